@@ -1,0 +1,64 @@
+"""Timing two ways of doing one job, turn by turn, so that both meet the same machine."""
+
+from __future__ import annotations
+
+import os
+import platform
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+Job = Callable[[], object]
+
+_WARM_UP_CALLS = 20
+_CALLS_PER_TURN = 5
+
+
+class Result(NamedTuple):
+    job: str
+    peer: str
+    ours_s: float
+    theirs_s: float
+    floor: float
+    """The least ratio that the project accepts."""
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs_s / self.ours_s
+
+
+def corpus() -> Path:
+    folder = Path(os.environ.get("ECGC_DATA") or Path(__file__).resolve().parents[2] / "shared") / "corpus"
+    if not folder.is_dir():
+        raise SystemExit(f"the benchmarks read real files from {folder}; set ECGC_DATA to the folder that holds it")
+    return folder
+
+
+def race(ours: Job, theirs: Job, *, turns: int, warm: bool = True) -> tuple[float, float]:
+    """Return the median time of each."""
+    times: tuple[list[float], list[float]] = ([], [])
+    for job in (ours, theirs):
+        for _ in range(_WARM_UP_CALLS if warm else 1):
+            job()
+    for _ in range(turns):
+        for job, taken in zip((ours, theirs), times, strict=True):
+            for _ in range(_CALLS_PER_TURN if warm else 1):
+                start = time.perf_counter()
+                job()
+                taken.append(time.perf_counter() - start)
+    return statistics.median(times[0]), statistics.median(times[1])
+
+
+def print_results(results: Iterable[Result]) -> bool:
+    """Print a Markdown table, and say whether every ratio reached its floor."""
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Job | Peer | ecgc, ms | Peer, ms | Ratio | Floor |\n|---|---|--:|--:|--:|--:|")
+    reached = True
+    for result in results:
+        times = f"{1000 * result.ours_s:.2f} | {1000 * result.theirs_s:.2f}"
+        verdict = "" if result.ratio >= result.floor else " MISSED"
+        print(f"| {result.job} | {result.peer} | {times} | {result.ratio:.1f}x | {result.floor:g}x{verdict} |")
+        reached &= not verdict
+    return reached

@@ -1,0 +1,1 @@
+"""Back ends: each lays out one kind of file from a checked spec."""

@@ -1,0 +1,30 @@
+"""The back end that gives every spec its Hypothesis strategies and round-trip properties."""
+
+from __future__ import annotations
+
+from ecgc_compiler.backends.code import Module
+from ecgc_compiler.backends.hypothesis.records import write_records
+from ecgc_compiler.backends.hypothesis.trees import TreeStrategies
+from ecgc_compiler.backends.layout import lay_out
+from ecgc_compiler.codecs import codec_names
+from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.python_types import codec_alias
+
+
+def render(spec: Spec, source_name: str, package: str) -> str:
+    """`package` is where the format's own module lies; empty for the top level."""
+    module = Module()
+    trees = TreeStrategies(spec, module).name_of(spec.root)
+    records = write_records(spec, module)
+    return lay_out(
+        "properties.py.j2",
+        meta=spec.meta,
+        source_name=source_name,
+        package=package,
+        root=spec.root.object.python,
+        codecs={name: codec_alias(name) for name in codec_names()},
+        generic=any(struct.is_frame for struct in spec.ordered),
+        constants=list(module.constants.values()),
+        functions=[*module.functions, records],
+        trees=trees,
+    )

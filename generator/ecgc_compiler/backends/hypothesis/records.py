@@ -1,0 +1,161 @@
+"""The strategy for records that a format can hold: each bound part takes the values that its field can mean."""
+
+from __future__ import annotations
+
+from ecgc_compiler.backends.code import Code, Function, Module, call, literal
+from ecgc_compiler.backends.expressions import Renderer
+from ecgc_compiler.backends.hypothesis import stored
+from ecgc_compiler.backends.hypothesis.trees import alignment
+from ecgc_compiler.backends.python.conversions import affine_forward, codec_call
+from ecgc_compiler.backends.python.module import limits_source
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup
+from ecgc_compiler.ir.expressions import Items, Place
+from ecgc_compiler.ir.sizes import fixed
+from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.passes.infer_limits import bound_parts
+from ecgc_compiler.python_types import LEAD
+
+_BY_TYPE: dict[ir.Type, str] = {
+    ir.DATE: "st.dates()",
+    ir.TIME: "draws.times()",
+    ir.INT: "draws.whole(0, 200_000)",
+    ir.BOOL: "st.booleans()",
+}
+
+
+def write_records(spec: Spec, module: Module) -> Function:
+    function = Function(
+        "records", "st.SearchStrategy[model.Record]", "Records of which the format can hold everything."
+    )
+    # Where one field has several meanings, any two drawn apart would contradict each other.
+    firsts = {
+        link.stored: link
+        for link in reversed(spec.links)
+        if link.meaning.root == "record" and not link.read_only
+    }
+    links = [
+        link
+        for link in spec.links
+        if firsts.get(link.stored) is link and not (link.condition or link.secondary)
+    ]
+    writer = _RecordStrategy(spec, module)
+    parts = writer.attributes(spec.place("record"), links)
+    signals = {name: writer.signal(name) for name in spec.limits}
+    function.add(f"return {call('draws.records', **signals, **parts)}")
+    return function
+
+
+class _RecordStrategy:
+    def __init__(self, spec: Spec, module: Module) -> None:
+        self.spec, self.module = spec, module
+
+    def signal(self, name: str) -> str:
+        parts, settings = bound_parts(self.spec, name), self.spec.signals.get(name)
+        links = {
+            link.meaning.keys[1]: link
+            for link in reversed(self.spec.links)
+            if link.meaning.root == name and not link.read_only
+        }
+        leads = (
+            self.meanings(links["leads"])
+            if "leads" in links
+            else "draws.lead_names()"
+            if "leads" in parts
+            else None
+        )
+        follows = bool(settings and settings.same_leads_as) or bool(self.spec.limits[name].fixed_leads)
+        return call(
+            "draws.Shape",
+            self.module.constant(f"{name}_limits", limits_source(self.spec.limits[name])),
+            leads=None if follows else leads,
+            quality=self.meanings(links["quality"]) if "quality" in links else None,
+            has_zones="True" if "qrs_zones" in links else None,
+            has_fiducial="True" if "fiducial" in links else None,
+        )
+
+    def attributes(self, place: Place, links: list[Link]) -> dict[str, str]:
+        kind, step = ir.present(place.declared), place.keys[-1]
+        assert isinstance(kind, ir.Object)
+        found = {
+            name: f"st.sampled_from({literal(values)})"
+            for name, values in (step.where if isinstance(step, Items) else ())
+        }
+        for name in kind.attributes:
+            if below := [link for link in links if link.meaning.startswith(place.child(name))]:
+                found[name] = self.strategy(place.child(name), below)
+        return found
+
+    def strategy(self, place: Place, links: list[Link]) -> str:
+        kind = ir.present(place.declared)
+        if ending := [link for link in links if link.meaning == place]:
+            # An item of a list is left out when a field that it cannot do without has no value.
+            may_lack = isinstance(place.declared, ir.Maybe) and (
+                not place.axes or all(map(_can_say_none, ending))
+            )
+            return " | ".join(["st.none()"] * may_lack + list(dict.fromkeys(map(self.meanings, ending))))
+        if isinstance(kind, ir.Object):
+            builds = call("st.builds", kind.python, **self.attributes(place, links))
+            if len(links) < 3:
+                return builds
+            function = Function(
+                f"_{kind.name.lower()}_values",
+                f"st.SearchStrategy[{kind.python}]",
+                lines=[f"return {builds}"],
+            )
+            return f"{self.module.helper(function)}()"
+        segments = []
+        for step in dict.fromkeys(link.meaning.keys[len(place.keys)] for link in links):
+            assert isinstance(step, Items)
+            items = self.strategy(
+                place.items(step), [link for link in links if link.meaning.startswith(place.items(step))]
+            )
+            segments.append(f"draws.items({items})" if step.iterates else f"st.lists({items}, max_size=1)")
+        return call("draws.joined", *segments)
+
+    def meanings(self, link: Link) -> str:
+        """Values that the link's field can hold, as the record has them."""
+        kind, field = ir.present(link.meaning.declared), link.stored.source_field
+        lookups = [number for number, step in enumerate(link.steps) if isinstance(step, Lookup)]
+        if kind in (ir.DATE, ir.TIME) or (field is None and not lookups):
+            return _BY_TYPE.get(kind, "st.nothing()")
+        steps, first = link.steps, link.steps[0] if link.steps else None
+        if lookups and isinstance(lookup := steps[lookups[0]], Lookup):
+            listed = [
+                meaning
+                for code, meaning in lookup.enum.meanings.items()
+                if meaning is not None and code not in link.absent
+            ]
+            name = self.module.constant(lookup.enum.id, literal(tuple(dict.fromkeys(listed))))
+            strategy, steps = f"st.sampled_from({name})", steps[lookups[0] + 1 :]
+        elif isinstance(first, Call) and first.struct:
+            fields = [
+                stored.numbers(first.struct.field(name), range(1, 4)) for name in first.codec.decode.data
+            ]
+            decode = codec_call(first, "decode", ["*fields"], Renderer(Function("", ""), {}), "draws.ignore")
+            strategy, steps = f"st.tuples({', '.join(fields)}).map(lambda fields: {decode})", steps[1:]
+        else:
+            strategy = self.stored_values(link)
+        for step in steps:
+            if isinstance(step, Affine):
+                strategy += f".map(lambda stored: {affine_forward(step, Code('stored')).text})"
+            elif isinstance(step, Call):
+                strategy += f".map(lambda stored: {codec_call(step, 'decode', ['stored'], Renderer(Function('', ''), {}), 'draws.ignore')})"
+        return f"{strategy}.map(model.Lead)" if kind is LEAD else strategy
+
+    def stored_values(self, link: Link) -> str:
+        field = link.stored.source_field
+        assert field
+        if field.kind == "bytes":
+            size = fixed(field.size_formula)
+            return f"draws.blob({size})" if size else f"draws.opaque({alignment(self.spec)})"
+        if field.kind != "text":
+            reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
+            return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
+        texts = stored.texts(self.spec, field, any_script=True)
+        return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
+
+
+def _can_say_none(link: Link) -> bool:
+    field = link.stored.source_field
+    return field is not None and (link.fallback is not None or field.kind in ("text", "bytes"))

@@ -1,0 +1,82 @@
+"""The dataclasses of a parse tree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ecgc_compiler.backends.code import Definition, annotation, call, literal
+from ecgc_compiler.ir.binding import Enum
+from ecgc_compiler.ir.defaults import blank_item
+from ecgc_compiler.ir.layout import Field, Struct
+from ecgc_compiler.ir.sizes import fixed
+from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.types import ListOf, Maybe
+
+_NEW_LIST = "dataclasses.field(default_factory=list)"
+
+
+@dataclass(frozen=True)
+class Class:
+    name: str
+    bases: str
+    doc: str
+    fields: list[Definition]
+    has_arrays: bool
+
+
+def describe_class(spec: Spec, struct: Struct) -> Class:
+    fields = [_describe_field(field) for field in struct.fields if field.kind != "magic"]
+    if struct.pointers:
+        kind = annotation(struct.object.attributes["unknown"].type)
+        fields.append(Definition("unknown", _NEW_LIST, kind, "The parts that the spec does not name."))
+    base = (
+        "wire.Tree"
+        if struct is spec.root
+        else "wire.Tagged"
+        if struct.tags
+        else "wire.Pointed"
+        if struct.pointers
+        else ""
+    )
+    has_arrays = any(field.shape is not None for field in struct.fields)
+    return Class(
+        struct.object.python, "Generic[T]" if struct.is_frame else base, struct.doc, fields, has_arrays
+    )
+
+
+def _describe_field(field: Field) -> Definition:
+    kind, blank = annotation(field.type), blank_item(field)
+    default = "" if blank is None else literal(blank)
+    if isinstance(field.type, Maybe):
+        default = "None"
+    elif field.checksum and field.checksum.unset is not None:
+        kind, default = "int | None", "None"
+    if isinstance(field.type, ListOf):
+        count = None if blank is None else fixed(field.count_formula)
+        factory = f"lambda: [{default}] * {count}" if count else "list"
+        default = call(
+            "dataclasses.field", default_factory=factory, compare="False" if field.derived else None
+        )
+    elif field.derived or field.kind == "padding":
+        default = call("dataclasses.field", default=default or None, compare="False")
+    return Definition(field.id, default, kind, " ".join(filter(None, _notes(field))))
+
+
+def _notes(field: Field) -> list[str | None]:
+    """The spec's own words on a field, and what its other keys say of the stored value."""
+    conversion, enum = field.conversion, field.conversion.enum
+    listed = isinstance(enum, Enum) and ", ".join(
+        f"{code} {meaning}" for code, meaning in enum.meanings.items() if meaning
+    )
+    unset = field.checksum.unset if field.checksum else None
+    return [
+        None if field.key is None else f"Key {field.key}.",
+        field.doc,
+        conversion.unit and f"In {conversion.unit.text}.",
+        f"Codes: {listed}." if listed else None,
+        f"No value: {', '.join(map(repr, conversion.absent))}." if conversion.absent else None,
+        f"There only if {field.condition.text}." if field.condition else None,
+        "Worked out on building." if field.derived and unset is None else None,
+        None if unset is None else f"Worked out on building, unless it is {unset}.",
+        "Padding, kept while it still fits." if field.kind == "padding" else None,
+    ]

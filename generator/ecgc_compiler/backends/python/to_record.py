@@ -1,0 +1,185 @@
+"""`to_record`: from the tree to values and signals, through the pipelines, to the record."""
+
+from __future__ import annotations
+
+from ecgc_compiler.backends import code as py
+from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
+from ecgc_compiler.backends.expressions import absent_part, first_of
+from ecgc_compiler.backends.python import pipelines
+from ecgc_compiler.backends.python.conversions import affine_forward, codec_call, table_constant
+from ecgc_compiler.backends.python.mapping import Body, Flow, Frame, Mapper, is_frozen
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Affine, Lookup, Step
+from ecgc_compiler.ir.expressions import Const, Items, Place, Ref, references, roots
+from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.python_types import LEAD
+
+
+def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Function:
+    """`limits` names the constant that describes each signal."""
+    function = Function("to_record", "model.Record", "Return what the file means, in the common model.")
+    flows = [
+        Flow(link.meaning, link.source, tuple(link.stored.axes), link, link.condition) for link in spec.links
+    ]
+    mapper = _Reading(spec, module, flows)
+    frame = Frame(mapper, Body(function), {("tree",): Code(function.param("tree", spec.root.object.python))})
+    function.add(f"log = {call('wire.Log', literal(spec.meta.id), 'tree.warnings')}")
+    with function.block(f"with wire.Blame({literal(spec.meta.id)})"):
+        _notice_quirks(spec, frame)
+        for name in (*spec.values, *SIGNALS):
+            mapper.declare(spec.place(name), frame)
+        frame.aliasing = False
+        for pipeline in spec.pipelines:
+            pipelines.decode(spec, pipeline, frame)
+        frame.aliasing = True
+        parts = {
+            name: f"{frame.bindings[name,].text}.waveform({constant})" for name, constant in limits.items()
+        }
+        if "median" in parts:
+            parts["median"] += f" if {frame.bindings['median',].text}.has_samples else None"
+        parts |= mapper.arguments(spec.place("record"), mapper.below(spec.place("record"), flows), frame)
+        function.add(
+            f"return {call('model.Record', **parts, format=literal(spec.meta.id), warnings='log.finish()')}"
+        )
+    return function
+
+
+def _notice_quirks(spec: Spec, frame: Frame) -> None:
+    function = frame.function
+    sources = [expr for link in spec.links for expr in (link.source, link.condition)]
+    steps = [step for pipeline in spec.pipelines for stage in pipeline.stages for step in stage]
+    sources += [expr for step in steps for expr in (step.condition, *step.arguments.values())]
+    consulted = {root for source in sources for root in roots(source)}
+    for quirk in spec.quirks.values():
+        if quirk.inside:
+            continue
+        test = Function(f"_has_{quirk.id}", "bool", quirk.doc)
+        inner = Frame(
+            frame.mapper, Body(test), {("tree",): Code(test.param("tree", spec.root.object.python))}
+        )
+        test.add(f"return {inner.test(quirk.when.expr).text}")
+        applies = f"{frame.mapper.module.helper(test)}(tree)"
+        if f"quirks.{quirk.id}" in consulted:
+            applies = function.local(quirk.id, applies)
+            frame.bindings[f"quirks.{quirk.id}",] = Code(applies)
+        places = [str(place) for place in references(quirk.when.expr)]
+        path = literal(max(places, key=lambda place: place.count("."), default=""))
+        with function.block(f"if {applies}"):
+            if quirk.refuse:
+                function.add(f"raise {call('model.UnsupportedError', literal(quirk.message), path=path)}")
+            else:
+                function.add(call("log.quirk", literal(quirk.id), literal(quirk.message), path))
+
+
+class _Reading(Mapper):
+    prefix = "_read_"
+
+    def declare(self, place: Place, frame: Frame) -> None:
+        """Give a value or signal its variable. One that only a pipeline makes gets just the name."""
+        flows, function = self.below(place, self.flows), frame.function
+        if place.root in SIGNALS and place.root not in self.spec.limits:
+            frame.bindings[place.keys] = Code("wire.Signal()")
+            return
+        default = place.attribute.default if place.attribute else None
+        value = self.settled(place, flows, frame).text if flows else default
+        name = function.names.fresh(place.root)
+        if value:
+            function.add(
+                f"{name}{'' if place.root in SIGNALS else f': {annotation(place.declared)}'} = {value}"
+            )
+        frame.bindings[place.keys] = Code(name, nullable=isinstance(place.declared, ir.Maybe))
+
+    def settled(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
+        """Render a place as its own type, whatever the file lacks."""
+        code = self.value(place, flows, frame)
+        if isinstance(place.declared, ir.Maybe) and not (
+            place.attribute and place.attribute.default not in (None, "None")
+        ):
+            return code.or_none()
+        if place.attribute and place.attribute.default:
+            return code.or_default(place.attribute.default)
+        return code.needed(literal(absent_part(flows[0].source)))
+
+    def arguments(self, place: Place, flows: list[Flow], frame: Frame) -> dict[str, str]:
+        kind, step = ir.present(place.declared), place.keys[-1]
+        assert isinstance(kind, ir.Object)
+        stated = dict(step.where) if isinstance(step, Items) else {}
+        given = {}
+        for name, attribute in kind.attributes.items():
+            if below := self.below(place.child(name), flows):
+                given[name] = self.settled(place.child(name), below, frame).text
+            elif name in stated and literal(stated[name][0]) != attribute.default:
+                given[name] = literal(stated[name][0])
+        return given
+
+    def hoists(self, place: Place, flows: list[Flow], parameter: Place) -> bool:
+        has_fallback = isinstance(place.declared, ir.Maybe) or bool(
+            place.attribute and place.attribute.default
+        )
+        return has_fallback and all(
+            isinstance(f.source, Ref) and f.source.place.startswith(parameter) for f in flows
+        )
+
+    def single_item(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
+        sources = ", ".join(frame.expr(flow.source).or_none().text for flow in flows)
+        value = self.settled(item, flows, frame)
+        return Code(
+            f"({value.text},)" if is_frozen(item) else f"[{value.text}]",
+            guards=(f"wire.any_given({sources})",),
+        )
+
+    def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
+        with self.loop(item, flows, frame) as loop:
+            value = self.value(item, flows, loop.frame)
+        if value.may_be_absent and item.root == "record" and not isinstance(item.declared, ir.Maybe):
+            items = loop.generator(value.or_none())
+            return items.then(f"wire.given({items.text})")
+        # Signals and values are lists side by side, from which an item cannot just be left out.
+        needed = not isinstance(item.declared, ir.Maybe)
+        return loop.generator(value.needed(literal(str(loop.axis))) if needed else value.or_none())
+
+    def leaf(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
+        return first_of([self.meaning(place, flow, frame) for flow in flows])
+
+    def meaning(self, place: Place, flow: Flow, frame: Frame) -> Code:
+        assert flow.link
+        code, steps = frame.expr(flow.source), flow.link.steps
+        for step in steps:
+            code = self.step(step, frame.certain(code), literal(str(flow.link.stored)), frame)
+        from_file = not isinstance(flow.source, Const) and flow.link.stored.root == "tree"
+        if place.declared is LEAD:
+            code = frame.certain(code)
+            code = code.then(f"model.Lead({code.text})")
+        elif ir.is_text(place.declared) and from_file and not (steps and isinstance(steps[-1], Lookup)):
+            if isinstance(place.declared, ir.Maybe):
+                code = code.then(f"wire.plain({code.text})", nullable=True)
+            elif not steps:
+                code = frame.certain(code)
+                code = code.then(f"str({code.text})")
+        elif isinstance(kind := ir.present(place.declared), ir.ListOf) and kind.frozen:
+            code = frame.certain(code)
+            code = code.then(f"tuple({code.text})")
+        if flow.condition:
+            condition = frame.test(flow.condition)
+            code = code.guarded(*condition.terms or [condition.at(py.NOT)])
+        return code
+
+    def step(self, step: Step, code: Code, path: str, frame: Frame) -> Code:
+        if isinstance(step, Affine):
+            return affine_forward(step, code)
+        if isinstance(step, Lookup):
+            return code.then(
+                call(f"{table_constant(self.module, step)}.decode", code.text, frame.use("log"), path),
+                nullable=True,
+            )
+        nullable = isinstance(step.codec.decode.result, ir.Maybe)
+        warn = f"{frame.use('log')}.at({path})" if step.codec.decode.warns else ""
+        if step.struct is None:
+            return code.then(codec_call(step, "decode", [code.text], frame, warn), nullable=nullable)
+        function = Function(f"_read_{step.struct.id}", annotation(step.codec.decode.result))
+        function.params = [f"node: {step.struct.object.python}", *["warn: wire.Warn"] * bool(warn)]
+        fields = [f"node.{name}" for name in step.codec.decode.data]
+        function.add(f"return {codec_call(step, 'decode', fields, Frame(self, Body(function), {}), 'warn')}")
+        return code.then(
+            call(self.module.helper(function), code.text, *filter(None, [warn])), nullable=nullable
+        )

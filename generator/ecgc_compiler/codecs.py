@@ -1,0 +1,75 @@
+"""The named codecs, as their annotations describe them."""
+
+from __future__ import annotations
+
+import importlib
+import inspect
+import pkgutil
+import typing
+from dataclasses import dataclass
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+from ecgc.wire import codecs as package
+from ecgc_compiler.diagnostics import unknown
+from ecgc_compiler.ir.expressions import Name
+from ecgc_compiler.ir.types import Type
+from ecgc_compiler.python_types import from_annotation
+
+
+@dataclass(frozen=True)
+class Signature:
+    data: dict[str, Type]
+    """The positional parameters."""
+    parameters: dict[str, Type]
+    required: frozenset[str]
+    warns: bool
+    result: Type
+    adjusts: tuple[str, ...]
+    """The parameters for which the result brings new values."""
+
+    @property
+    def input(self) -> Type:
+        return next(iter(self.data.values()))
+
+
+@dataclass(frozen=True)
+class Codec:
+    name: str
+    decode: Signature
+    encode: Signature
+
+
+def codec_names() -> list[str]:
+    return [
+        module.name for module in pkgutil.iter_modules(package.__path__) if not module.name.startswith("_")
+    ]
+
+
+def codec_module(name: Name) -> ModuleType:
+    if name.text not in codec_names():
+        raise unknown(name.at, "codec", name.text, codec_names())
+    return importlib.import_module(f"{package.__name__}.{name.text}")
+
+
+def find_codec(name: Name) -> Codec:
+    module = codec_module(name)
+    return Codec(name.text, signature(module.decode), signature(module.encode))
+
+
+@cache
+def signature(function: Any) -> Signature:
+    hints = typing.get_type_hints(function)
+    declared = [p for p in inspect.signature(function).parameters.values() if p.name != "warn"]
+    keywords = [p for p in declared if p.kind is p.KEYWORD_ONLY]
+    members = getattr(hints["return"], "_fields", ())
+    result = typing.get_type_hints(hints["return"])[members[0]] if members else hints["return"]
+    return Signature(
+        data={p.name: from_annotation(hints[p.name]) for p in declared if p not in keywords},
+        parameters={p.name: from_annotation(hints[p.name]) for p in keywords},
+        required=frozenset(p.name for p in keywords if p.default is p.empty),
+        warns="warn" in hints,
+        result=from_annotation(result),
+        adjusts=tuple(members[1:]),
+    )

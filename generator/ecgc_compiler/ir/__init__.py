@@ -1,0 +1,1 @@
+"""The typed intermediate representation that the loader makes, the passes complete and the back ends read."""

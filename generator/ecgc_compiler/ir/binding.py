@@ -1,0 +1,159 @@
+"""The binding half of a spec: what the fields mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal
+
+from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
+from ecgc_compiler.ir.types import Type
+
+if TYPE_CHECKING:
+    from ecgc_compiler.codecs import Codec
+    from ecgc_compiler.ir.layout import Struct
+
+# As the spec states it
+
+
+@dataclass(eq=False)
+class Enum:
+    id: str
+    at: Position
+    doc: str
+    meanings: dict[int | str, Value]
+    other: str | None = None
+    """A pattern that names unlisted codes; "" if they mean nothing; None if they draw a warning."""
+
+    @property
+    def blank_code(self) -> int | str | None:
+        """The first code that means nothing."""
+        return next((code for code, meaning in self.meanings.items() if meaning is None), None)
+
+
+@dataclass(eq=False)
+class CodecUse:
+    name: Name
+    arguments: dict[str, Formula] = field(default_factory=dict)
+    condition: Formula | None = None
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """The steps from a stored value to its meaning, in the order of these attributes."""
+
+    absent: tuple[Value, ...] = ()
+    enum: Name | Enum | None = None
+    add: int = 0
+    scale: Fraction | None = None
+    unit: Name | None = None
+    via: tuple[CodecUse, ...] = ()
+    default: Value = None
+    """What is stored when there is nothing else to store."""
+
+    def overridden_by(self, other: Conversion) -> Conversion:
+        blank = vars(Conversion())
+        changes = {name: value for name, value in vars(other).items() if value != blank[name]}
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Bind:
+    to: Name
+    conversion: Conversion = field(default_factory=Conversion)
+    where: tuple[tuple[Name, tuple[Value, ...]], ...] = ()
+    items: Literal["each", "first", "rest"] = "each"
+    condition: Formula | None = None
+    read: Formula | None = None
+    read_only: bool = False
+    secondary: bool = False
+
+
+@dataclass(frozen=True)
+class BindingEntry:
+    """An item of a `binding` list: about a field further down, or about a computed value."""
+
+    at: Position
+    path: Name | None
+    value: Formula | None
+    conversion: Conversion
+    binds: tuple[Bind, ...]
+    write: Formula | None
+    write_if: Formula | None
+
+
+@dataclass(eq=False)
+class NamedValue:
+    """A working value between the tree and the record."""
+
+    id: str
+    at: Position
+    type_name: Formula
+    default: Value
+    read: Formula | None
+    write: Formula | None
+
+
+@dataclass(frozen=True)
+class PipelineSource:
+    stored: Name
+    decoded: Name
+    stages: tuple[tuple[CodecUse, ...], ...]
+    """Each stage has its alternatives; the first whose condition holds applies."""
+
+
+# As the passes resolve it
+
+
+@dataclass(frozen=True)
+class Affine:
+    """meaning = (stored + add) x factor; or factor / (stored + add), between an interval and a rate."""
+
+    add: int
+    factor: Fraction
+    reciprocal: bool = False
+
+
+@dataclass(frozen=True)
+class Lookup:
+    enum: Enum
+    type: Type
+
+
+@dataclass(eq=False)
+class Call:
+    codec: Codec
+    arguments: dict[str, Expr]
+    condition: Expr | None = None
+    struct: Struct | None = None
+    """The type whose fields are the codec's positional parameters."""
+
+
+Step = Affine | Lookup | Call
+
+
+@dataclass(eq=False)
+class Link:
+    """One stored value and its meaning, with the invertible steps between them."""
+
+    at: Position
+    stored: Place
+    meaning: Place
+    source: Expr
+    """What is read: usually just the stored value."""
+    steps: tuple[Step, ...] = ()
+    absent: tuple[Value, ...] = ()
+    fallback: Value = None
+    """What is stored for an absent meaning."""
+    condition: Expr | None = None
+    read_only: bool = False
+    secondary: bool = False
+    """Having a value is no reason to write the optional parts around it."""
+
+
+@dataclass(eq=False)
+class Pipeline:
+    stored: Place
+    decoded: Place
+    stages: list[list[Call]]

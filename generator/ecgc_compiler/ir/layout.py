@@ -1,0 +1,237 @@
+"""The layout half of a spec: how a file is built."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Literal
+
+from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
+from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value
+from ecgc_compiler.ir.types import FAULTY, Object, Type
+
+Kind = Literal["int", "float", "bits", "bytes", "text", "struct", "payload", "magic", "padding", "faulty"]
+
+
+@dataclass(frozen=True)
+class Number:
+    """A stored integer or float."""
+
+    letter: str
+    """u, s or f."""
+    size: int
+    order: str
+    """`<` or `>`."""
+
+    @property
+    def code(self) -> str:
+        """Its letter for `struct`."""
+        if self.letter == "f":
+            return {4: "f", 8: "d"}[self.size]
+        code = {1: "b", 2: "h", 4: "i", 8: "q"}[self.size]
+        return code.upper() if self.letter == "u" else code
+
+    @property
+    def dtype(self) -> str:
+        return f"{self.order}{self.letter.replace('s', 'i')}{self.size}"
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        bits = 8 * self.size
+        return (0, (1 << bits) - 1) if self.letter == "u" else (-(1 << bits - 1), (1 << bits - 1) - 1)
+
+
+@dataclass
+class Valid:
+    low: int | None = None
+    high: int | None = None
+    any_of: tuple[Value, ...] = ()
+
+
+@dataclass
+class Extent:
+    """From the start of one field of a type to the end of another."""
+
+    first: Name
+    last: Name
+
+
+@dataclass
+class Checksum:
+    algorithm: Name
+    extent: Extent
+    unset: int | None
+    """The stored value that says the checksum was not computed."""
+
+
+@dataclass
+class Measure:
+    """A field that follows from a later one: its count, its size, a dimension of it, or where it starts."""
+
+    of: Field
+    what: Literal["count", "size", "sizes", "dimension", "position"]
+    inverse: Expr
+    """The field's value in terms of the root `_measure`."""
+    dimension: int = 0
+    early: bool = False
+    """It is known before anything is written."""
+    by_parent: bool = False
+    """`of` is a field of the enclosing type."""
+
+
+@dataclass(eq=False)
+class Field:
+    """An item of `seq`, or a member of a tag list or pointer table."""
+
+    id: str
+    at: Position
+    doc: str = ""
+    key: int | None = None
+    type_name: Formula | None = None
+    contents: bytes | None = None
+    padding: bytes | None = None
+    size: Formula | Literal["rest"] | None = None
+    max_size: int | None = None
+    align: int | None = None
+    repeat: Formula | Literal["rest", "any"] | None = None
+    shape: tuple[Formula | None, ...] | None = None
+    """None stands for as many as there are bytes for."""
+    pos: Formula | None = None
+    condition: Formula | None = None
+    optional: bool = False
+    essential: bool = False
+    mandatory: bool = False
+    encoding: Name | None = None
+    pad: int = 0
+    valid: Valid | None = None
+    checksum: Checksum | None = None
+    length_of: Extent | None = None
+    derive: tuple[Formula, ...] = ()
+    fatal: bool = False
+    """A wrong checksum, length or derived value is an error, not a warning."""
+    note: str = ""
+    conversion: Conversion = dataclasses.field(default_factory=Conversion)
+    binds: tuple[Bind, ...] = ()
+    write: Formula | None = None
+    write_if: Formula | None = None
+
+    # Filled in by the passes.
+    kind: Kind = "faulty"
+    number: Number | None = None
+    bits: int = 0
+    terminated: bool = False
+    struct: Struct | None = None
+    arguments: tuple[Expr, ...] = ()
+    item_type: Type = FAULTY
+    type: Type = FAULTY
+    measure: Measure | None = None
+    sentinel_count: bool = False
+    """The list is None when its count field holds its `absent` value."""
+    listing: bool = False
+    """It holds the entries of a pointer table, or the table."""
+    max_bytes: int | None = None
+    max_count: int | None = None
+    taken_keys: tuple[int, ...] = ()
+    """For the key of an unknown entry, those that it cannot have."""
+
+    @property
+    def derived(self) -> bool:
+        """The builder works it out, whatever the tree holds."""
+        return bool(self.measure or self.checksum or self.length_of or self.derive or self.listing)
+
+    @property
+    def is_scalar(self) -> bool:
+        return self.repeat is None and self.shape is None
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        """The whole numbers that it may hold."""
+        low, high = self.number.bounds if self.number else (0, (1 << self.bits) - 1)
+        valid = self.valid or Valid()
+        return (
+            low if valid.low is None else max(low, valid.low),
+            high if valid.high is None else min(high, valid.high),
+        )
+
+    @property
+    def size_formula(self) -> Formula | None:
+        return self.size if isinstance(self.size, Formula) else None
+
+    @property
+    def count_formula(self) -> Formula | None:
+        return self.repeat if isinstance(self.repeat, Formula) else None
+
+    @property
+    def formulas(self) -> list[Formula]:
+        """What says where it is, whether it is there, and how large."""
+        found = (self.condition, self.pos, self.count_formula, self.size_formula, *(self.shape or ()))
+        return [formula for formula in found if formula]
+
+
+@dataclass
+class Tags:
+    key: Name
+    length: Name
+    end: int | None
+    numbers: tuple[Number, ...] = ()
+
+
+@dataclass
+class Pointers:
+    table: Name
+    """The member that is the table, a dot, and its list of entries."""
+    roles: tuple[Name, Name, Name]
+    """The fields of an entry that hold the key, the size and the offset."""
+    origin: int
+    frame_name: Name | None
+    always_listed: tuple[int, ...]
+    frame: Struct | None = None
+    member: Field | None = None
+    entries: Field | None = None
+
+
+@dataclass
+class Quirk:
+    """A named deviation. With `inside` it is noticed while that type is parsed, else by `to_record`."""
+
+    id: str
+    at: Position
+    doc: str
+    when: Formula
+    message: str
+    refuse: bool
+    inside: Name | None
+    before: Name | None
+
+
+@dataclass(eq=False)
+class Struct:
+    """A type of the spec: a sequence of fields, a tag list, or parts that a table points to."""
+
+    id: str
+    at: Position
+    doc: str = ""
+    fields: list[Field] = dataclasses.field(default_factory=list)
+    params: dict[str, Type] = dataclasses.field(default_factory=dict)
+    tags: Tags | None = None
+    pointers: Pointers | None = None
+    means: CodecUse | None = None
+    binding: list[BindingEntry] = dataclasses.field(default_factory=list)
+
+    # Filled in by the passes.
+    object: Object = dataclasses.field(default_factory=lambda: Object("", ""))
+    quirks: list[Quirk] = dataclasses.field(default_factory=list)
+    unknown_key: Field | None = None
+    """The key of an entry that the spec does not name."""
+
+    @property
+    def keyed(self) -> bool:
+        return bool(self.tags or self.pointers)
+
+    @property
+    def is_frame(self) -> bool:
+        return any(field.kind == "payload" for field in self.fields)
+
+    def field(self, name: str) -> Field:
+        return next(field for field in self.fields if field.id == name)

@@ -1,0 +1,61 @@
+"""What can be known of sizes before a file is seen."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Mapping
+
+from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Place, Ref
+from ecgc_compiler.ir.layout import Field, Struct
+
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+
+
+def evaluate(expr: Expr | None, known: Mapping[Place, int] | None = None) -> int | None:
+    """Return the value of a sum or product of constants and known fields."""
+    match expr:
+        case Const(int(value)):
+            return value
+        case Ref(place):
+            return (known or {}).get(place)
+        case Apply(symbol, (left, right)) if symbol in _OPERATORS:
+            one, other = evaluate(left, known), evaluate(right, known)
+            return None if one is None or other is None else int(_OPERATORS[symbol](one, other))
+    return None
+
+
+def fixed(formula: Formula | None) -> int | None:
+    return evaluate(formula.checked) if formula else None
+
+
+def least_item_size(field: Field) -> int:
+    """The fewest bytes that one item of a field takes."""
+    if field.number:
+        return field.number.size * math.prod(fixed(size) or 0 for size in field.shape or ())
+    if field.size is not None:
+        return max(fixed(field.size_formula) or 0, least_size(field.struct) if field.struct else 0)
+    if field.struct:
+        return least_size(field.struct)
+    return len(field.contents or b"") + field.terminated
+
+
+def least_size(struct: Struct) -> int:
+    if struct.keyed:
+        return 0
+    always = [field for field in struct.fields if not (field.condition or field.optional)]
+    sizes = (least_item_size(f) * (1 if f.repeat is None else fixed(f.count_formula) or 0) for f in always)
+    return sum(sizes) + sum(field.bits for field in always) // 8
+
+
+def is_open_ended(field: Field) -> bool:
+    """Say whether more bytes after the field would be read as part of it."""
+    if field.size is not None:
+        return field.size == "rest"
+    if field.optional or field.repeat == "rest" or None in (field.shape or ()):
+        return True
+    return field.struct is not None and ends_open(field.struct)
+
+
+def ends_open(struct: Struct) -> bool:
+    return struct.keyed or (bool(struct.fields) and is_open_ended(struct.fields[-1]))

@@ -1,0 +1,127 @@
+"""A whole spec."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ecgc.wire.signals import SignalLimits
+from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
+from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
+from ecgc_compiler.ir.layout import Quirk, Struct
+from ecgc_compiler.ir.types import Attribute
+
+LANGUAGE_VERSION = 1
+SIGNALS = ("rhythm", "median")
+
+Literal = Value | list["Literal"] | dict[str, "Literal"]
+
+
+@dataclass
+class Meta:
+    id: str
+    at: Position
+    title: str
+    doc: str = ""
+    extensions: tuple[str, ...] = ()
+    endian: str | None = None
+    encoding: str = "latin-1"
+    write_only: bool = False
+
+    @property
+    def module(self) -> str:
+        return self.id.replace("-", "_")
+
+
+@dataclass
+class DetectRule:
+    when: Formula
+    refuse: str | None
+
+
+@dataclass
+class Option:
+    id: str
+    at: Position
+    doc: str
+    choices: tuple[Value, ...]
+    """The first is the default."""
+    fallback: Value = None
+    lossy: bool = False
+    requires: Formula | None = None
+    """What a record must have for any choice but the default."""
+    requirement: str = ""
+
+
+@dataclass
+class Companion:
+    extension: str
+    holds: Name
+    options: dict[Name, Value]
+
+
+@dataclass
+class Constant:
+    id: str
+    at: Position
+    doc: str
+    type_name: Formula
+    value: Literal
+
+
+@dataclass
+class SignalSettings:
+    """What a spec must say about a waveform because its fields do not."""
+
+    at: Position
+    type_name: Name | None = None
+    zero: int = 0
+    missing: int | None = None
+    min_samples: int = 0
+    max_samples: int | None = None
+    uncalibrated: bool = False
+    same_leads_as: Name | None = None
+
+
+@dataclass(frozen=True)
+class Unit:
+    dimension: str
+    size: Fraction
+
+
+@dataclass
+class Spec:
+    meta: Meta
+    root: Struct
+    structs: dict[str, Struct] = field(default_factory=dict)
+    enums: dict[str, Enum] = field(default_factory=dict)
+    units: dict[str, Unit] = field(default_factory=dict)
+    constants: dict[str, Constant] = field(default_factory=dict)
+    options: dict[str, Option] = field(default_factory=dict)
+    quirks: dict[str, Quirk] = field(default_factory=dict)
+    values: dict[str, NamedValue] = field(default_factory=dict)
+    signals: dict[str, SignalSettings] = field(default_factory=dict)
+    detect: list[DetectRule] = field(default_factory=list)
+    companions: list[Companion] = field(default_factory=list)
+    pipeline_sources: list[PipelineSource] = field(default_factory=list)
+
+    # Filled in by the passes.
+    ordered: list[Struct] = field(default_factory=list)
+    """The types in use, each after those that it contains."""
+    roots: dict[str, Attribute] = field(default_factory=dict)
+    """What binding expressions can start from: the tree, the record, signals, values, constants and so on."""
+    meanings: dict[Struct, Call] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    writes: dict[Place, Expr] = field(default_factory=dict)
+    write_conditions: dict[Place, Expr] = field(default_factory=dict)
+    pipelines: list[Pipeline] = field(default_factory=list)
+    limits: dict[str, SignalLimits] = field(default_factory=dict)
+
+    def place(self, root: str) -> Place:
+        return Place.root_of(self.roots[root])
+
+    @property
+    def encoding_link(self) -> Link | None:
+        """The field that names the character set of the file, if there is one."""
+        return next((link for link in self.links if link.meaning.root == "encoding"), None)

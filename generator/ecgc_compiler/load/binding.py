@@ -1,0 +1,108 @@
+"""Loading the keys that say what a field means."""
+
+from __future__ import annotations
+
+from typing import Literal, cast
+
+from ecgc_compiler.diagnostics import SpecError
+from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion, Enum, PipelineSource
+from ecgc_compiler.ir.expressions import Value
+from ecgc_compiler.load.nodes import Keys, Node
+
+CONVERSION_KEYS = ("absent", "enum", "add", "scale", "unit", "via", "default")
+_BIND_KEYS = ("to", "where", "items", "if", "read", "read_only", "secondary", *CONVERSION_KEYS)
+
+
+def load_enum(name: str, node: Node) -> Enum:
+    keys = node.keys("enum", ("doc", "values", "other"))
+    other = None if "other" not in keys else "" if keys["other"].scalar() is None else keys["other"].text()
+    if other and other.count("{}") != 1:
+        raise SpecError(
+            keys["other"].at, "the pattern needs one {} for the code", "write it like 'code{}', or null"
+        )
+    return Enum(name, node.at, keys.prose("doc"), _meanings(keys["values"]), other)
+
+
+def _meanings(node: Node) -> dict[int | str, Value]:
+    meanings: dict[int | str, Value] = {}
+    for key, value in node.pairs():
+        meanings[key.text() if isinstance(key.scalar(), str) else key.integer()] = value.scalar()
+    for column in (meanings.keys(), [meaning for meaning in meanings.values() if meaning is not None]):
+        if len({isinstance(value, str) for value in column}) > 1:
+            raise SpecError(
+                node.at, "this enum mixes text and numbers", "quote the numbers that are meant as text"
+            )
+    return meanings
+
+
+def load_conversion(keys: Keys, owner: str) -> Conversion:
+    """`owner` names an enum that is written in place."""
+    enum = keys.get("enum")
+    return Conversion(
+        absent=keys["absent"].scalars() if "absent" in keys else (),
+        enum=enum and (Enum(owner, enum.at, "", _meanings(enum)) if enum.is_mapping else enum.name()),
+        add=keys.integer("add") or 0,
+        scale=keys["scale"].fraction() if "scale" in keys else None,
+        unit=keys.name("unit"),
+        via=tuple(map(load_codec_use, keys.each("via"))),
+        default=keys.scalar("default"),
+    )
+
+
+def load_codec_use(node: Node) -> CodecUse:
+    if not node.is_mapping:
+        return CodecUse(node.name())
+    keys = Keys({key.text(): value for key, value in node.pairs()}, node.at, "step")
+    arguments = {name: value.formula() for name, value in keys.items() if name not in ("codec", "if")}
+    return CodecUse(keys["codec"].name(), arguments, keys.formula("if"))
+
+
+def load_binds(keys: Keys, owner: str) -> tuple[Bind, ...]:
+    return tuple(_bind(node, owner) if node.is_mapping else Bind(node.name()) for node in keys.each("bind"))
+
+
+def _bind(node: Node, owner: str) -> Bind:
+    keys = node.keys("bind", _BIND_KEYS)
+    items = keys["items"].choice("each", "first", "rest") if "items" in keys else "each"
+    return Bind(
+        to=keys["to"].name(),
+        conversion=load_conversion(keys, owner),
+        where=tuple((key.name(), value.scalars()) for key, value in keys.pairs("where")),
+        items=cast(Literal["each", "first", "rest"], items),
+        condition=keys.formula("if"),
+        read=keys.formula("read"),
+        read_only=keys.flag("read_only"),
+        secondary=keys.flag("secondary"),
+    )
+
+
+def load_binding_entry(node: Node) -> BindingEntry:
+    keys = node.keys("binding", ("field", "value", "bind", "write", "write_if", *CONVERSION_KEYS))
+    if ("field" in keys) == ("value" in keys) or (
+        "value" in keys and ("write" in keys or "write_if" in keys)
+    ):
+        suggestion = (
+            "use 'field: path' for something stored, or 'value: expression' with 'bind' for what is only read"
+        )
+        raise SpecError(node.at, "a binding is about either a field or a value", suggestion)
+    return BindingEntry(
+        at=node.at,
+        path=keys.name("field"),
+        value=keys.formula("value"),
+        conversion=load_conversion(keys, "codes"),
+        binds=load_binds(keys, "codes"),
+        write=keys.formula("write"),
+        write_if=keys.formula("write_if"),
+    )
+
+
+def load_pipeline(node: Node) -> PipelineSource:
+    keys = node.keys("pipeline", ("field", "to", "steps"))
+    stages = []
+    for step in keys["steps"].items():
+        branches = step.is_mapping and any(key.is_word("either") for key, _ in step.pairs())
+        alternatives = step.keys("step", ("either",))["either"].items() if branches else [step]
+        if not alternatives:
+            raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
+        stages.append(tuple(map(load_codec_use, alternatives)))
+    return PipelineSource(keys["field"].name(), keys["to"].name(), tuple(stages))

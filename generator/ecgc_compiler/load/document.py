@@ -1,0 +1,226 @@
+"""Loading a spec's top level, and what it imports."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from ecgc_compiler.charsets import check_encoding
+from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
+from ecgc_compiler.ir.binding import NamedValue
+from ecgc_compiler.ir.expressions import Name
+from ecgc_compiler.ir.layout import Quirk, Struct
+from ecgc_compiler.ir.spec import (
+    LANGUAGE_VERSION,
+    SIGNALS,
+    Companion,
+    Constant,
+    DetectRule,
+    Meta,
+    Option,
+    SignalSettings,
+    Spec,
+    Unit,
+)
+from ecgc_compiler.load.binding import load_enum, load_pipeline
+from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
+from ecgc_compiler.load.nodes import Keys, Node, read_yaml
+
+T = TypeVar("T")
+
+_SHARED_KEYS = ("language", "imports", "types", "enums", "constants", "units")
+_SPEC_KEYS = (
+    *_SHARED_KEYS,
+    *(
+        "meta",
+        "detect",
+        "options",
+        "companions",
+        "signals",
+        "seq",
+        "values",
+        "binding",
+        "pipelines",
+        "quirks",
+    ),
+)
+
+
+def builtin_specs() -> Path:
+    """The folder of shipped specs: inside the package when installed from a wheel, else in the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "specs" if (package / "specs").is_dir() else package.parents[1] / "specs"
+
+
+def load(path: Path, diagnostics: Diagnostics) -> Spec:
+    keys = _document(path, _SPEC_KEYS, diagnostics)
+    meta = _meta(keys["meta"])
+    if "seq" not in keys:
+        raise SpecError(keys.at, "this spec has no 'seq'", "add 'seq:' with the fields of the file in order")
+    spec = Spec(meta, load_struct(meta.module, keys, diagnostics))
+    spec.root.doc = "A whole file."
+    loader = _Loader(spec, diagnostics, {path.resolve()})
+    loader.import_file(builtin_specs() / "common" / "units.yaml")
+    loader.shared_parts(keys, path.parent)
+    loader.declare(keys, "options", spec.options, _option)
+    loader.declare(keys, "quirks", spec.quirks, _quirk)
+    loader.declare(keys, "values", spec.values, _value)
+    loader.declare(keys, "signals", spec.signals, _signal)
+    spec.detect = loader.each(keys, "detect", _detect_rule)
+    spec.companions = loader.each(keys, "companions", _companion)
+    spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
+    return spec
+
+
+def _document(path: Path, allowed: tuple[str, ...], diagnostics: Diagnostics) -> Keys:
+    keys = read_yaml(path, diagnostics).keys("spec", allowed)
+    if "language" not in keys:
+        diagnostics.add(
+            SpecError(keys.at, "this spec has no 'language'", f"start it with 'language: {LANGUAGE_VERSION}'")
+        )
+    elif keys["language"].integer(1) > LANGUAGE_VERSION:
+        message = f"this ecgc knows the language up to version {LANGUAGE_VERSION}"
+        raise SpecError(keys["language"].at, message, "upgrade ecgc")
+    return keys
+
+
+class _Loader:
+    def __init__(self, spec: Spec, diagnostics: Diagnostics, seen: set[Path]) -> None:
+        self.spec, self.diagnostics, self.seen = spec, diagnostics, seen
+
+    def import_file(self, path: Path) -> None:
+        if path.resolve() not in self.seen:
+            self.seen.add(path.resolve())
+            self.shared_parts(_document(path, _SHARED_KEYS, self.diagnostics), path.parent)
+
+    def shared_parts(self, keys: Keys, folder: Path) -> None:
+        self.each(keys, "imports", lambda node: self.import_file(_find_import(node.name(), folder)))
+        self.declare(keys, "types", self.spec.structs, self._struct)
+        self.declare(keys, "enums", self.spec.enums, load_enum)
+        self.declare(keys, "constants", self.spec.constants, _constant)
+        for dimension, units in keys.pairs("units"):
+            for name, size in units.pairs():
+                self.spec.units[name.text()] = Unit(dimension.text(), size.fraction())
+
+    def _struct(self, name: str, node: Node) -> Struct:
+        return load_struct(name, node.keys("type", TYPE_KEYS), self.diagnostics)
+
+    def declare(self, keys: Keys, section: str, table: dict[str, T], read: Callable[[str, Node], T]) -> None:
+        for key, node in keys.pairs(section):
+            with self.diagnostics.collect():
+                if key.identifier() in table:
+                    raise SpecError(
+                        key.at, f"'{key.text()}' is already among the imported {section}", "rename it"
+                    )
+                table[key.text()] = read(key.text(), node)
+
+    def each(self, keys: Keys, section: str, read: Callable[[Node], T]) -> list[T]:
+        found = []
+        for node in keys.each(section):
+            with self.diagnostics.collect():
+                found.append(read(node))
+        return found
+
+
+def _find_import(name: Name, folder: Path) -> Path:
+    for base in (folder, builtin_specs()):
+        if (base / f"{name.text}.yaml").is_file():
+            return base / f"{name.text}.yaml"
+    shipped = [f"common/{path.stem}" for path in (builtin_specs() / "common").glob("*.yaml")]
+    raise unknown(name.at, "import", name.text, shipped)
+
+
+def _extension(node: Node) -> str:
+    if not re.fullmatch(r"\.[a-z0-9]+", node.text()):
+        raise SpecError(
+            node.at, f"{node.text()!r} is not an extension", "write it in lower case with its dot: .ecg"
+        )
+    return node.text()
+
+
+def _meta(node: Node) -> Meta:
+    keys = node.keys("meta", ("id", "title", "doc", "extensions", "endian", "encoding", "write_only"))
+    name = keys["id"].text()
+    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or keyword.iskeyword(name):
+        raise SpecError(keys["id"].at, f"{name!r} is not a valid format name", "write it like 'my-device'")
+    return Meta(
+        id=name,
+        at=node.at,
+        title=keys.prose("title") or name,
+        doc=keys.prose("doc"),
+        extensions=tuple(map(_extension, keys.each("extensions"))),
+        endian=keys["endian"].choice("le", "be") if "endian" in keys else None,
+        encoding=check_encoding(keys["encoding"].name()) if "encoding" in keys else "latin-1",
+        write_only=keys.flag("write_only"),
+    )
+
+
+def _detect_rule(node: Node) -> DetectRule:
+    keys = node.keys("detection rule", ("when", "refuse"))
+    return DetectRule(keys["when"].formula(), keys.prose("refuse") or None)
+
+
+def _option(name: str, node: Node) -> Option:
+    keys = node.keys("option", ("doc", "choices", "fallback", "lossy", "requires"))
+    choices = keys["choices"].scalars()
+    if {type(choice) for choice in choices} not in ({bool}, {int}, {str}):
+        message = "the choices must be all text, all whole numbers, or false and true"
+        raise SpecError(keys["choices"].at, message, "list them with the default first")
+    option = Option(name, node.at, keys.prose("doc"), choices, keys.scalar("fallback"), keys.flag("lossy"))
+    if option.fallback is not None and option.fallback not in choices:
+        raise unknown(keys["fallback"].at, "choice", option.fallback, map(str, choices))
+    if "requires" in keys:
+        requires = keys["requires"].keys("requires", ("when", "message"))
+        option.requires, option.requirement = requires["when"].formula(), requires["message"].prose()
+    return option
+
+
+def _companion(node: Node) -> Companion:
+    keys = node.keys("companion", ("extension", "holds", "options"))
+    options = {key.name(): value.scalar() for key, value in keys["options"].pairs()}
+    return Companion(_extension(keys["extension"]), keys["holds"].name(), options)
+
+
+def _quirk(name: str, node: Node) -> Quirk:
+    keys = node.keys("quirk", ("doc", "when", "message", "refuse", "in", "before"))
+    refuse = "refuse" in keys
+    message = keys["refuse" if refuse else "message"].prose()
+    when = keys["when"].formula()
+    return Quirk(
+        name, node.at, keys.prose("doc"), when, message, refuse, keys.name("in"), keys.name("before")
+    )
+
+
+def _value(name: str, node: Node) -> NamedValue:
+    keys = node.keys("value", ("doc", "type", "default", "read", "write"))
+    type_name = keys["type"].formula()
+    return NamedValue(
+        name, node.at, type_name, keys.scalar("default"), keys.formula("read"), keys.formula("write")
+    )
+
+
+def _constant(name: str, node: Node) -> Constant:
+    keys = node.keys("constant", ("doc", "type", "value"))
+    return Constant(name, node.at, keys.prose("doc"), keys["type"].formula(), keys["value"].literal())
+
+
+def _signal(name: str, node: Node) -> SignalSettings:
+    if name not in SIGNALS:
+        raise unknown(node.at, "signal", name, SIGNALS)
+    allowed = ("type", "zero", "missing", "min_samples", "max_samples", "uncalibrated", "same_leads_as")
+    keys = node.keys("signal", allowed)
+    if "same_leads_as" in keys:
+        keys["same_leads_as"].choice(*SIGNALS[: SIGNALS.index(name)])
+    return SignalSettings(
+        at=node.at,
+        type_name=keys.name("type"),
+        zero=keys.integer("zero") or 0,
+        missing=keys.integer("missing"),
+        min_samples=keys.integer("min_samples", 0) or 0,
+        max_samples=keys.integer("max_samples", 1),
+        uncalibrated=keys.flag("uncalibrated"),
+        same_leads_as=keys.name("same_leads_as"),
+    )

@@ -1,0 +1,33 @@
+"""The passes that turn a loaded spec into one that a back end can trust, in their order."""
+
+from collections.abc import Callable
+
+from ecgc_compiler.diagnostics import Diagnostics
+from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.passes.check_layout import check_layout
+from ecgc_compiler.passes.check_names import check_names
+from ecgc_compiler.passes.check_writable import check_writable
+from ecgc_compiler.passes.declare_roots import declare_roots
+from ecgc_compiler.passes.derive_fields import derive_fields
+from ecgc_compiler.passes.infer_limits import infer_limits
+from ecgc_compiler.passes.link_bindings import link_bindings
+from ecgc_compiler.passes.link_pipelines import link_pipelines
+from ecgc_compiler.passes.resolve_types import resolve_types
+from ecgc_compiler.passes.type_expressions import type_expressions
+
+Pass = Callable[[Spec, Diagnostics], None]
+
+ANALYSIS: tuple[Pass, ...] = (
+    check_names,
+    resolve_types,
+    check_layout,
+    type_expressions,
+    derive_fields,
+    declare_roots,
+    link_bindings,
+    link_pipelines,
+)
+"""These go on past each other's findings, so that one run reports many mistakes."""
+
+COMPLETENESS: tuple[Pass, ...] = (infer_limits, check_writable)
+"""These look for what is missing, which means something only once all that is there is sound."""

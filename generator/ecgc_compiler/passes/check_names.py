@@ -1,0 +1,71 @@
+"""Names must be unique, and must not hide what generated code needs."""
+
+from __future__ import annotations
+
+from ecgc.model import Record
+from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError
+from ecgc_compiler.ir.layout import Struct
+from ecgc_compiler.ir.spec import Spec
+
+_IN_ANNOTATIONS = {"bool", "bytes", "dataclasses", "float", "int", "list", "str", "wire"}
+_WORDS = {"true", "false", "null", "rest", "options", "quirks"}
+_OF_KEYED_TYPES = {"unknown", "skipped", "order", "terminated", "slack"}
+_CLASSES = {"Any", "Callable", "Generic", "Literal", "None", "True", "False", "T", "TypeVar", "Sequence"}
+_BUILT_IN_TYPES = {"bytes", "str", "strz", "payload"}
+_ROOTS = {"tree", "record", "encoding", *Record.__dataclass_fields__} - {"format", "warnings"}
+
+
+def class_name(struct: Struct) -> str:
+    return struct.id.title().replace("_", "")
+
+
+def _taken(at: Position, name: str, why: str) -> SpecError:
+    return SpecError(
+        at, f"the name '{name}' is {why}", f"use another, like '{name}_{'2' if 'used' in why else 'data'}'"
+    )
+
+
+def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
+    classes: set[str] = set()
+    for struct in (spec.root, *spec.structs.values()):
+        if class_name(struct) in _CLASSES or struct.id in _BUILT_IN_TYPES:
+            diagnostics.add(_taken(struct.at, struct.id, "reserved"))
+        elif class_name(struct) in classes:
+            diagnostics.add(_taken(struct.at, struct.id, "used by the format or by another type"))
+        classes.add(class_name(struct))
+        _check_fields(struct, {"warnings"} if struct is spec.root else set(), diagnostics)
+    used = {field.id for field in spec.root.fields}
+    for item in (*spec.values.values(), *spec.constants.values()):
+        if item.id in _ROOTS | _WORDS:
+            diagnostics.add(_taken(item.at, item.id, "reserved"))
+        elif item.id in used:
+            diagnostics.add(_taken(item.at, item.id, "used by a field, value or constant"))
+        used.add(item.id)
+    for option in spec.options.values():
+        if option.id in {
+            "record",
+            "target",
+            "format",
+            "strict",
+            "overwrite",
+            "wire",
+            "model",
+            *_IN_ANNOTATIONS,
+        }:
+            diagnostics.add(_taken(option.at, option.id, "reserved"))
+
+
+def _check_fields(struct: Struct, reserved: set[str], diagnostics: Diagnostics) -> None:
+    reserved = reserved | _IN_ANNOTATIONS | _WORDS | (_OF_KEYED_TYPES if struct.keyed else set())
+    names, keys = set(struct.params), {struct.tags.end} if struct.tags else set()
+    for field in struct.fields:
+        if field.id in reserved:
+            diagnostics.add(_taken(field.at, field.id, "reserved"))
+        elif field.id in names:
+            diagnostics.add(_taken(field.at, field.id, f"used twice in '{struct.id}'"))
+        if field.key is not None and field.key in keys:
+            diagnostics.add(
+                SpecError(field.at, f"the key {field.key} is used twice", "give each member its own key")
+            )
+        names.add(field.id)
+        keys.add(field.key)

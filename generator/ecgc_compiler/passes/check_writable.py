@@ -1,0 +1,130 @@
+"""A spec that can be read must be writable: every stored field needs a value for every record."""
+
+from __future__ import annotations
+
+from ecgc_compiler.diagnostics import Diagnostics, SpecError
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Call, Link, Lookup
+from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
+from ecgc_compiler.ir.expressions import Items, Place, Ref, references
+from ecgc_compiler.ir.layout import Field
+from ecgc_compiler.ir.sizes import fixed
+from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.scopes import children
+
+
+def check_writable(spec: Spec, diagnostics: Diagnostics) -> None:
+    checker = _Checker(spec, diagnostics)
+    checker.visit(spec.place("tree"))
+    checker.check_values()
+
+
+class _Checker:
+    def __init__(self, spec: Spec, diagnostics: Diagnostics) -> None:
+        self.spec, self.diagnostics = spec, diagnostics
+        self.links = [link for link in spec.links if not link.read_only]
+        self.computed = [*spec.writes, *(pipeline.stored for pipeline in spec.pipelines)]
+        self.written = [link.stored for link in self.links] + self.computed
+
+    def cannot(self, field: Field, why: str, suggestion: str) -> None:
+        self.diagnostics.add(
+            SpecError(field.at, f"'{field.id}' can be read but not written: {why}", suggestion)
+        )
+
+    def visit(self, place: Place) -> None:
+        field, kind = place.source_field, ir.present(place.declared)
+        below = [other for other in self.written if other.startswith(place)]
+        forced = place in self.spec.write_conditions or bool(
+            field and (field.optional or follows_its_condition(field))
+        )
+        skippable = isinstance(place.declared, ir.Maybe) and not forced
+        if (
+            place in self.computed
+            or (skippable and not below)
+            or (field and field.derived and not field.struct)
+        ):
+            return
+        if field and place in below:
+            self.check_links(field, [link for link in self.links if link.stored == place], skippable)
+        elif isinstance(kind, ir.ListOf):
+            self.visit_list(place, field, below)
+        elif isinstance(kind, ir.Object):
+            for child in children(place).values():
+                self.visit(child)
+        elif field and blank_item(field) is None:
+            suggestion = (
+                "add 'bind', 'write' or 'default'; or use it alone, in a sum or product, as a size or count"
+            )
+            self.cannot(field, "nothing gives it a value", "add 'bind'" if field.shape else suggestion)
+
+    def visit_list(self, place: Place, field: Field | None, below: list[Place]) -> None:
+        steps = dict.fromkeys(other.keys[len(place.keys)] for other in below)
+        linked = [link.stored.keys[len(place.keys)] for link in self.links if link.stored.startswith(place)]
+        for step in steps:
+            assert isinstance(step, Items)
+            if step in linked:
+                self.visit(place.items(step))
+        if linked or not field or field.listing or not field.count_formula:
+            return
+        counters = [used.source_field for used in references(field.count_formula.checked)]
+        counts_itself = any(
+            counter and counter.measure and counter.measure.of is field for counter in counters
+        )
+        if not counts_itself and not (
+            fixed(field.count_formula) is not None and blank_item(field) is not None
+        ):
+            self.cannot(
+                field, "nothing gives it items", "add 'bind', or for a fixed count of numbers a 'default'"
+            )
+
+    def check_links(self, field: Field, links: list[Link], skippable: bool) -> None:
+        first = links[0].steps[0] if links[0].steps else None
+        if isinstance(first, Call) and first.struct:
+            for other in first.struct.fields:
+                if (
+                    other.id not in first.codec.decode.data
+                    and other.kind != "magic"
+                    and blank_item(other) is None
+                ):
+                    self.cannot(other, f"{first.codec.name} gives it no value", "add 'default'")
+        if (
+            skippable
+            or field.kind not in ("int", "float", "bits")
+            or any(link.fallback is not None for link in links)
+        ):
+            return
+        if all(_may_lack(link) for link in links):
+            why = f"a record may have no '{links[0].meaning}' that it can hold"
+            self.cannot(field, why, "add 'absent: ...' for the value that means none, or a 'default'")
+
+    def check_values(self) -> None:
+        """Each value must be made, in both directions, before it is used."""
+        calls = [call for pipeline in self.spec.pipelines for stage in pipeline.stages for call in stage]
+        for value in self.spec.values.values():
+            place = self.spec.place(value.id)
+            read = [link.meaning for link in self.spec.links] + [
+                pipeline.decoded for pipeline in self.spec.pipelines
+            ]
+            read += [
+                arg.place
+                for call in calls
+                for name in call.codec.decode.adjusts
+                if isinstance(arg := call.arguments[name], Ref)
+            ]
+            if not any(other.startswith(place) for other in read):
+                message = f"nothing gives the value '{value.id}' anything on reading"
+                self.diagnostics.add(SpecError(value.at, message, "bind a field to it, or add 'read'"))
+            if not any(other.startswith(place) for other in self.written):
+                message = f"'{value.id}' can be read but not written: nothing gives it a value"
+                self.diagnostics.add(SpecError(value.at, message, "bind it to the record, or add 'write'"))
+
+
+def _may_lack(link: Link) -> bool:
+    if link.meaning.root == "record" and link.meaning.axes:
+        return False  # the item is left out, and the loss report says so
+    # Fitting a waveform settles its rate and gain.
+    settled = link.meaning.root in SIGNALS and link.meaning.keys[1] in ("gain_uv", "gains_uv", "duration_ms")
+    has_no_code = any(isinstance(step, Lookup) for step in link.steps) and link.meaning.root != "encoding"
+    return has_no_code or (
+        isinstance(link.meaning.type, ir.Maybe) and not settled and link.meaning.root in ("record", *SIGNALS)
+    )

@@ -1,0 +1,117 @@
+"""Declare what bindings can start from, and check the constants, values and companions among it."""
+
+from __future__ import annotations
+
+import ast
+import dataclasses
+
+from ecgc import model, wire
+from ecgc_compiler import codecs, formulas
+from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.expressions import Formula, Name
+from ecgc_compiler.ir.spec import SIGNALS, Companion, Literal, Spec
+from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
+from ecgc_compiler.python_types import from_annotation
+
+_SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES)}
+_WAVEFORMS = (*SIGNALS, "other_waveforms")
+
+
+def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
+    def declare(name: str, kind: Type, default: str | None = None) -> None:
+        spec.roots[name] = Attribute(name, kind, default)
+
+    record = from_annotation(model.Record)
+    assert isinstance(record, Object)
+    parts = {name: part for name, part in record.attributes.items() if name not in _WAVEFORMS}
+    declare("record", dataclasses.replace(record, attributes=parts))
+    declare("tree", spec.root.object)
+    declare("encoding", ir.TEXT)
+    declare("_index", ir.INT)
+    for name in SIGNALS:
+        declare(name, from_annotation(wire.Signal), "wire.Signal()")
+    for option in spec.options.values():
+        texts = tuple(choice for choice in option.choices if isinstance(choice, str))
+        declare(
+            f"options.{option.id}",
+            ir.Scalar("str", texts) if texts else formulas.constant(option.choices[0]).type,
+        )
+    for quirk in spec.quirks.values():
+        if not quirk.inside:
+            declare(f"quirks.{quirk.id}", ir.BOOL)
+    for value in spec.values.values():
+        declare(value.id, ir.FAULTY)
+        with diagnostics.collect():
+            kind = _named_type(value.type_name, formulas.parse(value.type_name))
+            if value.default is not None:
+                _check_literal(value.at, value.default, kind)
+            default = "[]" if isinstance(kind, ListOf) else "None" if isinstance(kind, ir.Maybe) else None
+            declare(value.id, kind, default if value.default is None else repr(value.default))
+    for constant in spec.constants.values():
+        declare(constant.id, ir.FAULTY)
+        with diagnostics.collect():
+            kind = _named_type(constant.type_name, formulas.parse(constant.type_name))
+            _check_literal(constant.at, constant.value, kind)
+            declare(constant.id, kind)
+    for companion in spec.companions:
+        with diagnostics.collect():
+            _check_companion(spec, companion, list(parts))
+
+
+def _named_type(formula: Formula, node: ast.expr) -> Type:
+    at = formulas.position(formula, node)
+    match node:
+        case ast.Name(name) if name in _SIMPLE:
+            return _SIMPLE[name]
+        case ast.BinOp(inner, ast.BitOr(), ast.Constant(None)):
+            return ir.maybe(_named_type(formula, inner))
+        case ast.Subscript(ast.Name("list"), item):
+            return ListOf(_named_type(formula, item))
+        case ast.Attribute(ast.Name(codec), name):
+            module = codecs.codec_module(Name(codec, at))
+            classes = [key for key, cls in vars(module).items() if dataclasses.is_dataclass(cls)]
+            if name not in classes:
+                raise unknown(at, f"class of {codec}", name, classes)
+            return from_annotation(getattr(module, name))
+    raise unknown(at, "value type", ast.unparse(node), [*_SIMPLE, "list[int]", "int | None", "huffman.Table"])
+
+
+def members(value: Literal, kind: Object) -> dict[str, Literal]:
+    """An object in a constant is a mapping, or a list of its fields in order."""
+    if isinstance(value, list) and len(value) == len(kind.attributes):
+        return dict(zip(kind.attributes, value, strict=True))
+    return value if isinstance(value, dict) else {}
+
+
+def _check_literal(at: Position, value: Literal, kind: Type) -> None:
+    inner = ir.present(kind)
+    if isinstance(inner, ListOf) and isinstance(value, list):
+        for item in value:
+            _check_literal(at, item, inner.item)
+    elif isinstance(inner, Object) and members(value, inner).keys() == inner.attributes.keys():
+        for name, item in members(value, inner).items():
+            _check_literal(at, item, inner.attributes[name].type)
+    elif isinstance(value, list | dict) or not ir.assignable(formulas.constant(value).type, kind):
+        hint = (
+            f"give it {', '.join(inner.attributes)}"
+            if isinstance(inner, Object)
+            else "correct the value or its type"
+        )
+        raise SpecError(at, f"expected {kind}, found {value!r}", hint)
+
+
+def _check_companion(spec: Spec, companion: Companion, parts: list[str]) -> None:
+    if companion.holds.text not in parts:
+        raise unknown(companion.holds.at, "part of a record", companion.holds.text, parts)
+    if not companion.options:
+        raise SpecError(
+            companion.holds.at, "nothing tells the companion from the main file", "give it an option"
+        )
+    for name, value in companion.options.items():
+        if name.text not in spec.options:
+            raise unknown(name.at, "option", name.text, spec.options)
+        if value not in spec.options[name.text].choices[1:]:
+            raise unknown(
+                name.at, "choice besides the default", value, map(str, spec.options[name.text].choices[1:])
+            )

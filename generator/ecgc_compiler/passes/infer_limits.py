@@ -1,0 +1,168 @@
+"""Work out what the format can hold of each waveform, from the fields that are bound to it."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from ecgc.wire import SignalLimits
+from ecgc_compiler.diagnostics import Diagnostics, SpecError
+from ecgc_compiler.ir.binding import Affine, Link
+from ecgc_compiler.ir.expressions import Apply, Const, Ref
+from ecgc_compiler.ir.spec import SIGNALS, SignalSettings, Spec
+from ecgc_compiler.passes.derive_fields import reach
+from ecgc_compiler.passes.resolve_types import integer_type
+
+_FORMS = ("rows", "matrix", "frames")
+
+
+def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
+    for name in SIGNALS:
+        if name == "rhythm" or bound_parts(spec, name):
+            with diagnostics.collect():
+                spec.limits[name] = _limits(
+                    spec, name, spec.signals.get(name) or SignalSettings(spec.meta.at)
+                )
+
+
+def bound_parts(spec: Spec, signal: str) -> set[str]:
+    """The parts of a signal that reading fills in."""
+    places = [link.meaning for link in spec.links] + [pipeline.decoded for pipeline in spec.pipelines]
+    for call in (call for pipeline in spec.pipelines for stage in pipeline.stages for call in stage):
+        places += [
+            arg.place for name in call.codec.decode.adjusts if isinstance(arg := call.arguments[name], Ref)
+        ]
+    return {str(place.keys[1]) for place in places if place.root == signal and len(place.keys) > 1}
+
+
+def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
+    parts = bound_parts(spec, name)
+    for what, choices, example in (
+        ("samples", _FORMS, f"'shape: [rest, num_leads], bind: {name}.frames'"),
+        ("rate", ("rate_hz",), f"'unit: Hz, bind: {name}.rate_hz'"),
+        ("gain", ("gain_uv", "gains_uv"), f"'unit: nV, bind: {name}.gain_uv'"),
+    ):
+        if len(parts.intersection(choices)) != 1:
+            message = f"exactly one thing must give the {name} its {what}"
+            raise SpecError(settings.at, message, f"give a field {example}, or bind a fixed 'value'")
+    links: dict[object, Link] = {}
+    for link in sorted(spec.links, key=lambda link: link.read_only):
+        if link.meaning.root == name and len(link.meaning.keys) > 1:
+            links.setdefault(link.meaning.keys[1], link)
+    form = next(form for form in _FORMS if form in parts)
+    limits: dict[str, Any] = {
+        "form": form,
+        "zero": settings.zero,
+        "missing": settings.missing,
+        "min_samples": settings.min_samples,
+        "max_samples": settings.max_samples,
+        "uncalibrated": settings.uncalibrated,
+        "shared_gain": "gain_uv" in parts,
+        "ragged": form == "rows" and {"starts", "stops"} <= parts,
+        "whole_ms": "duration_ms" in parts,
+    }
+    limits["low"], limits["high"] = _count_range(spec, name, settings, links.get(form))
+    limits |= (
+        _sizes(form, links, settings)
+        | _gain(links.get("gain_uv") or links.get("gains_uv"))
+        | _rate(links.get("rate_hz"))
+    )
+    return SignalLimits(**limits)
+
+
+def _count_range(spec: Spec, name: str, settings: SignalSettings, samples: Link | None) -> tuple[int, int]:
+    field = samples.stored.source_field if samples else None
+    if field and (field.kind != "int" or len(field.shape or ()) != 2):
+        suggestion = "use an integer type with a shape like [rest, num_leads], or [rest, 1] for one lead"
+        raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
+    number = integer_type(settings.type_name, "le") if settings.type_name else field and field.number
+    if not number:
+        suggestion = f"add 'signals: {{{name}: {{type: s2}}}}'"
+        raise SpecError(settings.at, f"nothing says how large the samples of the {name} can be", suggestion)
+    low, high = number.bounds
+    if not low + 1 < settings.zero < high - 1:
+        suggestion = f"say which count is 0 V, like 'signals: {{{name}: {{zero: {(low + high + 1) // 2}}}}}'"
+        raise SpecError(
+            field.at if field else settings.at,
+            "these samples could not hold voltages of both signs",
+            suggestion,
+        )
+    if settings.missing not in (None, low, high):
+        raise SpecError(
+            settings.at, "the count for a missing sample would also be a voltage", f"use {low} or {high}"
+        )
+    return low, high
+
+
+def _sizes(form: str, links: dict[object, Link], settings: SignalSettings) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    leads, samples = links.get("leads"), links.get(form)
+    if leads and isinstance(leads.source, Apply) and leads.source.operator == "list":
+        found["fixed_leads"] = tuple(lead.value for lead in leads.source.operands if isinstance(lead, Const))
+    lists = [
+        axis.source_field
+        for link in links.values()
+        if link.meaning.keys[1] != "qrs_zones"
+        for axis in link.stored.axes
+    ]
+    counts = [reach(field.count_formula) for field in lists if field]
+    if samples and (field := samples.stored.source_field) and field.shape:
+        lead_axis, time_axis = field.shape if form == "matrix" else field.shape[::-1]
+        counts.append(reach(lead_axis))
+        if lengths := reach(time_axis):
+            found["min_samples"] = max(lengths[0], settings.min_samples)
+            found["max_samples"] = min(lengths[1], settings.max_samples or lengths[1])
+    if known := [count for count in counts if count]:
+        found["min_leads"] = max(1, *(least for least, _ in known))
+        found["max_leads"] = min(most for _, most in known)
+    return found
+
+
+def _affine(link: Link) -> Affine:
+    return next((step for step in link.steps if isinstance(step, Affine)), Affine(0, Fraction(1)))
+
+
+def _fixed_value(link: Link) -> float | None:
+    if not (isinstance(link.source, Const) and isinstance(link.source.value, int | float)):
+        return None
+    affine = _affine(link)
+    stored = Fraction(link.source.value) + affine.add
+    return float(affine.factor / stored if affine.reciprocal and stored else affine.factor * stored)
+
+
+def _most_steps(link: Link | None) -> int | None:
+    """How many steps an integer field can count, if the value is just a multiple of it."""
+    field = link.stored.source_field if link else None
+    if (
+        not link
+        or not field
+        or field.kind not in ("int", "bits")
+        or any(not isinstance(s, Affine) for s in link.steps)
+    ):
+        return None
+    most = field.bounds[1]
+    while most in link.absent:
+        most -= 1
+    return most + _affine(link).add
+
+
+def _gain(link: Link | None) -> dict[str, Any]:
+    if link and (fixed := _fixed_value(link)):
+        return {"fixed_gain_uv": fixed}
+    most = _most_steps(link)
+    return {"gain_step_uv": float(_affine(link).factor), "max_gain_steps": most} if link and most else {}
+
+
+def _rate(link: Link | None) -> dict[str, Any]:
+    if link and (fixed := _fixed_value(link)):
+        return {"fixed_rate_hz": fixed}
+    most = _most_steps(link)
+    if not link or not most:
+        return {}
+    affine = _affine(link)
+    step = (
+        {"interval_step_s": float(1 / affine.factor)}
+        if affine.reciprocal
+        else {"rate_step_hz": float(affine.factor)}
+    )
+    return {**step, "max_rate_steps": most}

@@ -1,0 +1,257 @@
+"""Turn every `bind` into a link between a full path in the tree and a full path in the record.
+
+A type's bindings are relative to where the type is bound, so one type gives links for each of its uses.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ecgc_compiler import scopes
+from ecgc_compiler.charsets import check_encoding
+from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
+from ecgc_compiler.formulas import constant
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Bind, BindingEntry, Conversion, Link, Lookup
+from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
+from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.types import ListOf, Object
+from ecgc_compiler.passes.derive_fields import derived_error
+from ecgc_compiler.python_types import LEAD
+from ecgc_compiler.steps import find_enum, resolve_steps, takes_whole_list
+
+_SELECTIONS = {"each": Items(), "first": Items("at"), "rest": Items("rest")}
+
+
+@dataclass(frozen=True)
+class _Context:
+    """What a type inherits from the binding of the field that holds it."""
+
+    scope: Place | None = None
+    condition: Expr | None = None
+    read_only: bool = False
+    secondary: bool = False
+
+
+def link_bindings(spec: Spec, diagnostics: Diagnostics) -> None:
+    linker, tree = _Linker(spec, diagnostics), spec.place("tree")
+    linker.walk(tree, _Context())
+    for quirk in spec.quirks.values():
+        if not quirk.inside:
+            scope = scopes.reading(spec, tree)
+            names = {name: place for name, place in scope.names.items() if not name.startswith("quirks.")}
+            with diagnostics.collect():
+                quirk.when.checked = scopes.check(quirk.when, replace(scope, names=names), ir.BOOL)
+    for value in spec.values.values():
+        with diagnostics.collect():
+            linker.link_value(spec.place(value.id), value.read, value.write)
+    for option in spec.options.values():
+        if option.requires:
+            with diagnostics.collect():
+                option.requires.checked = linker.before_values(option.requires, ir.BOOL)
+
+
+class _Linker:
+    def __init__(self, spec: Spec, diagnostics: Diagnostics) -> None:
+        self.spec, self.diagnostics = spec, diagnostics
+
+    def before_values(self, formula: Formula, wanted: ir.Type) -> Expr:
+        expr = scopes.check(formula, scopes.writing(self.spec), wanted)
+        if used := roots(expr) & self.spec.values.keys():
+            raise SpecError(
+                formula.at, f"the value '{used.pop()}' is not known yet", "use the record and the options"
+            )
+        return expr
+
+    def link_value(self, place: Place, read: Formula | None, write: Formula | None) -> None:
+        tree = self.spec.place("tree")
+        if read and place.declared != ir.FAULTY:
+            source = scopes.check(read, scopes.reading(self.spec, tree), place.declared)
+            self.spec.links.append(Link(read.at, tree, place, source, read_only=True))
+        if write and place.declared != ir.FAULTY:
+            self.spec.writes[place] = self.before_values(write, place.declared)
+
+    def walk(self, owner: Place, context: _Context) -> None:
+        holder = ir.present(owner.declared)
+        if not isinstance(holder, Object) or holder.struct is None:
+            return
+        for field in holder.struct.fields:
+            if field.kind in ("faulty", "magic"):
+                continue
+            place = owner.child(field.id)
+            with self.diagnostics.collect():
+                find_enum(self.spec, field.conversion.enum)
+                self.note_writes(place, field.write, field.write_if, context)
+            for bind in field.binds:
+                with self.diagnostics.collect():
+                    self.bind(owner, place, field.conversion, bind, context)
+            if not field.binds and not (field.listing and field.repeat):
+                self.walk(place.items(Items()) if field.repeat is not None else place, context)
+        for entry in holder.struct.binding:
+            with self.diagnostics.collect():
+                self.entry(owner, entry, context)
+
+    def entry(self, owner: Place, entry: BindingEntry, context: _Context) -> None:
+        place, conversion = None, entry.conversion
+        if entry.path:
+            place = scopes.follow(
+                entry.path, scopes.named(self.spec, *self.spec.values) | scopes.children(owner), "field"
+            )
+            self.note_writes(place, entry.write, entry.write_if, context)
+            if place.source_field:
+                conversion = place.source_field.conversion.overridden_by(conversion)
+        for bind in entry.binds:
+            if place:
+                self.bind(owner, place, conversion, bind, context)
+            else:
+                self.link(owner, owner, conversion, replace(bind, read=entry.value, read_only=True), context)
+
+    def note_writes(
+        self, place: Place, write: Formula | None, write_if: Formula | None, context: _Context
+    ) -> None:
+        scope = scopes.writing(self.spec, context.scope, indexed=bool(place.axes))
+        field = place.source_field
+        if write and not context.read_only:
+            if field and field.derived and not field.derive:
+                raise SpecError(write.at, f"'{place}' is worked out by the builder", "remove 'write'")
+            rounds = ir.present(place.declared) == ir.INT
+            self.spec.writes[place] = scopes.check(write, scope, ir.FLOAT if rounds else place.declared)
+        if write_if and not context.read_only:
+            if not isinstance(place.declared, ir.Maybe):
+                raise SpecError(write_if.at, f"'{place}' is always written", "remove 'write_if'")
+            self.spec.write_conditions[place] = scopes.check(write_if, scope, ir.BOOL)
+
+    def bind(self, owner: Place, place: Place, conversion: Conversion, bind: Bind, context: _Context) -> None:
+        if place.source_field and place.source_field.derived:
+            raise derived_error(bind.to.at, place)
+        conversion = conversion.overridden_by(bind.conversion)
+        if isinstance(ir.present(place.declared), ListOf) and not takes_whole_list(conversion):
+            place = place.items(_SELECTIONS[bind.items])
+        elif bind.items != "each":
+            raise SpecError(bind.to.at, f"'{place}' is not a list", "remove 'items'")
+        kind = ir.present(place.declared)
+        if isinstance(kind, Object) and not (kind.struct and kind.struct.means):
+            target = self.target(place, bind, context)
+            if not isinstance(ir.present(target.declared), Object) or target.declared is LEAD:
+                message = f"'{place}' has several fields, but '{target}' is {target.declared}"
+                raise SpecError(bind.to.at, message, "bind its fields one by one, or give its type a 'means'")
+            self.walk(place, replace(self.inherit(owner, bind, context), scope=target))
+        else:
+            self.link(owner, place, conversion, bind, context)
+
+    def inherit(self, owner: Place, bind: Bind, context: _Context) -> _Context:
+        condition = context.condition
+        if bind.condition:
+            own = scopes.check(bind.condition, scopes.reading(self.spec, owner), ir.BOOL)
+            condition = Apply("and", (condition, own), ir.BOOL) if condition else own
+        return _Context(
+            context.scope, condition, context.read_only or bind.read_only, context.secondary or bind.secondary
+        )
+
+    def target(self, stored: Place, bind: Bind, context: _Context) -> Place:
+        """Resolve `to`, and pair each list on the way to the stored value with one on the way to it."""
+        absolute = bind.to.text.startswith("/") or context.scope is None
+        start = scopes.targets(self.spec) if absolute else scopes.children(context.scope)
+        target = scopes.follow(
+            replace(bind.to, text=bind.to.text.removeprefix("/")), start, "part of a record"
+        )
+        if target.attribute and not target.attribute.settable:
+            raise SpecError(
+                bind.to.at, f"'{target}' follows from other parts", f"use 'write: {target}' instead"
+            )
+        if len(stored.axes) > len(target.axes) and isinstance(ir.present(target.declared), ListOf):
+            target = target.items(Items())
+        if len(stored.axes) != len(target.axes):
+            message = f"'{stored}' is in {len(stored.axes)} lists, but '{target}' in {len(target.axes)}"
+            raise SpecError(
+                bind.to.at, message, "bind a list to a list, or one item with [0] or 'items: first'"
+            )
+        return _with_where(target, bind) if bind.where else target
+
+    def link(
+        self, owner: Place, stored: Place, conversion: Conversion, bind: Bind, context: _Context
+    ) -> None:
+        at, context = bind.to.at, self.inherit(owner, bind, context)
+        conversion = conversion.overridden_by(bind.conversion)
+        target = self.target(stored, bind, context)
+        source: Expr = Ref(stored, conversion.absent)
+        if bind.read:
+            source = scopes.check(bind.read, scopes.reading(self.spec, owner))
+        steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
+        _check_arrival(at, kind, target)
+        if stored.root in self.spec.values and target.root != "record":
+            raise SpecError(
+                at, "a value can only be bound to a part of the record", "use a pipeline to reach a signal"
+            )
+        enum = next((step.enum for step in steps if isinstance(step, Lookup)), None)
+        if target.root == "encoding":
+            if not enum or len(steps) > 1 or enum.other or context.read_only:
+                raise SpecError(
+                    at, "the character set must come straight from an enum", "add 'enum: {1: latin-1}'"
+                )
+            for name in filter(None, enum.meanings.values()):
+                check_encoding(Name(str(name), enum.at))
+        fallbacks = (conversion.default, *conversion.absent, enum.blank_code if enum else None)
+        fallback = next((value for value in fallbacks if value is not None), None)
+        if (
+            fallback is not None
+            and not context.read_only
+            and not ir.assignable(
+                constant(fallback).type, ir.INT if stored.declared == ir.BOOL else stored.declared
+            )
+        ):
+            raise SpecError(at, f"{fallback!r} is not a value of '{stored}'", "correct 'default' or 'absent'")
+        self.spec.links.append(
+            Link(
+                at,
+                stored,
+                target,
+                source,
+                steps,
+                conversion.absent,
+                fallback,
+                context.condition,
+                context.read_only,
+                context.secondary,
+            )
+        )
+
+
+def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
+    wanted = ir.TEXT if target.declared is LEAD else ir.present(target.declared)
+    if target.root in SIGNALS and target.keys[-1] == "rows":
+        raise SpecError(
+            at, "'rows' takes a list of arrays", "bind an array to 'frames' or 'matrix', or use a pipeline"
+        )
+    if ir.assignable(kind, wanted):
+        return
+    if isinstance(wanted, ir.Scalar) and wanted.choices:
+        if isinstance(kind, ir.Scalar) and kind.choices:
+            stray = next(choice for choice in kind.choices if choice not in wanted.choices)
+            raise unknown(at, f"value of {target}", stray, wanted.choices)
+        suggestion = f"add an 'enum' whose meanings are among: {', '.join(wanted.choices)}"
+    elif wanted in (ir.DATE, ir.TIME):
+        suggestion = "use a type with 'means: {codec: calendar_date}' or 'means: {codec: clock_time}'"
+    else:
+        suggestion = "bind it elsewhere, or convert it with 'enum' or 'via'"
+    raise SpecError(at, f"'{target}' takes {wanted}, but is given {kind}", suggestion)
+
+
+def _with_where(target: Place, bind: Bind) -> Place:
+    """Put the condition on the last list on the way to the target."""
+    lists = [place for place in target.lineage if isinstance(place.keys[-1], Items)]
+    if not lists:
+        raise SpecError(bind.where[0][0].at, f"'{target}' is in no list to choose from", "remove 'where'")
+    item, attributes = lists[-1], scopes.children(lists[-1])
+    for name, values in bind.where:
+        if name.text not in attributes:
+            raise unknown(name.at, "field", name.text, attributes)
+        for value in values:
+            _check_arrival(name.at, constant(value).type, attributes[name.text])
+    step = item.keys[-1]
+    assert item.parent
+    assert isinstance(step, Items)
+    place = item.parent.items(replace(step, where=tuple((name.text, values) for name, values in bind.where)))
+    for key in target.keys[len(item.keys) :]:
+        place = place.step(key)
+    return place

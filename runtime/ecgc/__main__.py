@@ -1,0 +1,3 @@
+from ecgc.cli import main
+
+main()

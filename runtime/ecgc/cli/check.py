@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import ecgc
+from ecgc.cli import options
+from ecgc.cli.output import harmless, print_json
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.reading
+@options.as_json
+def check(files: tuple[str, ...], source_format: str | None, offset: int, as_json: bool) -> None:
+    """List how each FILE departs from its format. The exit status is 1 if any does."""
+    results = []
+    for file in files:
+        results.append(result := _checked(file, source_format, offset))
+        if not as_json:
+            lines = [f"{finding['severity']}: {finding['message']}" for finding in result["findings"]]
+            for line in lines or [f"ok ({result['format']})"]:
+                click.echo(harmless(f"{file}: {line}"))
+    if as_json:
+        print_json(results)
+    click.get_current_context().exit(0 if all(result["ok"] for result in results) else 1)
+
+
+def _checked(file: str, source_format: str | None, offset: int) -> dict[str, Any]:
+    found: list[tuple[str, Any]]
+    try:
+        record = ecgc.read(options.source_of(file), source_format, offset=offset)
+        format, found = record.format, [("warning", flaw) for flaw in record.warnings]
+    except ecgc.EcgError as error:
+        format, found = error.format, [("error", error)]
+    findings = [
+        {
+            "severity": severity,
+            "message": str(item),
+            "path": item.path,
+            "offset": item.offset,
+            "quirk": getattr(item, "quirk", None),
+        }
+        for severity, item in found
+    ]
+    return {"file": file, "format": format, "ok": not findings, "findings": findings}

@@ -1,0 +1,111 @@
+"""Waveforms that lie within a format's limits, up to the very edge."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as arrays
+
+from ecgc.model import Channel, Lead, QrsZone, Waveform
+from ecgc.wire import SignalLimits
+from ecgc.wire.calibration import usable_range
+from ecgc.wire.signals import samples_in
+
+_MOST_LEADS = 4
+_MOST_SAMPLES = 40
+_NO_SAMPLE = -(1 << 62)
+# Exact in 32-bit floats and in a few decimals.
+_FREE_GAINS_UV = (1.0, 2.5, 0.25, 4.875)
+_FREE_RATES_HZ = (500.0, 360.0, 128.0, 62.5)
+
+
+class Shape(NamedTuple):
+    """What a format can hold of one waveform."""
+
+    limits: SignalLimits
+    leads: st.SearchStrategy[str] | None = None
+    """None where the format does not store them."""
+    quality: st.SearchStrategy[Any] | None = None
+    has_zones: bool = False
+    has_fiducial: bool = False
+
+
+def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
+    if limits.fixed_gain_uv or not limits.gain_step_uv:
+        return st.sampled_from([limits.fixed_gain_uv] if limits.fixed_gain_uv else _FREE_GAINS_UV)
+    per_microvolt = 1 / limits.gain_step_uv
+    return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda steps: steps / per_microvolt)
+
+
+def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
+    steps = st.integers(1, min(limits.max_rate_steps or 1, 1 << 20))
+    if rate_step := limits.rate_step_hz:
+        return steps.map(lambda count: count * rate_step)
+    if interval_step := limits.interval_step_s:
+        return steps.map(lambda count: 1 / interval_step / count)
+    return st.sampled_from([limits.fixed_rate_hz] if limits.fixed_rate_hz else _FREE_RATES_HZ)
+
+
+@st.composite
+def _zones(draw: st.DrawFn, length: int) -> QrsZone:
+    start, first, fiducial, last, end = sorted(draw(st.tuples(*[st.integers(0, length - 1)] * 5)))
+    zone = QrsZone(fiducial=fiducial, protected_start=first, protected_stop=last + 1)
+    return zone.replace(start=start, stop=end + 1) if draw(st.booleans()) else zone.replace(beat_type=1)
+
+
+@st.composite
+def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Waveform:
+    """With `like`, of that waveform's leads unless the shape has its own, and mostly of its rate and gain."""
+    limits = shape.limits
+    leads = list(limits.fixed_leads or (like.leads if like and shape.leads is None else ()))
+    if not leads:
+        most = min(limits.max_leads or _MOST_LEADS, max(_MOST_LEADS, limits.min_leads))
+        leads = draw(
+            st.lists(
+                st.just("Unknown") if shape.leads is None else shape.leads,
+                min_size=limits.min_leads,
+                max_size=most,
+            )
+        )
+    akin = like if draw(st.integers(0, 3)) < 3 else None
+    rate_hz = akin.rate_hz if akin else draw(_rates(limits))
+    least = max(limits.min_samples, 1)
+    length = draw(st.integers(least, min(least + _MOST_SAMPLES, limits.max_samples or least + _MOST_SAMPLES)))
+    if limits.whole_ms:
+        length = samples_in(int(1000 * length / rate_hz), rate_hz)
+    shared = akin.channels[0].gain if akin else draw(_gains(limits))
+    channels = tuple(
+        Channel(
+            Lead(lead),
+            shared if limits.shared_gain else draw(_gains(limits)),
+            baseline=limits.zero,
+            quality=None if shape.quality is None else draw(shape.quality),
+        )
+        for lead in leads
+    )
+    digital, missing = draw(_counts(limits, len(leads), length))
+    return Waveform(
+        digital,
+        rate_hz,
+        channels,
+        missing=missing,
+        fiducial=draw(st.integers(0, length)) if shape.has_fiducial else None,
+        qrs_zones=tuple(draw(st.lists(_zones(length), max_size=3))) if shape.has_zones and length else (),
+    )
+
+
+@st.composite
+def _counts(draw: st.DrawFn, limits: SignalLimits, leads: int, length: int) -> tuple[Any, int | None]:
+    low, high = usable_range(limits)
+    small = st.integers(max(low, -150), min(high, 150))
+    elements = small if draw(st.booleans()) else small | st.integers(low, high) | st.sampled_from([low, high])
+    digital = draw(arrays.arrays(np.int64, (leads, length), elements=elements)) + limits.zero
+    if limits.missing is not None:
+        digital[draw(arrays.arrays(bool, (leads, length), fill=st.just(False)))] = _NO_SAMPLE
+    elif limits.ragged and length:
+        for row in digital[1:]:
+            first, last = sorted(draw(st.tuples(*[st.integers(0, length - 1)] * 2)))
+            row[:first] = row[last + 1 :] = _NO_SAMPLE
+    return digital, _NO_SAMPLE

@@ -1,0 +1,71 @@
+"""The formats that there are, and telling them apart."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import ecgc_formats
+from ecgc.model import EcgError, ReadError
+from ecgc.wire import Format
+
+# What a file of no known format may be instead, by how it starts.
+_OTHER_KINDS = (
+    (b"PK\x03\x04", "a ZIP archive; unpack it first"),
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"%PDF", "a PDF document"),
+    (b"\x89PNG", "a PNG image"),
+    (b"\xff\xd8\xff", "a JPEG image"),
+    (b"version https://git-lfs", "a Git LFS pointer, not the file itself"),
+)
+
+
+def names() -> list[str]:
+    return list(ecgc_formats.EXTENSIONS)
+
+
+def by_name(name: str) -> Format[Any]:
+    key = str(name).lower().replace("_", "-")
+    if key not in ecgc_formats.EXTENSIONS:
+        raise EcgError(f"unknown format {name!r}; the formats are {', '.join(names())}")
+    found: Format[Any] = import_module(f"ecgc_formats.{key.replace('-', '_')}").FORMAT
+    return found
+
+
+def by_extension(path: Path) -> Format[Any]:
+    """Return the format to write a file of this name in."""
+    suffix = path.suffix.lower()
+    if name := next(
+        (name for name in names() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")), None
+    ):
+        return by_name(name)
+    for format in map(by_name, names()):
+        if any(companion.extension == suffix for companion in format.companions):
+            return format
+    known = ", ".join(f"{name} ({' '.join(suffixes)})" for name, suffixes in ecgc_formats.EXTENSIONS.items())
+    raise EcgError(f"cannot tell a format from the name {path.name!r}; name one of {known}")
+
+
+def by_content(head: bytes, suffix: str = "") -> Format[Any]:
+    """Return the format of a file that begins so. The suffix only says which module to import first."""
+    for name in sorted(names(), key=lambda name: suffix.lower() not in ecgc_formats.EXTENSIONS[name]):
+        if (format := by_name(name)).detect(head):
+            return format
+    readable = ", ".join(name for name in names() if not by_name(name).write_only)
+    raise ReadError(f"not of a format that ecgc reads ({readable}): {_looks(head)}")
+
+
+def _looks(head: bytes) -> str:
+    if not head:
+        return "the file is empty"
+    if kind := next((kind for start, kind in _OTHER_KINDS if head.startswith(start)), None):
+        return f"it seems to be {kind}"
+    if head[128:132] == b"DICM":
+        return "it seems to be DICOM"
+    text = head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "ignore")
+    if len(text) > len(head) // 4 and all(
+        character.isprintable() or character.isspace() for character in text
+    ):
+        return f"it seems to be {'XML' if text.lstrip().startswith('<') else 'text'}"
+    return "it is binary data with no header that ecgc knows"

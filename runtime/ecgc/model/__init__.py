@@ -1,0 +1,41 @@
+"""The Record and its parts."""
+
+from ecgc.model.acquisition import Acquisition, Device, Filters, Site, Staff
+from ecgc.model.errors import EcgError, Flaw, Loss, OptionError, ReadError, UnsupportedError, WriteError
+from ecgc.model.leads import Lead
+from ecgc.model.measurements import BeatMeasurements, LeadMeasurements, Measurements, PacemakerSpike
+from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
+from ecgc.model.patient import CodedHistory, Drug, Patient
+from ecgc.model.record import Record
+from ecgc.model.waveform import Channel, QrsZone, Waveform
+
+__all__ = [
+    "Acquisition",
+    "Annotation",
+    "BeatMeasurements",
+    "Channel",
+    "CodedHistory",
+    "Device",
+    "Drug",
+    "EcgError",
+    "Filters",
+    "Flaw",
+    "Lead",
+    "LeadMeasurements",
+    "Loss",
+    "Measurements",
+    "OptionError",
+    "PacemakerSpike",
+    "Patient",
+    "QrsZone",
+    "ReadError",
+    "Record",
+    "Report",
+    "Site",
+    "Staff",
+    "Statement",
+    "UnsupportedError",
+    "VendorBlock",
+    "Waveform",
+    "WriteError",
+]

@@ -1,0 +1,100 @@
+"""When, where, how and by whom a recording was made."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+from ecgc.model.part import Part
+
+Placement = Literal[
+    "standard", "mason_likar", "mason_likar_chest_pad", "one_pad", "derived_from_xyz", "non_standard"
+]
+XyzPlacement = Literal[
+    "frank", "mcfee_parungao", "cube", "bipolar_uncorrected", "pseudo_orthogonal", "derived_from_12_leads"
+]
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Device(Part):
+    """A machine that recorded or analysed the ECG."""
+
+    manufacturer: str | None = None
+    model: str | None = None
+    serial_number: str | None = None
+    software_version: str | None = None
+    analysis_version: str | None = None
+    kind: Literal["cart", "host"] | None = None
+    mains_hz: float | None = None
+    institution_number: int | None = None
+    department_number: int | None = None
+    device_number: int | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Site(Part):
+    """A place of care."""
+
+    institution: str | None = None
+    department: str | None = None
+    room: str | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Staff(Part):
+    """The people who ordered, took and read the ECG."""
+
+    referring_physician: str | None = None
+    confirming_physician: str | None = None
+    technician: str | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Filters(Part):
+    """The filters that the device applied."""
+
+    highpass_hz: float | None = None
+    lowpass_hz: float | None = None
+    notch_hz: float | None = None
+    artefact: bool | None = None
+    baseline: bool | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Acquisition(Part):
+    """The circumstances of a recording. Date and time are local, and either may be unknown."""
+
+    date: datetime.date | None = None
+    time: datetime.time | None = None
+    utc_offset_min: int | None = None
+    time_zone: str | None = None
+    device: Device = Device()
+    site: Site = Site()
+    analysing_device: Device = Device()
+    analysing_site: Site = Site()
+    staff: Staff = Staff()
+    filters: Filters = Filters()
+    electrode_placement: Placement | None = None
+    xyz_placement: XyzPlacement | None = None
+    sequence_number: str | None = None
+    urgency: int | None = None
+    """0 is routine; 1 to 10 is a rising emergency."""
+    comments: tuple[str, ...] = ()
+    file_date: datetime.date | None = None
+    """When the source file was made."""
+    owner: str | None = None
+    copyright: str | None = None
+
+    def __post_init__(self) -> None:
+        self._freeze("comments")
+
+    @property
+    def started_at(self) -> datetime.datetime | None:
+        """Date and time together, if both are known; aware of its zone if the offset is known."""
+        if self.date is None or self.time is None:
+            return None
+        offset = self.utc_offset_min
+        known = offset is not None and abs(offset) < 24 * 60
+        zone = datetime.timezone(datetime.timedelta(minutes=offset or 0)) if known else None
+        return datetime.datetime.combine(self.date, self.time, zone)

@@ -1,0 +1,89 @@
+"""What can go wrong: errors, flaws that reading survives, and losses on writing."""
+
+from __future__ import annotations
+
+from typing import Self
+
+
+def _located(reason: str, format: str | None, path: str | None, offset: int | None) -> str:
+    at = None if offset is None else f"at byte {offset} (0x{offset:x})"
+    place = " ".join(part for part in (path, at) if part)
+    return ": ".join(part for part in (format, place, reason) if part)
+
+
+class EcgError(Exception):
+    """Every failure of ecgc. One about a file names its format, the field's path and the byte offset."""
+
+    def __init__(
+        self, reason: str, *, format: str | None = None, path: str | None = None, offset: int | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.format = format
+        self.path = path
+        self.offset = offset
+
+    def __str__(self) -> str:
+        return _located(self.reason, self.format, self.path, self.offset)
+
+
+class ReadError(EcgError):
+    """A file is damaged, or is not of the format that it was read as."""
+
+
+class UnsupportedError(ReadError):
+    """A file is of a dialect that the spec recognises and refuses."""
+
+
+class WriteError(EcgError):
+    """A record or tree cannot be stored in the target format."""
+
+
+class OptionError(EcgError):
+    """An option is unknown, has a bad value, or cannot be honoured for this record."""
+
+
+class Flaw(str):
+    """A departure from the format that reading survived. It is its own message."""
+
+    reason: str
+    format: str | None
+    path: str | None
+    offset: int | None
+    quirk: str | None
+    """The name that the spec gives this deviation, if it is a known one."""
+
+    def __new__(
+        cls,
+        reason: str,
+        format: str | None = None,
+        path: str | None = None,
+        offset: int | None = None,
+        quirk: str | None = None,
+    ) -> Self:
+        self = super().__new__(
+            cls, _located(f"{reason} [{quirk}]" if quirk else reason, format, path, offset)
+        )
+        self.reason, self.format, self.path, self.offset, self.quirk = reason, format, path, offset, quirk
+        return self
+
+    def __reduce__(self) -> tuple[type[Flaw], tuple[object, ...]]:
+        return Flaw, (self.reason, self.format, self.path, self.offset, self.quirk)
+
+
+class Loss(str):
+    """A part of a record that a written file lacks or holds changed. It is its own message.
+
+    The message never quotes text or a patient's details, so it is safe to log.
+    """
+
+    path: str
+    reason: str
+
+    def __new__(cls, path: str, reason: str) -> Self:
+        self = super().__new__(cls, f"{path}: {reason}")
+        self.path, self.reason = path, reason
+        return self
+
+    def __reduce__(self) -> tuple[type[Loss], tuple[str, str]]:
+        return Loss, (self.path, self.reason)

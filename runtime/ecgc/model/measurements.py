@@ -1,0 +1,161 @@
+"""What a device or program measured."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from ecgc.model.errors import EcgError
+from ecgc.model.leads import Lead
+from ecgc.model.part import Part
+
+QtcFormula = Literal["bazett", "fridericia", "hodges", "framingham"]
+Morphology = Literal[
+    "positive",
+    "negative",
+    "positive_negative",
+    "negative_positive",
+    "positive_negative_positive",
+    "negative_positive_negative",
+    "notched_m",
+    "notched_w",
+]
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class LeadMeasurements(Part):
+    """The 44 measurements of one lead. r2, s2 and r3 are the waves R', S' and R''.
+
+    Amplitudes keep the sign that the source gave them: some devices store Q and S as positive depths.
+    """
+
+    lead: Lead
+    p_duration_ms: float | None = None
+    pr_ms: float | None = None
+    qrs_ms: float | None = None
+    qt_ms: float | None = None
+    q_duration_ms: float | None = None
+    r_duration_ms: float | None = None
+    s_duration_ms: float | None = None
+    r2_duration_ms: float | None = None
+    s2_duration_ms: float | None = None
+    r3_duration_ms: float | None = None
+    q_amplitude_uv: float | None = None
+    r_amplitude_uv: float | None = None
+    s_amplitude_uv: float | None = None
+    r2_amplitude_uv: float | None = None
+    s2_amplitude_uv: float | None = None
+    r3_amplitude_uv: float | None = None
+    j_amplitude_uv: float | None = None
+    p_positive_uv: float | None = None
+    p_negative_uv: float | None = None
+    t_positive_uv: float | None = None
+    t_negative_uv: float | None = None
+    st_slope_uv_per_s: float | None = None
+    p_morphology: Morphology | None = None
+    t_morphology: Morphology | None = None
+    isoelectric_at_qrs_onset_ms: float | None = None
+    isoelectric_at_qrs_offset_ms: float | None = None
+    intrinsicoid_deflection_ms: float | None = None
+    quality_code: int | None = None
+    st_j20_uv: float | None = None
+    st_j60_uv: float | None = None
+    st_j80_uv: float | None = None
+    st_rr16_uv: float | None = None
+    """ST level a sixteenth of the RR interval after J."""
+    st_rr8_uv: float | None = None
+    qrs_onset_ms: float | None = None
+    qrs_offset_ms: float | None = None
+    q_offset_ms: float | None = None
+    r_offset_ms: float | None = None
+    s_offset_ms: float | None = None
+    r2_offset_ms: float | None = None
+    s2_offset_ms: float | None = None
+    r3_offset_ms: float | None = None
+    t_offset_ms: float | None = None
+    p_notch: int | None = None
+    r_notch: int | None = None
+    vendor_data: bytes | None = None
+    """Further values that only the device's maker can read."""
+
+    def __post_init__(self) -> None:
+        if type(self.lead) is not Lead:
+            object.__setattr__(self, "lead", Lead(self.lead))
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class PacemakerSpike(Part):
+    """One stimulus of a pacemaker."""
+
+    time_ms: float
+    """From the start of the recording."""
+    amplitude_uv: float | None = None
+    width_us: float | None = None
+    triggers: Literal["nothing", "qrs", "p_wave"] | None = None
+    source: Literal["internal", "external"] | None = None
+    qrs_index: int | None = None
+    """The complex that it triggers, from 0."""
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class BeatMeasurements(Part):
+    """Wave boundaries over all leads, and frontal axes from -180 to 180 degrees."""
+
+    p_onset_ms: float | None = None
+    p_offset_ms: float | None = None
+    qrs_onset_ms: float | None = None
+    qrs_offset_ms: float | None = None
+    t_offset_ms: float | None = None
+    p_axis_deg: float | None = None
+    qrs_axis_deg: float | None = None
+    t_axis_deg: float | None = None
+    p_duration_ms: float | None = None
+    pr_ms: float | None = None
+    qrs_ms: float | None = None
+    qt_ms: float | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Measurements(BeatMeasurements):
+    """The measurements of a recording. Boundaries are the dominant beat's, from the start of the median."""
+
+    heart_rate_bpm: float | None = None
+    atrial_rate_bpm: float | None = None
+    rr_ms: float | None = None
+    pp_ms: float | None = None
+    qtc_ms: float | None = None
+    """As the source states it; `corrected_qt_ms` computes one."""
+    qtc_formula: QtcFormula | None = None
+    other_beats: tuple[BeatMeasurements, ...] = ()
+    """The other beat shapes, or each beat in turn, as the source has them."""
+    beat_types: tuple[int, ...] = ()
+    """The shape of each complex; 0 is the dominant one."""
+    spikes: tuple[PacemakerSpike, ...] = ()
+    leads: tuple[LeadMeasurements, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._freeze("other_beats", "beat_types", "spikes", "leads")
+
+    def lead(self, name: str) -> LeadMeasurements | None:
+        """Return one lead's measurements, if there are any."""
+        wanted = Lead(name)
+        return next((measured for measured in self.leads if measured.lead == wanted), None)
+
+    def corrected_qt_ms(self, formula: QtcFormula = "bazett") -> float | None:
+        """Return QT corrected for heart rate, unrounded; None without QT, or without both RR and rate."""
+        if formula not in get_args(QtcFormula):
+            raise EcgError(f"the QTc formulas are {', '.join(get_args(QtcFormula))}, not {formula!r}")
+        rr_ms = self.rr_ms or (60_000 / self.heart_rate_bpm if self.heart_rate_bpm else None)
+        if self.qt_ms is None or rr_ms is None or rr_ms <= 0:
+            return None
+        rr_s = rr_ms / 1000
+        match formula:
+            case "bazett":
+                return self.qt_ms / math.sqrt(rr_s)
+            case "fridericia":
+                return self.qt_ms / math.cbrt(rr_s)
+            case "hodges":
+                return self.qt_ms + 1.75 * ((self.heart_rate_bpm or 60 / rr_s) - 60)
+            case "framingham":
+                return self.qt_ms + 154 * (1 - rr_s)

@@ -1,0 +1,66 @@
+"""What people and programs said about a recording."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from ecgc.model.part import Part
+
+StatementKind = Literal["text", "code", "code_text", "code_logic"]
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Statement(Part):
+    """One line of an interpretation. Empty lines and leading spaces are the report's layout."""
+
+    text: str
+    _: KW_ONLY
+    kind: StatementKind = "text"
+    """Plain text, or a line of a coded report: acronyms, free text, or logic that joins other lines."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Report(Part):
+    """The standing of the statements."""
+
+    status: Literal["original", "confirmed", "overread"] | None = None
+    date: datetime.date | None = None
+    time: datetime.time | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Annotation(Part):
+    """A mark on the signal: a beat, a wave, an episode or a note."""
+
+    sample: int
+    """Its position, counted from 0."""
+    label: str | None = None
+    """The source's own symbol, such as `N`."""
+    _: KW_ONLY
+    kind: str | None = None
+    """What the label means in any format, such as `normal_beat`."""
+    stop: int | None = None
+    """One past the last sample, for a mark that has a length."""
+    lead: str | None = None
+    text: str | None = None
+    waveform: int = 0
+    """Which of `Record.waveforms` the positions count in; 0 is the rhythm."""
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class VendorBlock(Part):
+    """Bytes that only their maker understands. They may hold names, and return only to their own format."""
+
+    origin: str
+    """The format and the place in it, such as `scp.section`."""
+    tag: int | None = None
+    data: bytes
+
+    def __repr__(self) -> str:
+        tag = "" if self.tag is None else f" {self.tag}"
+        return f"<VendorBlock {self.origin}{tag}, {len(self.data)} bytes>"

@@ -1,0 +1,76 @@
+"""Who was recorded."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+from ecgc.model.part import Part
+
+Sex = Literal["male", "female", "other"]
+Pacemaker = Literal[
+    "none",
+    "type_unknown",
+    "single_chamber_unipolar",
+    "dual_chamber_unipolar",
+    "single_chamber_bipolar",
+    "dual_chamber_bipolar",
+]
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Drug(Part):
+    """A drug that the patient takes, by name, by code, or both."""
+
+    name: str | None = None
+    category: str | None = None
+    """Such as `beta_blocker`."""
+    code_table: int | None = None
+    """Which table the two codes are from; 0 is that of SCP-ECG."""
+    category_code: int | None = None
+    code: int | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class CodedHistory(Part):
+    """Medical history as codes of one table."""
+
+    code_table: int = 0
+    """0 is the table of SCP-ECG."""
+    codes: tuple[int, ...] = ()
+    conditions: tuple[str, ...] = ()
+    """What the codes mean, where the table is known."""
+
+    def __post_init__(self) -> None:
+        self._freeze("codes", "conditions")
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class Patient(Part):
+    """The patient as of the recording. Whatever is not known is None."""
+
+    id: str | None = None
+    last_name: str | None = None
+    first_name: str | None = None
+    middle_name: str | None = None
+    second_last_name: str | None = None
+    name_prefix: str | None = None
+    name_suffix: str | None = None
+    birth_date: datetime.date | None = None
+    age_years: float | None = None
+    """The age that the source states; it is never worked out from the dates."""
+    sex: Sex | None = None
+    race: str | None = None
+    height_cm: float | None = None
+    weight_kg: float | None = None
+    systolic_mmhg: float | None = None
+    diastolic_mmhg: float | None = None
+    pacemaker: Pacemaker | None = None
+    drugs: tuple[Drug, ...] = ()
+    referral_reasons: tuple[str, ...] = ()
+    history: tuple[str, ...] = ()
+    coded_history: tuple[CodedHistory, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._freeze("drugs", "referral_reasons", "history", "coded_history")

@@ -1,0 +1,138 @@
+"""The common model that every format reads into and writes from."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from ecgc.model.acquisition import Acquisition
+from ecgc.model.errors import EcgError, Flaw
+from ecgc.model.measurements import Measurements
+from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
+from ecgc.model.part import Part
+from ecgc.model.patient import Patient
+from ecgc.model.waveform import Waveform
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Record(Part):
+    """One ECG with all that is known about it. Immutable: `replace` gives a changed copy."""
+
+    rhythm: Waveform
+    _: KW_ONLY
+    median: Waveform | None = None
+    other_waveforms: tuple[Waveform, ...] = ()
+    patient: Patient = Patient()
+    acquisition: Acquisition = Acquisition()
+    measurements: Measurements = Measurements()
+    statements: tuple[Statement, ...] = ()
+    report: Report = Report()
+    annotations: tuple[Annotation, ...] = ()
+    vendor_blocks: tuple[VendorBlock, ...] = field(default=(), metadata={"unordered": True})
+    format: str | None = field(default=None, compare=False)
+    """The format that it was read from."""
+    warnings: tuple[Flaw, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        self._freeze("other_waveforms", "statements", "annotations", "vendor_blocks", "warnings")
+        if any(isinstance(line, str) for line in self.statements):
+            lines = (Statement(line) if isinstance(line, str) else line for line in self.statements)
+            object.__setattr__(self, "statements", tuple(lines))
+
+    @classmethod
+    def from_array(
+        cls,
+        microvolts: ArrayLike,
+        rate_hz: float,
+        leads: Sequence[str],
+        *,
+        gain_uv: float | None = None,
+        **parts: Any,
+    ) -> Self:
+        """Make a record whose rhythm is `Waveform.from_array` of these. `parts` are its other fields."""
+        return cls(Waveform.from_array(microvolts, rate_hz, leads, gain_uv=gain_uv), **parts)
+
+    @property
+    def waveforms(self) -> tuple[Waveform, ...]:
+        """Every group: the rhythm, the median if there is one, then the others."""
+        return (self.rhythm, *([] if self.median is None else [self.median]), *self.other_waveforms)
+
+    def window(self, start_s: float | None = None, duration_s: float | None = None) -> Record:
+        """Return a stretch of the rhythm as a recording of its own, without copying samples.
+
+        Annotations, zones, pacemaker spikes and the acquisition time count from its first sample.
+        """
+        start, stop = self._window_samples(start_s or 0, duration_s)
+        if (start, stop) == (0, self.rhythm.num_samples):
+            return self
+        rate_hz = self.rhythm.rate_hz
+        start_ms, stop_ms = (1000 * (self.rhythm.start_s + sample / rate_hz) for sample in (start, stop))
+        rhythm = self.rhythm.window(start, stop)
+        shift_s, acquisition = rhythm.start_s, _later(self.acquisition, rhythm.start_s)
+        spikes = [
+            spike.replace(time_ms=spike.time_ms - start_ms, qrs_index=None)
+            for spike in self.measurements.spikes
+            if start_ms <= spike.time_ms < stop_ms
+        ]
+        return self.replace(
+            rhythm=rhythm.replace(start_s=0),
+            other_waveforms=[
+                group.replace(start_s=group.start_s - shift_s) for group in self.other_waveforms
+            ],
+            acquisition=acquisition,
+            measurements=self.measurements.replace(spikes=spikes, beat_types=()),
+            annotations=_inside(self.annotations, start, stop),
+        )
+
+    def _window_samples(self, start_s: float, duration_s: float | None) -> tuple[int, int]:
+        rhythm = self.rhythm
+        if not (math.isfinite(start_s) and start_s >= 0):
+            raise EcgError(f"start_s must be zero or more, not {start_s}")
+        if duration_s is not None and not duration_s > 0:
+            raise EcgError(f"duration_s must be above zero, not {duration_s}")
+        start = round(start_s * rhythm.rate_hz)
+        if start and start >= rhythm.num_samples:
+            raise EcgError(
+                f"the window starts at {start_s:g} s, but the recording lasts {rhythm.duration_s:g} s"
+            )
+        length = (
+            rhythm.num_samples if duration_s is None else min(duration_s * rhythm.rate_hz, rhythm.num_samples)
+        )
+        return start, min(start + round(length), rhythm.num_samples)
+
+    def __repr__(self) -> str:
+        # No patient details: a repr ends up in logs and tracebacks.
+        parts = [self.rhythm._summary()]
+        parts += [name for name in ("median", "patient", "measurements") if getattr(self, name)]
+        for name in ("other_waveforms", "statements", "annotations", "warnings"):
+            if count := len(getattr(self, name)):
+                noun = name.replace("_", " ")
+                parts.append(f"{count} {noun if count > 1 else noun[:-1]}")
+        return f"<Record{f' {self.format}' if self.format else ''}: {'; '.join(parts)}>"
+
+
+def _later(acquisition: Acquisition, seconds: float) -> Acquisition:
+    if acquisition.time is None:
+        return acquisition
+    day = acquisition.date or datetime.date.min
+    try:
+        moment = datetime.datetime.combine(day, acquisition.time) + datetime.timedelta(seconds=seconds)
+    except OverflowError:
+        return acquisition.replace(date=None, time=None)
+    return acquisition.replace(date=acquisition.date and moment.date(), time=moment.time())
+
+
+def _inside(annotations: Sequence[Annotation], start: int, stop: int) -> list[Annotation]:
+    kept = []
+    for mark in annotations:
+        if mark.waveform:
+            kept.append(mark)
+        elif mark.sample < stop and (mark.sample >= start or (mark.stop or 0) > start):
+            end = None if mark.stop is None else min(mark.stop, stop) - start
+            kept.append(mark.replace(sample=max(mark.sample - start, 0), stop=end))
+    return kept

@@ -1,0 +1,213 @@
+"""A group of channels sampled on one time axis."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecgc.model.errors import EcgError
+from ecgc.model.leads import Lead
+from ecgc.model.part import Part
+from ecgc.model.quantise import quantise
+
+Counts = NDArray[np.integer[Any]]
+Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected"]
+
+_MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Channel(Part):
+    """One row of a waveform. Its physical value is (count - baseline) x gain, in `unit`."""
+
+    lead: Lead
+    gain: float | None
+    """Units per count; None when the source gives no calibration."""
+    _: KW_ONLY
+    baseline: float = 0
+    unit: str = "uV"
+    """A UCUM unit: `uV` for ECG leads, or such as `mm[Hg]` for other channels."""
+    quality: Quality | None = None
+
+    def __post_init__(self) -> None:
+        if type(self.lead) is not Lead:
+            object.__setattr__(self, "lead", Lead(self.lead))
+        if self.gain is not None and not (math.isfinite(self.gain) and self.gain != 0):
+            raise EcgError(f"the gain of lead {self.lead} must be finite and not zero, not {self.gain}")
+        if not math.isfinite(self.baseline):
+            raise EcgError(f"the baseline of lead {self.lead} must be finite, not {self.baseline}")
+
+    @property
+    def gain_uv(self) -> float | None:
+        """Microvolts per count; None for a channel that is uncalibrated or is no voltage."""
+        factor = _MICROVOLTS_PER.get(self.unit)
+        return None if factor is None or self.gain is None else self.gain * factor
+
+
+@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
+class QrsZone(Part):
+    """Where a beat lies, in samples from 0. Each stop is one past the last sample."""
+
+    fiducial: int | None = None
+    beat_type: int = 0
+    """0 for beats of the median's shape; other numbers tell other shapes apart."""
+    start: int | None = None
+    stop: int | None = None
+    """From start to stop the median beat resembles the signal."""
+    protected_start: int | None = None
+    protected_stop: int | None = None
+    """The complex itself, which lossy compression must leave alone."""
+
+    def shifted(self, samples: int) -> QrsZone:
+        """Return the zone moved later by so many samples."""
+        positions = {name: value for name, value in self._given() if name != "beat_type"}
+        return self.replace(**{name: value + samples for name, value in positions.items()})
+
+
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
+class Waveform(Part):
+    """Channels on one uniform time axis. The integers and each channel's calibration are the truth.
+
+    A lead that starts late or ends early, and a gap in the recording, are runs of the `missing` count.
+    """
+
+    digital: Counts
+    """The stored counts, leads x samples. Read-only."""
+    rate_hz: float
+    channels: tuple[Channel, ...]
+    _: KW_ONLY
+    missing: int | None = None
+    """The count that stands for no sample."""
+    start_s: float = 0
+    """When the first sample was taken, after the acquisition time."""
+    label: str | None = None
+    fiducial: int | None = None
+    """In a median beat, the sample that lines up with each zone's fiducial."""
+    qrs_zones: tuple[QrsZone, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._freeze("channels", "qrs_zones")
+        digital = np.asarray(self.digital)
+        if digital.ndim != 2 or digital.dtype.kind not in "iu":
+            raise EcgError(
+                f"digital must be integers, leads x samples, not {digital.dtype} of shape {digital.shape}; "
+                "for microvolts use from_array"
+            )
+        if len(digital) != len(self.channels):
+            raise EcgError(f"digital has {len(digital)} rows for {len(self.channels)} channels")
+        if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
+            raise EcgError(f"rate_hz must be above zero, not {self.rate_hz}")
+        if digital.flags.writeable:
+            digital = digital.copy()
+            digital.flags.writeable = False
+        object.__setattr__(self, "digital", digital)
+
+    @classmethod
+    def from_array(
+        cls, microvolts: ArrayLike, rate_hz: float, leads: Sequence[str], *, gain_uv: float | None = None
+    ) -> Self:
+        """Make a waveform from microvolts, leads x samples, with NaN for a missing sample.
+
+        Values are kept to the nanovolt, or rounded to multiples of `gain_uv` if that is given.
+        """
+        names = [leads] if isinstance(leads, str) else list(leads)
+        digital, gain, missing = quantise(microvolts, len(names), gain_uv)
+        return cls(digital, rate_hz, tuple(Channel(Lead(name), gain) for name in names), missing=missing)
+
+    @property
+    def leads(self) -> list[Lead]:
+        """The stored leads in stored order."""
+        return [channel.lead for channel in self.channels]
+
+    @property
+    def num_samples(self) -> int:
+        return int(self.digital.shape[1])
+
+    @property
+    def duration_s(self) -> float:
+        return self.num_samples / self.rate_hz
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        """Each lead's first sample and the one after its last; (0, 0) for a lead with none."""
+        if self.missing is None or not self.num_samples:
+            return [(0, self.num_samples)] * len(self.channels)
+        present = (row != self.missing for row in self.digital)
+        return [
+            (int(row.argmax()), len(row) - int(row[::-1].argmax())) if row.any() else (0, 0)
+            for row in present
+        ]
+
+    @property
+    def gaps(self) -> list[tuple[int, int]]:
+        """The start and stop of each stretch in which no lead has a sample."""
+        if self.missing is None:
+            return []
+        empty = np.ones(self.num_samples, bool)
+        for row in self.digital:
+            empty &= row == self.missing
+        edges = np.flatnonzero(np.diff(empty, prepend=False, append=False)).tolist()
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    def microvolts(self) -> NDArray[np.float64]:
+        """Return leads x samples: NaN where a sample is missing, or a channel is not calibrated in volts."""
+        return self._scaled([channel.gain_uv for channel in self.channels])
+
+    def physical(self) -> NDArray[np.float64]:
+        """Return leads x samples, each channel in its own unit: NaN where missing or uncalibrated."""
+        return self._scaled([channel.gain for channel in self.channels])
+
+    def _scaled(self, gains: list[float | None]) -> NDArray[np.float64]:
+        factors = [math.nan if gain is None else float(gain) for gain in gains]
+        # One factor for all lets numpy run over interleaved samples as a single flat loop.
+        factor = factors[0] if len(set(factors)) == 1 else np.array(factors)[:, None]
+        values: NDArray[np.float64]
+        if any(channel.baseline for channel in self.channels):
+            values = self.digital - np.array([channel.baseline for channel in self.channels], float)[:, None]
+            values *= factor
+        else:
+            values = np.multiply(self.digital, factor, dtype=np.float64)
+        if self.missing is not None and values.size and self.digital.min() <= self.missing:
+            values[self.digital == self.missing] = np.nan
+        return values
+
+    def window(self, start: int, stop: int) -> Waveform:
+        """Return samples `start` up to `stop` without copying them, with the zones that lie there."""
+        start, stop, _ = slice(start, stop).indices(self.num_samples)
+        inside = [z for z in self.qrs_zones if z.fiducial is not None and start <= z.fiducial < stop]
+        return self.replace(
+            digital=self.digital[:, start:stop],
+            start_s=self.start_s + start / self.rate_hz,
+            fiducial=None if self.fiducial is None else self.fiducial - start,
+            qrs_zones=tuple(_clipped(zone.shifted(-start), stop - start) for zone in inside),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Waveform):
+            return NotImplemented
+        names = [field.name for field in fields(self) if field.name != "digital"]
+        return all(getattr(self, name) == getattr(other, name) for name in names) and np.array_equal(
+            self.digital, other.digital
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.digital.shape, self.rate_hz, self.channels))
+
+    def __bool__(self) -> bool:
+        return self.digital.size > 0
+
+    def __repr__(self) -> str:
+        return f"<Waveform {self._summary()}>"
+
+    def _summary(self) -> str:
+        return f"{' '.join(self.leads)}, {self.num_samples} samples at {self.rate_hz:g} Hz ({self.duration_s:g} s)"
+
+
+def _clipped(zone: QrsZone, length: int) -> QrsZone:
+    positions = {name: value for name, value in zone._given() if name != "beat_type"}
+    return zone.replace(**{name: min(max(value, 0), length) for name, value in positions.items()})

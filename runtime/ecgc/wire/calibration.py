@@ -1,0 +1,229 @@
+"""Bringing a waveform within what a format can hold: exactly where possible, and never by clipping."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgc.model import Channel, Waveform, WriteError
+from ecgc.model.waveform import Counts
+from ecgc.wire.signals import Signal, SignalLimits, samples_in
+
+_RATE_TOLERANCE = 0.01
+_FINEST_GAIN_UV = 0.001
+
+
+class _Row(NamedTuple):
+    """One lead, with the extremes of its counts once the baseline is taken off."""
+
+    channel: Channel
+    counts: Counts
+    missing: int | None
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, channel: Channel, counts: Counts, missing: int | None) -> _Row:
+        present = counts if missing is None else counts[counts != missing]
+        low, high = (int(present.min()), int(present.max())) if len(present) else (channel.baseline,) * 2
+        return cls(channel, counts, missing, low - channel.baseline, high - channel.baseline)
+
+    @property
+    def gain_uv(self) -> float:
+        return self.channel.gain_uv or 1.0
+
+    def least_gain(self, low: int, high: int) -> float:
+        """The finest gain at which the lead stays between these counts."""
+        extremes = (self.low * self.gain_uv, self.high * self.gain_uv)
+        return max(value / (high if value > 0 else low) for value in extremes)
+
+    def step_uv(self) -> float:
+        """The largest voltage that divides every sample; 0 for a lead that is all zero."""
+        present = self.counts if self.missing is None else self.counts[self.counts != self.missing]
+        return abs(self.gain_uv) * int(np.gcd.reduce(present.astype(np.int64) - int(self.channel.baseline)))
+
+
+def fit(
+    waveform: Waveform | None, limits: SignalLimits, name: str, same_leads_as: Signal | None = None
+) -> Signal:
+    """Return the waveform in the format's terms; an empty signal if it is None or has to be left out."""
+    rows = [] if waveform is None else _chosen_rows(waveform, limits, same_leads_as)
+    if waveform is None or (name != "rhythm" and not (rows and waveform.num_samples)):
+        return Signal()
+    if len(rows) < limits.min_leads:
+        wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}"
+        raise WriteError(f"lacks leads that are calibrated in volts; the format needs {wanted}", path=name)
+    rate_hz = _fitted_rate(waveform.rate_hz, limits, name)
+    waveform = _fitted_length(waveform, limits, rate_hz, name)
+    channels = [waveform.channels[row] for row in rows]
+    digital, gains = _fitted_counts(waveform, rows, limits, name)
+    first = max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged else 0
+    all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
+    spans = [all_spans[row] for row in rows]
+    signal = Signal(
+        rate_hz=rate_hz,
+        leads=[channel.lead for channel in channels],
+        gain_uv=gains[0],
+        gains_uv=gains,
+        baselines=[limits.zero] * len(rows),
+        quality=[channel.quality for channel in channels],
+        starts=[first + start for start, _ in spans],
+        stops=[first + stop for _, stop in spans],
+        duration_ms=1000 * waveform.num_samples / rate_hz,
+        fiducial=waveform.fiducial,
+        qrs_zones=[zone.shifted(first) for zone in waveform.qrs_zones],
+        missing=limits.missing,
+    )
+    if limits.form == "rows":
+        signal.rows = [row[start:stop] for row, (start, stop) in zip(digital, spans, strict=True)]
+    elif limits.form == "frames":
+        signal.frames = digital.T
+    else:
+        signal.matrix = digital
+    return signal
+
+
+def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal | None) -> list[int]:
+    channels = list(enumerate(waveform.channels))
+    rows = [row for row, channel in channels if channel.gain_uv is not None]
+    if limits.uncalibrated and not (rows and limits.shared_gain):
+        rows = [row for row, channel in channels if channel.gain_uv is not None or channel.gain is None]
+    wanted = limits.fixed_leads or (same_leads_as.leads if same_leads_as else ())
+    if not wanted:
+        return rows[: limits.max_leads]
+    matched = []
+    for lead in wanted:
+        match = next((row for row in rows if waveform.channels[row].lead == lead), None)
+        if match is None:
+            return []
+        rows.remove(match)
+        matched.append(match)
+    return matched
+
+
+def _fitted_rate(rate_hz: float, limits: SignalLimits, name: str) -> float:
+    most = limits.max_rate_steps or math.inf
+    if limits.rate_step_hz:
+        nearest = min(max(round(rate_hz / limits.rate_step_hz), 1), most) * limits.rate_step_hz
+    elif limits.interval_step_s:
+        per_second = 1 / limits.interval_step_s
+        nearest = per_second / min(max(round(per_second / rate_hz), 1), most)
+    else:
+        nearest = limits.fixed_rate_hz or rate_hz
+    if abs(nearest / rate_hz - 1) > _RATE_TOLERANCE:
+        raise WriteError(
+            f"cannot hold {rate_hz:g} Hz; the nearest rate is {nearest:g} Hz", path=f"{name}.rate_hz"
+        )
+    return nearest
+
+
+def _fitted_length(waveform: Waveform, limits: SignalLimits, rate_hz: float, name: str) -> Waveform:
+    length = waveform.num_samples
+    if length < limits.min_samples:
+        raise WriteError(f"has {length} samples; the format needs at least {limits.min_samples}", path=name)
+    if limits.max_samples is not None and length > limits.max_samples:
+        reason = (
+            f"has {length} samples per lead; the format holds {limits.max_samples}, so write a shorter window"
+        )
+        raise WriteError(reason, path=name)
+    if limits.whole_ms and samples_in(round(1000 * length / rate_hz), rate_hz) != length:
+        return waveform.window(0, samples_in(math.floor(1000 * length / rate_hz), rate_hz))
+    return waveform
+
+
+def usable_range(limits: SignalLimits) -> tuple[int, int]:
+    """The counts that stand for a voltage, measured from zero."""
+    low, high = limits.low + (limits.missing == limits.low), limits.high - (limits.missing == limits.high)
+    return low - limits.zero, high - limits.zero
+
+
+def _fitted_counts(
+    waveform: Waveform, chosen: list[int], limits: SignalLimits, name: str
+) -> tuple[Counts, list[float | None]]:
+    own_gains = [waveform.channels[row].gain_uv for row in chosen]
+    if (
+        len(chosen) == len(waveform.channels)
+        and chosen == sorted(chosen)
+        and _fits_as_it_is(waveform, limits)
+    ):
+        return waveform.digital, own_gains
+    rows = [_Row.of(waveform.channels[row], waveform.digital[row], waveform.missing) for row in chosen]
+    groups = [rows] if limits.shared_gain else [[row] for row in rows]
+    gains = [gain for group in groups for gain in [_fitted_gain(group, limits, name)] * len(group)]
+    dtype = next(
+        kind for kind in ("i2", "i4", "i8") if max(-limits.low - 1, limits.high) <= np.iinfo(kind).max
+    )
+    digital = np.empty((len(rows), waveform.num_samples), dtype)
+    for target, row, gain in zip(digital, rows, gains, strict=True):
+        counts = np.rint((row.counts - float(row.channel.baseline)) * (row.gain_uv / gain)) + limits.zero
+        if row.missing is not None:
+            counts[row.counts == row.missing] = limits.zero if limits.missing is None else limits.missing
+        target[:] = counts
+    return digital, [None if own is None else gain for own, gain in zip(own_gains, gains, strict=True)]
+
+
+def _fits_as_it_is(waveform: Waveform, limits: SignalLimits) -> bool:
+    """Tell from types alone, so that a mapped recording is not read."""
+    gains = {channel.gain_uv for channel in waveform.channels}
+    bounds = np.iinfo(waveform.digital.dtype)
+    return (
+        limits.low <= bounds.min
+        and bounds.max <= limits.high
+        and waveform.missing == limits.missing
+        and all(channel.baseline == limits.zero for channel in waveform.channels)
+        and all(gain is None or _holds_gain(gain, limits) for gain in gains)
+        and (len(gains) == 1 or not limits.shared_gain)
+    )
+
+
+def _whole(value: float) -> int | None:
+    return round(value) if math.isclose(value, round(value), rel_tol=1e-12) else None
+
+
+def _holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
+    if limits.fixed_gain_uv:
+        return math.isclose(gain_uv, limits.fixed_gain_uv, rel_tol=1e-12)
+    if limits.gain_step_uv is None:
+        return gain_uv > 0
+    return 1 <= (_whole(gain_uv / limits.gain_step_uv) or 0) <= (limits.max_gain_steps or math.inf)
+
+
+def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float:
+    """Choose one gain for these leads: their own, else another that is exact, else the finest that fits."""
+    least = max(row.least_gain(*usable_range(limits)) for row in rows) * (1 - 1e-12)
+    step = limits.gain_step_uv or _FINEST_GAIN_UV
+    most = limits.max_gain_steps or 1 << 53
+    own = abs(rows[0].gain_uv)
+    if rows[0].channel.gain_uv is None:
+        if least > 1:
+            raise WriteError("is uncalibrated, and its counts are too large for the format", path=name)
+        return 1.0
+    if limits.fixed_gain_uv:
+        step, most = limits.fixed_gain_uv, 1
+    elif all(float(row.channel.baseline).is_integer() for row in rows):
+        if all(abs(row.gain_uv) == own for row in rows) and own >= least and _holds_gain(own, limits):
+            return own
+        for measure in (lambda row: abs(row.gain_uv), _Row.step_uv):
+            exact = _exact_steps([measure(row) / step for row in rows], most)
+            if exact and exact * step >= least:
+                return exact / (1 / step)
+    steps = max(math.ceil(least / step), 1)
+    if steps > most:
+        peak = max(abs(value * row.gain_uv) for row in rows for value in (row.low, row.high))
+        reach = most * step * usable_range(limits)[1]
+        raise WriteError(f"reaches {peak:g} uV; the format ends at {reach:g} uV", path=name)
+    return steps / (1 / step)
+
+
+def _exact_steps(sizes: list[float], most: int) -> int | None:
+    """The largest whole number up to `most` that divides all the sizes, if they are whole."""
+    wholes = [_whole(size) for size in sizes]
+    if None in wholes:
+        return None
+    common = math.gcd(*(whole or 0 for whole in wholes))
+    if common <= most:
+        return common
+    return next((size for size in range(min(most, 1 << 16), 0, -1) if common % size == 0), None)

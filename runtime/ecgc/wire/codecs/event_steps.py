@@ -1,0 +1,31 @@
+"""Events as steps from one to the next, with filler events to bridge a step that is too long."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+
+class Events(NamedTuple):
+    values: list[int]
+    labels: list[str]
+
+
+def decode(steps: Sequence[int], *, labels: Sequence[str], origin: int, filler: str) -> Events:
+    """Return the position and label of each event but the fillers."""
+    positions = accumulate(steps)
+    kept = [(origin + at, label) for at, label in zip(positions, labels, strict=True) if label != filler]
+    return Events([at for at, _ in kept], [label for _, label in kept])
+
+
+def encode(positions: Sequence[int], *, labels: Sequence[str], filler: str, longest: int) -> Events:
+    """Return steps from position 0, in time order. Events before 0, or with no label like the others, are left out."""
+    events, previous = Events([], []), 0
+    for at, label in sorted(zip(positions, labels, strict=True), key=lambda event: event[0]):
+        if at >= 0 and label != filler and len(label) == len(filler):
+            bridges = max(at - previous - 1, 0) // longest
+            events.values.extend([*[longest] * bridges, at - previous - bridges * longest])
+            events.labels.extend([*[filler] * bridges, label])
+            previous = at
+    return events

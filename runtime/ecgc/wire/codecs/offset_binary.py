@@ -1,0 +1,23 @@
+"""Unsigned samples in the low bits of each value, with half their range for zero."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgc.model import WriteError
+from ecgc.model.waveform import Counts
+
+
+def decode(rows: Sequence[Counts], *, bits: int) -> list[Counts]:
+    """Return signed samples. The higher bits of each value are left out."""
+    signed = np.int16 if bits <= 16 else np.int64
+    return [((row.astype(np.int64) & (1 << bits) - 1) - (1 << bits - 1)).astype(signed) for row in rows]
+
+
+def encode(rows: Sequence[Counts], *, bits: int) -> list[Counts]:
+    stored: list[Counts] = [row.astype(np.int64) + (1 << bits - 1) for row in rows]
+    if any((row >> bits).any() for row in stored):
+        raise WriteError(f"holds samples beyond {bits} bits")
+    return stored

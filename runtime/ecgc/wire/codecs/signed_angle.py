@@ -1,0 +1,11 @@
+"""Degrees from -180 to 180, where some devices count from 0 to 359."""
+
+from __future__ import annotations
+
+
+def decode(degrees: int) -> int:
+    return degrees - 360 if 180 < degrees <= 360 else degrees
+
+
+def encode(degrees: float) -> float:
+    return degrees

@@ -1,0 +1,130 @@
+"""How a generated module describes its format to the rest of ecgc."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from ecgc.model import EcgError, OptionError, Record, UnsupportedError
+from ecgc.wire.log import Blame, Log
+from ecgc.wire.nodes import Tree
+from ecgc.wire.reader import Data, Reader, Span
+from ecgc.wire.writer import Writer
+
+T = TypeVar("T", bound=Tree)
+Setting = bool | int | str
+
+INTERFACE_VERSION = 1
+"""The version of this package as generated code calls it. Every later release serves the earlier ones."""
+
+HEAD_BYTES = 4096
+"""How much of a file detection sees."""
+
+
+class Option(NamedTuple):
+    """A choice that the writer of a format offers."""
+
+    name: str
+    choices: tuple[Setting, ...]
+    default: Setting
+    doc: str
+    fallback: Setting | None = None
+    """What `ecgc.write` tries when the caller left the choice open and the record does not fit."""
+    lossy: bool = False
+
+    def check(self, value: object) -> None:
+        if not any(type(value) is type(choice) and value == choice for choice in self.choices):
+            choices = ", ".join(map(repr, self.choices))
+            raise OptionError(f"the option {self.name} takes {choices}, not {value!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Companion:
+    """A file beside the main one, in the same format, that holds one part of the record."""
+
+    extension: str
+    holds: str
+    options: Mapping[str, Setting]
+    """The write options that make the companion instead of the main file."""
+
+    def is_made_by(self, options: Mapping[str, object]) -> bool:
+        return all(options.get(name) == value for name, value in self.options.items())
+
+    def joined(self, main: Record, own: Record) -> Record:
+        """Return the main file's record with the part that this companion holds."""
+        return main.replace(**{self.holds: getattr(own, self.holds)}, warnings=main.warnings + own.warnings)
+
+
+class Refusal(NamedTuple):
+    """A dialect that is recognised, in order to be refused by name."""
+
+    matches: Callable[[bytes], bool]
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format(Generic[T]):
+    """One compiled spec."""
+
+    interface: int
+    name: str
+    title: str
+    extensions: tuple[str, ...]
+    encoding: str
+    read_tree: Callable[[Reader], T]
+    write_tree: Callable[[Writer, T], None]
+    to_record: Callable[[T], Record]
+    from_record: Callable[..., T]
+    holds: tuple[str, ...]
+    """The paths in a record that the format can store."""
+    matches: Callable[[bytes], bool] | None = None
+    refusals: tuple[Refusal, ...] = ()
+    options: tuple[Option, ...] = ()
+    companions: tuple[Companion, ...] = ()
+    write_only: bool = False
+
+    def __post_init__(self) -> None:
+        if self.interface > INTERFACE_VERSION:
+            raise EcgError(
+                "was compiled by a later ecgc; upgrade, or compile its spec again", format=self.name
+            )
+
+    def detect(self, head: bytes) -> bool:
+        """Say whether a file that begins so is of this format, be it a dialect that is refused."""
+        return bool(self.matches and self.matches(head)) or any(rule.matches(head) for rule in self.refusals)
+
+    def parse(self, data: Data, *, strict: bool = False, spans: list[Span] | None = None) -> T:
+        log = Log(self.name, strict=strict)
+        reader = Reader(data, log, self.encoding, spans)
+        with Blame(self.name):
+            head = bytes(reader.data[:HEAD_BYTES])
+            for rule in self.refusals:
+                if rule.matches(head):
+                    raise UnsupportedError(rule.reason)
+            tree = self.read_tree(reader)
+            reader.leave(reader.end, "")
+        tree.warnings = log.finish()
+        return tree
+
+    def trees(self, record: Record, options: Mapping[str, Setting]) -> dict[Companion | None, T]:
+        """Return the main file's tree under None, and that of each companion that has something to hold."""
+        trees: dict[Companion | None, T] = {None: self.from_record(record, **options)}
+        for companion in self.companions:
+            if getattr(record, companion.holds) and not companion.is_made_by(options):
+                trees[companion] = self.from_record(record, **{**options, **companion.options})
+        return trees
+
+    def record(self, trees: Mapping[Companion | None, T]) -> Record:
+        """Return the record that a main file and its companions make together."""
+        record = self.to_record(trees[None])
+        for companion, tree in trees.items():
+            if companion:
+                record = companion.joined(record, self.to_record(tree))
+        return record
+
+    def build(self, tree: T) -> Writer:
+        writer = Writer(self.encoding)
+        with Blame(self.name):
+            self.write_tree(writer, tree)
+        return writer

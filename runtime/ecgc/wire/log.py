@@ -1,0 +1,75 @@
+"""Where readers put the flaws that they survive, and how their errors get a place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from types import TracebackType
+
+from ecgc.model import EcgError, Flaw, ReadError
+
+Warn = Callable[[str], None]
+
+
+def clean(path: str) -> str:
+    """Paths are built by appending `.name` to a root of no name."""
+    return path.removeprefix(".")
+
+
+class Log:
+    """The flaws of one file. When strict, the first of them is an error."""
+
+    __slots__ = ("flaws", "format", "strict")
+
+    def __init__(self, format: str, flaws: Iterable[Flaw] = (), *, strict: bool = False) -> None:
+        self.format = format
+        self.flaws = list(flaws)
+        self.strict = strict
+
+    def warn(self, path: str, reason: str, offset: int | None = None) -> None:
+        self.flaws.append(Flaw(reason, self.format, clean(path), offset))
+
+    def at(self, path: str) -> Warn:
+        """Return a function through which a codec warns about this field."""
+        return partial(self.warn, path)
+
+    def quirk(self, name: str, reason: str, path: str = "", offset: int | None = None) -> None:
+        """Report a named deviation, once however often it applies."""
+        if all(flaw.quirk != name for flaw in self.flaws):
+            self.flaws.append(Flaw(reason, self.format, clean(path), offset, name))
+
+    def error(self, path: str, reason: str, offset: int | None = None) -> ReadError:
+        return ReadError(reason, format=self.format, path=clean(path), offset=offset)
+
+    def finish(self) -> tuple[Flaw, ...]:
+        """Return the flaws, or raise the first if strict."""
+        if self.strict and self.flaws:
+            raise as_error(self.flaws[0])
+        return tuple(self.flaws)
+
+
+def as_error(flaw: Flaw) -> ReadError:
+    reason = f"{flaw.reason} [{flaw.quirk}]" if flaw.quirk else flaw.reason
+    return ReadError(reason, format=flaw.format, path=flaw.path, offset=flaw.offset)
+
+
+class Blame:
+    """A `with` block whose errors are given the format and field that they do not name themselves."""
+
+    __slots__ = ("format", "path")
+
+    def __init__(self, format: str, path: str | None = None) -> None:
+        self.format = format
+        self.path = path
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if isinstance(error, EcgError):
+            error.format = error.format or self.format
+            # A codec knows which item it failed on, but not the name of the list.
+            if self.path and (not error.path or error.path.startswith("[")):
+                error.path = self.path + (error.path or "")

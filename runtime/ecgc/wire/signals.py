@@ -1,0 +1,164 @@
+"""A waveform as a spec sees it: separate lists and numbers that fields can be bound to."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
+from ecgc.model.waveform import Counts, Quality
+
+MAX_DECODED_SAMPLES = 1 << 28
+"""The most samples, over all leads, that a reader will decompress or pad out in memory."""
+
+NO_SAMPLES = np.zeros((0, 0), np.int16)
+NO_SAMPLES.flags.writeable = False
+_SPARSEST = 256
+
+
+class SignalLimits(NamedTuple):
+    """What a format can hold of a waveform. The compiler works it out from the spec."""
+
+    form: Literal["rows", "matrix", "frames"]
+    low: int
+    high: int
+    zero: int = 0
+    """The count for 0 V."""
+    missing: int | None = None
+    min_leads: int = 1
+    max_leads: int | None = None
+    fixed_leads: tuple[str, ...] = ()
+    """The leads that every file of the format has."""
+    min_samples: int = 0
+    max_samples: int | None = None
+    gain_step_uv: float | None = None
+    """The gain is a whole number of these; None where it is a float."""
+    max_gain_steps: int | None = None
+    fixed_gain_uv: float | None = None
+    shared_gain: bool = False
+    uncalibrated: bool = False
+    """The format can say that the gain is unknown."""
+    rate_step_hz: float | None = None
+    interval_step_s: float | None = None
+    max_rate_steps: int | None = None
+    fixed_rate_hz: float | None = None
+    ragged: bool = False
+    """Each lead has its own first and last sample."""
+    whole_ms: bool = False
+    """The length is stored as a whole number of milliseconds."""
+
+
+@dataclass(kw_only=True)
+class Signal:
+    """The samples are in one of `rows`, `matrix` and `frames`, and the gain in `gain_uv` or `gains_uv`."""
+
+    rate_hz: float = 0
+    leads: list[str] = field(default_factory=list)
+    gain_uv: float | None = None
+    gains_uv: list[float | None] = field(default_factory=list)
+    baselines: list[float] = field(default_factory=list)
+    quality: list[Quality | None] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    stops: list[int] = field(default_factory=list)
+    duration_ms: float | None = None
+    fiducial: int | None = None
+    qrs_zones: list[QrsZone] = field(default_factory=list)
+    missing: int | None = None
+    rows: list[Counts] = field(default_factory=list)
+    """One array for each lead, from its start to its stop."""
+    matrix: Counts = field(default_factory=lambda: NO_SAMPLES)
+    """Leads x samples."""
+    frames: Counts = field(default_factory=lambda: NO_SAMPLES)
+    """Samples x leads."""
+
+    @property
+    def has_samples(self) -> bool:
+        return self.num_samples > 0
+
+    @property
+    def num_leads(self) -> int:
+        return len(self.leads)
+
+    @property
+    def num_samples(self) -> int:
+        return max(len(self.frames), self.matrix.shape[1], *map(len, self.rows))
+
+    @property
+    def num_simultaneous(self) -> int:
+        """How many leads, counting from the first, cover the same stretch."""
+        spans = list(zip(self.starts, self.stops, strict=True))
+        return next((index for index, span in enumerate(spans) if span != spans[0]), self.num_leads)
+
+    @property
+    def lengths(self) -> list[int]:
+        """How many samples each lead should have, by its span or by the duration."""
+        if self.stops:
+            return [max(stop - start, 0) for start, stop in zip(self._starts(), self.stops, strict=False)]
+        return [samples_in(self.duration_ms or 0, self.rate_hz)] * self.num_leads
+
+    def _starts(self) -> list[int]:
+        return self.starts or [0] * max(len(self.leads), len(self.rows), len(self.stops))
+
+    def waveform(self, limits: SignalLimits) -> Waveform:
+        """Put the pieces together."""
+        if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
+            raise ReadError("the file holds no signal with a sampling rate")
+        missing, first = limits.missing if self.missing is None else self.missing, 0
+        if self.rows:
+            digital, missing, first = self._stacked(missing)
+        elif self.frames is not NO_SAMPLES or self.matrix is not NO_SAMPLES:
+            digital = self.matrix if self.frames is NO_SAMPLES else self.frames.T
+        else:
+            digital = np.zeros((self.num_leads, 0), np.int16)
+        digital.flags.writeable = False
+        count = len(digital)
+        leads = self.leads or ["Unknown"] * count
+        gains = self.gains_uv or [self.gain_uv] * count
+        baselines = self.baselines or [limits.zero] * count
+        quality = self.quality or [None] * count
+        if not count == len(leads) == len(gains) == len(baselines) == len(quality):
+            raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
+        channels = tuple(
+            Channel(Lead(lead), gain or None, baseline=baseline, quality=rating)
+            for lead, gain, baseline, rating in zip(leads, gains, baselines, quality, strict=True)
+        )
+        zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
+        return Waveform(
+            digital,
+            self.rate_hz,
+            channels,
+            missing=missing,
+            start_s=first / self.rate_hz,
+            fiducial=self.fiducial,
+            qrs_zones=zones,
+        )
+
+    def _stacked(self, missing: int | None) -> tuple[Counts, int | None, int]:
+        """Lay the rows on one time axis. Returns it, its count for no sample, and the number of its first."""
+        placed = [(start, row) for start, row in zip(self._starts(), self.rows, strict=False) if len(row)]
+        first = min((start for start, _ in placed), default=0)
+        length = max((start + len(row) - first for start, row in placed), default=0)
+        if all(len(row) == length for row in self.rows):
+            return np.stack(self.rows), missing, first
+        size = length * len(self.rows)
+        if size > min(MAX_DECODED_SAMPLES, _SPARSEST * sum(map(len, self.rows)) + (1 << 20)):
+            raise ReadError(f"the leads lie too far apart: they span {length} samples")
+        wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64
+        missing = int(np.iinfo(wide).min) if missing is None else missing
+        digital = np.full((len(self.rows), length), missing, wide)
+        for target, start, row in zip(digital, self._starts(), self.rows, strict=False):
+            target[start - first :][: len(row)] = row
+        return digital, missing, first
+
+
+def samples_in(duration_ms: float, rate_hz: float) -> int:
+    """The nearest whole number. A tie goes down, so that padding is never taken for a sample."""
+    return max(math.ceil(duration_ms * rate_hz / 1000 - 0.5 - 1e-9), 0)
+
+
+def check_expansion(samples: int) -> None:
+    if samples > MAX_DECODED_SAMPLES:
+        raise ReadError(f"would expand to {samples} samples; the limit is {MAX_DECODED_SAMPLES}")
