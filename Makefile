@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip byte-compiles what it installs, but not the sources of an editable install.
+PRECOMPILE := $(BIN)/python -m compileall -q runtime generator generated
 
 .PHONY: demo test lint format generate bench clean
 
@@ -25,6 +27,7 @@ generate: $(VENV)/.developer
 	$(BIN)/ecgc compile
 
 bench: $(VENV)/.developer
+	$(PRECOMPILE)
 	$(BIN)/python benchmarks/reading.py
 
 clean:
@@ -36,8 +39,10 @@ $(BIN)/pip:
 
 $(VENV)/.user: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	$(PRECOMPILE)
 	@touch $@
 
 $(VENV)/.developer: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(PRECOMPILE)
 	@touch $@ $(VENV)/.user

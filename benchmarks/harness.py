@@ -32,7 +32,9 @@ class Result(NamedTuple):
 def corpus() -> Path:
     folder = Path(os.environ.get("ECGC_DATA") or Path(__file__).resolve().parents[2] / "shared") / "corpus"
     if not folder.is_dir():
-        raise SystemExit(f"the benchmarks read real files from {folder}; set ECGC_DATA to the folder that holds it")
+        raise SystemExit(
+            f"the benchmarks read real files from {folder}; set ECGC_DATA to the folder that holds it"
+        )
     return folder
 
 
@@ -59,6 +61,8 @@ def print_results(results: Iterable[Result]) -> bool:
     for result in results:
         times = f"{1000 * result.ours_s:.2f} | {1000 * result.theirs_s:.2f}"
         verdict = "" if result.ratio >= result.floor else " MISSED"
-        print(f"| {result.job} | {result.peer} | {times} | {result.ratio:.1f}x | {result.floor:g}x{verdict} |")
+        print(
+            f"| {result.job} | {result.peer} | {times} | {result.ratio:.1f}x | {result.floor:g}x{verdict} |"
+        )
         reached &= not verdict
     return reached

@@ -16,7 +16,9 @@ from harness import Result, corpus, print_results, race
 import ecgc
 
 _OURS_IN_A_NEW_PROCESS = "import sys, ecgc; ecgc.read(sys.argv[1]).rhythm.microvolts()"
-_THEIRS_IN_A_NEW_PROCESS = "import sys; from ecgdatakit import FileParser; FileParser().parse(sys.argv[1], units='uV')"
+_THEIRS_IN_A_NEW_PROCESS = (
+    "import sys; from ecgdatakit import FileParser; FileParser().parse(sys.argv[1], units='uV')"
+)
 
 
 def with_ecgc(path: Path) -> Any:
@@ -37,7 +39,9 @@ def results() -> Iterator[Result]:
     for name, peer, theirs, floor in WARM:
         path = corpus() / name
         np.testing.assert_allclose(with_ecgc(path), theirs(path), atol=1e-6)
-        yield Result(f"`{name}`", peer, *race(partial(with_ecgc, path), partial(theirs, path), turns=20), floor)
+        yield Result(
+            f"`{name}`", peer, *race(partial(with_ecgc, path), partial(theirs, path), turns=20), floor
+        )
     one, other = (
         partial(subprocess.run, [sys.executable, "-c", code, corpus() / WARM[0][0]], check=True)
         for code in (_OURS_IN_A_NEW_PROCESS, _THEIRS_IN_A_NEW_PROCESS)

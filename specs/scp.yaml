@@ -663,4 +663,5 @@ quirks:
     before: leads
     when: >
       num_leads > 0 and u2(_pos + 2) >= 4 and 0 <= _remaining - num_leads * u2(_pos + 2) <= 1
+      and (num_leads == 1 or u2(_pos + u2(_pos + 2) + 2) == u2(_pos + 2))
     message: the length of each lead's measurements counts its own code and length

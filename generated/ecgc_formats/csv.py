@@ -15,7 +15,7 @@ from ecgc.wire.codecs import delimited_table as delimited_table_codec
 # The parse tree
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Csv(wire.Tree):
     """A whole file."""
 
@@ -26,7 +26,7 @@ class Csv(wire.Tree):
 
 
 def parse(data: wire.Data, *, strict: bool = False) -> Csv:
-    """Return the tree of a whole file. Flaws that it survives are in `warnings`, or if `strict` are errors."""
+    """Return the tree of a whole file. Flaws are in its `warnings`, or if `strict` are errors."""
     return FORMAT.parse(data, strict=strict)
 
 

@@ -21,15 +21,17 @@ from ecgc.wire.codecs import event_steps as event_steps_codec
 # The parse tree
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Date:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Date(wire.Node):
+    """The type `date` of the spec."""
+
     day: int
     month: int
     year: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Time:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Time(wire.Node):
     """Local time; the format has no zone."""
 
     hour: int
@@ -37,8 +39,8 @@ class Time:
     second: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Header:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Header(wire.Node):
     """Bytes 26 to 521."""
 
     version: int = 1
@@ -80,8 +82,10 @@ class Header:
     reserved: bytes = bytes(88)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Entry:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Entry(wire.Node):
+    """The type `entry` of the spec."""
+
     label: int
     """A letter, or ! for a time-out that only bridges a long pause."""
     second_label: int = 35
@@ -90,14 +94,16 @@ class Entry:
     """Samples since the entry before."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class AnnotationList:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class AnnotationList(wire.Node):
+    """The type `annotation_list` of the spec."""
+
     origin: int = 0
     """The sample that the first step starts from."""
     entries: list[Entry] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True, eq=False)
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Ishne(wire.Tree):
     """A whole file."""
 
@@ -126,15 +132,12 @@ class Ishne(wire.Tree):
     annotations: AnnotationList | None = None
     """There only if magic != "ISHNE1.0"."""
 
-    def __eq__(self, other: object) -> bool:
-        return wire.same_fields(self, other)
-
 
 # What the module offers
 
 
 def parse(data: wire.Data, *, strict: bool = False) -> Ishne:
-    """Return the tree of a whole file. Flaws that it survives are in `warnings`, or if `strict` are errors."""
+    """Return the tree of a whole file. Flaws are in its `warnings`, or if `strict` are errors."""
     return FORMAT.parse(data, strict=strict)
 
 
@@ -179,9 +182,11 @@ def to_record(tree: Ishne) -> model.Record:
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             patient=_read_patient(tree.header, log),
             acquisition=_read_acquisition(tree.header, log),
-            annotations=tuple(
-                _read_annotation(position, label, log)
-                for position, label in zip(positions, labels, strict=True)
+            annotations=wire.from_columns(
+                model.Annotation,
+                sample=positions,
+                kind=[_BEAT_KINDS.decode(label, log, "labels[]") for label in labels],
+                label=labels,
             ),
             vendor_blocks=(model.VendorBlock(origin="ishne.variable_block", data=tree.variable_block),)
             if wire.any_given(tree.variable_block)
@@ -655,10 +660,6 @@ def _read_acquisition(header: Header, log: wire.Log) -> model.Acquisition:
         owner=wire.plain(header.owner),
         copyright=wire.plain(header.copyright),
     )
-
-
-def _read_annotation(position: int, label: str, log: wire.Log) -> model.Annotation:
-    return model.Annotation(sample=position, label=label, kind=_BEAT_KINDS.decode(label, log, "labels[]"))
 
 
 # From a record to the tree

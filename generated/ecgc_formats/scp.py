@@ -33,8 +33,8 @@ T = TypeVar("T")
 # The parse tree
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Section(Generic[T]):
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Section(wire.Node, Generic[T]):
     """The frame of every section."""
 
     crc: int = dataclasses.field(default=0, compare=False)
@@ -53,8 +53,8 @@ class Section(Generic[T]):
     """What the section holds beyond its known fields."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Pointer:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Pointer(wire.Node):
     """Size and position are zero for a section that is not there."""
 
     id: int
@@ -62,47 +62,51 @@ class Pointer:
     position: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class PointerTable:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class PointerTable(wire.Node):
     """Section 0."""
 
     entries: list[Pointer] = dataclasses.field(default_factory=list, compare=False)
     """Worked out on building."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Age:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Age(wire.Node):
     """In years, months, weeks, days or hours."""
 
     value: int
     unit: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Date:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Date(wire.Node):
+    """The type `date` of the spec."""
+
     year: int
     month: int
     day: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Height:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Height(wire.Node):
     """In centimetres, inches or millimetres."""
 
     value: int
     unit: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Weight:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Weight(wire.Node):
     """In kilograms, grams, pounds or ounces."""
 
     value: int
     unit: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Drug:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Drug(wire.Node):
+    """The type `drug` of the spec."""
+
     code_table: int = 0
     """Zero for the standard's."""
     category: int = 0
@@ -111,8 +115,8 @@ class Drug:
     name: str | None = None
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Device:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Device(wire.Node):
     """Tags 14 and 15. Producers leave out any number of the last five strings."""
 
     institution_number: int = 0
@@ -144,15 +148,19 @@ class Device:
     manufacturer: str | None = None
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Time:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Time(wire.Node):
+    """The type `time` of the spec."""
+
     hour: int
     minute: int
     second: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class FilterFlags:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class FilterFlags(wire.Node):
+    """The type `filter_flags` of the spec."""
+
     notch_60_hz: bool = False
     """Codes: 1 60. No value: 0."""
     notch_50_hz: bool = False
@@ -162,15 +170,19 @@ class FilterFlags:
     reserved: int = 0
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class CodedHistory:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class CodedHistory(wire.Node):
+    """The type `coded_history` of the spec."""
+
     code_table: int
     """Zero for the standard's."""
     codes: list[int] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Electrodes:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Electrodes(wire.Node):
+    """The type `electrodes` of the spec."""
+
     twelve_leads: int
     """Codes: 1 standard, 2 mason_likar, 3 mason_likar_chest_pad, 4 one_pad, 5 derived_from_xyz, 6
     non_standard.
@@ -181,15 +193,17 @@ class Electrodes:
     """
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class TimeZone:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class TimeZone(wire.Node):
+    """The type `time_zone` of the spec."""
+
     minutes_ahead_of_utc: int = 32767
     """No value: 32767."""
     index: int = 0
     name: str | None = None
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Header(wire.Tagged):
     """Section 1, on the patient and the acquisition. A tag of length zero has no value."""
 
@@ -267,8 +281,10 @@ class Header(wire.Tagged):
     """Key 35."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class HuffmanCode:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class HuffmanCode(wire.Node):
+    """The type `huffman_code` of the spec."""
+
     prefix_bits: int
     total_bits: int
     yields_value: int
@@ -277,15 +293,17 @@ class HuffmanCode:
     reversed_prefix: int
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class HuffmanTable:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class HuffmanTable(wire.Node):
+    """The type `huffman_table` of the spec."""
+
     num_codes: int = dataclasses.field(default=0, compare=False)
     """Worked out on building."""
     codes: list[HuffmanCode] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class HuffmanTables:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class HuffmanTables(wire.Node):
     """Section 2. Without it, or with no tables, sections 5 and 6 hold plain 16-bit values."""
 
     num_tables: int = dataclasses.field(default=19999, compare=False)
@@ -294,16 +312,18 @@ class HuffmanTables:
     """None for the default table. There only if num_tables != 19999."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Lead:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Lead(wire.Node):
+    """The type `lead` of the spec."""
+
     first_sample: int
     last_sample: int
     """Inclusive."""
     code: int = 0
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class LeadList:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class LeadList(wire.Node):
     """Section 3."""
 
     num_leads: int = dataclasses.field(default=0, compare=False)
@@ -315,8 +335,8 @@ class LeadList:
     leads: list[Lead] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Zone:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Zone(wire.Node):
     """Only beats of type 0 are subtracted. For the others, start and end mean nothing."""
 
     beat_type: int
@@ -328,16 +348,18 @@ class Zone:
     """No value: 0."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class ProtectedArea:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class ProtectedArea(wire.Node):
+    """The type `protected_area` of the spec."""
+
     start: int = 0
     """No value: 0."""
     end: int = 0
     """No value: 0."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class QrsZones:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class QrsZones(wire.Node):
     """Section 4. Sample numbers are at the full rate, and ends are inclusive."""
 
     median_length: int = 0
@@ -351,8 +373,8 @@ class QrsZones:
     """Version 1.0 has none."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Samples:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Samples(wire.Node):
     """Section 5, the median beat, and section 6, the rhythm or what is left of it. No sample can be
     missing.
     """
@@ -369,8 +391,10 @@ class Samples:
     leads: list[bytes] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Block:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Block(wire.Node):
+    """The type `block` of the spec."""
+
     p_onset: int = 29999
     """No value: 29999, 29998, 19999."""
     p_offset: int = 29999
@@ -389,15 +413,19 @@ class Block:
     """No value: 29999, 29998, 19999, 999."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Spike:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Spike(wire.Node):
+    """The type `spike` of the spec."""
+
     time: int
     amplitude: int = 29999
     """No value: 29999."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class SpikeDetail:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class SpikeDetail(wire.Node):
+    """The type `spike_detail` of the spec."""
+
     triggers: int
     """Codes: 1 nothing, 2 qrs, 3 p_wave."""
     source: int
@@ -408,15 +436,19 @@ class SpikeDetail:
     """No value: 0."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Complexes:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Complexes(wire.Node):
+    """The type `complexes` of the spec."""
+
     num_types: int = dataclasses.field(default=0, compare=False)
     """Worked out on building."""
     types: list[int] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Rates:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Rates(wire.Node):
+    """The type `rates` of the spec."""
+
     ventricular: int = 29999
     """No value: 29999, 29998, 19999, 0."""
     atrial: int = 29999
@@ -427,8 +459,8 @@ class Rates:
     """Codes: 1 bazett, 2 hodges."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class TaggedMeasurements:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class TaggedMeasurements(wire.Node):
     """QT dispersion, in a layout that no file at hand confirms."""
 
     len_data: int = dataclasses.field(default=0, compare=False)
@@ -436,8 +468,8 @@ class TaggedMeasurements:
     data: bytes = b""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class GlobalMeasurements:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class GlobalMeasurements(wire.Node):
     """Section 7. 29999 is not computed, 29998 a rejected lead, and 19999 a wave that is not there. The
     first block is of the dominant beat; the others are of the other beat types, or of each beat in
     turn.
@@ -460,24 +492,28 @@ class GlobalMeasurements:
     tagged: TaggedMeasurements | None = None
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Report:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Report(wire.Node):
+    """The type `report` of the spec."""
+
     status: int = 0
     """Codes: 0 original, 1 confirmed, 2 overread."""
     date: Date
     time: Time
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Statement:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Statement(wire.Node):
+    """The type `statement` of the spec."""
+
     number: int
     len_text: int = dataclasses.field(default=0, compare=False)
     """Worked out on building."""
     text: str = ""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class Statements:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Statements(wire.Node):
     """Section 8. Empty statements and leading spaces are the layout of the report."""
 
     report: Report
@@ -486,8 +522,8 @@ class Statements:
     statements: list[Statement] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class LeadValues:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class LeadValues(wire.Node):
     """Producers stop after any number of these. Welch Allyn gives Q and S as positive depths."""
 
     p_duration: int | None = None
@@ -557,16 +593,18 @@ class LeadValues:
     vendor_data: bytes = b""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class MeasuredLead:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class MeasuredLead(wire.Node):
+    """The type `measured_lead` of the spec."""
+
     code: int = 0
     len_values: int = dataclasses.field(default=0, compare=False)
     """Worked out on building."""
     values: LeadValues
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class LeadMeasurements:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class LeadMeasurements(wire.Node):
     """Section 10. It may list leads that section 3 does not."""
 
     num_leads: int = dataclasses.field(default=0, compare=False)
@@ -575,23 +613,27 @@ class LeadMeasurements:
     leads: list[MeasuredLead] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class CodedContent:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class CodedContent(wire.Node):
+    """The type `coded_content` of the spec."""
+
     kind: int = 2
     """Codes: 1 code, 2 code_text, 3 code_logic."""
     acronyms: list[str] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class CodedStatement:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class CodedStatement(wire.Node):
+    """The type `coded_statement` of the spec."""
+
     number: int
     len_content: int = dataclasses.field(default=0, compare=False)
     """Worked out on building."""
     content: CodedContent
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
-class CodedStatements:
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class CodedStatements(wire.Node):
     """Section 11."""
 
     report: Report
@@ -600,7 +642,7 @@ class CodedStatements:
     statements: list[CodedStatement] = dataclasses.field(default_factory=list)
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Sections(wire.Pointed):
     """Section 0 comes first and points to the others, which may lie in any order."""
 
@@ -630,7 +672,7 @@ class Sections(wire.Pointed):
     """The parts that the spec does not name."""
 
 
-@dataclasses.dataclass(kw_only=True, slots=True)
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Scp(wire.Tree):
     """A whole file."""
 
@@ -647,7 +689,7 @@ class Scp(wire.Tree):
 
 
 def parse(data: wire.Data, *, strict: bool = False) -> Scp:
-    """Return the tree of a whole file. Flaws that it survives are in `warnings`, or if `strict` are errors."""
+    """Return the tree of a whole file. Flaws are in its `warnings`, or if `strict` are errors."""
     return FORMAT.parse(data, strict=strict)
 
 
@@ -1248,8 +1290,8 @@ _BIMODAL_OPTION = wire.Option(
     doc="Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.",
     lossy=True,
 )
-#: The lead codes of SCP-ECG, which ISO 11073 and DICOM share. A leading d means derived. Codes from
-#: 185 are reserved or the vendor's.
+#: The lead codes of SCP-ECG, which ISO 11073 and DICOM share. A leading d means derived. Codes from 185
+#: are reserved or the vendor's.
 _LEAD_CODES: wire.CodeTable[str] = wire.CodeTable(
     {
         0: "Unknown",
@@ -2222,6 +2264,7 @@ def _parse_lead_measurements(r: wire.Reader, path: str) -> LeadMeasurements:
         and r.peek("<H", r.pos + 2) >= 4
         and r.remaining - num_leads * r.peek("<H", r.pos + 2) >= 0
         and r.remaining - num_leads * r.peek("<H", r.pos + 2) <= 1
+        and (num_leads == 1 or r.peek("<H", r.pos + r.peek("<H", r.pos + 2) + 2) == r.peek("<H", r.pos + 2))
     )
     if lengths_count_header:
         r.log.quirk(
@@ -3571,7 +3614,7 @@ def _read_lead_measurements(measured_lead: MeasuredLead, log: wire.Log) -> model
         st_rr8_uv=measured_lead.values.st_rr8
         if measured_lead.values.st_rr8 is not None and measured_lead.values.st_rr8 not in _NO_VALUE
         else None,
-        vendor_data=measured_lead.values.vendor_data,
+        vendor_data=measured_lead.values.vendor_data or None,
     )
 
 

@@ -106,7 +106,7 @@ class _Checker:
     def typed(self, node: ast.expr, wanted: Type) -> Expr:
         expr = self.visit(node)
         if not ir.assignable(expr.type, wanted):
-            hints = {
+            hints: dict[Type, str] = {
                 BOOL: "compare it, like 'x != 0', or use present(x)",
                 INT: "use // or round() for a whole number",
             }
@@ -168,7 +168,7 @@ class _Checker:
                 return self.function(node, name, arguments)
             case ast.Call(ast.Attribute(ast.Name(codec), name), arguments, []):
                 return self.codec_function(node, codec, name, arguments)
-        suggestion = "use names, numbers, text, arithmetic, comparisons, and, or, not, if-else and the listed functions"
+        suggestion = "use names, values, arithmetic, comparisons, logic, if-else and functions like len()"
         raise self.error(node, f"'{ast.unparse(node)}' is not part of the expression language", suggestion)
 
     def reference(self, place: Place) -> Ref:

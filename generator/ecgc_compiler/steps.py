@@ -45,7 +45,7 @@ def resolve_call(use: CodecUse, scope: Scope) -> Call:
     if missing := sorted(needed - arguments.keys()):
         example = ", ".join(f"{name}: ..." for name in missing)
         raise SpecError(use.name.at, f"the codec {codec.name} needs {', '.join(missing)}", f"add {example}")
-    return Call(codec, arguments, use.condition and scopes.check(use.condition, scope, ir.BOOL))
+    return Call(codec, arguments, scopes.check(use.condition, scope, ir.BOOL) if use.condition else None)
 
 
 def _inline_call(spec: Spec, use: CodecUse) -> Call:

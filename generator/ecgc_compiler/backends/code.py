@@ -18,9 +18,39 @@ CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SHIFT, SUM, PRODUCT, UNARY, A
 _LONGEST_LITERAL = 80
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*")
 # What generated functions use themselves; l is a name that linters object to.
-_TAKEN = frozenset(
-    "abs bool bytes dataclasses datetime draw draws enumerate float fmt int l len list log max min model node "  # noqa: SIM905
-    "path r range round st str tuple w wire zip".split()
+_TAKEN = (
+    *(
+        "abs",
+        "bool",
+        "bytes",
+        "enumerate",
+        "float",
+        "int",
+        "len",
+        "list",
+        "max",
+        "min",
+        "round",
+        "str",
+        "tuple",
+        "zip",
+    ),
+    *(
+        "dataclasses",
+        "datetime",
+        "draw",
+        "draws",
+        "fmt",
+        "l",
+        "log",
+        "model",
+        "node",
+        "path",
+        "r",
+        "st",
+        "w",
+        "wire",
+    ),
 )
 _ANNOTATIONS = {"array": "wire.Array", "date": "datetime.date", "time": "datetime.time", "payload": "T"}
 

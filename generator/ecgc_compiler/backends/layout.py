@@ -17,21 +17,20 @@ LINE_LENGTH = 110
 def _prose(text: str, indent: int, prefix: str = "") -> list[str]:
     """Wrap a spec's text, leaving out anything that could end a line or hide in one."""
     printable = "".join(character if character.isprintable() else " " for character in text)
-    return textwrap.wrap(
-        printable, LINE_LENGTH - indent - len(prefix) - 6, initial_indent=prefix, subsequent_indent=prefix
-    )
+    width = LINE_LENGTH - indent - len(prefix) - len('""""""')
+    return [prefix + line for line in textwrap.wrap(printable, width, break_long_words=False)]
 
 
 def docstring(text: str, indent: int = 0) -> str:
     """Return a docstring in which the text, whose paragraphs are its lines, stays text."""
-    paragraphs = ["\n".join(_prose(paragraph, indent)) for paragraph in text.split("\n") if paragraph]
-    body = "\n\n".join(paragraphs).replace("\\", "\\\\").replace('"""', '\\"\\"\\"')
+    escaped = text.replace("\\", "\\\\").replace('"""', r"\"\"\"")
+    body = "\n\n".join("\n".join(_prose(paragraph, indent)) for paragraph in escaped.split("\n") if paragraph)
     body += "\n" if "\n" in body else " " if body.endswith('"') else ""
     return textwrap.indent(f'"""{body}"""', " " * indent).lstrip()
 
 
 def comment(text: str) -> str:
-    # A tool would take a comment that starts with "type:" or "fmt:" for an order, so none starts with spec text.
+    # The colon keeps a tool from taking text such as "type: ignore" for an order.
     return "\n".join(_prose(text, 0, "#: "))
 
 

@@ -40,7 +40,7 @@ def load_conversion(keys: Keys, owner: str) -> Conversion:
     enum = keys.get("enum")
     return Conversion(
         absent=keys["absent"].scalars() if "absent" in keys else (),
-        enum=enum and (Enum(owner, enum.at, "", _meanings(enum)) if enum.is_mapping else enum.name()),
+        enum=Enum(owner, enum.at, "", _meanings(enum)) if enum and enum.is_mapping else keys.name("enum"),
         add=keys.integer("add") or 0,
         scale=keys["scale"].fraction() if "scale" in keys else None,
         unit=keys.name("unit"),

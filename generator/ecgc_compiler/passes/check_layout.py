@@ -104,7 +104,7 @@ def _bad_values(field: Field) -> Iterator[tuple[str, str]]:
             and value not in range(field.number.bounds[0], field.number.bounds[1] + 1)
         ):
             yield (
-                f"{value} does not fit '{field.id}'",
+                f"{value!r} does not fit '{field.id}'",
                 "use a number from {} to {}".format(*field.number.bounds),
             )
 

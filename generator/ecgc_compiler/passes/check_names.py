@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ecgc.model import Record
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError
+from ecgc_compiler.ir.binding import NamedValue
 from ecgc_compiler.ir.layout import Struct
-from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.spec import Constant, Spec
 
 _IN_ANNOTATIONS = {"bool", "bytes", "dataclasses", "float", "int", "list", "str", "wire"}
 _WORDS = {"true", "false", "null", "rest", "options", "quirks"}
@@ -35,7 +36,8 @@ def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
         classes.add(class_name(struct))
         _check_fields(struct, {"warnings"} if struct is spec.root else set(), diagnostics)
     used = {field.id for field in spec.root.fields}
-    for item in (*spec.values.values(), *spec.constants.values()):
+    declared: list[NamedValue | Constant] = [*spec.values.values(), *spec.constants.values()]
+    for item in declared:
         if item.id in _ROOTS | _WORDS:
             diagnostics.add(_taken(item.at, item.id, "reserved"))
         elif item.id in used:

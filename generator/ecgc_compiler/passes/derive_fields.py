@@ -1,4 +1,4 @@
-"""Find the lengths, counts and offsets that a builder can work out, by solving the expressions that use them."""
+"""Find the lengths, counts and offsets that a builder can work out, by solving what uses them."""
 
 from __future__ import annotations
 

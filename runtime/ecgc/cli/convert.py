@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -88,7 +87,7 @@ def _target_format(target: str, name: str | None) -> Format[Any]:
     from ecgc.io import registry
 
     try:
-        return registry.by_name(name) if name else registry.by_extension(Path(target))
+        return registry.by_name(name) if name else registry.by_extension(target)
     except ecgc.EcgError as error:
         raise click.UsageError(f"{error} with --to") from None
 

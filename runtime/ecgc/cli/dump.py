@@ -19,7 +19,7 @@ _MOST_SHOWN = 16
 @options.reading
 @options.as_json
 def dump(file: str, source_format: str | None, offset: int, as_json: bool) -> None:
-    """Show the parse tree of FILE, with each field's offset and size. A damaged file shows how far it reads."""
+    """Show the parse tree of FILE, with offsets and sizes. A damaged file shows how far it reads."""
     from ecgc.io.reading import format_of
     from ecgc.io.sources import open_source
 

@@ -48,7 +48,7 @@ def formats(as_json: bool) -> None:
     for format in found:
         if format.options:
             click.echo(
-                f"\nOptions for writing {format.name} (convert -o NAME=VALUE; the first value is the default):"
+                f"\nOptions for writing {format.name} (convert -o NAME=VALUE; the first is the default):"
             )
             print_table(
                 [(f"{o.name}={'|'.join(map(spelled, o.choices))}", o.doc) for o in format.options], "  "

@@ -117,7 +117,7 @@ def joined(*segments: st.SearchStrategy[list[Any]]) -> st.SearchStrategy[tuple[A
 
 @st.composite
 def records(
-    draw: st.DrawFn, *, rhythm: Shape, median: Shape | None = None, **parts: st.SearchStrategy[Any]
+    draw: st.DrawFn, /, *, rhythm: Shape, median: Shape | None = None, **parts: st.SearchStrategy[Any]
 ) -> Record:
     signal = draw(waveforms(rhythm))
     beat = draw(waveforms(median, like=signal)) if median and draw(usually()) else None

@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from ecgc.io import registry
-from ecgc.io.sources import Opened, Source, companion_path, open_source
+from ecgc.io.sources import Opened, Source, companion_path, open_source, suffix_of
 from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
 from ecgc.wire import Companion, Format
 from ecgc.wire.formats import HEAD_BYTES
@@ -23,7 +23,7 @@ def detect(source: Source, *, offset: int = 0) -> str:
 
 def format_of(opened: Opened, name: str | None) -> Format[Any]:
     if name is None:
-        return registry.by_content(bytes(opened.data[:HEAD_BYTES]), opened.path.suffix if opened.path else "")
+        return registry.by_content(bytes(opened.data[:HEAD_BYTES]), suffix_of(opened.path or ""))
     format = registry.by_name(name)
     if format.write_only:
         raise EcgError("this format can be written, but not read", format=format.name)
@@ -87,7 +87,7 @@ def _read_one(format: Format[Any], data: memoryview) -> Record:
 
 
 def _spans(format: Format[Any], data: memoryview) -> list[Span]:
-    """A tree does not know where its fields lay. On the rare occasion that it matters, parse again and look."""
+    """A tree does not know where its fields lay. When that matters, parse again and look."""
     spans: list[Span] = []
     format.parse(data, spans=spans)
     return spans
@@ -105,7 +105,7 @@ def _locate(spans: list[Span], path: str | None) -> int:
 
 def _with_companion(record: Record, format: Format[Any], companion: Companion, main: Opened) -> Record:
     assert main.path
-    if main.path.suffix.lower() == companion.extension or getattr(record, companion.holds):
+    if suffix_of(main.path) == companion.extension or getattr(record, companion.holds):
         return record
     path = companion_path(main.path, companion.extension)
     if not os.path.isfile(path):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
+from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import ecgc_formats
@@ -25,6 +26,7 @@ def names() -> list[str]:
     return list(ecgc_formats.EXTENSIONS)
 
 
+@cache
 def by_name(name: str) -> Format[Any]:
     key = str(name).lower().replace("_", "-")
     if key not in ecgc_formats.EXTENSIONS:
@@ -33,9 +35,9 @@ def by_name(name: str) -> Format[Any]:
     return found
 
 
-def by_extension(path: Path) -> Format[Any]:
+def by_extension(path: str) -> Format[Any]:
     """Return the format to write a file of this name in."""
-    suffix = path.suffix.lower()
+    suffix = os.path.splitext(path)[1].lower()
     if name := next(
         (name for name in names() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")), None
     ):
@@ -44,12 +46,12 @@ def by_extension(path: Path) -> Format[Any]:
         if any(companion.extension == suffix for companion in format.companions):
             return format
     known = ", ".join(f"{name} ({' '.join(suffixes)})" for name, suffixes in ecgc_formats.EXTENSIONS.items())
-    raise EcgError(f"cannot tell a format from the name {path.name!r}; name one of {known}")
+    raise EcgError(f"cannot tell a format from the name {os.path.basename(path)!r}; name one of {known}")
 
 
 def by_content(head: bytes, suffix: str = "") -> Format[Any]:
     """Return the format of a file that begins so. The suffix only says which module to import first."""
-    for name in sorted(names(), key=lambda name: suffix.lower() not in ecgc_formats.EXTENSIONS[name]):
+    for name in sorted(names(), key=lambda name: suffix not in ecgc_formats.EXTENSIONS[name]):
         if (format := by_name(name)).detect(head):
             return format
     readable = ", ".join(name for name in names() if not by_name(name).write_only)

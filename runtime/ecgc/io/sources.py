@@ -7,7 +7,6 @@ import io
 import mmap
 import os
 import stat
-from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from ecgc.model import EcgError
@@ -21,18 +20,18 @@ _MAP_FROM_BYTES = 1 << 20
 
 class Opened(NamedTuple):
     data: memoryview
-    path: Path | None
+    path: str | None
 
 
 def open_source(source: Source, offset: int = 0) -> Opened:
-    """Return the bytes from `offset` on. An open file is read from where it stands, and is left standing there."""
+    """Return the bytes from `offset` on. An open file is read from where it stands, and stays there."""
     if not isinstance(offset, int) or offset < 0:
         raise EcgError(f"offset must be a whole number, zero or more, not {offset!r}")
-    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
     try:
         if path is not None:
-            with path.open("rb", buffering=0) as file:
-                data = _contents(file)
+            with io.FileIO(path) as file:
+                data = _mapped(file.fileno(), 0) or memoryview(file.readall())
         elif isinstance(source, bytes | bytearray | memoryview | mmap.mmap):
             data = view_of(source)
         elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
@@ -50,24 +49,32 @@ def open_source(source: Source, offset: int = 0) -> Opened:
     return Opened(data[offset:], path)
 
 
+def _mapped(descriptor: int, start: int) -> memoryview | None:
+    status = os.fstat(descriptor)
+    if stat.S_ISREG(status.st_mode) and status.st_size - start >= _MAP_FROM_BYTES:
+        with contextlib.suppress(OSError):  # some file systems cannot map
+            return memoryview(mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ))[start:]
+    return None
+
+
 def _contents(file: BinaryIO) -> memoryview:
     start = file.tell() if getattr(file, "seekable", bool)() else None
     # A decompressing wrapper also has a descriptor, but it is that of the compressed file.
-    if start is not None and isinstance(getattr(file, "raw", file), io.FileIO):
-        status = os.fstat(file.fileno())
-        if stat.S_ISREG(status.st_mode) and status.st_size - start >= _MAP_FROM_BYTES:
-            with contextlib.suppress(OSError):  # some file systems cannot map
-                return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))[start:]
+    on_disk = isinstance(getattr(file, "raw", file), io.FileIO)
+    if start is not None and on_disk and (mapped := _mapped(file.fileno(), start)):
+        return mapped
     data = view_of(file.read())
     if start is not None:
         file.seek(start)
     return data
 
 
-def companion_path(path: Path, extension: str) -> Path:
+def suffix_of(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def companion_path(path: str, extension: str) -> str:
     """The file beside this one: whichever case of the extension exists, else the case of this one's."""
-    cases = (extension.upper(), extension) if path.suffix.isupper() else (extension, extension.upper())
-    return next(
-        (found for case in cases if os.path.exists(found := path.with_suffix(case))),
-        path.with_suffix(cases[0]),
-    )
+    stem, own = os.path.splitext(path)
+    cases = (extension.upper(), extension) if own.isupper() else (extension, extension.upper())
+    return next((stem + case for case in cases if os.path.exists(stem + case)), stem + cases[0])

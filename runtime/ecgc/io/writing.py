@@ -63,7 +63,7 @@ def write(
         _write_to_file(target, writers[None])
         return lost
     files = {
-        companion_path(path, part.extension) if part else path: writer.chunks()
+        Path(companion_path(str(path), part.extension)) if part else path: writer.chunks()
         for part, writer in writers.items()
     }
     save(files, overwrite=overwrite)
@@ -81,7 +81,7 @@ def _format_for(target: Target, path: Path | None, name: str | None) -> Format[A
     file_name = path or getattr(target, "name", None)
     if not isinstance(file_name, str | Path):
         raise EcgError(f"say which format to write: {', '.join(registry.names())}")
-    return registry.by_extension(Path(file_name))
+    return registry.by_extension(str(file_name))
 
 
 def _encode(
@@ -94,7 +94,7 @@ def _encode(
         raise OptionError(f"writing has no option {stray[0]!r}; {known}", format=format.name)
 
     def attempt(settings: Mapping[str, Setting]) -> tuple[dict[Companion | None, Writer], Record]:
-        trees = (
+        trees: dict[Companion | None, Any] = (
             format.trees(record, settings)
             if with_companions
             else {None: format.from_record(record, **settings)}
@@ -116,10 +116,10 @@ def _encode(
 def _stale_companions(
     format: Format[Any], path: Path, written: Mapping[Companion | None, Writer], overwrite: bool
 ) -> dict[Companion, Path]:
-    """Return the companions of the file being replaced, which would otherwise be read as part of the new one."""
+    """Return the companions of the file being replaced, which would be read as part of the new one."""
     stale = {}
     for companion in format.companions:
-        old = companion_path(path, companion.extension)
+        old = Path(companion_path(str(path), companion.extension))
         if companion in written or old == path or not os.path.isfile(old):
             continue
         if format.detect(bytes(open_source(old).data[:HEAD_BYTES])):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
 from typing import Literal
 
 from ecgc.model.part import Part
@@ -16,8 +15,7 @@ XyzPlacement = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Device(Part):
+class Device(Part, kw_only=True):
     """A machine that recorded or analysed the ECG."""
 
     manufacturer: str | None = None
@@ -32,8 +30,7 @@ class Device(Part):
     device_number: int | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Site(Part):
+class Site(Part, kw_only=True):
     """A place of care."""
 
     institution: str | None = None
@@ -41,8 +38,7 @@ class Site(Part):
     room: str | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Staff(Part):
+class Staff(Part, kw_only=True):
     """The people who ordered, took and read the ECG."""
 
     referring_physician: str | None = None
@@ -50,8 +46,7 @@ class Staff(Part):
     technician: str | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Filters(Part):
+class Filters(Part, kw_only=True):
     """The filters that the device applied."""
 
     highpass_hz: float | None = None
@@ -61,8 +56,7 @@ class Filters(Part):
     baseline: bool | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Acquisition(Part):
+class Acquisition(Part, kw_only=True):
     """The circumstances of a recording. Date and time are local, and either may be unknown."""
 
     date: datetime.date | None = None

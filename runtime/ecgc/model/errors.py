@@ -47,7 +47,7 @@ class Flaw(str):
     """A departure from the format that reading survived. It is its own message."""
 
     reason: str
-    format: str | None
+    format: str | None  # type: ignore[assignment]  # nobody calls str.format on a message
     path: str | None
     offset: int | None
     quirk: str | None

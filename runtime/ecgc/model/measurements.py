@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ecgc.model.errors import EcgError
@@ -23,8 +22,7 @@ Morphology = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class LeadMeasurements(Part):
+class LeadMeasurements(Part, kw_only=True):
     """The 44 measurements of one lead. r2, s2 and r3 are the waves R', S' and R''.
 
     Amplitudes keep the sign that the source gave them: some devices store Q and S as positive depths.
@@ -84,8 +82,7 @@ class LeadMeasurements(Part):
             object.__setattr__(self, "lead", Lead(self.lead))
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class PacemakerSpike(Part):
+class PacemakerSpike(Part, kw_only=True):
     """One stimulus of a pacemaker."""
 
     time_ms: float
@@ -98,8 +95,7 @@ class PacemakerSpike(Part):
     """The complex that it triggers, from 0."""
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class BeatMeasurements(Part):
+class BeatMeasurements(Part, kw_only=True):
     """Wave boundaries over all leads, and frontal axes from -180 to 180 degrees."""
 
     p_onset_ms: float | None = None
@@ -116,8 +112,7 @@ class BeatMeasurements(Part):
     qt_ms: float | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Measurements(BeatMeasurements):
+class Measurements(BeatMeasurements, kw_only=True):
     """The measurements of a recording. Boundaries are the dominant beat's, from the start of the median."""
 
     heart_rate_bpm: float | None = None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Literal
 
 from ecgc.model.part import Part
@@ -11,7 +11,6 @@ from ecgc.model.part import Part
 StatementKind = Literal["text", "code", "code_text", "code_logic"]
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Statement(Part):
     """One line of an interpretation. Empty lines and leading spaces are the report's layout."""
 
@@ -24,8 +23,7 @@ class Statement(Part):
         return self.text
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Report(Part):
+class Report(Part, kw_only=True):
     """The standing of the statements."""
 
     status: Literal["original", "confirmed", "overread"] | None = None
@@ -33,7 +31,6 @@ class Report(Part):
     time: datetime.time | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Annotation(Part):
     """A mark on the signal: a beat, a wave, an episode or a note."""
 
@@ -52,8 +49,7 @@ class Annotation(Part):
     """Which of `Record.waveforms` the positions count in; 0 is the rhythm."""
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class VendorBlock(Part):
+class VendorBlock(Part, kw_only=True):
     """Bytes that only their maker understands. They may hold names, and return only to their own format."""
 
     origin: str

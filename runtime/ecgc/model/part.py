@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import MISSING, Field, replace
-from typing import Any, ClassVar, Self
+import dataclasses
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import MISSING, Field, FrozenInstanceError
+from operator import attrgetter
+from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
+
+P = TypeVar("P", bound="Part")
 
 
+@dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 class Part:
-    """An immutable value that shows only what it holds, and is false when it holds nothing."""
+    """An immutable dataclass that shows only what it holds, and is false when it holds nothing.
 
-    __slots__ = ()
+    `dataclass(frozen=True)` takes four times as long to define and three times as long to construct, which
+    shows in the start-up time and in a Holter's annotations. So the methods are shared, but for `__init__`.
+    """
+
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+    _compared: ClassVar[Callable[[Any], object]]
+
+    def __init_subclass__(cls, *, kw_only: bool = False) -> None:
+        dataclasses.dataclass(cls, init=False, repr=False, eq=False, kw_only=kw_only)
+        fields = dataclasses.fields(cls)
+        cls._compared = attrgetter(*(field.name for field in fields if field.compare))
+        cls.__init__ = _initialiser(cls, fields)  # type: ignore[method-assign]
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with these fields changed."""
-        return replace(self, **changes)
+        return type(self)(**{**self.__dict__, **changes})
 
     def _given(self) -> Iterator[tuple[str, Any]]:
         for name, declared in self.__dataclass_fields__.items():
@@ -26,12 +41,59 @@ class Part:
     def _freeze(self, *names: str) -> None:
         """Turn the lists that callers pass into tuples."""
         for name in names:
-            value = getattr(self, name)
+            value = self.__dict__[name]
             if type(value) is not tuple:
-                object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(value))
+                self.__dict__[name] = (value,) if isinstance(value, str) else tuple(value)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"a {type(self).__name__} is immutable; use .replace({name}=...)")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"a {type(self).__name__} is immutable; use .replace({name}=None)")
+
+    def __eq__(self, other: object) -> bool:
+        cls = type(self)
+        return cls._compared(self) == cls._compared(other) if type(other) is cls else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(type(self)._compared(self))
 
     def __bool__(self) -> bool:
         return next(self._given(), None) is not None
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._given())})"
+
+
+def _initialiser(cls: type, fields: tuple[Field[Any], ...]) -> Any:
+    """Make an `__init__` with the class's own signature, as dataclasses do, that sets all fields at once."""
+    positional = [field.name for field in fields if not field.kw_only]
+    keywords = [field.name for field in fields if field.kw_only]
+    source = (
+        f"def __init__({', '.join(['self', *positional, *['*'] * bool(keywords), *keywords])}):\n"
+        f"    store(self, '__dict__', {{{', '.join(f'{field.name!r}: {field.name}' for field in fields)}}})\n"
+        f"    {'self.__post_init__()' if hasattr(cls, '__post_init__') else ''}"
+    )
+    namespace: dict[str, Any] = {"store": object.__setattr__}
+    exec(source, namespace)
+    function = namespace["__init__"]
+    defaults = {field.name: field.default for field in fields if field.default is not MISSING}
+    function.__defaults__ = tuple(defaults[name] for name in positional if name in defaults)
+    function.__kwdefaults__ = {name: defaults[name] for name in keywords if name in defaults}
+    function.__qualname__ = f"{cls.__name__}.__init__"
+    return function
+
+
+def from_columns(cls: type[P], **columns: Sequence[Any]) -> tuple[P, ...]:
+    """Make one for each row of these columns, in a third of the time that calling the class takes."""
+    if hasattr(cls, "__post_init__"):
+        return tuple(
+            cls(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
+        )
+    made = tuple(map(object.__new__, [cls] * min(map(len, columns.values()))))
+    # Fields that are not set fall back on the class's defaults.
+    states = list(map(vars, made))
+    for name, column in columns.items():
+        for state, value in zip(states, column, strict=True):
+            state[name] = value
+    return made

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
 from typing import Literal
 
 from ecgc.model.part import Part
@@ -19,8 +18,7 @@ Pacemaker = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Drug(Part):
+class Drug(Part, kw_only=True):
     """A drug that the patient takes, by name, by code, or both."""
 
     name: str | None = None
@@ -32,8 +30,7 @@ class Drug(Part):
     code: int | None = None
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class CodedHistory(Part):
+class CodedHistory(Part, kw_only=True):
     """Medical history as codes of one table."""
 
     code_table: int = 0
@@ -46,8 +43,7 @@ class CodedHistory(Part):
         self._freeze("codes", "conditions")
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class Patient(Part):
+class Patient(Part, kw_only=True):
     """The patient as of the recording. Whatever is not known is None."""
 
     id: str | None = None

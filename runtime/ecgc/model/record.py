@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, field
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -19,7 +19,6 @@ from ecgc.model.patient import Patient
 from ecgc.model.waveform import Waveform
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Record(Part):
     """One ECG with all that is known about it. Immutable: `replace` gives a changed copy."""
 

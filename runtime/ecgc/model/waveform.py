@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, fields
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from ecgc.model.errors import EcgError
 from ecgc.model.leads import Lead
 from ecgc.model.part import Part
 from ecgc.model.quantise import quantise
+from ecgc.model.scaling import scaled
 
 Counts = NDArray[np.integer[Any]]
 Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected"]
@@ -21,7 +22,6 @@ Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnec
 _MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Channel(Part):
     """One row of a waveform. Its physical value is (count - baseline) x gain, in `unit`."""
 
@@ -49,8 +49,7 @@ class Channel(Part):
         return None if factor is None or self.gain is None else self.gain * factor
 
 
-@dataclass(frozen=True, slots=True, repr=False, kw_only=True)
-class QrsZone(Part):
+class QrsZone(Part, kw_only=True):
     """Where a beat lies, in samples from 0. Each stop is one past the last sample."""
 
     fiducial: int | None = None
@@ -69,7 +68,6 @@ class QrsZone(Part):
         return self.replace(**{name: value + samples for name, value in positions.items()})
 
 
-@dataclass(frozen=True, slots=True, repr=False, eq=False)
 class Waveform(Part):
     """Channels on one uniform time axis. The integers and each channel's calibration are the truth.
 
@@ -164,17 +162,7 @@ class Waveform(Part):
 
     def _scaled(self, gains: list[float | None]) -> NDArray[np.float64]:
         factors = [math.nan if gain is None else float(gain) for gain in gains]
-        # One factor for all lets numpy run over interleaved samples as a single flat loop.
-        factor = factors[0] if len(set(factors)) == 1 else np.array(factors)[:, None]
-        values: NDArray[np.float64]
-        if any(channel.baseline for channel in self.channels):
-            values = self.digital - np.array([channel.baseline for channel in self.channels], float)[:, None]
-            values *= factor
-        else:
-            values = np.multiply(self.digital, factor, dtype=np.float64)
-        if self.missing is not None and values.size and self.digital.min() <= self.missing:
-            values[self.digital == self.missing] = np.nan
-        return values
+        return scaled(self.digital, factors, [channel.baseline for channel in self.channels], self.missing)
 
     def window(self, start: int, stop: int) -> Waveform:
         """Return samples `start` up to `stop` without copying them, with the zones that lie there."""
@@ -205,7 +193,8 @@ class Waveform(Part):
         return f"<Waveform {self._summary()}>"
 
     def _summary(self) -> str:
-        return f"{' '.join(self.leads)}, {self.num_samples} samples at {self.rate_hz:g} Hz ({self.duration_s:g} s)"
+        length = f"{self.num_samples} samples at {self.rate_hz:g} Hz ({self.duration_s:g} s)"
+        return f"{' '.join(self.leads)}, {length}"
 
 
 def _clipped(zone: QrsZone, length: int) -> QrsZone:

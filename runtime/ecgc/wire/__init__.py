@@ -1,9 +1,10 @@
 """What generated code calls. Modules that users have compiled depend on these names, so they only grow."""
 
+from ecgc.model.part import from_columns
 from ecgc.wire.calibration import fit
 from ecgc.wire.formats import Companion, Format, Option, Refusal
 from ecgc.wire.log import Blame, Log, Warn
-from ecgc.wire.nodes import Array, Entry, Tree, same_fields
+from ecgc.wire.nodes import Array, Entry, Node, Tree
 from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.reader import Data, Reader, peek, peek_text
 from ecgc.wire.runs import Run
@@ -61,6 +62,7 @@ __all__ = [
     "Entry",
     "Format",
     "Log",
+    "Node",
     "Option",
     "Pointed",
     "Pointer",
@@ -94,6 +96,7 @@ __all__ = [
     "fit_text",
     "fitting",
     "fitting_encoding",
+    "from_columns",
     "given",
     "invalid",
     "item",
@@ -103,7 +106,6 @@ __all__ = [
     "peek",
     "peek_text",
     "plain",
-    "same_fields",
     "single",
     "survivors",
 ]

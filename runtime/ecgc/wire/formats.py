@@ -39,7 +39,7 @@ class Option(NamedTuple):
             raise OptionError(f"the option {self.name} takes {choices}, not {value!r}")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(repr=False, eq=False)
 class Companion:
     """A file beside the main one, in the same format, that holds one part of the record."""
 
@@ -63,7 +63,7 @@ class Refusal(NamedTuple):
     reason: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, repr=False, eq=False)
 class Format(Generic[T]):
     """One compiled spec."""
 

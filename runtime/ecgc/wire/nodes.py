@@ -14,11 +14,18 @@ T = TypeVar("T")
 Array = NDArray[Any]
 
 
-def same_fields(node: Any, other: object) -> bool:
-    """Equality for a node that holds arrays."""
-    if type(node) is not type(other):
-        return False
-    return all(_same(getattr(node, f.name), getattr(other, f.name)) for f in fields(node) if f.compare)
+@dataclass(repr=False, eq=False)
+class Node:
+    """Equality that copes with arrays, and a repr. Sharing them makes a generated module quick to import."""
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return all(_same(getattr(self, f.name), getattr(other, f.name)) for f in fields(self) if f.compare)
+
+    def __repr__(self) -> str:
+        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in fields(self))
+        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -29,16 +36,16 @@ def _same(one: Any, other: Any) -> bool:
     return not isinstance(one, np.ndarray) and not isinstance(other, np.ndarray) and bool(one == other)
 
 
-@dataclass(slots=True)
-class Entry(Generic[T]):
+@dataclass(repr=False, eq=False)
+class Entry(Node, Generic[T]):
     """A keyed part of a file that has no field of its own."""
 
     key: int
     value: T
 
 
-@dataclass(kw_only=True, slots=True, eq=False)
-class Tree:
+@dataclass(kw_only=True, repr=False, eq=False)
+class Tree(Node):
     """The root of a parse tree."""
 
     warnings: tuple[Flaw, ...] = field(default=(), compare=False)

@@ -8,7 +8,7 @@ from types import TracebackType
 from typing import NamedTuple
 
 from ecgc.model import ReadError
-from ecgc.wire.nodes import Entry
+from ecgc.wire.nodes import Entry, Node
 from ecgc.wire.reader import Reader
 from ecgc.wire.writer import Writer, misfit
 
@@ -29,9 +29,15 @@ class PointerScheme(NamedTuple):
     frame_size: int | None = None
     """The size of an empty part, where parts have a frame that gives their own length."""
 
+    def is_absent(self, size: int, offset: int) -> bool:
+        """A part without a frame can be there and be empty."""
+        return (
+            size < 0 or offset < self.origin or (size == 0 and (offset == 0 or self.frame_size is not None))
+        )
 
-@dataclass(kw_only=True, slots=True)
-class Pointed:
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Pointed(Node):
     """What a pointer table leads to besides the parts that its spec names."""
 
     skipped: list[Entry[bytes]] = field(default_factory=list)
@@ -57,7 +63,7 @@ class PointerReader:
         self._checkpoint = reader.checkpoint()
         table = self._name(scheme.table_key)
         for key, size, offset in pointers:
-            if size <= 0 or offset < scheme.origin:
+            if scheme.is_absent(size, offset):
                 continue
             if key in self._places:
                 reader.log.warn(table, f"lists {key} twice; the first counts", start)
@@ -77,7 +83,7 @@ class PointerReader:
         if size == self._scheme.frame_size and key in self._scheme.names and offset + size <= self._end:
             self._skip()
             return False
-        if offset >= self._end or (offset + size > self._end and self._scheme.frame_size is None):
+        if offset + (size if self._scheme.frame_size is None else 1) > self._end:
             reason = f"needs {size} bytes, {max(self._end - offset, 0)} remain"
             if key in self._scheme.essential:
                 raise self._reader.log.error(self._name(key), reason, offset)
@@ -160,9 +166,7 @@ class PointerWriter:
         keys = [key for key, _, _ in read] or sorted({scheme.table_key, *scheme.always_listed, *self._parts})
         keys += sorted(self._parts.keys() - set(keys))
         pointers = {key: (key, 0, 0) for key in keys}
-        pointers |= {
-            key: (key, size, offset) for key, size, offset in read if size <= 0 or offset < scheme.origin
-        }
+        pointers |= {key: (key, size, offset) for key, size, offset in read if scheme.is_absent(size, offset)}
         draft = Writer(writer.encoding)
         build_table(draft, [pointers[key] for key in keys])
         if not read or any(key == scheme.table_key and size > 0 for key, size, _ in read):

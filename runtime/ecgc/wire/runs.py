@@ -41,8 +41,7 @@ class Run:
 
     def repeated(self, count: int) -> str:
         """The layout of so many copies of a run of one number."""
-        order, code = self.struct.format
-        return f"{order}{count}{code}"
+        return f"{self.struct.format[0]}{count}{self.struct.format[1]}"
 
     def fields(self, values: Sequence[Any]) -> Iterator[tuple[str, int, int, Any]]:
         """Yield each field's name, offset, size and value, with bit fields taken apart."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class SignalLimits(NamedTuple):
     """The length is stored as a whole number of milliseconds."""
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, repr=False, eq=False)
 class Signal:
     """The samples are in one of `rows`, `matrix` and `frames`, and the gain in `gain_uv` or `gains_uv`."""
 
@@ -121,10 +122,7 @@ class Signal:
         quality = self.quality or [None] * count
         if not count == len(leads) == len(gains) == len(baselines) == len(quality):
             raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
-        channels = tuple(
-            Channel(Lead(lead), gain or None, baseline=baseline, quality=rating)
-            for lead, gain, baseline, rating in zip(leads, gains, baselines, quality, strict=True)
-        )
+        channels = tuple(map(_channel, leads, gains, baselines, quality))
         zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
         return Waveform(
             digital,
@@ -152,6 +150,12 @@ class Signal:
         for target, start, row in zip(digital, self._starts(), self.rows, strict=False):
             target[start - first :][: len(row)] = row
         return digital, missing, first
+
+
+@lru_cache(maxsize=1024)
+def _channel(lead: str, gain_uv: float | None, baseline: float, quality: Quality | None) -> Channel:
+    """The files of an archive have the same few channels again and again."""
+    return Channel(Lead(lead), gain_uv or None, baseline=baseline, quality=quality)
 
 
 def samples_in(duration_ms: float, rate_hz: float) -> int:

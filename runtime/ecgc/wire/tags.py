@@ -9,7 +9,7 @@ from types import TracebackType
 from typing import NamedTuple
 
 from ecgc.model import ReadError
-from ecgc.wire.nodes import Entry
+from ecgc.wire.nodes import Entry, Node
 from ecgc.wire.reader import Reader
 from ecgc.wire.runs import Run
 from ecgc.wire.writer import Writer, misfit
@@ -27,8 +27,8 @@ class TagScheme(NamedTuple):
     end: int | None = None
 
 
-@dataclass(kw_only=True, slots=True)
-class Tagged:
+@dataclass(kw_only=True, repr=False, eq=False)
+class Tagged(Node):
     """What a tag list holds besides the tags that its spec names."""
 
     unknown: list[Entry[bytes]] = field(default_factory=list)

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from typing import Generic, NamedTuple, TypeVar, cast
 
-from ecgc.model import EcgError
+from ecgc.model import EcgError, WriteError
 from ecgc.wire.log import Log
 
 T = TypeVar("T")
@@ -18,7 +18,11 @@ Number = TypeVar("Number", int, float)
 
 
 class AbsentError(EcgError):
-    """A value that something cannot do without is missing, or does not fit its field."""
+    """A value that something cannot do without is missing."""
+
+
+class UnfitError(AbsentError, WriteError):
+    """A value does not fit a field that cannot be left out."""
 
 
 class CodeTable(Generic[V]):
@@ -75,7 +79,7 @@ class Range(NamedTuple):
     def need(self, value: float | None, path: str) -> int:
         whole = self.fit(value)
         if whole is None:
-            raise AbsentError(f"expected a number from {self.low} to {self.high}, found {value}", path=path)
+            raise UnfitError(f"expected a number from {self.low} to {self.high}, found {value}", path=path)
         return whole
 
 

@@ -1,4 +1,4 @@
-"""The strategy for records that a format can hold: each bound part takes the values that its field can mean."""
+"""The strategy for records that a format can hold: each bound part takes what its field can mean."""
 
 from __future__ import annotations
 
@@ -132,7 +132,7 @@ class _RecordStrategy:
             fields = [
                 stored.numbers(first.struct.field(name), range(1, 4)) for name in first.codec.decode.data
             ]
-            decode = codec_call(first, "decode", ["*fields"], Renderer(Function("", ""), {}), "draws.ignore")
+            decode = _decoding(first, "*fields")
             strategy, steps = f"st.tuples({', '.join(fields)}).map(lambda fields: {decode})", steps[1:]
         else:
             strategy = self.stored_values(link)
@@ -140,7 +140,7 @@ class _RecordStrategy:
             if isinstance(step, Affine):
                 strategy += f".map(lambda stored: {affine_forward(step, Code('stored')).text})"
             elif isinstance(step, Call):
-                strategy += f".map(lambda stored: {codec_call(step, 'decode', ['stored'], Renderer(Function('', ''), {}), 'draws.ignore')})"
+                strategy += f".map(lambda stored: {_decoding(step, 'stored')})"
         return f"{strategy}.map(model.Lead)" if kind is LEAD else strategy
 
     def stored_values(self, link: Link) -> str:
@@ -159,3 +159,7 @@ class _RecordStrategy:
 def _can_say_none(link: Link) -> bool:
     field = link.stored.source_field
     return field is not None and (link.fallback is not None or field.kind in ("text", "bytes"))
+
+
+def _decoding(step: Call, data: str) -> str:
+    return codec_call(step, "decode", [data], Renderer(Function("", ""), {}), "draws.ignore")

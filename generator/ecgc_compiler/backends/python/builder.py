@@ -94,7 +94,7 @@ class _SequenceBuilder(_Builder):
             self.patch_checksum(field)
 
     def solved_fields(self) -> dict[Place, Measure]:
-        """The lengths, counts and offsets that this type works out: its own, and those of a header within it."""
+        """The lengths, counts and offsets that this type works out: its own, and those of its header."""
         used = (
             place
             for field in self.struct.fields
@@ -372,7 +372,8 @@ class _KeyedBuilder(_Builder):
         assert pointers.entries
         assert pointers.entries.struct
         names = {role.text: self.function.names.fresh(role.text) for role in pointers.roles}
-        made = f"[{call(pointers.entries.struct.object.python, **names)} for {', '.join(names.values())} in {listed}]"
+        entry = call(pointers.entries.struct.object.python, **names)
+        made = f"[{entry} for {', '.join(names.values())} in {listed}]"
         changes = {pointers.entries.id: self.function.local("entries", made)}
         if pointers.frame:
             payload = plan.payload_name(pointers.frame)

@@ -21,7 +21,6 @@ class Class:
     bases: str
     doc: str
     fields: list[Definition]
-    has_arrays: bool
 
 
 def describe_class(spec: Spec, struct: Struct) -> Class:
@@ -29,19 +28,14 @@ def describe_class(spec: Spec, struct: Struct) -> Class:
     if struct.pointers:
         kind = annotation(struct.object.attributes["unknown"].type)
         fields.append(Definition("unknown", _NEW_LIST, kind, "The parts that the spec does not name."))
-    base = (
-        "wire.Tree"
-        if struct is spec.root
-        else "wire.Tagged"
-        if struct.tags
-        else "wire.Pointed"
-        if struct.pointers
-        else ""
-    )
-    has_arrays = any(field.shape is not None for field in struct.fields)
-    return Class(
-        struct.object.python, "Generic[T]" if struct.is_frame else base, struct.doc, fields, has_arrays
-    )
+    doc = struct.doc or f"The type `{struct.id}` of the spec."
+    return Class(struct.object.python, _bases(spec, struct), doc, fields)
+
+
+def _bases(spec: Spec, struct: Struct) -> str:
+    if struct.keyed:
+        return "wire.Tagged" if struct.tags else "wire.Pointed"
+    return "wire.Tree" if struct is spec.root else "wire.Node, Generic[T]" if struct.is_frame else "wire.Node"
 
 
 def _describe_field(field: Field) -> Definition:
@@ -66,13 +60,13 @@ def _notes(field: Field) -> list[str | None]:
     """The spec's own words on a field, and what its other keys say of the stored value."""
     conversion, enum = field.conversion, field.conversion.enum
     listed = isinstance(enum, Enum) and ", ".join(
-        f"{code} {meaning}" for code, meaning in enum.meanings.items() if meaning
+        f"{code} {meaning!s}" for code, meaning in enum.meanings.items() if meaning
     )
     unset = field.checksum.unset if field.checksum else None
     return [
         None if field.key is None else f"Key {field.key}.",
         field.doc,
-        conversion.unit and f"In {conversion.unit.text}.",
+        f"In {conversion.unit.text}." if conversion.unit else None,
         f"Codes: {listed}." if listed else None,
         f"No value: {', '.join(map(repr, conversion.absent))}." if conversion.absent else None,
         f"There only if {field.condition.text}." if field.condition else None,

@@ -88,9 +88,8 @@ def _check_requirements(spec: Spec, frame: Frame) -> None:
                 else f"{option.id} != {literal(default)}"
             )
             with frame.function.block(f"if {chosen} and not {frame.test(option.requires.expr).at(py.ATOM)}"):
-                frame.function.add(
-                    f"raise model.OptionError({literal(f'the option {option.id} needs {option.requirement}')})"
-                )
+                message = f"the option {option.id} needs {option.requirement}"
+                frame.function.add(f"raise model.OptionError({literal(message)})")
 
 
 class _Writing(Mapper):
@@ -154,7 +153,7 @@ class _Writing(Mapper):
             child, field = place.child(name), attribute.field
             code = self.member(child, self.below(child, flows), frame, siblings)
             if field and (name in tested or field.mandatory):
-                blank = (
+                blank: object = (
                     None if isinstance(field.type, ir.Maybe) else [] if field.repeat else blank_item(field)
                 )
                 local = frame.function.local(name, code.text if code else literal(blank))
@@ -309,9 +308,8 @@ class _Writing(Mapper):
         function = Function(f"_write_{step.struct.id}", step.struct.object.python)
         value = function.param("meaning", annotation(step.codec.encode.input))
         names = {name: function.names.fresh(name) for name in step.codec.decode.data}
-        function.add(
-            f"{', '.join(names.values())} = {codec_call(step, 'encode', [value], Frame(self, Body(function), {}))}"
-        )
+        encoded = codec_call(step, "encode", [value], Frame(self, Body(function), {}))
+        function.add(f"{', '.join(names.values())} = {encoded}")
         function.add(f"return {call(step.struct.object.python, **names)}")
         return self.module.helper(function)
 

@@ -177,9 +177,8 @@ class _Parser:
         function, starts, value = self.function, self.render.starts, self.locals[field.id]
         if validity := plan.validity(field, value):
             with function.block(f"if {validity[0]}"):
-                function.add(
-                    f"raise {call('r.unexpected', path_of(field), starts[field.id], literal(validity[1]), value)}"
-                )
+                error = call("r.unexpected", path_of(field), starts[field.id], literal(validity[1]), value)
+                function.add(f"raise {error}")
         if extent := field.length_of:
             arguments = (
                 starts[extent.first.text] if self.is_behind(extent.first.text, field) else "r.pos",
@@ -225,9 +224,8 @@ class _Parser:
             self.render.bindings[f"quirks.{quirk.id}",] = Code(applies)
         with self.function.block(f"if {applies}"):
             if quirk.refuse:
-                self.function.add(
-                    f"raise {call('model.UnsupportedError', literal(quirk.message), path='path[1:]', offset=at)}"
-                )
+                error = call("model.UnsupportedError", literal(quirk.message), path="path[1:]", offset=at)
+                self.function.add(f"raise {error}")
             else:
                 self.function.add(call("r.log.quirk", literal(quirk.id), literal(quirk.message), "path", at))
 
@@ -248,9 +246,8 @@ class _Parser:
             for field in struct.fields:
                 with function.block(f"case {field.key}"):
                     if field.repeat:
-                        function.add(
-                            f"node.{field.id}.append({self.item(field, path_of(field, f'len(node.{field.id})'))})"
-                        )
+                        path = path_of(field, f"len(node.{field.id})")
+                        function.add(f"node.{field.id}.append({self.item(field, path)})")
                     else:
                         function.add(f"node.{field.id} = {self.item(field, path_of(field))}")
             if not struct.fields:

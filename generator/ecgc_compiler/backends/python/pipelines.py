@@ -94,8 +94,7 @@ class _Chain:
             ]
             warn = f"log.at({literal(str(self.pipeline.stored))})"
             with function.block(header):
-                function.add(
-                    f"{', '.join([result, *adjusted])} = {codec_call(step, self.direction, [value], frame, warn)}"
-                )
+                made = codec_call(step, self.direction, [value], frame, warn)
+                function.add(f"{', '.join([result, *adjusted])} = {made}")
             if condition == TRUE:
                 break

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer, absent_part
-from ecgc_compiler.ir.expressions import Expr, applications, references
+from ecgc_compiler.ir.expressions import Expr, Key, applications, references
 from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
 from ecgc_compiler.ir.sizes import fixed, least_size
 from ecgc_compiler.ir.spec import Spec
@@ -129,7 +129,7 @@ def style_constant(module: Module, field: Field) -> str:
         terminated="True" if field.terminated else None,
         size=None if size is None else str(size),
         pad=literal(bytes([field.pad])) if field.pad else None,
-        encoding=field.encoding and literal(field.encoding.text),
+        encoding=literal(field.encoding.text) if field.encoding else None,
     )
     return module.constant(f"{'strz' if field.terminated else 'str'}{f'_{size}' if size else ''}", style)
 
@@ -160,7 +160,7 @@ def scheme_constant(module: Module, struct: Struct) -> str:
             origin=str(pointers.origin),
             essential=essential,
             always_listed=literal(pointers.always_listed),
-            frame_size=pointers.frame and str(least_size(pointers.frame)),
+            frame_size=str(least_size(pointers.frame)) if pointers.frame else None,
         )
     return module.constant(f"{struct.id}_scheme", scheme)
 
@@ -187,8 +187,11 @@ class LayoutRenderer(Renderer):
     """Renders a type's expressions for a cursor, `r` or `w`, and records where its fields start and end."""
 
     def __init__(self, spec: Spec, struct: Struct, function: Function, cursor: str) -> None:
-        position = {("_pos",): Code(f"{cursor}.pos"), ("_remaining",): Code(f"{cursor}.remaining")}
-        super().__init__(function, {**position}, byte_order(spec))
+        position: dict[tuple[Key, ...], Code] = {
+            ("_pos",): Code(f"{cursor}.pos"),
+            ("_remaining",): Code(f"{cursor}.remaining"),
+        }
+        super().__init__(function, position, byte_order(spec))
         self.cursor = cursor
         self.starts: dict[str, str] = {}
         self.ends: dict[str, str] = {}
@@ -261,4 +264,5 @@ def listed_pointers(pointers: Pointers, table: str, function: Function) -> str:
     assert pointers.entries
     holder = f"{table}.{payload_name(pointers.frame)}" if pointers.frame else table
     entry = function.names.fresh("entry")
-    return f"[{tuple_of(f'{entry}.{role.text}' for role in pointers.roles)} for {entry} in {holder}.{pointers.entries.id}]"
+    pointer = tuple_of(f"{entry}.{role.text}" for role in pointers.roles)
+    return f"[{pointer} for {entry} in {holder}.{pointers.entries.id}]"

@@ -7,7 +7,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
 from ecgc_compiler.backends.expressions import absent_part, first_of
 from ecgc_compiler.backends.python import pipelines
 from ecgc_compiler.backends.python.conversions import affine_forward, codec_call, table_constant
-from ecgc_compiler.backends.python.mapping import Body, Flow, Frame, Mapper, is_frozen
+from ecgc_compiler.backends.python.mapping import GENERATOR, Body, Flow, Frame, Mapper, is_frozen
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Lookup, Step
 from ecgc_compiler.ir.expressions import Const, Items, Place, Ref, references, roots
@@ -128,6 +128,24 @@ class _Reading(Mapper):
             guards=(f"wire.any_given({sources})",),
         )
 
+    def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
+        """Values side by side become objects in bulk: a Holter has a hundred thousand annotations."""
+        items = {flow.target.parent for flow in flows}
+        item = items.pop()
+        columnar = all(
+            flow.axes and flow.axes[0].root in self.spec.values and not flow.condition for flow in flows
+        )
+        if items or not (columnar and item and item.parent == place and isinstance(kind.item, ir.Object)):
+            return super().list_value(place, kind, flows, frame)
+        columns = {}
+        for target in dict.fromkeys(flow.target for flow in flows):
+            with self.loop(item, self.below(target, flows), frame) as loop:
+                column = loop.generator(self.settled(target, self.below(target, flows), loop.frame))
+            columns[str(target.keys[-1])] = f"[{column.text}]" if column.level == GENERATOR else column.text
+        if any(name not in columns for name in self.arguments(item, [], frame)):
+            return super().list_value(place, kind, flows, frame)
+        return Code(call("wire.from_columns", kind.item.python, **columns))
+
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         with self.loop(item, flows, frame) as loop:
             value = self.value(item, flows, loop.frame)
@@ -156,6 +174,8 @@ class _Reading(Mapper):
             elif not steps:
                 code = frame.certain(code)
                 code = code.then(f"str({code.text})")
+        elif place.declared == ir.Maybe(ir.BYTES):
+            code = code.then(f"{code.at(py.AND)} or None", py.OR, nullable=True)
         elif isinstance(kind := ir.present(place.declared), ir.ListOf) and kind.frozen:
             code = frame.certain(code)
             code = code.then(f"tuple({code.text})")

@@ -20,7 +20,7 @@ def decode(steps: Sequence[int], *, labels: Sequence[str], origin: int, filler: 
 
 
 def encode(positions: Sequence[int], *, labels: Sequence[str], filler: str, longest: int) -> Events:
-    """Return steps from position 0, in time order. Events before 0, or with no label like the others, are left out."""
+    """Return steps from position 0, in time order. Events before 0 or without a usable label are left out."""
     events, previous = Events([], []), 0
     for at, label in sorted(zip(positions, labels, strict=True), key=lambda event: event[0]):
         if at >= 0 and label != filler and len(label) == len(filler):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError, WriteError
+from ecgc.model.part import Part
 from ecgc.model.waveform import Counts
 from ecgc.wire.codecs._rows import warn_if_short
 from ecgc.wire.kernels import Kernel
@@ -20,6 +20,7 @@ from ecgc.wire.log import Warn
 from ecgc.wire.signals import check_expansion
 
 _LOOKUP_BITS = 12
+_LOOKUP_MASK = (1 << _LOOKUP_BITS) - 1
 _MAX_PREFIX_BITS = 32
 _MAX_ESCAPE_BITS = 32
 _MAX_TABLES = 256
@@ -28,10 +29,12 @@ _FITTED_VALUES = 30
 _FITTED_ESCAPES = (8, 16)
 _NO_CODE, _BAD_SWITCH = -1, -2
 _SWITCH = 63  # in place of a number of escape bits
+_PLAIN = 1 << 15  # marks a code that is neither an escape nor a switch
 
 
-@dataclass(frozen=True, slots=True)
-class Code:
+class Code(Part):
+    """One code of a table."""
+
     prefix_bits: int
     total_bits: int
     """Bits past the prefix are a two's complement number, which is added to `base`."""
@@ -46,8 +49,9 @@ class Code:
         return _reversed(self.reversed_prefix, self.prefix_bits)
 
 
-@dataclass(frozen=True, slots=True)
-class Table:
+class Table(Part):
+    """Codes of which none begins another."""
+
     codes: tuple[Code, ...]
 
 
@@ -100,7 +104,7 @@ def _decode_stream(stream: Any, lookup: Any, long_codes: Any, out: Any) -> int:
     A code is packed as base << 16 | escape bits << 8 | prefix bits, and 0 is no code.
     """
     size, wanted, num_tables = len(stream), len(out), len(lookup) >> _LOOKUP_BITS
-    window = held = at = table = done = 0
+    window = held = at = table = first_code = done = 0
     while done < wanted:
         # Zeros follow the stream's end; `held` less those is what really remains.
         if held < _MAX_PREFIX_BITS:
@@ -109,7 +113,12 @@ def _decode_stream(stream: Any, lookup: Any, long_codes: Any, out: Any) -> int:
                 window = window << 8 | (stream[at] if at < size else 0)
                 at += 1
                 held += 8
-        code = lookup[table << _LOOKUP_BITS | (window >> held - _LOOKUP_BITS & (1 << _LOOKUP_BITS) - 1)]
+        code = lookup[first_code + (window >> held - _LOOKUP_BITS & _LOOKUP_MASK)]
+        if code & _PLAIN and at <= size:
+            held -= code & 0xFF
+            out[done] = code >> 16
+            done += 1
+            continue
         if code == 0:
             # Long codes are sorted triples of first key, last key and code.
             key = table << _MAX_PREFIX_BITS | (
@@ -127,7 +136,7 @@ def _decode_stream(stream: Any, lookup: Any, long_codes: Any, out: Any) -> int:
             code = long_codes[3 * low + 2]
         held -= code & 0xFF
         value = code >> 16
-        escape = code >> 8 & 0xFF
+        escape = code >> 8 & 0x3F
         if escape and escape != _SWITCH:
             if held < escape:
                 window &= (1 << held) - 1
@@ -142,6 +151,7 @@ def _decode_stream(stream: Any, lookup: Any, long_codes: Any, out: Any) -> int:
             break
         if escape == _SWITCH:
             table = value - 1
+            first_code = table << _LOOKUP_BITS
             if not 0 <= table < num_tables:
                 return _BAD_SWITCH
         else:
@@ -163,7 +173,7 @@ def _prepared(tables: tuple[Table, ...]) -> tuple[NDArray[np.int64], NDArray[np.
     for number, table in enumerate(tables):
         for first, last, code in _key_ranges(table, number):
             escape = code.total_bits - code.prefix_bits if code.yields_value else _SWITCH
-            packed = code.base << 16 | escape << 8 | code.prefix_bits
+            packed = code.base << 16 | (escape << 8 or _PLAIN) | code.prefix_bits
             if code.prefix_bits <= _LOOKUP_BITS:
                 shift = _MAX_PREFIX_BITS - _LOOKUP_BITS
                 lookup[number, first >> shift : (last >> shift) + 1] = packed

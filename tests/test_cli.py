@@ -1,0 +1,128 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import ecgc
+from ecgc.cli import cli
+
+
+@pytest.fixture
+def run(simulated, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ecgc.write(simulated, "a.scp")
+
+    def invoke(line, status=0, **settings):
+        result = CliRunner().invoke(cli, line.split(), catch_exceptions=False, **settings)
+        assert result.exit_code == status, result.output
+        assert "a fault in ecgc" not in result.output
+        return result
+
+    return invoke
+
+
+def test_formats(run):
+    assert "huffman=default|custom|none" in run("formats").stdout
+    listed = {format["name"]: format for format in json.loads(run("formats --json").stdout)}
+    assert (listed["scp"]["read"], listed["csv"]["read"]) == (True, False)
+
+
+def test_info(run):
+    assert "2000 samples at 500 Hz (4 s), 2.5 uV per count" in run("info a.scp").stdout
+    facts = json.loads(run("info - --json", input=Path("a.scp").read_bytes()).stdout)
+    assert (facts["rhythm"]["leads"][3], facts["patient"]["birth_date"], facts["measurements"]["qt_ms"]) == (
+        "aVR",
+        "1970-01-01",
+        394,
+    )
+
+
+@pytest.mark.parametrize("command", ["info", "dump"])
+def test_a_files_text_cannot_steer_the_terminal(run, simulated, command):
+    ecgc.write(simulated.replace(patient=ecgc.Patient(id="\x1b[2J"), statements=["\x1b]0;x\x07"]), "a.scp")
+    output = run(f"{command} a.scp", color=True).stdout
+    assert "\x1b" not in output
+    assert "\\x1b[2J" in output
+
+
+def test_dump_gives_true_offsets(run):
+    fields = {field["path"]: field for field in json.loads(run("dump a.scp --json").stdout)["fields"]}
+    name = fields["sections.header.body.last_name"]
+    assert Path("a.scp").read_bytes()[name["offset"] :][: name["size"]] == b"Simulated\0"
+    assert f"{name['offset']} 10 last_name = 'Simulated'" in " ".join(run("dump a.scp").stdout.split())
+
+
+def test_dump_shows_how_far_a_damaged_file_reads(run):
+    Path("cut.scp").write_bytes(Path("a.scp").read_bytes()[:5000])
+    result = run("dump cut.scp", 1)
+    assert "last_name" in result.stdout
+    assert "are missing" in result.stderr
+
+
+def test_check(run):
+    Path("bad.scp").write_bytes(b"\0\0" + Path("a.scp").read_bytes()[2:])
+    assert run("check a.scp").stdout == "a.scp: ok (scp)\n"
+    results = json.loads(run("check a.scp bad.scp none --json", 1).stdout)
+    assert [[finding["severity"] for finding in result["findings"]] for result in results] == [
+        [],
+        ["warning"],
+        ["error"],
+    ]
+
+
+def test_convert_reports_losses_apart_from_results(run, simulated):
+    result = run("convert a.scp b.ecg --start 1s --duration 500ms")
+    assert (result.stdout, "loss: median: dropped" in result.stderr) == ("", True)
+    assert (ecgc.read("b.ecg").rhythm.digital == simulated.rhythm.digital[:, 500:750]).all()
+    assert "median" in [
+        loss["path"] for loss in json.loads(run("convert a.scp c.ecg --json").stdout)["losses"]
+    ]
+    assert run("convert a.scp - --to csv").stdout.startswith("time (s),I (uV),")
+
+
+def test_convert_replaces_only_with_force(run):
+    Path("b.scp").write_bytes(b"precious")
+    assert "--force" in run("convert a.scp b.scp", 1).stderr
+    assert Path("b.scp").read_bytes() == b"precious"
+    run("convert a.scp b.scp --force -o huffman=none -o differences=0 -o subtract_median")
+    assert Path("b.scp").stat().st_size > 2 * 12 * 2000
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "complaint"),
+    [
+        ("convert a.scp b.ecg --strict", 1, "refuses these losses"),
+        ("convert none.scp b.ecg", 1, "cannot read none.scp"),
+        ("convert a.scp b.ecg --start 1h30m", 1, "starts at 5400 s"),
+        ("convert a.scp b.txt", 2, "--to"),
+        ("convert a.scp b.ecg --to wav", 2, "unknown format"),
+        ("convert a.scp b.scp -o huffman=best", 2, "takes default, custom, none"),
+        ("convert a.scp b.ecg -o huffman=none", 2, "no option"),
+        ("convert a.scp b.ecg --start soon", 2, "not a time"),
+        ("compile none.yaml", 1, "cannot read the spec"),
+        ("compile a.scp", 1, "a.scp:1:"),
+    ],
+)
+def test_failures(run, line, status, complaint):
+    assert complaint in run(line, status).stderr
+    assert [path.name for path in Path().iterdir()] == ["a.scp"]
+
+
+def test_compile_and_check_for_staleness(run):
+    spec = Path(shutil.copy(Path(__file__).parent / "compiler/specs/parts.yaml", "."))
+    run("compile parts.yaml --out out --check", 1)
+    assert not Path("out").exists()
+    run("compile parts.yaml --out out")
+    run("compile parts.yaml --out out --check")
+    spec.write_text(spec.read_text().replace("250", "500"))
+    assert "stale: out/parts.py" in run("compile parts.yaml --out out --check", 1).stderr
+    run("compile parts.yaml --out out")
+    Path("out/parts.py").write_text("mine = 1\n")
+    assert "--force" in run("compile parts.yaml --out out", 1).stderr
+
+
+def test_demo(run):
+    assert "0 uV" in run("demo --out kept").stdout
+    assert ecgc.read("kept/demo.ecg").rhythm.leads[-1] == "V6"

@@ -1,0 +1,46 @@
+"""The examples in the manual run, and its links lead somewhere."""
+
+import re
+
+import pytest
+
+import ecgc
+from ecgc_compiler.codecs import codec_names
+from support import ROOT, load_compiled
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    found = (
+        (page, re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
+        for page in PAGES
+    )
+    return [pytest.param(block, id=page.stem) for page, blocks in found for block in blocks]
+
+
+@pytest.mark.parametrize("code", examples("python"))
+def test_python_examples_run(code, simulated, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ecgc.write(simulated, "resting.scp")
+    exec(code, {})
+
+
+@pytest.mark.parametrize("spec", examples("yaml"))
+def test_example_specs_compile_and_round_trip(spec, simulated, tmp_path):
+    (tmp_path / "example.yaml").write_text(spec, encoding="utf-8")
+    module, _ = load_compiled(tmp_path / "example.yaml", tmp_path)
+    copy = module.to_record(module.parse(module.build(module.from_record(simulated))))
+    assert (copy.rhythm.microvolts() == simulated.rhythm.microvolts()).all()
+    assert copy.patient.last_name == simulated.patient.last_name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_codec_is_in_the_reference():
+    reference = (ROOT / "docs/spec-language.md").read_text(encoding="utf-8")
+    assert [name for name in codec_names() if f"`{name}`" not in reference] == []
