@@ -21,7 +21,7 @@ class Result(NamedTuple):
     peer: str
     ours_s: float
     theirs_s: float
-    floor: float
+    floor: float | None
     """The least ratio that the project accepts."""
 
     @property
@@ -60,9 +60,8 @@ def print_results(results: Iterable[Result]) -> bool:
     reached = True
     for result in results:
         times = f"{1000 * result.ours_s:.2f} | {1000 * result.theirs_s:.2f}"
-        verdict = "" if result.ratio >= result.floor else " MISSED"
-        print(
-            f"| {result.job} | {result.peer} | {times} | {result.ratio:.1f}x | {result.floor:g}x{verdict} |"
-        )
+        verdict = "" if result.ratio >= (result.floor or 0) else " MISSED"
+        floor = f"{result.floor:g}x" if result.floor else "none"
+        print(f"| {result.job} | {result.peer} | {times} | {result.ratio:.1f}x | {floor}{verdict} |")
         reached &= not verdict
     return reached

@@ -10,11 +10,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pydicom
 from ecgdatakit import FileParser
 from harness import Result, corpus, print_results, race
 
 import ecgc
 
+_DICOM_METADATA = (
+    *("PatientName", "PatientID", "PatientBirthDate", "PatientSex"),
+    *("AcquisitionDateTime", "Manufacturer", "ManufacturerModelName"),
+)
+_DICOM_ANNOTATION = ("UnformattedTextValue", "NumericValue", "ReferencedSamplePositions")
 _OURS_IN_A_NEW_PROCESS = "import sys, ecgc; ecgc.read(sys.argv[1]).rhythm.microvolts()"
 _THEIRS_IN_A_NEW_PROCESS = (
     "import sys; from ecgdatakit import FileParser; FileParser().parse(sys.argv[1], units='uV')"
@@ -29,16 +35,43 @@ def with_ecgdatakit(path: Path) -> Any:
     return [lead.samples for lead in FileParser().parse(path, units="uV").leads]
 
 
-WARM: tuple[tuple[str, str, Callable[[Path], Any], float], ...] = (
+def with_pydicom_samples_only(path: Path) -> Any:
+    return pydicom.dcmread(path).waveform_array(0).T
+
+
+def with_pydicom(path: Path) -> Any:
+    """pydicom decodes an element only when it is asked for, so this asks for what a record has."""
+    dataset = pydicom.dcmread(path)
+    metadata = [dataset.get(keyword) for keyword in _DICOM_METADATA]
+    for channel in dataset.WaveformSequence[0].ChannelDefinitionSequence:
+        metadata.append(channel.ChannelSourceSequence[0].CodeValue)
+    for note in dataset.get("WaveformAnnotationSequence", ()):
+        metadata += [note.get(keyword) for keyword in _DICOM_ANNOTATION]
+        metadata += [concept.CodeValue for concept in note.get("ConceptNameCodeSequence", ())]
+    return dataset.waveform_array(0).T
+
+
+WARM: tuple[tuple[str, str, Callable[[Path], Any], float | None], ...] = (
     ("scp/toolkit-example.scp", "ecgdatakit", with_ecgdatakit, 30),
     ("ishne/ECG_P28.01.ecg", "ecgdatakit", with_ecgdatakit, 3),
+    ("dicom/mortara_eli250_12lead.dcm", "pydicom", with_pydicom, 4),
+    ("dicom/mortara_eli250_12lead.dcm", "pydicom, samples only", with_pydicom_samples_only, None),
+    ("dicom/ge_mv360_muse.dcm", "pydicom", with_pydicom, 4),
+    ("dicom/philips_pagewriter_tc.dcm", "pydicom", with_pydicom, 4),
+    ("dicom/toolkit_12lead_implicit.dcm", "pydicom", with_pydicom, 4),
+    ("aecg/contec_8000g.xml", "ecgdatakit", with_ecgdatakit, 4),
+    ("aecg/hl7_example.xml", "ecgdatakit", with_ecgdatakit, 4),
+    ("muse/muse9_mac55.xml", "ecgdatakit", with_ecgdatakit, 2.5),
+    ("sierra/v10401_tc.xml", "ecgdatakit", with_ecgdatakit, 10),
 )
 
 
 def results() -> Iterator[Result]:
     for name, peer, theirs, floor in WARM:
         path = corpus() / name
-        np.testing.assert_allclose(with_ecgc(path), theirs(path), atol=1e-6)
+        ours = with_ecgc(path)
+        # ecgdatakit adds the limb leads that a file does not store, and sorts them.
+        assert all(any(np.allclose(lead, other) for other in theirs(path)) for lead in ours), name
         yield Result(
             f"`{name}`", peer, *race(partial(with_ecgc, path), partial(theirs, path), turns=20), floor
         )

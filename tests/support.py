@@ -78,3 +78,8 @@ def load_compiled(spec, folder):
 def paths(findings):
     """The paths of losses or warnings."""
     return [finding.path for finding in findings]
+
+
+def format_module(name):
+    """The generated module for a file of the corpus, or for a format's id."""
+    return importlib.import_module(f"ecgc_formats.{name.split('/')[0]}")

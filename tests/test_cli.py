@@ -126,3 +126,16 @@ def test_compile_and_check_for_staleness(run):
 def test_demo(run):
     assert "0 uV" in run("demo --out kept").stdout
     assert ecgc.read("kept/demo.ecg").rhythm.leads[-1] == "V6"
+
+
+def test_info_adds_a_preview_on_request(run, simulated):
+    rhythm = json.loads(run("info a.scp --json --preview").stdout)["rhythm"]
+    assert rhythm["preview"] == ecgc.preview(simulated.rhythm).round(2).tolist()
+    assert "preview" not in json.loads(run("info a.scp --json").stdout)["rhythm"]
+    assert "needs --json" in run("info a.scp --preview", 2).stderr
+
+
+def test_dump_gives_the_lines_of_xml(run):
+    run("convert a.scp a.xml --to muse")
+    fields = {field["path"]: field for field in json.loads(run("dump a.xml --json").stdout)["fields"]}
+    assert "Simulated" in Path("a.xml").read_text().split("\n")[fields["patient.last_name"]["line"] - 1]

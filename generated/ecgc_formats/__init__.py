@@ -3,7 +3,13 @@
 
 #: Each format's name and its file extensions, so that a module is imported only when it is needed.
 EXTENSIONS: dict[str, tuple[str, ...]] = {
+    "aecg": (".xml",),
+    "cardiosoft": (".xml",),
     "csv": (".csv",),
+    "dicom": (".dcm",),
     "ishne": (".ecg",),
+    "muse": (".xml",),
+    "schiller": (".xml",),
     "scp": (".scp",),
+    "sierra": (".xml",),
 }

@@ -27,7 +27,7 @@ def records() -> st.SearchStrategy[model.Record]:
 
 
 def trees() -> st.SearchStrategy[fmt.Csv]:
-    """Parse trees that the layout allows, whether or not they mean anything."""
+    """Parse trees that the layout allows."""
     return _csv_nodes()
 
 

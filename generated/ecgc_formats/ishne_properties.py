@@ -218,7 +218,7 @@ def records() -> st.SearchStrategy[model.Record]:
 
 
 def trees() -> st.SearchStrategy[fmt.Ishne]:
-    """Parse trees that the layout allows, whether or not they mean anything."""
+    """Parse trees that the layout allows."""
     return _ishne_nodes()
 
 

@@ -1354,7 +1354,7 @@ def records() -> st.SearchStrategy[model.Record]:
 
 
 def trees() -> st.SearchStrategy[fmt.Scp]:
-    """Parse trees that the layout allows, whether or not they mean anything."""
+    """Parse trees that the layout allows."""
     return _scp_nodes()
 
 

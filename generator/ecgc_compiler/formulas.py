@@ -27,7 +27,13 @@ _WHOLE = {
 _ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _COMPARISONS = {**_ORDERINGS, ast.Eq: "==", ast.NotEq: "!=", ast.In: "in", ast.NotIn: "not in"}
 _WORDS: dict[str, Value] = {"true": True, "false": False, "null": None}
-_GENERAL = ("len", "min", "max", "abs", "round", "present", "first")
+_GENERAL = ("len", "min", "max", "abs", "round", "sum", "present", "first", "crc32", "uid", "uuid", "starts")
+_NO_ARGUMENTS = ("root", "uid", "uuid")
+_OF_ONE_TYPE: dict[str, tuple[Type, Type]] = {
+    "crc32": (ir.ARRAY, INT),
+    "sum": (ListOf(INT), INT),
+    "starts": (TEXT, BOOL),
+}
 PEEKS = ("u1", "u2", "u4", "u2le", "u4le", "u2be", "u4be")
 MARKS = ("offset", "size")
 
@@ -134,11 +140,13 @@ class _Checker:
                 return constant(value)
             case ast.Name(word) if word in _WORDS:
                 return constant(_WORDS[word])
-            case ast.Subscript(holder, ast.Name() as index):
+            case ast.Subscript(holder, index) if not isinstance(index, ast.Constant):
                 items = self.visit(holder)
                 return Apply(
                     "item", (items, self.typed(index, INT)), ir.maybe(self.item_type(holder, items.type))
                 )
+            case ast.Attribute(holder, name) if column := self.column(holder, name):
+                return column
             case ast.Name() | ast.Attribute() | ast.Subscript():
                 return self.reference(self.place(node))
             case ast.List(elements):
@@ -170,6 +178,18 @@ class _Checker:
                 return self.codec_function(node, codec, name, arguments)
         suggestion = "use names, values, arithmetic, comparisons, logic, if-else and functions like len()"
         raise self.error(node, f"'{ast.unparse(node)}' is not part of the expression language", suggestion)
+
+    def column(self, holder: ast.expr, name: str) -> Expr | None:
+        """A field of a list of objects is the list of that field's values."""
+        if isinstance(holder, ast.Name) and holder.id in ("options", "quirks"):
+            return None
+        items = self.reference(self.place(holder))
+        kind = ir.present(items.type)
+        if not (isinstance(kind, ListOf) and isinstance(kind.item, Object) and name in kind.item.attributes):
+            return None
+        return Apply(
+            "column", (items, constant(name)), _absent_if_any(ListOf(kind.item.attributes[name].type), items)
+        )
 
     def reference(self, place: Place) -> Ref:
         if any(step.declared == ir.FAULTY for step in place.lineage):
@@ -257,10 +277,17 @@ class _Checker:
     def function(self, node: ast.AST, name: str, nodes: list[ast.expr]) -> Expr:
         if name not in _GENERAL + self.scope.functions:
             raise unknown(position(self.formula, node), "function", name, _GENERAL + self.scope.functions)
-        takes = {"min": (1, 9), "max": (1, 9), "first": (2, 9), "text": (2, 2)}.get(name, (1, 1))
+        takes = {"min": (1, 9), "max": (1, 9), "first": (2, 9), "text": (2, 2), "starts": (2, 2)}.get(
+            name, (0, 0) if name in _NO_ARGUMENTS else (1, 1)
+        )
         if not takes[0] <= len(nodes) <= takes[1]:
             count = f"{takes[0]}{'' if takes[0] == takes[1] else ' or more'}"
             raise self.error(node, f"{name}() cannot take {len(nodes)} arguments", f"give it {count}")
+        if name in _NO_ARGUMENTS:
+            return Apply(name, (), TEXT)
+        if name in _OF_ONE_TYPE:
+            operands = [self.typed(argument, _OF_ONE_TYPE[name][0]) for argument in nodes]
+            return Apply(name, tuple(operands), _absent_if_any(_OF_ONE_TYPE[name][1], *operands))
         if name in PEEKS or name == "text":
             return Apply(
                 name, tuple(self.typed(argument, INT) for argument in nodes), TEXT if name == "text" else INT
@@ -307,4 +334,6 @@ class _Checker:
                 node, f"{name}() cannot take {len(nodes)} arguments", f"give it {', '.join(signature.data)}"
             )
         operands = tuple(map(self.typed, nodes, signature.data.values()))
-        return Apply(f"{codec}.{name}", operands, _absent_if_any(signature.result, *operands))
+        takes_none = [isinstance(kind, Maybe) for kind in signature.data.values()]
+        needed = [operand for operand, optional in zip(operands, takes_none, strict=True) if not optional]
+        return Apply(f"{codec}.{name}", operands, _absent_if_any(signature.result, *needed))

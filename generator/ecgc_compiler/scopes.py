@@ -9,11 +9,11 @@ from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.formulas import Scope
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Expr, Formula, Items, Name, Place, references
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.ir.types import ListOf, Object, Type
 from ecgc_compiler.passes.derive_fields import derived_error
 
-_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[0?\])?")
+_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\])?")
 
 
 def children(place: Place | None) -> dict[str, Place]:
@@ -33,15 +33,18 @@ def prefixed(spec: Spec, prefix: str) -> dict[str, Place]:
 
 def working(spec: Spec) -> dict[str, Place]:
     """The signals and values, which stand between the tree and the record."""
-    return named(spec, *SIGNALS, *spec.values)
+    return named(spec, *SIGNALS, GROUPS, *spec.values)
 
 
 def targets(spec: Spec) -> dict[str, Place]:
     return children(spec.place("record")) | working(spec) | named(spec, "encoding")
 
 
-def reading(spec: Spec, owner: Place) -> Scope:
-    """The fields beside a binding, the whole tree as `_root`, and the quirks."""
+def reading(spec: Spec, owner: Place, *, for_record: bool = False) -> Scope:
+    """The fields beside a binding, the whole tree as `_root`, and the quirks.
+
+    What goes straight to the record is read last, and so can use the signals and values as well.
+    """
     names = (
         named(spec, *spec.constants)
         | prefixed(spec, "quirks.")
@@ -49,7 +52,7 @@ def reading(spec: Spec, owner: Place) -> Scope:
         | children(owner)
     )
     hidden = dict.fromkeys(prefixed(spec, "options."), "options exist only on writing")
-    return Scope(names, sentinels=True, hidden=hidden)
+    return Scope((working(spec) if for_record else {}) | names, sentinels=True, hidden=hidden)
 
 
 def writing(spec: Spec, scope: Place | None = None, *, indexed: bool = False) -> Scope:
@@ -90,7 +93,7 @@ def follow(path: Name, start: dict[str, Place], what: str) -> Place:
         if match[2]:
             if not isinstance(ir.present(place.declared), ListOf):
                 raise SpecError(at, f"'{place}' is not a list", f"remove '{match[2]}'")
-            place = place.items(Items() if match[2] == "[]" else Items("at"))
+            place = place.items(Items() if match[2] == "[]" else Items("at", int(match[2][1])))
         choices, column = children(place), column + len(part) + 1
     assert place
     return place

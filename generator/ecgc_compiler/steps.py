@@ -64,7 +64,14 @@ def meaning_of(spec: Spec, struct: Struct) -> Call:
         assert struct.means
         call = _inline_call(spec, struct.means)
         stored = {field.id: field.type for field in struct.fields if field.id in call.codec.decode.data}
-        if len(stored) < 2 or stored != call.codec.decode.data:
+        wanted_types = call.codec.decode.data
+        fits = all(
+            name in stored
+            and ir.assignable(stored[name], kind)
+            and (isinstance(kind, ir.Maybe) or not isinstance(stored[name], ir.Maybe))
+            for name, kind in wanted_types.items()
+        )
+        if len(stored) < 2 or not fits:
             wanted = ", ".join(f"{name} ({kind})" for name, kind in call.codec.decode.data.items())
             message = f"the fields of '{struct.id}' are not those that {call.codec.name} takes"
             raise SpecError(struct.means.name.at, message, f"it takes {wanted}")

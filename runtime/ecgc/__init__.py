@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ecgc.dsp.preview import preview
     from ecgc.io.reading import detect, read
     from ecgc.io.writing import write
     from ecgc.model import (
@@ -36,11 +37,17 @@ __all__ = [
     "Statement",
     "Waveform",
     "detect",
+    "preview",
     "read",
     "write",
 ]
 
-_HOMES = {"detect": "ecgc.io.reading", "read": "ecgc.io.reading", "write": "ecgc.io.writing"}
+_HOMES = {
+    "detect": "ecgc.io.reading",
+    "preview": "ecgc.dsp.preview",
+    "read": "ecgc.io.reading",
+    "write": "ecgc.io.writing",
+}
 
 if not TYPE_CHECKING:
 

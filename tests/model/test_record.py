@@ -26,7 +26,7 @@ def test_records_are_immutable_values(simulated):
 
 
 def test_parts_have_their_own_signatures():
-    assert str(inspect.signature(ecgc.Statement)) == "(text, *, kind='text')"
+    assert str(inspect.signature(ecgc.Statement)) == "(text, *, kind='text', code=None, reason=None)"
     with pytest.raises(TypeError, match="surname"):
         Patient(surname="x")
 

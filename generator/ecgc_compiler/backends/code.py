@@ -37,6 +37,9 @@ _TAKEN = (
     ),
     *(
         "dataclasses",
+        "documents",
+        "each",
+        "sum",
         "datetime",
         "draw",
         "draws",
@@ -196,6 +199,12 @@ class Function:
         name = self.names.fresh(wanted)
         self.add(f"{name} = {value}")
         return name
+
+    def drop_if_unused(self, name: str) -> None:
+        """Take back the declaration of a variable that no other line names."""
+        naming = [line for line in self.lines if re.search(rf"(?<![\w.]){name}\b(?!=)", line)]
+        if len(naming) == 1 and naming[0].lstrip().startswith(f"{name}: "):
+            self.lines.remove(naming[0])
 
     def param(self, wanted: str, kind: str) -> str:
         name = self.names.fresh(wanted)

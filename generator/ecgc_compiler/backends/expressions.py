@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from importlib import import_module
 
+from ecgc_compiler import codecs
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, all_of, call, codec_function, literal, tuple_of
 from ecgc_compiler.formulas import PEEKS, constant
@@ -30,6 +32,7 @@ _OPPOSITES = {
     ">=": "<",
 }
 _PEEK_CODES = {"1": "B", "2": "H", "4": "I"}
+_IN_WIRE = {"crc32": "wire.crc32", "uid": "wire.fresh_uid", "uuid": "wire.fresh_uuid"}
 TRUE, FALSE = constant(True), constant(False)
 
 
@@ -140,7 +143,8 @@ class Renderer:
             case "not", (operand,):
                 return Code(f"not {self.test(operand).at(py.BIT_OR)}", py.NOT)
             case "present", (subject,):
-                guards = self.certain(self.expr(subject)).guards
+                code = self.expr(subject)
+                guards = (*code.guards, *[f"{code.at(py.BIT_OR)} is not None"] * code.nullable)
                 return all_of(*(Code(guard, py.COMPARISON) for guard in guards)) if guards else Code("True")
             case "if", (test, body, otherwise):
                 return replace(self.expr(body).or_none(), guards=(self.test(test).at(py.AND),)).otherwise(
@@ -151,9 +155,27 @@ class Renderer:
             case "item", (items, index):
                 sequence, position = self.expr(items).or_none(), self.certain(self.expr(index))
                 return position.then(call("wire.item", sequence.text, position.text), nullable=True)
+            case "column", (items, Const(name)):
+                rows = self.certain(self.expr(items))
+                return rows.then(f"[each.{name!s} for each in {rows.at(py.OR)}]")
+            case name, operands if "." in name:
+                return self.codec_function(name, operands)
             case "list", operands:
                 return Code(f"[{', '.join(self.expr(operand).or_none().text for operand in operands)}]")
         return None
+
+    def codec_function(self, name: str, operands: tuple[Expr, ...]) -> Code:
+        codec, function = name.split(".")
+        signature = codecs.signature(getattr(import_module(f"ecgc.wire.codecs.{codec}"), function))
+        given = [
+            self.expr(operand).or_none() if isinstance(kind, Maybe) else self.certain(self.expr(operand))
+            for operand, kind in zip(operands, signature.data.values(), strict=True)
+        ]
+        made = Code(
+            call(codec_function(codec, function), *(code.text for code in given)),
+            nullable=isinstance(signature.result, Maybe),
+        )
+        return made.guarded(*(guard for code in given for guard in code.guards))
 
     def _strict(self, expr: Apply) -> Code:
         name = expr.operator
@@ -181,7 +203,11 @@ class Renderer:
             return base.then(call("wire.peek_text", "head", *texts))
         if name in ("min", "max") and len(texts) == 1:
             return base.then(call(name, texts[0], default="None"), nullable=True)
-        return base.then(call(codec_function(*name.split(".")) if "." in name else name, *texts))
+        if name == "starts":
+            return base.then(f"{operands[0].at(py.ATOM)}.startswith({texts[1]})")
+        if name == "root":
+            return Code("wire.root_name(head)")
+        return base.then(call(_IN_WIRE.get(name, name), *texts))
 
     def peek(self, layout: str, offset: str) -> str:
         return call("wire.peek", "head", layout, offset)

@@ -80,6 +80,23 @@ class Measure:
     """`of` is a field of the enclosing type."""
 
 
+@dataclass
+class Part:
+    """What only a member of a document has."""
+
+    path: Name
+    separator: str | None
+    fixed: Name | None
+    view: bool
+    """It is only read."""
+    spelling: str = ""
+    """The name of the type that says how its value is spelled."""
+    texts: tuple[str, ...] = ()
+    """The arguments of its type."""
+    unwritable: str = ""
+    """The characters that its text cannot hold."""
+
+
 @dataclass(eq=False)
 class Field:
     """An item of `seq`, or a member of a tag list or pointer table."""
@@ -115,6 +132,8 @@ class Field:
     binds: tuple[Bind, ...] = ()
     write: Formula | None = None
     write_if: Formula | None = None
+    part: Part | None = None
+    """Where it lies, if it is a member of a document's type."""
 
     # Filled in by the passes.
     kind: Kind = "faulty"
@@ -216,6 +235,7 @@ class Struct:
     params: dict[str, Type] = dataclasses.field(default_factory=dict)
     tags: Tags | None = None
     pointers: Pointers | None = None
+    in_document: bool = False
     means: CodecUse | None = None
     binding: list[BindingEntry] = dataclasses.field(default_factory=list)
 

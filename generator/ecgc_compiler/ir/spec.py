@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ecgc.wire.documents.syntax import Syntax
 from ecgc.wire.signals import SignalLimits
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
@@ -14,6 +15,8 @@ from ecgc_compiler.ir.types import Attribute
 
 LANGUAGE_VERSION = 1
 SIGNALS = ("rhythm", "median")
+GROUPS = "groups"
+"""A list of signals: the waveforms that have no place of their own in the format."""
 
 Literal = Value | list["Literal"] | dict[str, "Literal"]
 
@@ -82,6 +85,7 @@ class SignalSettings:
     max_samples: int | None = None
     uncalibrated: bool = False
     same_leads_as: Name | None = None
+    may_widen: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -91,9 +95,20 @@ class Unit:
 
 
 @dataclass
+class Document:
+    """The syntax of a format that is a tree of named parts."""
+
+    syntax: Syntax
+    """For the compiler's own use."""
+    settings: dict[str, object]
+    """The arguments that make it."""
+
+
+@dataclass
 class Spec:
     meta: Meta
     root: Struct
+    document: Document | None = None
     structs: dict[str, Struct] = field(default_factory=dict)
     enums: dict[str, Enum] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
@@ -120,6 +135,16 @@ class Spec:
 
     def place(self, root: str) -> Place:
         return Place.root_of(self.roots[root])
+
+    @property
+    def laid_out(self) -> list[Struct]:
+        """The types that describe bytes, as those of a document do not."""
+        return [struct for struct in self.ordered if not struct.in_document]
+
+    @property
+    def grouped_roles(self) -> tuple[str, ...]:
+        """Which of the rhythm and the median are found among the groups."""
+        return tuple(name for name in SIGNALS if GROUPS in self.limits and name not in self.limits)
 
     @property
     def encoding_link(self) -> Link | None:

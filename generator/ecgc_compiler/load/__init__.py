@@ -1,5 +1,5 @@
 """From YAML to the IR, before any name is resolved."""
 
-from ecgc_compiler.load.document import builtin_specs, load
+from ecgc_compiler.load.top_level import builtin_specs, load
 
 __all__ = ["builtin_specs", "load"]

@@ -15,7 +15,7 @@ from ecgc_compiler.ir.spec import Spec
 
 
 def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
-    for struct in spec.ordered:
+    for struct in spec.laid_out:
         if not struct.fields and not struct.keyed and not diagnostics.found:
             diagnostics.add(
                 SpecError(struct.at, f"the type '{struct.id}' has no fields", "add one, or remove the type")

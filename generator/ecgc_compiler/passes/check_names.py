@@ -11,9 +11,22 @@ from ecgc_compiler.ir.spec import Constant, Spec
 _IN_ANNOTATIONS = {"bool", "bytes", "dataclasses", "float", "int", "list", "str", "wire"}
 _WORDS = {"true", "false", "null", "rest", "options", "quirks"}
 _OF_KEYED_TYPES = {"unknown", "skipped", "order", "terminated", "slack"}
-_CLASSES = {"Any", "Callable", "Generic", "Literal", "None", "True", "False", "T", "TypeVar", "Sequence"}
+_CLASSES = {
+    "Any",
+    "DataElements",
+    "Xml",
+    "Callable",
+    "Generic",
+    "Literal",
+    "None",
+    "True",
+    "False",
+    "T",
+    "TypeVar",
+    "Sequence",
+}
 _BUILT_IN_TYPES = {"bytes", "str", "strz", "payload"}
-_ROOTS = {"tree", "record", "encoding", *Record.__dataclass_fields__} - {"format", "warnings"}
+_ROOTS = {"tree", "record", "encoding", "groups", *Record.__dataclass_fields__} - {"format", "warnings"}
 
 
 def class_name(struct: Struct) -> str:
@@ -59,6 +72,7 @@ def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
 
 def _check_fields(struct: Struct, reserved: set[str], diagnostics: Diagnostics) -> None:
     reserved = reserved | _IN_ANNOTATIONS | _WORDS | (_OF_KEYED_TYPES if struct.keyed else set())
+    reserved |= {"source", "source_type", "place_of", "documents"} if struct.in_document else set()
     names, keys = set(struct.params), {struct.tags.end} if struct.tags else set()
     for field in struct.fields:
         if field.id in reserved:

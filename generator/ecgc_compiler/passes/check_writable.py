@@ -9,7 +9,7 @@ from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
 from ecgc_compiler.ir.expressions import Items, Place, Ref, references
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.scopes import children
 
 
@@ -33,6 +33,8 @@ class _Checker:
 
     def visit(self, place: Place) -> None:
         field, kind = place.source_field, ir.present(place.declared)
+        if field and field.part and field.part.view:
+            return
         below = [other for other in self.written if other.startswith(place)]
         forced = place in self.spec.write_conditions or bool(
             field and (field.optional or follows_its_condition(field))
@@ -84,6 +86,7 @@ class _Checker:
                 if (
                     other.id not in first.codec.decode.data
                     and other.kind != "magic"
+                    and not isinstance(other.type, ir.Maybe)
                     and blank_item(other) is None
                 ):
                     self.cannot(other, f"{first.codec.name} gives it no value", "add 'default'")
@@ -111,7 +114,7 @@ class _Checker:
                 for name in call.codec.decode.adjusts
                 if isinstance(arg := call.arguments[name], Ref)
             ]
-            if not any(other.startswith(place) for other in read):
+            if value.default is None and not any(other.startswith(place) for other in read):
                 message = f"nothing gives the value '{value.id}' anything on reading"
                 self.diagnostics.add(SpecError(value.at, message, "bind a field to it, or add 'read'"))
             if not any(other.startswith(place) for other in self.written):
@@ -120,7 +123,7 @@ class _Checker:
 
 
 def _may_lack(link: Link) -> bool:
-    if link.meaning.root == "record" and link.meaning.axes:
+    if link.meaning.root in ("record", GROUPS) and link.meaning.axes:
         return False  # the item is left out, and the loss report says so
     # Fitting a waveform settles its rate and gain.
     settled = link.meaning.root in SIGNALS and link.meaning.keys[1] in ("gain_uv", "gains_uv", "duration_ms")

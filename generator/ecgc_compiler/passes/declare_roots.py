@@ -10,7 +10,7 @@ from ecgc_compiler import codecs, formulas
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Formula, Name
-from ecgc_compiler.ir.spec import SIGNALS, Companion, Literal, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Companion, Literal, Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.python_types import from_annotation
 
@@ -25,12 +25,18 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
     record = from_annotation(model.Record)
     assert isinstance(record, Object)
     parts = {name: part for name, part in record.attributes.items() if name not in _WAVEFORMS}
-    declare("record", dataclasses.replace(record, attributes=parts))
+    declare(
+        "record",
+        dataclasses.replace(
+            record, attributes={**parts, "format": Attribute("format", ir.maybe(ir.TEXT), settable=False)}
+        ),
+    )
     declare("tree", spec.root.object)
     declare("encoding", ir.TEXT)
     declare("_index", ir.INT)
     for name in SIGNALS:
         declare(name, from_annotation(wire.Signal), "wire.Signal()")
+    declare(GROUPS, ListOf(from_annotation(wire.Signal)), "[]")
     for option in spec.options.values():
         texts = tuple(choice for choice in option.choices if isinstance(choice, str))
         declare(

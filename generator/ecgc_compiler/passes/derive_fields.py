@@ -19,8 +19,8 @@ What = Literal["count", "size", "sizes", "dimension", "position"]
 
 
 def derive_fields(spec: Spec, diagnostics: Diagnostics) -> None:
-    uses = Counter(field.struct for struct in spec.ordered for field in struct.fields)
-    for struct in spec.ordered:
+    uses = Counter(field.struct for struct in spec.laid_out for field in struct.fields)
+    for struct in spec.laid_out:
         # A list of sizes is itself derived, so it must not be what a count is taken from.
         for sizes_first in (True, False):
             for field in struct.fields:

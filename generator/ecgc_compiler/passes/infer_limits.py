@@ -8,8 +8,8 @@ from typing import Any
 from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.binding import Affine, Link
-from ecgc_compiler.ir.expressions import Apply, Const, Ref
-from ecgc_compiler.ir.spec import SIGNALS, SignalSettings, Spec
+from ecgc_compiler.ir.expressions import Apply, Const, Place, Ref
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import integer_type
 
@@ -17,12 +17,16 @@ _FORMS = ("rows", "matrix", "frames")
 
 
 def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
-    for name in SIGNALS:
-        if name == "rhythm" or bound_parts(spec, name):
-            with diagnostics.collect():
-                spec.limits[name] = _limits(
-                    spec, name, spec.signals.get(name) or SignalSettings(spec.meta.at)
-                )
+    bound = [name for name in (*SIGNALS, GROUPS) if bound_parts(spec, name) - {"missing"}]
+    for name in bound if {"rhythm", GROUPS} & set(bound) else ["rhythm", *bound]:
+        with diagnostics.collect():
+            spec.limits[name] = _limits(spec, name, spec.signals.get(name) or SignalSettings(spec.meta.at))
+
+
+def part_of(place: Place, signal: str) -> str | None:
+    """Return which part of this signal, or of one of the groups, a place is in."""
+    names = [key for key in place.keys if isinstance(key, str)]
+    return names[1] if names[0] == signal and names[1:] else None
 
 
 def bound_parts(spec: Spec, signal: str) -> set[str]:
@@ -32,7 +36,7 @@ def bound_parts(spec: Spec, signal: str) -> set[str]:
         places += [
             arg.place for name in call.codec.decode.adjusts if isinstance(arg := call.arguments[name], Ref)
         ]
-    return {str(place.keys[1]) for place in places if place.root == signal and len(place.keys) > 1}
+    return {part for place in places if (part := part_of(place, signal))}
 
 
 def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
@@ -40,15 +44,15 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     for what, choices, example in (
         ("samples", _FORMS, f"'shape: [rest, num_leads], bind: {name}.frames'"),
         ("rate", ("rate_hz",), f"'unit: Hz, bind: {name}.rate_hz'"),
-        ("gain", ("gain_uv", "gains_uv"), f"'unit: nV, bind: {name}.gain_uv'"),
+        ("gain", ("gain_uv", "gains_uv", "gains"), f"'unit: nV, bind: {name}.gain_uv'"),
     ):
         if len(parts.intersection(choices)) != 1:
             message = f"exactly one thing must give the {name} its {what}"
             raise SpecError(settings.at, message, f"give a field {example}, or bind a fixed 'value'")
     links: dict[object, Link] = {}
     for link in sorted(spec.links, key=lambda link: link.read_only):
-        if link.meaning.root == name and len(link.meaning.keys) > 1:
-            links.setdefault(link.meaning.keys[1], link)
+        if part := part_of(link.meaning, name):
+            links.setdefault(part, link)
     form = next(form for form in _FORMS if form in parts)
     limits: dict[str, Any] = {
         "form": form,
@@ -59,7 +63,10 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "uncalibrated": settings.uncalibrated,
         "shared_gain": "gain_uv" in parts,
         "ragged": form == "rows" and {"starts", "stops"} <= parts,
-        "whole_ms": "duration_ms" in parts,
+        "whole_ms": "duration_ms" in links and not links["duration_ms"].read_only,
+        "holds_offsets": "offsets" in parts,
+        "any_unit": "units" in parts,
+        "states_missing": "missing" in links,
     }
     limits["low"], limits["high"] = _count_range(spec, name, settings, links.get(form))
     limits |= (
@@ -71,8 +78,8 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
 
 
 def _count_range(spec: Spec, name: str, settings: SignalSettings, samples: Link | None) -> tuple[int, int]:
-    field = samples.stored.source_field if samples else None
-    if field and (field.kind != "int" or len(field.shape or ()) != 2):
+    field = samples.stored.source_field if samples and not settings.type_name else None
+    if field and (field.kind != "int" or len(field.shape or ()) != (1 if field.part else 2)):
         suggestion = "use an integer type with a shape like [rest, num_leads], or [rest, 1] for one lead"
         raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
     number = integer_type(settings.type_name, "le") if settings.type_name else field and field.number
@@ -102,11 +109,11 @@ def _sizes(form: str, links: dict[object, Link], settings: SignalSettings) -> di
     lists = [
         axis.source_field
         for link in links.values()
-        if link.meaning.keys[1] != "qrs_zones"
+        if "qrs_zones" not in link.meaning.keys
         for axis in link.stored.axes
     ]
     counts = [reach(field.count_formula) for field in lists if field]
-    if samples and (field := samples.stored.source_field) and field.shape:
+    if samples and (field := samples.stored.source_field) and field.shape and not field.part:
         lead_axis, time_axis = field.shape if form == "matrix" else field.shape[::-1]
         counts.append(reach(lead_axis))
         if lengths := reach(time_axis):
@@ -140,7 +147,7 @@ def _most_steps(link: Link | None) -> int | None:
         or any(not isinstance(s, Affine) for s in link.steps)
     ):
         return None
-    most = field.bounds[1]
+    most = min(field.bounds[1], 1 << 53)
     while most in link.absent:
         most -= 1
     return most + _affine(link).add

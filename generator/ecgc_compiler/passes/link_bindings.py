@@ -5,6 +5,7 @@ A type's bindings are relative to where the type is bound, so one type gives lin
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 from ecgc_compiler import scopes
@@ -14,7 +15,7 @@ from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.ir.types import ListOf, Object
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.python_types import LEAD
@@ -45,6 +46,10 @@ def link_bindings(spec: Spec, diagnostics: Diagnostics) -> None:
     for value in spec.values.values():
         with diagnostics.collect():
             linker.link_value(spec.place(value.id), value.read, value.write)
+    for settings in spec.signals.values():
+        if settings.may_widen:
+            with diagnostics.collect():
+                settings.may_widen.checked = linker.before_values(settings.may_widen, ir.BOOL)
     for option in spec.options.values():
         if option.requires:
             with diagnostics.collect():
@@ -71,7 +76,7 @@ class _Linker:
         if write and place.declared != ir.FAULTY:
             self.spec.writes[place] = self.before_values(write, place.declared)
 
-    def walk(self, owner: Place, context: _Context) -> None:
+    def walk(self, owner: Place, outer: _Context) -> None:
         holder = ir.present(owner.declared)
         if not isinstance(holder, Object) or holder.struct is None:
             return
@@ -79,6 +84,7 @@ class _Linker:
             if field.kind in ("faulty", "magic"):
                 continue
             place = owner.child(field.id)
+            context = replace(outer, read_only=True) if field.part and field.part.view else outer
             with self.diagnostics.collect():
                 find_enum(self.spec, field.conversion.enum)
                 self.note_writes(place, field.write, field.write_if, context)
@@ -89,7 +95,7 @@ class _Linker:
                 self.walk(place.items(Items()) if field.repeat is not None else place, context)
         for entry in holder.struct.binding:
             with self.diagnostics.collect():
-                self.entry(owner, entry, context)
+                self.entry(owner, entry, outer)
 
     def entry(self, owner: Place, entry: BindingEntry, context: _Context) -> None:
         place, conversion = None, entry.conversion
@@ -125,6 +131,11 @@ class _Linker:
         if place.source_field and place.source_field.derived:
             raise derived_error(bind.to.at, place)
         conversion = conversion.overridden_by(bind.conversion)
+        if any(
+            step.source_field and step.source_field.part and step.source_field.part.view
+            for step in place.lineage
+        ):
+            context = replace(context, read_only=True)
         if isinstance(ir.present(place.declared), ListOf) and not takes_whole_list(conversion):
             place = place.items(_SELECTIONS[bind.items])
         elif bind.items != "each":
@@ -132,7 +143,19 @@ class _Linker:
         kind = ir.present(place.declared)
         if isinstance(kind, Object) and not (kind.struct and kind.struct.means):
             target = self.target(place, bind, context)
-            if not isinstance(ir.present(target.declared), Object) or target.declared is LEAD:
+            own = [
+                inner.to.text
+                for field in (kind.struct.fields if kind.struct else ())
+                for inner in field.binds
+            ]
+            own += [
+                inner.to.text
+                for entry in (kind.struct.binding if kind.struct else ())
+                for inner in entry.binds
+            ]
+            if "." not in own and (
+                not isinstance(ir.present(target.declared), Object) or target.declared is LEAD
+            ):
                 message = f"'{place}' has several fields, but '{target}' is {target.declared}"
                 raise SpecError(bind.to.at, message, "bind its fields one by one, or give its type a 'means'")
             self.walk(place, replace(self.inherit(owner, bind, context), scope=target))
@@ -142,14 +165,24 @@ class _Linker:
     def inherit(self, owner: Place, bind: Bind, context: _Context) -> _Context:
         condition = context.condition
         if bind.condition:
-            own = scopes.check(bind.condition, scopes.reading(self.spec, owner), ir.BOOL)
+            to_record = self.is_for_record(bind, context)
+            own = scopes.check(
+                bind.condition, scopes.reading(self.spec, owner, for_record=to_record), ir.BOOL
+            )
             condition = Apply("and", (condition, own), ir.BOOL) if condition else own
         return _Context(
             context.scope, condition, context.read_only or bind.read_only, context.secondary or bind.secondary
         )
 
+    def is_for_record(self, bind: Bind, context: _Context) -> bool:
+        if context.scope and not bind.to.text.startswith("/"):
+            return context.scope.root == "record"
+        return re.split(r"[.[]", bind.to.text.removeprefix("/"))[0] not in scopes.working(self.spec)
+
     def target(self, stored: Place, bind: Bind, context: _Context) -> Place:
         """Resolve `to`, and pair each list on the way to the stored value with one on the way to it."""
+        if bind.to.text == "." and context.scope:
+            return context.scope
         absolute = bind.to.text.startswith("/") or context.scope is None
         start = scopes.targets(self.spec) if absolute else scopes.children(context.scope)
         target = scopes.follow(
@@ -176,7 +209,9 @@ class _Linker:
         target = self.target(stored, bind, context)
         source: Expr = Ref(stored, conversion.absent)
         if bind.read:
-            source = scopes.check(bind.read, scopes.reading(self.spec, owner))
+            source = scopes.check(
+                bind.read, scopes.reading(self.spec, owner, for_record=target.root == "record")
+            )
         steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
         _check_arrival(at, kind, target)
         if stored.root in self.spec.values and target.root != "record":
@@ -219,7 +254,7 @@ class _Linker:
 
 def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
     wanted = ir.TEXT if target.declared is LEAD else ir.present(target.declared)
-    if target.root in SIGNALS and target.keys[-1] == "rows":
+    if target.root in (*SIGNALS, GROUPS) and target.keys[-1] == "rows":
         raise SpecError(
             at, "'rows' takes a list of arrays", "bind an array to 'frames' or 'matrix', or use a pipeline"
         )

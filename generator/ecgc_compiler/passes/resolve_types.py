@@ -15,6 +15,7 @@ from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
+from ecgc_compiler.passes.resolve_members import resolve_member, type_derivations
 
 _NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
 _NUMBER = re.compile(rf"({'|'.join(_NUMBERS)})(le|be)?")
@@ -56,11 +57,16 @@ class _Resolver:
                 struct.pointers.frame = self.frame(struct.pointers.frame_name)
         for field in struct.fields:
             with self.diagnostics.collect():
-                self.resolve(struct, field)
+                if self.spec.document:
+                    resolve_member(self.spec.document, struct, field, self.named_struct)
+                else:
+                    self.resolve(struct, field)
             if field.kind != "magic":
                 struct.object.attributes[field.id] = Attribute(field.id, field.type, field=field)
         with self.diagnostics.collect():
             self.add_unknown(struct)
+            if struct.in_document:
+                type_derivations(struct)
         self.open.pop()
         self.spec.ordered.append(struct)
 

@@ -17,11 +17,11 @@ from ecgc_compiler.ir.types import BOOL, INT, Attribute, Type
 
 def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
     for rule in spec.detect:
-        _settle(rule.when, Scope({}, (*PEEKS, "text")), BOOL, diagnostics)
+        _settle(rule.when, Scope({}, (*PEEKS, "text", "root")), BOOL, diagnostics)
     for quirk in spec.quirks.values():
         with diagnostics.collect():
             _place_quirk(spec, quirk)
-    for struct in spec.ordered:
+    for struct in spec.laid_out:
         for field in struct.fields:
             _type_field(struct, field, diagnostics)
         for quirk in struct.quirks:
@@ -40,7 +40,7 @@ def _place_quirk(spec: Spec, quirk: Quirk) -> None:
         if quirk.before:
             raise SpecError(quirk.before.at, "'before' needs the type that the field is in", "add 'in: ...'")
         return
-    structs = {struct.id: struct for struct in spec.ordered if not struct.keyed}
+    structs = {struct.id: struct for struct in spec.laid_out if not struct.keyed}
     if quirk.inside.text not in structs:
         raise unknown(quirk.inside.at, "type", quirk.inside.text, structs)
     struct = structs[quirk.inside.text]

@@ -40,6 +40,7 @@ def _checked(file: str, source_format: str | None, offset: int) -> dict[str, Any
             "message": str(item),
             "path": item.path,
             "offset": item.offset,
+            "line": item.line,
             "quirk": getattr(item, "quirk", None),
         }
         for severity, item in found

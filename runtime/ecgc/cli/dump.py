@@ -31,11 +31,15 @@ def dump(file: str, source_format: str | None, offset: int, as_json: bool) -> No
             report("warning", warning)
     finally:
         if as_json:
-            print_json(
-                {"format": format.name, "fields": [{**s._asdict(), "value": _whole(s.value)} for s in spans]}
-            )
+            print_json({"format": format.name, "fields": [_described(s, format.counts_lines) for s in spans]})
         else:
-            click.echo("\n".join([f"{'offset':>10} {'size':>9}  field", *_tree_lines(spans)]))
+            heading = f"{'line' if format.counts_lines else 'offset':>10} {'size':>9}  field"
+            click.echo("\n".join([heading, *_tree_lines(spans)]))
+
+
+def _described(span: Span, counts_lines: bool) -> dict[str, object]:
+    place = {"line": span.offset} if counts_lines else {"offset": span.offset, "size": span.size}
+    return {"path": span.path, **place, "value": _whole(span.value)}
 
 
 def _whole(value: Any) -> object:
@@ -65,4 +69,5 @@ def _tree_lines(spans: Sequence[Span]) -> Iterator[str]:
         for depth in range(shared, len(nodes)):
             yield f"{span.offset:>10} {'':>9}  {'  ' * depth}{nodes[depth]}"
         open_nodes = nodes
-        yield f"{span.offset:>10} {span.size:>9}  {'  ' * len(nodes)}{name} = {harmless(_brief(span.value))}"
+        size = "" if span.size is None else span.size
+        yield f"{span.offset:>10} {size:>9}  {'  ' * len(nodes)}{name} = {harmless(_brief(span.value))}"

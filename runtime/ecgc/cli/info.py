@@ -22,18 +22,21 @@ _PARTS = ("patient", "acquisition", "measurements", "report")
 @click.argument("file")
 @options.reading
 @options.as_json
-def info(file: str, source_format: str | None, offset: int, as_json: bool) -> None:
+@click.option("--preview", is_flag=True, help="With --json: add every second sample, scaled from 0 to 100.")
+def info(file: str, source_format: str | None, offset: int, as_json: bool, preview: bool) -> None:
     """Show what FILE holds: signals, patient, acquisition, measurements and statements."""
+    if preview and not as_json:
+        raise click.UsageError("--preview needs --json")
     record = ecgc.read(options.source_of(file), source_format, offset=offset)
     for warning in record.warnings:
         report("warning", warning)
     if as_json:
-        print_json(_described(record))
+        print_json(_described(record, preview))
     else:
         _print(record)
 
 
-def _waveform(waveform: Waveform) -> dict[str, Any]:
+def _waveform(waveform: Waveform, preview: bool) -> dict[str, Any]:
     names = (
         "leads",
         "rate_hz",
@@ -45,19 +48,20 @@ def _waveform(waveform: Waveform) -> dict[str, Any]:
         "fiducial",
         "qrs_zones",
     )
-    return {name: getattr(waveform, name) for name in names}
+    described = {name: getattr(waveform, name) for name in names}
+    return described | ({"preview": ecgc.preview(waveform).round(2).tolist()} if preview else {})
 
 
 def _annotation_counts(record: Record) -> dict[str, int]:
     return dict(Counter(mark.label or mark.kind or "other" for mark in record.annotations))
 
 
-def _described(record: Record) -> dict[str, Any]:
+def _described(record: Record, preview: bool) -> dict[str, Any]:
     return {
         "format": record.format,
-        "rhythm": _waveform(record.rhythm),
-        "median": None if record.median is None else _waveform(record.median),
-        "other_waveforms": [_waveform(waveform) for waveform in record.other_waveforms],
+        "rhythm": _waveform(record.rhythm, preview),
+        "median": None if record.median is None else _waveform(record.median, preview),
+        "other_waveforms": [_waveform(waveform, preview) for waveform in record.other_waveforms],
         **{name: getattr(record, name) for name in _PARTS},
         "statements": record.statements,
         "annotation_counts": _annotation_counts(record),

@@ -70,6 +70,17 @@ def text(
     )
 
 
+def words(most: int) -> st.SearchStrategy[str]:
+    """Text of at most so many bytes that needs escaping in markup, but no trimming."""
+    return st.text("aZ09<&>'\"äЖ山 ", min_size=1, max_size=max(min(most // 3, _MOST_CHARACTERS), 1)).map(
+        lambda drawn: drawn.strip() or "a"
+    )
+
+
+def standard_leads() -> st.SearchStrategy[str]:
+    return st.sampled_from(["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V6", "V3R", "X"])
+
+
 def lead_names() -> st.SearchStrategy[str]:
     return st.sampled_from(["I", "II", "aVR", "V1"]) | text("utf-8")
 
@@ -102,7 +113,7 @@ def array(dtype: str, shape: tuple[int | None, ...]) -> st.SearchStrategy[Array]
 
 def items(item: st.SearchStrategy[T], exactly: int | None = None) -> st.SearchStrategy[list[T]]:
     if exactly is None:
-        return st.lists(item, max_size=_MOST_ITEMS)
+        return st.just([]) if item.is_empty else st.lists(item, max_size=_MOST_ITEMS)
     return st.lists(item, min_size=exactly, max_size=exactly) if 0 <= exactly <= 1024 else st.nothing()
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import re
+from collections.abc import Callable
 from typing import Any
 
 from ecgc.io import registry
@@ -13,6 +15,7 @@ from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
 from ecgc.wire import Companion, Format
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import as_error
+from ecgc.wire.nodes import Tree
 from ecgc.wire.reader import Span
 
 
@@ -68,26 +71,34 @@ def _read_one(format: Format[Any], data: memoryview) -> Record:
         if not format.detect(bytes(data[:HEAD_BYTES])):
             error.reason += f"; the file does not look like {format.title}"
         raise
+    spans = functools.cache(lambda: _spans(format, data))
     try:
         record = format.to_record(tree)
     except EcgError as error:
-        if error.offset is None:
-            error.offset = _locate(_spans(format, data), error.path)
+        if error.offset is None and error.line is None:
+            error.offset, error.line = _place(format, tree, spans, error.path)
         raise
-    if all(flaw.offset is not None for flaw in record.warnings):
+    if all(flaw.offset is not None or flaw.line for flaw in record.warnings):
         return record
-    spans = _spans(format, data)
-    located = [
-        Flaw(flaw.reason, flaw.format, flaw.path, _locate(spans, flaw.path), flaw.quirk)
-        if flaw.offset is None
-        else flaw
-        for flaw in record.warnings
-    ]
+    located = []
+    for flaw in record.warnings:
+        known = flaw.offset is not None or flaw.line
+        offset, line = (flaw.offset, flaw.line) if known else _place(format, tree, spans, flaw.path)
+        located.append(Flaw(flaw.reason, flaw.format, flaw.path, offset, flaw.quirk, line))
     return record.replace(warnings=located)
 
 
+def _place(
+    format: Format[Any], tree: Tree, spans: Callable[[], list[Span]], path: str | None
+) -> tuple[int | None, int | None]:
+    """Return the offset or the line of a field."""
+    at = tree.place_of(path or "")
+    at = _locate(spans(), path) if at is None else at
+    return (None, at or 1) if format.counts_lines else (at, None)
+
+
 def _spans(format: Format[Any], data: memoryview) -> list[Span]:
-    """A tree does not know where its fields lay. When that matters, parse again and look."""
+    """The tree of a binary layout does not know where its fields lay. Parse again and look."""
     spans: list[Span] = []
     format.parse(data, spans=spans)
     return spans

@@ -9,7 +9,7 @@ from typing import Any
 
 import ecgc_formats
 from ecgc.model import EcgError, ReadError
-from ecgc.wire import Format
+from ecgc.wire import Format, root_name
 
 # What a file of no known format may be instead, by how it starts.
 _OTHER_KINDS = (
@@ -38,10 +38,11 @@ def by_name(name: str) -> Format[Any]:
 def by_extension(path: str) -> Format[Any]:
     """Return the format to write a file of this name in."""
     suffix = os.path.splitext(path)[1].lower()
-    if name := next(
-        (name for name in names() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")), None
-    ):
-        return by_name(name)
+    matching = [name for name in names() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")]
+    if matching[1:]:
+        raise EcgError(f"several formats end in {suffix}; name one of {', '.join(matching)}")
+    if matching:
+        return by_name(matching[0])
     for format in map(by_name, names()):
         if any(companion.extension == suffix for companion in format.companions):
             return format
@@ -63,11 +64,11 @@ def _looks(head: bytes) -> str:
         return "the file is empty"
     if kind := next((kind for start, kind in _OTHER_KINDS if head.startswith(start)), None):
         return f"it seems to be {kind}"
-    if head[128:132] == b"DICM":
-        return "it seems to be DICOM"
+    if root := root_name(head):
+        return f"it is XML with the root element {root}"
     text = head.decode("utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "ignore")
     if len(text) > len(head) // 4 and all(
         character.isprintable() or character.isspace() for character in text
     ):
-        return f"it seems to be {'XML' if text.lstrip().startswith('<') else 'text'}"
+        return "it seems to be text"
     return "it is binary data with no header that ecgc knows"

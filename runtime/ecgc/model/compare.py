@@ -127,9 +127,9 @@ def _same_storage(old: Waveform, new: Waveform) -> bool:
 
 
 def _values(waveform: Waveform, rows: list[int], start: int, stop: int) -> np.ndarray[Any, Any]:
-    """Microvolts, or bare counts for an uncalibrated channel."""
+    """Microvolts, or a channel's own unit, or bare counts where it has none."""
     channels = [
-        channel.replace(gain=1.0, unit="uV") if channel.gain_uv is None else channel
+        channel.replace(gain=channel.gain or 1.0, unit="uV") if channel.gain_uv is None else channel
         for channel in (waveform.channels[row] for row in rows)
     ]
     part = Waveform(waveform.digital[rows, start:stop], 1, tuple(channels), missing=waveform.missing)

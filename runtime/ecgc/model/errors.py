@@ -5,26 +5,33 @@ from __future__ import annotations
 from typing import Self
 
 
-def _located(reason: str, format: str | None, path: str | None, offset: int | None) -> str:
-    at = None if offset is None else f"at byte {offset} (0x{offset:x})"
+def _located(reason: str, format: str | None, path: str | None, offset: int | None, line: int | None) -> str:
+    at = f"at line {line}" if line else None if offset is None else f"at byte {offset} (0x{offset:x})"
     place = " ".join(part for part in (path, at) if part)
     return ": ".join(part for part in (format, place, reason) if part)
 
 
 class EcgError(Exception):
-    """Every failure of ecgc. One about a file names its format, the field's path and the byte offset."""
+    """Every failure of ecgc. One about a file names its format, the field's path, and the byte or line."""
 
     def __init__(
-        self, reason: str, *, format: str | None = None, path: str | None = None, offset: int | None = None
+        self,
+        reason: str,
+        *,
+        format: str | None = None,
+        path: str | None = None,
+        offset: int | None = None,
+        line: int | None = None,
     ) -> None:
         super().__init__(reason)
         self.reason = reason
         self.format = format
         self.path = path
         self.offset = offset
+        self.line = line
 
     def __str__(self) -> str:
-        return _located(self.reason, self.format, self.path, self.offset)
+        return _located(self.reason, self.format, self.path, self.offset, self.line)
 
 
 class ReadError(EcgError):
@@ -50,6 +57,7 @@ class Flaw(str):
     format: str | None  # type: ignore[assignment]  # nobody calls str.format on a message
     path: str | None
     offset: int | None
+    line: int | None
     quirk: str | None
     """The name that the spec gives this deviation, if it is a known one."""
 
@@ -60,15 +68,17 @@ class Flaw(str):
         path: str | None = None,
         offset: int | None = None,
         quirk: str | None = None,
+        line: int | None = None,
     ) -> Self:
         self = super().__new__(
-            cls, _located(f"{reason} [{quirk}]" if quirk else reason, format, path, offset)
+            cls, _located(f"{reason} [{quirk}]" if quirk else reason, format, path, offset, line)
         )
         self.reason, self.format, self.path, self.offset, self.quirk = reason, format, path, offset, quirk
+        self.line = line
         return self
 
     def __reduce__(self) -> tuple[type[Flaw], tuple[object, ...]]:
-        return Flaw, (self.reason, self.format, self.path, self.offset, self.quirk)
+        return Flaw, (self.reason, self.format, self.path, self.offset, self.quirk, self.line)
 
 
 class Loss(str):

@@ -18,6 +18,10 @@ class Statement(Part):
     _: KW_ONLY
     kind: StatementKind = "text"
     """Plain text, or a line of a coded report: acronyms, free text, or logic that joins other lines."""
+    code: str | None = None
+    """The analysis program's own name for the finding."""
+    reason: str | None = None
+    """What the finding rests on."""
 
     def __str__(self) -> str:
         return self.text
@@ -27,6 +31,8 @@ class Report(Part, kw_only=True):
     """The standing of the statements."""
 
     status: Literal["original", "confirmed", "overread"] | None = None
+    summary: str | None = None
+    """The overall verdict, such as that the ECG is abnormal."""
     date: datetime.date | None = None
     time: datetime.time | None = None
 

@@ -3,7 +3,9 @@
 from ecgc.model.part import from_columns
 from ecgc.wire.calibration import fit
 from ecgc.wire.formats import Companion, Format, Option, Refusal
+from ecgc.wire.groups import assign_roles, fit_groups, other_waveforms, playing
 from ecgc.wire.log import Blame, Log, Warn
+from ecgc.wire.markup import root_name
 from ecgc.wire.nodes import Array, Entry, Node, Tree
 from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.reader import Data, Reader, peek, peek_text
@@ -23,9 +25,12 @@ from ecgc.wire.values import (
     CodeTable,
     Range,
     any_given,
+    crc32,
     divisor,
     first_given,
     fitting,
+    fresh_uid,
+    fresh_uuid,
     given,
     item,
     need,
@@ -84,7 +89,9 @@ __all__ = [
     "Warn",
     "Writer",
     "any_given",
+    "assign_roles",
     "bits",
+    "crc32",
     "divisor",
     "empty_tags",
     "expect",
@@ -93,9 +100,12 @@ __all__ = [
     "extent",
     "first_given",
     "fit",
+    "fit_groups",
     "fit_text",
     "fitting",
     "fitting_encoding",
+    "fresh_uid",
+    "fresh_uuid",
     "from_columns",
     "given",
     "invalid",
@@ -103,9 +113,12 @@ __all__ = [
     "kept_or_first",
     "need",
     "or_else",
+    "other_waveforms",
     "peek",
     "peek_text",
     "plain",
+    "playing",
+    "root_name",
     "single",
     "survivors",
 ]

@@ -33,7 +33,7 @@ class _Row(NamedTuple):
 
     @property
     def gain_uv(self) -> float:
-        return self.channel.gain_uv or 1.0
+        return self.channel.gain_uv or self.channel.gain or 1.0
 
     def least_gain(self, low: int, high: int) -> float:
         """The finest gain at which the lead stays between these counts."""
@@ -59,7 +59,11 @@ def fit(
     rate_hz = _fitted_rate(waveform.rate_hz, limits, name)
     waveform = _fitted_length(waveform, limits, rate_hz, name)
     channels = [waveform.channels[row] for row in rows]
-    digital, gains = _fitted_counts(waveform, rows, limits, name)
+    if limits.states_missing and (
+        waveform.missing is None or not (waveform.digital == waveform.missing).any()
+    ):
+        waveform, limits = waveform.replace(missing=None), limits._replace(missing=None)
+    digital, gains, baselines = _fitted_counts(waveform, rows, limits, name)
     first = max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged else 0
     all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
     spans = [all_spans[row] for row in rows]
@@ -68,7 +72,15 @@ def fit(
         leads=[channel.lead for channel in channels],
         gain_uv=gains[0],
         gains_uv=gains,
-        baselines=[limits.zero] * len(rows),
+        gains=gains,
+        units=[
+            None if channel.gain is None else "uV" if channel.gain_uv else channel.unit
+            for channel in channels
+        ],
+        baselines=baselines,
+        offsets=[gain and (-baseline * gain or 0.0) for baseline, gain in zip(baselines, gains, strict=True)],
+        label=waveform.label,
+        start_s=waveform.start_s,
         quality=[channel.quality for channel in channels],
         starts=[first + start for start, _ in spans],
         stops=[first + stop for _, stop in spans],
@@ -91,6 +103,8 @@ def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal
     rows = [row for row, channel in channels if channel.gain_uv is not None]
     if limits.uncalibrated and not (rows and limits.shared_gain):
         rows = [row for row, channel in channels if channel.gain_uv is not None or channel.gain is None]
+    if limits.any_unit:
+        rows = list(range(len(channels)))
     wanted = limits.fixed_leads or (same_leads_as.leads if same_leads_as else ())
     if not wanted:
         return rows[: limits.max_leads]
@@ -142,27 +156,49 @@ def usable_range(limits: SignalLimits) -> tuple[int, int]:
 
 def _fitted_counts(
     waveform: Waveform, chosen: list[int], limits: SignalLimits, name: str
-) -> tuple[Counts, list[float | None]]:
-    own_gains = [waveform.channels[row].gain_uv for row in chosen]
-    if (
-        len(chosen) == len(waveform.channels)
-        and chosen == sorted(chosen)
-        and _fits_as_it_is(waveform, limits)
-    ):
-        return waveform.digital, own_gains
+) -> tuple[Counts, list[float | None], list[float]]:
+    """Return the counts, and each lead's gain and baseline."""
+    channels = [waveform.channels[row] for row in chosen]
+    own_gains = [channel.gain_uv or channel.gain for channel in channels]
+    if chosen == list(range(len(waveform.channels))) and _fits_as_it_is(waveform, limits):
+        return waveform.digital, own_gains, [limits.zero] * len(chosen)
     rows = [_Row.of(waveform.channels[row], waveform.digital[row], waveform.missing) for row in chosen]
+    if limits.holds_offsets:
+        rows = [_with_offset(row, limits) for row in rows]
     groups = [rows] if limits.shared_gain else [[row] for row in rows]
     gains = [gain for group in groups for gain in [_fitted_gain(group, limits, name)] * len(group)]
     dtype = next(
         kind for kind in ("i2", "i4", "i8") if max(-limits.low - 1, limits.high) <= np.iinfo(kind).max
     )
     digital = np.empty((len(rows), waveform.num_samples), dtype)
-    for target, row, gain in zip(digital, rows, gains, strict=True):
+    baselines = []
+    for target, row, gain, channel in zip(digital, rows, gains, channels, strict=True):
         counts = np.rint((row.counts - float(row.channel.baseline)) * (row.gain_uv / gain)) + limits.zero
         if row.missing is not None:
             counts[row.counts == row.missing] = limits.zero if limits.missing is None else limits.missing
         target[:] = counts
-    return digital, [None if own is None else gain for own, gain in zip(own_gains, gains, strict=True)]
+        baselines.append(limits.zero + (channel.baseline - row.channel.baseline) * row.gain_uv / gain)
+    return (
+        digital,
+        [None if own is None else gain for own, gain in zip(own_gains, gains, strict=True)],
+        baselines,
+    )
+
+
+def _with_offset(row: _Row, limits: SignalLimits) -> _Row:
+    """Measure the counts from where they fit best: 0 if they can stay as they are, else their middle."""
+    if row.channel.gain is None:
+        return row
+    least, most = usable_range(limits)
+    low, high = round(row.low + row.channel.baseline), round(row.high + row.channel.baseline)
+    fits_from_zero = least <= row.low and row.high <= most and float(row.channel.baseline).is_integer()
+    if least <= low and high <= most:
+        origin = 0.0
+    elif fits_from_zero or high - low > most - least:
+        return row
+    else:
+        origin = low - least
+    return row._replace(channel=row.channel.replace(baseline=origin), low=low - origin, high=high - origin)
 
 
 def _fits_as_it_is(waveform: Waveform, limits: SignalLimits) -> bool:
@@ -197,7 +233,7 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
     step = limits.gain_step_uv or _FINEST_GAIN_UV
     most = limits.max_gain_steps or 1 << 53
     own = abs(rows[0].gain_uv)
-    if rows[0].channel.gain_uv is None:
+    if rows[0].channel.gain is None:
         if least > 1:
             raise WriteError("is uncalibrated, and its counts are too large for the format", path=name)
         return 1.0
@@ -210,6 +246,8 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
             exact = _exact_steps([measure(row) / step for row in rows], most)
             if exact and exact * step >= least:
                 return exact / (1 / step)
+    if rows[0].channel.gain_uv is None and least:  # a nanovolt means nothing in another unit
+        step = 10.0 ** (math.floor(math.log10(least)) - 2)
     steps = max(math.ceil(least / step), 1)
     if steps > most:
         peak = max(abs(value * row.gain_uv) for row in rows for value in (row.low, row.high))

@@ -18,7 +18,7 @@ Setting = bool | int | str
 INTERFACE_VERSION = 1
 """The version of this package as generated code calls it. Every later release serves the earlier ones."""
 
-HEAD_BYTES = 4096
+HEAD_BYTES = 1 << 15
 """How much of a file detection sees."""
 
 
@@ -83,6 +83,8 @@ class Format(Generic[T]):
     options: tuple[Option, ...] = ()
     companions: tuple[Companion, ...] = ()
     write_only: bool = False
+    counts_lines: bool = False
+    """Places in a file are lines, not offsets."""
 
     def __post_init__(self) -> None:
         if self.interface > INTERFACE_VERSION:

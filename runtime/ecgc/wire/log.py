@@ -19,15 +19,20 @@ def clean(path: str) -> str:
 class Log:
     """The flaws of one file. When strict, the first of them is an error."""
 
-    __slots__ = ("flaws", "format", "strict")
+    __slots__ = ("counts_lines", "flaws", "format", "strict")
 
     def __init__(self, format: str, flaws: Iterable[Flaw] = (), *, strict: bool = False) -> None:
         self.format = format
         self.flaws = list(flaws)
         self.strict = strict
+        self.counts_lines = False
+        """Places are lines of text, not offsets."""
 
     def warn(self, path: str, reason: str, offset: int | None = None) -> None:
-        self.flaws.append(Flaw(reason, self.format, clean(path), offset))
+        line, offset = (offset, None) if self.counts_lines else (None, offset)
+        flaw = Flaw(reason, self.format, clean(path), offset, line=line)
+        if flaw not in self.flaws[-4:]:  # a field that is bound twice is read twice
+            self.flaws.append(flaw)
 
     def at(self, path: str) -> Warn:
         """Return a function through which a codec warns about this field."""
@@ -39,7 +44,8 @@ class Log:
             self.flaws.append(Flaw(reason, self.format, clean(path), offset, name))
 
     def error(self, path: str, reason: str, offset: int | None = None) -> ReadError:
-        return ReadError(reason, format=self.format, path=clean(path), offset=offset)
+        line, offset = (offset, None) if self.counts_lines else (None, offset)
+        return ReadError(reason, format=self.format, path=clean(path), offset=offset, line=line)
 
     def finish(self) -> tuple[Flaw, ...]:
         """Return the flaws, or raise the first if strict."""
@@ -50,7 +56,7 @@ class Log:
 
 def as_error(flaw: Flaw) -> ReadError:
     reason = f"{flaw.reason} [{flaw.quirk}]" if flaw.quirk else flaw.reason
-    return ReadError(reason, format=flaw.format, path=flaw.path, offset=flaw.offset)
+    return ReadError(reason, format=flaw.format, path=flaw.path, offset=flaw.offset, line=flaw.line)
 
 
 class Blame:

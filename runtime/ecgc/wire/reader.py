@@ -29,8 +29,14 @@ class Span(NamedTuple):
 
     path: str
     offset: int
-    size: int
+    """In a text file, the line."""
+    size: int | None
     value: Any
+
+
+def as_bytes(view: memoryview) -> bytes:
+    """Copy only if the view is not simply of all of some bytes."""
+    return view.obj if type(view.obj) is bytes and len(view.obj) == view.nbytes else bytes(view)
 
 
 def view_of(data: Data) -> memoryview:

@@ -50,17 +50,34 @@ class SignalLimits(NamedTuple):
     """Each lead has its own first and last sample."""
     whole_ms: bool = False
     """The length is stored as a whole number of milliseconds."""
+    holds_offsets: bool = False
+    """Each lead has a value to add, so counts need not be measured from zero."""
+    any_unit: bool = False
+    """It holds channels that are no voltage."""
+    states_missing: bool = False
+    """A file says which count is missing, if any is."""
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Signal:
-    """The samples are in one of `rows`, `matrix` and `frames`, and the gain in `gain_uv` or `gains_uv`."""
+    """The samples are in `rows`, `matrix` or `frames`, the gain in `gain_uv`, `gains_uv` or `gains`."""
 
     rate_hz: float = 0
     leads: list[str] = field(default_factory=list)
     gain_uv: float | None = None
     gains_uv: list[float | None] = field(default_factory=list)
     baselines: list[float] = field(default_factory=list)
+    gains: list[float | None] = field(default_factory=list)
+    """In each lead's own unit."""
+    units: list[str | None] = field(default_factory=list)
+    offsets: list[float | None] = field(default_factory=list)
+    """What is added after the gain, in each lead's own unit."""
+    label: str | None = None
+    derived: bool | None = None
+    start_s: float = 0
+    role: Literal["rhythm", "median", "other"] = "other"
+    rank: int = 0
+    """Its place among the record's waveforms."""
     quality: list[Quality | None] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     stops: list[int] = field(default_factory=list)
@@ -78,6 +95,10 @@ class Signal:
     @property
     def has_samples(self) -> bool:
         return self.num_samples > 0
+
+    @property
+    def sample_bits(self) -> int:
+        return 8 * max(self.frames.itemsize, self.matrix.itemsize, *(row.itemsize for row in self.rows))
 
     @property
     def num_leads(self) -> int:
@@ -107,7 +128,10 @@ class Signal:
         """Put the pieces together."""
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise ReadError("the file holds no signal with a sampling rate")
-        missing, first = limits.missing if self.missing is None else self.missing, 0
+        missing, first = (
+            self.missing if self.missing is not None or limits.states_missing else limits.missing,
+            0,
+        )
         if self.rows:
             digital, missing, first = self._stacked(missing)
         elif self.frames is not NO_SAMPLES or self.matrix is not NO_SAMPLES:
@@ -117,25 +141,33 @@ class Signal:
         digital.flags.writeable = False
         count = len(digital)
         leads = self.leads or ["Unknown"] * count
-        gains = self.gains_uv or [self.gain_uv] * count
-        baselines = self.baselines or [limits.zero] * count
+        gains = self.gains or self.gains_uv or [self.gain_uv] * count
+        shifts = [
+            -offset / gain if offset and gain else 0
+            for offset, gain in zip(self.offsets, gains, strict=False)
+        ]
+        baselines = self.baselines or shifts or [limits.zero] * count
+        units = self.units or [None] * count
         quality = self.quality or [None] * count
-        if not count == len(leads) == len(gains) == len(baselines) == len(quality):
+        if not count == len(leads) == len(gains) == len(baselines) == len(quality) == len(units):
             raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
-        channels = tuple(map(_channel, leads, gains, baselines, quality))
+        channels = tuple(map(_channel, leads, gains, baselines, quality, units))
         zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
         return Waveform(
             digital,
             self.rate_hz,
             channels,
             missing=missing,
-            start_s=first / self.rate_hz,
+            start_s=self.start_s + first / self.rate_hz,
+            label=self.label if self.role == "other" else None,
             fiducial=self.fiducial,
             qrs_zones=zones,
         )
 
     def _stacked(self, missing: int | None) -> tuple[Counts, int | None, int]:
         """Lay the rows on one time axis. Returns it, its count for no sample, and the number of its first."""
+        if self.duration_ms and not self.stops and (most := samples_in(self.duration_ms, self.rate_hz)):
+            self.rows = [row[:most] for row in self.rows]
         placed = [(start, row) for start, row in zip(self._starts(), self.rows, strict=False) if len(row)]
         first = min((start for start, _ in placed), default=0)
         length = max((start + len(row) - first for start, row in placed), default=0)
@@ -153,9 +185,11 @@ class Signal:
 
 
 @lru_cache(maxsize=1024)
-def _channel(lead: str, gain_uv: float | None, baseline: float, quality: Quality | None) -> Channel:
+def _channel(
+    lead: str, gain_uv: float | None, baseline: float, quality: Quality | None, unit: str | None
+) -> Channel:
     """The files of an archive have the same few channels again and again."""
-    return Channel(Lead(lead), gain_uv or None, baseline=baseline, quality=quality)
+    return Channel(Lead(lead), gain_uv or None, baseline=baseline, unit=unit or "uV", quality=quality)
 
 
 def samples_in(duration_ms: float, rate_hz: float) -> int:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 import re
 import struct
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from typing import Generic, NamedTuple, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+from numpy.typing import NDArray
 
 from ecgc.model import EcgError, WriteError
 from ecgc.wire.log import Log
@@ -39,6 +42,10 @@ class CodeTable(Generic[V]):
     def decode(self, code: int | str, log: Log, path: str) -> V | None:
         if code in self.meanings:
             return self.meanings[code]
+        if isinstance(code, str):
+            for listed, meaning in self.meanings.items():
+                if str(listed).casefold() == code.casefold() and len(code) > 1:
+                    return meaning
         if self._other:
             return cast(V, self._other.replace("{}", str(code)))
         if self._other is None:
@@ -56,6 +63,8 @@ class CodeTable(Generic[V]):
     def encode_text(self, meaning: object) -> str | None:
         """As `encode`, for a table whose codes are text."""
         code = self._codes.get(cast(V, meaning))
+        if code is None and self._other == "{}" and isinstance(meaning, str):  # it stands for itself
+            return meaning
         return code if isinstance(code, str) else None
 
 
@@ -144,3 +153,19 @@ def survivors(convert: Callable[[int, T], object], items: Iterable[T]) -> list[T
 
 def given(values: Iterable[T | None]) -> list[T]:
     return [value for value in values if value is not None]
+
+
+def fresh_uuid() -> str:
+    import uuid  # it is slow to import, and only writers need it
+
+    return str(uuid.uuid4())
+
+
+def fresh_uid() -> str:
+    """Return a new object identifier, of the kind that needs no registration."""
+    return f"2.25.{int(fresh_uuid().replace('-', ''), 16)}"
+
+
+def crc32(values: NDArray[Any]) -> int:
+    """The CRC-32 of samples as little-endian 16-bit words."""
+    return zlib.crc32(values.astype("<i2", order="C", copy=False).data)

@@ -14,7 +14,12 @@ from ecgc_compiler.python_types import codec_alias
 def render(spec: Spec, source_name: str, package: str) -> str:
     """`package` is where the format's own module lies; empty for the top level."""
     module = Module()
-    trees = TreeStrategies(spec, module).name_of(spec.root)
+    # The members of a document overlap, and test one another's values; a writer makes them agree.
+    trees = (
+        "records().map(fmt.from_record)"
+        if spec.document
+        else f"{TreeStrategies(spec, module).name_of(spec.root)}()"
+    )
     records = write_records(spec, module)
     return lay_out(
         "properties.py.j2",

@@ -12,8 +12,8 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup
 from ecgc_compiler.ir.expressions import Items, Place
 from ecgc_compiler.ir.sizes import fixed
-from ecgc_compiler.ir.spec import Spec
-from ecgc_compiler.passes.infer_limits import bound_parts
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.passes.infer_limits import bound_parts, part_of
 from ecgc_compiler.python_types import LEAD
 
 _BY_TYPE: dict[ir.Type, str] = {
@@ -41,7 +41,11 @@ def write_records(spec: Spec, module: Module) -> Function:
     ]
     writer = _RecordStrategy(spec, module)
     parts = writer.attributes(spec.place("record"), links)
-    signals = {name: writer.signal(name) for name in spec.limits}
+    signals = {
+        name: writer.signal(name if name in spec.limits else GROUPS)
+        for name in SIGNALS
+        if {name, GROUPS} & spec.limits.keys()
+    }
     function.add(f"return {call('draws.records', **signals, **parts)}")
     return function
 
@@ -52,17 +56,15 @@ class _RecordStrategy:
 
     def signal(self, name: str) -> str:
         parts, settings = bound_parts(self.spec, name), self.spec.signals.get(name)
-        links = {
-            link.meaning.keys[1]: link
-            for link in reversed(self.spec.links)
-            if link.meaning.root == name and not link.read_only
-        }
-        leads = (
-            self.meanings(links["leads"])
-            if "leads" in links
-            else "draws.lead_names()"
-            if "leads" in parts
-            else None
+        written = [link for link in reversed(self.spec.links) if not link.read_only]
+        links = {part_of(link.meaning, name): link for link in written}
+        leads = None if "leads" not in parts else "draws.lead_names()"
+        if "leads" in parts and self.spec.document:
+            leads = "draws.standard_leads()"
+        elif "leads" in links:
+            leads = self.meanings(links["leads"])
+        has_zones = any(
+            link.meaning.root == name and link.meaning.keys[-1] == "protected_start" for link in written
         )
         follows = bool(settings and settings.same_leads_as) or bool(self.spec.limits[name].fixed_leads)
         return call(
@@ -70,7 +72,7 @@ class _RecordStrategy:
             self.module.constant(f"{name}_limits", limits_source(self.spec.limits[name])),
             leads=None if follows else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
-            has_zones="True" if "qrs_zones" in links else None,
+            has_zones="True" if has_zones else None,
             has_fiducial="True" if "fiducial" in links else None,
         )
 
@@ -95,7 +97,10 @@ class _RecordStrategy:
             )
             return " | ".join(["st.none()"] * may_lack + list(dict.fromkeys(map(self.meanings, ending))))
         if isinstance(kind, ir.Object):
-            builds = call("st.builds", kind.python, **self.attributes(place, links))
+            drawn = self.attributes(place, links)
+            if any(a.default is None and name not in drawn for name, a in kind.attributes.items()):
+                return "st.nothing()"
+            builds = call("st.builds", kind.python, **drawn)
             if len(links) < 3:
                 return builds
             function = Function(
@@ -117,6 +122,8 @@ class _RecordStrategy:
         """Values that the link's field can hold, as the record has them."""
         kind, field = ir.present(link.meaning.declared), link.stored.source_field
         lookups = [number for number, step in enumerate(link.steps) if isinstance(step, Lookup)]
+        if self.spec.document and not lookups and kind not in (ir.DATE, ir.TIME):
+            return self.in_document(link)
         if kind in (ir.DATE, ir.TIME) or (field is None and not lookups):
             return _BY_TYPE.get(kind, "st.nothing()")
         steps, first = link.steps, link.steps[0] if link.steps else None
@@ -143,6 +150,21 @@ class _RecordStrategy:
                 strategy += f".map(lambda stored: {_decoding(step, 'stored')})"
         return f"{strategy}.map(model.Lead)" if kind is LEAD else strategy
 
+    def in_document(self, link: Link) -> str:
+        """A document trims text and rounds numbers in many ways, all of which leave these alone."""
+        field, kind = link.stored.source_field, ir.present(link.meaning.declared)
+        if kind is LEAD:
+            return "draws.standard_leads()"
+        if ir.is_text(kind):
+            return f"draws.words({min(field.max_bytes or 40, 40) if field else 40})"
+        first = link.steps[0] if link.steps else None
+        scaled = (
+            f".map(lambda stored: {affine_forward(first, Code('stored')).text})"
+            if isinstance(first, Affine)
+            else ""
+        )
+        return "st.booleans()" if kind == ir.BOOL else f"draws.whole(1, 99){scaled}"
+
     def stored_values(self, link: Link) -> str:
         field = link.stored.source_field
         assert field
@@ -158,7 +180,9 @@ class _RecordStrategy:
 
 def _can_say_none(link: Link) -> bool:
     field = link.stored.source_field
-    return field is not None and (link.fallback is not None or field.kind in ("text", "bytes"))
+    if field is None or (field.part and isinstance(link.stored.keys[-1], Items)):
+        return False
+    return link.fallback is not None or field.kind in ("text", "bytes")
 
 
 def _decoding(step: Call, data: str) -> str:

@@ -33,6 +33,8 @@ def describe_class(spec: Spec, struct: Struct) -> Class:
 
 
 def _bases(spec: Spec, struct: Struct) -> str:
+    if struct.in_document:
+        return "documents.Root" if struct is spec.root else "documents.Element"
     if struct.keyed:
         return "wire.Tagged" if struct.tags else "wire.Pointed"
     return "wire.Tree" if struct is spec.root else "wire.Node, Generic[T]" if struct.is_frame else "wire.Node"
@@ -45,13 +47,12 @@ def _describe_field(field: Field) -> Definition:
         default = "None"
     elif field.checksum and field.checksum.unset is not None:
         kind, default = "int | None", "None"
+    unequal = field.derived or field.kind == "padding" or bool(field.part and field.part.view)
     if isinstance(field.type, ListOf):
         count = None if blank is None else fixed(field.count_formula)
         factory = f"lambda: [{default}] * {count}" if count else "list"
-        default = call(
-            "dataclasses.field", default_factory=factory, compare="False" if field.derived else None
-        )
-    elif field.derived or field.kind == "padding":
+        default = call("dataclasses.field", default_factory=factory, compare="False" if unequal else None)
+    elif unequal:
         default = call("dataclasses.field", default=default or None, compare="False")
     return Definition(field.id, default, kind, " ".join(filter(None, _notes(field))))
 
@@ -66,6 +67,7 @@ def _notes(field: Field) -> list[str | None]:
     return [
         None if field.key is None else f"Key {field.key}.",
         field.doc,
+        "Only read." if field.part and field.part.view else None,
         f"In {conversion.unit.text}." if conversion.unit else None,
         f"Codes: {listed}." if listed else None,
         f"No value: {', '.join(map(repr, conversion.absent))}." if conversion.absent else None,

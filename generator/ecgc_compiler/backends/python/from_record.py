@@ -15,8 +15,8 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, Lookup, Step
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
 from ecgc_compiler.ir.expressions import Const, Place, Ref, roots
-from ecgc_compiler.ir.layout import Field
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.layout import Field, Part
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 
 _DOC = """Return the tree of a file that holds as much of the record as the format can.
 `ecgc.write` also says what did not fit."""
@@ -60,18 +60,37 @@ def write_from_record(
         mapper.run_pipelines(frame)
         tree = spec.place("tree")
         function.add(f"return {mapper.construction(tree, mapper.below(tree, mapper.flows), frame).text}")
+    for name in reversed(spec.values):
+        function.drop_if_unused(frame.bindings[name,].text)
     return function
 
 
 def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
+    function = frame.function
+    frame.bindings[GROUPS,] = Code("[]")
+    if GROUPS in limits:
+        widen = spec.signals[GROUPS].may_widen if GROUPS in spec.signals else None
+        fitted = call(
+            "wire.fit_groups",
+            "record",
+            limits[GROUPS],
+            literal(spec.grouped_roles),
+            may_widen=frame.test(widen.expr).text if widen else None,
+        )
+        frame.bindings[GROUPS,] = Code(function.local(GROUPS, fitted))
     for name in SIGNALS:
         settings = spec.signals.get(name)
         twin = (
             frame.bindings[settings.same_leads_as.text,].text if settings and settings.same_leads_as else None
         )
         if name in limits:
-            fitted = call("wire.fit", f"record.{name}", limits[name], literal(name), same_leads_as=twin)
-            frame.bindings[name,] = Code(frame.function.local(name, fitted))
+            frame.bindings[name,] = Code(
+                function.local(
+                    name, call("wire.fit", f"record.{name}", limits[name], literal(name), same_leads_as=twin)
+                )
+            )
+        elif GROUPS in limits:
+            frame.bindings[name,] = Code(call("wire.playing", frame.bindings[GROUPS,].text, literal(name)))
         else:
             frame.bindings[name,] = Code("wire.Signal()")
 
@@ -133,7 +152,7 @@ class _Writing(Mapper):
             isinstance(kind, ir.Object)
             and bool(kind.struct)
             and any(
-                follows_its_condition(field) or field.mandatory
+                follows_its_condition(field) or (field.mandatory and not field.part)
                 for field in (kind.struct.fields if kind.struct else ())
             )
         )
@@ -152,7 +171,7 @@ class _Writing(Mapper):
         for name, attribute in kind.attributes.items():
             child, field = place.child(name), attribute.field
             code = self.member(child, self.below(child, flows), frame, siblings)
-            if field and (name in tested or field.mandatory):
+            if field and (name in tested or (field.mandatory and not field.part)):
                 blank: object = (
                     None if isinstance(field.type, ir.Maybe) else [] if field.repeat else blank_item(field)
                 )
@@ -166,6 +185,8 @@ class _Writing(Mapper):
     def member(self, place: Place, flows: list[Flow], frame: Frame, siblings: Renderer) -> Code | None:
         """Render a field of a node; None leaves it at its default."""
         field, kind = place.source_field, ir.present(place.declared)
+        if field and field.part and field.part.separator and flows and not field.shape:
+            return Code(f"documents.trimmed({self.settled(place, flows, frame).text})")
         if not isinstance(place.declared, ir.Maybe):
             return (
                 self.settled(place, flows, frame)
@@ -347,12 +368,27 @@ class _Writing(Mapper):
         if kind == ir.FLOAT and field.number and field.number.size == 4:
             code = frame.certain(code)
             return code.then(f"wire.single({code.text})", nullable=True)
+        if field.part and (kind == ir.FLOAT or field.kind == "text") and not isinstance(flow.source, Const):
+            if isinstance(kind, ir.ListOf) and field.kind == "text":
+                each = self.fitted_to_document(field, field.part, Code("each"))
+                return code.then(f"[{each.text} or '' for each in {code.text}]")
+            return self.fitted_to_document(field, field.part, code)
         if field.kind != "text" or not flow.link:
             return code
         if isinstance(kind, ir.ListOf):
             code, line = frame.certain(code), frame.function.names.fresh("line")
             return code.then(f"[{self.fitted_text(field, line, frame)} for {line} in {code.text}]")
         return code.then(self.fitted_text(field, code.text, frame), nullable=code.nullable)
+
+    def fitted_to_document(self, field: Field, part: Part, code: Code) -> Code:
+        room = [str(field.max_bytes)] * bool(field.max_bytes)
+        if field.kind != "text":
+            return code.then(call("documents.fit_decimal", code.text, *room), nullable=True)
+        without = part.unwritable + (part.separator or "")
+        return code.then(
+            call("documents.fit_text", code.text, *room, without=literal(without) if without else None),
+            nullable=True,
+        )
 
     def fitted_text(self, field: Field, text: str, frame: Frame) -> str:
         known = (

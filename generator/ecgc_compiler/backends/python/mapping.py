@@ -139,6 +139,10 @@ class Mapper(ABC):
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         """A generator expression, without its brackets, or a list, for the items that flows iterate over."""
 
+    def segment_of(self, place: Place, flow: Flow) -> object:
+        """Flows into one list that differ in this fill it one after the other, not side by side."""
+        return None
+
     def needs_statements(self, place: Place) -> bool:
         return False
 
@@ -238,19 +242,21 @@ class Mapper(ABC):
     # Lists
 
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
-        segments: dict[Items, list[Flow]] = {}
+        segments: dict[tuple[Items, object], list[Flow]] = {}
         for flow in flows:
             step = flow.target.keys[len(place.keys)]
             assert isinstance(step, Items)
-            segments.setdefault(step, []).append(flow)
+            segments.setdefault((step, step.iterates and self.segment_of(place, flow)), []).append(flow)
         parts = [
             (self.comprehension if step.iterates else self.single_item)(place.items(step), members, frame)
-            for step, members in sorted(segments.items(), key=lambda segment: segment[0].select == "rest")
+            for (step, _), members in sorted(
+                segments.items(), key=lambda s: (s[0][0].select == "rest", s[0][0].index)
+            )
             if any(flow.link for flow in members)
         ]
         lists = [part.then(f"[{part.text}]") if part.level == GENERATOR else part for part in parts]
         if len(parts) == 1:
-            made = not kind.frozen or not next(iter(segments)).iterates
+            made = not kind.frozen or not next(iter(segments))[0].iterates
             return lists[0] if made else parts[0].then(f"tuple({parts[0].text})")
         spread = "".join(f"*{part.or_default('[]').at(py.ATOM)}, " for part in lists)
         return Code(f"({spread})" if kind.frozen else f"[{spread}]")

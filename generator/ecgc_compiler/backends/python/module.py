@@ -13,6 +13,7 @@ from ecgc_compiler.backends.layout import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.conversions import table_constant
+from ecgc_compiler.backends.python.documents import is_text, write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
@@ -20,7 +21,7 @@ from ecgc_compiler.backends.python.to_record import write_to_record
 from ecgc_compiler.codecs import codec_names
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Ref
-from ecgc_compiler.ir.spec import DetectRule, Option, Spec
+from ecgc_compiler.ir.spec import GROUPS, DetectRule, Option, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts
 from ecgc_compiler.python_types import codec_alias
 
@@ -32,10 +33,14 @@ def render(spec: Spec, source_name: str) -> str:
     def section(title: str) -> None:
         sections[title], module.functions = module.functions, []
 
-    _write_tree_reader(spec, module)
-    section("Parsing")
-    _write_tree_writer(spec, module)
-    section("Building")
+    if spec.document:
+        _write_document_functions(spec, write_members(spec, spec.document, module), module)
+        section("Parsing and building")
+    else:
+        _write_tree_reader(spec, module)
+        section("Parsing")
+        _write_tree_writer(spec, module)
+        section("Building")
     limits = {
         name: module.constant(f"{name}_limits", limits_source(found)) for name, found in spec.limits.items()
     }
@@ -84,6 +89,21 @@ def _option_source(option: Option) -> str:
         fallback=None if option.fallback is None else literal(option.fallback),
         lossy="True" if option.lossy else None,
     )
+
+
+def _write_document_functions(spec: Spec, members: str, module: Module) -> None:
+    root = spec.root.object.python
+    module.functions += [
+        Function(
+            "_read_tree", root, params=["r: wire.Reader"], lines=[f"return documents.parse(r, {members})"]
+        ),
+        Function(
+            "_write_tree",
+            "None",
+            params=["w: wire.Writer", f"tree: {root}"],
+            lines=[f"documents.build(w, tree, {members})"],
+        ),
+    ]
 
 
 def _write_tree_reader(spec: Spec, module: Module) -> None:
@@ -136,9 +156,11 @@ def held_paths(spec: Spec) -> list[str]:
         re.sub(r"\[\d*\]", "", str(link.meaning)) for link in spec.links if link.meaning.root == "record"
     }
     for name, limits in spec.limits.items():
-        parts = bound_parts(spec, name) & {"leads", "quality", "fiducial", "qrs_zones"}
+        parts = bound_parts(spec, name) & {"leads", "quality", "fiducial", "qrs_zones", "start_s"}
         parts |= {"rate_hz", "samples"} | ({"start_s"} if limits.ragged else set())
-        paths |= {f"{name}.{part}" for part in parts | (set() if limits.missing is None else {"missing"})}
+        parts |= set() if limits.missing is None else {"missing"}
+        waveforms = (*spec.grouped_roles, "other_waveforms") if name == GROUPS else (name,)
+        paths |= {f"{waveform}.{part}" for waveform in waveforms for part in parts}
     return sorted(paths)
 
 
@@ -175,5 +197,6 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str]) -> str:
         options=tuple_of(options.values()) if options else None,
         companions=tuple_of(companions) if companions else None,
         write_only="True" if meta.write_only else None,
+        counts_lines="True" if is_text(spec.document) else None,
         holds=literal(tuple(held_paths(spec))),
     )

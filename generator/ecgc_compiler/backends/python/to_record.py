@@ -11,7 +11,7 @@ from ecgc_compiler.backends.python.mapping import GENERATOR, Body, Flow, Frame, 
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Lookup, Step
 from ecgc_compiler.ir.expressions import Const, Items, Place, Ref, references, roots
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.python_types import LEAD
 
 
@@ -26,22 +26,42 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     function.add(f"log = {call('wire.Log', literal(spec.meta.id), 'tree.warnings')}")
     with function.block(f"with wire.Blame({literal(spec.meta.id)})"):
         _notice_quirks(spec, frame)
-        for name in (*spec.values, *SIGNALS):
+        for name in (*spec.values, GROUPS, *SIGNALS):
             mapper.declare(spec.place(name), frame)
         frame.aliasing = False
         for pipeline in spec.pipelines:
             pipelines.decode(spec, pipeline, frame)
         frame.aliasing = True
-        parts = {
-            name: f"{frame.bindings[name,].text}.waveform({constant})" for name, constant in limits.items()
-        }
-        if "median" in parts:
-            parts["median"] += f" if {frame.bindings['median',].text}.has_samples else None"
+        parts = _waveforms(spec, limits, frame)
         parts |= mapper.arguments(spec.place("record"), mapper.below(spec.place("record"), flows), frame)
         function.add(
             f"return {call('model.Record', **parts, format=literal(spec.meta.id), warnings='log.finish()')}"
         )
+    for name in reversed(spec.values):
+        function.drop_if_unused(frame.bindings[name,].text)
     return function
+
+
+def _waveforms(spec: Spec, limits: dict[str, str], frame: Frame) -> dict[str, str]:
+    function, parts = frame.function, {}
+    if GROUPS in limits:
+        groups, roles = frame.bindings[GROUPS,].text, spec.grouped_roles
+        own = [
+            f"{frame.bindings[name,].text}.has_samples" if name == "median" else "1"
+            for name in SIGNALS
+            if name in limits
+        ]
+        function.add(call("wire.assign_roles", groups, literal(roles), " + ".join(own) or "0"))
+        for role in roles:
+            frame.bindings[role,] = Code(function.local(role, call("wire.playing", groups, literal(role))))
+        parts["other_waveforms"] = call("wire.other_waveforms", groups, limits[GROUPS])
+    for name in SIGNALS:
+        if constant := limits.get(name) or limits.get(GROUPS):
+            signal = frame.bindings[name,].text
+            parts[name] = f"{signal}.waveform({constant})" + f" if {signal}.has_samples else None" * (
+                name == "median"
+            )
+    return parts
 
 
 def _notice_quirks(spec: Spec, frame: Frame) -> None:
@@ -77,8 +97,8 @@ class _Reading(Mapper):
     def declare(self, place: Place, frame: Frame) -> None:
         """Give a value or signal its variable. One that only a pipeline makes gets just the name."""
         flows, function = self.below(place, self.flows), frame.function
-        if place.root in SIGNALS and place.root not in self.spec.limits:
-            frame.bindings[place.keys] = Code("wire.Signal()")
+        if place.root in (*SIGNALS, GROUPS) and place.root not in self.spec.limits:
+            frame.bindings[place.keys] = Code("[]" if place.root == GROUPS else "wire.Signal()")
             return
         default = place.attribute.default if place.attribute else None
         value = self.settled(place, flows, frame).text if flows else default
@@ -98,7 +118,13 @@ class _Reading(Mapper):
             return code.or_none()
         if place.attribute and place.attribute.default:
             return code.or_default(place.attribute.default)
+        frame.body.failures += code.may_be_absent
         return code.needed(literal(absent_part(flows[0].source)))
+
+    def segment_of(self, place: Place, flow: Flow) -> object:
+        """In a document, each repeated member is a list of its own."""
+        axes = flow.axes[len(place.axes) :]
+        return axes[0] if self.spec.document and axes and axes[0].root == "tree" else None
 
     def arguments(self, place: Place, flows: list[Flow], frame: Frame) -> dict[str, str]:
         kind, step = ir.present(place.declared), place.keys[-1]
@@ -121,11 +147,15 @@ class _Reading(Mapper):
         )
 
     def single_item(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
-        sources = ", ".join(frame.expr(flow.source).or_none().text for flow in flows)
+        first = flows[0]
+        if axis := next((axis for axis in first.axes if axis.keys not in frame.bindings), None):
+            source = self.source_list(axis, frame)
+        else:
+            source = frame.expr(first.source).guarded(*self.conditions(first, frame))
         value = self.settled(item, flows, frame)
         return Code(
             f"({value.text},)" if is_frozen(item) else f"[{value.text}]",
-            guards=(f"wire.any_given({sources})",),
+            guards=(f"wire.any_given({source.or_none().text})",),
         )
 
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
@@ -147,8 +177,20 @@ class _Reading(Mapper):
         return Code(call("wire.from_columns", kind.item.python, **columns))
 
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
+        before = frame.body.failures
         with self.loop(item, flows, frame) as loop:
             value = self.value(item, flows, loop.frame)
+        if (
+            frame.body.failures > before
+            and self.spec.document
+            and item.root == "record"
+            and not loop.names[1:]
+        ):
+            # An item that lacks what the record cannot do without, such as a mark with no time, says nothing.
+            frame.body.failures = before
+            convert = f"lambda {loop.index or '_'}, {loop.names[0]}: {value.or_none().text}"
+            kept = call("wire.fitting", convert, loop.items.text)
+            return loop.items.then(f"wire.given({kept})" if value.may_be_absent else kept)
         if value.may_be_absent and item.root == "record" and not isinstance(item.declared, ir.Maybe):
             items = loop.generator(value.or_none())
             return items.then(f"wire.given({items.text})")
@@ -164,7 +206,9 @@ class _Reading(Mapper):
         code, steps = frame.expr(flow.source), flow.link.steps
         for step in steps:
             code = self.step(step, frame.certain(code), literal(str(flow.link.stored)), frame)
-        from_file = not isinstance(flow.source, Const) and flow.link.stored.root == "tree"
+        from_file = (
+            not self.spec.document and not isinstance(flow.source, Const) and flow.link.stored.root == "tree"
+        )
         if place.declared is LEAD:
             code = frame.certain(code)
             code = code.then(f"model.Lead({code.text})")
@@ -174,15 +218,21 @@ class _Reading(Mapper):
             elif not steps:
                 code = frame.certain(code)
                 code = code.then(f"str({code.text})")
-        elif place.declared == ir.Maybe(ir.BYTES):
+        elif place.declared == ir.Maybe(ir.BYTES) or (
+            place.declared == ir.Maybe(ir.TEXT)
+            and (field := flow.link.stored.source_field)
+            and field.part
+            and field.part.separator
+        ):
             code = code.then(f"{code.at(py.AND)} or None", py.OR, nullable=True)
         elif isinstance(kind := ir.present(place.declared), ir.ListOf) and kind.frozen:
             code = frame.certain(code)
             code = code.then(f"tuple({code.text})")
-        if flow.condition:
-            condition = frame.test(flow.condition)
-            code = code.guarded(*condition.terms or [condition.at(py.NOT)])
-        return code
+        return code.guarded(*self.conditions(flow, frame))
+
+    def conditions(self, flow: Flow, frame: Frame) -> tuple[str, ...]:
+        condition = frame.test(flow.condition) if flow.condition else None
+        return (condition.terms or (condition.at(py.NOT),)) if condition else ()
 
     def step(self, step: Step, code: Code, path: str, frame: Frame) -> Code:
         if isinstance(step, Affine):

@@ -11,3 +11,12 @@ def decode(lines: Sequence[str]) -> str:
 
 def encode(text: str) -> list[str]:
     return text.split("\n")
+
+
+def spaced(first: str | None, second: str | None) -> str | None:
+    """Return the parts of a name that are there, with a space between."""
+    return " ".join(filter(None, (first, second))) or None
+
+
+def glued(first: str, second: str) -> str:
+    return first + second

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 
-def decode(degrees: int) -> int:
+def decode(degrees: float) -> float:
     return degrees - 360 if 180 < degrees <= 360 else degrees
 
 

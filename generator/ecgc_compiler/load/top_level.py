@@ -14,6 +14,7 @@ from ecgc_compiler.ir.binding import NamedValue
 from ecgc_compiler.ir.expressions import Name
 from ecgc_compiler.ir.layout import Quirk, Struct
 from ecgc_compiler.ir.spec import (
+    GROUPS,
     LANGUAGE_VERSION,
     SIGNALS,
     Companion,
@@ -25,6 +26,7 @@ from ecgc_compiler.ir.spec import (
     Spec,
     Unit,
 )
+from ecgc_compiler.load import documents
 from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
@@ -41,6 +43,8 @@ _SPEC_KEYS = (
         "companions",
         "signals",
         "seq",
+        "document",
+        "members",
         "values",
         "binding",
         "pipelines",
@@ -58,9 +62,16 @@ def builtin_specs() -> Path:
 def load(path: Path, diagnostics: Diagnostics) -> Spec:
     keys = _document(path, _SPEC_KEYS, diagnostics)
     meta = _meta(keys["meta"])
-    if "seq" not in keys:
+    if "document" in keys:
+        spec = Spec(
+            meta,
+            documents.load_element(meta.module, keys, diagnostics),
+            documents.load_document(keys["document"]),
+        )
+    elif "seq" in keys:
+        spec = Spec(meta, load_struct(meta.module, keys, diagnostics))
+    else:
         raise SpecError(keys.at, "this spec has no 'seq'", "add 'seq:' with the fields of the file in order")
-    spec = Spec(meta, load_struct(meta.module, keys, diagnostics))
     spec.root.doc = "A whole file."
     loader = _Loader(spec, diagnostics, {path.resolve()})
     loader.import_file(builtin_specs() / "common" / "units.yaml")
@@ -106,6 +117,8 @@ class _Loader:
                 self.spec.units[name.text()] = Unit(dimension.text(), size.fraction())
 
     def _struct(self, name: str, node: Node) -> Struct:
+        if self.spec.document:
+            return documents.load_element(name, node.keys("type", documents.TYPE_KEYS), self.diagnostics)
         return load_struct(name, node.keys("type", TYPE_KEYS), self.diagnostics)
 
     def declare(self, keys: Keys, section: str, table: dict[str, T], read: Callable[[str, Node], T]) -> None:
@@ -208,12 +221,12 @@ def _constant(name: str, node: Node) -> Constant:
 
 
 def _signal(name: str, node: Node) -> SignalSettings:
-    if name not in SIGNALS:
-        raise unknown(node.at, "signal", name, SIGNALS)
+    if name not in (*SIGNALS, GROUPS):
+        raise unknown(node.at, "signal", name, (*SIGNALS, GROUPS))
     allowed = ("type", "zero", "missing", "min_samples", "max_samples", "uncalibrated", "same_leads_as")
-    keys = node.keys("signal", allowed)
+    keys = node.keys("signal", (*allowed, "may_widen") if name == GROUPS else allowed)
     if "same_leads_as" in keys:
-        keys["same_leads_as"].choice(*SIGNALS[: SIGNALS.index(name)])
+        keys["same_leads_as"].choice(*SIGNALS[: name == "median"])
     return SignalSettings(
         at=node.at,
         type_name=keys.name("type"),
@@ -223,4 +236,5 @@ def _signal(name: str, node: Node) -> SignalSettings:
         max_samples=keys.integer("max_samples", 1),
         uncalibrated=keys.flag("uncalibrated"),
         same_leads_as=keys.name("same_leads_as"),
+        may_widen=keys.formula("may_widen"),
     )

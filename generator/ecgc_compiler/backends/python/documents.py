@@ -1,0 +1,71 @@
+"""The tables that say where the members of a document's types lie."""
+
+from __future__ import annotations
+
+from ecgc.wire.documents.xml import Xml
+from ecgc_compiler.backends.code import Code, Function, Module, call, literal
+from ecgc_compiler.backends.expressions import Renderer
+from ecgc_compiler.ir.layout import Field, Part, Struct
+from ecgc_compiler.ir.spec import Document, Spec
+from ecgc_compiler.ir.types import Maybe
+
+_SPELLINGS = {"str": "TEXT", "bytes": "BYTES", "int": "INTEGER", "decimal": "DECIMAL"}
+
+
+def is_text(document: Document | None) -> bool:
+    return document is not None and isinstance(document.syntax, Xml)
+
+
+def write_members(spec: Spec, document: Document, module: Module) -> str:
+    """Define a table for each type, and return the name of the root's."""
+    settings = {name: literal(value) for name, value in document.settings.items()}
+    syntax = module.constant("syntax", call(type(document.syntax).__name__, **settings))
+    names: dict[Struct, str] = {}
+    for struct in spec.ordered:
+        members = [_member(struct, field, field.part, names) for field in struct.fields if field.part]
+        table = call("documents.Members", syntax, struct.object.python, *members)
+        names[struct] = module.constant(f"{struct.id}_members", table)
+    return names[spec.root]
+
+
+def _content(field: Field, part: Part) -> str:
+    if part.spelling == "integers":
+        return call("documents.Spelled", literal(part.separator or " "))
+    if field.shape and field.number:
+        return call("documents.Packed", literal(field.number.dtype))
+    scalar = f"documents.{_SPELLINGS[part.spelling]}"
+    return call("documents.Separated", scalar, literal(part.separator)) if part.separator else scalar
+
+
+def _fixed(struct: Struct, text: str) -> str:
+    return (
+        f"documents.Argument({list(struct.params).index(text[1:])})"
+        if text.startswith("$")
+        else literal(text)
+    )
+
+
+def _derivation(struct: Struct, field: Field) -> str:
+    render = Renderer(Function("", ""), {})
+    for name, attribute in struct.object.attributes.items():
+        render.bindings[name,] = Code(f"node.{name}", nullable=isinstance(attribute.type, Maybe))
+    return f"lambda node: {render.expr(field.derive[0].expr).or_none().text}"
+
+
+def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str]) -> str:
+    flags = {
+        "repeats": field.repeat and (field.shape or not part.separator),
+        "essential": field.essential,
+        "mandatory": field.mandatory,
+        "read_only": part.view,
+    }
+    return call(
+        "documents.Member",
+        literal(part.path.text if part.fixed else field.id),
+        literal(part.path.text),
+        names[field.struct] if field.struct else _content(field, part),
+        **{name: "True" for name, is_set in flags.items() if is_set},
+        fixed=_fixed(struct, part.fixed.text) if part.fixed else None,
+        derive=_derivation(struct, field) if field.derive else None,
+        arguments=literal(part.texts) if part.texts else None,
+    )

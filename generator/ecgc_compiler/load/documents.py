@@ -1,0 +1,102 @@
+"""Loading the syntax and the types of a format that is a tree of named parts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ecgc.wire.documents.data_elements import CODINGS, DataElements
+from ecgc.wire.documents.xml import Xml
+from ecgc_compiler.charsets import check_encoding
+from ecgc_compiler.diagnostics import Diagnostics, SpecError
+from ecgc_compiler.ir.expressions import Formula
+from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
+from ecgc_compiler.ir.spec import Document
+from ecgc_compiler.ir.types import TEXT
+from ecgc_compiler.load.binding import (
+    CONVERSION_KEYS,
+    load_binding_entry,
+    load_binds,
+    load_codec_use,
+    load_conversion,
+)
+from ecgc_compiler.load.nodes import Keys, Node
+
+TYPE_KEYS = ("doc", "params", "members", "means", "binding")
+_MEMBER_KEYS = (
+    *("id", "doc", "at", "type", "repeat", "separator", "fixed", "derive", "essential", "mandatory", "view"),
+    *("max_size", "valid", "bind", "write", "write_if", *CONVERSION_KEYS),
+)
+
+
+def load_document(node: Node) -> Document:
+    kinds = node.keys("document", ("xml", "data_elements"))
+    if len(kinds) != 1:
+        raise SpecError(node.at, "a document has one syntax", "give it 'xml' or 'data_elements'")
+    settings = _xml(kinds["xml"]) if "xml" in kinds else _data_elements(kinds["data_elements"])
+    try:
+        return Document((Xml if "xml" in kinds else DataElements)(**settings), settings)
+    except ValueError as error:
+        raise SpecError(node.at, str(error), "correct the dictionary") from None
+
+
+def _xml(node: Node) -> dict[str, Any]:
+    keys = node.keys("xml", ("root", "namespace", "prefixes", "no_value"))
+    settings = {
+        "root": keys["root"].text(),
+        "namespace": keys.prose("namespace"),
+        "prefixes": {prefix.text(): name.text() for prefix, name in keys.pairs("prefixes")},
+        "no_value": tuple(text.text() for text in keys.each("no_value")),
+    }
+    return {name: value for name, value in settings.items() if value}
+
+
+def _data_elements(node: Node) -> dict[str, Any]:
+    keys = node.keys("data_elements", ("dictionary", "coding", "character_set", "opaque_from"))
+    coding, characters = (keys[name].keys(name, ("from", "values")) for name in ("coding", "character_set"))
+    return {
+        "dictionary": {name.text(): entry.text() for name, entry in keys["dictionary"].pairs()},
+        "coding": (
+            coding["from"].text(),
+            {uid.text(): name.choice(*CODINGS) for uid, name in coding.pairs("values")},
+        ),
+        "character_set": (
+            characters["from"].text(),
+            {term.text(): check_encoding(name.name()) for term, name in characters.pairs("values")},
+        ),
+        "opaque_from": keys.prose("opaque_from") or None,
+    }
+
+
+def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
+    struct = Struct(name, keys.at, keys.prose("doc"), in_document=True)
+    struct.params = {param.identifier(): TEXT for param in keys.each("params")}
+    for node in keys["members"].items():
+        with diagnostics.collect():
+            struct.fields.append(_member(node, len(struct.fields), diagnostics))
+    if "means" in keys:
+        struct.means = load_codec_use(keys["means"])
+    for node in keys.each("binding"):
+        with diagnostics.collect():
+            struct.binding.append(load_binding_entry(node))
+    return struct
+
+
+def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
+    keys = node.keys("member", _MEMBER_KEYS)
+    field = Field(
+        f"fixed_{number}" if "fixed" in keys and "id" not in keys else keys["id"].identifier(), node.at
+    )
+    with diagnostics.collect():
+        separator = keys["separator"].text() if "separator" in keys else None
+        field.part = Part(keys["at"].name(), separator, keys.name("fixed"), keys.flag("view"))
+        field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
+        field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
+        field.essential, field.mandatory = keys.flag("essential"), keys.flag("mandatory")
+        field.derive = (keys["derive"].formula(),) if "derive" in keys else ()
+        if "valid" in keys:
+            valid = keys["valid"].keys("valid", ("min", "max"))
+            field.valid = Valid(valid.integer("min"), valid.integer("max"))
+        field.conversion, field.binds = load_conversion(keys, field.id), load_binds(keys, field.id)
+        field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
+        field.type_name = keys.formula("type") or Formula("int" if field.derive else "str", node.at)
+    return field

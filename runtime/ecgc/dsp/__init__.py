@@ -1,0 +1,1 @@
+"""Work on samples, whatever format they came from."""

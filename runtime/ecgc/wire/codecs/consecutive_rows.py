@@ -1,0 +1,21 @@
+"""Little-endian 16-bit samples, one whole lead after another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgc.model import ReadError
+from ecgc.model.waveform import Counts
+from ecgc.wire.codecs import words
+
+
+def decode(data: bytes, *, leads: int) -> list[Counts]:
+    if leads < 1 or len(data) % (2 * leads):
+        raise ReadError(f"{len(data)} bytes are no whole number of samples for {leads} leads")
+    return list(np.frombuffer(data, "<i2").reshape(leads, len(data) // (2 * leads)))
+
+
+def encode(rows: Sequence[Counts]) -> bytes:
+    return b"".join(words.encode(rows))

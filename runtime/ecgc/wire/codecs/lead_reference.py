@@ -1,0 +1,17 @@
+"""A lead as its ISO 11073 reference id, like MDC_ECG_LEAD_AVR. The id for "unspecified" says nothing."""
+
+from __future__ import annotations
+
+from ecgc.model import Lead
+
+_PREFIX = "MDC_ECG_LEAD_"
+
+
+def decode(text: str) -> str | None:
+    lead = Lead(text)
+    return None if lead == "Unknown" else lead.removeprefix(_PREFIX)
+
+
+def encode(lead: str) -> str:
+    # The standard itself spells the augmented leads in capitals.
+    return (Lead(lead).mdc_id or f"{_PREFIX}CONFIG").replace("_aV", "_AV")

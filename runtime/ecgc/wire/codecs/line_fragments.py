@@ -1,0 +1,24 @@
+"""Lines that are stored in fragments, the last of each with a mark."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Fragments(NamedTuple):
+    texts: list[str | None]
+    marks: list[str | None]
+
+
+def decode(texts: Sequence[str | None], *, marks: Sequence[str | None]) -> list[str]:
+    lines: list[list[str]] = [[]]
+    for text, mark in zip(texts, marks, strict=True):
+        lines[-1] += [text] if text else []
+        if mark:
+            lines.append([])
+    return [" ".join(line) for line in lines if line]
+
+
+def encode(lines: Sequence[str], *, marks: Sequence[str | None], mark: str) -> Fragments:
+    return Fragments(list(lines), [mark] * len(lines))

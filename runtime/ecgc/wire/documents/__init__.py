@@ -1,0 +1,40 @@
+"""What generated code calls for formats that are trees of named parts: XML, and DICOM's data elements.
+
+A spec names the parts that it knows by paths. Everything else stays in the document, which building edits.
+"""
+
+from ecgc.wire.documents.editing import build
+from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
+from ecgc.wire.documents.reading import parse
+from ecgc.wire.documents.scalars import (
+    BYTES,
+    DECIMAL,
+    INTEGER,
+    TEXT,
+    Packed,
+    Separated,
+    Spelled,
+    fit_decimal,
+    fit_text,
+    trimmed,
+)
+
+__all__ = [
+    "BYTES",
+    "DECIMAL",
+    "INTEGER",
+    "TEXT",
+    "Argument",
+    "Element",
+    "Member",
+    "Members",
+    "Packed",
+    "Root",
+    "Separated",
+    "Spelled",
+    "build",
+    "fit_decimal",
+    "fit_text",
+    "parse",
+    "trimmed",
+]

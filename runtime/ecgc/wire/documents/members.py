@@ -1,0 +1,88 @@
+"""How a generated module describes the types of a document."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from ecgc.wire.documents.paths import Path
+from ecgc.wire.documents.scalars import Scalar, Separated
+from ecgc.wire.documents.syntax import Syntax
+from ecgc.wire.nodes import Node, Tree
+
+T = TypeVar("T", covariant=True)
+_PATH_STEP = re.compile(r"(\w+)(?:\[(\d*)\])?")
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Element(Node):
+    """A node of a document's tree."""
+
+    source: Any = field(default=None, compare=False, repr=False)
+    """Where it was read from, so that what the spec does not name stays with it."""
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Root(Element, Tree):
+    """The root of a document's tree. Its source is the whole document."""
+
+    source_type: Members[Any] | None = field(default=None, compare=False, repr=False)
+
+    def place_of(self, path: str) -> int | None:
+        if self.source_type is None:
+            return None
+        document, shape = self.source, self.source_type
+        node = document.root
+        for name, number in _PATH_STEP.findall(path):
+            member, where = next((pair for pair in shape.located if pair[0].name == name), (None, None))
+            found = document.walk(node, where)[int(number or 0) :] if member else ()
+            if member is None or not found:
+                break
+            node = found[0]
+            if not isinstance(member.content, Members):
+                break
+            shape = member.content
+        return int(document.place(node))
+
+
+class Argument(NamedTuple):
+    """A fixed text that the user of a type gives."""
+
+    number: int
+
+
+class Member(NamedTuple):
+    name: str
+    at: str
+    content: Scalar | Members[Any]
+    repeats: bool = False
+    essential: bool = False
+    """A document without it is refused."""
+    mandatory: bool = False
+    """A new document has it even when it has no value."""
+    read_only: bool = False
+    """It is another view of what other members write, or of what we never write."""
+    fixed: str | Argument | None = None
+    """What a new document has here. It is no part of the tree."""
+    derive: Callable[[Any], object] | None = None
+    """What it must be, given the node. It is no part of the tree."""
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def is_list(self) -> bool:
+        """Each node at its path gives one item."""
+        return self.repeats and not isinstance(self.content, Separated)
+
+
+class Members(Generic[T]):
+    """A type: its class, and where its parts lie."""
+
+    def __init__(self, syntax: Syntax, cls: Callable[..., T], *members: Member) -> None:
+        self.syntax, self.cls, self.members = syntax, cls, members
+
+    @cached_property
+    def located(self) -> list[tuple[Member, Path]]:
+        return [(member, Path(member.at, self.syntax.key_of)) for member in self.members]

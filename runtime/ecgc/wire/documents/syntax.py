@@ -1,0 +1,122 @@
+"""What the reader and the editor need from a kind of document."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ecgc.wire.documents.paths import Path, Test
+from ecgc.wire.reader import Reader
+
+Index = Mapping[Any, Sequence[Any]]
+
+
+class Spelling(NamedTuple):
+    """How an unrolled reader gets at a syntax's nodes: expressions that give what `Document`'s methods do."""
+
+    text: str = "document.text({node}, None)"
+    attribute: str = "document.text({node}, {attribute})"
+    integer: str = "(found[0] if (found := document.whole_numbers({node})) else {otherwise})"
+    has_children: str = "document.index({node})"
+    key: str = ""
+    """A child's key, if a node is iterated over. If not, a node below the root is its own index."""
+
+
+class Document(ABC):
+    """One file's tree. Its nodes are opaque to all but the subclass."""
+
+    root: Any
+
+    @abstractmethod
+    def index(self, node: Any) -> Index:
+        """A node's children by their key, in order."""
+
+    @abstractmethod
+    def text(self, node: Any, attribute: Hashable) -> str | None:
+        """The text of a node or of its attribute, trimmed; None if there is none."""
+
+    @abstractmethod
+    def binary(self, node: Any) -> bytes | None:
+        """A node's bytes. Raises ValueError if they are badly encoded."""
+
+    @abstractmethod
+    def place(self, node: Any) -> int:
+        """The line or offset of a node."""
+
+    @abstractmethod
+    def copied(self) -> tuple[Document, dict[int, Any]]:
+        """A copy to edit, and each node's copy by the id of the original."""
+
+    @abstractmethod
+    def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
+        """Attach a child, or a new one, behind the sibling `after`; first if that is None."""
+
+    @abstractmethod
+    def remove(self, parent: Any, key: Hashable, child: Any) -> Any:
+        """Detach a child, and return the sibling that was before it."""
+
+    @abstractmethod
+    def put(self, node: Any, attribute: Hashable, value: str | bytes | None) -> None:
+        """Raises ValueError for a value that the node cannot hold."""
+
+    @abstractmethod
+    def serialised(self) -> bytes: ...
+
+    def add_empty(self, parent: Any, key: Hashable, after: Any) -> Any:
+        """Say that a part has no value."""
+        return self.add(parent, key, after)
+
+    def later(self, parent: Any, one: Any, other: Any) -> Any:
+        """Of two siblings, the one that comes later, where their order is for the editor to keep."""
+        return other
+
+    def whole_numbers(self, node: Any) -> Sequence[int] | None:
+        """A node's values, if it stores them in binary."""
+        return None
+
+    def walk(self, node: Any, path: Path) -> Sequence[Any]:
+        """Return the nodes at a path, in order."""
+        nodes: Sequence[Any] = (node,)
+        for key, tests in path.steps:
+            nodes = self.index(nodes[0]).get(key, ()) if len(nodes) == 1 else self._children(nodes, key)
+            if tests:
+                nodes = self._passing(nodes, tests)
+            if not nodes:
+                break
+        return nodes
+
+    def _children(self, nodes: Sequence[Any], key: Hashable) -> list[Any]:
+        return [child for parent in nodes for child in self.index(parent).get(key, ())]
+
+    def _passing(self, nodes: Sequence[Any], tests: tuple[Test, ...]) -> list[Any]:
+        return [node for node in nodes if all(self.passes(node, test) for test in tests)]
+
+    def passes(self, node: Any, test: Test) -> bool:
+        path, values, prefix, negated = test
+        for found in self.walk(node, path):
+            if values:
+                text = self.text(found, path.attribute)
+                if text is not None and (text.startswith(values) if prefix else text in values):
+                    return not negated
+            elif (path.attribute is None and self.index(found)) or self.text(found, path.attribute):
+                return not negated
+        return negated
+
+
+class Syntax(ABC):
+    """A kind of document, with the settings that a spec gives it."""
+
+    spelling = Spelling()
+    no_value: frozenset[str] = frozenset()
+    """What a producer writes for a number that it does not have."""
+
+    @abstractmethod
+    def key_of(self, name: str) -> Hashable:
+        """Raises ValueError for a name that the syntax does not know."""
+
+    @abstractmethod
+    def load(self, reader: Reader) -> Document: ...
+
+    @abstractmethod
+    def new(self) -> Document: ...

@@ -1,0 +1,212 @@
+"""Readers for sound documents: the table of a type, unrolled into one function of plain loops.
+
+That takes half the time of following the table. Such a reader gives up at the first flaw, and leaves it to
+`reading` to say what is wrong. Its source is made of our own words and numbers: whatever a spec or a file
+says reaches it as a value.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any
+
+from ecgc.wire.documents.members import Member, Members
+from ecgc.wire.documents.paths import Path, Test
+from ecgc.wire.documents.routes import Route
+from ecgc.wire.documents.scalars import INTEGER, TEXT, Scalar
+from ecgc.wire.documents.syntax import Document
+
+Unrolled = Callable[[Document, Any], Any]
+
+_MOST_KEYS_COMPARED = 3
+_MOST_LOOPS = 18
+"""Python nests no more than twenty."""
+
+
+class NotSoundError(Exception):
+    """The document needs the careful reader."""
+
+
+@cache
+def unrolled(shape: Members[Any]) -> Unrolled:
+    """Return the function from a document and one of its nodes to the type's node."""
+    return _Source(shape).compiled()
+
+
+def _value(
+    document: Document, node: Any, attribute: Hashable, content: Scalar, blanks: frozenset[str]
+) -> Any:
+    try:
+        return content.read(document, node, attribute)
+    except ValueError:
+        if content.is_signal or document.text(node, attribute) not in blanks:
+            raise NotSoundError from None
+        return None
+
+
+class _Source:
+    def __init__(self, shape: Members[Any]) -> None:
+        self.shape, self.spell = shape, shape.syntax.spelling
+        self.lines: list[str] = []
+        self.known: dict[str, Any] = {"NotSoundError": NotSoundError, "value": _value}
+        self.depth = self.loops = self.count = 0
+
+    def compiled(self) -> Unrolled:
+        members, route = {}, Route()
+        for number, (member, path) in enumerate(self.shape.located):
+            if member.fixed is None:
+                members[f"member_{number}"] = member
+                route.add(path, number)
+        with self.block("def read(document, node)"):
+            for name, member in members.items():
+                self.add(f"{name} = {'[]' if member.is_list else None}")
+            self.follow(route, "node")
+            self.construct(members)
+        exec("\n".join(self.lines), self.known)
+        function: Unrolled = self.known["read"]
+        return function
+
+    # Source
+
+    def add(self, line: str) -> None:
+        self.lines.append(" " * self.depth + line)
+
+    @contextmanager
+    def block(self, header: str) -> Iterator[None]:
+        is_loop = header.startswith("for ")
+        self.add(f"{header}:")
+        self.depth, self.loops = self.depth + 1, self.loops + is_loop
+        if self.loops > _MOST_LOOPS:
+            self.lines[-1] = " " * (self.depth - 1) + "if True:"
+            self.add("raise NotSoundError")
+        yield
+        self.depth, self.loops = self.depth - 1, self.loops - is_loop
+
+    def fresh(self, stem: str) -> str:
+        self.count += 1
+        return f"{stem}_{self.count}"
+
+    def given(self, value: object) -> str:
+        self.known[name := self.fresh("given")] = value
+        return name
+
+    def text(self, node: str, attribute: Hashable) -> str:
+        form = self.spell.attribute if attribute else self.spell.text
+        return form.format(node=node, attribute=self.given(attribute))
+
+    # Finding the members
+
+    def follow(self, route: Route, node: str) -> None:
+        for number in route.goals:
+            member, path = self.shape.located[number]
+            self.take(f"member_{number}", member, node, path.attribute)
+        for child, onward in self.children(node, route.by_key):
+            self.follow(onward, child)
+        for path in dict.fromkeys(test.path for test in route.tested):
+            self.choose(
+                node, path, {test: onward for test, onward in route.tested.items() if test.path == path}
+            )
+
+    def children(self, node: str, ways: dict[Hashable, Any]) -> Iterator[tuple[str, Any]]:
+        """Open a block for the children of each key."""
+        child = self.fresh("child")
+        if ways and not self.spell.key:
+            index = node if node != "node" else self.fresh("index")
+            if index != node:
+                self.add(f"{index} = document.index(node)")
+            for key, onward in ways.items():
+                given = self.given(key)
+                with self.block(f"for {child} in {index}.get({given}, ())"):
+                    yield child, onward
+        elif ways:
+            with self.block(f"for {child} in {node}"):
+                found, keys = self.spell.key.format(node=child), [self.given(key) for key in ways]
+                if len(ways) > _MOST_KEYS_COMPARED:
+                    numbers = self.given({key: number for number, key in enumerate(ways, 1)})
+                    self.add(f"if not (key := {numbers}.get({found})): continue")
+                    keys = [str(number + 1) for number in range(len(ways))]
+                else:
+                    self.add(f"key = {found}")
+                for key, onward in zip(keys, ways.values(), strict=True):
+                    with self.block(f"{'if' if key == keys[0] else 'elif'} key == {key}"):
+                        yield child, onward
+
+    def choose(self, node: str, path: Path, ways: dict[Test, Route]) -> None:
+        """Look once at what lies at a path, for all the tests of it."""
+        texts, is_there = self.fresh("texts"), self.fresh("is_there")
+        self.add(f"{texts}, {is_there} = [], False")
+        self.look(node, path, 0, texts if any(test.values for test in ways) else None, is_there, ways)
+        with ExitStack() as blocks:
+            if len(ways) > _MOST_KEYS_COMPARED and all(test.is_equality for test in ways):
+                every = frozenset(value for test in ways for value in test.values)
+                blocks.enter_context(self.block(f"if not {self.given(every)}.isdisjoint({texts})"))
+            for test, onward in ways.items():
+                condition = is_there
+                if test.prefix:
+                    condition = self.fresh("starts")
+                    self.add(f"{condition} = False")
+                    self.add(
+                        f"for text in {texts}: {condition} |= text.startswith({self.given(test.values)})"
+                    )
+                elif test.values:
+                    condition = f"not {self.given(frozenset(test.values))}.isdisjoint({texts})"
+                with self.block(f"if {'not ' * test.negated}{condition}"):
+                    self.follow(onward, node)
+
+    def look(
+        self, node: str, path: Path, step: int, texts: str | None, is_there: str, ways: dict[Test, Route]
+    ) -> None:
+        if step < len(path.steps):
+            for child, _ in self.children(node, {path.steps[step].key: None}):
+                self.look(child, path, step + 1, texts, is_there, ways)
+            return
+        text = self.text(node, path.attribute)
+        if texts:
+            self.add(f"if text := {text}: {texts}.append(text)")
+        if not all(test.values for test in ways):
+            has_children = "" if path.attribute else f"{self.spell.has_children.format(node=node)} or "
+            self.add(f"{is_there} = {is_there} or {has_children}{text}")
+
+    def take(self, name: str, member: Member, node: str, attribute: Hashable) -> None:
+        content = member.content
+        if isinstance(content, Members):
+            read = f"{self.given(unrolled(content))}(document, {node})"
+        elif content is TEXT:
+            read = self.text(node, attribute)
+        else:
+            blanks = frozenset() if member.essential else self.shape.syntax.no_value
+            read = f"value(document, {node}, {', '.join(map(self.given, (attribute, content, blanks)))})"
+            if content is INTEGER and not attribute:
+                read = self.spell.integer.format(node=node, otherwise=read)
+        if member.is_list:
+            self.add(f"if (item := {read}) is not None: {name}.append(item)")
+        else:
+            self.add(f"if {name} is None: {name} = {read}")
+
+    # Making the node
+
+    def construct(self, members: dict[str, Member]) -> None:
+        cls: Any = self.shape.cls
+        sources = {member.name: name for name, member in members.items()}
+        for name, member in members.items():
+            if member.essential:
+                self.add(f"if {name} {'== []' if member.is_list else 'is None'}: raise NotSoundError")
+        parts = []
+        for field in dataclasses.fields(cls):
+            local = "node" if field.name == "source" else sources.get(field.name)
+            default = self.given(field.default)
+            if field.default_factory is not dataclasses.MISSING:
+                default = f"{self.given(field.default_factory)}()"
+            if local and field.default is not None:
+                local = f"{default} if {local} is None else {local}"
+            parts.append(f"{self.given(field.name)}: {local or default}")
+        self.add(f"made = {self.given(object.__new__)}({self.given(cls)})")
+        self.add(f"made.__dict__ = {{{', '.join(parts)}}}")
+        for name, member in members.items():
+            if member.derive:
+                expected = f"{self.given(member.derive)}(made)"
+                self.add(f"if {name} is not None and {expected} not in (None, {name}): raise NotSoundError")
+        self.add("return made")

@@ -1,0 +1,192 @@
+"""XML documents. Entities are never expanded, no DTD is loaded, and damage is reported, not repaired."""
+
+from __future__ import annotations
+
+import binascii
+import copy
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import pybase64
+from lxml import etree
+
+from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
+from ecgc.wire.markup import as_utf_8, prolog
+from ecgc.wire.reader import Reader, as_bytes
+
+_BASE64_LINE = 57
+_WHITE_SPACE = b" \t\r\n"
+_LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
+
+
+class Xml(Syntax):
+    spelling = Spelling(
+        text="(document.text({node}, None) if len({node}) else ({node}.text or '').strip() or None)",
+        attribute="({node}.get({attribute}, '').strip() or None)",
+        integer=(
+            "(int(text) if (text := {node}.text) and text.isdecimal() and len(text) < 19 and not len({node})"
+            " else {otherwise})"
+        ),
+        has_children="len({node})",
+        key="{node}.tag",
+    )
+
+    def __init__(
+        self,
+        root: str,
+        namespace: str = "",
+        prefixes: Mapping[str, str] | None = None,
+        no_value: Iterable[str] = (),
+    ) -> None:
+        self.root, self.namespace, self.prefixes = root, namespace, dict(prefixes or {})
+        self.no_value = frozenset(no_value)
+
+    def key_of(self, name: str) -> Hashable:
+        prefix, _, local = name.removeprefix("@").rpartition(":")
+        if prefix and prefix not in self.prefixes:
+            raise ValueError(f"the prefix '{prefix}' is not declared")
+        namespace = self.prefixes[prefix] if prefix else "" if name.startswith("@") else self.namespace
+        return f"{{{namespace}}}{local}" if namespace else local
+
+    def load(self, reader: Reader) -> Document:
+        log = reader.log
+        log.counts_lines = True
+        data = as_utf_8(as_bytes(reader.data), lambda reason: log.warn("", reason, 1))
+        if b"<!ENTITY" in prolog(data):
+            raise log.error(
+                "",
+                "declares entities, which are never expanded",
+                data.count(b"\n", 0, data.find(b"<!ENTITY")) + 1,
+            )
+        # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
+        # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
+        parser = etree.XMLParser(
+            encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True, huge_tree=True
+        )
+        start = data.lstrip(_WHITE_SPACE)
+        try:
+            root = etree.fromstring(start, parser)
+        except etree.XMLSyntaxError as error:
+            line = (error.lineno or 1) + data.count(b"\n", 0, len(data) - len(start))
+            raise log.error("", f"damaged XML: {_LOCATION.sub('', error.msg or '')}", line) from None
+        if undeclared := [entry for entry in parser.error_log if "ENTITY" in entry.type_name]:
+            raise log.error("", f"damaged XML: {undeclared[0].message}", undeclared[0].line)
+        name = etree.QName(root) if ":" not in str(root.tag).rpartition("}")[2] else None
+        if (
+            name is None
+            or name.localname != self.root
+            or (name.namespace or self.namespace) != self.namespace
+        ):
+            raise log.error(
+                "",
+                f"expected the root element {self.key_of(self.root)}, found {root.tag!s}",
+                root.sourceline or 1,
+            )
+        omitted = "" if name.namespace else self.namespace
+        for element in root.iter("{}*") if omitted else ():
+            element.tag = f"{{{omitted}}}{element.tag!s}"
+        return _XmlDocument(root, omitted)
+
+    def new(self) -> Document:
+        names: dict[Any, str] = {**({None: self.namespace} if self.namespace else {}), **self.prefixes}
+        return _XmlDocument(etree.Element(str(self.key_of(self.root)), nsmap=names), "", is_new=True)
+
+
+class _XmlDocument(Document):
+    def __init__(self, root: Any, omitted: str, *, is_new: bool = False) -> None:
+        """`omitted` is the namespace that the file should have declared and did not."""
+        self.root, self._omitted, self._is_new = root, omitted, is_new
+        self._originals: list[Any] = []
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError(
+            "a tree that was parsed from XML cannot be pickled or deep-copied; parse what `build` gives"
+        )
+
+    def index(self, node: Any) -> Index:
+        children: dict[Any, list[Any]] = {}
+        for child in node:
+            tag = child.tag
+            if tag in children:
+                children[tag].append(child)
+            else:
+                children[tag] = [child]
+        return children
+
+    def text(self, node: Any, attribute: Hashable) -> str | None:
+        if attribute:
+            text: str | None = node.get(attribute)
+        elif len(node):
+            text = "".join([node.text or "", *(child.tail or "" for child in node)])
+        else:
+            text = node.text
+        return (text.strip() or None) if text else None
+
+    def binary(self, node: Any) -> bytes | None:
+        text = self.text(node, None)
+        if not text:
+            return None
+        try:
+            try:
+                return pybase64.b64decode(text.replace("\n", ""), validate=True)
+            except ValueError:
+                return binascii.a2b_base64(text.encode().translate(None, _WHITE_SPACE), strict_mode=True)
+        except binascii.Error as error:
+            raise ValueError(f"is not valid base64: {error}") from None
+
+    def place(self, node: Any) -> int:
+        return int(node.sourceline or 1)
+
+    def copied(self) -> tuple[Document, dict[int, Any]]:
+        document = _XmlDocument(copy.deepcopy(self.root.getroottree()).getroot(), self._omitted)
+        document._originals = list(self.root.iter())
+        return document, dict(zip(map(id, document._originals), document.root.iter(), strict=True))
+
+    def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
+        if child is None:
+            child = etree.SubElement(parent, str(key))
+        if after is None:
+            parent.insert(0, child)
+        else:
+            after.addnext(child)
+        return child
+
+    def later(self, parent: Any, one: Any, other: Any) -> Any:
+        if one is other or one.getnext() is other:
+            return other
+        return one if one.getnext() is None or parent.index(one) > parent.index(other) else other
+
+    def remove(self, parent: Any, key: Hashable, child: Any) -> Any:
+        before = child.getprevious()
+        parent.remove(child)
+        return before
+
+    def put(self, node: Any, attribute: Hashable, value: str | bytes | None) -> None:
+        if isinstance(value, bytes):
+            lines = (value[at : at + _BASE64_LINE] for at in range(0, len(value), _BASE64_LINE))
+            value = b"".join(map(binascii.b2a_base64, lines)).decode().rstrip()
+        if not attribute:
+            node.text = value
+            for child in node:
+                child.tail = None
+        elif value is None:
+            node.attrib.pop(attribute, None)
+        else:
+            node.set(attribute, value)
+
+    def serialised(self) -> bytes:
+        if self._omitted:
+            for element in self.root.iter(f"{{{self._omitted}}}*"):
+                element.tag = etree.QName(element).localname
+            used = {
+                prefix
+                for element in self.root.iter("*")
+                for prefix, name in element.nsmap.items()
+                if name != self._omitted
+            }
+            etree.cleanup_namespaces(self.root, keep_ns_prefixes=filter(None, used))
+        if self._is_new:
+            etree.indent(self.root)
+        body: bytes = etree.tostring(self.root.getroottree(), encoding="utf-8", xml_declaration=False)
+        return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body + b"\n"

@@ -1,0 +1,79 @@
+"""The start of an XML file: its character set and its root element. Neither needs a parser."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from ecgc.model import ReadError
+from ecgc.wire.log import Warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (b"<\0", "utf-16-le"),
+    (b"\0<", "utf-16-be"),
+)
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
+_PROLOG = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->|<!(?!--)[^>\[]*[>\[]|\]\s*>|%\w+;)*+", re.S)
+_ROOT = re.compile(rb"<(?:[\w.-]+:)?([\w.-]+)")
+_UNICODE = ("utf", "ascii", "ucs", "unicode", "us-ascii")
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
+def prolog(data: bytes) -> bytes:
+    """Return what comes before the root element; all of the data if that cannot be told."""
+    match = _PROLOG.match(data)
+    return match[0] if match and _ROOT.match(data, match.end()) else data
+
+
+def root_name(head: bytes) -> str:
+    """Return the name of the root element without its prefix, or nothing if this is not XML."""
+    if encoding := _marked(head):
+        head = head.decode(encoding, "ignore").encode()
+    match = _ROOT.match(head, len(prolog(head)))
+    return match[1].decode() if match else ""
+
+
+def as_utf_8(data: bytes, warn: Warn) -> bytes:
+    """Recode a file. An editor that saves it in another character set leaves the declaration as it was.
+
+    So a byte order mark counts first. Then comes UTF-8, which other text is seldom valid as by chance.
+    """
+    encoding = _marked(data)
+    if encoding is None:
+        match = _DECLARED.match(data)
+        declared = match[1].decode().lower() if match else "utf-8"
+        if "2022" not in declared and (data.isascii() or _is_utf_8(data)):
+            return data
+        if declared.startswith(_UNICODE):
+            warn("the file is not valid UTF-8, and was read as Windows-1252")
+        is_western = declared.startswith(_UNICODE) or re.fullmatch(
+            r"iso[-_]?8859-1|latin-?1|(windows-|cp)1252", declared
+        )
+        if is_western:
+            return data.decode("latin-1").translate(_WINDOWS_1252).encode()
+        encoding = declared
+    try:
+        return data.decode(encoding).encode()
+    except LookupError:
+        raise ReadError(f"declares the unknown character set {encoding}", line=1) from None
+    except UnicodeError as error:
+        raise ReadError(f"is not valid {encoding}", offset=getattr(error, "start", 0)) from None
+
+
+def _is_utf_8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}

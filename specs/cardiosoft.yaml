@@ -1,0 +1,189 @@
+language: 1
+
+meta:
+  id: cardiosoft
+  title: GE CardioSoft XML
+  doc: >
+    The resting ECGs that CardioSoft 6.7 exports. No schema is public, and what CardioSoft itself would import
+    is not known. An unknown value is an empty element.
+  extensions: [.xml]
+
+imports: [common/words]
+
+detect:
+  - when: root() == "CardiologyXML"
+
+document:
+  xml: {root: CardiologyXML}
+
+signals:
+  rhythm: {min_samples: 1}
+  groups: {type: s4}
+
+members:
+  - {at: ObservationType, fixed: RestECG}
+  - {id: observed, at: ObservationDateTime, type: moment, write_if: true, bind: acquisition}
+  - {id: reasons, at: ClinicalInfo/ReasonForStudy, repeat: any, bind: patient.referral_reasons}
+  - {id: technician, at: ClinicalInfo/Technician, type: person, bind: acquisition.staff.technician}
+  - {id: comments, at: ClinicalInfo/ObservationComment, repeat: any, bind: acquisition.comments}
+  - {id: device, at: ClinicalInfo/DeviceInfo, type: device, bind: acquisition.device}
+  - {id: visit, at: PatientVisit, type: visit}
+  - {id: patient, at: PatientInfo, type: patient, write_if: true, bind: patient}
+  - {id: filters, at: FilterSetting, type: filters, bind: acquisition.filters}
+  - {id: diagnosis, at: Interpretation/Diagnosis/DiagnosisText, repeat: any, bind: statements.text}
+  - {id: measurements, at: RestingECGMeasurements, type: measurements, write_if: true, bind: measurements}
+  - {id: median, at: RestingECGMeasurements/MedianSamples, type: strip, write_if: median.has_samples, bind: median}
+  - {id: strip, at: StripData, type: strip, essential: true, bind: rhythm}
+  - {id: beats, at: StripData/ArrhythmiaResults/Time, type: beat_time, repeat: any, view: true, bind: annotations}
+  - {id: full_disclosure, at: "FullDisclosure[FullDisclosureData]", type: full_disclosure, bind: "groups[0]"}
+
+types:
+  moment:
+    doc: Local time; the format has no zone.
+    members:
+      - {id: time, at: ., type: time, bind: time}
+      - {id: date, at: ., type: date, bind: date}
+
+  time:
+    means: {codec: time_parts}
+    members:
+      - {id: hour, at: Hour, type: int, mandatory: true}
+      - {id: minute, at: Minute, type: int, mandatory: true}
+      - {id: second, at: Second, type: int, mandatory: true}
+
+  date:
+    means: {codec: date_parts}
+    members:
+      - {id: day, at: Day, type: int, mandatory: true}
+      - {id: month, at: Month, type: int, mandatory: true}
+      - {id: year, at: Year, type: int, mandatory: true}
+
+  person:
+    members:
+      - {id: family, at: FamilyName, bind: {to: ., read: "joined_text.spaced(given, family)"}}
+      - {id: given, at: GivenName}
+
+  device:
+    members:
+      - {id: model, at: Desc, bind: model}
+      - {id: software, at: SoftwareVer, bind: software_version}
+      - {id: analysis, at: AnalysisVer, bind: analysis_version}
+
+  visit:
+    members:
+      - {id: room, at: PatientRoom, bind: acquisition.site.room}
+      - {id: referrer, at: ReferringDoctor, type: person, bind: acquisition.staff.referring_physician}
+      - {id: institution, at: ServicingFacility/Name, bind: acquisition.site.institution}
+      - {id: systolic, at: SysBP, type: number("mmHg"), bind: patient.systolic_mmhg}
+      - {id: diastolic, at: DiaBP, type: number("mmHg"), bind: patient.diastolic_mmhg}
+      - {id: history, at: MedicalHistory/MedicalHistoryText, repeat: any, bind: patient.history}
+      - {id: drugs, at: Medications/Drug, repeat: any, bind: patient.drugs.name}
+
+  patient:
+    members:
+      - {id: id, at: PID, mandatory: true, bind: id}
+      - {id: last_name, at: Name/FamilyName, bind: last_name}
+      - {id: first_name, at: Name/GivenName, bind: first_name}
+      - {id: age, at: Age, type: age, bind: age_years}
+      - {id: birth_date, at: BirthDateTime, type: date, bind: birth_date}
+      - {id: sex, at: Gender, enum: sex_words, write_if: true, bind: sex}
+      - {id: race, at: Race, enum: race_words, bind: race}
+      - {id: height, at: Height, type: height, bind: height_cm}
+      - {id: weight, at: Weight, type: weight, bind: weight_kg}
+      - {id: pacemaker, at: PaceMaker, enum: {"no": none, "yes": type_unknown}, bind: pacemaker}
+
+  age:
+    means: {codec: measure, to: '"YEARS"', whole_in: '["YEARS", "MONTHS", "WEEKS", "DAYS"]'}
+    members: &with_units
+      - {id: value, at: ., type: decimal}
+      - {id: unit, at: "@units"}
+
+  height:
+    means: {codec: measure, to: '"CENTIMETERS"'}
+    members: *with_units
+
+  weight:
+    means: {codec: measure, to: '"KILOGRAMS"'}
+    members: *with_units
+
+  resolution:
+    means: {codec: measure, to: '"uVperLsb"'}
+    members: *with_units
+
+  number:
+    params: [units]
+    members:
+      - {at: "@units", fixed: $units}
+      - {id: value, at: ., type: decimal, bind: .}
+
+  axis:
+    members:
+      - {at: "@units", fixed: degrees}
+      - {id: value, at: ., type: decimal, via: [signed_angle], bind: .}
+
+  filters:
+    members:
+      - {id: spline, at: CubicSpline, enum: {"No": false, "Yes": true}, bind: baseline}
+      - {id: notch_50_hz, at: Filter50Hz, enum: {"No": null, "Yes": 50}, write_if: true, bind: notch_hz}
+      - {id: notch_60_hz, at: Filter60Hz, enum: {"No": null, "Yes": 60}, write_if: true, bind: notch_hz}
+      - {id: lowpass, at: LowPass, type: number("Hz"), bind: lowpass_hz}
+      - {id: highpass, at: HighPass, type: number("Hz"), bind: highpass_hz}
+
+  measurements:
+    doc: The boundaries are milliseconds into the median beat.
+    members:
+      - {id: heart_rate, at: VentricularRate, type: number("BPM"), bind: heart_rate_bpm}
+      - {id: pr, at: PQInterval, type: number("ms"), bind: pr_ms}
+      - {id: p_duration, at: PDuration, type: number("ms"), bind: p_duration_ms}
+      - {id: qrs, at: QRSDuration, type: number("ms"), bind: qrs_ms}
+      - {id: qt, at: QTInterval, type: number("ms"), bind: qt_ms}
+      - {id: qtc, at: QTCInterval, type: number("ms"), bind: qtc_ms}
+      - {id: rr, at: RRInterval, type: number("ms"), bind: rr_ms}
+      - {id: pp, at: PPInterval, type: number("ms"), bind: pp_ms}
+      - {id: p_axis, at: PAxis, type: axis, bind: p_axis_deg}
+      - {id: qrs_axis, at: RAxis, type: axis, bind: qrs_axis_deg}
+      - {id: t_axis, at: TAxis, type: axis, bind: t_axis_deg}
+      - {id: p_onset, at: POnset, type: number("ms"), bind: p_onset_ms}
+      - {id: p_offset, at: POffset, type: number("ms"), bind: p_offset_ms}
+      - {id: qrs_onset, at: QOnset, type: number("ms"), bind: qrs_onset_ms}
+      - {id: qrs_offset, at: QOffset, type: number("ms"), bind: qrs_offset_ms}
+      - {id: t_offset, at: TOffset, type: number("ms"), bind: t_offset_ms}
+
+  strip:
+    members:
+      - {id: num_leads, at: NumberOfLeads, derive: len(leads)}
+      - &rate {id: rate, at: SampleRate, type: decimal, essential: true, bind: rate_hz}
+      - &hertz {at: SampleRate/@units, fixed: Hz}
+      - {id: num_samples, at: ChannelSampleCountTotal, derive: "len(leads[0].samples)"}
+      - &resolution {id: resolution, at: Resolution, type: resolution, essential: true, bind: gain_uv}
+      - {id: leads, at: WaveformData, type: lead, repeat: any}
+
+  lead:
+    members:
+      - {id: name, at: "@lead", bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {id: samples, at: ., type: integers, separator: ",", essential: true, bind: rows}
+
+  full_disclosure:
+    doc: A longer recording, in blocks of one second of each lead. The strip is no slice of it.
+    members:
+      - {id: num_leads, at: NumberOfChannels, derive: len(leads)}
+      - *rate
+      - *hertz
+      - *resolution
+      - {id: leads, at: LeadOrder, separator: ",", bind: leads}
+      - id: samples
+        at: FullDisclosureData
+        type: integers
+        separator: ","
+        essential: true
+        write: lead_blocks.values(matrix, round(rate_hz))
+      - {id: num_values, at: FullDisclosureData/SampleCountTotal, derive: len(samples)}
+    binding:
+      - {value: "lead_blocks.matrix(samples, len(leads), round(rate))", bind: matrix}
+      - {value: '"full disclosure"', bind: label}
+
+  beat_time:
+    members:
+      - {id: ms, at: ., type: int, bind: {to: sample, read: round(ms * rhythm.rate_hz / 1000)}}
+    binding:
+      - {value: '"unknown_beat"', bind: kind}

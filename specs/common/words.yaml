@@ -1,0 +1,11 @@
+# Codes that documents spell as words. They are matched without regard to case.
+language: 1
+
+enums:
+  sex_words:
+    values: {MALE: male, FEMALE: female, UNKNOWN: null, UNDEFINED: null, OTHER: other}
+
+  race_words:
+    doc: Vendors have many more, which are kept as they are spelled.
+    other: "{}"
+    values: {CAUCASIAN: caucasian, BLACK: black, ORIENTAL: asian, ASIAN: asian, UNKNOWN: null, ETHNIC_UNDEFINED: null}

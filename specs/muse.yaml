@@ -1,0 +1,219 @@
+language: 1
+
+meta:
+  id: muse
+  title: GE MUSE RestingECG XML
+  doc: >
+    What GE's MUSE 7 to 9 export. GE's own DTD is not public, so this rests on real exports. Anonymisers delete
+    whole sections and put XX into numbers and dates, so only the rhythm is needed.
+  extensions: [.xml]
+
+imports: [common/words]
+
+detect:
+  - when: root() == "RestingECG"
+
+document:
+  xml: {root: RestingECG}
+
+signals:
+  rhythm: {type: s2, min_samples: 1}
+  median: {type: s2}
+
+members:
+  - {at: MuseInfo/MuseVersion, fixed: 9.0.0.0}
+  - {id: version, at: MuseInfo/MuseVersion, view: true}
+  - {id: patient, at: PatientDemographics, type: patient, write_if: true, bind: patient}
+  - {id: test, at: TestDemographics, type: test, write_if: true}
+  - {id: measurements, at: RestingECGMeasurements, type: measurements}
+  - id: original_measurements
+    doc: The cart's own, before any editing. The record has them only where the edited ones are missing.
+    at: OriginalRestingECGMeasurements
+    type: original_measurements
+    view: true
+  - {id: diagnosis, at: Diagnosis, type: diagnosis, write_if: len(statements) > 0}
+  - {id: complexes, at: QRSTimesTypes/QRS, type: complex, repeat: any, bind: rhythm.qrs_zones}
+  - {id: global_rr, at: QRSTimesTypes/GlobalRR, type: int, absent: 0, write: measurements.rr_ms}
+  - {id: median, at: "Waveform[WaveformType=Median]", type: waveform, write_if: median.has_samples, bind: median}
+  - {id: rhythm, at: "Waveform[WaveformType=Rhythm]", type: waveform, essential: true, bind: rhythm}
+  - {id: pp, at: PharmaData/PharmaPPinterval, type: int, absent: 0, bind: measurements.pp_ms}
+  - {id: cart_id, at: PharmaData/PharmaCartID, bind: acquisition.device.serial_number}
+
+types:
+  patient:
+    members:
+      - {id: id, at: PatientID, mandatory: true, bind: id}
+      - {id: age, at: ., type: age, bind: age_years}
+      - {id: birth_date, at: DateofBirth, via: [&date {codec: date_text, pattern: '"MM-DD-YYYY"'}], bind: birth_date}
+      - {id: sex, at: Gender, enum: sex_words, bind: sex}
+      - {id: race, at: Race, enum: race_words, bind: race}
+      - {id: height_cm, at: HeightCM, type: int, absent: 0, bind: height_cm}
+      - {id: height_in, at: HeightIN, type: decimal, view: true, absent: 0, unit: in, bind: height_cm}
+      - {id: weight_kg, at: WeightKG, type: int, absent: 0, bind: weight_kg}
+      - {id: weight_lb, at: WeightLBS, type: decimal, view: true, absent: 0, unit: lb, bind: weight_kg}
+      - {id: last_name, at: PatientLastName, bind: last_name}
+      - {id: first_name, at: PatientFirstName, bind: first_name}
+
+  age:
+    means: {codec: measure, to: '"YEARS"', whole_in: '["YEARS", "MONTHS", "WEEKS", "DAYS"]'}
+    members:
+      - {id: value, at: PatientAge, type: decimal}
+      - {id: unit, at: AgeUnits}
+
+  test:
+    doc: Times are local; the format has no zone.
+    members:
+      - {at: DataType, fixed: RESTING}
+      - {id: site, at: Site, type: int, write: "first(acquisition.device.institution_number, 1)"}
+      - {id: site_name, at: SiteName, bind: acquisition.site.institution}
+      - {id: device, at: AcquisitionDevice, bind: acquisition.device.model}
+      - id: status
+        at: Status
+        enum: {UNCONFIRMED: original, CONFIRMED: confirmed}
+        default: UNCONFIRMED
+        write_if: true
+        bind: report.status
+      - {id: location_name, at: LocationName, bind: acquisition.site.department}
+      - {id: room, at: RoomID, bind: acquisition.site.room}
+      - {id: time, at: AcquisitionTime, mandatory: true, via: [&time {codec: time_text, pattern: '"hh:mm:ss"'}], bind: acquisition.time}
+      - {id: date, at: AcquisitionDate, mandatory: true, via: [*date], bind: acquisition.date}
+      - {id: cart, at: CartNumber, type: int, bind: acquisition.device.device_number}
+      - {id: software, at: AcquisitionSoftwareVersion, bind: acquisition.device.software_version}
+      - {id: analysis, at: AnalysisSoftwareVersion, bind: acquisition.device.analysis_version}
+      - {id: edit_time, at: EditTime, via: [*time], bind: report.time}
+      - {id: edit_date, at: EditDate, via: [*date], bind: report.date}
+      - id: reader_last_name
+        at: OverreaderLastName
+        bind: {to: acquisition.staff.confirming_physician, read: "joined_text.spaced(reader_first_name, reader_last_name)"}
+      - {id: reader_first_name, at: OverreaderFirstName}
+      - id: referrer_last_name
+        at: ReferringMDLastName
+        bind: {to: acquisition.staff.referring_physician, read: "joined_text.spaced(referrer_first_name, referrer_last_name)"}
+      - {id: referrer_first_name, at: ReferringMDFirstName}
+      - id: technician_last_name
+        at: AcquisitionTechLastName
+        bind: {to: acquisition.staff.technician, read: "joined_text.spaced(technician_first_name, technician_last_name)"}
+      - {id: technician_first_name, at: AcquisitionTechFirstName}
+      - {id: reasons, at: TestReason, repeat: any, bind: patient.referral_reasons}
+
+  measurements:
+    members:
+      - {id: systolic, at: SystolicBP, type: int, absent: 0, bind: patient.systolic_mmhg}
+      - {id: diastolic, at: DiastolicBP, type: int, absent: 0, bind: patient.diastolic_mmhg}
+      - &rate {id: heart_rate, at: VentricularRate, type: int, absent: 0, bind: measurements.heart_rate_bpm}
+      - {id: atrial_rate, at: AtrialRate, type: int, absent: 0, bind: measurements.atrial_rate_bpm}
+      - &pr {id: pr, at: PRInterval, type: int, absent: 0, bind: measurements.pr_ms}
+      - &qrs {id: qrs, at: QRSDuration, type: int, absent: 0, bind: measurements.qrs_ms}
+      - &qt {id: qt, at: QTInterval, type: int, absent: 0, bind: measurements.qt_ms}
+      - &qtc {id: qtc, at: QTCorrected, type: int, absent: 0, bind: measurements.qtc_ms}
+      - &p_axis {id: p_axis, at: PAxis, type: int, via: [signed_angle], bind: measurements.p_axis_deg}
+      - &qrs_axis {id: qrs_axis, at: RAxis, type: int, via: [signed_angle], bind: measurements.qrs_axis_deg}
+      - &t_axis {id: t_axis, at: TAxis, type: int, via: [signed_angle], bind: measurements.t_axis_deg}
+      # These five count samples of the median beat.
+      - {id: q_onset, at: QOnset, type: int, absent: 0, write: measurements.qrs_onset_ms / ms_per_point}
+      - {id: q_offset, at: QOffset, type: int, absent: 0, write: measurements.qrs_offset_ms / ms_per_point}
+      - {id: p_onset, at: POnset, type: int, absent: 0, write: measurements.p_onset_ms / ms_per_point}
+      - {id: p_offset, at: POffset, type: int, absent: 0, write: measurements.p_offset_ms / ms_per_point}
+      - {id: t_offset, at: TOffset, type: int, absent: 0, write: measurements.t_offset_ms / ms_per_point}
+      - {id: points_per_second, at: ECGSampleBase, type: int, absent: 0, write: 1000 / ms_per_point}
+      - {at: ECGSampleExponent, fixed: "0"}
+    binding:
+      - {value: q_onset * ms_per_point, bind: measurements.qrs_onset_ms}
+      - {value: q_offset * ms_per_point, bind: measurements.qrs_offset_ms}
+      - {value: p_onset * ms_per_point, bind: measurements.p_onset_ms}
+      - {value: p_offset * ms_per_point, bind: measurements.p_offset_ms}
+      - {value: t_offset * ms_per_point, bind: measurements.t_offset_ms}
+
+  original_measurements:
+    members: [*rate, *pr, *qrs, *qt, *qtc, *p_axis, *qrs_axis, *t_axis]
+
+  diagnosis:
+    members:
+      - {at: Modality, fixed: RESTING}
+      - {id: fragments, at: DiagnosisStatement, type: fragment, repeat: any}
+
+  fragment:
+    doc: Part of a line. Some sites export only a code, like Statement Text(22).
+    members:
+      - {id: ends_line, at: "StmtFlag[.=ENDSLINE]", bind: line_ends}
+      - {id: text, at: StmtText, bind: fragments}
+
+  complex:
+    members:
+      - {id: number, at: Number, type: int, write: _index + 1}
+      - {id: shape, at: Type, type: int, bind: beat_type}
+      - {id: time, at: Time, type: int, write: fiducial * 1000 / rhythm.rate_hz}
+    binding:
+      - value: time if quirks.times_in_samples else round(time * _root.rhythm.rate / 1000)
+        bind: [fiducial, /annotations.sample]
+      - {value: '"unknown_beat"', bind: /annotations.kind}
+
+  waveform:
+    members:
+      - {at: WaveformStartTime, fixed: "0"}
+      - {id: num_leads, at: NumberofLeads, derive: len(leads)}
+      - {at: SampleType, fixed: CONTINUOUS_SAMPLES}
+      - id: rate
+        at: SampleBase
+        type: int
+        essential: true
+        bind: {to: rate_hz, read: "rate * [1, 10, 100, 1000][first(exponent, 0)]"}
+      - {id: exponent, at: SampleExponent, type: int, write: 0}
+      - {id: highpass, at: HighPassFilter, type: int, absent: 0, unit: cHz, bind: {to: /acquisition.filters.highpass_hz, secondary: true}}
+      - {id: lowpass, at: LowPassFilter, type: int, absent: 0, bind: {to: /acquisition.filters.lowpass_hz, secondary: true}}
+      - {id: notch, at: ACFilter, enum: {NONE: null, "50": 50, "60": 60}, write_if: true, bind: {to: /acquisition.filters.notch_hz, secondary: true}}
+      - {id: leads, at: LeadData, type: lead, repeat: any}
+
+  lead:
+    members:
+      - {id: num_bytes, at: LeadByteCountTotal, derive: 2 * len(samples)}
+      - {id: time_offset, doc: No export with leads that start late is known., at: LeadTimeOffset, derive: 0}
+      - {id: num_samples, at: LeadSampleCountTotal, derive: len(samples)}
+      - {id: gain, at: ., type: gain, bind: gains_uv}
+      - {at: LeadHighLimit, fixed: "32767"}
+      - {at: LeadLowLimit, fixed: "-32768"}
+      - {id: name, at: LeadID, bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {at: LeadOffsetFirstSample, fixed: "0"}
+      - id: baseline
+        doc: Zero in GE's files. Subtracting it is what reproduces the one known writer that uses it.
+        at: FirstSampleBaseline
+        type: int
+        bind: {to: baselines, read: "first(baseline, 0)"}
+      - {id: sample_size, at: LeadSampleSize, derive: 2}
+      - {at: LeadOff, fixed: "FALSE"}
+      - {at: BaselineSway, fixed: "FALSE"}
+      - {id: crc, at: LeadDataCRC32, derive: crc32(samples)}
+      - {id: samples, at: WaveFormData, type: s2le, essential: true, bind: rows}
+
+  gain:
+    means: {codec: measure, to: '"MICROVOLTS"'}
+    members:
+      - {id: value, at: LeadAmplitudeUnitsPerBit, type: decimal, mandatory: true}
+      - {id: unit, at: LeadAmplitudeUnits}
+
+values:
+  ms_per_point:
+    type: float
+    read: 1000 / first(measurements.points_per_second, median.rate, rhythm.rate)
+    write: 1000 / (median.rate_hz if median.has_samples else rhythm.rate_hz)
+  fragments: {type: "list[str | None]"}
+  line_ends: {type: "list[str | None]", write: "[]"}
+  lines: {type: "list[str]"}
+
+binding:
+  - {field: lines, bind: statements.text}
+  - {value: global_rr * 1000 / rhythm.rate if quirks.times_in_samples else global_rr, bind: measurements.rr_ms}
+
+pipelines:
+  - field: fragments
+    to: lines
+    steps:
+      - {codec: line_fragments, marks: line_ends, mark: '"ENDSLINE"'}
+
+quirks:
+  times_in_samples:
+    doc: Exports at 250 and 240 Hz. The heart rate tells which unit RR is in.
+    when: >
+      abs(global_rr * 1000 / max(rhythm.rate, 1) - 60000 / measurements.heart_rate)
+      < abs(global_rr - 60000 / measurements.heart_rate) / 4
+    message: the QRS times and the RR interval count samples, not milliseconds
