@@ -181,7 +181,7 @@ members:
     mandatory: true
     bind: acquisition.electrode_placement
   - {id: multiplex_groups, at: WaveformSequence, type: group, repeat: any, bind: groups}
-  - {id: statements, at: "WaveformAnnotationSequence[UnformattedTextValue][!TemporalRangeType]", type: statement, repeat: any, bind: statements}
+  - {id: statements, at: "WaveformAnnotationSequence[UnformattedTextValue][!ReferencedSamplePositions][!ReferencedTimeOffsets]", type: statement, repeat: any, bind: statements}
   - {id: measured, at: ., type: measured, bind: measurements}
   - {id: marks, at: "WaveformAnnotationSequence[ReferencedSamplePositions]", type: mark, repeat: any, bind: annotations}
   - {id: timed_marks, at: "WaveformAnnotationSequence[ReferencedTimeOffsets]", type: mark, repeat: any, view: true, bind: annotations}

@@ -82,19 +82,19 @@ types:
       - {id: analysis, at: AnalysisSoftwareVersion, bind: acquisition.device.analysis_version}
       - {id: edit_time, at: EditTime, via: [*time], bind: report.time}
       - {id: edit_date, at: EditDate, via: [*date], bind: report.date}
-      - id: reader_last_name
-        at: OverreaderLastName
-        bind: {to: acquisition.staff.confirming_physician, read: "joined_text.spaced(reader_first_name, reader_last_name)"}
-      - {id: reader_first_name, at: OverreaderFirstName}
+      - {id: reasons, at: TestReason, repeat: any, bind: patient.referral_reasons}
       - id: referrer_last_name
         at: ReferringMDLastName
         bind: {to: acquisition.staff.referring_physician, read: "joined_text.spaced(referrer_first_name, referrer_last_name)"}
       - {id: referrer_first_name, at: ReferringMDFirstName}
+      - id: reader_last_name
+        at: OverreaderLastName
+        bind: {to: acquisition.staff.confirming_physician, read: "joined_text.spaced(reader_first_name, reader_last_name)"}
+      - {id: reader_first_name, at: OverreaderFirstName}
       - id: technician_last_name
         at: AcquisitionTechLastName
         bind: {to: acquisition.staff.technician, read: "joined_text.spaced(technician_first_name, technician_last_name)"}
       - {id: technician_first_name, at: AcquisitionTechFirstName}
-      - {id: reasons, at: TestReason, repeat: any, bind: patient.referral_reasons}
 
   measurements:
     members:
@@ -136,7 +136,7 @@ types:
     doc: Part of a line. Some sites export only a code, like Statement Text(22).
     members:
       - {id: ends_line, at: "StmtFlag[.=ENDSLINE]", bind: line_ends}
-      - {id: text, at: StmtText, bind: fragments}
+      - {id: text, at: StmtText, mandatory: true, bind: fragments}
 
   complex:
     members:
@@ -159,8 +159,8 @@ types:
         essential: true
         bind: {to: rate_hz, read: "rate * [1, 10, 100, 1000][first(exponent, 0)]"}
       - {id: exponent, at: SampleExponent, type: int, write: 0}
-      - {id: highpass, at: HighPassFilter, type: int, absent: 0, unit: cHz, bind: {to: /acquisition.filters.highpass_hz, secondary: true}}
-      - {id: lowpass, at: LowPassFilter, type: int, absent: 0, bind: {to: /acquisition.filters.lowpass_hz, secondary: true}}
+      - {id: highpass, at: HighPassFilter, type: int, absent: 0, unit: cHz, write_if: true, bind: {to: /acquisition.filters.highpass_hz, secondary: true}}
+      - {id: lowpass, at: LowPassFilter, type: int, absent: 0, write_if: true, bind: {to: /acquisition.filters.lowpass_hz, secondary: true}}
       - {id: notch, at: ACFilter, enum: {NONE: null, "50": 50, "60": 60}, write_if: true, bind: {to: /acquisition.filters.notch_hz, secondary: true}}
       - {id: leads, at: LeadData, type: lead, repeat: any}
 

@@ -244,6 +244,10 @@ types:
   beat:
     members:
       - {id: name, at: "@leadname", bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {id: pr, at: print, type: int, mandatory: true}
+      - {id: qrs_onset, at: qonset, type: int, mandatory: true}
+      - {id: qrs, at: qrsdur, type: int, mandatory: true}
+      - {id: qt, at: qtint, type: int, mandatory: true}
       - {id: samples, at: waveform, type: s2le, bind: rows}
       - {id: duration, at: waveform/@duration, type: int, write: duration_ms}
       - {id: samples_1_03, at: ., type: s2le, view: true, bind: rows}

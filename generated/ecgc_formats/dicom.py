@@ -1055,7 +1055,8 @@ _DICOM_MEMBERS = documents.Members(
     documents.Member("multiplex_groups", "WaveformSequence", _GROUP_MEMBERS, repeats=True),
     documents.Member(
         "statements",
-        "WaveformAnnotationSequence[UnformattedTextValue][!TemporalRangeType]",
+        "WaveformAnnotationSequence[UnformattedTextValue][!ReferencedSamplePositions][!Re"
+        "ferencedTimeOffsets]",
         _STATEMENT_MEMBERS,
         repeats=True,
     ),

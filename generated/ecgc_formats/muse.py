@@ -70,13 +70,13 @@ class Test(documents.Element):
     analysis: str | None = None
     edit_time: str | None = None
     edit_date: str | None = None
-    reader_last_name: str | None = None
-    reader_first_name: str | None = None
+    reasons: list[str] = dataclasses.field(default_factory=list)
     referrer_last_name: str | None = None
     referrer_first_name: str | None = None
+    reader_last_name: str | None = None
+    reader_first_name: str | None = None
     technician_last_name: str | None = None
     technician_first_name: str | None = None
-    reasons: list[str] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -382,13 +382,13 @@ _TEST_MEMBERS = documents.Members(
     documents.Member("analysis", "AnalysisSoftwareVersion", documents.TEXT),
     documents.Member("edit_time", "EditTime", documents.TEXT),
     documents.Member("edit_date", "EditDate", documents.TEXT),
-    documents.Member("reader_last_name", "OverreaderLastName", documents.TEXT),
-    documents.Member("reader_first_name", "OverreaderFirstName", documents.TEXT),
+    documents.Member("reasons", "TestReason", documents.TEXT, repeats=True),
     documents.Member("referrer_last_name", "ReferringMDLastName", documents.TEXT),
     documents.Member("referrer_first_name", "ReferringMDFirstName", documents.TEXT),
+    documents.Member("reader_last_name", "OverreaderLastName", documents.TEXT),
+    documents.Member("reader_first_name", "OverreaderFirstName", documents.TEXT),
     documents.Member("technician_last_name", "AcquisitionTechLastName", documents.TEXT),
     documents.Member("technician_first_name", "AcquisitionTechFirstName", documents.TEXT),
-    documents.Member("reasons", "TestReason", documents.TEXT, repeats=True),
 )
 _MEASUREMENTS_MEMBERS = documents.Members(
     _SYNTAX,
@@ -428,7 +428,7 @@ _FRAGMENT_MEMBERS = documents.Members(
     _SYNTAX,
     Fragment,
     documents.Member("ends_line", "StmtFlag[.=ENDSLINE]", documents.TEXT),
-    documents.Member("text", "StmtText", documents.TEXT),
+    documents.Member("text", "StmtText", documents.TEXT, mandatory=True),
 )
 _DIAGNOSIS_MEMBERS = documents.Members(
     _SYNTAX,
@@ -883,13 +883,13 @@ def _write_test(record: model.Record) -> Test:
         edit_date=documents.fit_text(date_text_codec.encode(record.report.date, pattern="MM-DD-YYYY"))
         if record.report.date is not None
         else None,
-        reader_last_name=documents.fit_text(staff.confirming_physician),
-        referrer_last_name=documents.fit_text(staff.referring_physician),
-        technician_last_name=documents.fit_text(staff.technician),
         reasons=wire.fitting(
             lambda _, referral_reason: wire.need(documents.fit_text(referral_reason), "test.reasons[]"),
             record.patient.referral_reasons,
         ),
+        referrer_last_name=documents.fit_text(staff.referring_physician),
+        reader_last_name=documents.fit_text(staff.confirming_physician),
+        technician_last_name=documents.fit_text(staff.technician),
     )
 
 
@@ -956,8 +956,8 @@ def _write_median(median: wire.Signal, filters: model.Filters) -> Waveform:
     return Waveform(
         rate=wire.S8.need(median.rate_hz, "median.rate"),
         exponent=0,
-        highpass=wire.S8.fit(filters.highpass_hz * 100) if filters.highpass_hz is not None else None,
-        lowpass=wire.S8.fit(filters.lowpass_hz),
+        highpass=wire.S8.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
+        lowpass=wire.S8.fit_or(filters.lowpass_hz, 0),
         notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
         leads=[
             _write_lead(gain_uv, lead, baseline, row)
@@ -972,8 +972,8 @@ def _write_rhythm(rhythm: wire.Signal, filters: model.Filters) -> Waveform:
     return Waveform(
         rate=wire.S8.need(rhythm.rate_hz, "rhythm.rate"),
         exponent=0,
-        highpass=wire.S8.fit(filters.highpass_hz * 100) if filters.highpass_hz is not None else None,
-        lowpass=wire.S8.fit(filters.lowpass_hz),
+        highpass=wire.S8.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
+        lowpass=wire.S8.fit_or(filters.lowpass_hz, 0),
         notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
         leads=[
             _write_lead(gain_uv, lead, baseline, row)

@@ -238,6 +238,10 @@ class Beat(documents.Element):
     """The type `beat` of the spec."""
 
     name: str | None = None
+    pr: int | None = None
+    qrs_onset: int | None = None
+    qrs: int | None = None
+    qt: int | None = None
     samples: wire.Array | None = None
     duration: int | None = None
     samples_1_03: wire.Array | None = dataclasses.field(default=None, compare=False)
@@ -659,6 +663,10 @@ _BEAT_MEMBERS = documents.Members(
     _SYNTAX,
     Beat,
     documents.Member("name", "@leadname", documents.TEXT),
+    documents.Member("pr", "print", documents.INTEGER, mandatory=True),
+    documents.Member("qrs_onset", "qonset", documents.INTEGER, mandatory=True),
+    documents.Member("qrs", "qrsdur", documents.INTEGER, mandatory=True),
+    documents.Member("qt", "qtint", documents.INTEGER, mandatory=True),
     documents.Member("samples", "waveform", documents.Packed("<i2")),
     documents.Member("duration", "waveform/@duration", documents.INTEGER),
     documents.Member("samples_1_03", ".", documents.Packed("<i2"), read_only=True),

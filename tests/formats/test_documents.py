@@ -207,3 +207,9 @@ def test_aecg_applies_origin_and_scale_in_their_own_units(record):
 def test_the_extension_xml_does_not_say_which_format(record, tmp_path):
     with pytest.raises(ecgc.EcgError, match="aecg, cardiosoft, muse, schiller, sierra"):
         ecgc.write(record, tmp_path / "a.xml")
+
+
+def test_bytes_that_are_not_utf_8_are_read_as_windows_1252_with_a_warning(record):
+    copy = ecgc.read(written(record, "muse").replace(b"Simulated<", "Иванов ".encode() + b"\x8a\xfc<"))
+    assert copy.patient.last_name == "Иванов Šü"
+    assert ["not valid UTF-8" in flaw for flaw in copy.warnings] == [True]

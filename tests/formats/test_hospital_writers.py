@@ -95,6 +95,14 @@ def test_aecg_validates_against_its_schema(name):
 
 
 @pytest.mark.parametrize("name", TWELVE_LEADS)
+@pytest.mark.parametrize(
+    ("target", "xsd"), [("muse", "restecg.xsd"), ("sierra", "SierraECGSchema_1_04_01.xsd")]
+)
+def test_muse_and_sierra_validate_against_their_schemas(name, target, xsd):
+    schema(f"{target}/schema/{xsd}").assertValid(etree.fromstring(written(source(name), target)[0]))
+
+
+@pytest.mark.parametrize("name", TWELVE_LEADS)
 def test_ecgdatakit_reads_our_muse(name, tmp_path):
     record, path = source(name), tmp_path / "out.xml"
     ecgc.write(record, path, "muse")

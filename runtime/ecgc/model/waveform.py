@@ -20,6 +20,8 @@ Counts = NDArray[np.integer[Any]]
 Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected"]
 
 _MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
+# Far beyond any recording, and small enough that no arithmetic on samples overflows.
+_MOST_GAIN, _MOST_OFFSET = 1e100, 1e18
 
 
 class Channel(Part):
@@ -37,10 +39,10 @@ class Channel(Part):
     def __post_init__(self) -> None:
         if type(self.lead) is not Lead:
             object.__setattr__(self, "lead", Lead(self.lead))
-        if self.gain is not None and not (math.isfinite(self.gain) and self.gain != 0):
+        if self.gain is not None and not 1 / _MOST_GAIN < abs(self.gain) < _MOST_GAIN:
             raise EcgError(f"the gain of lead {self.lead} must be finite and not zero, not {self.gain}")
-        if not math.isfinite(self.baseline):
-            raise EcgError(f"the baseline of lead {self.lead} must be finite, not {self.baseline}")
+        if not abs(self.baseline) < _MOST_OFFSET:
+            raise EcgError(f"the baseline of lead {self.lead} must be a possible count, not {self.baseline}")
 
     @property
     def gain_uv(self) -> float | None:
@@ -100,6 +102,8 @@ class Waveform(Part):
             raise EcgError(f"digital has {len(digital)} rows for {len(self.channels)} channels")
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise EcgError(f"rate_hz must be above zero, not {self.rate_hz}")
+        if not abs(self.start_s * self.rate_hz) < _MOST_OFFSET:
+            raise EcgError(f"start_s must be a possible time, not {self.start_s}")
         if digital.flags.writeable:
             digital = digital.copy()
             digital.flags.writeable = False

@@ -53,11 +53,9 @@ def as_utf_8(data: bytes, warn: Warn) -> bytes:
         if "2022" not in declared and (data.isascii() or _is_utf_8(data)):
             return data
         if declared.startswith(_UNICODE):
-            warn("the file is not valid UTF-8, and was read as Windows-1252")
-        is_western = declared.startswith(_UNICODE) or re.fullmatch(
-            r"iso[-_]?8859-1|latin-?1|(windows-|cp)1252", declared
-        )
-        if is_western:
+            warn("the file is not valid UTF-8; what is not was read as Windows-1252")
+            return data.decode(errors="surrogateescape").translate(_STRAY_BYTES).encode()
+        if re.fullmatch(r"iso[-_]?8859-1|latin-?1|(windows-|cp)1252", declared):
             return data.decode("latin-1").translate(_WINDOWS_1252).encode()
         encoding = declared
     try:
@@ -77,3 +75,4 @@ def _is_utf_8(data: bytes) -> bool:
 
 
 _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+_STRAY_BYTES = {0xDC00 + byte: _WINDOWS_1252.get(byte, chr(byte)) for byte in range(0x80, 0x100)}

@@ -72,7 +72,9 @@ class _Editor:
             if member.essential:
                 raise ValueError("cannot be left out")
             if is_new:
-                if member.mandatory and not trails:
+                if member.mandatory and where.attribute:
+                    self.document.put(self.create(element, where), where.attribute, "")
+                elif member.mandatory and not trails:
                     self.create(element, where, empty=True)
                 return
         if is_new and member.repeats:
