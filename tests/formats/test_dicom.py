@@ -2,6 +2,7 @@
 
 import io
 import struct
+import subprocess
 import zlib
 
 import numpy as np
@@ -11,7 +12,7 @@ import ecgc
 from ecgc.model import UnsupportedError
 from ecgc.wire.documents import data_elements
 from ecgc_formats import dicom
-from support import oracle, paths
+from support import corpus_file, oracle, paths, tool
 
 IMPLICIT, EXPLICIT, DEFLATED, BIG = (f"1.2.840.10008.1.2{end}" for end in ("", ".1", ".1.99", ".2"))
 CLASS = "1.2.840.10008.5.1.4.1.1.9.1."
@@ -189,3 +190,14 @@ def test_counts_beyond_16_bits_are_kept_or_requantised_but_never_clipped():
     np.testing.assert_allclose(microvolts(narrow.getvalue()), [0, 1, 10**6], atol=16)
     with pytest.raises(ecgc.EcgError, match="strict"):
         ecgc.write(record, io.BytesIO(), "dicom", strict=True)
+
+
+@pytest.mark.parametrize(
+    "flags", ["+ti -e +g", "+te -e", "+te +g +p 256 16", "+tb -e", "+td +g", "+ti -F"]
+)
+def test_a_real_file_as_dcmtk_recodes_it(flags, tmp_path):
+    original, recoded = corpus_file("dicom/mortara_eli250_12lead.dcm"), tmp_path / "recoded"
+    subprocess.run([tool("dcmconv", "dcmtk"), *flags.split(), original, recoded], check=True)
+    assert ecgc.read(recoded, strict=True) == ecgc.read(original)
+    if "+td" not in flags:
+        assert dicom.build(dicom.parse(recoded.read_bytes())) == recoded.read_bytes()

@@ -88,11 +88,14 @@ def test_full_scale_samples_are_exact():
     assert (losses, copy.rhythm) == ([], record.rhythm)
 
 
-def test_a_lead_too_long_for_huffman_is_written_plain_and_a_longer_one_refused():
+def test_a_lead_too_long_for_huffman_is_written_plain_and_a_longer_one_cut():
     noise = np.random.default_rng(0).integers(-8000, 8000, (1, 32768))
     assert through(Record.from_array(noise[:, 1:], 500, ["I"]))[1] == []
     with pytest.raises(EcgError, match=r"len_leads\[0\].*too long for SCP-ECG"):
-        through(Record.from_array(noise, 500, ["I"]))
+        ecgc.write(Record.from_array(noise, 500, ["I"]), io.BytesIO(), "scp", strict=True)
+    copy, losses, _ = through(Record.from_array(noise, 500, ["I"]))
+    assert losses[0] == "rhythm.num_samples: 32768 became 32500: 65 of 65.536 s kept"
+    np.testing.assert_array_equal(copy.rhythm.microvolts(), noise[:, :32500])
 
 
 def test_leads_that_start_and_end_at_different_times():

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import io
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,10 +17,12 @@ from ecgc.io.sources import companion_path, open_source
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.checks import check_types
 from ecgc.model.compare import losses
+from ecgc.model.errors import TooLongError
 from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.formats import HEAD_BYTES, Setting
 
 Target = str | os.PathLike[str] | BinaryIO
+Encoded = tuple[dict[Companion | None, Writer], Record]
 
 
 def write(
@@ -46,7 +50,13 @@ def write(
     for companion in found.companions:
         if path and path.suffix.lower() == companion.extension:
             options = {**companion.options, **options}
-    writers, copy = _encode(found, record, options, with_companions=path is not None)
+    encode = functools.partial(_encode, found, options=options, with_companions=path is not None)
+    try:
+        writers, copy = encode(record)
+    except TooLongError:
+        if strict or not (shortened := _longest_start(record, encode)):
+            raise
+        writers, copy = shortened
     lost = losses(record, copy, found.holds)
     if path is None:
         beside = {
@@ -86,14 +96,14 @@ def _format_for(target: Target, path: Path | None, name: str | None) -> Format[A
 
 def _encode(
     format: Format[Any], record: Record, options: Mapping[str, Setting], *, with_companions: bool
-) -> tuple[dict[Companion | None, Writer], Record]:
+) -> Encoded:
     """Return the files, and the record that they hold."""
     offered = {option.name: option for option in format.options}
     if stray := sorted(options.keys() - offered.keys()):
         known = f"its options are {', '.join(offered)}" if offered else "it has none"
         raise OptionError(f"writing has no option {stray[0]!r}; {known}", format=format.name)
 
-    def attempt(settings: Mapping[str, Setting]) -> tuple[dict[Companion | None, Writer], Record]:
+    def attempt(settings: Mapping[str, Setting]) -> Encoded:
         trees: dict[Companion | None, Any] = (
             format.trees(record, settings)
             if with_companions
@@ -111,6 +121,18 @@ def _encode(
             with contextlib.suppress(WriteError):
                 return attempt({**options, **fallbacks})
         raise error
+
+
+def _longest_start(record: Record, encode: Callable[[Record], Encoded]) -> Encoded | None:
+    """Encode as many whole seconds as fit. That may depend on the samples, so it is found by trying."""
+    best, fits, too_long = None, 0, math.ceil(record.rhythm.duration_s)
+    while too_long - fits > 1:
+        seconds = min(2 * fits + 1, (fits + too_long) // 2)
+        try:
+            best, fits = encode(record.window(0, seconds)), seconds
+        except EcgError:
+            too_long = seconds
+    return best
 
 
 def _stale_companions(

@@ -99,7 +99,10 @@ def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set
         and (old.digital[:, :skipped] == old.missing).all()
     ):
         old = old.window(skipped, old.num_samples)
-    for name in ("start_s", "num_samples", "qrs_zones"):
+    if new.num_samples != old.num_samples:
+        kept_s = f"{new.duration_s:g} of {old.duration_s:g} s"
+        yield Loss(f"{path}.num_samples", f"{old.num_samples} became {new.num_samples}: {kept_s} kept")
+    for name in ("start_s", "qrs_zones"):
         yield from _compare(f"{path}.{name}", getattr(old, name), getattr(new, name), held)
     yield from _compare_samples(path, old, new, pairs)
 

@@ -46,6 +46,10 @@ class WriteError(EcgError):
     """A record or tree cannot be stored in the target format."""
 
 
+class TooLongError(WriteError):
+    """A length or count is more than the format can store, so a shorter recording may fit."""
+
+
 class OptionError(EcgError):
     """An option is unknown, has a bad value, or cannot be honoured for this record."""
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import Channel, Waveform, WriteError
+from ecgc.model.errors import TooLongError
 from ecgc.model.waveform import Counts
 from ecgc.wire.signals import Signal, SignalLimits, samples_in
 
@@ -139,10 +140,7 @@ def _fitted_length(waveform: Waveform, limits: SignalLimits, rate_hz: float, nam
     if length < limits.min_samples:
         raise WriteError(f"has {length} samples; the format needs at least {limits.min_samples}", path=name)
     if limits.max_samples is not None and length > limits.max_samples:
-        reason = (
-            f"has {length} samples per lead; the format holds {limits.max_samples}, so write a shorter window"
-        )
-        raise WriteError(reason, path=name)
+        raise TooLongError(f"has {length} samples per lead; the format holds {limits.max_samples}", path=name)
     if limits.whole_ms and samples_in(round(1000 * length / rate_hz), rate_hz) != length:
         return waveform.window(0, samples_in(math.floor(1000 * length / rate_hz), rate_hz))
     return waveform

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgc.model import WriteError
+from ecgc.model.errors import TooLongError, WriteError
 from ecgc.wire import text as text_fields
 from ecgc.wire.checksums import ALGORITHMS
 from ecgc.wire.log import clean
@@ -21,6 +21,12 @@ _CHUNK_BYTES = 1 << 22
 
 def misfit(path: str, reason: str) -> WriteError:
     return WriteError(reason, path=clean(path))
+
+
+def _unfit_number(path: str, reason: str, value: object) -> WriteError:
+    """What comes from a record has been fitted to its field, so a number too large is a length or count."""
+    is_too_large = isinstance(value, int) and value > 0
+    return TooLongError(reason, path=clean(path)) if is_too_large else misfit(path, reason)
 
 
 class Writer:
@@ -59,7 +65,7 @@ class Writer:
         except (struct.error, OverflowError):
             for slot, value in zip(run.slots, values, strict=True):
                 if reason := run.misfit(slot, value):
-                    raise misfit(f"{path}.{slot.label}", reason) from None
+                    raise _unfit_number(f"{path}.{slot.label}", reason, value) from None
             raise
 
     def pack_available(self, run: Run, path: str, *values: object) -> None:
@@ -173,7 +179,7 @@ def _size(segment: bytearray | NDArray[Any]) -> int:
 
 def _packed(run: Run, value: object, path: str) -> bytes:
     if reason := run.misfit(run.slots[0], value):
-        raise misfit(path, reason)
+        raise _unfit_number(path, reason, value)
     return run.struct.pack(value)
 
 
