@@ -192,9 +192,7 @@ def test_counts_beyond_16_bits_are_kept_or_requantised_but_never_clipped():
         ecgc.write(record, io.BytesIO(), "dicom", strict=True)
 
 
-@pytest.mark.parametrize(
-    "flags", ["+ti -e +g", "+te -e", "+te +g +p 256 16", "+tb -e", "+td +g", "+ti -F"]
-)
+@pytest.mark.parametrize("flags", ["+ti -e +g", "+te -e", "+te +g +p 256 16", "+tb -e", "+td +g", "+ti -F"])
 def test_a_real_file_as_dcmtk_recodes_it(flags, tmp_path):
     original, recoded = corpus_file("dicom/mortara_eli250_12lead.dcm"), tmp_path / "recoded"
     subprocess.run([tool("dcmconv", "dcmtk"), *flags.split(), original, recoded], check=True)
