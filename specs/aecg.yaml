@@ -76,6 +76,7 @@ types:
       - {id: family, at: name/family, bind: last_name}
       - {id: suffix, at: name/suffix, bind: name_suffix}
       - {id: whole_name, doc: "Most producers give only this, and often initials.", at: name, view: true, bind: last_name}
+      - {id: own_id, doc: "Mindray's, outside the schema.", at: PatientID, view: true, bind: id}
       - {id: sex, at: administrativeGenderCode, type: sex, bind: sex}
       - {id: birth_date, at: birthTime/@value, via: [{codec: date_text, pattern: '"YYYYMMDD"'}], bind: birth_date}
       - {id: race, at: raceCode, type: race, write_if: 'race in ["caucasian", "black", "asian"]', bind: race}
@@ -265,9 +266,9 @@ types:
       - {id: qtc, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_TIME_PD_QTc]/annotation", type: interval, bind: qtc_ms}
       - {id: bazett, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_TIME_PD_QTcB]/annotation", type: interval, write_if: present(qtc_ms) and qtc_formula == "bazett", bind: qtc_ms}
       - {id: fridericia, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_TIME_PD_QTcF]/annotation", type: interval, write_if: present(qtc_ms) and qtc_formula == "fridericia", bind: qtc_ms}
-      - {id: p_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_P_FRONT]/annotation", type: axis, bind: p_axis_deg}
-      - {id: qrs_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_QRS_FRONT]/annotation", type: axis, bind: qrs_axis_deg}
-      - {id: t_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_T_FRONT]/annotation", type: axis, bind: t_axis_deg}
+      - {id: p_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_P_FRONT|MINDRAY_ECG_P_AXIS]/annotation", type: axis, bind: p_axis_deg}
+      - {id: qrs_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_QRS_FRONT|MINDRAY_ECG_QRS_AXIS]/annotation", type: axis, bind: qrs_axis_deg}
+      - {id: t_axis, at: "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_T_FRONT|MINDRAY_ECG_T_AXIS]/annotation", type: axis, bind: t_axis_deg}
     binding:
       - {value: '"bazett"', bind: {to: qtc_formula, if: present(bazett.value) and not qtc.value != bazett.value}}
       - {value: '"fridericia"', bind: {to: qtc_formula, if: present(fridericia.value) and not qtc.value != fridericia.value}}

@@ -59,6 +59,8 @@ class Person(documents.Element):
     suffix: str | None = None
     whole_name: str | None = dataclasses.field(default=None, compare=False)
     """Most producers give only this, and often initials. Only read."""
+    own_id: str | None = dataclasses.field(default=None, compare=False)
+    """Mindray's, outside the schema. Only read."""
     sex: Sex | None = None
     birth_date: str | None = None
     race: Race | None = None
@@ -497,6 +499,7 @@ _PERSON_MEMBERS = documents.Members(
     documents.Member("family", "name/family", documents.TEXT),
     documents.Member("suffix", "name/suffix", documents.TEXT),
     documents.Member("whole_name", "name", documents.TEXT, read_only=True),
+    documents.Member("own_id", "PatientID", documents.TEXT, read_only=True),
     documents.Member("sex", "administrativeGenderCode", _SEX_MEMBERS),
     documents.Member("birth_date", "birthTime/@value", documents.TEXT),
     documents.Member("race", "raceCode", _RACE_MEMBERS),
@@ -720,17 +723,20 @@ _MEASURED_MEMBERS = documents.Members(
     ),
     documents.Member(
         "p_axis",
-        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_P_FRONT]/annotation",
+        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_P_FRONT|MI"
+        "NDRAY_ECG_P_AXIS]/annotation",
         _AXIS_MEMBERS,
     ),
     documents.Member(
         "qrs_axis",
-        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_QRS_FRONT]/annotation",
+        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_QRS_FRONT|"
+        "MINDRAY_ECG_QRS_AXIS]/annotation",
         _AXIS_MEMBERS,
     ),
     documents.Member(
         "t_axis",
-        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_T_FRONT]/annotation",
+        "subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_ANGLE_T_FRONT|MI"
+        "NDRAY_ECG_T_AXIS]/annotation",
         _AXIS_MEMBERS,
     ),
 )
@@ -1088,7 +1094,10 @@ def _read_patient(tree: Aecg, log: wire.Log) -> model.Patient:
     sex = person.sex if person is not None else None
     race = person.race if person is not None else None
     return model.Patient(
-        id=tree.assignment.id if tree.assignment is not None else None,
+        id=wire.first_given(
+            tree.assignment.id if tree.assignment is not None else None,
+            person.own_id if person is not None else None,
+        ),
         last_name=wire.first_given(
             person.family if person is not None else None, person.whole_name if person is not None else None
         ),

@@ -11,7 +11,7 @@ import pytest
 import ecgc
 from ecgc.datasets.simulator import simulate
 from ecgc.model.compare import losses
-from ecgc_formats import aecg, muse
+from ecgc_formats import aecg, muse, sierra
 from support import corpus_file, corpus_names, format_module, paths
 
 XML_FORMATS = ("aecg", "cardiosoft", "muse", "schiller", "sierra")
@@ -213,3 +213,15 @@ def test_bytes_that_are_not_utf_8_are_read_as_windows_1252_with_a_warning(record
     copy = ecgc.read(written(record, "muse").replace(b"Simulated<", "Иванов ".encode() + b"\x8a\xfc<"))
     assert copy.patient.last_name == "Иванов Šü"
     assert ["not valid UTF-8" in flaw for flaw in copy.warnings] == [True]
+
+
+def test_sierra_without_compression_has_one_lead_after_another(record):
+    tree = sierra.parse(written(record, "sierra"))
+    tree.signal.compression, tree.signal.data = None, record.rhythm.digital.astype("<i2").tobytes()
+    assert ecgc.read(sierra.build(tree)).rhythm.digital.tolist() == record.rhythm.digital.tolist()
+
+
+def test_comments_and_cdata_do_not_change_a_text(record):
+    data = written(record, "aecg")
+    spelled = data.replace(b"Simulated<", b"<!--a-->Sim<!--b--> <?c?><![CDATA[ulated]]><")
+    assert ecgc.read(spelled).patient.last_name == "Sim ulated"

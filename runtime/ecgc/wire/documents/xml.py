@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import binascii
-import copy
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -59,11 +58,7 @@ class Xml(Syntax):
                 "declares entities, which are never expanded",
                 data.count(b"\n", 0, data.find(b"<!ENTITY")) + 1,
             )
-        # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
-        # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
-        parser = etree.XMLParser(
-            encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True, huge_tree=True
-        )
+        parser = _parser(bare=True)
         start = data.lstrip(_WHITE_SPACE)
         try:
             root = etree.fromstring(start, parser)
@@ -83,20 +78,35 @@ class Xml(Syntax):
                 f"expected the root element {self.key_of(self.root)}, found {root.tag!s}",
                 root.sourceline or 1,
             )
-        omitted = "" if name.namespace else self.namespace
-        for element in root.iter("{}*") if omitted else ():
-            element.tag = f"{{{omitted}}}{element.tag!s}"
-        return _XmlDocument(root, omitted)
+        return _XmlDocument(root, "" if name.namespace else self.namespace, start)
 
     def new(self) -> Document:
         names: dict[Any, str] = {**({None: self.namespace} if self.namespace else {}), **self.prefixes}
-        return _XmlDocument(etree.Element(str(self.key_of(self.root)), nsmap=names), "", is_new=True)
+        return _XmlDocument(etree.Element(str(self.key_of(self.root)), nsmap=names), "", None)
+
+
+def _parser(*, bare: bool) -> etree.XMLParser:
+    """A bare tree has no indentation or comments, which makes it quicker to build and to free."""
+    # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
+    # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
+    return etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        huge_tree=True,
+        remove_blank_text=bare,
+        remove_comments=bare,
+        remove_pis=bare,
+    )
 
 
 class _XmlDocument(Document):
-    def __init__(self, root: Any, omitted: str, *, is_new: bool = False) -> None:
+    def __init__(self, root: Any, omitted: str, file: bytes | None) -> None:
         """`omitted` is the namespace that the file should have declared and did not."""
-        self.root, self._omitted, self._is_new = root, omitted, is_new
+        self.root, self._omitted, self._file = root, omitted, file
+        for element in root.iter("{}*") if omitted else ():
+            element.tag = f"{{{omitted}}}{element.tag}"
         self._originals: list[Any] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -139,9 +149,10 @@ class _XmlDocument(Document):
         return int(node.sourceline or 1)
 
     def copied(self) -> tuple[Document, dict[int, Any]]:
-        document = _XmlDocument(copy.deepcopy(self.root.getroottree()).getroot(), self._omitted)
-        document._originals = list(self.root.iter())
-        return document, dict(zip(map(id, document._originals), document.root.iter(), strict=True))
+        assert self._file is not None
+        document = _XmlDocument(etree.fromstring(self._file, _parser(bare=False)), self._omitted, self._file)
+        document._originals = list(self.root.iter("*"))
+        return document, dict(zip(map(id, document._originals), document.root.iter("*"), strict=True))
 
     def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
         if child is None:
@@ -186,7 +197,7 @@ class _XmlDocument(Document):
                 if name != self._omitted
             }
             etree.cleanup_namespaces(self.root, keep_ns_prefixes=filter(None, used))
-        if self._is_new:
+        if self._file is None:
             etree.indent(self.root)
         body: bytes = etree.tostring(self.root.getroottree(), encoding="utf-8", xml_declaration=False)
         return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body + b"\n"
