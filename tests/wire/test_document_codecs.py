@@ -67,7 +67,7 @@ def test_companded_samples_expand_as_g_711_says(code, data, values):
 )
 def test_spelled_integers_are_read_or_the_bad_one_is_counted(run, text, result):
     out = np.zeros(5, np.int32)
-    count = run(np.frombuffer(text.encode(), np.uint8), out)
+    count = run(np.frombuffer(f"{text} ".encode(), np.uint8), out)
     assert (out[:count].tolist() if count > 0 else count) == result
 
 

@@ -15,6 +15,7 @@ from ecgc.wire.kernels import Kernel
 
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LARGEST = (1 << 31) - 1
+_INDEX = (1 << 62) - 1
 
 
 class Scalar(ABC):
@@ -138,7 +139,7 @@ class Spelled(Scalar):
         self.separator = separator
 
     def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
-        raw = (document.text(node, attribute) or "").encode()
+        raw = f"{document.text(node, attribute) or ''} ".encode()
         out = np.empty(len(raw) // 2 + 1, np.int32)
         found = _PARSE.run(len(raw) // 2, np.frombuffer(raw, np.uint8), out)
         if found < 0:
@@ -150,32 +151,32 @@ class Spelled(Scalar):
 
 
 def _parse_integers(text: Any, out: Any) -> int:
-    """Return how many numbers there were, or minus the position of a bad one. An empty cell is bad."""
-    count = value = digits = sign = 0
+    """Return how many numbers there were, or minus the position of a bad one. An empty cell is bad.
+
+    The text must end in a space. Masking an index spares numba its test for a negative one.
+    """
+    count, at, end = 0, 0, len(text) - 1
     after_comma = True
-    for byte in text:
-        if 48 <= byte <= 57:
-            value = value * 10 + (byte - 48)
-            digits += 1
-            if value > _LARGEST + (sign < 0):
-                return -count - 1
-        elif byte <= 32 or byte == 44:
-            if digits and count < len(out):
-                out[count] = -value if sign < 0 else value
-                count += 1
-                value = digits = sign = 0
-                after_comma = False
-            if sign or (byte == 44 and after_comma):
-                return -count - 1
-            after_comma = after_comma or byte == 44
-        elif (byte == 45 or byte == 43) and not (digits or sign):
-            sign = -1 if byte == 45 else 1
-        else:
+    while at < end:
+        byte = text[at & _INDEX]
+        if byte <= 32:
+            at += 1
+            continue
+        if byte == 44 and not after_comma:
+            at, after_comma = at + 1, True
+            continue
+        negative = byte == 45
+        at += negative or byte == 43
+        first, value, byte = at, 0, text[at & _INDEX]
+        while 48 <= byte <= 57 and value <= _LARGEST:
+            value, at = value * 10 + (byte - 48), at + 1
+            byte = text[at & _INDEX]
+        after_comma = byte == 44
+        if at == first or value > _LARGEST + negative or count >= len(out) or not (after_comma or byte <= 32):
             return -count - 1
-    if digits and count < len(out):
-        out[count] = -value if sign < 0 else value
-        return count + 1
-    return -count - 1 if sign else count
+        out[count & _INDEX] = -value if negative else value
+        count, at = count + 1, at + 1
+    return count
 
 
 _PARSE = Kernel(_parse_integers)
