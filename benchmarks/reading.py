@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,12 @@ from harness import Result, corpus, print_results, race
 
 import ecgc
 
+_NO_PEER = ("xa_curve_ecg.dcm",)
+# pydicom leaves big-endian samples unswapped and millivolts unconverted; ecgdatakit ignores a baseline.
+_PEER_DIFFERS = (
+    *("derived_big_endian.dcm", "ge_maclab_deflated.dcm", "ge_maclab_hemodynamic.dcm"),
+    "ecghelper_12lead_mv.xml",
+)
 _DICOM_METADATA = (
     *("PatientName", "PatientID", "PatientBirthDate", "PatientSex"),
     *("AcquisitionDateTime", "Manufacturer", "ManufacturerModelName"),
@@ -54,27 +61,27 @@ def with_pydicom(path: Path) -> Any:
 WARM: tuple[tuple[str, str, Callable[[Path], Any], float | None], ...] = (
     ("scp/toolkit-example.scp", "ecgdatakit", with_ecgdatakit, 30),
     ("ishne/ECG_P28.01.ecg", "ecgdatakit", with_ecgdatakit, 3),
-    ("dicom/mortara_eli250_12lead.dcm", "pydicom", with_pydicom, 4),
-    ("dicom/mortara_eli250_12lead.dcm", "pydicom, samples only", with_pydicom_samples_only, None),
-    ("dicom/ge_mv360_muse.dcm", "pydicom", with_pydicom, 4),
-    ("dicom/philips_pagewriter_tc.dcm", "pydicom", with_pydicom, 4),
-    ("dicom/toolkit_12lead_implicit.dcm", "pydicom", with_pydicom, 4),
-    ("aecg/contec_8000g.xml", "ecgdatakit", with_ecgdatakit, 4),
-    ("aecg/hl7_example.xml", "ecgdatakit", with_ecgdatakit, 4),
-    ("muse/muse9_mac55.xml", "ecgdatakit", with_ecgdatakit, 2.5),
-    ("sierra/v10401_tc.xml", "ecgdatakit", with_ecgdatakit, 10),
+    ("dicom/*.dcm", "pydicom", with_pydicom, 4),
+    ("dicom/*.dcm", "pydicom, samples only", with_pydicom_samples_only, None),
+    ("aecg/*.xml", "ecgdatakit", with_ecgdatakit, 4),
+    ("muse/*.xml", "ecgdatakit", with_ecgdatakit, 2.5),
+    ("sierra/*.xml", "ecgdatakit", with_ecgdatakit, 10),
 )
 
 
 def results() -> Iterator[Result]:
-    for name, peer, theirs, floor in WARM:
-        path = corpus() / name
-        ours = with_ecgc(path)
-        # ecgdatakit adds the limb leads that a file does not store, and sorts them.
-        assert all(any(np.allclose(lead, other) for other in theirs(path)) for lead in ours), name
-        yield Result(
-            f"`{name}`", peer, *race(partial(with_ecgc, path), partial(theirs, path), turns=20), floor
-        )
+    for pattern, peer, theirs, floor in WARM:
+        for path in sorted(corpus().glob(pattern)):
+            if path.name in _NO_PEER:
+                continue
+            if path.name not in _PEER_DIFFERS:
+                # ecgdatakit adds the limb leads that a file does not store, and sorts them.
+                others = theirs(path)
+                assert all(any(np.allclose(lead, other) for other in others) for lead in with_ecgc(path)), (
+                    path
+                )
+            times = race(partial(with_ecgc, path), partial(theirs, path), turns=20)
+            yield Result(f"`{path.parent.name}/{path.name}`", peer, *times, floor)
     one, other = (
         partial(subprocess.run, [sys.executable, "-c", code, corpus() / WARM[0][0]], check=True)
         for code in (_OURS_IN_A_NEW_PROCESS, _THEIRS_IN_A_NEW_PROCESS)
@@ -83,4 +90,5 @@ def results() -> Iterator[Result]:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # the peers remark on some files at every call
     sys.exit(not print_results(results()))

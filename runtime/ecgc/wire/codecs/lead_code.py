@@ -7,19 +7,13 @@ from collections.abc import Sequence
 from ecgc.model import Lead
 
 _LAST_CODE = 184
+_LEADS = {str(code): Lead.from_code(code) for code in range(1, _LAST_CODE + 1)}
 
 
 def decode(text: str, *, prefixes: Sequence[str]) -> str | None:
     for prefix in prefixes:
-        number = text.removeprefix(prefix)
-        if (
-            number != text
-            and number.isascii()
-            and number.isdigit()
-            and len(number) < 4
-            and 0 < int(number) <= _LAST_CODE
-        ):
-            return Lead.from_code(int(number))
+        if text.startswith(prefix):
+            return _LEADS.get(text[len(prefix) :].lstrip("0"))
     return None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import struct
 import zlib
@@ -20,7 +21,7 @@ from ecgc.wire.documents.element_coding import (
     new_sequence,
     tag_name,
 )
-from ecgc.wire.documents.syntax import Document, Index, Syntax
+from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
 from ecgc.wire.log import Log
 from ecgc.wire.reader import Reader, as_bytes
 
@@ -56,7 +57,7 @@ _META_END = 0x00030000
 _COPY_BELOW_BYTES = 1 << 22
 _ENTRY = re.compile(r"([0-9A-F]{2}(?:[0-9A-F]{2}|xx))(?:,([0-9A-F]{4}) ([A-Z]{2}))?")
 _ESCAPE = re.compile(rb"\x1b[$()\-][()]?[@-~]")
-_ESCAPE_BYTE = 0x1B
+_ESCAPE_BYTE, _UNDERSCORE_BYTE = b"\x1b_"
 _NOTHING: Index = {}
 _FEW_WHOLE_NUMBERS = {
     (vr, count * struct.calcsize(f"<{code}")): struct.Struct(f"<{count}{code}").unpack
@@ -67,6 +68,10 @@ _FEW_WHOLE_NUMBERS = {
 
 
 class DataElements(Syntax):
+    spelling = Spelling(
+        decimal="(found if (found := document.plain_decimal({node})) is not None else {otherwise})"
+    )
+
     def __init__(
         self,
         dictionary: Mapping[str, str],
@@ -217,6 +222,16 @@ class _DataSet(Document):
         if vr == b"PN":  # a name may follow again in other scripts
             text = next((spelling for spelling in text.split("=") if spelling.strip("^ \0")), "")
         return text.strip(" \0\t\r\n") or None
+
+    def plain_decimal(self, node: Any) -> float | None:
+        """A node's number if it is simply one finite decimal, and otherwise None."""
+        if type(node) is not list or node[0] != b"DS" or _UNDERSCORE_BYTE in node[1]:
+            return None
+        try:
+            value = float(node[1])
+        except ValueError:
+            return None
+        return value if math.isfinite(value) else None
 
     def whole_numbers(self, node: Any) -> tuple[int, ...] | None:
         unpack = _FEW_WHOLE_NUMBERS.get((node[0], len(node[1]))) if type(node) is list else None

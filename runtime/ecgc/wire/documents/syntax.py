@@ -18,6 +18,7 @@ class Spelling(NamedTuple):
     text: str = "document.text({node}, None)"
     attribute: str = "document.text({node}, {attribute})"
     integer: str = "(found[0] if (found := document.whole_numbers({node})) else {otherwise})"
+    decimal: str = "{otherwise}"
     has_children: str = "document.index({node})"
     key: str = ""
     """A child's key, if a node is iterated over. If not, a node below the root is its own index."""

@@ -16,7 +16,7 @@ from typing import Any
 from ecgc.wire.documents.members import Member, Members
 from ecgc.wire.documents.paths import Path, Test
 from ecgc.wire.documents.routes import Route
-from ecgc.wire.documents.scalars import INTEGER, TEXT, Scalar
+from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
 from ecgc.wire.documents.syntax import Document
 
 Unrolled = Callable[[Document, Any], Any]
@@ -179,8 +179,9 @@ class _Source:
         else:
             blanks = frozenset() if member.essential else self.shape.syntax.no_value
             read = f"value(document, {node}, {', '.join(map(self.given, (attribute, content, blanks)))})"
-            if content is INTEGER and not attribute:
-                read = self.spell.integer.format(node=node, otherwise=read)
+            if content in (INTEGER, DECIMAL) and not attribute:
+                form = self.spell.integer if content is INTEGER else self.spell.decimal
+                read = form.format(node=node, otherwise=read)
         if member.is_list:
             self.add(f"if (item := {read}) is not None: {name}.append(item)")
         else:
