@@ -280,7 +280,11 @@ pipelines:
     to: rhythm.rows
     steps:
       - either:
-          - {if: compressed, codec: lzw_chunks, leads: rhythm.num_leads, samples: round(signal.duration * rhythm.rate_hz / 1000)}
+          - if: compressed
+            codec: lzw_chunks
+            leads: rhythm.num_leads
+            samples: round(signal.duration * rhythm.rate_hz / 1000)
+            at_least: round((signal.duration - 1) * rhythm.rate_hz / 1000)
           - {codec: consecutive_rows, leads: rhythm.num_leads}
       - {if: compressed, codec: limb_residuals}
 

@@ -330,6 +330,7 @@ def to_record(tree: Sierra) -> model.Record:
                     tree.signal.data,
                     leads=rhythm.num_leads,
                     samples=round(tree.signal.duration * rhythm.rate_hz / 1000),
+                    at_least=round((tree.signal.duration - 1) * rhythm.rate_hz / 1000),
                     warn=log.at("signal.data"),
                 )
             else:

@@ -31,17 +31,17 @@ rows_of_16_bits = st.integers(3, 40).flatmap(
 @given(rows_of_16_bits)
 def test_xli_gives_back_any_16_bit_samples(rows):
     data = lzw_chunks.encode(limb_residuals.encode([np.array(row, np.int16) for row in rows]))
-    residuals = lzw_chunks.decode(data, leads=len(rows), samples=len(rows[0]), warn=pytest.fail)
+    residuals = lzw_chunks.decode(data, leads=len(rows), samples=len(rows[0]), at_least=3, warn=pytest.fail)
     assert [row.tolist() for row in limb_residuals.decode(residuals)] == rows
 
 
 def test_xli_that_is_short_or_damaged_says_so():
     data, warnings = lzw_chunks.encode([np.arange(100, dtype=np.int16)]), []
-    assert len(lzw_chunks.decode(data, leads=1, samples=200, warn=warnings.append)[0]) == 100
+    assert len(lzw_chunks.decode(data, leads=1, samples=200, at_least=199, warn=warnings.append)[0]) == 100
     assert warnings == ["1 leads hold fewer than the 200 samples of the duration, down to 100"]
     for damaged, message in ((data[:10], "remain"), (data[:8] + b"\xf0" + data[9:], "not defined")):
         with pytest.raises(ReadError, match=message):
-            lzw_chunks.decode(damaged, leads=1, samples=100, warn=pytest.fail)
+            lzw_chunks.decode(damaged, leads=1, samples=100, at_least=99, warn=pytest.fail)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import dataclasses
 import datetime
 import json
 import math
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +15,12 @@ import click
 
 def harmless(text: object) -> str:
     """Spell out control characters, so that a file's text cannot steer the terminal."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
+    return "".join(c if _is_harmless(c) else c.encode("unicode_escape").decode() for c in str(text))
+
+
+def _is_harmless(character: str) -> bool:
+    """Spaces of every width, and the joiners that some scripts are written with, are text too."""
+    return character.isprintable() or unicodedata.category(character) == "Zs" or character in "\u200c\u200d"
 
 
 def report(kind: str, message: str) -> None:

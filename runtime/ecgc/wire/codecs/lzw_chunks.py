@@ -23,13 +23,11 @@ _CODE_BITS = 10
 _END = (1 << _CODE_BITS) - 1
 _BIAS = 64
 _LEAST_CHUNKS = 16
-_ROUNDING_SAMPLES = 8
-"""What a duration in whole milliseconds can be out by, up to 16 kHz."""
 _BAD_CODE, _NO_END, _TOO_LONG = -1, -2, -3
 
 
-def decode(data: bytes, *, leads: int, samples: int, warn: Warn) -> list[Counts]:
-    """Return the first `leads` chunks, each of which should have so many samples."""
+def decode(data: bytes, *, leads: int, samples: int, at_least: int, warn: Warn) -> list[Counts]:
+    """Return the first `leads` chunks, each of about so many samples. A duration is rounded."""
     room = 2 * min(max(samples, 0) * 2 + 1024, len(data) * _END)
     check_expansion(leads * room // 4)
     stream, out, table = np.frombuffer(data, np.uint8), np.empty(room, np.uint8), np.empty(2 * _END, np.int64)
@@ -54,7 +52,7 @@ def decode(data: bytes, *, leads: int, samples: int, warn: Warn) -> list[Counts]
         words[2:3] = ((-first_error & 0xFFFF) ^ 0x8000) - 0x8000
         rows.append(words)
         at += size
-    if short := [len(row) for row in rows if len(row) < samples - _ROUNDING_SAMPLES]:
+    if short := [len(row) for row in rows if len(row) < at_least]:
         warn(
             f"{len(short)} leads hold fewer than the {samples} samples of the duration, down to {min(short)}"
         )
