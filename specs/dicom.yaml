@@ -525,6 +525,8 @@ types:
         bind: {to: sample, if: 'not present(number) and not (group <= 2 and starts(concept.code, "5."))'}
       - value: first(positions[1], round(seconds[1] * groups.rate_hz[first(channels[0], 1) - 1]))
         bind: {to: stop, if: 'range in ["SEGMENT", "MULTISEGMENT"]'}
+      # No code stands for a cart's calibration tail, so it travels as this text.
+      - {value: text, bind: {to: kind, if: text == "calibration"}}
       - {value: "groups.rank[channels[0] - 1]", bind: waveform}
       - {value: "groups.leads[channels[0] - 1][channels[1] - 1]", bind: lead}
 

@@ -1624,9 +1624,12 @@ def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> mo
             "marks[].positions[0]",
         ),
         label=mark.concept.meaning if mark.concept is not None else None,
-        kind=_MARK_KINDS.decode(mark.concept.code, log, "marks[].concept.code")
-        if mark.concept is not None and mark.concept.code is not None
-        else None,
+        kind=wire.first_given(
+            _MARK_KINDS.decode(mark.concept.code, log, "marks[].concept.code")
+            if mark.concept is not None and mark.concept.code is not None
+            else None,
+            mark.text if mark.text is not None and mark.text == "calibration" else None,
+        ),
         stop=wire.first_given(
             wire.item(mark.positions, 1),
             round(found_4 * found_5)
@@ -1687,9 +1690,12 @@ def _read_annotation_2(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> 
             "timed_marks[].positions[0]",
         ),
         label=mark.concept.meaning if mark.concept is not None else None,
-        kind=_MARK_KINDS.decode(mark.concept.code, log, "timed_marks[].concept.code")
-        if mark.concept is not None and mark.concept.code is not None
-        else None,
+        kind=wire.first_given(
+            _MARK_KINDS.decode(mark.concept.code, log, "timed_marks[].concept.code")
+            if mark.concept is not None and mark.concept.code is not None
+            else None,
+            mark.text if mark.text is not None and mark.text == "calibration" else None,
+        ),
         stop=wire.first_given(
             wire.item(mark.positions, 1),
             round(found_4 * found_5)

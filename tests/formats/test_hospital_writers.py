@@ -135,3 +135,10 @@ def test_conversion_carries_signals_patient_measurements_and_statements(name, ta
     assert copy.measurements.qt_ms == record.measurements.qt_ms
     assert " ".join(map(str, copy.statements)).split() == " ".join(map(str, record.statements)).split()
     assert "rhythm" not in paths(lost)
+
+
+@pytest.mark.parametrize("target", ["dicom", "aecg", "sierra"])
+def test_the_mark_on_a_calibration_tail_survives(target):
+    record = source("sierra/v10401_tc.xml")
+    marks = ecgc.read(written(record, target)[0]).annotations
+    assert [(mark.kind, mark.sample, mark.stop) for mark in marks] == [("calibration", 5300, 5500)]
