@@ -142,3 +142,10 @@ def test_the_mark_on_a_calibration_tail_survives(target):
     record = source("sierra/v10401_tc.xml")
     marks = ecgc.read(written(record, target)[0]).annotations
     assert [(mark.kind, mark.sample, mark.stop) for mark in marks] == [("calibration", 5300, 5500)]
+
+
+def test_counts_without_a_unit_become_a_valid_dicom_ecg(tmp_path):
+    record, path = source("scp/swifteen-writer-test.scp"), tmp_path / "out.dcm"
+    ecgc.write(record, path)
+    assert dciodvfy_errors(path) == []
+    np.testing.assert_array_equal(oracle("pydicom").dcmread(path).waveform_array(0).T, record.rhythm.digital)

@@ -104,7 +104,7 @@ def test_units_and_ages():
 
 
 def test_the_last_block_of_each_lead_may_be_shorter():
-    assert lead_blocks.decode(np.array([1, 2, 7, 8, 3, 9]), leads=2, block=2).tolist() == [
+    assert lead_blocks.matrix(np.array([1, 2, 7, 8, 3, 9]), leads=2, block=2).tolist() == [
         [1, 2, 3],
         [7, 8, 9],
     ]

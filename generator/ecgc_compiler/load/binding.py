@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Literal, cast
 
-from ecgc_compiler.diagnostics import SpecError
+from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion, Enum, PipelineSource
 from ecgc_compiler.ir.expressions import Value
+from ecgc_compiler.ir.layout import Struct
 from ecgc_compiler.load.nodes import Keys, Node
 
 CONVERSION_KEYS = ("absent", "enum", "add", "scale", "unit", "via", "default")
@@ -106,3 +107,12 @@ def load_pipeline(node: Node) -> PipelineSource:
             raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
         stages.append(tuple(map(load_codec_use, alternatives)))
     return PipelineSource(keys["field"].name(), keys["to"].name(), tuple(stages))
+
+
+def load_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:
+    """Read what a type as a whole means."""
+    if "means" in keys:
+        struct.means = load_codec_use(keys["means"])
+    for node in keys.each("binding"):
+        with diagnostics.collect():
+            struct.binding.append(load_binding_entry(node))

@@ -14,10 +14,9 @@ from ecgc_compiler.ir.spec import Document
 from ecgc_compiler.ir.types import TEXT
 from ecgc_compiler.load.binding import (
     CONVERSION_KEYS,
-    load_binding_entry,
     load_binds,
-    load_codec_use,
     load_conversion,
+    load_meaning,
 )
 from ecgc_compiler.load.nodes import Keys, Node
 
@@ -73,11 +72,7 @@ def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
     for node in keys["members"].items():
         with diagnostics.collect():
             struct.fields.append(_member(node, len(struct.fields), diagnostics))
-    if "means" in keys:
-        struct.means = load_codec_use(keys["means"])
-    for node in keys.each("binding"):
-        with diagnostics.collect():
-            struct.binding.append(load_binding_entry(node))
+    load_meaning(struct, keys, diagnostics)
     return struct
 
 

@@ -11,10 +11,9 @@ from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, T
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.binding import (
     CONVERSION_KEYS,
-    load_binding_entry,
     load_binds,
-    load_codec_use,
     load_conversion,
+    load_meaning,
 )
 from ecgc_compiler.load.nodes import Keys, Node
 
@@ -56,11 +55,7 @@ def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
             struct.fields += (
                 _switch(node, diagnostics) if _is_switch(node) else [_field(node, struct.keyed, diagnostics)]
             )
-    if "means" in keys:
-        struct.means = load_codec_use(keys["means"])
-    for node in keys.each("binding"):
-        with diagnostics.collect():
-            struct.binding.append(load_binding_entry(node))
+    load_meaning(struct, keys, diagnostics)
     return struct
 
 

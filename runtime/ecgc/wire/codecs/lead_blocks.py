@@ -8,7 +8,7 @@ from ecgc.model import ReadError
 from ecgc.model.waveform import Counts
 
 
-def decode(values: Counts, *, leads: int, block: int) -> Counts:
+def matrix(values: Counts, leads: int, block: int) -> Counts:
     """Return leads x samples. The last block may be shorter."""
     if leads < 1 or block < 1 or len(values) % leads:
         raise ReadError(f"{len(values)} values are no whole number of samples for {leads} leads")
@@ -18,17 +18,7 @@ def decode(values: Counts, *, leads: int, block: int) -> Counts:
     return np.concatenate((full, values[whole:].reshape(leads, (len(values) - whole) // leads)), axis=1)
 
 
-def encode(matrix: Counts, *, block: int) -> Counts:
+def values(matrix: Counts, block: int) -> Counts:
     return np.concatenate(
         [matrix[:, at : at + block].ravel() for at in range(0, matrix.shape[1] or 1, max(block, 1))]
     )
-
-
-def matrix(values: Counts, leads: int, block: int) -> Counts:
-    """`decode`, for an expression."""
-    return decode(values, leads=leads, block=block)
-
-
-def values(matrix: Counts, block: int) -> Counts:
-    """`encode`, for an expression."""
-    return encode(matrix, block=block)

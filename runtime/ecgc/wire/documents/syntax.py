@@ -80,18 +80,9 @@ class Document(ABC):
         """Return the nodes at a path, in order."""
         nodes: Sequence[Any] = (node,)
         for key, tests in path.steps:
-            nodes = self.index(nodes[0]).get(key, ()) if len(nodes) == 1 else self._children(nodes, key)
-            if tests:
-                nodes = self._passing(nodes, tests)
-            if not nodes:
-                break
+            children = (child for parent in nodes for child in self.index(parent).get(key, ()))
+            nodes = [child for child in children if all(self.passes(child, test) for test in tests)]
         return nodes
-
-    def _children(self, nodes: Sequence[Any], key: Hashable) -> list[Any]:
-        return [child for parent in nodes for child in self.index(parent).get(key, ())]
-
-    def _passing(self, nodes: Sequence[Any], tests: tuple[Test, ...]) -> list[Any]:
-        return [node for node in nodes if all(self.passes(node, test) for test in tests)]
 
     def passes(self, node: Any, test: Test) -> bool:
         path, values, prefix, negated = test
