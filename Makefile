@@ -28,7 +28,7 @@ generate: $(VENV)/.developer
 
 bench: $(VENV)/.developer
 	$(PRECOMPILE)
-	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/holter.py; holter=$$?; $(BIN)/python benchmarks/reading.py && exit $$holter
 
 clean:
 	rm -rf $(VENV) .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

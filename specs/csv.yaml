@@ -2,25 +2,58 @@ language: 1
 
 meta:
   id: csv
-  title: Comma-separated microvolts
+  title: CSV and other tables of text
   doc: >
-    The rhythm as UTF-8 text: a row of headings, then a row for each instant with the time in seconds and
-    each lead in microvolts. A missing sample is an empty cell. Nothing else of a record is kept.
-  extensions: [.csv]
-  write_only: true
+    A table with a column or a row for each lead, however it was saved; also the output of rdsamp, and the
+    export of the C# ECG Toolkit. What is written is the rhythm in UTF-8: a row of headings, then a row for each
+    instant with the time in seconds and each lead in microvolts. A missing sample is an empty cell.
+  extensions: [.csv, .tsv]
+
+detect:
+  - {when: 'delimited_table.is_plausible(_head) or (_extension in [".csv", ".tsv"] and patterns.at_start(_head, "\\s*[^<{\\s]"))', weak: true}
+
+options:
+  separator:
+    doc: What stands between cells.
+    choices: [comma, tab, semicolon]
+    by_extension: {.tsv: tab}
+
+read_options:
+  rate_hz: {doc: "The sampling rate, if no column or title gives it.", type: float}
+  unit: {doc: "What the values are in, if no heading says: uV, mV, a step like 2.5uV, or counts.", type: str}
+  leads: {doc: "The leads' names in order, in place of the headings.", type: "list[str]"}
+  separator: {doc: "What stands between cells, if that is in doubt.", choices: [comma, semicolon, tab, pipe, space, none]}
+  decimal: {doc: "The decimal mark, if that is in doubt.", choices: [point, comma]}
+  encoding: {doc: "The character set, if it is not Unicode or Windows-1252.", type: str}
 
 signals:
-  rhythm: {type: s4, missing: -2147483648, min_samples: 2, uncalibrated: true}
+  groups: {min_samples: 2, uncalibrated: true, holds: [rhythm, leads, gains, units, missing]}
 
 seq:
-  - {id: table, size: rest}
+  - {id: table, type: data, size: rest}
+
+values:
+  started: {type: str | None}
+
+binding:
+  - {field: started, via: [{codec: date_text, pattern: '"YYYY-MM-DD"'}], bind: {to: acquisition.date, read_only: true}}
+  - {field: started, via: [{codec: time_text, pattern: '"YYYY-MM-DD hh:mm:ss.f"'}], bind: {to: acquisition.time, read_only: true}}
 
 pipelines:
   - field: table
-    to: rhythm.matrix
+    to: groups
     steps:
       - codec: delimited_table
-        leads: rhythm.leads
-        gains_uv: rhythm.gains_uv
-        rate_hz: rhythm.rate_hz
-        missing: rhythm.missing
+        separator: options.separator
+        given_separator: separator
+        rate_hz: rate_hz
+        unit: unit
+        leads: leads
+        decimal: decimal
+        encoding: encoding
+        started: started
+        # The Toolkit's marks of wave boundaries are misplaced at any rate but 1000 Hz.
+        ignored: '["measurement"]'
+        in_microvolts: '["samplenr"]'
+        in_counts: '["sample #"]'
+      - channel_groups

@@ -140,7 +140,12 @@ signals:
     type: s2
     missing: -32768
     min_samples: 1
-    may_widen: options.wide_samples == "always" or options.wide_samples == "auto" and present(format)
+    bits: '[16, 32] if options.wide_samples == "always" or options.wide_samples == "auto" and present(format) else [16]'
+    # Slow or numerous further channels fit no class that other programs know.
+    others_if: >
+      rhythm.sample_bits > 16 or rhythm.rate_hz > 1000 or max(groups.sample_bits) <= 16 and min(groups.rate_hz) >= 200
+      and max(groups.rate_hz) <= 1000 and max(groups.num_leads) <= 24
+      and (len(groups) <= 4 or len(groups) == 5 and sum(groups.num_leads) <= 13 and max(groups.num_samples) <= 16384)
 
 values:
   instance: {type: str, default: "", write: uid()}

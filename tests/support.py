@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import ecgc
 import ecgc_compiler
 
 ROOT = Path(__file__).resolve().parents[1]
 CORPUS = Path(os.environ.get("ECGC_DATA") or ROOT.parent / "shared") / "corpus"
+STANDARD = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 
 
 def unavailable(reason):
@@ -35,6 +37,45 @@ def corpus_names(folder, pattern):
     return sorted(f"{folder}/{path.name}" for path in (CORPUS / folder).glob(pattern)) or [
         f"{folder}/{pattern}"
     ]
+
+
+def data_file(name):
+    """A file of the labelled data sets."""
+    return corpus_file(f"../datasets/{name}")
+
+
+def waveform_with(record, name, number=0):
+    """The waveform and the row of a channel. `number` counts those of one name."""
+    found = [
+        (w, row) for w in record.waveforms for row, lead in enumerate(w.leads) if lead == ecgc.Lead(name)
+    ]
+    return found[number]
+
+
+def values_of(record, name, number=0):
+    """A channel in microvolts, or else in its own unit."""
+    waveform, row = waveform_with(record, name, number)
+    return waveform.physical()[row]
+
+
+def counts_record(counts, rate_hz=500, leads=None, gain=2.5, *, baseline=0, missing=None, **parts):
+    counts = np.atleast_2d(counts)
+    channels = [ecgc.Channel(lead, gain, baseline=baseline) for lead in leads or STANDARD[: len(counts)]]
+    return ecgc.Record(ecgc.Waveform(counts, rate_hz, channels, missing=missing), **parts)
+
+
+def noise(leads, length, peak=2000, dtype=np.int16):
+    return np.random.default_rng(leads * length).integers(-peak, peak + 1, (leads, length)).astype(dtype)
+
+
+def assert_windows(path, windows, **options):
+    """Each window, as a first sample and a length, equals that slice of the whole."""
+    whole = ecgc.read(path, **options)
+    for start, length in windows:
+        times = {"start_s": start / whole.rhythm.rate_hz, "duration_s": length / whole.rhythm.rate_hz}
+        window = ecgc.read(path, **times, **options)
+        np.testing.assert_array_equal(window.rhythm.digital, whole.rhythm.digital[:, start : start + length])
+        assert window == whole.window(**times)
 
 
 def expected(name):
@@ -82,4 +123,4 @@ def paths(findings):
 
 def format_module(name):
     """The generated module for a file of the corpus, or for a format's id."""
-    return importlib.import_module(f"ecgc_formats.{name.split('/')[0]}")
+    return importlib.import_module(f"ecgc_formats.{name.split('/')[0].replace('-', '_')}")

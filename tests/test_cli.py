@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -26,7 +27,21 @@ def run(simulated, tmp_path, monkeypatch):
 def test_formats(run):
     assert "huffman=default|custom|none" in run("formats").stdout
     listed = {format["name"]: format for format in json.loads(run("formats --json").stdout)}
-    assert (listed["scp"]["read"], listed["csv"]["read"]) == (True, False)
+    assert [option["name"] for option in listed["raw"]["read_options"] if option["required"]] == [
+        "rate_hz",
+        "unit",
+    ]
+
+
+def test_read_options(run):
+    Path("t.csv").write_text("a;b\n1;2\n3;4\n")
+    assert re.search("--rate.*--unit", run("convert t.csv t.edf", 1).stderr)
+    run("convert t.csv t.hea --rate 250 --unit mV -i leads=V1,V2 -o signal-format=212")
+    assert "V1 V2, 2 samples at 250 Hz" in run("info t.hea").stdout
+    assert "file = <file t.dat>" in run("dump t.hea").stdout
+    assert "ok (csv)" in run("check t.csv --rate 250 --unit mV").stdout
+    assert "NAME=VALUE" in run("info t.csv -i offset=3", 2).stderr
+    assert "no option 'rate_hz'" in run("info a.scp --rate 250", 1).stderr
 
 
 def test_info(run):

@@ -4,12 +4,30 @@
 #: Each format's name and its file extensions, so that a module is imported only when it is needed.
 EXTENSIONS: dict[str, tuple[str, ...]] = {
     "aecg": (".xml",),
+    "apple-watch": (),
     "cardiosoft": (".xml",),
-    "csv": (".csv",),
+    "csv": (".csv", ".tsv"),
     "dicom": (".dcm",),
+    "ecgdt": (),
+    "edf": (".edf", ".bdf"),
     "ishne": (".ecg",),
+    "mfer": (".mwf", ".mfer"),
     "muse": (".xml",),
+    "omron": (),
+    "raw": (".raw",),
     "schiller": (".xml",),
     "scp": (".scp",),
     "sierra": (".xml",),
+    "wfdb": (".hea",),
+    "wfdb-annotations": (".atr", ".qrs"),
+}
+
+#: For a format whose main file names others, their extensions. Their paths stand for the main file's.
+REACHED_FROM: dict[str, tuple[str, ...]] = {
+    "wfdb": ("", ".dat", ".mat"),
+}
+
+#: For a format that serves another as its companion, that other.
+COMPANION_OF: dict[str, str] = {
+    "wfdb-annotations": "wfdb",
 }

@@ -405,22 +405,24 @@ def to_record(tree: Aecg) -> model.Record:
             if interpretation is not None
             else (),
             report=model.Report(summary=summary.value if summary is not None else None),
-            annotations=(
-                *(
-                    wire.fitting(
-                        lambda _, mark: _read_annotation(mark, rhythm, origin, log), tree.findings.marks
-                    )
-                    if tree.findings is not None
-                    else []
-                ),
-                *(
-                    wire.fitting(
-                        lambda _, mark: _read_annotation_2(mark, rhythm, origin, log),
-                        tree.findings.inner_marks,
-                    )
-                    if tree.findings is not None
-                    else []
-                ),
+            annotations=model.Annotations(
+                (
+                    *(
+                        wire.fitting(
+                            lambda _, mark: _read_annotation(mark, rhythm, origin, log), tree.findings.marks
+                        )
+                        if tree.findings is not None
+                        else []
+                    ),
+                    *(
+                        wire.fitting(
+                            lambda _, mark: _read_annotation_2(mark, rhythm, origin, log),
+                            tree.findings.inner_marks,
+                        )
+                        if tree.findings is not None
+                        else []
+                    ),
+                )
             ),
             format="aecg",
             warnings=log.finish(),
@@ -1953,6 +1955,7 @@ FORMAT: wire.Format[Aecg] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     counts_lines=True,
+    rhythm=_GROUPS_LIMITS,
     holds=(
         "acquisition.comments",
         "acquisition.date",

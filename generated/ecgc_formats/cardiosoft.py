@@ -269,16 +269,20 @@ def to_record(tree: Cardiosoft) -> model.Record:
             if tree.measurements is not None
             else model.Measurements(),
             statements=tuple(model.Statement(text=diagnosi) for diagnosi in tree.diagnosis),
-            annotations=tuple(
-                wire.fitting(
-                    lambda _, beat_time: model.Annotation(
-                        sample=wire.need(
-                            round(beat_time.ms * rhythm.rate_hz / 1000) if beat_time.ms is not None else None,
-                            "beats[].ms",
+            annotations=model.Annotations(
+                tuple(
+                    wire.fitting(
+                        lambda _, beat_time: model.Annotation(
+                            sample=wire.need(
+                                round(beat_time.ms * rhythm.rate_hz / 1000)
+                                if beat_time.ms is not None
+                                else None,
+                                "beats[].ms",
+                            ),
+                            kind="unknown_beat",
                         ),
-                        kind="unknown_beat",
-                    ),
-                    tree.beats,
+                        tree.beats,
+                    )
                 )
             ),
             format="cardiosoft",
@@ -970,6 +974,7 @@ FORMAT: wire.Format[Cardiosoft] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     counts_lines=True,
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.comments",
         "acquisition.date",

@@ -359,9 +359,11 @@ def to_record(tree: Dicom) -> model.Record:
                     tree.statements,
                 )
             ),
-            annotations=(
-                *wire.fitting(lambda _, mark: _read_annotation(mark, groups, log), tree.marks),
-                *wire.fitting(lambda _, mark: _read_annotation_2(mark, groups, log), tree.timed_marks),
+            annotations=model.Annotations(
+                (
+                    *wire.fitting(lambda _, mark: _read_annotation(mark, groups, log), tree.marks),
+                    *wire.fitting(lambda _, mark: _read_annotation_2(mark, groups, log), tree.timed_marks),
+                )
             ),
             format="dicom",
             warnings=log.finish(),
@@ -383,53 +385,79 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
             record,
             _GROUPS_LIMITS,
             ("rhythm", "median"),
-            may_widen=wide_samples == "always" or (wide_samples == "auto" and record.format is not None),
+            bits=[16, 32]
+            if (wide_samples == "always" or (wide_samples == "auto" and record.format is not None))
+            else [16],
         )
+        if not (
+            wire.playing(groups, "rhythm").sample_bits > 16
+            or wire.playing(groups, "rhythm").rate_hz > 1000
+            or (
+                (found := max([each.sample_bits for each in groups], default=None)) is not None
+                and found <= 16
+                and (found_2 := min([each.rate_hz for each in groups], default=None)) is not None
+                and found_2 >= 200
+                and (found_3 := max([each.rate_hz for each in groups], default=None)) is not None
+                and found_3 <= 1000
+                and (found_4 := max([each.num_leads for each in groups], default=None)) is not None
+                and found_4 <= 24
+                and (
+                    len(groups) <= 4
+                    or (
+                        len(groups) == 5
+                        and sum([each.num_leads for each in groups]) <= 13
+                        and (found_5 := max([each.num_samples for each in groups], default=None)) is not None
+                        and found_5 <= 16384
+                    )
+                )
+            )
+        ):
+            groups = [group for group in groups if group.role != "other"]
         instance: str = wire.fresh_uid()
         sop_class: str = (
             "1.2.840.10008.5.1.4.1.1.9.1.4"
             if (
                 (
-                    (found := max([each.sample_bits for each in groups], default=None)) is not None
-                    and found > 16
+                    (found_6 := max([each.sample_bits for each in groups], default=None)) is not None
+                    and found_6 > 16
                 )
                 or (
-                    (found_2 := max([each.rate_hz for each in groups], default=None)) is not None
-                    and found_2 > 1000
+                    (found_7 := max([each.rate_hz for each in groups], default=None)) is not None
+                    and found_7 > 1000
                 )
             )
             else "1.2.840.10008.5.1.4.1.1.9.1.1"
-            if (found_3 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_3 >= 200
+            if (found_8 := min([each.rate_hz for each in groups], default=None)) is not None
+            and found_8 >= 200
             and len(groups) <= 5
             and sum([each.num_leads for each in groups]) <= 13
-            and (found_4 := max([each.num_samples for each in groups], default=None)) is not None
-            and found_4 <= 16384
+            and (found_9 := max([each.num_samples for each in groups], default=None)) is not None
+            and found_9 <= 16384
             else "1.2.840.10008.5.1.4.1.1.9.1.2"
-            if (found_5 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_5 >= 200
+            if (found_10 := min([each.rate_hz for each in groups], default=None)) is not None
+            and found_10 >= 200
             and len(groups) <= 4
-            and (found_6 := max([each.num_leads for each in groups], default=None)) is not None
-            and found_6 <= 24
+            and (found_11 := max([each.num_leads for each in groups], default=None)) is not None
+            and found_11 <= 24
             else "1.2.840.10008.5.1.4.1.1.9.1.3"
-            if (found_7 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_7 >= 50
+            if (found_12 := min([each.rate_hz for each in groups], default=None)) is not None
+            and found_12 >= 50
             and len(groups) == 1
-            and (found_8 := max([each.num_leads for each in groups], default=None)) is not None
-            and found_8 <= 12
+            and (found_13 := max([each.num_leads for each in groups], default=None)) is not None
+            and found_13 <= 12
             else "1.2.840.10008.5.1.4.1.1.9.1.4"
         )
         return Dicom(
             meta_version=b"\x00\x01",
             stored_class=documents.fit_text(sop_class, 64, without="\\"),
             stored_instance=documents.fit_text(instance, 64, without="\\"),
-            transfer_syntax="1.2.840.10008.1.2.1",
+            transfer_syntax=wire.fit_text("1.2.840.10008.1.2.1", "latin-1", 64),
             class_uid=documents.fit_text(sop_class, 64, without="\\"),
             instance_uid=documents.fit_text(instance, 64, without="\\"),
             study_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
             series_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
             accession_number=documents.fit_text(record.acquisition.sequence_number, 16, without="\\"),
-            modality="ECG",
+            modality=wire.fit_text("ECG", "latin-1", 16),
             when=_write_when(record.acquisition),
             patient=_write_patient(record.patient),
             equipment=_write_equipment(record.acquisition, sop_class),
@@ -1910,33 +1938,52 @@ def _write_measured(measurements: model.Measurements) -> Measured:
         atrial_rate=Rate(value=documents.fit_decimal(measurements.atrial_rate_bpm, 16))
         if wire.any_given(measurements.atrial_rate_bpm)
         else None,
-        rr=Interval(value=documents.fit_decimal(measurements.rr_ms, 16), unit="ms")
+        rr=Interval(
+            value=documents.fit_decimal(measurements.rr_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.rr_ms)
         else None,
-        pp=Interval(value=documents.fit_decimal(measurements.pp_ms, 16), unit="ms")
+        pp=Interval(
+            value=documents.fit_decimal(measurements.pp_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.pp_ms)
         else None,
-        p_duration=Interval(value=documents.fit_decimal(measurements.p_duration_ms, 16), unit="ms")
+        p_duration=Interval(
+            value=documents.fit_decimal(measurements.p_duration_ms, 16),
+            unit=wire.fit_text("ms", "latin-1", 16),
+        )
         if wire.any_given(measurements.p_duration_ms)
         else None,
-        pr=Interval(value=documents.fit_decimal(measurements.pr_ms, 16), unit="ms")
+        pr=Interval(
+            value=documents.fit_decimal(measurements.pr_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.pr_ms)
         else None,
-        qrs=Interval(value=documents.fit_decimal(measurements.qrs_ms, 16), unit="ms")
+        qrs=Interval(
+            value=documents.fit_decimal(measurements.qrs_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.qrs_ms)
         else None,
-        qt=Interval(value=documents.fit_decimal(measurements.qt_ms, 16), unit="ms")
+        qt=Interval(
+            value=documents.fit_decimal(measurements.qt_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.qt_ms)
         else None,
-        qtc=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        qtc=Interval(
+            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if wire.any_given(measurements.qtc_ms)
         else None,
-        bazett=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        bazett=Interval(
+            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if measurements.qtc_ms is not None
         and measurements.qtc_formula is not None
         and measurements.qtc_formula == "bazett"
         else None,
-        fridericia=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        fridericia=Interval(
+            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
+        )
         if measurements.qtc_ms is not None
         and measurements.qtc_formula is not None
         and measurements.qtc_formula == "fridericia"
@@ -2109,6 +2156,7 @@ FORMAT: wire.Format[Dicom] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     options=(_WIDE_SAMPLES_OPTION,),
+    rhythm=_GROUPS_LIMITS,
     holds=(
         "acquisition.date",
         "acquisition.device.manufacturer",

@@ -182,8 +182,7 @@ def to_record(tree: Ishne) -> model.Record:
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             patient=_read_patient(tree.header, log),
             acquisition=_read_acquisition(tree.header, log),
-            annotations=wire.from_columns(
-                model.Annotation,
+            annotations=wire.annotations_from(
                 sample=positions,
                 kind=[_BEAT_KINDS.decode(label, log, "labels[]") for label in labels],
                 label=labels,
@@ -266,6 +265,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     max_gain_steps=32767,
     rate_step_hz=1.0,
     max_rate_steps=32767,
+    streams=True,
 )
 _PART_OPTION = wire.Option(
     "part",
@@ -720,6 +720,7 @@ FORMAT: wire.Format[Ishne] = wire.Format(
     matches=_is_of_this_format,
     options=(_PART_OPTION,),
     companions=(wire.Companion(".ann", "annotations", {"part": "annotations"}),),
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.copyright",
         "acquisition.date",

@@ -62,6 +62,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     max_gain_steps=32767,
     rate_step_hz=1.0,
     max_rate_steps=32767,
+    streams=True,
 )
 _QUALITY = ("good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected")
 

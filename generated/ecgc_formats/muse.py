@@ -268,22 +268,24 @@ def to_record(tree: Muse) -> model.Record:
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
             measurements=_read_measurements(tree, ms_per_point, times_in_samples),
-            statements=wire.from_columns(model.Statement, text=lines),
+            statements=tuple(model.Statement(text=line) for line in lines),
             report=_read_report(tree.test, log) if tree.test is not None else model.Report(),
-            annotations=tuple(
-                wire.fitting(
-                    lambda _, complex: model.Annotation(
-                        sample=wire.need(
-                            complex.time
-                            if times_in_samples
-                            else round(complex.time * tree.rhythm.rate / 1000)
-                            if complex.time is not None
-                            else None,
-                            "complexes[].time",
+            annotations=model.Annotations(
+                tuple(
+                    wire.fitting(
+                        lambda _, complex: model.Annotation(
+                            sample=wire.need(
+                                complex.time
+                                if times_in_samples
+                                else round(complex.time * tree.rhythm.rate / 1000)
+                                if complex.time is not None
+                                else None,
+                                "complexes[].time",
+                            ),
+                            kind="unknown_beat",
                         ),
-                        kind="unknown_beat",
-                    ),
-                    tree.complexes,
+                        tree.complexes,
+                    )
                 )
             ),
             format="muse",
@@ -1003,6 +1005,7 @@ FORMAT: wire.Format[Muse] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     counts_lines=True,
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.date",
         "acquisition.device.analysis_version",

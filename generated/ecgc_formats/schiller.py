@@ -760,6 +760,7 @@ FORMAT: wire.Format[Schiller] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     counts_lines=True,
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.analysing_site.department",
         "acquisition.analysing_site.institution",

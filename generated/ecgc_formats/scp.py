@@ -1288,7 +1288,7 @@ _BIMODAL_OPTION = wire.Option(
     choices=(1, 2, 3, 4),
     default=1,
     doc="Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.",
-    lossy=True,
+    lossy=(2, 3, 4),
 )
 #: The lead codes of SCP-ECG, which ISO 11073 and DICOM share. A leading d means derived. Codes from 185
 #: are reserved or the vendor's.
@@ -4392,6 +4392,7 @@ FORMAT: wire.Format[Scp] = wire.Format(
         ),
     ),
     options=(_HUFFMAN_OPTION, _DIFFERENCES_OPTION, _SUBTRACT_MEDIAN_OPTION, _BIMODAL_OPTION),
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.analysing_device.analysis_version",
         "acquisition.analysing_device.department_number",

@@ -348,15 +348,17 @@ def to_record(tree: Sierra) -> model.Record:
             if tree.interpretation is not None
             else (),
             report=_read_report(tree, log),
-            annotations=(
-                model.Annotation(
-                    sample=wire.need(calibration_tail_codec.start(rhythm.rows), "rhythm.rows"),
-                    kind="calibration",
-                    stop=rhythm.num_samples,
-                ),
-            )
-            if wire.any_given(calibration_tail_codec.start(rhythm.rows))
-            else (),
+            annotations=model.Annotations(
+                (
+                    model.Annotation(
+                        sample=wire.need(calibration_tail_codec.start(rhythm.rows), "rhythm.rows"),
+                        kind="calibration",
+                        stop=rhythm.num_samples,
+                    ),
+                )
+                if wire.any_given(calibration_tail_codec.start(rhythm.rows))
+                else ()
+            ),
             format="sierra",
             warnings=log.finish(),
         )
@@ -1356,6 +1358,7 @@ FORMAT: wire.Format[Sierra] = wire.Format(
     from_record=from_record,
     matches=_is_of_this_format,
     counts_lines=True,
+    rhythm=_RHYTHM_LIMITS,
     holds=(
         "acquisition.date",
         "acquisition.device.mains_hz",

@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from ecgc.wire import codecs as package
-from ecgc_compiler.diagnostics import unknown
+from ecgc_compiler.diagnostics import SpecError, unknown
 from ecgc_compiler.ir.expressions import Name
 from ecgc_compiler.ir.types import Type
 from ecgc_compiler.python_types import from_annotation
@@ -26,7 +26,7 @@ class Signature:
     required: frozenset[str]
     warns: bool
     result: Type
-    adjusts: tuple[str, ...]
+    adjusts: dict[str, Type]
     """The parameters for which the result brings new values."""
 
     @property
@@ -55,6 +55,10 @@ def codec_module(name: Name) -> ModuleType:
 
 def find_codec(name: Name) -> Codec:
     module = codec_module(name)
+    if not hasattr(module, "decode"):
+        raise SpecError(
+            name.at, f"{name.text} has only functions for expressions", f"call one like {name.text}.name(...)"
+        )
     return Codec(name.text, signature(module.decode), signature(module.encode))
 
 
@@ -71,5 +75,5 @@ def signature(function: Any) -> Signature:
         required=frozenset(p.name for p in keywords if p.default is p.empty),
         warns="warn" in hints,
         result=from_annotation(result),
-        adjusts=tuple(members[1:]),
+        adjusts={name: from_annotation(typing.get_type_hints(hints["return"])[name]) for name in members[1:]},
     )

@@ -52,9 +52,20 @@ def compile_specs(paths: Iterable[Path]) -> dict[str, str]:
 
 def compile_builtin() -> dict[str, str]:
     """Return the files of the package `ecgc_formats`."""
-    specs = {path: analyse(path) for path in sorted(builtin_specs().glob("*.yaml"))}
+    specs = {
+        path: analyse(path) for path in sorted(builtin_specs().glob("*.yaml"), key=lambda path: path.stem)
+    }
     formats = {literal(spec.meta.id): literal(spec.meta.extensions) for spec in specs.values()}
-    files = {"__init__.py": lay_out("package.py.j2", formats=formats), "py.typed": ""}
+    reached = {
+        literal(s.meta.id): literal(s.meta.reached_from) for s in specs.values() if s.meta.reached_from
+    }
+    headers = {
+        literal(c.format): literal(s.meta.id) for s in specs.values() for c in s.companions if c.format
+    }
+    files = {
+        "__init__.py": lay_out("package.py.j2", formats=formats, reached=reached, headers=headers),
+        "py.typed": "",
+    }
     for path, spec in specs.items():
         files |= _files(spec, path, "ecgc_formats")
     return files

@@ -95,6 +95,13 @@ def _join(one: Type, other: Type) -> Type | None:
         return ir.maybe(b if a == NONE else a)
     if isinstance(a, ir.Scalar) and isinstance(b, ir.Scalar) and a.choices and b.choices:
         joined: Type = ir.Scalar("str", tuple(dict.fromkeys(a.choices + b.choices)))
+    elif (
+        isinstance(a, ListOf)
+        and isinstance(b, ListOf)
+        and NONE not in (a.item, b.item)
+        and (item := _join(a.item, b.item))
+    ):
+        joined = ListOf(item)
     elif ir.assignable(a, b) or ir.assignable(b, a):
         joined = b if ir.assignable(a, b) else a
     else:

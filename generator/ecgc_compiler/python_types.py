@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgc import wire
+from ecgc import model, wire
 from ecgc_compiler.ir import types as ir
 
 _SCALARS: dict[object, ir.Type] = {
@@ -20,6 +20,7 @@ _SCALARS: dict[object, ir.Type] = {
     bool: ir.BOOL,
     str: ir.TEXT,
     bytes: ir.BYTES,
+    wire.Blob: ir.DATA,
     datetime.date: ir.DATE,
     datetime.time: ir.TIME,
     type(None): ir.NONE,
@@ -37,6 +38,8 @@ def codec_alias(name: str) -> str:
 
 
 def from_annotation(hint: Any) -> ir.Type:
+    if hint is model.Annotations:
+        hint = tuple[model.Annotation, ...]
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):
         (inner,) = (argument for argument in arguments if argument is not type(None))

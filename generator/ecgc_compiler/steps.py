@@ -35,13 +35,15 @@ def enum_type(enum: Enum) -> Type:
 
 def resolve_call(use: CodecUse, scope: Scope) -> Call:
     codec = find_codec(use.name)
-    parameters = codec.encode.parameters | codec.decode.parameters
+    parameters = (
+        codec.encode.adjusts | codec.decode.adjusts | codec.encode.parameters | codec.decode.parameters
+    )
     arguments = {}
     for name, formula in use.arguments.items():
         if name not in parameters:
             raise unknown(formula.at, f"parameter of {codec.name}", name, parameters)
         arguments[name] = scopes.check(formula, scope, parameters[name])
-    needed = codec.decode.required | codec.encode.required | {*codec.decode.adjusts, *codec.encode.adjusts}
+    needed = codec.decode.required | codec.encode.required
     if missing := sorted(needed - arguments.keys()):
         example = ", ".join(f"{name}: ..." for name in missing)
         raise SpecError(use.name.at, f"the codec {codec.name} needs {', '.join(missing)}", f"add {example}")

@@ -9,3 +9,7 @@ enums:
     doc: Vendors have many more, which are kept as they are spelled.
     other: "{}"
     values: {CAUCASIAN: caucasian, BLACK: black, ORIENTAL: asian, ASIAN: asian, UNKNOWN: null, ETHNIC_UNDEFINED: null}
+
+  sex_letters:
+    other: null
+    values: {M: male, F: female, m: male, f: female, MALE: male, FEMALE: female}

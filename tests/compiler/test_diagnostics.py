@@ -143,7 +143,10 @@ MISTAKES = [
     (with_fields("id: a, type: u1, bind: patient.height_cm"), "not written: a record may have no.*absent"),
     (with_fields("id: a, type: u1, enum: {1: male}, bind: patient.sex"), "not written: a record may have no"),
     (with_fields("id: a, type: u1, repeat: rate"), "not written: nothing gives it items"),
-    (SOUND + "values: {v: {type: int, read: rate}}\n", "'v' can be read but not written"),
+    (
+        with_fields("id: a, type: u1, write: v") + "values: {v: {type: int, read: rate}}\n",
+        "'v' can be read but not written",
+    ),
     (SOUND.replace("bind: rhythm.gain_uv", "default: 1"), "must give the rhythm its gain"),
     (SOUND.replace("type: s2", "type: u2"), "both signs.*zero: 32768"),
     (SOUND + "signals: {rhythm: {missing: 0}}\n", "would also be a voltage"),

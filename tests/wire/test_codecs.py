@@ -14,7 +14,6 @@ from ecgc.wire.codecs import (
     character,
     clock_time,
     decimation,
-    delimited_table,
     event_steps,
     joined_text,
     offset_binary,
@@ -167,20 +166,3 @@ def test_the_small_codecs_round_trip(text, number, degrees):
     assert character.encode(character.decode(number)) == number
     assert signed_angle.decode(signed_angle.encode(degrees)) == degrees
     assert signed_angle.decode(degrees % 360) % 360 == degrees % 360
-
-
-@given(
-    samples,
-    st.text(st.characters(codec="utf-8", exclude_characters="\0")),
-    st.sampled_from([360, 500, 1e6 / 1667]),
-)
-def test_tables_round_trip(row, name, rate):
-    table = delimited_table.encode(
-        row[None], leads=[name], gains_uv=[4.878], rate_hz=rate, missing=int(row[0])
-    )
-    matrix, leads, gains, found_rate, missing = delimited_table.decode(table)
-    assert (leads, found_rate) == ([name], pytest.approx(rate, rel=1e-12))
-    np.testing.assert_allclose(
-        np.where(matrix[0] == missing, np.nan, matrix[0] * gains[0]),
-        np.where(row == row[0], np.nan, row * 4.878),
-    )

@@ -55,7 +55,13 @@ _TAKEN = (
         "wire",
     ),
 )
-_ANNOTATIONS = {"array": "wire.Array", "date": "datetime.date", "time": "datetime.time", "payload": "T"}
+_ANNOTATIONS = {
+    "array": "wire.Array",
+    "data": "wire.Blob",
+    "date": "datetime.date",
+    "time": "datetime.time",
+    "payload": "T",
+}
 
 
 @dataclass(frozen=True)
@@ -129,6 +135,10 @@ def literal(value: object) -> str:
             value, _LONGEST_LITERAL, drop_whitespace=False, replace_whitespace=False, expand_tabs=False
         )
         return " ".join(map(repr, lines))
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{literal(key)}: {literal(item)}' for key, item in value.items())}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(literal, value))}]"
     if isinstance(value, bytes) and len(value) > 2 and not any(value):
         return f"bytes({len(value)})"
     return repr(value)

@@ -68,6 +68,7 @@ class Bind:
     read: Formula | None = None
     read_only: bool = False
     secondary: bool = False
+    write_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class PipelineSource:
     decoded: Name
     stages: tuple[tuple[CodecUse, ...], ...]
     """Each stage has its alternatives; the first whose condition holds applies."""
+    read_if: Formula | None = None
 
 
 # As the passes resolve it
@@ -150,6 +152,7 @@ class Link:
     read_only: bool = False
     secondary: bool = False
     """Having a value is no reason to write the optional parts around it."""
+    write_only: bool = False
 
 
 @dataclass(eq=False)
@@ -157,3 +160,5 @@ class Pipeline:
     stored: Place
     decoded: Place
     stages: list[list[Call]]
+    read_if: Expr | None = None
+    """It runs only on reading, and only if this holds."""

@@ -11,7 +11,9 @@ from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value
 from ecgc_compiler.ir.types import FAULTY, Object, Type
 
-Kind = Literal["int", "float", "bits", "bytes", "text", "struct", "payload", "magic", "padding", "faulty"]
+Kind = Literal[
+    "int", "float", "bits", "bytes", "data", "text", "struct", "payload", "magic", "padding", "faulty"
+]
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Number:
     size: int
     order: str
     """`<` or `>`."""
+    spelled: bool = False
+    """It is decimal digits, in `size` characters."""
 
     @property
     def code(self) -> str:
@@ -38,6 +42,8 @@ class Number:
 
     @property
     def bounds(self) -> tuple[int, int]:
+        if self.spelled:
+            return 1 - 10 ** (self.size - 1), 10**self.size - 1
         bits = 8 * self.size
         return (0, (1 << bits) - 1) if self.letter == "u" else (-(1 << bits - 1), (1 << bits - 1) - 1)
 

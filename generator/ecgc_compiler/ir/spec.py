@@ -15,6 +15,7 @@ from ecgc_compiler.ir.types import Attribute
 
 LANGUAGE_VERSION = 1
 SIGNALS = ("rhythm", "median")
+WAVEFORMS = (*SIGNALS, "other_waveforms")
 GROUPS = "groups"
 """A list of signals: the waveforms that have no place of their own in the format."""
 
@@ -30,7 +31,7 @@ class Meta:
     extensions: tuple[str, ...] = ()
     endian: str | None = None
     encoding: str = "latin-1"
-    write_only: bool = False
+    reached_from: tuple[str, ...] = ()
 
     @property
     def module(self) -> str:
@@ -41,6 +42,7 @@ class Meta:
 class DetectRule:
     when: Formula
     refuse: str | None
+    weak: bool = False
 
 
 @dataclass
@@ -51,10 +53,27 @@ class Option:
     choices: tuple[Value, ...]
     """The first is the default."""
     fallback: Value = None
-    lossy: bool = False
+    lossy: tuple[Value, ...] = ()
     requires: Formula | None = None
     """What a record must have for any choice but the default."""
     requirement: str = ""
+    names_target: bool = False
+    """It takes any name, and `ecgc.write` gives it the target's."""
+    by_extension: tuple[tuple[str, Value], ...] = ()
+
+
+@dataclass
+class ReadOption:
+    """A field of the tree that the caller gives, as the file does not."""
+
+    id: str
+    at: Position
+    doc: str
+    kind: str
+    choices: tuple[str, ...]
+    required: bool
+    instead_of: str | None
+    write: Formula | None
 
 
 @dataclass
@@ -62,6 +81,9 @@ class Companion:
     extension: str
     holds: Name
     options: dict[Name, Value]
+    format: str | None = None
+    extension_option: Name | None = None
+    defaults: dict[str, Name] = field(default_factory=dict)
 
 
 @dataclass
@@ -85,7 +107,14 @@ class SignalSettings:
     max_samples: int | None = None
     uncalibrated: bool = False
     same_leads_as: Name | None = None
-    may_widen: Formula | None = None
+    bits: Formula | None = None
+    others_if: Formula | None = None
+    holds: tuple[str, ...] = ()
+    """Of the signals that a pipeline gives whole."""
+    max_leads: int | None = None
+    length_step: int = 1
+    empty: bool = False
+    short_decimals: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,6 +143,7 @@ class Spec:
     units: dict[str, Unit] = field(default_factory=dict)
     constants: dict[str, Constant] = field(default_factory=dict)
     options: dict[str, Option] = field(default_factory=dict)
+    read_options: dict[str, ReadOption] = field(default_factory=dict)
     quirks: dict[str, Quirk] = field(default_factory=dict)
     values: dict[str, NamedValue] = field(default_factory=dict)
     signals: dict[str, SignalSettings] = field(default_factory=dict)
@@ -145,6 +175,22 @@ class Spec:
     def grouped_roles(self) -> tuple[str, ...]:
         """Which of the rhythm and the median are found among the groups."""
         return tuple(name for name in SIGNALS if GROUPS in self.limits and name not in self.limits)
+
+    @property
+    def has_whole_groups(self) -> bool:
+        """A pipeline gives the groups, rather than fields their parts."""
+        return any(pipeline.decoded.keys == (GROUPS,) for pipeline in self.pipelines)
+
+    @property
+    def written_groups(self) -> tuple[str, ...]:
+        """The parts of a record that are written as groups."""
+        held = self.signals[GROUPS].holds if self.has_whole_groups and GROUPS in self.signals else WAVEFORMS
+        roles = (*self.grouped_roles, "other_waveforms") if GROUPS in self.limits else ()
+        return tuple(role for role in roles if role in held or role == "rhythm")
+
+    @property
+    def names_files(self) -> bool:
+        return any(f.part and f.part.spelling == "file" for struct in self.ordered for f in struct.fields)
 
     @property
     def encoding_link(self) -> Link | None:

@@ -68,6 +68,8 @@ Type = Scalar | Maybe | ListOf | Object
 
 INT, FLOAT, BOOL, TEXT, BYTES = (Scalar(name) for name in ("int", "float", "bool", "str", "bytes"))
 ARRAY, DATE, TIME, NONE, PAYLOAD = (Scalar(name) for name in ("array", "date", "time", "None", "payload"))
+DATA = Scalar("data")
+"""Bytes that are left where they are until they are needed."""
 FAULTY = Scalar("faulty")
 """The type of something whose mistake is already reported."""
 

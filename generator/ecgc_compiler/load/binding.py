@@ -11,7 +11,7 @@ from ecgc_compiler.ir.layout import Struct
 from ecgc_compiler.load.nodes import Keys, Node
 
 CONVERSION_KEYS = ("absent", "enum", "add", "scale", "unit", "via", "default")
-_BIND_KEYS = ("to", "where", "items", "if", "read", "read_only", "secondary", *CONVERSION_KEYS)
+_BIND_KEYS = ("to", "where", "items", "if", "read", "read_only", "write_only", "secondary", *CONVERSION_KEYS)
 
 
 def load_enum(name: str, node: Node) -> Enum:
@@ -74,6 +74,7 @@ def _bind(node: Node, owner: str) -> Bind:
         read=keys.formula("read"),
         read_only=keys.flag("read_only"),
         secondary=keys.flag("secondary"),
+        write_only=keys.flag("write_only"),
     )
 
 
@@ -98,7 +99,7 @@ def load_binding_entry(node: Node) -> BindingEntry:
 
 
 def load_pipeline(node: Node) -> PipelineSource:
-    keys = node.keys("pipeline", ("field", "to", "steps"))
+    keys = node.keys("pipeline", ("field", "to", "steps", "read_if"))
     stages = []
     for step in keys["steps"].items():
         branches = step.is_mapping and any(key.is_word("either") for key, _ in step.pairs())
@@ -106,7 +107,7 @@ def load_pipeline(node: Node) -> PipelineSource:
         if not alternatives:
             raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
         stages.append(tuple(map(load_codec_use, alternatives)))
-    return PipelineSource(keys["field"].name(), keys["to"].name(), tuple(stages))
+    return PipelineSource(keys["field"].name(), keys["to"].name(), tuple(stages), keys.formula("read_if"))
 
 
 def load_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:

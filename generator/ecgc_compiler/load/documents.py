@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ecgc.wire.documents.data_elements import CODINGS, DataElements
+from ecgc.wire.documents.lines import Lines
+from ecgc.wire.documents.settings import Settings
+from ecgc.wire.documents.syntax import Syntax
 from ecgc.wire.documents.xml import Xml
 from ecgc_compiler.charsets import check_encoding
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
@@ -23,19 +27,62 @@ from ecgc_compiler.load.nodes import Keys, Node
 TYPE_KEYS = ("doc", "params", "members", "means", "binding")
 _MEMBER_KEYS = (
     *("id", "doc", "at", "type", "repeat", "separator", "fixed", "derive", "essential", "mandatory", "view"),
-    *("max_size", "valid", "bind", "write", "write_if", *CONVERSION_KEYS),
+    *("max_size", "without", "valid", "bind", "write", "write_if", *CONVERSION_KEYS),
 )
 
 
 def load_document(node: Node) -> Document:
-    kinds = node.keys("document", ("xml", "data_elements"))
+    kinds = node.keys("document", _SYNTAXES)
     if len(kinds) != 1:
-        raise SpecError(node.at, "a document has one syntax", "give it 'xml' or 'data_elements'")
-    settings = _xml(kinds["xml"]) if "xml" in kinds else _data_elements(kinds["data_elements"])
+        raise SpecError(node.at, "a document has one syntax", f"give it one of {', '.join(_SYNTAXES)}")
+    ((name, given),) = kinds.items()
+    cls, load = _SYNTAXES[name]
+    settings = load(given)
     try:
-        return Document((Xml if "xml" in kinds else DataElements)(**settings), settings)
+        syntax = cls(**settings)
+        syntax.check()
     except ValueError as error:
-        raise SpecError(node.at, str(error), "correct the dictionary") from None
+        raise SpecError(node.at, str(error), f"correct the settings of '{name}'") from None
+    return Document(syntax, settings)
+
+
+def _texts(pairs: Iterable[tuple[Node, Node]]) -> dict[str, str]:
+    return {key.text(): value.text() for key, value in pairs}
+
+
+def _lines(node: Node) -> dict[str, Any]:
+    keys = node.keys("lines", ("kinds", "classes", "cells"))
+    settings = {
+        "kinds": {name.text(): _kind_of_line(kind) for name, kind in keys["kinds"].pairs()},
+        "classes": _texts(keys.pairs("classes")),
+        "cells": keys.flag("cells"),
+    }
+    return {name: value for name, value in settings.items() if value}
+
+
+def _kind_of_line(node: Node) -> dict[str, Any]:
+    if not node.is_mapping:
+        return {"patterns": [pattern.text() for pattern in node.one_or_more()]}
+    flags, texts = ("once", "table", "starts_record"), ("after", "include", "include_unless")
+    keys = node.keys("kind of line", ("pattern", "blank_lines_before", *flags, *texts))
+    settings = {
+        "patterns": [pattern.text() for pattern in keys["pattern"].one_or_more()],
+        "blank_lines_before": keys.integer("blank_lines_before", 0, 9),
+        **{name: keys.flag(name) for name in flags},
+        **{name: keys.prose(name) for name in texts},
+    }
+    return {name: value for name, value in settings.items() if value or name == "patterns"}
+
+
+def _settings(node: Node) -> dict[str, Any]:
+    keys = node.keys("settings", ("dictionary", "roles", "character_sets"))
+    return {
+        "dictionary": _texts(keys["dictionary"].pairs()),
+        "roles": _texts(keys["roles"].pairs()),
+        "character_sets": {
+            term.text(): check_encoding(name.name()) for term, name in keys.pairs("character_sets")
+        },
+    }
 
 
 def _xml(node: Node) -> dict[str, Any]:
@@ -43,7 +90,7 @@ def _xml(node: Node) -> dict[str, Any]:
     settings = {
         "root": keys["root"].text(),
         "namespace": keys.prose("namespace"),
-        "prefixes": {prefix.text(): name.text() for prefix, name in keys.pairs("prefixes")},
+        "prefixes": _texts(keys.pairs("prefixes")),
         "no_value": tuple(text.text() for text in keys.each("no_value")),
     }
     return {name: value for name, value in settings.items() if value}
@@ -53,7 +100,7 @@ def _data_elements(node: Node) -> dict[str, Any]:
     keys = node.keys("data_elements", ("dictionary", "coding", "character_set", "opaque_from"))
     coding, characters = (keys[name].keys(name, ("from", "values")) for name in ("coding", "character_set"))
     return {
-        "dictionary": {name.text(): entry.text() for name, entry in keys["dictionary"].pairs()},
+        "dictionary": _texts(keys["dictionary"].pairs()),
         "coding": (
             coding["from"].text(),
             {uid.text(): name.choice(*CODINGS) for uid, name in coding.pairs("values")},
@@ -64,6 +111,14 @@ def _data_elements(node: Node) -> dict[str, Any]:
         ),
         "opaque_from": keys.prose("opaque_from") or None,
     }
+
+
+_SYNTAXES: dict[str, tuple[Callable[..., Syntax], Callable[[Node], dict[str, Any]]]] = {
+    "xml": (Xml, _xml),
+    "data_elements": (DataElements, _data_elements),
+    "lines": (Lines, _lines),
+    "settings": (Settings, _settings),
+}
 
 
 def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
@@ -84,6 +139,7 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
     with diagnostics.collect():
         separator = keys["separator"].text() if "separator" in keys else None
         field.part = Part(keys["at"].name(), separator, keys.name("fixed"), keys.flag("view"))
+        field.part.unwritable = keys["without"].text() if "without" in keys else ""
         field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
         field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
         field.essential, field.mandatory = keys.flag("essential"), keys.flag("mandatory")

@@ -17,11 +17,10 @@ from ecgc_compiler.ir.spec import (
     GROUPS,
     LANGUAGE_VERSION,
     SIGNALS,
-    Companion,
+    WAVEFORMS,
     Constant,
     DetectRule,
     Meta,
-    Option,
     SignalSettings,
     Spec,
     Unit,
@@ -30,6 +29,7 @@ from ecgc_compiler.load import documents
 from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
+from ecgc_compiler.load.options import load_companion, load_extension, load_option, load_read_option
 
 T = TypeVar("T")
 
@@ -40,6 +40,7 @@ _SPEC_KEYS = (
         "meta",
         "detect",
         "options",
+        "read_options",
         "companions",
         "signals",
         "seq",
@@ -76,12 +77,13 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     loader = _Loader(spec, diagnostics, {path.resolve()})
     loader.import_file(builtin_specs() / "common" / "units.yaml")
     loader.shared_parts(keys, path.parent)
-    loader.declare(keys, "options", spec.options, _option)
+    loader.declare(keys, "options", spec.options, load_option)
+    loader.declare(keys, "read_options", spec.read_options, load_read_option)
     loader.declare(keys, "quirks", spec.quirks, _quirk)
     loader.declare(keys, "values", spec.values, _value)
     loader.declare(keys, "signals", spec.signals, _signal)
     spec.detect = loader.each(keys, "detect", _detect_rule)
-    spec.companions = loader.each(keys, "companions", _companion)
+    spec.companions = loader.each(keys, "companions", load_companion)
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
     return spec
 
@@ -146,16 +148,8 @@ def _find_import(name: Name, folder: Path) -> Path:
     raise unknown(name.at, "import", name.text, shipped)
 
 
-def _extension(node: Node) -> str:
-    if not re.fullmatch(r"\.[a-z0-9]+", node.text()):
-        raise SpecError(
-            node.at, f"{node.text()!r} is not an extension", "write it in lower case with its dot: .ecg"
-        )
-    return node.text()
-
-
 def _meta(node: Node) -> Meta:
-    keys = node.keys("meta", ("id", "title", "doc", "extensions", "endian", "encoding", "write_only"))
+    keys = node.keys("meta", ("id", "title", "doc", "extensions", "endian", "encoding", "reached_from"))
     name = keys["id"].text()
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or keyword.iskeyword(name):
         raise SpecError(keys["id"].at, f"{name!r} is not a valid format name", "write it like 'my-device'")
@@ -164,37 +158,16 @@ def _meta(node: Node) -> Meta:
         at=node.at,
         title=keys.prose("title") or name,
         doc=keys.prose("doc"),
-        extensions=tuple(map(_extension, keys.each("extensions"))),
+        extensions=tuple(map(load_extension, keys.each("extensions"))),
         endian=keys["endian"].choice("le", "be") if "endian" in keys else None,
         encoding=check_encoding(keys["encoding"].name()) if "encoding" in keys else "latin-1",
-        write_only=keys.flag("write_only"),
+        reached_from=tuple(node.text() and load_extension(node) for node in keys.each("reached_from")),
     )
 
 
 def _detect_rule(node: Node) -> DetectRule:
-    keys = node.keys("detection rule", ("when", "refuse"))
-    return DetectRule(keys["when"].formula(), keys.prose("refuse") or None)
-
-
-def _option(name: str, node: Node) -> Option:
-    keys = node.keys("option", ("doc", "choices", "fallback", "lossy", "requires"))
-    choices = keys["choices"].scalars()
-    if {type(choice) for choice in choices} not in ({bool}, {int}, {str}):
-        message = "the choices must be all text, all whole numbers, or false and true"
-        raise SpecError(keys["choices"].at, message, "list them with the default first")
-    option = Option(name, node.at, keys.prose("doc"), choices, keys.scalar("fallback"), keys.flag("lossy"))
-    if option.fallback is not None and option.fallback not in choices:
-        raise unknown(keys["fallback"].at, "choice", option.fallback, map(str, choices))
-    if "requires" in keys:
-        requires = keys["requires"].keys("requires", ("when", "message"))
-        option.requires, option.requirement = requires["when"].formula(), requires["message"].prose()
-    return option
-
-
-def _companion(node: Node) -> Companion:
-    keys = node.keys("companion", ("extension", "holds", "options"))
-    options = {key.name(): value.scalar() for key, value in keys["options"].pairs()}
-    return Companion(_extension(keys["extension"]), keys["holds"].name(), options)
+    keys = node.keys("detection rule", ("when", "refuse", "weak"))
+    return DetectRule(keys["when"].formula(), keys.prose("refuse") or None, keys.flag("weak"))
 
 
 def _quirk(name: str, node: Node) -> Quirk:
@@ -224,7 +197,13 @@ def _signal(name: str, node: Node) -> SignalSettings:
     if name not in (*SIGNALS, GROUPS):
         raise unknown(node.at, "signal", name, (*SIGNALS, GROUPS))
     allowed = ("type", "zero", "missing", "min_samples", "max_samples", "uncalibrated", "same_leads_as")
-    keys = node.keys("signal", (*allowed, "may_widen") if name == GROUPS else allowed)
+    own = (
+        ("bits", "others_if", "holds", "max_leads", "short_decimals")
+        if name == GROUPS
+        else ("length_step", "empty")
+    )
+    keys = node.keys("signal", (*allowed, *own))
+    parts = (*WAVEFORMS, "leads", "gains", "offsets", "units", "gaps", "missing")
     if "same_leads_as" in keys:
         keys["same_leads_as"].choice(*SIGNALS[: name == "median"])
     return SignalSettings(
@@ -236,5 +215,11 @@ def _signal(name: str, node: Node) -> SignalSettings:
         max_samples=keys.integer("max_samples", 1),
         uncalibrated=keys.flag("uncalibrated"),
         same_leads_as=keys.name("same_leads_as"),
-        may_widen=keys.formula("may_widen"),
+        bits=keys.formula("bits"),
+        others_if=keys.formula("others_if"),
+        holds=tuple(part.choice(*parts) for part in keys.each("holds")),
+        max_leads=keys.integer("max_leads", 1),
+        length_step=keys.integer("length_step", 1) or 1,
+        short_decimals=keys.flag("short_decimals"),
+        empty=keys.flag("empty"),
     )

@@ -39,7 +39,7 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
     if (
         field.size is None
         and not struct.keyed
-        and (kind in ("bytes", "padding") or (kind == "text" and not field.terminated))
+        and (kind in ("bytes", "data", "padding") or (kind == "text" and not field.terminated))
     ):
         yield (
             f"nothing says where {name} ends",

@@ -6,15 +6,18 @@ from ecgc.model import Record
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError
 from ecgc_compiler.ir.binding import NamedValue
 from ecgc_compiler.ir.layout import Struct
-from ecgc_compiler.ir.spec import Constant, Spec
+from ecgc_compiler.ir.spec import Constant, ReadOption, Spec
 
 _IN_ANNOTATIONS = {"bool", "bytes", "dataclasses", "float", "int", "list", "str", "wire"}
 _WORDS = {"true", "false", "null", "rest", "options", "quirks"}
 _OF_KEYED_TYPES = {"unknown", "skipped", "order", "terminated", "slack"}
+_OF_READING = {"source", "format", "offset", "start_s", "duration_s", "strict", "data", "folder", "warnings"}
 _CLASSES = {
     "Any",
     "DataElements",
     "Xml",
+    "Lines",
+    "Settings",
     "Callable",
     "Generic",
     "Literal",
@@ -25,7 +28,7 @@ _CLASSES = {
     "TypeVar",
     "Sequence",
 }
-_BUILT_IN_TYPES = {"bytes", "str", "strz", "payload"}
+_BUILT_IN_TYPES = {"bytes", "data", "file", "int", "decimal", "str", "strz", "payload"}
 _ROOTS = {"tree", "record", "encoding", "groups", *Record.__dataclass_fields__} - {"format", "warnings"}
 
 
@@ -49,13 +52,20 @@ def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
         classes.add(class_name(struct))
         _check_fields(struct, {"warnings"} if struct is spec.root else set(), diagnostics)
     used = {field.id for field in spec.root.fields}
-    declared: list[NamedValue | Constant] = [*spec.values.values(), *spec.constants.values()]
+    declared: list[ReadOption | NamedValue | Constant] = [
+        *spec.read_options.values(),
+        *spec.values.values(),
+        *spec.constants.values(),
+    ]
     for item in declared:
-        if item.id in _ROOTS | _WORDS:
+        if item.id in _WORDS or (item.id in _ROOTS and not isinstance(item, ReadOption)):
             diagnostics.add(_taken(item.at, item.id, "reserved"))
         elif item.id in used:
             diagnostics.add(_taken(item.at, item.id, "used by a field, value or constant"))
         used.add(item.id)
+    for given in spec.read_options.values():
+        if given.id in _OF_READING | _IN_ANNOTATIONS:
+            diagnostics.add(_taken(given.at, given.id, "reserved"))
     for option in spec.options.values():
         if option.id in {
             "record",

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Call, Link, Lookup
+from ecgc_compiler.ir.binding import Call, Link, Lookup, Pipeline
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
-from ecgc_compiler.ir.expressions import Items, Place, Ref, references
+from ecgc_compiler.ir.expressions import Expr, Items, Place, references
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.passes.infer_limits import adjusted
 from ecgc_compiler.scopes import children
 
 
@@ -23,7 +24,8 @@ class _Checker:
     def __init__(self, spec: Spec, diagnostics: Diagnostics) -> None:
         self.spec, self.diagnostics = spec, diagnostics
         self.links = [link for link in spec.links if not link.read_only]
-        self.computed = [*spec.writes, *(pipeline.stored for pipeline in spec.pipelines)]
+        self.pipelines = [pipeline for pipeline in spec.pipelines if not pipeline.read_if]
+        self.computed = [*spec.writes, *(pipeline.stored for pipeline in self.pipelines)]
         self.written = [link.stored for link in self.links] + self.computed
 
     def cannot(self, field: Field, why: str, suggestion: str) -> None:
@@ -102,24 +104,35 @@ class _Checker:
 
     def check_values(self) -> None:
         """Each value must be made, in both directions, before it is used."""
-        calls = [call for pipeline in self.spec.pipelines for stage in pipeline.stages for call in stage]
-        for value in self.spec.values.values():
-            place = self.spec.place(value.id)
-            read = [link.meaning for link in self.spec.links] + [
-                pipeline.decoded for pipeline in self.spec.pipelines
-            ]
-            read += [
-                arg.place
-                for call in calls
-                for name in call.codec.decode.adjusts
-                if isinstance(arg := call.arguments[name], Ref)
-            ]
-            if value.default is None and not any(other.startswith(place) for other in read):
+        spec = self.spec
+        links = [link for link in spec.links if not link.write_only]
+        read = [link.meaning for link in links] + [pipeline.decoded for pipeline in spec.pipelines]
+        read += adjusted(spec.pipelines, "decode")
+        sources = [expr for link in links for expr in (link.source, link.condition)]
+        to_read = _used(spec.pipelines, "decode", sources) + [pipeline.stored for pipeline in spec.pipelines]
+        written = self.written + adjusted(self.pipelines, "encode")
+        to_write = _used(self.pipelines, "encode", list(spec.writes.values()))
+        to_write += [link.meaning for link in self.links] + [pipeline.decoded for pipeline in self.pipelines]
+        for value in spec.values.values():
+            if value.default is None and _lacks(value.id, to_read, read):
                 message = f"nothing gives the value '{value.id}' anything on reading"
                 self.diagnostics.add(SpecError(value.at, message, "bind a field to it, or add 'read'"))
-            if not any(other.startswith(place) for other in self.written):
+            if _lacks(value.id, to_write, written):
                 message = f"'{value.id}' can be read but not written: nothing gives it a value"
                 self.diagnostics.add(SpecError(value.at, message, "bind it to the record, or add 'write'"))
+
+
+def _used(pipelines: list[Pipeline], direction: str, others: list[Expr | None]) -> list[Place]:
+    """The places that these expressions use, and the codecs on `decode` or on `encode`."""
+    sources = [*others, *(pipeline.read_if for pipeline in pipelines)]
+    for call in (call for pipeline in pipelines for stage in pipeline.stages for call in stage):
+        taken = getattr(call.codec, direction).parameters
+        sources += [call.condition, *(expr for name, expr in call.arguments.items() if name in taken)]
+    return [place for source in sources for place in references(source)]
+
+
+def _lacks(name: str, needed: list[Place], made: list[Place]) -> bool:
+    return any(place.root == name for place in needed) and all(place.root != name for place in made)
 
 
 def _may_lack(link: Link) -> bool:

@@ -10,12 +10,12 @@ from ecgc_compiler import codecs, formulas
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Formula, Name
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Companion, Literal, Spec
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, WAVEFORMS, Companion, Literal, Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.python_types import from_annotation
 
 _SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES)}
-_WAVEFORMS = (*SIGNALS, "other_waveforms")
+_SIMPLE_OBJECTS = {"Track": wire.Track, "Segment": wire.Segment}
 
 
 def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
@@ -24,13 +24,16 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
 
     record = from_annotation(model.Record)
     assert isinstance(record, Object)
-    parts = {name: part for name, part in record.attributes.items() if name not in _WAVEFORMS}
+    parts = {name: part for name, part in record.attributes.items() if name not in WAVEFORMS}
     declare(
         "record",
         dataclasses.replace(
             record, attributes={**parts, "format": Attribute("format", ir.maybe(ir.TEXT), settable=False)}
         ),
     )
+    for given in spec.read_options.values():
+        stated = _SIMPLE.get(given.kind, ListOf(ir.TEXT))
+        spec.root.object.attributes.setdefault(given.id, Attribute(given.id, ir.maybe(stated), "None"))
     declare("tree", spec.root.object)
     declare("encoding", ir.TEXT)
     declare("_index", ir.INT)
@@ -41,7 +44,11 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
         texts = tuple(choice for choice in option.choices if isinstance(choice, str))
         declare(
             f"options.{option.id}",
-            ir.Scalar("str", texts) if texts else formulas.constant(option.choices[0]).type,
+            ir.TEXT
+            if option.names_target
+            else ir.Scalar("str", texts)
+            if texts
+            else formulas.constant(option.choices[0]).type,
         )
     for quirk in spec.quirks.values():
         if not quirk.inside:
@@ -70,6 +77,8 @@ def _named_type(formula: Formula, node: ast.expr) -> Type:
     match node:
         case ast.Name(name) if name in _SIMPLE:
             return _SIMPLE[name]
+        case ast.Name(name) if name in _SIMPLE_OBJECTS:
+            return from_annotation(_SIMPLE_OBJECTS[name])
         case ast.BinOp(inner, ast.BitOr(), ast.Constant(None)):
             return ir.maybe(_named_type(formula, inner))
         case ast.Subscript(ast.Name("list"), item):
@@ -80,7 +89,12 @@ def _named_type(formula: Formula, node: ast.expr) -> Type:
             if name not in classes:
                 raise unknown(at, f"class of {codec}", name, classes)
             return from_annotation(getattr(module, name))
-    raise unknown(at, "value type", ast.unparse(node), [*_SIMPLE, "list[int]", "int | None", "huffman.Table"])
+    raise unknown(
+        at,
+        "value type",
+        ast.unparse(node),
+        [*_SIMPLE, *_SIMPLE_OBJECTS, "list[int]", "int | None", "huffman.Table"],
+    )
 
 
 def members(value: Literal, kind: Object) -> dict[str, Literal]:
@@ -110,9 +124,17 @@ def _check_literal(at: Position, value: Literal, kind: Type) -> None:
 def _check_companion(spec: Spec, companion: Companion, parts: list[str]) -> None:
     if companion.holds.text not in parts:
         raise unknown(companion.holds.at, "part of a record", companion.holds.text, parts)
-    if not companion.options:
+    if companion.extension_option and companion.extension_option.text not in spec.read_options:
+        name = companion.extension_option
+        raise unknown(name.at, "read option", name.text, spec.read_options)
+    for name in companion.defaults.values():
+        if name.text not in spec.root.object.attributes:
+            raise unknown(name.at, "field", name.text, spec.root.object.attributes)
+    if not companion.options and not companion.format:
         raise SpecError(
-            companion.holds.at, "nothing tells the companion from the main file", "give it an option"
+            companion.holds.at,
+            "nothing tells the companion from the main file",
+            "give it an option, or a format",
         )
     for name, value in companion.options.items():
         if name.text not in spec.options:

@@ -7,11 +7,11 @@ from typing import Any
 
 from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.binding import Affine, Link
-from ecgc_compiler.ir.expressions import Apply, Const, Place, Ref
+from ecgc_compiler.ir.binding import Affine, Link, Pipeline
+from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.derive_fields import reach
-from ecgc_compiler.passes.resolve_types import integer_type
+from ecgc_compiler.passes.resolve_types import count_bounds
 
 _FORMS = ("rows", "matrix", "frames")
 
@@ -20,7 +20,13 @@ def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
     bound = [name for name in (*SIGNALS, GROUPS) if bound_parts(spec, name) - {"missing"}]
     for name in bound if {"rhythm", GROUPS} & set(bound) else ["rhythm", *bound]:
         with diagnostics.collect():
-            spec.limits[name] = _limits(spec, name, spec.signals.get(name) or SignalSettings(spec.meta.at))
+            settings = spec.signals.get(name) or SignalSettings(spec.meta.at)
+            if settings.empty:
+                spec.limits[name] = SignalLimits("none", 0, 0, min_leads=0, max_leads=0)
+            elif name == GROUPS and spec.has_whole_groups:
+                spec.limits[name] = _whole_limits(settings)
+            else:
+                spec.limits[name] = _limits(spec, name, settings)
 
 
 def part_of(place: Place, signal: str) -> str | None:
@@ -29,14 +35,40 @@ def part_of(place: Place, signal: str) -> str | None:
     return names[1] if names[0] == signal and names[1:] else None
 
 
+def adjusted(pipelines: list[Pipeline], direction: str) -> list[Place]:
+    """The places that codecs give new values, on `decode` or on `encode`."""
+    calls = [call for pipeline in pipelines for stage in pipeline.stages for call in stage]
+    given = [call.arguments.get(name) for call in calls for name in getattr(call.codec, direction).adjusts]
+    return [argument.place for argument in given if isinstance(argument, Ref)]
+
+
 def bound_parts(spec: Spec, signal: str) -> set[str]:
     """The parts of a signal that reading fills in."""
+    if signal == GROUPS and spec.has_whole_groups:
+        return {"rate_hz", *(spec.signals[GROUPS].holds if GROUPS in spec.signals else ())}
     places = [link.meaning for link in spec.links] + [pipeline.decoded for pipeline in spec.pipelines]
-    for call in (call for pipeline in spec.pipelines for stage in pipeline.stages for call in stage):
-        places += [
-            arg.place for name in call.codec.decode.adjusts if isinstance(arg := call.arguments[name], Ref)
-        ]
-    return {part for place in places if (part := part_of(place, signal))}
+    return {part for place in places + adjusted(spec.pipelines, "decode") if (part := part_of(place, signal))}
+
+
+def _whole_limits(settings: SignalSettings) -> SignalLimits:
+    """No field is bound to these signals, so the spec says what they hold. Without a type, any counts do."""
+    low, high = count_bounds(settings.type_name or Name("s4", settings.at))
+    return SignalLimits(
+        "whole",
+        low,
+        high,
+        missing=low if "missing" in settings.holds else None,
+        max_leads=settings.max_leads,
+        min_samples=max(settings.min_samples, 1),
+        max_samples=settings.max_samples,
+        shared_gain="gains" not in settings.holds,
+        uncalibrated=settings.uncalibrated,
+        holds_offsets="offsets" in settings.holds,
+        any_unit="units" in settings.holds,
+        any_counts=settings.type_name is None,
+        short_decimals=settings.short_decimals,
+        holds_gaps="gaps" in settings.holds,
+    )
 
 
 def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
@@ -67,6 +99,8 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "holds_offsets": "offsets" in parts,
         "any_unit": "units" in parts,
         "states_missing": "missing" in links,
+        "streams": form == "frames" and form in links and not spec.document and not links[form].steps,
+        "length_step": settings.length_step,
     }
     limits["low"], limits["high"] = _count_range(spec, name, settings, links.get(form))
     limits |= (
@@ -82,11 +116,15 @@ def _count_range(spec: Spec, name: str, settings: SignalSettings, samples: Link 
     if field and (field.kind != "int" or len(field.shape or ()) != (1 if field.part else 2)):
         suggestion = "use an integer type with a shape like [rest, num_leads], or [rest, 1] for one lead"
         raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
-    number = integer_type(settings.type_name, "le") if settings.type_name else field and field.number
-    if not number:
+    bounds = (
+        count_bounds(settings.type_name)
+        if settings.type_name
+        else field and field.number and field.number.bounds
+    )
+    if not bounds:
         suggestion = f"add 'signals: {{{name}: {{type: s2}}}}'"
         raise SpecError(settings.at, f"nothing says how large the samples of the {name} can be", suggestion)
-    low, high = number.bounds
+    low, high = bounds
     if not low + 1 < settings.zero < high - 1:
         suggestion = f"say which count is 0 V, like 'signals: {{{name}: {{zero: {(low + high + 1) // 2}}}}}'"
         raise SpecError(
@@ -106,6 +144,8 @@ def _sizes(form: str, links: dict[object, Link], settings: SignalSettings) -> di
     leads, samples = links.get("leads"), links.get(form)
     if leads and isinstance(leads.source, Apply) and leads.source.operator == "list":
         found["fixed_leads"] = tuple(lead.value for lead in leads.source.operands if isinstance(lead, Const))
+        if set(found["fixed_leads"]) == {"Unknown"}:  # so many leads, whichever they are
+            found = dict.fromkeys(("min_leads", "max_leads"), len(found["fixed_leads"]))
     lists = [
         axis.source_field
         for link in links.values()

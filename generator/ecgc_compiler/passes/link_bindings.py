@@ -47,9 +47,15 @@ def link_bindings(spec: Spec, diagnostics: Diagnostics) -> None:
         with diagnostics.collect():
             linker.link_value(spec.place(value.id), value.read, value.write)
     for settings in spec.signals.values():
-        if settings.may_widen:
+        if settings.bits:
             with diagnostics.collect():
-                settings.may_widen.checked = linker.before_values(settings.may_widen, ir.BOOL)
+                settings.bits.checked = linker.before_values(settings.bits, ListOf(ir.INT))
+        if settings.others_if:
+            with diagnostics.collect():
+                settings.others_if.checked = linker.before_values(settings.others_if, ir.BOOL)
+    for given in spec.read_options.values():
+        with diagnostics.collect():
+            linker.note_writes(tree.child(given.id), given.write, None, _Context())
     for option in spec.options.values():
         if option.requires:
             with diagnostics.collect():
@@ -248,6 +254,7 @@ class _Linker:
                 context.condition,
                 context.read_only,
                 context.secondary,
+                bind.write_only,
             )
         )
 

@@ -36,7 +36,7 @@ def _pipeline(spec: Spec, source: PipelineSource, scope: Scope) -> Pipeline:
             )
     kind, stages = ir.present(stored.declared), []
     for uses in source.stages:
-        calls = [_call(spec, use, scope, kind) for use in uses]
+        calls = [_call(spec, use, scope, kind, is_written=not source.read_if) for use in uses]
         results = {call.codec.decode.result for call in calls} | ({kind} if calls[-1].condition else set())
         if len(results) > 1 or any(call.condition is None for call in calls[:-1]):
             suggestion = (
@@ -48,10 +48,12 @@ def _pipeline(spec: Spec, source: PipelineSource, scope: Scope) -> Pipeline:
     if not stages or not ir.assignable(kind, decoded.declared):
         message = f"'{decoded}' takes {decoded.declared}, but the steps give {kind if stages else 'nothing'}"
         raise SpecError(source.decoded.at, message, "add a step, or end the pipeline elsewhere")
-    return Pipeline(stored, decoded, stages)
+    return Pipeline(
+        stored, decoded, stages, scopes.check(source.read_if, scope, ir.BOOL) if source.read_if else None
+    )
 
 
-def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type) -> Call:
+def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type, *, is_written: bool) -> Call:
     call = resolve_call(use, scope)
     decode, encode = call.codec.decode, call.codec.encode
     if len(decode.data) > 1 or not ir.assignable(kind, decode.input):
@@ -60,17 +62,20 @@ def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type) -> Call:
         )
         raise SpecError(use.name.at, message, "steps are listed in the order of reading; check that order")
     if use.condition:
-        _check_direction(use.condition, call.condition, reading=True, writing=True)
+        _check_direction(use.condition, call.condition, reading=True, writing=is_written)
     for name, formula in use.arguments.items():
         argument = call.arguments[name]
         _check_direction(
-            formula, argument, reading=name in decode.parameters, writing=name in encode.parameters
+            formula,
+            argument,
+            reading=name in decode.parameters,
+            writing=is_written and name in encode.parameters,
         )
         place = argument.place if isinstance(argument, Ref) else None
         settable = (
             place and place.root in scopes.working(spec) and place.attribute and place.attribute.settable
         )
-        if name in decode.adjusts + encode.adjusts and not settable:
+        if (name in decode.adjusts or (is_written and name in encode.adjusts)) and not settable:
             message = f"{call.codec.name} gives '{name}' a new value, which needs somewhere to go"
             raise SpecError(formula.at, message, "name a value or a part of a signal")
     return call

@@ -11,19 +11,22 @@ from ecgc_compiler import formulas
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name, Place
-from ecgc_compiler.ir.layout import Field, Number, Part, Struct
+from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document
 
 _INT = Number("s", 8, "<")
 _SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
     "str": (ir.TEXT, None),
     "bytes": (ir.BYTES, None),
+    "data": (ir.DATA, None),
+    "file": (ir.DATA, None),
     "int": (ir.INT, _INT),
     "decimal": (ir.FLOAT, Number("f", 8, "<")),
     "integers": (ir.ARRAY, Number("s", 4, "<")),
     "s2le": (ir.ARRAY, Number("s", 2, "<")),
     "s4le": (ir.ARRAY, Number("s", 4, "<")),
 }
+_KINDS: dict[ir.Type, Kind] = {ir.TEXT: "text", ir.BYTES: "bytes", ir.DATA: "data", ir.FLOAT: "float"}
 _OF_CODES = {
     "H": Number("u", 2, "<"),
     "h": Number("s", 2, "<"),
@@ -67,9 +70,8 @@ def resolve_member(document: Document, struct: Struct, field: Field, named: Call
 def _scalar(document: Document, field: Field, part: Part, name: str, path: Path) -> ir.Type:
     item, field.number = _SPELLINGS[name]
     part.spelling, field.max_bytes = name, field.max_size
-    field.kind = (
-        "text" if item == ir.TEXT else "bytes" if item == ir.BYTES else "float" if item == ir.FLOAT else "int"
-    )
+    field.kind = _KINDS.get(item, "int")
+    part.unwritable += document.syntax.unwritable(path) if item == ir.TEXT else ""
     if item == ir.ARRAY:
         field.shape = (None,)
     if isinstance(document.syntax, DataElements) and path.steps:
@@ -79,7 +81,7 @@ def _scalar(document: Document, field: Field, part: Part, name: str, path: Path)
             raise SpecError(part.path.at, "a sequence holds items, not a value", "give it a type of the spec")
         field.max_bytes = field.max_size or MOST_BYTES.get(vr)
         # A backslash separates values in all but the long texts.
-        part.unwritable = "" if vr in ("ST", "LT", "UT") else "\\=" if vr == "PN" else "\\"
+        part.unwritable += "" if vr in ("ST", "LT", "UT") else "\\=" if vr == "PN" else "\\"
         if item == ir.INT:
             field.number = _OF_CODES.get(NUMBER_CODES.get(vr, "i"), _INT)
     return item

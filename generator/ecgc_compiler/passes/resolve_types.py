@@ -20,6 +20,7 @@ from ecgc_compiler.passes.resolve_members import resolve_member, type_derivation
 _NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
 _NUMBER = re.compile(rf"({'|'.join(_NUMBERS)})(le|be)?")
 _BITS = re.compile(r"b([1-9]|[1-5][0-9]|6[0-4])")
+_MOST_DIGITS = 15
 
 
 def resolve_types(spec: Spec, diagnostics: Diagnostics) -> None:
@@ -35,6 +36,13 @@ def number_type(name: Name, endian: str | None) -> Number | None:
         suggestion = f"set 'endian: le' or 'endian: be' under meta, or write '{name.text}le'"
         raise SpecError(name.at, f"the byte order of '{name.text}' is not known", suggestion)
     return Number(letter, size, ">" if order == "be" else "<")
+
+
+def count_bounds(name: Name) -> tuple[int, int]:
+    """The range of an integer type, or of so many bits."""
+    return (
+        (0, (1 << int(name.text[1:])) - 1) if _BITS.fullmatch(name.text) else integer_type(name, "le").bounds
+    )
 
 
 def integer_type(name: Name, endian: str | None) -> Number:
@@ -73,7 +81,10 @@ class _Resolver:
     def named_struct(self, name: Name) -> Struct:
         if name.text not in self.spec.structs:
             raise unknown(
-                name.at, "type", name.text, [*self.spec.structs, *_NUMBERS, "str", "strz", "bytes", "b1"]
+                name.at,
+                "type",
+                name.text,
+                [*self.spec.structs, *_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1"],
             )
         struct = self.spec.structs[name.text]
         if struct in self.open:
@@ -116,6 +127,11 @@ class _Resolver:
         if number := number_type(name, self.spec.meta.endian):
             field.kind, field.number = "float" if number.letter == "f" else "int", number
             return ir.FLOAT if number.letter == "f" else ir.INT
+        if name.text in ("int", "decimal"):
+            return _spelled(field, name)
+        if name.text == "data":
+            field.kind = "data"
+            return ir.DATA
         if _BITS.fullmatch(name.text):
             field.kind, field.bits = "bits", int(name.text[1:])
             return ir.BOOL if field.bits == 1 else ir.INT
@@ -172,6 +188,26 @@ class _Resolver:
         }
         entry = Object("entry", "wire.Entry", attributes, argument=kind)
         struct.object.attributes["unknown"] = Attribute("unknown", ListOf(entry), default="[]")
+
+
+def _spelled(field: Field, name: Name) -> Type:
+    size, is_whole = field.size_formula, name.text == "int"
+    if (
+        size is None
+        or not size.text.isdecimal()
+        or not 1 <= int(size.text) <= _MOST_DIGITS
+        or field.shape
+        or field.checksum
+    ):
+        suggestion = f"give it a 'size' from 1 to {_MOST_DIGITS}, and no 'shape' or 'checksum'"
+        raise SpecError(
+            name.at,
+            f"a number of the type {name.text} is spelled in a fixed number of characters",
+            suggestion,
+        )
+    field.kind, field.size = "int" if is_whole else "float", None
+    field.number = Number("s" if is_whole else "f", int(size.text), "<", spelled=True)
+    return ir.INT if is_whole else ir.FLOAT
 
 
 def _framed(pointers: Pointers, content: Type, field: Field) -> Type:

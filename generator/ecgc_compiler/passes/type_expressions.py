@@ -12,12 +12,14 @@ from ecgc_compiler.ir.expressions import Formula, Place
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.sizes import least_item_size
 from ecgc_compiler.ir.spec import Spec
-from ecgc_compiler.ir.types import BOOL, INT, Attribute, Type
+from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
 
 
 def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
     for rule in spec.detect:
-        _settle(rule.when, Scope({}, (*PEEKS, "text", "root")), BOOL, diagnostics)
+        seen = [Attribute("_head", BYTES), *[Attribute("_extension", TEXT)] * rule.weak]
+        names = {attribute.name: Place.root_of(attribute) for attribute in seen}
+        _settle(rule.when, Scope(names, (*PEEKS, "text", "root")), BOOL, diagnostics)
     for quirk in spec.quirks.values():
         with diagnostics.collect():
             _place_quirk(spec, quirk)

@@ -13,11 +13,11 @@ from ecgc.cli.output import harmless, print_json
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.reading
 @options.as_json
-def check(files: tuple[str, ...], source_format: str | None, offset: int, as_json: bool) -> None:
+def check(files: tuple[str, ...], how: options.Input, as_json: bool) -> None:
     """List how each FILE departs from its format. The exit status is 1 if any does."""
     results = []
     for file in files:
-        results.append(result := _checked(file, source_format, offset))
+        results.append(result := _checked(file, how))
         if not as_json:
             lines = [f"{finding['severity']}: {finding['message']}" for finding in result["findings"]]
             for line in lines or [f"ok ({result['format']})"]:
@@ -27,10 +27,10 @@ def check(files: tuple[str, ...], source_format: str | None, offset: int, as_jso
     click.get_current_context().exit(0 if all(result["ok"] for result in results) else 1)
 
 
-def _checked(file: str, source_format: str | None, offset: int) -> dict[str, Any]:
+def _checked(file: str, how: options.Input) -> dict[str, Any]:
     found: list[tuple[str, Any]]
     try:
-        record = ecgc.read(options.source_of(file), source_format, offset=offset)
+        record = how.read(file)
         format, found = record.format, [("warning", flaw) for flaw in record.warnings]
     except ecgc.EcgError as error:
         format, found = error.format, [("error", error)]

@@ -8,7 +8,7 @@ import click
 import ecgc
 from ecgc.cli import options
 from ecgc.cli.formats import spelled
-from ecgc.cli.output import print_json, report
+from ecgc.cli.output import print_json, progress_bar, report
 
 if TYPE_CHECKING:
     from ecgc.wire import Format
@@ -43,8 +43,7 @@ if TYPE_CHECKING:
 def convert(
     source: str,
     target: str,
-    source_format: str | None,
-    offset: int,
+    how: options.Input,
     target_format: str | None,
     settings: tuple[str, ...],
     start: float | None,
@@ -58,24 +57,12 @@ def convert(
     chosen = _parsed_settings(format, settings)
     if as_json and target == "-":
         raise click.UsageError("--json and the file cannot both go to standard output")
-    record = ecgc.read(
-        options.source_of(source),
-        source_format,
-        offset=offset,
-        start_s=start,
-        duration_s=duration,
-        strict=strict,
-    )
+    record = how.read(source, start_s=start, duration_s=duration, strict=strict)
     for warning in record.warnings:
         report("warning", warning)
-    losses = ecgc.write(
-        record,
-        sys.stdout.buffer if target == "-" else target,
-        format.name,
-        strict=strict,
-        overwrite=force,
-        **chosen,
-    )
+    with progress_bar():
+        file = sys.stdout.buffer if target == "-" else target
+        losses = ecgc.write(record, file, format.name, strict=strict, overwrite=force, **chosen)
     for loss in losses:
         report("loss", loss)
     if as_json:
@@ -96,13 +83,16 @@ def _parsed_settings(format: Format[Any], settings: tuple[str, ...]) -> dict[str
     offered = {
         option.name: {spelled(choice): choice for choice in option.choices} for option in format.options
     }
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for setting in settings:
         name, _, value = setting.partition("=")
         name = name.replace("-", "_")
         if name not in offered:
             known = f"its options are {', '.join(offered)}" if offered else "it has none"
             raise click.UsageError(f"{format.name} has no option {name!r}; {known}")
+        if value and not offered[name]:  # it takes any name
+            chosen[name] = value
+            continue
         if (value or "true") not in offered[name]:
             raise click.UsageError(f"the option {name} takes {', '.join(offered[name])}, not {value!r}")
         chosen[name] = offered[name][value or "true"]

@@ -18,16 +18,16 @@ _MOST_SHOWN = 16
 @click.argument("file")
 @options.reading
 @options.as_json
-def dump(file: str, source_format: str | None, offset: int, as_json: bool) -> None:
+def dump(file: str, how: options.Input, as_json: bool) -> None:
     """Show the parse tree of FILE, with offsets and sizes. A damaged file shows how far it reads."""
-    from ecgc.io.reading import format_of
-    from ecgc.io.sources import open_source
+    from ecgc.io.reading import find
 
-    opened = open_source(options.source_of(file), offset)
-    format = format_of(opened, source_format)
+    opened, format = find(options.source_of(file), how.format, how.offset)
     spans: list[Span] = []
     try:
-        for warning in format.parse(opened.data, spans=spans).warnings:
+        for warning in format.parse(
+            opened.data, spans=spans, folder=opened.folder(), options=how.options
+        ).warnings:
             report("warning", warning)
     finally:
         if as_json:
@@ -43,7 +43,9 @@ def _described(span: Span, counts_lines: bool) -> dict[str, object]:
 
 
 def _whole(value: Any) -> object:
-    """A value for programs: all of it, but for arrays of samples."""
+    """A value for programs: all of it, but for samples."""
+    if hasattr(value, "chunks"):
+        return {"file": value.name} if value.name else {"size": value.size}
     return {"dtype": value.dtype.name, "shape": value.shape} if hasattr(value, "dtype") else value
 
 

@@ -1,9 +1,15 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
 import click
 
 from ecgc.cli import options
 from ecgc.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ecgc.wire import Format, Option, ReadOption
 
 
 def spelled(choice: object) -> str:
@@ -13,43 +19,49 @@ def spelled(choice: object) -> str:
 
 @click.command()
 @options.as_json
-def formats(as_json: bool) -> None:
-    """List the formats and their write options."""
+@click.option("--holds", is_flag=True, help="Show instead what each format can hold, as a Markdown table.")
+def formats(as_json: bool, holds: bool) -> None:
+    """List the formats and their options."""
     from ecgc.io import registry
+    from ecgc.io.capabilities import markdown_table
 
     found = [registry.by_name(name) for name in registry.names()]
     if as_json:
-        print_json(
-            [
-                {
-                    "name": format.name,
-                    "title": format.title,
-                    "extensions": format.extensions,
-                    "read": not format.write_only,
-                    "write": True,
-                    "options": [
-                        {
-                            "name": option.name,
-                            "choices": option.choices,
-                            "default": option.default,
-                            "doc": option.doc,
-                        }
-                        for option in format.options
-                    ],
-                    "holds": format.holds,
-                }
-                for format in found
-            ]
-        )
-        return
-    print_table(
-        [(f.name, " ".join(f.extensions), "write" if f.write_only else "read, write", f.title) for f in found]
-    )
-    for format in found:
-        if format.options:
-            click.echo(
-                f"\nOptions for writing {format.name} (convert -o NAME=VALUE; the first is the default):"
-            )
+        print_json([_described(format) for format in found])
+    elif holds:
+        click.echo(markdown_table(found))
+    else:
+        print_table([(format.name, " ".join(format.extensions), format.title) for format in found])
+        for format in found:
+            _print_options(format)
+
+
+def _described(format: Format[Any]) -> dict[str, object]:
+    return {
+        "name": format.name,
+        "title": format.title,
+        "extensions": format.extensions,
+        "read": True,
+        "write": True,
+        "options": [
+            {"name": o.name, "choices": o.choices, "default": o.default, "doc": o.doc} for o in format.options
+        ],
+        "read_options": [
+            {"name": o.name, "type": o.kind, "choices": o.choices, "required": o.required, "doc": o.doc}
+            for o in format.read_options
+        ],
+        "holds": format.holds,
+    }
+
+
+def _print_options(format: Format[Any]) -> None:
+    sections: dict[str, Sequence[Option | ReadOption]] = {
+        f"reading {format.name} (-i NAME=VALUE)": format.read_options,
+        f"writing {format.name} (convert -o NAME=VALUE; the first is the default)": format.options,
+    }
+    for title, offered in sections.items():
+        if offered:
+            click.echo(f"\nOptions for {title}:")
             print_table(
-                [(f"{o.name}={'|'.join(map(spelled, o.choices))}", o.doc) for o in format.options], "  "
+                [(f"{o.name}={'|'.join(map(spelled, o.choices)) or '...'}", o.doc) for o in offered], "  "
             )

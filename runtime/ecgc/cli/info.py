@@ -23,11 +23,11 @@ _PARTS = ("patient", "acquisition", "measurements", "report")
 @options.reading
 @options.as_json
 @click.option("--preview", is_flag=True, help="With --json: add every second sample, scaled from 0 to 100.")
-def info(file: str, source_format: str | None, offset: int, as_json: bool, preview: bool) -> None:
+def info(file: str, how: options.Input, as_json: bool, preview: bool) -> None:
     """Show what FILE holds: signals, patient, acquisition, measurements and statements."""
     if preview and not as_json:
         raise click.UsageError("--preview needs --json")
-    record = ecgc.read(options.source_of(file), source_format, offset=offset)
+    record = how.read(file)
     for warning in record.warnings:
         report("warning", warning)
     if as_json:
@@ -36,45 +36,22 @@ def info(file: str, source_format: str | None, offset: int, as_json: bool, previ
         _print(record)
 
 
-def _waveform(waveform: Waveform, preview: bool) -> dict[str, Any]:
-    names = (
-        "leads",
-        "rate_hz",
-        "num_samples",
-        "duration_s",
-        "start_s",
-        "label",
-        "channels",
-        "fiducial",
-        "qrs_zones",
-    )
-    described = {name: getattr(waveform, name) for name in names}
-    return described | ({"preview": ecgc.preview(waveform).round(2).tolist()} if preview else {})
-
-
 def _annotation_counts(record: Record) -> dict[str, int]:
-    return dict(Counter(mark.label or mark.kind or "other" for mark in record.annotations))
+    return dict(Counter(mark.label or mark.kind or "notes" for mark in record.annotations))
 
 
 def _described(record: Record, preview: bool) -> dict[str, Any]:
-    return {
-        "format": record.format,
-        "rhythm": _waveform(record.rhythm, preview),
-        "median": None if record.median is None else _waveform(record.median, preview),
-        "other_waveforms": [_waveform(waveform, preview) for waveform in record.other_waveforms],
-        **{name: getattr(record, name) for name in _PARTS},
-        "statements": record.statements,
-        "annotation_counts": _annotation_counts(record),
-        "vendor_blocks": [
-            {"origin": b.origin, "tag": b.tag, "size": len(b.data)} for b in record.vendor_blocks
-        ],
-        "warnings": record.warnings,
-    }
+    described = record.replace(annotations=()).metadata() | {"annotation_counts": _annotation_counts(record)}
+    del described["annotations"]
+    listed = filter(None, [described["rhythm"], described["median"], *described["other_waveforms"]])
+    for waveform, facts in zip(record.waveforms, listed, strict=True) if preview else ():
+        facts["preview"] = ecgc.preview(waveform).round(2).tolist()
+    return described
 
 
 def _summary(waveform: Waveform) -> str:
     gains = dict.fromkeys(f"{c.gain:g} {c.unit}" if c.gain else "unknown voltage" for c in waveform.channels)
-    return f"{waveform._summary()}, {', '.join(gains)} per count"
+    return waveform._summary() + f", {', '.join(gains)} per count" * bool(gains)
 
 
 def _facts(part: Any, prefix: str = "") -> Iterator[tuple[str, object]]:

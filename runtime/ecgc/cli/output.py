@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
-import datetime
+import contextlib
+import functools
 import json
-import math
+import sys
 import unicodedata
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import click
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 
 def harmless(text: object) -> str:
@@ -36,18 +39,38 @@ def print_table(rows: Sequence[Sequence[object]], indent: str = "") -> None:
 
 
 def print_json(value: object) -> None:
+    from ecgc.model.export import jsonable
+
     click.echo(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
 
-def jsonable(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {field.name: jsonable(getattr(value, field.name)) for field in dataclasses.fields(value)}
-    if isinstance(value, dict):
-        return {key: jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [jsonable(item) for item in value]
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value.hex() if isinstance(value, bytes) else value
+@contextlib.contextmanager
+def progress_bar() -> Iterator[None]:
+    """On a terminal, show how far each pass over a long recording has come."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from ecgc.model.progress import watching
+
+    with contextlib.ExitStack() as shown:
+
+        @functools.cache
+        def bar() -> tuple[Progress, TaskID]:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            progress = shown.enter_context(
+                Progress(
+                    console=Console(stderr=True, force_terminal=True), transient=True, redirect_stdout=False
+                )
+            )
+            return progress, progress.add_task("")
+
+        def watch(task: str, done: int, total: int) -> None:
+            progress, row = bar()
+            if done < progress.tasks[0].completed:
+                progress.reset(row)
+            progress.update(row, description=task, completed=done, total=total)
+
+        with watching(watch):
+            yield

@@ -47,6 +47,12 @@ def floats(width: int) -> st.SearchStrategy[float]:
     return st.floats(allow_nan=False, allow_infinity=False, width=32 if width == 32 else 64)
 
 
+def spelled(size: int) -> st.SearchStrategy[float]:
+    """Numbers that take at most so many characters."""
+    most = 10 ** max(size - 3, 1) - 1
+    return st.integers(-most if size > 1 else 0, most).map(lambda whole: whole / (100 if size > 4 else 1))
+
+
 def times() -> st.SearchStrategy[datetime.time]:
     return st.times().map(lambda time: time.replace(microsecond=0, fold=0))
 
@@ -70,11 +76,18 @@ def text(
     )
 
 
-def words(most: int) -> st.SearchStrategy[str]:
+def token() -> st.SearchStrategy[str]:
+    """Text that any codec can carry."""
+    return st.text("abcQZ019", min_size=1, max_size=6)
+
+
+def words(most: int, without: str = "") -> st.SearchStrategy[str]:
     """Text of at most so many bytes that needs escaping in markup, but no trimming."""
-    return st.text("aZ09<&>'\"äЖ山 ", min_size=1, max_size=max(min(most // 3, _MOST_CHARACTERS), 1)).map(
-        lambda drawn: drawn.strip() or "a"
-    )
+    return st.text(
+        [c for c in "aZ09<&>'\"äЖ山 " if c not in without],
+        min_size=1,
+        max_size=max(min(most // 3, _MOST_CHARACTERS), 1),
+    ).map(lambda drawn: drawn.strip() or "a")
 
 
 def standard_leads() -> st.SearchStrategy[str]:
@@ -142,7 +155,6 @@ def records(
 def options(format: Format[Any]) -> st.SearchStrategy[dict[str, bool | int | str]]:
     """Any of the choices that promise to lose nothing."""
     of_companions = {name for companion in format.companions for name in companion.options}
-    offered = [option for option in format.options if not option.lossy and option.name not in of_companions]
-    return st.fixed_dictionaries(
-        {}, optional={option.name: st.sampled_from(option.choices) for option in offered}
-    )
+    offered = [option for option in format.options if option.choices and option.name not in of_companions]
+    choices = {o.name: st.sampled_from([c for c in o.choices if c not in o.lossy]) for o in offered}
+    return st.fixed_dictionaries({}, optional=choices)

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, assume, reject, settings
 
 from ecgc.model import OptionError, Record, UnsupportedError, Waveform
 from ecgc.model.compare import losses
-from ecgc.wire import Format, Tree
+from ecgc.wire import Folder, Format, Tree
 
 T = TypeVar("T", bound=Tree)
 Options = Mapping[str, bool | int | str]
@@ -26,11 +26,18 @@ def _require(holds: bool, failure: str) -> None:
         raise AssertionError(failure)
 
 
+def _reread(format: Format[T], tree: T) -> T:
+    written = format.build(tree)
+    return format.parse(
+        written.getvalue(), folder=Folder.holding(written.files), options=format.options_for(tree)
+    )
+
+
 def check_tree(format: Format[T], tree: T) -> None:
     """parse(build(tree)) == tree, without a warning, and building that again gives the same bytes."""
     data = format.build(tree).getvalue()
     try:
-        parsed = format.parse(data)
+        parsed = _reread(format, tree)
     except UnsupportedError:
         reject()
     if parsed != tree:
@@ -43,7 +50,7 @@ def check_tree(format: Format[T], tree: T) -> None:
 
 def _through_files(format: Format[Any], record: Record, options: Options) -> Record:
     trees = format.trees(record, options)
-    return format.record({part: format.parse(format.build(tree).getvalue()) for part, tree in trees.items()})
+    return format.record({part: _reread(format, tree) for part, tree in trees.items()})
 
 
 def check_record(format: Format[Any], record: Record, options: Options) -> None:
@@ -54,8 +61,9 @@ def check_record(format: Format[Any], record: Record, options: Options) -> None:
         copy = _through_files(format, record, options := {})
     _require(not copy.warnings, f"our own file draws warnings: {copy.warnings}")
     _require(not (lost := losses(record, copy, format.holds)), f"the file lost {lost}")
-    if not format.write_only and not options:
-        _require(all(map(_same_counts, record.waveforms, copy.waveforms)), "the counts or gains changed")
+    if not options:
+        kept = not format.stores_counts or all(map(_same_counts, record.waveforms, copy.waveforms))
+        _require(kept, "the counts or gains changed")
         _require(_through_files(format, copy, options) == copy, "a second trip changed the record")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +35,8 @@ class Shape(NamedTuple):
 
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
     if limits.fixed_gain_uv or not limits.gain_step_uv:
-        return st.sampled_from([limits.fixed_gain_uv] if limits.fixed_gain_uv else _FREE_GAINS_UV)
+        free = _FREE_GAINS_UV[:-1] if limits.short_decimals else _FREE_GAINS_UV
+        return st.sampled_from([limits.fixed_gain_uv] if limits.fixed_gain_uv else free)
     per_microvolt = 1 / limits.gain_step_uv
     return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda steps: steps / per_microvolt)
 
@@ -59,6 +61,8 @@ def _zones(draw: st.DrawFn, length: int) -> QrsZone:
 def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Waveform:
     """With `like`, of that waveform's leads unless the shape has its own, and mostly of its rate and gain."""
     limits = shape.limits
+    if limits.form == "none":
+        return Waveform(np.zeros((0, 0), np.int16), draw(_rates(limits)), ())
     leads = list(limits.fixed_leads or (like.leads if like and shape.leads is None else ()))
     if not leads:
         most = min(limits.max_leads or _MOST_LEADS, max(_MOST_LEADS, limits.min_leads))
@@ -73,6 +77,8 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
     rate_hz = akin.rate_hz if akin else draw(_rates(limits))
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MOST_SAMPLES, limits.max_samples or least + _MOST_SAMPLES)))
+    in_milliseconds = Fraction(rate_hz / 1000).limit_denominator(10**6).numerator
+    length += -length % (in_milliseconds if limits.short_decimals else limits.length_step)
     if limits.whole_ms:
         length = samples_in(int(1000 * length / rate_hz), rate_hz)
     shared = akin.channels[0].gain if akin else draw(_gains(limits))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ecgc.model import (
     Acquisition,
     Annotation,
+    Annotations,
     Device,
     Measurements,
     Patient,
@@ -106,5 +107,5 @@ def simulate(
             t_offset_ms=650,
         ),
         statements=(Statement("Simulated sinus rhythm"),),
-        annotations=tuple(Annotation(peak, "N", kind="normal_beat") for peak in peaks),
+        annotations=Annotations(Annotation(peak, "N", kind="normal_beat") for peak in peaks),
     )

@@ -9,13 +9,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ecgc.model import EcgError
+from ecgc.wire.blobs import Chunk
 
 
 def exists_error(path: Path) -> EcgError:
     return EcgError(f"{path} exists; to replace it, use --force or overwrite=True")
 
 
-def save(files: Mapping[Path, Iterable[bytes]], *, overwrite: bool = True) -> None:
+def save(files: Mapping[Path, Iterable[Chunk]], *, overwrite: bool = True) -> None:
     """Write all the files under other names, and only then move them into place."""
     staged: dict[Path, Path] = {}
     path = None
@@ -42,7 +43,7 @@ def save(files: Mapping[Path, Iterable[bytes]], *, overwrite: bool = True) -> No
                 temporary.unlink()
 
 
-def _write(path: Path, mode: str, chunks: Iterable[bytes], like: Path | None = None) -> None:
+def _write(path: Path, mode: str, chunks: Iterable[Chunk], like: Path | None = None) -> None:
     with path.open(mode) as file:
         if like and like.exists():  # before any data is in it, so that a private file stays private
             shutil.copymode(like, path)

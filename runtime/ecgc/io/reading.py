@@ -1,36 +1,57 @@
-"""From a file to a record."""
+"""From a path, a file or bytes to a record."""
 
 from __future__ import annotations
 
-import contextlib
-import functools
 import os
-import re
-from collections.abc import Callable
 from typing import Any
 
-from ecgc.io import registry
+from ecgc.io import companions, registry
+from ecgc.io.one_file import read_file
 from ecgc.io.sources import Opened, Source, companion_path, open_source, suffix_of
-from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
-from ecgc.wire import Companion, Format
+from ecgc.model import Record, Waveform
+from ecgc.wire import Format
 from ecgc.wire.formats import HEAD_BYTES
-from ecgc.wire.log import as_error
-from ecgc.wire.nodes import Tree
-from ecgc.wire.reader import Span
+from ecgc.wire.log import Blame, as_error
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
     """Return the name of a file's format, going by its content."""
-    return format_of(open_source(source, offset), None).name
+    return find(source, None, offset)[1].name
 
 
-def format_of(opened: Opened, name: str | None) -> Format[Any]:
-    if name is None:
-        return registry.by_content(bytes(opened.data[:HEAD_BYTES]), suffix_of(opened.path or ""))
-    format = registry.by_name(name)
-    if format.write_only:
-        raise EcgError("this format can be written, but not read", format=format.name)
-    return format
+def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[Any]]:
+    """Open the file that a source stands for, and tell its format."""
+    named = None if name is None else registry.by_name(name)
+    if (
+        isinstance(source, str | os.PathLike)
+        and not offset
+        and (header := _header_beside(os.fsdecode(source), named))
+    ):
+        return open_source(header[0]), header[1]
+    opened = open_source(source, offset)
+    head = bytes(opened.data[:HEAD_BYTES])
+    if named is None:
+        return opened, registry.by_content(head, suffix_of(opened.path or ""))
+    for other in (
+        registry.by_name(c.format) for c in named.companions if c.format and not named.detect(head)
+    ):
+        if other.resembles and other.resembles(head, ""):
+            return opened, other
+    return opened, named
+
+
+def _header_beside(path: str, named: Format[Any] | None) -> tuple[str, Format[Any]] | None:
+    """A record's bare name stands for its header, and so does a file of its samples."""
+    is_there = os.path.isfile(path)
+    for format in registry.owners_of(suffix_of(path) if is_there else ""):
+        header = companion_path(path, format.extensions[0]) if is_there else path + format.extensions[0]
+        if named not in (None, format) or not os.path.isfile(header):
+            continue
+        if not is_there or not registry.by_signature(
+            bytes(open_source(path).data[:HEAD_BYTES]), suffix_of(header)
+        ):
+            return header, format
+    return None
 
 
 def read(
@@ -50,91 +71,25 @@ def read(
         offset: How many bytes come before the ECG.
         start_s: With `duration_s`, the window to read; see `Record.window`.
         strict: Raise for a flaw that would otherwise be among the record's `warnings`.
+        options: What the file does not say, such as `rate_hz` and `unit`; `ecgc formats` lists them.
     """
-    opened = open_source(source, offset)
-    found = format_of(opened, format)
-    if options:
-        raise OptionError(f"reading has no option {next(iter(options))!r}", format=found.name)
-    record = _read_one(found, opened.data)
-    if opened.path and not offset:
-        for companion in found.companions:
-            record = _with_companion(record, found, companion, opened)
+    opened, found = find(source, format, offset)
+    is_window = start_s is not None or duration_s is not None
+    path = None if offset else opened.path
+    if path:
+        options = {**companions.defaults_from_main(found, path), **options}
+    record, tree = read_file(found, opened.data, opened.folder(sparing=is_window), options)
+    for companion in found.companions:
+        record = companions.joined(record, tree, found, companion, path)
     if strict and record.warnings:
         raise as_error(record.warnings[0])
-    return record if start_s is None and duration_s is None else record.window(start_s, duration_s)
+    with Blame(found.name):
+        for waveform in (record := record.window(start_s, duration_s) if is_window else record).waveforms:
+            _load_if_short(waveform)
+    return record
 
 
-def _read_one(format: Format[Any], data: memoryview) -> Record:
-    try:
-        tree = format.parse(data)
-    except ReadError as error:
-        if not format.detect(bytes(data[:HEAD_BYTES])):
-            error.reason += f"; the file does not look like {format.title}"
-        raise
-    spans = functools.cache(lambda: _spans(format, data))
-    try:
-        record = format.to_record(tree)
-    except EcgError as error:
-        if error.offset is None and error.line is None:
-            error.offset, error.line = _place(format, tree, spans, error.path)
-        raise
-    if all(flaw.offset is not None or flaw.line for flaw in record.warnings):
-        return record
-    located = []
-    for flaw in record.warnings:
-        known = flaw.offset is not None or flaw.line
-        offset, line = (flaw.offset, flaw.line) if known else _place(format, tree, spans, flaw.path)
-        located.append(Flaw(flaw.reason, flaw.format, flaw.path, offset, flaw.quirk, line))
-    return record.replace(warnings=located)
-
-
-def _place(
-    format: Format[Any], tree: Tree, spans: Callable[[], list[Span]], path: str | None
-) -> tuple[int | None, int | None]:
-    """Return the offset or the line of a field."""
-    at = tree.place_of(path or "")
-    at = _locate(spans(), path) if at is None else at
-    return (None, at or 1) if format.counts_lines else (at, None)
-
-
-def _spans(format: Format[Any], data: memoryview) -> list[Span]:
-    """The tree of a binary layout does not know where its fields lay. Parse again and look."""
-    spans: list[Span] = []
-    format.parse(data, spans=spans)
-    return spans
-
-
-def _locate(spans: list[Span], path: str | None) -> int:
-    """Return where a field starts, or else the nearest part of the file that it would be in."""
-    while path:
-        pattern = re.compile(re.escape(path).replace(r"\[\]", r"(\[\d+\])?") + r"($|[.\[])")
-        with contextlib.suppress(StopIteration):
-            return next(span.offset for span in spans if pattern.match(span.path))
-        path = path.rpartition(".")[0]
-    return 0
-
-
-def _with_companion(record: Record, format: Format[Any], companion: Companion, main: Opened) -> Record:
-    assert main.path
-    if suffix_of(main.path) == companion.extension or getattr(record, companion.holds):
-        return record
-    path = companion_path(main.path, companion.extension)
-    if not os.path.isfile(path):
-        return record
-    # A file's name may be a patient's, so the warnings name only its extension.
-    prefix = f"in the {companion.extension} file beside it"
-    try:
-        own = _read_one(format, open_source(path).data)
-        if own.rhythm.rate_hz != record.rhythm.rate_hz:
-            raise ReadError(f"its rate is {own.rhythm.rate_hz:g} Hz, not {record.rhythm.rate_hz:g} Hz")
-    except EcgError as error:
-        reason = error.reason if isinstance(error, ReadError) else "it cannot be opened"
-        flaw = Flaw(f"{prefix}, which is left unread: {reason}", format.name, error.path, error.offset)
-        return record.replace(warnings=(*record.warnings, flaw))
-    if own.warnings:
-        own = own.replace(
-            warnings=[
-                Flaw(f"{prefix}: {f.reason}", f.format, f.path, f.offset, f.quirk) for f in own.warnings
-            ]
-        )
-    return companion.joined(record, own)
+def _load_if_short(waveform: Waveform) -> None:
+    """Damage then shows while the file is read, and the record no longer needs the file."""
+    if not waveform._samples.is_long:
+        waveform.digital  # noqa: B018  # the first look loads them

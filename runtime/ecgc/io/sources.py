@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-import contextlib
 import io
 import mmap
 import os
-import stat
 from typing import BinaryIO, NamedTuple
 
 from ecgc.model import EcgError
+from ecgc.model.pages import mapped
+from ecgc.wire import Folder
 from ecgc.wire.reader import view_of
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
-
-# A map holds a file descriptor for as long as its record lives, so small files are simply read.
-_MAP_FROM_BYTES = 1 << 20
 
 
 class Opened(NamedTuple):
     data: memoryview
     path: str | None
+
+    def folder(self, *, sparing: bool = False) -> Folder:
+        """Where the files that this one names lie."""
+        home = None if self.path is None else os.path.dirname(self.path)
+        return Folder(home, header=self.path or "", sparing=sparing)
 
 
 def open_source(source: Source, offset: int = 0) -> Opened:
@@ -31,7 +33,7 @@ def open_source(source: Source, offset: int = 0) -> Opened:
     try:
         if path is not None:
             with io.FileIO(path) as file:
-                data = _mapped(file.fileno(), 0) or memoryview(file.readall())
+                data = mapped(file.fileno()) or memoryview(file.readall())
         elif isinstance(source, bytes | bytearray | memoryview | mmap.mmap):
             data = view_of(source)
         elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
@@ -49,20 +51,12 @@ def open_source(source: Source, offset: int = 0) -> Opened:
     return Opened(data[offset:], path)
 
 
-def _mapped(descriptor: int, start: int) -> memoryview | None:
-    status = os.fstat(descriptor)
-    if stat.S_ISREG(status.st_mode) and status.st_size - start >= _MAP_FROM_BYTES:
-        with contextlib.suppress(OSError):  # some file systems cannot map
-            return memoryview(mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ))[start:]
-    return None
-
-
 def _contents(file: BinaryIO) -> memoryview:
     start = file.tell() if getattr(file, "seekable", bool)() else None
     # A decompressing wrapper also has a descriptor, but it is that of the compressed file.
     on_disk = isinstance(getattr(file, "raw", file), io.FileIO)
-    if start is not None and on_disk and (mapped := _mapped(file.fileno(), start)):
-        return mapped
+    if start is not None and on_disk and (pages := mapped(file.fileno(), start)):
+        return pages
     data = view_of(file.read())
     if start is not None:
         file.seek(start)

@@ -1,6 +1,7 @@
 """The Record and its parts."""
 
 from ecgc.model.acquisition import Acquisition, Device, Filters, Site, Staff
+from ecgc.model.annotations import Annotations
 from ecgc.model.errors import EcgError, Flaw, Loss, OptionError, ReadError, UnsupportedError, WriteError
 from ecgc.model.leads import Lead
 from ecgc.model.measurements import BeatMeasurements, LeadMeasurements, Measurements, PacemakerSpike
@@ -12,6 +13,7 @@ from ecgc.model.waveform import Channel, QrsZone, Waveform
 __all__ = [
     "Acquisition",
     "Annotation",
+    "Annotations",
     "BeatMeasurements",
     "Channel",
     "CodedHistory",

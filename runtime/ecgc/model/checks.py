@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ecgc.model.annotations import Annotations
 from ecgc.model.errors import EcgError
+from ecgc.model.notes import Annotation
 from ecgc.model.part import Part
 from ecgc.model.record import Record
 
@@ -28,6 +30,9 @@ def check_types(record: object) -> None:
 
 @cache
 def _checker(hint: Any) -> Check:
+    if hint is Annotations:  # those that a reader left in columns need no check
+        made = _checker(tuple[Annotation, ...])
+        return lambda marks, path: None if marks._columns else made(marks, path)
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):
         inner = _checker(arguments[0])
@@ -44,18 +49,15 @@ def _checker(hint: Any) -> Check:
                 item(value, f"{path}[]")
 
         return check_items
-    if origin is not None:  # the samples, which a Waveform checks itself
-        return lambda value, path: None
     is_instance = _expecting(
         lambda value: isinstance(value, _WIDER.get(hint, hint)), f"of type {hint.__name__}"
     )
     if not issubclass(hint, Part):
         return is_instance
     hints = typing.get_type_hints(hint)
-    members = [
-        (name, _checker(hints[name]))
-        for name in (field.name for field in dataclasses.fields(hint) if field.compare)
-    ]
+    # A waveform checks its samples itself, and looking at them would read a long recording.
+    names = [field.name for field in dataclasses.fields(hint) if field.compare and field.name != "digital"]
+    members = [(name, _checker(hints[name])) for name in names]
 
     def check_part(part: Any, path: str) -> None:
         is_instance(part, path)

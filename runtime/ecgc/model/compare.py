@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from ecgc.model.annotations import Annotations
 from ecgc.model.errors import Loss
 from ecgc.model.part import Part
 from ecgc.model.record import Record
+from ecgc.model.samples import Counts
+from ecgc.model.scaling import scaled
 from ecgc.model.waveform import Waveform
 
 _ROUNDING_UV = 1e-6
-_CHUNK_SAMPLES = 1 << 16
 _NO_PLACE = "the format has no place for it"
 
 
@@ -39,6 +41,9 @@ def losses(original: Record, copy: Record, holds: Collection[str] = ()) -> list[
 def _compare(path: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
     if isinstance(old, Waveform):
         yield from _compare_waveforms(path, old, new, held)
+    elif isinstance(old, tuple) and old and isinstance(old[0], Waveform) and len(old) == len(new):
+        for old_item, new_item in zip(old, new, strict=True):
+            yield from _compare_waveforms(path, old_item, new_item, held)
     elif old is None or old == new or (not isinstance(old, int | float) and not old):
         return
     elif new is None or (isinstance(old, Part | tuple) and not new and path not in held):
@@ -46,6 +51,8 @@ def _compare(path: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
     elif isinstance(old, Part):
         yield from _compare_parts(f"{path}.", old, new, held)
     elif isinstance(old, tuple):
+        if len(old) < len(new) and isinstance(old[0], str) and Counter(old) <= Counter(new):
+            return
         if len(old) != len(new):
             yield Loss(path, f"{len(new)} of {len(old)} kept")
         else:
@@ -68,6 +75,8 @@ def _dropped(path: str, held: set[str]) -> Loss:
 def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
     for field in fields(old):
         before, after = getattr(old, field.name), getattr(new, field.name)
+        if isinstance(before, Annotations):
+            before, after = tuple(before), tuple(after)
         if field.metadata.get("unordered"):
             if gone := (Counter(before) - Counter(after)).total():
                 yield Loss(prefix + field.name, f"{gone} of {len(before)} dropped or changed")
@@ -86,6 +95,8 @@ def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set
         before, after = old.channels[row], new.channels[new_row]
         if before.lead != after.lead:
             changes.append(f"{before.lead} became {after.lead}")
+        if before.gain and not before.gain_uv and _plain(before.unit) != _plain(after.unit):
+            yield Loss(f"{path}.units", "changed to fit")
         yield from _compare(f"{path}.quality", before.quality, after.quality, held)
     if changes:
         yield Loss(f"{path}.leads", ", ".join(changes))
@@ -96,15 +107,20 @@ def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set
     if (
         0 < skipped < old.num_samples
         and old.missing is not None
-        and (old.digital[:, :skipped] == old.missing).all()
+        and old.window(0, skipped).gaps == [(0, skipped)]
     ):
         old = old.window(skipped, old.num_samples)
     if new.num_samples != old.num_samples:
-        kept_s = f"{new.duration_s:g} of {old.duration_s:g} s"
-        yield Loss(f"{path}.num_samples", f"{old.num_samples} became {new.num_samples}: {kept_s} kept")
+        kept_s = f"{new.duration_s:g} of {old.duration_s:g} s kept"
+        how = kept_s if new.num_samples < old.num_samples else "the end is filled up"
+        yield Loss(f"{path}.num_samples", f"{old.num_samples} became {new.num_samples}: {how}")
     for name in ("start_s", "qrs_zones"):
         yield from _compare(f"{path}.{name}", getattr(old, name), getattr(new, name), held)
     yield from _compare_samples(path, old, new, pairs)
+
+
+def _plain(unit: str) -> str:
+    return unit.replace("[", "").replace("]", "")
 
 
 def _paired_rows(old: Waveform, new: Waveform) -> list[tuple[int, int]]:
@@ -120,34 +136,46 @@ def _paired_rows(old: Waveform, new: Waveform) -> list[tuple[int, int]]:
     return list(zip(usable, range(len(new.channels)), strict=False))
 
 
-def _same_storage(old: Waveform, new: Waveform) -> bool:
-    """Tell without reading a sample that a mapped recording went through untouched."""
-    return (
-        old.digital.__array_interface__ == new.digital.__array_interface__
-        and old.missing == new.missing
-        and [(c.gain_uv, c.baseline) for c in old.channels] == [(c.gain_uv, c.baseline) for c in new.channels]
-    )
-
-
-def _values(waveform: Waveform, rows: list[int], start: int, stop: int) -> np.ndarray[Any, Any]:
+def _values(waveform: Waveform, rows: list[int], counts: Counts) -> np.ndarray[Any, Any]:
     """Microvolts, or a channel's own unit, or bare counts where it has none."""
-    channels = [
-        channel.replace(gain=channel.gain or 1.0, unit="uV") if channel.gain_uv is None else channel
-        for channel in (waveform.channels[row] for row in rows)
-    ]
-    part = Waveform(waveform.digital[rows, start:stop], 1, tuple(channels), missing=waveform.missing)
-    return part.microvolts()
+    gains, baselines = _calibration(waveform, rows)
+    return scaled(counts, gains, baselines, waveform.missing)
+
+
+def _calibration(waveform: Waveform, rows: list[int]) -> tuple[list[float], list[float]]:
+    channels = [waveform.channels[row] for row in rows]
+    return [float(c.gain_uv or c.gain or 1) for c in channels], [c.baseline for c in channels]
+
+
+def _telling_blocks(
+    old: Waveform, old_rows: list[int], new: Waveform, new_rows: list[int]
+) -> Iterator[tuple[Counts, Counts]]:
+    """Yield counts from both, leaving out what cannot differ, so that a long recording is seldom read."""
+    common = min(old.num_samples, new.num_samples)
+    before, after = (
+        w._samples.rows(rows).window(0, common) for w, rows in ((old, old_rows), (new, new_rows))
+    )
+    alike = np.allclose(_calibration(old, old_rows), _calibration(new, new_rows), 1e-14, 0)
+    markers = {old.missing, new.missing} - {None} if old.missing != new.missing else set()
+    if before.is_same(after):
+        if alike and not markers:
+            return
+        extremes = before.extremes(old.missing)
+        if not any(row.has_missing for row in extremes) and new.missing in (None, old.missing):
+            # Two straight lines are farthest apart at an end.
+            ends = np.array([[row.low or 0, row.high or 0] for row in extremes], np.int64).reshape(-1, 2)
+            yield ends, ends
+            return
+    for one, other in zip(before.blocks("comparing"), after.blocks(), strict=True):
+        if not (alike and np.array_equal(one, other)) or any((one == marker).any() for marker in markers):
+            yield one, other
 
 
 def _compare_samples(path: str, old: Waveform, new: Waveform, pairs: list[tuple[int, int]]) -> Iterator[Loss]:
-    if _same_storage(old, new):
-        return
     old_rows, new_rows = [row for row, _ in pairs], [row for _, row in pairs]
-    common = min(old.num_samples, new.num_samples)
     largest, filled, blanked = 0.0, 0, 0
-    for start in range(0, common, _CHUNK_SAMPLES):
-        stop = min(start + _CHUNK_SAMPLES, common)
-        before, after = _values(old, old_rows, start, stop), _values(new, new_rows, start, stop)
+    for one, other in _telling_blocks(old, old_rows, new, new_rows) if pairs else ():
+        before, after = _values(old, old_rows, one), _values(new, new_rows, other)
         was_missing, is_missing = np.isnan(before), np.isnan(after)
         filled += int((was_missing & ~is_missing).sum())
         blanked += int((is_missing & ~was_missing).sum())

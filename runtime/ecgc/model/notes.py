@@ -53,6 +53,10 @@ class Annotation(Part):
     text: str | None = None
     waveform: int = 0
     """Which of `Record.waveforms` the positions count in; 0 is the rhythm."""
+    channel: int = 0
+    subtype: int = 0
+    number: int = 0
+    """These three are the annotator's to use as it likes. `channel` is often the number of a signal."""
 
 
 class VendorBlock(Part, kw_only=True):

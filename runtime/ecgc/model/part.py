@@ -85,15 +85,15 @@ def _initialiser(cls: type, fields: tuple[Field[Any], ...]) -> Any:
 
 
 def from_columns(cls: type[P], **columns: Sequence[Any]) -> tuple[P, ...]:
-    """Make one for each row of these columns, in a third of the time that calling the class takes."""
-    if hasattr(cls, "__post_init__"):
-        return tuple(
-            cls(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
-        )
+    """Make one for each row of these columns, in a third of the time that calling the class takes.
+
+    That leaves out `__post_init__`.
+    """
     made = tuple(map(object.__new__, [cls] * min(map(len, columns.values()))))
     # Fields that are not set fall back on the class's defaults.
     states = list(map(vars, made))
     for name, column in columns.items():
-        for state, value in zip(states, column, strict=True):
-            state[name] = value
+        if not hasattr(cls, name) or column.count(getattr(cls, name)) < len(column):
+            for state, value in zip(states, column, strict=True):
+                state[name] = value
     return made

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, field
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from ecgc.model.acquisition import Acquisition
+from ecgc.model.annotations import Annotations
 from ecgc.model.errors import EcgError, Flaw
+from ecgc.model.export import metadata
 from ecgc.model.measurements import Measurements
 from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
 from ecgc.model.part import Part
@@ -31,14 +33,16 @@ class Record(Part):
     measurements: Measurements = Measurements()
     statements: tuple[Statement, ...] = ()
     report: Report = Report()
-    annotations: tuple[Annotation, ...] = ()
+    annotations: Annotations = Annotations()
     vendor_blocks: tuple[VendorBlock, ...] = field(default=(), metadata={"unordered": True})
     format: str | None = field(default=None, compare=False)
     """The format that it was read from."""
     warnings: tuple[Flaw, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        self._freeze("other_waveforms", "statements", "annotations", "vendor_blocks", "warnings")
+        self._freeze("other_waveforms", "statements", "vendor_blocks", "warnings")
+        if type(self.annotations) is not Annotations:
+            object.__setattr__(self, "annotations", Annotations(self.annotations))
         if any(isinstance(line, str) for line in self.statements):
             lines = (Statement(line) if isinstance(line, str) else line for line in self.statements)
             object.__setattr__(self, "statements", tuple(lines))
@@ -61,10 +65,21 @@ class Record(Part):
         """Every group: the rhythm, the median if there is one, then the others."""
         return (self.rhythm, *([] if self.median is None else [self.median]), *self.other_waveforms)
 
+    def metadata(self) -> dict[str, Any]:
+        """Return all but the samples and the vendors' bytes, as plain dictionaries, lists and values."""
+        return metadata(self)
+
+    def to_json(self, *, indent: int | None = None) -> str:
+        """Return `metadata` as JSON. It names the patient."""
+        import json  # it is slow to import, and few need it
+
+        return json.dumps(self.metadata(), indent=indent, allow_nan=False)
+
     def window(self, start_s: float | None = None, duration_s: float | None = None) -> Record:
         """Return a stretch of the rhythm as a recording of its own, without copying samples.
 
-        Annotations, zones, pacemaker spikes and the acquisition time count from its first sample.
+        Annotations, zones, pacemaker spikes and the acquisition time count from its first sample. Other
+        waveforms that run alongside the rhythm are cut with it.
         """
         start, stop = self._window_samples(start_s or 0, duration_s)
         if (start, stop) == (0, self.rhythm.num_samples):
@@ -78,14 +93,18 @@ class Record(Part):
             for spike in self.measurements.spikes
             if start_ms <= spike.time_ms < stop_ms
         ]
+        cuts, others = {0: (start, stop)}, []
+        for rank, group in enumerate(self.other_waveforms, len(self.waveforms) - len(self.other_waveforms)):
+            if runs_alongside(group, self.rhythm):
+                first, last = (math.ceil(at * group.rate_hz / rate_hz - 1e-6) for at in (start, stop))
+                cuts[rank], group = (first, last), group.window(first, last)
+            others.append(group.replace(start_s=round(group.start_s - shift_s, 9)))
         return self.replace(
             rhythm=rhythm.replace(start_s=0),
-            other_waveforms=[
-                group.replace(start_s=group.start_s - shift_s) for group in self.other_waveforms
-            ],
+            other_waveforms=others,
             acquisition=acquisition,
             measurements=self.measurements.replace(spikes=spikes, beat_types=()),
-            annotations=_inside(self.annotations, start, stop),
+            annotations=_inside(self.annotations._near(start, stop), cuts),
         )
 
     def _window_samples(self, start_s: float, duration_s: float | None) -> tuple[int, int]:
@@ -115,6 +134,12 @@ class Record(Part):
         return f"<Record{f' {self.format}' if self.format else ''}: {'; '.join(parts)}>"
 
 
+def runs_alongside(one: Waveform, other: Waveform) -> bool:
+    """Say whether both cover the same time, to within a sample."""
+    slack_s = 1.001 / min(one.rate_hz, other.rate_hz)
+    return abs(one.start_s - other.start_s) < slack_s and abs(one.duration_s - other.duration_s) < slack_s
+
+
 def _later(acquisition: Acquisition, seconds: float) -> Acquisition:
     if acquisition.time is None:
         return acquisition
@@ -126,12 +151,15 @@ def _later(acquisition: Acquisition, seconds: float) -> Acquisition:
     return acquisition.replace(date=acquisition.date and moment.date(), time=moment.time())
 
 
-def _inside(annotations: Sequence[Annotation], start: int, stop: int) -> list[Annotation]:
+def _inside(annotations: Iterable[Annotation], cuts: dict[int, tuple[int, int]]) -> list[Annotation]:
+    """`cuts` has the start and stop of each waveform that was cut, by its number."""
     kept = []
     for mark in annotations:
-        if mark.waveform:
+        if mark.waveform not in cuts:
             kept.append(mark)
-        elif mark.sample < stop and (mark.sample >= start or (mark.stop or 0) > start):
+            continue
+        start, stop = cuts[mark.waveform]
+        if mark.sample < stop and (mark.sample >= start or (mark.stop or 0) > start):
             end = None if mark.stop is None else min(mark.stop, stop) - start
             kept.append(mark.replace(sample=max(mark.sample - start, 0), stop=end))
     return kept

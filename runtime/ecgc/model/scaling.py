@@ -3,33 +3,43 @@
 from __future__ import annotations
 
 import _thread
+import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[np.integer[Any]]
+from ecgc.model.samples import Counts
+
+Floats = NDArray[np.float64]
 
 # Scaling is bound by how fast one core can store, so a long recording is shared out.
 _SAMPLES_PER_THREAD = 1 << 19
+_CACHED_SAMPLES = 1 << 16
 _MOST_THREADS = min(os.cpu_count() or 1, 4)
 
 
 def scaled(
-    digital: Integers, gains: list[float], baselines: list[float], missing: int | None
+    digital: Counts, gains: list[float], baselines: list[float], missing: int | None
 ) -> NDArray[np.float64]:
     """Return (digital - baselines) x gains, a row for each lead, with NaN for the missing count."""
-    values = np.empty_like(digital, np.float64)
+    values = np.empty(digital.shape, np.float64, "F" if digital.flags.f_contiguous else "C")
     # One gain for all lets numpy run over interleaved samples as a single flat loop.
-    gain = gains[0] if len(set(gains)) == 1 else np.array(gains)[:, None]
-    baseline = np.array(baselines, np.float64)[:, None] if any(baselines) else None
-    extremes = [0, 0]
+    gain = float(gains[0]) if len(set(gains)) == 1 else np.array(gains)
+    baseline = float(baselines[0]) if len(set(baselines)) == 1 else np.array(baselines, np.float64)
+    has_baseline, has_gain, extremes = any(baselines), set(gains) != {1}, [0, 0]
 
     def in_floats(start: int, stop: int) -> None:
-        counts, out = digital[:, start:stop], values[:, start:stop]
-        np.multiply(counts if baseline is None else np.subtract(counts, baseline, out=out), gain, out=out)
+        for counts, out, (times, less) in _blocks(
+            digital[:, start:stop], values[:, start:stop], gain, baseline
+        ):
+            out[...] = counts
+            if has_baseline:
+                out -= less
+            if has_gain:
+                out *= times
 
     def in_16_bits(start: int, stop: int) -> None:
         np.multiply(digital[:, start:stop], whole, out=values[:, start:stop], dtype=np.int16)
@@ -39,7 +49,7 @@ def scaled(
             extremes[:] = int(digital.min()), int(digital.max())
 
     # Products take a third less time in 16 bits. They nearly always fit, so that is tried before it is known.
-    is_whole = isinstance(gain, float) and gain.is_integer() and 0 < gain < 0x100 and baseline is None
+    is_whole = isinstance(gain, float) and gain.is_integer() and 1 < gain < 0x100 and not has_baseline
     whole = int(gain) if is_whole and digital.dtype == np.int16 else 0
     if digital.size:
         _share_out(in_16_bits if whole else in_floats, digital, meanwhile=find_extremes)
@@ -51,8 +61,32 @@ def scaled(
     return values
 
 
+def _blocks(
+    counts: Counts, out: Floats, *factors: float | Floats
+) -> Iterator[tuple[Counts, Floats, list[Any]]]:
+    """Yield pieces that stay in the cache, with the rows' factors laid out so that numpy's loops are long."""
+    rows, length = counts.shape
+    step = max(_CACHED_SAMPLES // rows, 1)
+    if rows > 1 and counts.T.flags.c_contiguous and out.T.flags.c_contiguous:
+        flat, flat_out, size = counts.T.ravel(), out.T.ravel(), min(step, length) * rows
+        tiled = [f if isinstance(f, float) else np.tile(f, size // rows) for f in factors]
+        for at in range(0, len(flat), size):
+            piece = flat[at : at + size]
+            yield (
+                piece,
+                flat_out[at : at + size],
+                [f if isinstance(f, float) else f[: len(piece)] for f in tiled],
+            )
+    elif length > _CACHED_SAMPLES // 8 and counts.strides[1] == counts.itemsize:
+        for row, at in itertools.product(range(rows), range(0, length, _CACHED_SAMPLES)):
+            part = np.s_[row, at : at + _CACHED_SAMPLES]
+            yield counts[part], out[part], [f if isinstance(f, float) else f[row] for f in factors]
+    else:
+        yield counts, out, [f if isinstance(f, float) else f[:, None] for f in factors]
+
+
 def _share_out(
-    work: Callable[[int, int], None], digital: Integers, meanwhile: Callable[[], None] = lambda: None
+    work: Callable[[int, int], None], digital: Counts, meanwhile: Callable[[], None] = lambda: None
 ) -> None:
     """Run the work over ranges that make up the recording, all but the first on threads of their own."""
     length, errors = digital.shape[1], list[BaseException]()

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, fields
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ecgc.model.errors import EcgError
+from ecgc.model.export import data_frame
 from ecgc.model.leads import Lead
 from ecgc.model.part import Part
 from ecgc.model.quantise import quantise
+from ecgc.model.samples import Counts, Samples
 from ecgc.model.scaling import scaled
 
-Counts = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    import pandas
+
 Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected"]
 
 _MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
@@ -77,7 +81,7 @@ class Waveform(Part):
     """
 
     digital: Counts
-    """The stored counts, leads x samples. Read-only."""
+    """The stored counts, leads x samples. Read-only. Those of a long recording are read on first use."""
     rate_hz: float
     channels: tuple[Channel, ...]
     _: KW_ONLY
@@ -92,22 +96,43 @@ class Waveform(Part):
 
     def __post_init__(self) -> None:
         self._freeze("channels", "qrs_zones")
-        digital = np.asarray(self.digital)
-        if digital.ndim != 2 or digital.dtype.kind not in "iu":
-            raise EcgError(
-                f"digital must be integers, leads x samples, not {digital.dtype} of shape {digital.shape}; "
-                "for microvolts use from_array"
-            )
-        if len(digital) != len(self.channels):
-            raise EcgError(f"digital has {len(digital)} rows for {len(self.channels)} channels")
+        state = self.__dict__
+        if isinstance(state["digital"], Samples):
+            state["_lazy"] = samples = state.pop("digital")
+            rows = len(samples)
+        else:
+            state["digital"] = _read_only(state["digital"])
+            rows = len(state["digital"])
+        if rows != len(self.channels):
+            raise EcgError(f"digital has {rows} rows for {len(self.channels)} channels")
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise EcgError(f"rate_hz must be above zero, not {self.rate_hz}")
         if not abs(self.start_s * self.rate_hz) < _MOST_OFFSET:
             raise EcgError(f"start_s must be a possible time, not {self.start_s}")
-        if digital.flags.writeable:
-            digital = digital.copy()
-            digital.flags.writeable = False
-        object.__setattr__(self, "digital", digital)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "digital" or "_lazy" not in self.__dict__:
+                raise AttributeError(f"'Waveform' object has no attribute {name!r}")
+            self.__dict__["digital"] = digital = self._samples.whole()
+            self.__dict__["_lazy"] = Samples.of(digital)
+            return digital
+
+    @property
+    def _samples(self) -> Samples:
+        """The counts, for code that must not have them all in memory."""
+        if "_lazy" not in self.__dict__:
+            self.__dict__["_lazy"] = Samples.of(self.digital)
+        return cast(Samples, self.__dict__["_lazy"])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with these fields changed."""
+        state = {name: value for name, value in self.__dict__.items() if name != "_lazy"}
+        return type(self)(**{**state, "digital": self._samples, **changes})
 
     @classmethod
     def from_array(
@@ -128,7 +153,7 @@ class Waveform(Part):
 
     @property
     def num_samples(self) -> int:
-        return int(self.digital.shape[1])
+        return self._samples.length
 
     @property
     def duration_s(self) -> float:
@@ -139,22 +164,13 @@ class Waveform(Part):
         """Each lead's first sample and the one after its last; (0, 0) for a lead with none."""
         if self.missing is None or not self.num_samples:
             return [(0, self.num_samples)] * len(self.channels)
-        present = (row != self.missing for row in self.digital)
-        return [
-            (int(row.argmax()), len(row) - int(row[::-1].argmax())) if row.any() else (0, 0)
-            for row in present
-        ]
+        rows = (self._samples.rows([row]) for row in range(len(self.channels)))
+        return [_span(_gaps(row, self.missing), self.num_samples) for row in rows]
 
     @property
     def gaps(self) -> list[tuple[int, int]]:
         """The start and stop of each stretch in which no lead has a sample."""
-        if self.missing is None:
-            return []
-        empty = np.ones(self.num_samples, bool)
-        for row in self.digital:
-            empty &= row == self.missing
-        edges = np.flatnonzero(np.diff(empty, prepend=False, append=False)).tolist()
-        return list(zip(edges[::2], edges[1::2], strict=True))
+        return [] if self.missing is None else _gaps(self._samples, self.missing)
 
     def microvolts(self) -> NDArray[np.float64]:
         """Return leads x samples: NaN where a sample is missing, or a channel is not calibrated in volts."""
@@ -168,12 +184,35 @@ class Waveform(Part):
         factors = [math.nan if gain is None else float(gain) for gain in gains]
         return scaled(self.digital, factors, [channel.baseline for channel in self.channels], self.missing)
 
+    def to_pandas(self) -> pandas.DataFrame:
+        """Return a column for each lead, in microvolts or else its own unit, indexed by time in seconds."""
+        return data_frame(self)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        """numpy sees the microvolts."""
+        if copy is False:
+            raise ValueError("microvolts are computed, so there is no array without a copy; use .digital")
+        return np.asarray(self.microvolts(), dtype)
+
+    def chunks(self, duration_s: float = 60, *, overlap_s: float = 0) -> Iterator[Waveform]:
+        """Yield the recording piece by piece, each with its `start_s`. Only one piece is in memory at a time.
+
+        A piece starts every `duration_s`, and runs on into the next for `overlap_s`.
+        """
+        if not (duration_s > 0 and overlap_s >= 0):
+            raise EcgError(
+                f"duration_s must be above zero and overlap_s zero or more, not {duration_s} and {overlap_s}"
+            )
+        step, more = (round(min(s * self.rate_hz, self.num_samples)) for s in (duration_s, overlap_s))
+        pieces = (self.window(at, at + max(step, 1) + more) for at in range(0, self.num_samples, step or 1))
+        return (piece.replace(digital=piece._samples.read(0, piece.num_samples).copy()) for piece in pieces)
+
     def window(self, start: int, stop: int) -> Waveform:
         """Return samples `start` up to `stop` without copying them, with the zones that lie there."""
         start, stop, _ = slice(start, stop).indices(self.num_samples)
         inside = [z for z in self.qrs_zones if z.fiducial is not None and start <= z.fiducial < stop]
         return self.replace(
-            digital=self.digital[:, start:stop],
+            digital=self._samples.window(start, stop),
             start_s=self.start_s + start / self.rate_hz,
             fiducial=None if self.fiducial is None else self.fiducial - start,
             qrs_zones=tuple(_clipped(zone.shifted(-start), stop - start) for zone in inside),
@@ -182,23 +221,54 @@ class Waveform(Part):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Waveform):
             return NotImplemented
-        names = [field.name for field in fields(self) if field.name != "digital"]
-        return all(getattr(self, name) == getattr(other, name) for name in names) and np.array_equal(
-            self.digital, other.digital
+        names = [field.name for field in fields(self) if field.name != "digital"] + ["num_samples"]
+        return all(getattr(self, name) == getattr(other, name) for name in names) and all(
+            map(np.array_equal, self._samples.blocks(), other._samples.blocks())
         )
 
     def __hash__(self) -> int:
-        return hash((self.digital.shape, self.rate_hz, self.channels))
+        return hash((self.num_samples, self.rate_hz, self.channels))
 
     def __bool__(self) -> bool:
-        return self.digital.size > 0
+        return bool(self.channels and self.num_samples)
 
     def __repr__(self) -> str:
         return f"<Waveform {self._summary()}>"
 
     def _summary(self) -> str:
         length = f"{self.num_samples} samples at {self.rate_hz:g} Hz ({self.duration_s:g} s)"
-        return f"{' '.join(self.leads)}, {length}"
+        return f"{' '.join(self.leads) or 'no leads'}, {length}"
+
+
+def _read_only(counts: ArrayLike) -> Counts:
+    digital = np.asarray(counts)
+    if digital.ndim != 2 or digital.dtype.kind not in "iu":
+        raise EcgError(
+            f"digital must be integers, leads x samples, not {digital.dtype} of shape {digital.shape}; "
+            "for microvolts use from_array"
+        )
+    if digital.flags.writeable:
+        digital = digital.copy()
+        digital.flags.writeable = False
+    return digital
+
+
+def _gaps(samples: Samples, missing: int) -> list[tuple[int, int]]:
+    edges: list[int] = []
+    at = 0
+    for block in samples.blocks():
+        empty = block[0] == missing if len(block) else np.ones(block.shape[1], bool)
+        for row in block[1:] if empty.any() else ():
+            empty &= row == missing
+        edges += (at + np.flatnonzero(np.diff(empty, prepend=bool(len(edges) % 2)))).tolist()
+        at += block.shape[1]
+    return list(zip(edges[::2], [*edges[1::2], at], strict=False))
+
+
+def _span(gaps: list[tuple[int, int]], length: int) -> tuple[int, int]:
+    start = gaps[0][1] if gaps and gaps[0][0] == 0 else 0
+    stop = gaps[-1][0] if gaps and gaps[-1][1] == length else length
+    return (start, stop) if start < stop else (0, 0)
 
 
 def _clipped(zone: QrsZone, length: int) -> QrsZone:

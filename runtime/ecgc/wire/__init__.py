@@ -1,18 +1,22 @@
 """What generated code calls. Modules that users have compiled depend on these names, so they only grow."""
 
-from ecgc.model.part import from_columns
+from ecgc.model.annotations import annotations_from
+from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.calibration import fit
-from ecgc.wire.formats import Companion, Format, Option, Refusal
+from ecgc.wire.digits import Digits, nearest
+from ecgc.wire.formats import Companion, Format, Refusal
 from ecgc.wire.groups import assign_roles, fit_groups, other_waveforms, playing
 from ecgc.wire.log import Blame, Log, Warn
 from ecgc.wire.markup import root_name
 from ecgc.wire.nodes import Array, Entry, Node, Tree
+from ecgc.wire.options import Option, ReadOption, require_given
 from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.reader import Data, Reader, peek, peek_text
 from ecgc.wire.runs import Run
 from ecgc.wire.signals import NO_SAMPLES, Signal, SignalLimits
 from ecgc.wire.tags import Tagged, TagReader, TagScheme, TagWriter, empty_tags
 from ecgc.wire.text import Style, fit_text, fitting_encoding, plain
+from ecgc.wire.tracks import Segment, Track
 from ecgc.wire.values import (
     S1,
     S2,
@@ -61,10 +65,13 @@ __all__ = [
     "U8",
     "Array",
     "Blame",
+    "Blob",
     "CodeTable",
     "Companion",
     "Data",
+    "Digits",
     "Entry",
+    "Folder",
     "Format",
     "Log",
     "Node",
@@ -75,9 +82,11 @@ __all__ = [
     "PointerScheme",
     "PointerWriter",
     "Range",
+    "ReadOption",
     "Reader",
     "Refusal",
     "Run",
+    "Segment",
     "Signal",
     "SignalLimits",
     "Style",
@@ -85,9 +94,11 @@ __all__ = [
     "TagScheme",
     "TagWriter",
     "Tagged",
+    "Track",
     "Tree",
     "Warn",
     "Writer",
+    "annotations_from",
     "any_given",
     "assign_roles",
     "bits",
@@ -106,11 +117,11 @@ __all__ = [
     "fitting_encoding",
     "fresh_uid",
     "fresh_uuid",
-    "from_columns",
     "given",
     "invalid",
     "item",
     "kept_or_first",
+    "nearest",
     "need",
     "or_else",
     "other_waveforms",
@@ -118,6 +129,7 @@ __all__ = [
     "peek_text",
     "plain",
     "playing",
+    "require_given",
     "root_name",
     "single",
     "survivors",

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ecgc.model import Channel, Waveform, WriteError
 from ecgc.model.errors import TooLongError
-from ecgc.model.waveform import Counts
-from ecgc.wire.signals import Signal, SignalLimits, samples_in
+from ecgc.model.samples import Counts, Extremes, Rows, Samples
+from ecgc.wire.signals import Frames, Signal, SignalLimits, samples_in
 
 _RATE_TOLERANCE = 0.01
 _FINEST_GAIN_UV = 0.001
@@ -21,16 +21,16 @@ class _Row(NamedTuple):
     """One lead, with the extremes of its counts once the baseline is taken off."""
 
     channel: Channel
-    counts: Counts
+    counts: Samples
     missing: int | None
+    """None unless a sample is missing."""
     low: float
     high: float
 
     @classmethod
-    def of(cls, channel: Channel, counts: Counts, missing: int | None) -> _Row:
-        present = counts if missing is None else counts[counts != missing]
-        low, high = (int(present.min()), int(present.max())) if len(present) else (channel.baseline,) * 2
-        return cls(channel, counts, missing, low - channel.baseline, high - channel.baseline)
+    def of(cls, channel: Channel, counts: Samples, missing: int | None, found: Extremes) -> _Row:
+        low, high = (0 if end is None else end - channel.baseline for end in (found.low, found.high))
+        return cls(channel, counts, missing if found.has_missing else None, low, high)
 
     @property
     def gain_uv(self) -> float:
@@ -43,28 +43,35 @@ class _Row(NamedTuple):
 
     def step_uv(self) -> float:
         """The largest voltage that divides every sample; 0 for a lead that is all zero."""
-        present = self.counts if self.missing is None else self.counts[self.counts != self.missing]
-        return abs(self.gain_uv) * int(np.gcd.reduce(present.astype(np.int64) - int(self.channel.baseline)))
+        common = 0
+        for block in self.counts.blocks():
+            present = block[0] if self.missing is None else block[block != self.missing]
+            common = math.gcd(common, np.gcd.reduce(present.astype(np.int64) - int(self.channel.baseline)))
+            if common == 1:
+                break
+        return abs(self.gain_uv) * common
 
 
 def fit(
     waveform: Waveform | None, limits: SignalLimits, name: str, same_leads_as: Signal | None = None
 ) -> Signal:
     """Return the waveform in the format's terms; an empty signal if it is None or has to be left out."""
+    if limits.form == "none":
+        return Signal(rate_hz=waveform.rate_hz) if waveform is not None else Signal()
     rows = [] if waveform is None else _chosen_rows(waveform, limits, same_leads_as)
     if waveform is None or (name != "rhythm" and not (rows and waveform.num_samples)):
         return Signal()
+    if not waveform.channels:
+        raise WriteError("has no signal; its file seems to hold only annotations", path=name)
     if len(rows) < limits.min_leads:
         wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}"
         raise WriteError(f"lacks leads that are calibrated in volts; the format needs {wanted}", path=name)
     rate_hz = _fitted_rate(waveform.rate_hz, limits, name)
     waveform = _fitted_length(waveform, limits, rate_hz, name)
     channels = [waveform.channels[row] for row in rows]
-    if limits.states_missing and (
-        waveform.missing is None or not (waveform.digital == waveform.missing).any()
-    ):
+    if limits.states_missing and not _has_missing(waveform, rows):
         waveform, limits = waveform.replace(missing=None), limits._replace(missing=None)
-    digital, gains, baselines = _fitted_counts(waveform, rows, limits, name)
+    counts, gains, baselines = _fitted_counts(waveform, rows, limits, name)
     first = max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged else 0
     all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
     spans = [all_spans[row] for row in rows]
@@ -88,15 +95,26 @@ def fit(
         duration_ms=1000 * waveform.num_samples / rate_hz,
         fiducial=waveform.fiducial,
         qrs_zones=[zone.shifted(first) for zone in waveform.qrs_zones],
-        missing=limits.missing,
+        missing=waveform.missing if limits.any_counts else limits.missing,
+        bits=(limits.high - limits.low).bit_length(),
+        gaps=waveform.gaps if limits.holds_gaps and _has_missing(waveform, rows) else [],
     )
-    if limits.form == "rows":
-        signal.rows = [row[start:stop] for row, (start, stop) in zip(digital, spans, strict=True)]
-    elif limits.form == "frames":
-        signal.frames = digital.T
+    if limits.form == "whole":
+        signal.samples = counts
+    elif limits.form == "rows":
+        signal.rows = [row[start:stop] for row, (start, stop) in zip(counts.whole(), spans, strict=True)]
+    elif limits.form == "matrix":
+        signal.matrix = counts.whole()
+    elif limits.streams and counts.is_long:
+        signal.frames = cast(Counts, Frames(counts))
     else:
-        signal.matrix = digital
+        signal.frames = counts.whole().T
     return signal
+
+
+def _has_missing(waveform: Waveform, rows: list[int]) -> bool:
+    extremes = [] if waveform.missing is None else waveform._samples.rows(rows).extremes(waveform.missing)
+    return any(row.has_missing for row in extremes)
 
 
 def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal | None) -> list[int]:
@@ -143,7 +161,9 @@ def _fitted_length(waveform: Waveform, limits: SignalLimits, rate_hz: float, nam
         raise TooLongError(f"has {length} samples per lead; the format holds {limits.max_samples}", path=name)
     if limits.whole_ms and samples_in(round(1000 * length / rate_hz), rate_hz) != length:
         return waveform.window(0, samples_in(math.floor(1000 * length / rate_hz), rate_hz))
-    return waveform
+    return (
+        waveform.window(0, length - length % limits.length_step) if length % limits.length_step else waveform
+    )
 
 
 def usable_range(limits: SignalLimits) -> tuple[int, int]:
@@ -154,33 +174,67 @@ def usable_range(limits: SignalLimits) -> tuple[int, int]:
 
 def _fitted_counts(
     waveform: Waveform, chosen: list[int], limits: SignalLimits, name: str
-) -> tuple[Counts, list[float | None], list[float]]:
+) -> tuple[Samples, list[float | None], list[float]]:
     """Return the counts, and each lead's gain and baseline."""
-    channels = [waveform.channels[row] for row in chosen]
+    channels, counts = [waveform.channels[row] for row in chosen], waveform._samples.rows(chosen)
     own_gains = [channel.gain_uv or channel.gain for channel in channels]
-    if chosen == list(range(len(waveform.channels))) and _fits_as_it_is(waveform, limits):
-        return waveform.digital, own_gains, [limits.zero] * len(chosen)
-    rows = [_Row.of(waveform.channels[row], waveform.digital[row], waveform.missing) for row in chosen]
+    if limits.any_counts or _fits_as_it_is(waveform, channels, limits):
+        return counts, own_gains, [channel.baseline for channel in channels]
+    # Where a gain may be negative, an inverted lead is fitted like any other and keeps its counts.
+    signs = [-1 if limits.holds_offsets and limits.form == "whole" and (g or 0) < 0 else 1 for g in own_gains]
+    rows = [
+        _Row.of(c.replace(gain=c.gain and sign * c.gain), counts.rows([row]), waveform.missing, found)
+        for row, (c, sign, found) in enumerate(
+            zip(channels, signs, counts.extremes(waveform.missing), strict=True)
+        )
+    ]
     if limits.holds_offsets:
         rows = [_with_offset(row, limits) for row in rows]
     groups = [rows] if limits.shared_gain else [[row] for row in rows]
     gains = [gain for group in groups for gain in [_fitted_gain(group, limits, name)] * len(group)]
+    baselines = [
+        limits.zero + (channel.baseline - row.channel.baseline) * row.gain_uv / gain
+        for row, gain, channel in zip(rows, gains, channels, strict=True)
+    ]
+    return (
+        _recounted(counts, rows, gains, baselines, limits),
+        [
+            None if own is None else sign * gain
+            for own, sign, gain in zip(own_gains, signs, gains, strict=True)
+        ],
+        baselines,
+    )
+
+
+def _recounted(
+    counts: Samples, rows: list[_Row], gains: list[float], baselines: list[float], limits: SignalLimits
+) -> Samples:
     dtype = next(
         kind for kind in ("i2", "i4", "i8") if max(-limits.low - 1, limits.high) <= np.iinfo(kind).max
     )
-    digital = np.empty((len(rows), waveform.num_samples), dtype)
-    baselines = []
-    for target, row, gain, channel in zip(digital, rows, gains, channels, strict=True):
-        counts = np.rint((row.counts - float(row.channel.baseline)) * (row.gain_uv / gain)) + limits.zero
-        if row.missing is not None:
-            counts[row.counts == row.missing] = limits.zero if limits.missing is None else limits.missing
-        target[:] = counts
-        baselines.append(limits.zero + (channel.baseline - row.channel.baseline) * row.gain_uv / gain)
-    return (
-        digital,
-        [None if own is None else gain for own, gain in zip(own_gains, gains, strict=True)],
-        baselines,
-    )
+    factors = [row.gain_uv / gain for row, gain in zip(rows, gains, strict=True)]
+    kept = [
+        factor == 1 and row.channel.baseline == limits.zero for factor, row in zip(factors, rows, strict=True)
+    ]
+    if all(kept) and all(row.missing in (None, limits.missing) for row in rows) and counts.dtype == dtype:
+        return counts
+    zeros = [min(max(round(baseline), limits.low), limits.high) for baseline in baselines]
+
+    def convert(block: Counts, numbers: Rows) -> Counts:
+        unchanged = all(kept[number] for number in numbers)
+        fitted = block.astype(dtype) if unchanged else np.empty(block.shape, dtype)
+        for target, source, number in zip(fitted, block, numbers, strict=True):
+            row = rows[number]
+            if not unchanged:
+                with np.errstate(invalid="ignore"):  # the missing count may lie anywhere
+                    target[:] = (
+                        np.rint((source - float(row.channel.baseline)) * factors[number]) + limits.zero
+                    )
+            if row.missing is not None:
+                target[source == row.missing] = zeros[number] if limits.missing is None else limits.missing
+        return fitted
+
+    return counts.converted(convert, dtype)
 
 
 def _with_offset(row: _Row, limits: SignalLimits) -> _Row:
@@ -199,15 +253,15 @@ def _with_offset(row: _Row, limits: SignalLimits) -> _Row:
     return row._replace(channel=row.channel.replace(baseline=origin), low=low - origin, high=high - origin)
 
 
-def _fits_as_it_is(waveform: Waveform, limits: SignalLimits) -> bool:
+def _fits_as_it_is(waveform: Waveform, channels: list[Channel], limits: SignalLimits) -> bool:
     """Tell from types alone, so that a mapped recording is not read."""
-    gains = {channel.gain_uv for channel in waveform.channels}
-    bounds = np.iinfo(waveform.digital.dtype)
+    gains = {channel.gain_uv for channel in channels}
+    bounds = np.iinfo(waveform._samples.dtype)
     return (
         limits.low <= bounds.min
         and bounds.max <= limits.high
         and waveform.missing == limits.missing
-        and all(channel.baseline == limits.zero for channel in waveform.channels)
+        and all(channel.baseline == limits.zero for channel in channels)
         and all(gain is None or _holds_gain(gain, limits) for gain in gains)
         and (len(gains) == 1 or not limits.shared_gain)
     )

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from ecgc.model import EcgError, OptionError, Record, UnsupportedError
+from ecgc.model import EcgError, Record, UnsupportedError
+from ecgc.wire.blobs import Folder
 from ecgc.wire.log import Blame, Log
 from ecgc.wire.nodes import Tree
+from ecgc.wire.options import Option, ReadOption, Setting, checked_for_reading
 from ecgc.wire.reader import Data, Reader, Span
+from ecgc.wire.signals import SignalLimits
 from ecgc.wire.writer import Writer
 
 T = TypeVar("T", bound=Tree)
-Setting = bool | int | str
 
 INTERFACE_VERSION = 1
 """The version of this package as generated code calls it. Every later release serves the earlier ones."""
@@ -22,31 +24,20 @@ HEAD_BYTES = 1 << 15
 """How much of a file detection sees."""
 
 
-class Option(NamedTuple):
-    """A choice that the writer of a format offers."""
-
-    name: str
-    choices: tuple[Setting, ...]
-    default: Setting
-    doc: str
-    fallback: Setting | None = None
-    """What `ecgc.write` tries when the caller left the choice open and the record does not fit."""
-    lossy: bool = False
-
-    def check(self, value: object) -> None:
-        if not any(type(value) is type(choice) and value == choice for choice in self.choices):
-            choices = ", ".join(map(repr, self.choices))
-            raise OptionError(f"the option {self.name} takes {choices}, not {value!r}")
-
-
 @dataclass(repr=False, eq=False)
 class Companion:
-    """A file beside the main one, in the same format, that holds one part of the record."""
+    """A file beside the main one that holds one part of the record."""
 
     extension: str
     holds: str
     options: Mapping[str, Setting]
     """The write options that make the companion instead of the main file."""
+    format: str | None = None
+    """Its format, if that is not the main file's."""
+    extension_option: str | None = None
+    """The read option that names another extension."""
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    """Read options of its format, each with the field of the main file that gives it."""
 
     def is_made_by(self, options: Mapping[str, object]) -> bool:
         return all(options.get(name) == value for name, value in self.options.items())
@@ -78,11 +69,19 @@ class Format(Generic[T]):
     from_record: Callable[..., T]
     holds: tuple[str, ...]
     """The paths in a record that the format can store."""
+    rhythm: SignalLimits
+    """What it can hold of a rhythm, unless an option says otherwise."""
     matches: Callable[[bytes], bool] | None = None
+    resembles: Callable[[bytes, str], bool] | None = None
+    """Given a file's start and extension. It is asked only when no format matches."""
     refusals: tuple[Refusal, ...] = ()
     options: tuple[Option, ...] = ()
+    read_options: tuple[ReadOption, ...] = ()
+    reached_from: tuple[str, ...] = ()
+    """The extensions of the files that the main one names. Their paths stand for its own."""
     companions: tuple[Companion, ...] = ()
-    write_only: bool = False
+    stores_counts: bool = True
+    """False where a file has values, from which counts are worked out again."""
     counts_lines: bool = False
     """Places in a file are lines, not offsets."""
 
@@ -96,24 +95,41 @@ class Format(Generic[T]):
         """Say whether a file that begins so is of this format, be it a dialect that is refused."""
         return bool(self.matches and self.matches(head)) or any(rule.matches(head) for rule in self.refusals)
 
-    def parse(self, data: Data, *, strict: bool = False, spans: list[Span] | None = None) -> T:
+    def parse(
+        self,
+        data: Data,
+        *,
+        strict: bool = False,
+        spans: list[Span] | None = None,
+        folder: Folder | None = None,
+        options: Mapping[str, object] | None = None,
+    ) -> T:
         log = Log(self.name, strict=strict)
-        reader = Reader(data, log, self.encoding, spans)
+        reader = Reader(data, log, self.encoding, spans, folder)
         with Blame(self.name):
-            head = bytes(reader.data[:HEAD_BYTES])
+            given = checked_for_reading(self.read_options, options or {})
             for rule in self.refusals:
-                if rule.matches(head):
+                if rule.matches(bytes(reader.data[:HEAD_BYTES])):
                     raise UnsupportedError(rule.reason)
             tree = self.read_tree(reader)
             reader.leave(reader.end, "")
-        tree.warnings = log.finish()
+        vars(tree).update(given, warnings=log.finish())
         return tree
+
+    def options_for(self, tree: T) -> dict[str, object]:
+        """The read options under which the file of this tree means what the tree does."""
+        given = {option.name: getattr(tree, option.name) for option in self.read_options}
+        return {name: value for name, value in given.items() if value is not None}
 
     def trees(self, record: Record, options: Mapping[str, Setting]) -> dict[Companion | None, T]:
         """Return the main file's tree under None, and that of each companion that has something to hold."""
         trees: dict[Companion | None, T] = {None: self.from_record(record, **options)}
         for companion in self.companions:
-            if getattr(record, companion.holds) and not companion.is_made_by(options):
+            if (
+                not companion.format
+                and getattr(record, companion.holds)
+                and not companion.is_made_by(options)
+            ):
                 trees[companion] = self.from_record(record, **{**options, **companion.options})
         return trees
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Sequence
-
-import numpy as np
 
 from ecgc.model import ReadError, Record, Waveform, WriteError
 from ecgc.wire.calibration import fit
@@ -15,7 +14,6 @@ _MEDIAN_LABEL = re.compile("median|averag|represent|template", re.IGNORECASE)
 _RHYTHM_LABEL = re.compile("rhythm", re.IGNORECASE)
 _LONGEST_BEAT_S = 2.5
 _VOLTS = (None, "nV", "uV", "mV", "V")
-_INT32 = np.iinfo(np.int32)
 
 
 def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: int) -> None:
@@ -25,6 +23,15 @@ def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: i
     """
     if "rhythm" in roles and not groups:
         raise ReadError("the file holds no waveform")
+    if all(group.role == "other" for group in groups):  # or else a codec has chosen
+        _choose(groups, roles)
+    others = [group for group in groups if group.role == "other"]
+    for rank, group in enumerate(others, first_rank + len(groups) - len(others)):
+        group.rank = rank
+    playing(groups, "median").rank = 1
+
+
+def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
     medians = [group for group in groups if "median" in roles and _MEDIAN_LABEL.search(group.label or "")]
     if "rhythm" in roles:
         candidates = [group for group in groups if group not in medians] or medians
@@ -39,10 +46,6 @@ def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: i
         ]
         for group in [group for group in medians + short if group.role == "other"][:1]:
             group.role = "median"
-    others = [group for group in groups if group.role == "other"]
-    for rank, group in enumerate(others, first_rank + len(groups) - len(others)):
-        group.rank = rank
-    playing(groups, "median").rank = 1
 
 
 def _duration_s(group: Signal) -> float:
@@ -75,30 +78,36 @@ def other_waveforms(groups: Sequence[Signal], limits: SignalLimits) -> tuple[Wav
 
 
 def fit_groups(
-    record: Record, limits: SignalLimits, roles: tuple[str, ...], *, may_widen: bool = False
+    record: Record,
+    limits: SignalLimits,
+    roles: tuple[str, ...],
+    *,
+    bits: Sequence[int] = (),
+    others: bool = True,
 ) -> list[Signal]:
-    """Fit the waveforms of these roles and the further ones. With `may_widen`, 32 bits may be used."""
-    named = [(role, getattr(record, role)) for role in roles] + [
-        ("other", other) for other in record.other_waveforms
-    ]
+    """Fit the waveforms of these roles and the others, each to the first of `bits` that keeps its gains."""
+    named = [(role, getattr(record, role)) for role in roles]
+    named += [("other", other) for other in record.other_waveforms if others]
     groups = []
     for role, waveform in named:
         name = "other_waveforms" if role == "other" else role
-        signal = _fitted(waveform, limits, name, may_widen)
+        signal = _fitted(waveform, [_with_bits(limits, width) for width in bits] or [limits], name)
         if signal.leads:
             signal.role = "rhythm" if role == "rhythm" else "median" if role == "median" else "other"
             groups.append(signal)
     return groups
 
 
-def _fitted(waveform: Waveform | None, limits: SignalLimits, name: str, may_widen: bool) -> Signal:
-    if not (may_widen and waveform):
-        return fit(waveform, limits, name)
-    try:
-        narrow = fit(waveform, limits, name)
-        if narrow.gains == [channel.gain_uv or channel.gain for channel in waveform.channels]:
-            return narrow
-    except WriteError:
-        pass
-    missing = None if limits.missing is None else int(_INT32.min)
-    return fit(waveform, limits._replace(low=int(_INT32.min), high=int(_INT32.max), missing=missing), name)
+def _with_bits(limits: SignalLimits, bits: int) -> SignalLimits:
+    low = -(1 << bits - 1)
+    return limits._replace(low=low, high=-low - 1, missing=None if limits.missing is None else low)
+
+
+def _fitted(waveform: Waveform | None, choices: list[SignalLimits], name: str) -> Signal:
+    for limits in choices[:-1] if waveform else ():
+        assert waveform
+        with contextlib.suppress(WriteError):
+            narrow = fit(waveform, limits, name)
+            if narrow.gains == [channel.gain_uv or channel.gain for channel in waveform.channels]:
+                return narrow
+    return fit(waveform, choices[-1] if waveform else choices[0], name)

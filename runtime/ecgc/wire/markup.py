@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 
 from ecgc.model import ReadError
+from ecgc.wire.charsets import MARKS, WINDOWS_1252
 from ecgc.wire.log import Warn
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (b"<\0", "utf-16-le"),
-    (b"\0<", "utf-16-be"),
-)
+_MARKS = (*MARKS, (b"<\0", "utf-16-le"), (b"\0<", "utf-16-be"))
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
 _PROLOG = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->|<!(?!--)[^>\[]*[>\[]|\]\s*>|%\w+;)*+", re.S)
 _ROOT = re.compile(rb"<(?:[\w.-]+:)?([\w.-]+)")
@@ -56,7 +48,7 @@ def as_utf_8(data: bytes, warn: Warn) -> bytes:
             warn("the file is not valid UTF-8; what is not was read as Windows-1252")
             return data.decode(errors="surrogateescape").translate(_STRAY_BYTES).encode()
         if re.fullmatch(r"iso[-_]?8859-1|latin-?1|(windows-|cp)1252", declared):
-            return data.decode("latin-1").translate(_WINDOWS_1252).encode()
+            return data.decode("latin-1").translate(WINDOWS_1252).encode()
         encoding = declared
     try:
         return data.decode(encoding).encode()
@@ -74,5 +66,4 @@ def _is_utf_8(data: bytes) -> bool:
     return True
 
 
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
-_STRAY_BYTES = {0xDC00 + byte: _WINDOWS_1252.get(byte, chr(byte)) for byte in range(0x80, 0x100)}
+_STRAY_BYTES = {0xDC00 + byte: WINDOWS_1252.get(byte, chr(byte)) for byte in range(0x80, 0x100)}

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError
 from ecgc.wire import text as text_fields
+from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.checksums import ALGORITHMS
+from ecgc.wire.digits import Digits
 from ecgc.wire.log import Log, clean
 from ecgc.wire.runs import Run
 from ecgc.wire.text import Style
@@ -48,10 +50,18 @@ def view_of(data: Data) -> memoryview:
 class Reader:
     """A position in a file, and the end of the region that it may read."""
 
-    __slots__ = ("data", "encoding", "end", "log", "pos", "spans")
+    __slots__ = ("data", "encoding", "end", "folder", "log", "pos", "spans")
 
-    def __init__(self, data: Data, log: Log, encoding: str, spans: list[Span] | None = None) -> None:
+    def __init__(
+        self,
+        data: Data,
+        log: Log,
+        encoding: str,
+        spans: list[Span] | None = None,
+        folder: Folder | None = None,
+    ) -> None:
         self.data = view_of(data)
+        self.folder = folder or Folder()
         self.pos = 0
         self.end = len(self.data)
         self.log = log
@@ -117,13 +127,28 @@ class Reader:
         self._note_run(run, path, start, values)
         return values
 
-    def number(self, run: Run, path: str) -> Any:
+    def number(self, run: Run | Digits, path: str) -> Any:
         start = self._advance(run.size, path)
+        if isinstance(run, Digits):
+            return self._note(path, start, self._spelled(run, start, path)[0])
         return self._note(path, start, run.struct.unpack_from(self.data, start)[0])
 
-    def numbers(self, run: Run, count: int, path: str) -> list[Any]:
+    def numbers(self, run: Run | Digits, count: int, path: str) -> list[Any]:
         start = self._advance(run.size * count, path)
+        if isinstance(run, Digits):
+            return self._note(path, start, self._spelled(run, start, path))
         return self._note(path, start, list(struct.unpack_from(run.repeated(count), self.data, start)))
+
+    def _spelled(self, digits: Digits, start: int, path: str) -> list[float]:
+        """A count cannot be done without. Any other number that is none is NaN."""
+        raw, size = bytes(self.data[start : self.pos]), digits.size
+        cells = [raw[at : at + size] for at in range(0, len(raw), size)]
+        values = {cell: digits.parse(cell) for cell in dict.fromkeys(cells)}
+        for cell, value in values.items():
+            if value != value:
+                reason = f"expected a {'whole ' * digits.whole}number, found {cell.decode('latin-1')!r}"
+                self._mismatch(path, start + cells.index(cell) * size, reason, digits.whole)
+        return [values[cell] for cell in cells]
 
     def rows(self, run: Run, count: int, path: str) -> list[tuple[Any, ...]]:
         """Read the items of a list whose type is one run."""
@@ -158,6 +183,10 @@ class Reader:
         start = self._advance(size, path)
         return self._note(path, start, bytes(self.data[start : self.pos]))
 
+    def blob(self, size: int, path: str) -> Blob:
+        start = self._advance(size, path)
+        return self._note(path, start, Blob(self.data[start : self.pos], sparing=self.folder.sparing))
+
     def aligned_rest(self, start: int, multiple: int, path: str) -> bytes:
         """Take the rest of a region that began at `start`, less the zeros that round its length up."""
         at, length = self.pos, self.end - start
@@ -180,6 +209,20 @@ class Reader:
         if problem:
             self.log.warn(path, problem, start)
         return self._note(path, start, value)
+
+    def texts(self, style: Style, count: int, path: str) -> list[str]:
+        """Read a list of texts of one fixed size."""
+        size, start = style.size or 1, self.pos
+        self.count(count, size, path)
+        raw = bytes(self.data[start : start + count * size])
+        cells = [raw[at : at + size] for at in range(0, len(raw), size)]
+        is_plain = raw.isascii() and b"\0" not in raw and style.pad != b"\0" and not style.terminated
+        if is_plain and self.spans is None and text_fields.is_ascii_based(style.encoding or self.encoding):
+            found = [cell.rstrip(style.pad).decode() for cell in cells]
+        else:
+            found = [self.text(style, size, f"{path}[{index}]") for index in range(count)]
+        self.pos = start + count * size
+        return found
 
     def _terminated_size(self, encoding: str) -> int:
         terminator, window = text_fields.nul(encoding), _TEXT_SCAN_BYTES

@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
-from ecgc.model.waveform import Counts, Quality
+from ecgc.model.samples import Counts, Samples
+from ecgc.model.waveform import Quality
 
 MAX_DECODED_SAMPLES = 1 << 28
 """The most samples, over all leads, that a reader will decompress or pad out in memory."""
+
+MAX_SPAN_SAMPLES = 1 << 33
+"""The most samples of one lead, gaps included: a hundred days at 1000 Hz."""
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
 NO_SAMPLES.flags.writeable = False
@@ -23,7 +28,8 @@ _SPARSEST = 256
 class SignalLimits(NamedTuple):
     """What a format can hold of a waveform. The compiler works it out from the spec."""
 
-    form: Literal["rows", "matrix", "frames"]
+    form: Literal["rows", "matrix", "frames", "whole", "none"]
+    """`whole` where codecs take the signal as it is, and `none` for a format without samples."""
     low: int
     high: int
     zero: int = 0
@@ -56,6 +62,32 @@ class SignalLimits(NamedTuple):
     """It holds channels that are no voltage."""
     states_missing: bool = False
     """A file says which count is missing, if any is."""
+    streams: bool = False
+    """The frames go straight into the file, so those of a long recording need not be in memory."""
+    any_counts: bool = False
+    """Values are stored, not counts, so there is nothing to fit."""
+    holds_gaps: bool = False
+    """It cannot mark a sample as missing, but can leave out a stretch in which all are."""
+    short_decimals: bool = False
+    """The duration and the ends of the range are short decimals, so odd ones are filled up or rounded."""
+    length_step: int = 1
+    """The number of samples is a multiple of this."""
+
+
+class Frames:
+    """Stands in for the samples x leads of a long recording. `numpy.asarray` gives the array."""
+
+    ndim = 2
+
+    def __init__(self, samples: Samples) -> None:
+        self.samples, self.dtype, self.itemsize = samples, samples.dtype, samples.dtype.itemsize
+        self.shape = (samples.length, len(samples))
+
+    def __len__(self) -> int:
+        return self.samples.length
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.samples.whole().T, dtype, copy=copy)
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -91,6 +123,12 @@ class Signal:
     """Leads x samples."""
     frames: Counts = field(default_factory=lambda: NO_SAMPLES)
     """Samples x leads."""
+    samples: Samples | None = field(default=None, compare=False)
+    """In place of those three, where codecs take or give whole signals."""
+    bits: int = field(default=0, compare=False)
+    """The width that the counts were fitted to."""
+    gaps: list[tuple[int, int]] = field(default_factory=list, compare=False)
+    """Where no lead had a sample, before the counts were fitted."""
 
     @property
     def has_samples(self) -> bool:
@@ -106,6 +144,8 @@ class Signal:
 
     @property
     def num_samples(self) -> int:
+        if self.samples is not None:
+            return self.samples.length
         return max(len(self.frames), self.matrix.shape[1], *map(len, self.rows))
 
     @property
@@ -129,16 +169,22 @@ class Signal:
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise ReadError("the file holds no signal with a sampling rate")
         missing, first = (
-            self.missing if self.missing is not None or limits.states_missing else limits.missing,
+            self.missing
+            if self.missing is not None or limits.states_missing or self.samples is not None
+            else limits.missing,
             0,
         )
-        if self.rows:
+        digital: Any
+        if self.samples is not None or isinstance(self.frames, Frames):
+            digital = self.frames.samples if isinstance(self.frames, Frames) else self.samples
+        elif self.rows:
             digital, missing, first = self._stacked(missing)
         elif self.frames is not NO_SAMPLES or self.matrix is not NO_SAMPLES:
             digital = self.matrix if self.frames is NO_SAMPLES else self.frames.T
         else:
             digital = np.zeros((self.num_leads, 0), np.int16)
-        digital.flags.writeable = False
+        if isinstance(digital, np.ndarray):
+            digital.flags.writeable = False
         count = len(digital)
         leads = self.leads or ["Unknown"] * count
         gains = self.gains or self.gains_uv or [self.gain_uv] * count
@@ -200,3 +246,9 @@ def samples_in(duration_ms: float, rate_hz: float) -> int:
 def check_expansion(samples: int) -> None:
     if samples > MAX_DECODED_SAMPLES:
         raise ReadError(f"would expand to {samples} samples; the limit is {MAX_DECODED_SAMPLES}")
+
+
+def check_span(samples: int) -> None:
+    """A gap takes no room in a file, so a file could claim any."""
+    if samples > MAX_SPAN_SAMPLES:
+        raise ReadError(f"would span {samples} samples with its gaps; the limit is {MAX_SPAN_SAMPLES}")

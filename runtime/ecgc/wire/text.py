@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, Self, overload
 
@@ -40,6 +40,12 @@ class Verbatim(str):
 @cache
 def nul(encoding: str) -> bytes:
     return "\0".encode(encoding)
+
+
+@cache
+def is_ascii_based(encoding: str) -> bool:
+    """Say whether ASCII bytes always mean what they do in ASCII."""
+    return codecs.lookup(encoding).name in ("ascii", "iso8859-1", "cp1252", "utf-8")
 
 
 def find_nul(raw: bytes, terminator: bytes) -> int:
@@ -115,7 +121,7 @@ def fitting_encoding(record: object, candidates: Iterable[str]) -> str:
 def _texts(value: object) -> Iterator[str]:
     if isinstance(value, str):
         yield value
-    elif isinstance(value, tuple):
+    elif isinstance(value, Sequence) and not isinstance(value, bytes):
         for item in value:
             yield from _texts(item)
     elif dataclasses.is_dataclass(value):

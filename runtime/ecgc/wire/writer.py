@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import struct
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,13 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model.errors import TooLongError, WriteError
+from ecgc.model.samples import Samples
 from ecgc.wire import text as text_fields
+from ecgc.wire.blobs import Blob, Chunk, made
 from ecgc.wire.checksums import ALGORITHMS
+from ecgc.wire.digits import Digits
 from ecgc.wire.log import clean
 from ecgc.wire.runs import Run
+from ecgc.wire.signals import Frames
 from ecgc.wire.text import Style, Verbatim
-
-_CHUNK_BYTES = 1 << 22
 
 
 def misfit(path: str, reason: str) -> WriteError:
@@ -30,29 +33,30 @@ def _unfit_number(path: str, reason: str, value: object) -> WriteError:
 
 
 class Writer:
-    """Bytes, between which arrays wait uncopied until the file is written."""
+    """Bytes, between which samples wait uncopied until the file is written."""
 
-    __slots__ = ("_done", "_done_size", "_tail", "encoding")
+    __slots__ = ("_done", "_done_size", "_tail", "_unsized", "encoding", "files")
 
     def __init__(self, encoding: str) -> None:
         self.encoding = encoding
-        self._done: list[bytearray | NDArray[Any]] = []
+        self.files: dict[str, Blob] = {}
+        """The further files that this one names."""
+        self._done: list[tuple[int, bytearray | Blob]] = []
         self._done_size = 0
+        self._unsized: Blob | None = None
         self._tail = bytearray()
 
     @property
     def pos(self) -> int:
+        if self._unsized:  # to learn its size may mean to make it, so that waits until somebody asks
+            self._done_size, self._unsized = self._done_size + self._unsized.size, None
         return self._done_size + len(self._tail)
 
-    def chunks(self) -> Iterator[bytes]:
+    def chunks(self) -> Iterator[Chunk]:
         """Yield the file in pieces of bounded size."""
-        for segment in (*self._done, self._tail):
-            if isinstance(segment, bytearray):
-                yield bytes(segment)
-            else:
-                rows = max(_CHUNK_BYTES * len(segment) // segment.nbytes, 1)
-                for start in range(0, len(segment), rows):
-                    yield segment[start : start + rows].tobytes()
+        for _, segment in self._done:
+            yield from segment.chunks() if isinstance(segment, Blob) else [bytes(segment)]
+        yield bytes(self._tail)
 
     def getvalue(self) -> bytes:
         return b"".join(self.chunks())
@@ -77,32 +81,53 @@ class Writer:
                 raise misfit(f"{path}.{slot.label}", reason)
             self._tail += slot.layout.pack(value)
 
-    def number(self, run: Run, value: object, path: str) -> None:
+    def number(self, run: Run | Digits, value: object, path: str) -> None:
         self._tail += _packed(run, value, path)
 
-    def numbers(self, run: Run, values: Sequence[object], path: str) -> None:
+    def numbers(self, run: Run | Digits, values: Sequence[object], path: str) -> None:
         self._tail += _packed_list(run, values, path)
 
     def array(self, dtype: str, values: NDArray[Any], shape: tuple[int | None, ...], path: str) -> None:
-        values = np.asarray(values)
+        values = values if isinstance(values, Frames) else np.asarray(values)
         if values.ndim != len(shape) or any(
             n not in (None, m) for n, m in zip(shape, values.shape, strict=True)
         ):
             expected = ["any" if size is None else size for size in shape]
             raise misfit(path, f"expected the shape {expected}, found {list(values.shape)}")
-        with np.errstate(invalid="ignore", over="ignore"):
-            stored = values.astype(dtype, copy=False)
-        if stored is not values and not np.array_equal(stored, values, equal_nan=stored.dtype.kind == "f"):
-            raise misfit(path, f"holds values that {stored.dtype.name} cannot")
-        if stored.size:
-            self._close_tail()
-            self._done.append(stored)
-            self._done_size += stored.nbytes
+        if isinstance(values, Frames):
+            samples = values.samples
+        else:
+            with np.errstate(invalid="ignore", over="ignore"):
+                stored = values.astype(dtype, copy=False)
+            if stored is not values and not np.array_equal(
+                stored, values, equal_nan=stored.dtype.kind == "f"
+            ):
+                raise misfit(path, f"holds values that {stored.dtype.name} cannot")
+            if not stored.size:
+                return
+            samples = Samples.of(stored.reshape(len(stored), -1).T)
+
+        def chunks() -> Iterator[Chunk]:
+            return (
+                block.T.astype(dtype, order="C").reshape(-1).view(np.uint8).data
+                for block in samples.blocks("writing")
+            )
+
+        self.blob(made(chunks, origin=None, is_long=True), path)
+        self._unsized = None
+        self._done_size += len(samples) * samples.length * np.dtype(dtype).itemsize
+
+    def blob(self, data: Blob, path: str) -> None:
+        if not isinstance(data, Blob):
+            raise misfit(path, f"expected a wire.Blob, found {type(data).__name__}")
+        self._close_tail()
+        self._done.append((self._done_size, data))
+        self._unsized = data
 
     def _close_tail(self) -> None:
-        self._done.append(self._tail)
-        self._done_size += len(self._tail)
-        self._tail = bytearray()
+        end = self.pos
+        self._done.append((self._done_size, self._tail))
+        self._done_size, self._tail = end, bytearray()
 
     # Bytes and text
 
@@ -113,8 +138,8 @@ class Writer:
         """Append all that another writer holds."""
         if other._done:
             self._close_tail()
-            self._done += other._done
-            self._done_size += other._done_size
+            self._done += [(self._done_size + at, segment) for at, segment in other._done]
+            self._done_size += other.pos - len(other._tail)
         self._tail += other._tail
 
     def align(self, start: int, multiple: int) -> None:
@@ -145,49 +170,43 @@ class Writer:
 
     # Fields that depend on later ones
 
-    def patch(self, at: int, run: Run, value: int, path: str) -> None:
+    def patch(self, at: int, run: Run | Digits, value: int, path: str) -> None:
         self._overwrite(at, _packed(run, value, path))
 
-    def patch_numbers(self, at: int, run: Run, values: Sequence[int], path: str) -> None:
+    def patch_numbers(self, at: int, run: Run | Digits, values: Sequence[int], path: str) -> None:
         self._overwrite(at, _packed_list(run, values, path))
 
     def _overwrite(self, at: int, raw: bytes) -> None:
-        for start, segment in self._segments():
+        for start, segment in (*self._done, (self._done_size, self._tail)):
             if isinstance(segment, bytearray) and start <= at < start + len(segment):
                 segment[at - start : at - start + len(raw)] = raw
 
     def checksum(self, algorithm: str, start: int, stop: int) -> int:
+        self._close_tail()
+        ends = [at for at, _ in self._done[1:]] + [self._done_size]
         covered = [
-            (bytes(segment) if isinstance(segment, bytearray) else segment.tobytes())[
-                max(start - at, 0) : stop - at
-            ]
-            for at, segment in self._segments()
-            if at < stop and start < at + _size(segment)
+            bytes(segment)[max(start - at, 0) : stop - at]
+            for (at, segment), end in zip(self._done, ends, strict=True)
+            if at < stop and start < end
         ]
         return ALGORITHMS[algorithm].compute(b"".join(covered))
 
-    def _segments(self) -> Iterator[tuple[int, bytearray | NDArray[Any]]]:
-        at = 0
-        for segment in (*self._done, self._tail):
-            yield at, segment
-            at += _size(segment)
 
-
-def _size(segment: bytearray | NDArray[Any]) -> int:
-    return len(segment) if isinstance(segment, bytearray) else segment.nbytes
-
-
-def _packed(run: Run, value: object, path: str) -> bytes:
+def _packed(run: Run | Digits, value: object, path: str) -> bytes:
+    if isinstance(run, Digits):
+        if (raw := run.spell(value)) is None:
+            raise _unfit_number(path, f"expected a number of {run.size} characters, found {value!r}", value)
+        return raw
     if reason := run.misfit(run.slots[0], value):
         raise _unfit_number(path, reason, value)
     return run.struct.pack(value)
 
 
-def _packed_list(run: Run, values: Sequence[object], path: str) -> bytes:
-    try:
-        return struct.pack(run.repeated(len(values)), *values)
-    except (struct.error, OverflowError):
-        return b"".join(_packed(run, value, f"{path}[{index}]") for index, value in enumerate(values))
+def _packed_list(run: Run | Digits, values: Sequence[object], path: str) -> bytes:
+    if isinstance(run, Run):
+        with contextlib.suppress(struct.error, OverflowError):
+            return struct.pack(run.repeated(len(values)), *values)
+    return b"".join(_packed(run, value, f"{path}[{index}]") for index, value in enumerate(values))
 
 
 def bits(value: int, width: int, path: str) -> int:

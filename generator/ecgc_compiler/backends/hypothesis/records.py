@@ -21,6 +21,7 @@ _BY_TYPE: dict[ir.Type, str] = {
     ir.TIME: "draws.times()",
     ir.INT: "draws.whole(0, 200_000)",
     ir.BOOL: "st.booleans()",
+    ir.TEXT: "draws.token()",
 }
 
 
@@ -32,7 +33,7 @@ def write_records(spec: Spec, module: Module) -> Function:
     firsts = {
         link.stored: link
         for link in reversed(spec.links)
-        if link.meaning.root == "record" and not link.read_only
+        if link.meaning.root == "record" and not (link.read_only or link.write_only)
     }
     links = [
         link
@@ -44,7 +45,7 @@ def write_records(spec: Spec, module: Module) -> Function:
     signals = {
         name: writer.signal(name if name in spec.limits else GROUPS)
         for name in SIGNALS
-        if {name, GROUPS} & spec.limits.keys()
+        if name in spec.limits or name in spec.written_groups
     }
     function.add(f"return {call('draws.records', **signals, **parts)}")
     return function
@@ -59,7 +60,7 @@ class _RecordStrategy:
         written = [link for link in reversed(self.spec.links) if not link.read_only]
         links = {part_of(link.meaning, name): link for link in written}
         leads = None if "leads" not in parts else "draws.lead_names()"
-        if "leads" in parts and self.spec.document:
+        if "leads" in parts and (self.spec.document or self.spec.has_whole_groups):
             leads = "draws.standard_leads()"
         elif "leads" in links:
             leads = self.meanings(links["leads"])
@@ -70,7 +71,9 @@ class _RecordStrategy:
         return call(
             "draws.Shape",
             self.module.constant(f"{name}_limits", limits_source(self.spec.limits[name])),
-            leads=None if follows else leads,
+            leads=None
+            if follows or (self.spec.limits[name].max_leads == 1 and "leads" not in links)
+            else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
             has_zones="True" if has_zones else None,
             has_fiducial="True" if "fiducial" in links else None,
@@ -156,7 +159,8 @@ class _RecordStrategy:
         if kind is LEAD:
             return "draws.standard_leads()"
         if ir.is_text(kind):
-            return f"draws.words({min(field.max_bytes or 40, 40) if field else 40})"
+            without = literal(" ") if field and field.part and " " in field.part.unwritable else None
+            return call("draws.words", str(min(field.max_bytes or 40, 40) if field else 40), without=without)
         first = link.steps[0] if link.steps else None
         scaled = (
             f".map(lambda stored: {affine_forward(first, Code('stored')).text})"

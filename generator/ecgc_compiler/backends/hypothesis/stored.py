@@ -15,6 +15,8 @@ def numbers(field: Field, usual: Iterable[Value] = (), avoid: Iterable[Value] = 
     """`usual` are values that should come up often."""
     if field.valid and field.valid.any_of:
         return call("st.sampled_from", literal(field.valid.any_of))
+    if field.kind == "float" and field.number and field.number.spelled:
+        return f"draws.spelled({field.number.size})"
     if field.kind == "float" and field.number:
         return f"draws.floats({8 * field.number.size})"
     if field.bits == 1:

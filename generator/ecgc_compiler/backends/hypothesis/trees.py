@@ -154,6 +154,8 @@ class _Drawer:
             )
         if field.kind == "text":
             return stored.texts(self.spec, field, size=None if fixed(field.size_formula) else size)
+        if field.kind == "data":
+            return f"{f'draws.blob({size})' if size else 'draws.opaque()'}.map(wire.Blob)"
         if field.kind == "bytes":
             return (
                 f"draws.blob({size})"

@@ -63,6 +63,8 @@ class _Builder:
             return call(f"{writer}.number", plan.number_constant(self.module, field), value, path)
         if field.kind == "text":
             return call(f"{writer}.text", plan.style_constant(self.module, field), value, path)
+        if field.kind == "data":
+            return call(f"{writer}.blob", value, path)
         if field.struct:
             return call(self.builders.name_of(field.struct), writer, value, path, *self.arguments(field))
         return (

@@ -28,6 +28,12 @@ def describe_class(spec: Spec, struct: Struct) -> Class:
     if struct.pointers:
         kind = annotation(struct.object.attributes["unknown"].type)
         fields.append(Definition("unknown", _NEW_LIST, kind, "The parts that the spec does not name."))
+    for given in spec.read_options.values() if struct is spec.root else ():
+        default = call("dataclasses.field", default="None", compare="False")
+        kind = annotation(struct.object.attributes[given.id].type)
+        fields.append(
+            Definition(given.id, default, kind, f"Given by the caller, and not stored. {given.doc}")
+        )
     doc = struct.doc or f"The type `{struct.id}` of the spec."
     return Class(struct.object.python, _bases(spec, struct), doc, fields)
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from ecgc.wire.documents.xml import Xml
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.ir.layout import Field, Part, Struct
 from ecgc_compiler.ir.spec import Document, Spec
 from ecgc_compiler.ir.types import Maybe
 
-_SPELLINGS = {"str": "TEXT", "bytes": "BYTES", "int": "INTEGER", "decimal": "DECIMAL"}
-
-
-def is_text(document: Document | None) -> bool:
-    return document is not None and isinstance(document.syntax, Xml)
+_SPELLINGS = {
+    "str": "TEXT",
+    "bytes": "BYTES",
+    "data": "DATA",
+    "file": "FILE",
+    "int": "INTEGER",
+    "decimal": "DECIMAL",
+}
 
 
 def write_members(spec: Spec, document: Document, module: Module) -> str:

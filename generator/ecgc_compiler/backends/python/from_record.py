@@ -69,13 +69,14 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
     function = frame.function
     frame.bindings[GROUPS,] = Code("[]")
     if GROUPS in limits:
-        widen = spec.signals[GROUPS].may_widen if GROUPS in spec.signals else None
+        bits = spec.signals[GROUPS].bits if GROUPS in spec.signals else None
         fitted = call(
             "wire.fit_groups",
             "record",
             limits[GROUPS],
-            literal(spec.grouped_roles),
-            may_widen=frame.test(widen.expr).text if widen else None,
+            literal(tuple(role for role in spec.written_groups if role in SIGNALS)),
+            bits=frame.expr(bits.expr).or_default("[]").text if bits else None,
+            others=None if "other_waveforms" in spec.written_groups else "False",
         )
         frame.bindings[GROUPS,] = Code(function.local(GROUPS, fitted))
     for name in SIGNALS:
@@ -93,6 +94,10 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
             frame.bindings[name,] = Code(call("wire.playing", frame.bindings[GROUPS,].text, literal(name)))
         else:
             frame.bindings[name,] = Code("wire.Signal()")
+    if GROUPS in limits and GROUPS in spec.signals and (others_if := spec.signals[GROUPS].others_if):
+        groups = frame.bindings[GROUPS,].text
+        with function.block(f"if not {frame.test(others_if.expr).at(py.ATOM)}"):
+            function.add(f"{groups} = [group for group in {groups} if group.role != 'other']")
 
 
 def _check_requirements(spec: Spec, frame: Frame) -> None:
@@ -125,7 +130,7 @@ class _Writing(Mapper):
 
     def run_pipelines(self, frame: Frame) -> None:
         frame.aliasing = False
-        for pipeline in reversed(self.spec.pipelines):
+        for pipeline in reversed([pipeline for pipeline in self.spec.pipelines if not pipeline.read_if]):
             if pipeline.stored.root != "tree":
                 pipelines.encode(self.spec, pipeline, frame, frame.place(pipeline.stored).text)
                 continue
@@ -351,7 +356,7 @@ class _Writing(Mapper):
             or (isinstance(flow.source, Const) and flow.source.type == ir.INT)
         ):
             return None
-        if field.number and field.bounds == field.number.bounds:
+        if field.number and not field.number.spelled and field.bounds == field.number.bounds:
             return f"wire.{field.number.letter.upper()}{field.number.size}"
         return self.module.constant(f"{field.id}_range", call("wire.Range", *map(str, field.bounds)))
 
@@ -365,6 +370,8 @@ class _Writing(Mapper):
         if kind == ir.BOOL and flow.link and flow.link.steps:
             code = frame.certain(code)
             return code.then(f"bool({code.text})")
+        if kind == ir.FLOAT and field.number and field.number.spelled:
+            return code.then(call("wire.nearest", code.text, str(field.number.size)), nullable=True)
         if kind == ir.FLOAT and field.number and field.number.size == 4:
             code = frame.certain(code)
             return code.then(f"wire.single({code.text})", nullable=True)
@@ -373,7 +380,7 @@ class _Writing(Mapper):
                 each = self.fitted_to_document(field, field.part, Code("each"))
                 return code.then(f"[{each.text} or '' for each in {code.text}]")
             return self.fitted_to_document(field, field.part, code)
-        if field.kind != "text" or not flow.link:
+        if field.kind != "text" or not (flow.link or (field.max_bytes and not field.valid)):
             return code
         if isinstance(kind, ir.ListOf):
             code, line = frame.certain(code), frame.function.names.fresh("line")

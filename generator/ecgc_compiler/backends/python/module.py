@@ -7,22 +7,22 @@ import re
 from ecgc.wire import SignalLimits
 from ecgc.wire.formats import INTERFACE_VERSION
 from ecgc_compiler.backends import code as py
-from ecgc_compiler.backends.code import Code, Function, Module, call, literal, tuple_of
+from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.layout import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.conversions import table_constant
-from ecgc_compiler.backends.python.documents import is_text, write_members
+from ecgc_compiler.backends.python.documents import write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
 from ecgc_compiler.backends.python.to_record import write_to_record
 from ecgc_compiler.codecs import codec_names
 from ecgc_compiler.ir.binding import Lookup
-from ecgc_compiler.ir.expressions import Ref
-from ecgc_compiler.ir.spec import GROUPS, DetectRule, Option, Spec
-from ecgc_compiler.passes.infer_limits import bound_parts
+from ecgc_compiler.ir.expressions import Ref, roots
+from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOption, Spec
+from ecgc_compiler.passes.infer_limits import bound_parts, part_of
 from ecgc_compiler.python_types import codec_alias
 
 
@@ -52,7 +52,7 @@ def render(spec: Spec, source_name: str) -> str:
     section("From the tree to a record")
     from_record = write_from_record(spec, module, limits, options)
     section("From a record to the tree")
-    description = _format_source(spec, module, options)
+    description = _format_source(spec, module, options, limits.get("rhythm") or limits[GROUPS])
     section("Detection")
     return lay_out(
         "module.py.j2",
@@ -66,6 +66,8 @@ def render(spec: Spec, source_name: str) -> str:
         sections={title: functions for title, functions in sections.items() if functions},
         conversions=[to_record, from_record],
         description=description,
+        names_files=spec.names_files,
+        read_options={name: annotation(spec.root.object.attributes[name].type) for name in spec.read_options},
     )
 
 
@@ -83,11 +85,37 @@ def _option_source(option: Option) -> str:
     return call(
         "wire.Option",
         literal(option.id),
-        choices=literal(option.choices),
+        choices=literal(() if option.names_target else option.choices),
         default=literal(option.choices[0]),
         doc=literal(option.doc),
         fallback=None if option.fallback is None else literal(option.fallback),
-        lossy="True" if option.lossy else None,
+        lossy=literal(option.lossy) if option.lossy else None,
+        by_extension=literal(option.by_extension) if option.by_extension else None,
+    )
+
+
+def _read_option_source(option: ReadOption) -> str:
+    return call(
+        "wire.ReadOption",
+        *map(literal, (option.id, option.kind, option.doc)),
+        choices=literal(option.choices) if option.choices else None,
+        required="True" if option.required else None,
+        instead_of=option.instead_of and literal(option.instead_of),
+    )
+
+
+def _companion_source(companion: Companion) -> str:
+    return call(
+        "wire.Companion",
+        *map(
+            literal,
+            (companion.extension, companion.holds.text, {n.text: v for n, v in companion.options.items()}),
+        ),
+        format=companion.format and literal(companion.format),
+        extension_option=literal(companion.extension_option.text) if companion.extension_option else None,
+        defaults=literal({k: name.text for k, name in companion.defaults.items()})
+        if companion.defaults
+        else None,
     )
 
 
@@ -143,8 +171,12 @@ def _write_tree_writer(spec: Spec, module: Module) -> None:
 
 
 def _detector(spec: Spec, module: Module, name: str, rules: list[DetectRule]) -> str:
-    function = Function(name, "bool", params=["head: bytes"])
-    renderer = Renderer(function, {}, byte_order(spec))
+    function = Function(
+        name, "bool", params=["head: bytes", *["extension: str"] * (rules[0].weak and not rules[0].refuse)]
+    )
+    renderer = Renderer(
+        function, {("_head",): Code("head"), ("_extension",): Code("extension")}, byte_order(spec)
+    )
     tests = [renderer.test(rule.when.expr) for rule in rules]
     function.add(f"return {' or '.join(test.at(py.NOT if tests[1:] else py.CHOICE) for test in tests)}")
     return module.helper(function)
@@ -152,35 +184,37 @@ def _detector(spec: Spec, module: Module, name: str, rules: list[DetectRule]) ->
 
 def held_paths(spec: Spec) -> list[str]:
     """The paths in a record that the format can store."""
-    paths = {
-        re.sub(r"\[\d*\]", "", str(link.meaning)) for link in spec.links if link.meaning.root == "record"
-    }
+    stored = {"tree", *(link.stored.root for link in spec.links if not link.read_only)}
+    links = [link for link in spec.links if link.stored.root in stored and not link.write_only]
+    paths = {re.sub(r"\[\d*\]", "", str(link.meaning)) for link in links if link.meaning.root == "record"}
+    paths |= {companion.holds.text for companion in spec.companions if companion.format}
     for name, limits in spec.limits.items():
         parts = bound_parts(spec, name) & {"leads", "quality", "fiducial", "qrs_zones", "start_s"}
-        parts |= {"rate_hz", "samples"} | ({"start_s"} if limits.ragged else set())
+        parts |= {"rate_hz", *["samples"] * (limits.form != "none")} | (
+            {"start_s"} if limits.ragged else set()
+        )
         parts |= set() if limits.missing is None else {"missing"}
-        waveforms = (*spec.grouped_roles, "other_waveforms") if name == GROUPS else (name,)
+        is_unnamed = any(
+            part_of(link.meaning, name) == "leads" and not roots(link.source) for link in spec.links
+        )
+        parts -= {"leads"} if is_unnamed and not limits.fixed_leads else set()
+        parts |= {"gaps"} if limits.holds_gaps else set()
+        waveforms = spec.written_groups if name == GROUPS else (name,)
         paths |= {f"{waveform}.{part}" for waveform in waveforms for part in parts}
-    return sorted(paths)
+    return sorted(paths - {option.instead_of for option in spec.read_options.values()})
 
 
-def _format_source(spec: Spec, module: Module, options: dict[str, str]) -> str:
-    meta, accepted = spec.meta, [rule for rule in spec.detect if not rule.refuse]
+def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str) -> str:
+    meta, accepted = spec.meta, [rule for rule in spec.detect if not (rule.refuse or rule.weak)]
     matches = _detector(spec, module, "_is_of_this_format", accepted) if accepted else None
     refusals = [
         call("wire.Refusal", _detector(spec, module, "_is_refused", [rule]), literal(rule.refuse))
         for rule in spec.detect
         if rule.refuse
     ]
-    companions = [
-        call(
-            "wire.Companion",
-            literal(c.extension),
-            literal(c.holds.text),
-            literal({n.text: v for n, v in c.options.items()}),
-        )
-        for c in spec.companions
-    ]
+    weak = [rule for rule in spec.detect if rule.weak and not rule.refuse]
+    resembles = _detector(spec, module, "_may_be_of_this_format", weak) if weak else None
+    companions = list(map(_companion_source, spec.companions))
     return call(
         "wire.Format",
         interface=str(INTERFACE_VERSION),
@@ -193,10 +227,16 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str]) -> str:
         to_record="to_record",
         from_record="from_record",
         matches=matches,
+        resembles=resembles,
         refusals=tuple_of(refusals) if refusals else None,
         options=tuple_of(options.values()) if options else None,
+        read_options=tuple_of(map(_read_option_source, spec.read_options.values()))
+        if spec.read_options
+        else None,
         companions=tuple_of(companions) if companions else None,
-        write_only="True" if meta.write_only else None,
-        counts_lines="True" if is_text(spec.document) else None,
+        reached_from=literal(meta.reached_from) if meta.reached_from else None,
+        counts_lines="True" if spec.document and spec.document.syntax.is_text else None,
+        rhythm=rhythm,
+        stores_counts="False" if any(limits.any_counts for limits in spec.limits.values()) else None,
         holds=literal(tuple(held_paths(spec))),
     )

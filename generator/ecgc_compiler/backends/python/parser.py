@@ -7,7 +7,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.ir.layout import Field, Pointers, Quirk, Struct
-from ecgc_compiler.ir.sizes import least_item_size
+from ecgc_compiler.ir.sizes import fixed, least_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
 
@@ -73,7 +73,7 @@ class _Parser:
         for quirk in struct.quirks:
             if not quirk.before:
                 self.notice(quirk, self.render.starts[struct.fields[0].id])
-        stored = {name: self.locals[name] for name in struct.object.attributes}
+        stored = {name: self.locals[name] for name in struct.object.attributes if name in self.locals}
         function.add(f"return {call(struct.object.python, **stored)}")
 
     def read(self, group: Group, last_optional: str | None) -> None:
@@ -125,6 +125,8 @@ class _Parser:
         )
         if field.number:
             return call("r.numbers", plan.number_constant(self.module, field), count, path)
+        if field.kind == "text" and fixed(field.size_formula):
+            return call("r.texts", plan.style_constant(self.module, field), count, path)
         if field.struct and field.size is None and (run := self.plain_run(field.struct)):
             names = {slot.fields[0].id: self.function.names.fresh(slot.fields[0].id) for slot in run}
             rows = call("r.rows", plan.run_constant(self.module, field.struct, run), count, path)
@@ -171,7 +173,7 @@ class _Parser:
             )
         if field.align:
             return call("r.aligned_rest", render.starts[self.struct.fields[0].id], str(field.align), path)
-        return call("r.take", str(size), path)
+        return call("r.blob" if field.kind == "data" else "r.take", str(size), path)
 
     def check_at_once(self, field: Field) -> None:
         function, starts, value = self.function, self.render.starts, self.locals[field.id]

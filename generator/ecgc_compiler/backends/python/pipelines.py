@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ecgc_compiler.backends.code import Code, annotation, call, literal
+from ecgc_compiler.backends.code import AND, Code, annotation, call, literal
 from ecgc_compiler.backends.expressions import FALSE, TRUE, without_quirks
 from ecgc_compiler.backends.python.conversions import codec_call
 from ecgc_compiler.backends.python.mapping import Frame
@@ -15,6 +15,10 @@ from ecgc_compiler.ir.expressions import Expr
 from ecgc_compiler.ir.spec import Spec
 
 _WORDS: dict[ir.Type, str] = {ir.ListOf(ir.BYTES): "streams", ir.ListOf(ir.ARRAY): "rows"}
+
+
+def _blamed(pipeline: Pipeline) -> str:
+    return str(pipeline.stored) if pipeline.stored.root == "tree" else ""
 
 
 @contextmanager
@@ -30,7 +34,8 @@ def _running(spec: Spec, pipeline: Pipeline, frame: Frame, *guards: str) -> Iter
 
 def decode(spec: Spec, pipeline: Pipeline, frame: Frame) -> None:
     source = frame.certain(frame.place(pipeline.stored))
-    with _running(spec, pipeline, frame, *source.guards):
+    wanted = [frame.test(pipeline.read_if).at(AND)] if pipeline.read_if else []
+    with _running(spec, pipeline, frame, *wanted, *source.guards):
         _Chain(pipeline, frame, "decode").run(
             pipeline.stages, source.text, frame.place(pipeline.decoded).text
         )
@@ -78,7 +83,8 @@ class _Chain:
     def variable(self, kind: ir.Type) -> str:
         """Each type of data in the chain has one variable."""
         if kind not in self.variables:
-            word = _WORDS.get(kind, "data")
+            item = kind.item if isinstance(kind, ir.ListOf) else None
+            word = _WORDS.get(kind, f"{item.name.lower()}s" if isinstance(item, ir.Object) else "data")
             self.variables[kind] = self.frame.function.names.fresh(f"{self.pipeline.decoded.root}_{word}")
         return self.variables[kind]
 
@@ -90,9 +96,10 @@ class _Chain:
             test = Code("") if condition == TRUE else frame.test(condition)
             header = f"{'elif' if number else 'if'} {test.text}" if test.text else "else" if number else None
             adjusted = [
-                frame.expr(step.arguments[name]).text for name in getattr(step.codec, self.direction).adjusts
+                frame.expr(step.arguments[name]).text if name in step.arguments else "_"
+                for name in getattr(step.codec, self.direction).adjusts
             ]
-            warn = f"log.at({literal(str(self.pipeline.stored))})"
+            warn = f"log.at({literal(_blamed(self.pipeline))})"
             with function.block(header):
                 made = codec_call(step, self.direction, [value], frame, warn)
                 function.add(f"{', '.join([result, *adjusted])} = {made}")

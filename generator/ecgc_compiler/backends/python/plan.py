@@ -45,7 +45,7 @@ def byte_order(spec: Spec) -> str:
 
 
 def _slot(field: Field) -> Slot | None:
-    if not field.is_scalar or field.condition or field.pos:
+    if not field.is_scalar or field.condition or field.pos or (field.number and field.number.spelled):
         return None
     if number := field.number:
         return Slot([field], number.code, number.size, number.order if number.size > 1 else "")
@@ -117,6 +117,9 @@ def number_constant(module: Module, field: Field) -> str:
     """The run of one number, which is named by the path that it is used with."""
     number = field.number
     assert number
+    if number.spelled:
+        digits = call("wire.Digits", str(number.size), whole="True" if field.kind == "int" else None)
+        return module.constant(f"{'int' if field.kind == 'int' else 'decimal'}_{number.size}", digits)
     name = field.id if field.note else f"{number.letter}{number.size}{'be' if number.order == '>' else ''}"
     hint = literal(field.note) if field.note and not field.derive else None
     return module.constant(name, call("wire.Run", literal(number.order + number.code), "''", hint=hint))

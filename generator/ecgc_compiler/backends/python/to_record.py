@@ -14,17 +14,23 @@ from ecgc_compiler.ir.expressions import Const, Items, Place, Ref, references, r
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.python_types import LEAD
 
+_IN_COLUMNS = "wire.annotations_from"
+
 
 def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Function:
     """`limits` names the constant that describes each signal."""
     function = Function("to_record", "model.Record", "Return what the file means, in the common model.")
     flows = [
-        Flow(link.meaning, link.source, tuple(link.stored.axes), link, link.condition) for link in spec.links
+        Flow(link.meaning, link.source, tuple(link.stored.axes), link, link.condition)
+        for link in spec.links
+        if not link.write_only
     ]
     mapper = _Reading(spec, module, flows)
     frame = Frame(mapper, Body(function), {("tree",): Code(function.param("tree", spec.root.object.python))})
     function.add(f"log = {call('wire.Log', literal(spec.meta.id), 'tree.warnings')}")
     with function.block(f"with wire.Blame({literal(spec.meta.id)})"):
+        if any(option.required for option in spec.read_options.values()):
+            function.add("wire.require_given(FORMAT.read_options, tree)")
         _notice_quirks(spec, frame)
         for name in (*spec.values, GROUPS, *SIGNALS):
             mapper.declare(spec.place(name), frame)
@@ -34,6 +40,8 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
         frame.aliasing = True
         parts = _waveforms(spec, limits, frame)
         parts |= mapper.arguments(spec.place("record"), mapper.below(spec.place("record"), flows), frame)
+        if (marks := parts.get("annotations")) and not marks.startswith(_IN_COLUMNS):
+            parts["annotations"] = call("model.Annotations", marks)
         function.add(
             f"return {call('model.Record', **parts, format=literal(spec.meta.id), warnings='log.finish()')}"
         )
@@ -69,6 +77,7 @@ def _notice_quirks(spec: Spec, frame: Frame) -> None:
     sources = [expr for link in spec.links for expr in (link.source, link.condition)]
     steps = [step for pipeline in spec.pipelines for stage in pipeline.stages for step in stage]
     sources += [expr for step in steps for expr in (step.condition, *step.arguments.values())]
+    sources += [pipeline.read_if for pipeline in spec.pipelines]
     consulted = {root for source in sources for root in roots(source)}
     for quirk in spec.quirks.values():
         if quirk.inside:
@@ -159,13 +168,13 @@ class _Reading(Mapper):
         )
 
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
-        """Values side by side become objects in bulk: a Holter has a hundred thousand annotations."""
+        """Values side by side stay columns: a Holter has a hundred thousand annotations."""
         items = {flow.target.parent for flow in flows}
         item = items.pop()
         columnar = all(
             flow.axes and flow.axes[0].root in self.spec.values and not flow.condition for flow in flows
         )
-        if items or not (columnar and item and item.parent == place and isinstance(kind.item, ir.Object)):
+        if items or not (columnar and item and item.parent == place and str(place) == "annotations"):
             return super().list_value(place, kind, flows, frame)
         columns = {}
         for target in dict.fromkeys(flow.target for flow in flows):
@@ -174,7 +183,7 @@ class _Reading(Mapper):
             columns[str(target.keys[-1])] = f"[{column.text}]" if column.level == GENERATOR else column.text
         if any(name not in columns for name in self.arguments(item, [], frame)):
             return super().list_value(place, kind, flows, frame)
-        return Code(call("wire.from_columns", kind.item.python, **columns))
+        return Code(call(_IN_COLUMNS, **columns))
 
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         before = frame.body.failures

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.log import Warn
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import EcgError, OptionError, QrsZone, ReadError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import fits_16_bits
 
 

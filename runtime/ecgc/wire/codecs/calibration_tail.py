@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 
 _LEAST_PULSE = 10
 _LEAST_ZEROS = 10

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecgc.model import ReadError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs import words
 
 

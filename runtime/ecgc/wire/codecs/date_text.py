@@ -69,3 +69,20 @@ def _moment(text: str) -> datetime.datetime | None:
 
 def _ignore(warning: str) -> None:
     """The caller learns from the result."""
+
+
+def short(date: datetime.date, first_year: int) -> str | None:
+    """Return dd.mm.yy, if the year is among the hundred from this one."""
+    return f"{date:%d.%m.%y}" if 0 <= date.year - first_year < 100 else None
+
+
+def with_century(text: str, first_year: int) -> str:
+    """Give a date that ends in two digits of its year the other two."""
+    match = re.fullmatch(r"(.*[^0-9])([0-9]{2})", text := text.replace(" ", ""))
+    return f"{match[1]}{first_year + (int(match[2]) - first_year) % 100}" if match else text
+
+
+def spaced_stamp(date: datetime.date, time: datetime.time | None, offset_min: int | None) -> str:
+    """Return YYYY-MM-DD hh:mm:ss +hhmm, as far as it is known."""
+    zone = None if offset_min is None or time is None else utc_offset.encode(offset_min)
+    return " ".join(filter(None, (iso(date), None if time is None else time_text.iso(time), zone)))

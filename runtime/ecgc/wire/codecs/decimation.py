@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import OptionError, QrsZone, ReadError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.signals import check_expansion
 
 _MAX_FACTOR = 64

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgc.model import ReadError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import fits_16_bits
 from ecgc.wire.kernels import Kernel
 

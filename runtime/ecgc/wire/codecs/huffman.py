@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError, WriteError
 from ecgc.model.part import Part
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import warn_if_short
 from ecgc.wire.kernels import Kernel
 from ecgc.wire.log import Warn

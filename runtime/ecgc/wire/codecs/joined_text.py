@@ -20,3 +20,8 @@ def spaced(first: str | None, second: str | None) -> str | None:
 
 def glued(first: str, second: str) -> str:
     return first + second
+
+
+def before_comma(first: str | None, second: str | None) -> str | None:
+    """Return the first part of a name, and after a comma the second if there is one."""
+    return f"{first or ''}, {second}" if second else first

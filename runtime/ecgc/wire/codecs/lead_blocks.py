@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ecgc.model import ReadError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 
 
 def matrix(values: Counts, leads: int, block: int) -> Counts:

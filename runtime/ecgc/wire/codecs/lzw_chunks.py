@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ecgc.model import ReadError, WriteError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs import differences
 from ecgc.wire.kernels import Kernel
 from ecgc.wire.log import Warn

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecgc.model import WriteError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 
 
 def decode(rows: Sequence[Counts], *, bits: int) -> list[Counts]:

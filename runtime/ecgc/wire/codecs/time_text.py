@@ -45,3 +45,23 @@ def iso(time: datetime.time) -> str:
 
 def compact(time: datetime.time) -> str:
     return encode(time, pattern="hhmmss.f")
+
+
+def in_full(text: str) -> str:
+    """Return a time that may lack its hours and leading zeros, or have points for colons, as hh:mm:ss.f."""
+    parts = text.split(":") if ":" in text or text.count(".") < 2 else text.split(".", 2)
+    *larger, (seconds, point, fraction) = *parts[:-1], parts[-1].partition(".")
+    return ":".join(part.strip().zfill(2) for part in ["0", "0", *larger, seconds][-3:]) + point + fraction
+
+
+def later(text: str, fraction_s: float) -> str:
+    """Add less than a second to a time of whole seconds."""
+    return text + f"{min(fraction_s, 0.999999):.6f}"[1:] if fraction_s else text
+
+
+def fraction_s(time: datetime.time) -> float:
+    return time.microsecond / 1e6
+
+
+def precise(time: datetime.time) -> str:
+    return encode(time, pattern="hh:mm:ss.f")

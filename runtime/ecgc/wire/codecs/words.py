@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecgc.model import ReadError, WriteError
-from ecgc.model.waveform import Counts
+from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import fits_16_bits, warn_if_short
 from ecgc.wire.log import Warn
 

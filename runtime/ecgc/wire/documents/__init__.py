@@ -8,7 +8,9 @@ from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.reading import parse
 from ecgc.wire.documents.scalars import (
     BYTES,
+    DATA,
     DECIMAL,
+    FILE,
     INTEGER,
     TEXT,
     Packed,
@@ -21,7 +23,9 @@ from ecgc.wire.documents.scalars import (
 
 __all__ = [
     "BYTES",
+    "DATA",
     "DECIMAL",
+    "FILE",
     "INTEGER",
     "TEXT",
     "Argument",

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from ecgc.wire.documents.members import Argument, Member, Members, Root
+from ecgc.wire.blobs import Blob
+from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Path
-from ecgc.wire.documents.scalars import Scalar, Separated
+from ecgc.wire.documents.scalars import FILE, Scalar, Separated
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.nodes import same
 from ecgc.wire.writer import Writer, misfit
@@ -25,15 +26,22 @@ Trail = tuple[_Hop, ...]
 def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
     document, copies = tree.source.copied() if tree.source else (root.syntax.new(), {})
     editor = _Editor(document, copies)
-    if not tree.source:
+    if tree.source:
+        document.folder = tree.source.folder
+    else:
         editor.fresh[id(document.root)] = document.root
     editor.node(document.root, root, tree, (), "")
-    writer.put(document.serialised())
+    try:
+        writer.put(document.serialised())
+    except ValueError as error:
+        raise misfit("", str(error)) from None
+    writer.files |= document.included() | editor.files
 
 
 class _Editor:
     def __init__(self, document: Document, copies: dict[int, Any]) -> None:
         self.document, self.copies = document, copies
+        self.files: dict[str, Blob] = {}
         # These hold on to their nodes, whose ids might otherwise be used again.
         self.fresh: dict[int, Any] = {}
         self.last: dict[int, tuple[Any, Any]] = {}
@@ -45,11 +53,20 @@ class _Editor:
         is_new = id(element) in self.fresh
         for member, where in shape.located:
             place = f"{path}.{member.name}"
+            if member.content is FILE or member.read_only:
+                self.note_files(getattr(node, member.name, None))
             try:
                 if not member.read_only:
                     self.member(element, member, where, self.value_of(member, node, arguments), is_new, place)
             except (ValueError, TypeError) as error:
                 raise misfit(place, str(error)) from None
+
+    def note_files(self, value: Any) -> None:
+        if isinstance(value, Blob) and value.name and value.is_there:
+            self.files[value.name] = value
+        elif isinstance(value, list | Element):
+            for item in value if isinstance(value, list) else vars(value).values():
+                self.note_files(item)
 
     def value_of(self, member: Member, node: Any, arguments: tuple[str, ...]) -> Any:
         if member.fixed is not None:

@@ -17,6 +17,7 @@ R = TypeVar("R", bound=Root)
 
 def parse(reader: Reader, root: Members[R]) -> R:
     document = root.syntax.load(reader)
+    document.folder = reader.folder
     tree: R | None = None
     flaws = len(reader.log.flaws)
     if reader.spans is None:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.kernels import Kernel
 
@@ -84,7 +85,31 @@ class _Bytes(Scalar):
         return bytes(value)
 
 
-TEXT, DECIMAL, INTEGER, BYTES = _Text(), _Decimal(), _Integer(), _Bytes()
+class _Data(Scalar):
+    is_signal = True
+
+    def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
+        raw = document.binary(node)
+        return None if raw is None else Blob(raw, sparing=document.folder.sparing)
+
+    def spell(self, value: Any) -> bytes:
+        return bytes(value)
+
+
+class _File(Scalar):
+    """The name of a further file, which stands for what is in it."""
+
+    def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
+        name = document.text(node, attribute)
+        return name and document.folder.file(name)
+
+    def spell(self, value: Any) -> str:
+        if not (isinstance(value, Blob) and value.name):
+            raise ValueError(f"expected a wire.Blob with a name, found {type(value).__name__}")
+        return value.name
+
+
+TEXT, DECIMAL, INTEGER, BYTES, DATA, FILE = _Text(), _Decimal(), _Integer(), _Bytes(), _Data(), _File()
 
 
 class Separated(Scalar):

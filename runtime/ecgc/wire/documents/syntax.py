@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.documents.paths import Path, Test
 from ecgc.wire.reader import Reader
 
@@ -20,6 +21,7 @@ class Spelling(NamedTuple):
     integer: str = "(found[0] if (found := document.whole_numbers({node})) else {otherwise})"
     decimal: str = "{otherwise}"
     has_children: str = "document.index({node})"
+    children: str = "{node}"
     key: str = ""
     """A child's key, if a node is iterated over. If not, a node below the root is its own index."""
 
@@ -28,6 +30,8 @@ class Document(ABC):
     """One file's tree. Its nodes are opaque to all but the subclass."""
 
     root: Any
+    folder = Folder()
+    """Where the files that it names lie."""
 
     @abstractmethod
     def index(self, node: Any) -> Index:
@@ -64,6 +68,10 @@ class Document(ABC):
     @abstractmethod
     def serialised(self) -> bytes: ...
 
+    def included(self) -> dict[str, Blob]:
+        """The further files whose parts are among its nodes."""
+        return {}
+
     def add_empty(self, parent: Any, key: Hashable, after: Any) -> Any:
         """Say that a part has no value."""
         return self.add(parent, key, after)
@@ -99,6 +107,8 @@ class Document(ABC):
 class Syntax(ABC):
     """A kind of document, with the settings that a spec gives it."""
 
+    is_text = False
+    """Its places are lines."""
     spelling = Spelling()
     no_value: frozenset[str] = frozenset()
     """What a producer writes for a number that it does not have."""
@@ -106,6 +116,13 @@ class Syntax(ABC):
     @abstractmethod
     def key_of(self, name: str) -> Hashable:
         """Raises ValueError for a name that the syntax does not know."""
+
+    def check(self) -> None:  # noqa: B027  # most have nothing to check
+        """Raises ValueError for settings that cannot work. Only the compiler calls it."""
+
+    def unwritable(self, path: Path) -> str:
+        """The characters that the text at a path cannot hold."""
+        return ""
 
     @abstractmethod
     def load(self, reader: Reader) -> Document: ...

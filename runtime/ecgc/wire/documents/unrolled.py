@@ -122,7 +122,7 @@ class _Source:
                 with self.block(f"for {child} in {index}.get({given}, ())"):
                     yield child, onward
         elif ways:
-            with self.block(f"for {child} in {node}"):
+            with self.block(f"for {child} in {self.spell.children.format(node=node)}"):
                 found, keys = self.spell.key.format(node=child), [self.given(key) for key in ways]
                 if len(ways) > _MOST_KEYS_COMPARED:
                     numbers = self.given({key: number for number, key in enumerate(ways, 1)})

@@ -20,6 +20,7 @@ _LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
 
 
 class Xml(Syntax):
+    is_text = True
     spelling = Spelling(
         text="(document.text({node}, None) if len({node}) else ({node}.text or '').strip() or None)",
         attribute="({node}.get({attribute}, '').strip() or None)",

@@ -1,0 +1,137 @@
+"""From a record to the files of a format, and to what reading them back would lack."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ecgc.io import registry
+from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
+from ecgc.model.compare import losses
+from ecgc.model.errors import TooLongError
+from ecgc.wire import Companion, Format, Writer
+from ecgc.wire.digits import spelled
+from ecgc.wire.options import Setting, how_to_give
+
+
+class Encoded(NamedTuple):
+    main: Writer
+    companions: dict[Companion, Writer]
+    losses: list[Loss]
+
+
+class _Draft(NamedTuple):
+    writers: dict[Companion | None, Writer]
+    copy: Record
+    """What the files hold."""
+    read_options: Mapping[str, object]
+
+
+def settings_for(format: Format[Any], path: Path | None, given: Mapping[str, Setting]) -> dict[str, Setting]:
+    """Return the caller's options, and those that follow from the target's name."""
+    offered = {option.name: option for option in format.options}
+    if stray := sorted(given.keys() - offered.keys()):
+        known = f"its options are {', '.join(offered)}" if offered else "it has none"
+        raise OptionError(f"writing has no option {stray[0]!r}; {known}", format=format.name)
+    settings: dict[str, Setting] = {}
+    if path is not None:
+        suffix = path.suffix.lower()
+        for option in format.options:
+            implied = dict(option.by_extension).get(suffix) if option.choices else path.stem
+            settings |= {} if implied is None else {option.name: implied}
+        for companion in format.companions:
+            settings |= companion.options if suffix == companion.extension else {}
+    # Among choices that are text, 212 will do for "212".
+    return settings | {name: str(v) if str(v) in offered[name].choices else v for name, v in given.items()}
+
+
+def encode(
+    format: Format[Any], record: Record, settings: Mapping[str, Setting], *, to_path: bool, whole: bool
+) -> Encoded:
+    """Companions need a path. Unless the recording must be `whole`, one that is too long is cut."""
+
+    def attempt(part: Record) -> _Draft:
+        return _with_fallbacks(format, settings, lambda chosen: _draft(format, part, chosen, to_path))
+
+    try:
+        draft = attempt(record)
+    except TooLongError:
+        if whole or not (shortened := _longest_start(record, attempt)):
+            raise
+        draft = shortened
+    holds = [
+        *format.holds,
+        *(p for c in format.companions if c.format for p in registry.by_name(c.format).holds),
+    ]
+    lost = losses(record, draft.copy, holds)
+    if not to_path:
+        beside = {
+            c.holds: f"dropped: it goes in a {c.extension} file, so write to a path"
+            for c in format.companions
+        }
+        lost = [Loss(loss.path, beside.get(loss.path, loss.reason)) for loss in lost]
+    companions = {part: writer for part, writer in draft.writers.items() if part}
+    return Encoded(draft.writers[None], companions, _unstated(format, draft.read_options) + lost)
+
+
+def _draft(format: Format[Any], record: Record, settings: Mapping[str, Setting], to_path: bool) -> _Draft:
+    trees: Mapping[Companion | None, Any] = (
+        format.trees(record, settings) if to_path else {None: format.from_record(record, **settings)}
+    )
+    writers, copy = {part: format.build(tree) for part, tree in trees.items()}, format.record(trees)
+    for companion in format.companions:
+        if to_path and companion.format and getattr(record, companion.holds):
+            own = registry.by_name(companion.format)
+            tree = own.from_record(record)
+            writers[companion], copy = own.build(tree), companion.joined(copy, own.to_record(tree))
+    return _Draft(writers, copy, format.options_for(trees[None]))
+
+
+def _with_fallbacks(
+    format: Format[Any], settings: Mapping[str, Setting], attempt: Callable[[Mapping[str, Setting]], _Draft]
+) -> _Draft:
+    try:
+        return attempt(settings)
+    except WriteError as error:
+        fallbacks = {
+            o.name: o.fallback for o in format.options if o.fallback is not None and o.name not in settings
+        }
+        if fallbacks:
+            with contextlib.suppress(WriteError):
+                return attempt({**settings, **fallbacks})
+        raise error
+
+
+def _longest_start(record: Record, attempt: Callable[[Record], _Draft]) -> _Draft | None:
+    """Encode as many whole seconds as fit. That may depend on the samples, so it is found by trying."""
+    best, fits, too_long = None, 0, math.ceil(record.rhythm.duration_s)
+    while too_long - fits > 1:
+        seconds = min(2 * fits + 1, (fits + too_long) // 2)
+        try:
+            best, fits = attempt(record.window(0, seconds)), seconds
+        except EcgError:
+            too_long = seconds
+    return best
+
+
+def _unstated(format: Format[Any], given: Mapping[str, object]) -> list[Loss]:
+    """What the file means only if its reader is told."""
+    lost = []
+    for option in format.read_options:
+        if option.instead_of and (value := given.get(option.name)):
+            text = (
+                ",".join(value)
+                if isinstance(value, list)
+                else spelled(value)
+                if isinstance(value, int | float)
+                else value
+            )
+            lost.append(
+                Loss(
+                    option.instead_of, f"not stored; to read the file, give {how_to_give(option.name, text)}"
+                )
+            )
+    return lost

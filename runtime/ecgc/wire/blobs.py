@@ -1,0 +1,184 @@
+"""Bytes that stay where they are until they are needed, and the folder that a record's files lie in."""
+
+from __future__ import annotations
+
+import io
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgc.model import ReadError
+from ecgc.model.pages import about_to_read, mapped
+
+Octets = NDArray[np.uint8]
+Chunk = bytes | memoryview
+
+CHUNK_BYTES = 1 << 22
+# Each open map costs a file descriptor, and a record may have ten thousand segments.
+_MOST_HELD_FILES = 16
+
+
+class Blob:
+    """The samples of a file, or a whole further file. `bytes(blob)` gives them."""
+
+    is_there = True
+    origin: object = None
+    """What a codec made a long blob from, so that decoding it need not make it."""
+
+    def __init__(self, data: Chunk = b"", name: str = "", *, sparing: bool = False) -> None:
+        self._data = data
+        self.name = name
+        """The name of the file, if it is one."""
+        self.sparing = sparing
+        """Only a window is wanted, so nothing is to be decoded in advance."""
+
+    @cached_property
+    def _octets(self) -> Octets:
+        return np.frombuffer(self._data, np.uint8)
+
+    @property
+    def size(self) -> int:
+        return len(self._octets)
+
+    @property
+    def view(self) -> Octets | None:
+        """All of it, if that costs nothing."""
+        return self._octets
+
+    def read(self, start: int, stop: int) -> Octets:
+        about_to_read(part := self._octets[start:stop])
+        return part
+
+    def chunks(self) -> Iterator[Chunk]:
+        for start in range(0, self.size, CHUNK_BYTES):
+            yield self.read(start, start + CHUNK_BYTES).data
+
+    def __bytes__(self) -> bytes:
+        return b"".join(self.chunks())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Blob):
+            return NotImplemented
+        return self is other or (self.name == other.name and bytes(self) == bytes(other))
+
+    def __reduce__(self) -> tuple[type[Blob], tuple[bytes, str]]:
+        return Blob, (bytes(self), self.name)
+
+    def __repr__(self) -> str:
+        return f"<file {self.name}>" if self.name else f"<{self.size} bytes>"
+
+
+class _Pending(Blob):
+    def __init__(self, make: Callable[[], Iterable[Chunk]], name: str, origin: object) -> None:
+        super().__init__(name=name)
+        self._make, self.origin = make, origin
+
+    @cached_property
+    def _octets(self) -> Octets:
+        return np.frombuffer(bytes(self), np.uint8)
+
+    def chunks(self) -> Iterator[Chunk]:
+        return iter(self._make())
+
+
+def made(make: Callable[[], Iterable[Chunk]], name: str = "", *, origin: object, is_long: bool) -> Blob:
+    """Return what a codec encodes: at once, or if it is long while the file is written."""
+    return _Pending(make, name, origin) if is_long else Blob(b"".join(make()), name)
+
+
+class _Unavailable(Blob):
+    """A header can be parsed without its files. Only looking into one fails."""
+
+    is_there = False
+
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(name=name)
+        self._reason = reason
+
+    @cached_property
+    def _octets(self) -> Octets:
+        raise ReadError(f"the file {self.name!r} {self._reason}")
+
+
+class _OnDisk(Blob):
+    """A file that is opened for each read."""
+
+    def __init__(self, path: str, status: os.stat_result, name: str, sparing: bool) -> None:
+        super().__init__(name=name, sparing=sparing)
+        self._path, self._status = path, status
+
+    @property
+    def size(self) -> int:
+        return self._status.st_size
+
+    @property
+    def view(self) -> None:
+        return None
+
+    def read(self, start: int, stop: int) -> Octets:
+        try:
+            with open(self._path, "rb") as file:
+                now, then = os.fstat(file.fileno()), self._status
+                if not os.path.samestat(now, then) or now.st_mtime_ns != then.st_mtime_ns:
+                    raise ReadError(f"the file {self.name!r} has changed since its record was read")
+                file.seek(start)
+                return np.frombuffer(file.read(max(min(stop, self.size) - start, 0)), np.uint8)
+        except OSError as error:
+            raise ReadError(f"the file {self.name!r} cannot be read: {error.strerror}") from error
+
+
+class Folder:
+    """Where the files that a header names are looked for. No name leads out of it."""
+
+    def __init__(
+        self, path: str | os.PathLike[str] | None = None, *, header: str = "", sparing: bool = False
+    ) -> None:
+        """`header` is the path of the file that does the naming."""
+        self._path = None if path is None else os.path.abspath(path)
+        self._header, self.sparing = header, sparing
+        self._files: dict[str, Blob] = {}
+
+    @classmethod
+    def holding(cls, files: Mapping[str, Blob]) -> Folder:
+        """A folder of files that are in memory."""
+        folder = cls()
+        folder._files = {name: Blob(bytes(blob), name) for name, blob in files.items()}
+        return folder
+
+    def file(self, name: str) -> Blob:
+        if name not in self._files:
+            try:
+                self._files[name] = self._opened(name)
+            except (OSError, ValueError) as error:
+                gone = isinstance(error, FileNotFoundError)
+                reason = f"cannot be read: {getattr(error, 'strerror', None) or error}"
+                self._files[name] = _Unavailable(name, "is not in the header's folder" if gone else reason)
+        return self._files[name]
+
+    def _opened(self, name: str) -> Blob:
+        if self._path is None:
+            return _Unavailable(name, "lies beside the header, so read the record by its path")
+        path = os.path.join(self._path, name)
+        steps = name.replace("\\", "/").split("/")
+        if os.path.isabs(name) or ".." in steps or not steps[0] or ":" in name:
+            return _Unavailable(name, "lies outside the header's folder, and is not read")
+        if (steps[1:] or os.path.islink(path)) and not self._contains(os.path.realpath(path)):
+            return _Unavailable(name, "is a link that leads outside the header's folder, and is not read")
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            return _Unavailable(name, "is not a plain file")
+        if len(self._files) >= _MOST_HELD_FILES:
+            return _OnDisk(path, status, name, self.sparing)
+        with io.FileIO(path) as file:
+            return Blob(mapped(file.fileno()) or file.readall(), name, sparing=self.sparing)
+
+    def _contains(self, real_path: str) -> bool:
+        """A cache may keep a header and its files elsewhere together, and link to each."""
+        homes = [os.path.realpath(self._path or "")]
+        if os.path.islink(self._header):
+            homes.append(os.path.dirname(os.path.realpath(self._header)))
+        return real_path.startswith(tuple(os.path.join(home, "") for home in homes))

@@ -1,0 +1,52 @@
+"""A date as people write it, in whatever order and language tell it without doubt."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import unicodedata
+
+from ecgc.wire.log import Warn
+
+_ENGLISH = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+# How each month starts in the languages of western and northern Europe, without accents.
+_STARTS = (
+    *("jan ene gen", "feb fev", "mar mrt maa mrz", "apr avr abr", "may mai mei mag maj", "jun juin giu"),
+    *("jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic des"),
+)
+_MONTHS = {start: month for month, starts in enumerate(_STARTS, 1) for start in starts.split()}
+
+
+def decode(text: str, *, pattern: str, warn: Warn) -> datetime.date | None:
+    """`pattern` is for writing: `DD` or `D`, `MMM` in capitals or `Mmm`, and `YYYY`."""
+    numbers = re.findall("[0-9]{1,9}", text)
+    words = re.findall(
+        "[a-z]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    )
+    named = [_MONTHS[start] for word in words for start in (word[:3], word[:4]) if start in _MONTHS]
+    years, others = ([int(n) for n in numbers if (len(n) == 4) == wanted] for wanted in (True, False))
+    if len(set(named)) == 1 and len(others) == 1:
+        others.insert(0, named[0])
+    elif len(others) == 2 and len(numbers[0]) != 4:
+        day_first = "." in text or others[0] > 12
+        # Nothing tells 01/02 in London from 01/02 in New York.
+        others = others[::-1] if day_first else others if others[1] > 12 or others[0] == others[1] else []
+    try:
+        (year,), (month, day) = years, others
+        return datetime.date(year, month, day)
+    except ValueError:
+        # The text is not quoted: most of a birth date may be right.
+        warn("is not a whole date whose day and month can be told apart")
+        return None
+
+
+def encode(date: datetime.date, *, pattern: str) -> str:
+    month = _ENGLISH[date.month - 1]
+    parts = {
+        "YYYY": f"{date.year:04}",
+        "MMM": month.upper(),
+        "Mmm": month,
+        "DD": f"{date.day:02}",
+        "D": str(date.day),
+    }
+    return re.sub("|".join(parts), lambda match: parts[match[0]], pattern)

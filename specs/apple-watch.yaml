@@ -1,0 +1,88 @@
+language: 1
+
+meta:
+  id: apple-watch
+  title: Apple Watch export
+  doc: >
+    A recording from the Health app's export: 13 lines of header, then a sample in microvolts on each line. The
+    keys are in the user's language, so lines are known by their order and shape. The decimal mark follows the
+    region and is not quoted, so the file is no valid CSV. English with decimal points is written.
+
+detect:
+  - when: >
+      patterns.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
+      or patterns.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}\\W*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}")
+
+signals:
+  groups: {max_leads: 1, holds: [rhythm, leads]}
+
+document:
+  lines:
+    cells: true
+    classes:
+      key: '[^,;\t]*'
+      stamp: '[0-9]{4}-[0-9]{2}-[0-9]{2}[^"]*'
+      localised: '[0-9]+(?:[.,][0-9]+)?'
+      hertz: '\s*[^\W0-9]*'
+      voltage: '[^"]{1,2}V'
+      before: '.*?(?<![A-Za-z])'
+      limb: '(?-i:I{1,3})(?![A-Za-z])'
+      sample: '[-+]?[0-9]+(?:[.,][0-9]*)?(?:e-?[0-9]+)?'
+    kinds:
+      Recorded: {pattern: ["Recorded Date,{stamp:stamp}", "{key:key},{stamp:stamp}"], once: true, after: Birth}
+      Name: {pattern: ["Name,{text:text}", "{key:key},{text:text}"], once: true}
+      Birth: {pattern: ["Date of Birth,{text:text}", "{key:key},{text:text}"], once: true}
+      Rate: {pattern: ["Sample Rate,{rate:localised} hertz", "{key:key},{rate:localised}{word:hertz}"], once: true, after: Device}
+      Class: {pattern: ["Classification,{text:text}", "{key:key},{text:text}"], once: true}
+      Symptoms: {pattern: ["Symptoms,{text:text}", "{key:key},{text:text}"], once: true}
+      Version: {pattern: ["Software Version,{text:text}", "{key:key},{text:text}"], once: true}
+      Device: {pattern: ["Device,{text:text}", "{key:key},{text:text}"], once: true}
+      Unit: {pattern: ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"], once: true, after: Lead}
+      Lead:
+        pattern: ["Lead,Lead {name:text}", "{key:key},{word:before}{name:limb}{text:text}", "{key:key},{name:text}"]
+        once: true
+        after: Rate
+        blank_lines_before: 2
+      Samples: {pattern: "{first:sample}", table: true, after: Unit, blank_lines_before: 1}
+
+members:
+  - id: name
+    at: Name/@text
+    mandatory: true
+    write: joined_text.spaced(patient.first_name, patient.last_name)
+  - id: birth_date
+    at: Birth/@text
+    mandatory: true
+    via: [{codec: named_date, pattern: '"D Mmm YYYY"'}]
+    bind: patient.birth_date
+  - id: recorded
+    at: Recorded/@stamp
+    write: first(date_text.spaced_stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min), "0000-00-00 00:00:00 +0000")
+  - {id: classification, at: Class/@text, mandatory: true, bind: "statements[0].text"}
+  - {id: symptoms, at: Symptoms/@text, mandatory: true, bind: "patient.referral_reasons[0]"}
+  - {id: version, at: Version/@text, mandatory: true, bind: acquisition.device.software_version}
+  - {id: device, at: Device/@text, mandatory: true, bind: acquisition.device.model}
+  - {id: rate, at: Rate/@rate, type: decimal, essential: true, write: rhythm.rate_hz}
+  - {id: lead, at: Lead/@name, essential: true, write: 'first(rhythm.leads[0], "I")'}
+  - {id: unit, at: Unit/@unit, essential: true, write: '"µV"'}
+  - {id: samples, at: Samples, type: data, essential: true}
+
+binding:
+  - {value: 'patterns.found([name], "^(.*) ")', bind: patient.first_name}
+  - {value: 'patterns.found([name], "([^ ]+)$")', bind: patient.last_name}
+  - field: recorded
+    absent: "0000-00-00 00:00:00 +0000"
+    bind:
+      - {to: acquisition.date, read_only: true, via: [{codec: date_text, pattern: '"YYYY-MM-DD"'}]}
+      - {to: acquisition.utc_offset_min, read_only: true, via: [utc_offset]}
+      - to: acquisition.time
+        read_only: true
+        read: patterns.found([recorded], "^(?!0000).{10} ([0-9:]+)")
+        via: [{codec: time_text, pattern: '"hh:mm:ss"'}]
+
+pipelines:
+  - field: samples
+    to: groups
+    steps:
+      - {codec: number_lines, leads: "[lead]", rate_hz: rate, unit: unit, usual_unit: '"uV"', decimals: 3, missing: '"0"'}
+      - channel_groups
