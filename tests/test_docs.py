@@ -5,6 +5,8 @@ import re
 import pytest
 
 import ecgc
+from ecgc.io import registry
+from ecgc.io.capabilities import markdown_table
 from ecgc_compiler.codecs import codec_names
 from support import ROOT, load_compiled
 
@@ -44,3 +46,8 @@ def test_links_lead_to_files(page):
 def test_every_codec_is_in_the_reference():
     reference = (ROOT / "docs/spec-language.md").read_text(encoding="utf-8")
     assert [name for name in codec_names() if f"`{name}`" not in reference] == []
+
+
+def test_the_table_of_formats_is_that_of_the_specs():
+    table = markdown_table(map(registry.by_name, registry.names()))
+    assert table in (ROOT / "docs/formats.md").read_text(encoding="utf-8"), "paste `ecgc formats --holds`"

@@ -74,6 +74,9 @@ AS_SAVED = {
     "commented heading": table("# " + ",".join(HEADING), rows()),
     "empty rows": table(HEADING, rows()[:3], "", ",,,", rows()[3:], "", ""),
     "empty first column": table([["", *row] for row in [HEADING, *rows()]]),
+    "underlined": table(HEADING, ["---"] * 4, rows()),
+    "no units in a row of them": table(HEADING, ["s", "-", "-", "-"], rows()),
+    "wide brackets": table([cell.replace("(", "\uff08").replace(")", "\uff09") for cell in HEADING], rows()),
     "row of units": table(["Time", *LEADS], ["s", "mV", "mV", "mV"], rows()),
     "units in a title": table("Sampling rate: 250 Hz", "Unit: mV", LEADS, rows(None)),
     "units in rows above": table("Sample Rate,250", "Units,mV", LEADS, rows(None)),
@@ -185,7 +188,7 @@ def test_an_empty_cell_is_a_missing_sample(blank, row):
 
 
 @pytest.mark.parametrize("row", [0, 1, 5])
-@pytest.mark.parametrize("cell", ["1O", "1.2.3", "inf", "1_0"])
+@pytest.mark.parametrize("cell", ["1O", "1.2.3", "inf", "1_0", "#DIV/0!"])
 def test_a_bad_cell_is_named_and_never_passed_over(row, cell):
     listed = rows()
     listed[row][2] = cell
@@ -218,6 +221,27 @@ def test_a_damaged_table_is_refused_with_its_line(text, reason):
 def test_what_is_left_out_or_inferred_is_told(text, warning):
     assert_is_clean(record := read(text))
     assert warning in record.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["II\n#DIV/0!\n1\n2\n", "II\n1\nx\n2\n3\n4\n", "5\noops\n2\n3\n4\n", "#REF!,1,2\n4,5,7\n1,9,3\n"]
+)
+def test_a_bad_first_cell_is_no_comment_or_title(text):
+    with pytest.raises(ecgc.EcgError, match="expected a number in column 1"):
+        read(text, **TOLD)
+
+
+def test_without_times_a_row_of_empty_cells_is_told_of():
+    assert "line 4" in read(table(LEADS, rows(None)[:2], ",,", rows(None)[2:]), **TOLD).warnings[0]
+
+
+def test_leads_in_rows_keep_their_missing_samples():
+    rhythm = read("I,,,,,1\nII,1,,3,4,5\nIII,2,,1,1,0\n", rate_hz=1, unit="uV").rhythm
+    assert (rhythm.leads, rhythm.spans, rhythm.gaps) == (
+        ["I", "II", "III"],
+        [(4, 5), (0, 5), (0, 5)],
+        [(1, 2)],
+    )
 
 
 def test_rows_that_are_left_out_are_a_gap():

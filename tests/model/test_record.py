@@ -9,6 +9,7 @@ import pytest
 import ecgc
 from ecgc import Acquisition, Annotation, EcgError, Measurements, Patient, Record
 from ecgc.model import LeadMeasurements, PacemakerSpike, ReadError
+from ecgc.model.annotations import annotations_from
 from ecgc.model.compare import losses
 from support import paths
 
@@ -113,3 +114,19 @@ def test_comparison_finds_each_kind_of_change(simulated):
     ]
     assert "rhythm.samples: changed by up to 2.5 uV" in found
     assert not any("Simul" in loss or "1970" in loss for loss in found)
+
+
+def test_annotations_in_columns_behave_as_their_tuple():
+    marks = (ecgc.Annotation(1, "N"), ecgc.Annotation(4, "V", stop=9), ecgc.Annotation(20, "N"))
+    columns = {"sample": [1, 4, 20], "label": ["N", "V", "N"], "stop": [None, 9, None]}
+    record = ecgc.Record.from_array([range(30)], 1, ["I"], annotations=annotations_from(**columns))
+    assert record.window(5, 10).annotations == (ecgc.Annotation(0, "V", stop=4),)
+    for given in (record.annotations, record.replace(annotations=list(marks)).annotations):
+        assert (given.samples.tolist(), given.labels) == (columns["sample"], columns["label"])
+        assert (given, hash(given), given[1:], given + marks, given[-1]) == (
+            marks,
+            hash(marks),
+            marks[1:],
+            marks * 2,
+            marks[-1],
+        )

@@ -15,6 +15,8 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+STRAY_BYTES = {0xDC00 + byte: WINDOWS_1252.get(byte, chr(byte)) for byte in range(0x80, 0x100)}
+"""For text that is UTF-8 where it can be, and otherwise Windows-1252."""
 
 _LEGACY = "cp1252"
 # The sign for micro is the one character beyond ASCII that nearly every such file has.
@@ -48,7 +50,7 @@ def text_of(data: bytes, encoding: str, errors: str = "strict") -> str:
     """Decode a whole file, with a line feed at the end of each line."""
     try:
         if encoding == _LEGACY:
-            text = data.decode("latin-1").translate(WINDOWS_1252)
+            text = data.decode(errors="surrogateescape").translate(STRAY_BYTES)
         else:
             text = data.decode(encoding, errors)
     except LookupError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ecgc.model import ReadError
-from ecgc.wire.charsets import MARKS, WINDOWS_1252
+from ecgc.wire.charsets import MARKS, STRAY_BYTES, WINDOWS_1252
 from ecgc.wire.log import Warn
 
 _MARKS = (*MARKS, (b"<\0", "utf-16-le"), (b"\0<", "utf-16-be"))
@@ -46,7 +46,7 @@ def as_utf_8(data: bytes, warn: Warn) -> bytes:
             return data
         if declared.startswith(_UNICODE):
             warn("the file is not valid UTF-8; what is not was read as Windows-1252")
-            return data.decode(errors="surrogateescape").translate(_STRAY_BYTES).encode()
+            return data.decode(errors="surrogateescape").translate(STRAY_BYTES).encode()
         if re.fullmatch(r"iso[-_]?8859-1|latin-?1|(windows-|cp)1252", declared):
             return data.decode("latin-1").translate(WINDOWS_1252).encode()
         encoding = declared
@@ -64,6 +64,3 @@ def _is_utf_8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-_STRAY_BYTES = {0xDC00 + byte: WINDOWS_1252.get(byte, chr(byte)) for byte in range(0x80, 0x100)}

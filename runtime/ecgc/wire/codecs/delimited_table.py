@@ -96,6 +96,9 @@ def decode(
         *unit_need,
     ]:
         raise OptionError(f"the table does not say {'; nor '.join(needs)}")
+    lines = columns.body.lines
+    if not axes and (inner := [n for n in columns.body.empty_lines if lines[0] < n < lines[-1]]):
+        warn(f"{len(inner)} rows of empty cells, from line {inner[0]} on, were not counted as samples")
     values = columns.body.values[rows]
     if first in in_counts and not any(columns.heading(row).unit for row in rows):
         values[values == -32768] = np.nan
@@ -116,11 +119,8 @@ def _read(layout: Layout, mark: str | None, ignored: Sequence[str], warn: Warn) 
         ]
         if heading.name in ignored and not heading.unit:
             continue
-        if (
-            2 * sum(map(cells.is_value, given)) < len(given)
-            and not heading.step
-            and naming.kind_of(heading.name) != "lead"
-        ):
+        is_signal = heading.step or heading.is_time or naming.kind_of(heading.name) == "lead"
+        if 2 * sum(map(cells.is_value, given)) < len(given) and not is_signal:
             left_out.append(str(number + 1))
         else:
             readers[number] = times.Clock() if 2 * sum(map(cells.is_clock, given)) > len(given) else None
@@ -151,27 +151,14 @@ def _read(layout: Layout, mark: str | None, ignored: Sequence[str], warn: Warn) 
 
 def _axes(columns: _Columns) -> list[int]:
     """The columns that count time or samples: by their headings, or the first by its steady rise."""
-    axes: list[int] = []
+    axes, last = [], len(columns.numbers) - 1
     for row, values in enumerate(columns.body.values):
         heading = columns.heading(row)
-        rises = bool((np.diff(values) >= 0).all())
-        is_free = (
-            not heading.step
-            and not naming.kind_of(heading.name)
-            and len(axes) == row < len(columns.numbers) - 1
-        )
-        is_counter = heading.is_index and (rises or row < len(columns.numbers) - 1)
-        if (
-            row in columns.clocks
-            or heading.is_time
-            or is_counter
-            or (
-                (is_free or heading.name.lower() in ("t", "x", "lead"))
-                and not row
-                and len(columns.numbers) > 1
-                and times.is_even(values)
-            )
-        ):
+        # A last column called "sample" may well be the samples.
+        is_counter = heading.is_index and (row < last or bool((np.diff(values) >= 0).all()))
+        is_nameless = not naming.kind_of(heading.name) or heading.name.lower() in ("x", "lead")
+        rises_steadily = row == 0 < last and is_nameless and not heading.step and times.is_even(values)
+        if row in columns.clocks or heading.is_time or is_counter or rises_steadily:
             axes.append(row)
     return axes
 

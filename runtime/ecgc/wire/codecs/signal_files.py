@@ -26,7 +26,7 @@ class Encoded(NamedTuple):
 
 
 def decode(
-    tracks: Sequence[Track], *, num_frames: int | None, frame_rate_hz: float, warn: Warn
+    tracks: Sequence[Track], *, num_frames: int | None = None, frame_rate_hz: float, warn: Warn
 ) -> list[Track]:
     """The lowest count of a coding is a missing sample. Without `num_frames`, the files' sizes tell."""
     files = [track.file for track in tracks if track.file and track.coding != "none"]

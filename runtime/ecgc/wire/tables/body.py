@@ -37,6 +37,8 @@ class Body(NamedTuple):
     values: Values
     """Wanted columns x rows."""
     lines: NDArray[np.int64]
+    empty_lines: Sequence[int] = ()
+    """Those that have only separators."""
 
 
 def _pieces(text: str, start: int) -> Iterator[str]:
@@ -63,9 +65,11 @@ def read_body(text: str, start: int, shape: Shape, warn: Warn) -> Body:
         warn(f"{len(slow.short)} rows lack cells, which count as missing; the first is line {slow.short[0]}")
     if slow.footer:
         warn(f"the text from line {slow.footer.line} on is no row of the table, and was left out")
-    return Body(
-        np.concatenate([part.values for part in parts], 1), np.concatenate([part.lines for part in parts])
+    values, lines_read = (
+        np.concatenate([p.values for p in parts], 1),
+        np.concatenate([p.lines for p in parts]),
     )
+    return Body(values, lines_read, slow.empty)
 
 
 def _quickly(piece: str, shape: Shape) -> Values | None:
@@ -84,7 +88,7 @@ def _quickly(piece: str, shape: Shape) -> Values | None:
 
 class _Slow:
     def __init__(self, shape: Shape) -> None:
-        self.shape, self.short = shape, list[int]()
+        self.shape, self.short, self.empty = shape, list[int](), list[int]()
         self.footer: ReadError | None = None
         """What to raise if a row follows the text that was passed over."""
 
@@ -93,13 +97,13 @@ class _Slow:
         needed = max(shape.readers) + 1
         for number, line in enumerate(lines, first):
             row = cells.split(line, shape.separator)
-            is_comment = bool(row) and row[0].startswith("#") and not cells.is_blank(row[0])
-            if is_comment or not (any(row) or (shape.width == 1 and '"' in line)):
+            if cells.is_comment(row) or not (any(row) or (shape.width == 1 and '"' in line)):
+                self.empty += [number] * (len(row) > 1 and not any(row))
                 continue
             try:
                 values = self.values(row + [""] * (needed - len(row)), number)
             except ReadError as error:
-                if any(map(cells.is_value, row)):
+                if any(cells.is_value(cell) or cells.is_spreadsheet_error(cell) for cell in row):
                     raise
                 self.footer = self.footer or error
                 continue

@@ -73,6 +73,14 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in NO_VALUE
 
 
+def is_spreadsheet_error(cell: str) -> bool:
+    return bool(re.fullmatch(r"#[A-Z][A-Z/0]*[!?]", cell))
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    return bool(row) and row[0].startswith("#") and not (is_blank(row[0]) or is_spreadsheet_error(row[0]))
+
+
 def is_value(cell: str) -> bool:
     """A number, perhaps with blanks between its thousands, or a time."""
     return is_number(cell) or is_clock(cell) or (" " in cell and is_number(_SPACED.sub("\\1\xa0", cell)))

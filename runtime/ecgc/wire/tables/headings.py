@@ -19,6 +19,7 @@ SECONDS = {
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
 
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]", re.S)
 _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*([/_,.:\s-])\s*)([^/_,.:\s-]+)", re.S)
 _TIME = re.compile(
@@ -79,9 +80,9 @@ class Heading(NamedTuple):
 
 def heading_of(cell: str, unit_cell: str = "") -> Heading:
     """`unit_cell` is from a row of units under the headings."""
-    text = re.sub(r"^'(.*)'$", r"\1", cell.strip(), flags=re.S)
+    text = re.sub(r"^'(.*)'$", r"\1", cell.translate(_WIDE_BRACKETS).strip(), flags=re.S)
     text = re.sub("^'(?=[-=+@'])", "", text)
-    if unit := _bare(unit_cell):
+    if (unit := _bare(unit_cell)).strip("-"):
         return Heading(lead_name(text), unit)
     if match := _BRACKETED.fullmatch(text):
         # In "Lead (II)" the brackets hold no unit.
@@ -110,9 +111,14 @@ def is_unit(cell: str) -> bool:
 
 def are_units(row: list[str]) -> bool:
     """A row of units has no lead's name, and mostly known units or brackets."""
-    given = [cell for cell in row if cell]
+    given = [cell for cell in row if cell.strip("-")]
     known = sum(is_unit(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in given)
     return 2 * known >= len(given) > 0 and not any(_STANDARD.fullmatch(Lead(cell)) for cell in given)
+
+
+def names_a_lead(cell: str) -> bool:
+    heading = heading_of(cell)
+    return bool(heading.step) or naming.kind_of(heading.name) in ("ecg", "lead")
 
 
 def lead_name(text: str) -> str:

@@ -11,8 +11,8 @@ from ecgc.model import Lead, OptionError
 COUNTS = "adu"
 """The unit that stands for no calibration: that of the converter itself."""
 
-_MICRO = r"(?:u|Â?µ|μ|Î¼|\x83Ê|mc|mi[ck]ro[ -]?)"
-_VOLTAGE = re.compile(rf"(?:({_MICRO})|(m|milli[ -]?)|(n|nano[ -]?))?v(?:olts?)?", re.IGNORECASE)
+_MICRO = r"(?:u|Â?µ|μ|Î¼|\x83Ê|mc|mi[ck]ro-?)"
+_VOLTAGE = re.compile(rf"(?:({_MICRO})|(m|milli-?)|(n|nano-?))?v(?:olts?)?", re.IGNORECASE)
 _STEP = re.compile(r"([0-9]+(?:[.,][0-9]*)?(?:e-?[0-9]+)?|\.[0-9]+)? ?\*?(.*)", re.IGNORECASE | re.S)
 _WORDS_FOR_COUNTS = (COUNTS, "adus", "counts", "adc", "lsb", "raw", "digital")
 _SAYS_ECG = re.compile("E[CK]G|electrocardio", re.IGNORECASE)
@@ -28,7 +28,7 @@ _SAYS_OTHER = re.compile(
 
 @lru_cache(maxsize=256)
 def microvolts_per(unit: str | None) -> float | None:
-    match = _VOLTAGE.fullmatch((unit or "").strip())
+    match = _VOLTAGE.fullmatch((unit or "").replace(" ", ""))
     return None if match is None else 1.0 if match[1] else 1e3 if match[2] else 1e-3 if match[3] else 1e6
 
 
