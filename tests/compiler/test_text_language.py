@@ -1,4 +1,4 @@
-"""Lines of text, files that they name, spelled numbers and read options, in specs other than the shipped ones."""
+"""Lines of text, files that they name, spelled numbers and read options, in invented specs."""
 
 import math
 
