@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # pip byte-compiles what it installs, but not the sources of an editable install.
 PRECOMPILE := $(BIN)/python -m compileall -q runtime generator generated
 
-.PHONY: demo test lint format generate bench clean
+.PHONY: demo test lint format generate tools bench fuzz clean
 
 demo: $(VENV)/.user
 	$(BIN)/ecgc demo
@@ -25,13 +25,24 @@ format: $(VENV)/.developer
 
 generate: $(VENV)/.developer
 	$(BIN)/ecgc compile
+	$(BIN)/ecgc compile --target docs --out docs/reference
+
+# The official Kaitai Struct compiler, which tests and benchmarks hold our .ksy files against.
+tools:
+	npm install --prefix build/tools --no-save --no-package-lock --no-audit --no-fund --ignore-scripts \
+		kaitai-struct-compiler@0.11.0 kaitai-struct@0.11.0
+
+fuzz: $(VENV)/.developer
+	$(BIN)/pip install --quiet --editable '.[fuzz]'
+	$(BIN)/python fuzz/campaign.py
+	$(BIN)/python fuzz/guided.py
 
 bench: $(VENV)/.developer
 	$(PRECOMPILE)
-	$(BIN)/python benchmarks/holter.py; holter=$$?; $(BIN)/python benchmarks/reading.py && exit $$holter
+	missed=0; for name in holter reading layouts; do PYTHONPATH=tools $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 clean:
-	rm -rf $(VENV) .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) build .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgc needs Python 3.11 or later; name one with PYTHON=...")'

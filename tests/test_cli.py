@@ -4,24 +4,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 import ecgc
-from ecgc.cli import cli
-
-
-@pytest.fixture
-def run(simulated, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    ecgc.write(simulated, "a.scp")
-
-    def invoke(line, status=0, **settings):
-        result = CliRunner().invoke(cli, line.split(), catch_exceptions=False, **settings)
-        assert result.exit_code == status, result.output
-        assert "a fault in ecgc" not in result.output
-        return result
-
-    return invoke
 
 
 def test_formats(run):
@@ -66,14 +50,34 @@ def test_dump_gives_true_offsets(run):
     fields = {field["path"]: field for field in json.loads(run("dump a.scp --json").stdout)["fields"]}
     name = fields["sections.header.body.last_name"]
     assert Path("a.scp").read_bytes()[name["offset"] :][: name["size"]] == b"Simulated\0"
-    assert f"{name['offset']} 10 last_name = 'Simulated'" in " ".join(run("dump a.scp").stdout.split())
+    assert name["bytes"] == b"Simulated\0".hex()
+    line = f"{name['offset']} 10 53 69 6d 75 6c 61 74 65 .. last_name = 'Simulated'"
+    assert line in " ".join(run("dump a.scp").stdout.split())
 
 
-def test_dump_shows_how_far_a_damaged_file_reads(run):
-    Path("cut.scp").write_bytes(Path("a.scp").read_bytes()[:5000])
-    result = run("dump cut.scp", 1)
-    assert "last_name" in result.stdout
-    assert "are missing" in result.stderr
+@pytest.mark.parametrize(
+    ("format", "field"),
+    [("scp", "last_name"), ("dicom", "Simulated"), ("muse", "Simulated"), ("aecg", "Simulated")],
+)
+def test_dump_shows_how_far_a_damaged_file_reads(run, format, field):
+    run(f"convert a.scp whole --to {format}")
+    Path("cut").write_bytes(Path("whole").read_bytes()[:9000])
+    result = run("dump cut", 1)
+    assert field in result.stdout
+    assert f"error: {format}: " in result.stderr
+    assert ("(reading stops here)" in result.stdout) == (format in ("scp", "dicom"))
+    assert json.loads(run("dump cut --json", 1).stdout)["error"] in result.stderr
+
+
+def test_dump_takes_a_spec_that_has_only_a_layout(run):
+    Path("draft.yaml").write_text(
+        "language: 1\nmeta: {id: draft}\nseq: [{id: one, type: u2be}, {id: two, type: u4le}]"
+    )
+    Path("sample").write_bytes(b"\1\2\3\4")
+    result = run("dump sample --spec draft.yaml", 1)
+    assert " ".join(result.stdout.split()).endswith("0 2 01 02 one = 258 2 03 04 (reading stops here)")
+    assert "two at byte 2 (0x2): needs 4 bytes, 2 remain" in result.stderr
+    assert "can be read but not written" in run("info sample --spec draft.yaml", 1).stderr
 
 
 def test_check(run):

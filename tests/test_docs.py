@@ -7,7 +7,7 @@ import pytest
 import ecgc
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
-from ecgc_compiler.codecs import codec_names
+from ecgc_compiler.python_types import codec_paths
 from support import ROOT, load_compiled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -45,7 +45,7 @@ def test_links_lead_to_files(page):
 
 def test_every_codec_is_in_the_reference():
     reference = (ROOT / "docs/spec-language.md").read_text(encoding="utf-8")
-    assert [name for name in codec_names() if f"`{name}`" not in reference] == []
+    assert [name for name in codec_paths() if f"`{name}`" not in reference] == []
 
 
 def test_the_table_of_formats_is_that_of_the_specs():

@@ -1416,7 +1416,7 @@ def _read_measurements(tree: Aecg, median: wire.Signal, log: wire.Log) -> model.
 def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: wire.Log) -> model.Annotation:
     return model.Annotation(
         sample=wire.need(
-            round(rhythm.rate_hz * (found_2 - rhythm.start_s))
+            wire.rounded(rhythm.rate_hz * (found_2 - rhythm.start_s))
             if (
                 found := wire.first_given(
                     mark.relative.low if mark.relative is not None else None,
@@ -1443,7 +1443,7 @@ def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: w
                 )
             )
             is not None
-            else round(rhythm.rate_hz * found_4)
+            else wire.rounded(rhythm.rate_hz * found_4)
             if origin is not None
             and (
                 found_3 := wire.first_given(
@@ -1463,7 +1463,7 @@ def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: w
         kind=_MARK_KINDS.decode(mark.value, log, "findings.marks[].value")
         if mark.value is not None
         else None,
-        stop=round(rhythm.rate_hz * (found_5 - rhythm.start_s))
+        stop=wire.rounded(rhythm.rate_hz * (found_5 - rhythm.start_s))
         if mark.relative is not None
         and mark.relative.low is not None
         and mark.relative.high is not None
@@ -1475,7 +1475,7 @@ def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: w
             )
         )
         is not None
-        else round(rhythm.rate_hz * found_6)
+        else wire.rounded(rhythm.rate_hz * found_6)
         if mark.absolute is not None
         and mark.absolute.low is not None
         and origin is not None
@@ -1492,7 +1492,7 @@ def _read_annotation_2(
 ) -> model.Annotation:
     return model.Annotation(
         sample=wire.need(
-            round(rhythm.rate_hz * (found_2 - rhythm.start_s))
+            wire.rounded(rhythm.rate_hz * (found_2 - rhythm.start_s))
             if (
                 found := wire.first_given(
                     mark.relative.low if mark.relative is not None else None,
@@ -1519,7 +1519,7 @@ def _read_annotation_2(
                 )
             )
             is not None
-            else round(rhythm.rate_hz * found_4)
+            else wire.rounded(rhythm.rate_hz * found_4)
             if origin is not None
             and (
                 found_3 := wire.first_given(
@@ -1539,7 +1539,7 @@ def _read_annotation_2(
         kind=_MARK_KINDS.decode(mark.value, log, "findings.inner_marks[].value")
         if mark.value is not None
         else None,
-        stop=round(rhythm.rate_hz * (found_5 - rhythm.start_s))
+        stop=wire.rounded(rhythm.rate_hz * (found_5 - rhythm.start_s))
         if mark.relative is not None
         and mark.relative.low is not None
         and mark.relative.high is not None
@@ -1551,7 +1551,7 @@ def _read_annotation_2(
             )
         )
         is not None
-        else round(rhythm.rate_hz * found_6)
+        else wire.rounded(rhythm.rate_hz * found_6)
         if mark.absolute is not None
         and mark.absolute.low is not None
         and origin is not None

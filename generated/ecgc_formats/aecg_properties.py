@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import aecg as fmt
 
 _CODE = ("male", "female", "other")
@@ -128,3 +128,50 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Aecg) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("period", fmt.Period, "unknown low center"),
+        coverage.Type("sex", fmt.Sex, "code"),
+        coverage.Type("race", fmt.Race, "code"),
+        coverage.Type(
+            "person", fmt.Person, "prefix given family suffix whole_name own_id sex birth_date race"
+        ),
+        coverage.Type("assignment", fmt.Assignment, "id no_id person"),
+        coverage.Type("site", fmt.Site, "name"),
+        coverage.Type("age", fmt.Age, "value unit"),
+        coverage.Type("author", fmt.Author, "serial_number model software manufacturer"),
+        coverage.Type("hertz", fmt.Hertz, "value unit"),
+        coverage.Type("cut_off", fmt.CutOff, "frequency"),
+        coverage.Type("notch", fmt.Notch, "frequency"),
+        coverage.Type("series", fmt.Series, "time author technician lowpass highpass notch"),
+        coverage.Type("seconds", fmt.Seconds, "value unit"),
+        coverage.Type("time_sequence", fmt.TimeSequence, "code kind stamp head increment"),
+        coverage.Type("microvolts", fmt.Microvolts, "value unit"),
+        coverage.Type("lead", fmt.Lead, "code name origin scale digits"),
+        coverage.Type("sequence_set", fmt.SequenceSet, "time leads"),
+        coverage.Type("rate", fmt.Rate, "value"),
+        coverage.Type("interval", fmt.Interval, "value unit"),
+        coverage.Type("axis", fmt.Axis, "value"),
+        coverage.Type(
+            "measured",
+            fmt.Measured,
+            "heart_rate atrial_rate rr pp p_duration pr qrs qt qtc bazett fridericia p_axis qrs_axis t_axis",
+        ),
+        coverage.Type("text", fmt.Text, "value"),
+        coverage.Type("interpretation", fmt.Interpretation, "statements summary"),
+        coverage.Type("stretch", fmt.Stretch, "low low_unit high high_unit instant unit"),
+        coverage.Type("stamps", fmt.Stamps, "low high instant"),
+        coverage.Type("mark", fmt.Mark, "code text value label relative absolute lead"),
+        coverage.Type("findings", fmt.Findings, "measured interpretation marks inner_marks"),
+        coverage.Type("milliseconds", fmt.Milliseconds, "value unit"),
+        coverage.Type("extent", fmt.Extent, "low high instant"),
+        coverage.Type("wave", fmt.Wave, "extent"),
+        coverage.Type("derived_series", fmt.DerivedSeries, "time beat measured p_wave qrs_complex t_wave"),
+        coverage.Type("aecg", fmt.Aecg, "id time assignment site age comments series sets findings derived"),
+    ),
+    steps=(),
+    quirks=("filler_in_median",),
+)

@@ -61,7 +61,7 @@ def to_record(tree: AppleWatch) -> model.Record:
     log = wire.Log("apple-watch", tree.warnings)
     with wire.Blame("apple-watch"):
         groups: list[wire.Signal] = []
-        with wire.Blame("apple-watch", "samples"):
+        with wire.Decoding("apple-watch", "samples"):
             groups_tracks = number_lines_codec.decode(
                 tree.samples,
                 leads=[tree.lead],

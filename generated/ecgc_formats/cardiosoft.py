@@ -274,7 +274,7 @@ def to_record(tree: Cardiosoft) -> model.Record:
                     wire.fitting(
                         lambda _, beat_time: model.Annotation(
                             sample=wire.need(
-                                round(beat_time.ms * rhythm.rate_hz / 1000)
+                                wire.rounded(beat_time.ms * rhythm.rate_hz / 1000)
                                 if beat_time.ms is not None
                                 else None,
                                 "beats[].ms",
@@ -593,7 +593,7 @@ def _read_signal(full_disclosure: FullDisclosure | None, log: wire.Log) -> wire.
         else None,
         label="full disclosure",
         matrix=lead_blocks_codec.matrix(
-            full_disclosure.samples, len(full_disclosure.leads), round(full_disclosure.rate)
+            full_disclosure.samples, len(full_disclosure.leads), wire.rounded(full_disclosure.rate)
         )
         if full_disclosure is not None
         else wire.NO_SAMPLES,
@@ -949,7 +949,9 @@ def _write_full_disclosure(signal: wire.Signal | None) -> FullDisclosure:
             else []
         ),
         samples=wire.need(
-            lead_blocks_codec.values(signal.matrix, round(signal.rate_hz)) if signal is not None else None,
+            lead_blocks_codec.values(signal.matrix, wire.rounded(signal.rate_hz))
+            if signal is not None
+            else None,
             "full_disclosure.samples",
         ),
     )

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import cardiosoft as fmt
 
 _SEX_WORDS = ("male", "female", "other")
@@ -128,3 +128,44 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Cardiosoft) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("time", fmt.Time, "hour minute second"),
+        coverage.Type("date", fmt.Date, "day month year"),
+        coverage.Type("moment", fmt.Moment, "time date"),
+        coverage.Type("person", fmt.Person, "family given"),
+        coverage.Type("device", fmt.Device, "model software analysis"),
+        coverage.Type("number", fmt.Number, "value"),
+        coverage.Type("visit", fmt.Visit, "room referrer institution systolic diastolic history drugs"),
+        coverage.Type("age", fmt.Age, "value unit"),
+        coverage.Type("height", fmt.Height, "value unit"),
+        coverage.Type("weight", fmt.Weight, "value unit"),
+        coverage.Type(
+            "patient", fmt.Patient, "id last_name first_name age birth_date sex race height weight pacemaker"
+        ),
+        coverage.Type("filters", fmt.Filters, "spline notch_50_hz notch_60_hz lowpass highpass"),
+        coverage.Type("axis", fmt.Axis, "value"),
+        coverage.Type(
+            "measurements",
+            fmt.Measurements,
+            "heart_rate pr p_duration qrs qt qtc rr pp p_axis qrs_axis t_axis p_onset "
+            "p_offset qrs_onset qrs_offset t_offset",
+        ),
+        coverage.Type("resolution", fmt.Resolution, "value unit"),
+        coverage.Type("lead", fmt.Lead, "name samples"),
+        coverage.Type("strip", fmt.Strip, "rate resolution leads"),
+        coverage.Type("beat_time", fmt.BeatTime, "ms"),
+        coverage.Type("full_disclosure", fmt.FullDisclosure, "rate resolution leads samples"),
+        coverage.Type(
+            "cardiosoft",
+            fmt.Cardiosoft,
+            "observed reasons technician comments device visit patient filters diagnosis "
+            "measurements median strip beats full_disclosure",
+        ),
+    ),
+    steps=(),
+    quirks=(),
+)

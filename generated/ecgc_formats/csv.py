@@ -82,7 +82,7 @@ def to_record(tree: Csv) -> model.Record:
     with wire.Blame("csv"):
         started: str | None = None
         groups: list[wire.Signal] = []
-        with wire.Blame("csv", "table"):
+        with wire.Decoding("csv", "table"):
             groups_tracks, started = delimited_table_codec.decode(
                 tree.table,
                 rate_hz=tree.rate_hz,

@@ -1630,7 +1630,7 @@ def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> mo
             (
                 found - 1
                 if (found := wire.item(mark.positions, 0)) is not None
-                else round(found_2 * found_3)
+                else wire.rounded(found_2 * found_3)
                 if (found_2 := wire.item(mark.seconds, 0)) is not None
                 and (
                     found_3 := wire.item(
@@ -1660,7 +1660,7 @@ def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> mo
         ),
         stop=wire.first_given(
             wire.item(mark.positions, 1),
-            round(found_4 * found_5)
+            wire.rounded(found_4 * found_5)
             if (found_4 := wire.item(mark.seconds, 1)) is not None
             and (
                 found_5 := wire.item(
@@ -1696,7 +1696,7 @@ def _read_annotation_2(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> 
             (
                 found - 1
                 if (found := wire.item(mark.positions, 0)) is not None
-                else round(found_2 * found_3)
+                else wire.rounded(found_2 * found_3)
                 if (found_2 := wire.item(mark.seconds, 0)) is not None
                 and (
                     found_3 := wire.item(
@@ -1726,7 +1726,7 @@ def _read_annotation_2(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> 
         ),
         stop=wire.first_given(
             wire.item(mark.positions, 1),
-            round(found_4 * found_5)
+            wire.rounded(found_4 * found_5)
             if (found_4 := wire.item(mark.seconds, 1)) is not None
             and (
                 found_5 := wire.item(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import dicom as fmt
 
 _SEX = ("male", "female", "other")
@@ -156,3 +156,54 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Dicom) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type(
+            "times",
+            fmt.Times,
+            "acquired acquisition_date acquisition_time study_date study_time content_date content_time zone",
+        ),
+        coverage.Type("patient", fmt.Patient, "name id birth_date sex age size weight ethnic_group history"),
+        coverage.Type(
+            "equipment",
+            fmt.Equipment,
+            "manufacturer model serial_number software institution department room referrer reader operator",
+        ),
+        coverage.Type("placement", fmt.Placement, "code meaning"),
+        coverage.Type("unit", fmt.Unit, "code meaning"),
+        coverage.Type(
+            "channel",
+            fmt.Channel,
+            "code label meaning sensitivity unit correction baseline bits_stored low_edge high_edge notch",
+        ),
+        coverage.Type("samples", fmt.Samples, "num_channels num_samples bits sample_type data"),
+        coverage.Type("group", fmt.Group, "originality rate label offset channels samples padding"),
+        coverage.Type("statement", fmt.Statement, "text"),
+        coverage.Type("rate", fmt.Rate, "value"),
+        coverage.Type("interval", fmt.Interval, "value unit"),
+        coverage.Type("axis", fmt.Axis, "value"),
+        coverage.Type("boundary", fmt.Boundary, "seconds position"),
+        coverage.Type(
+            "measured",
+            fmt.Measured,
+            "heart_rate atrial_rate rr pp p_duration pr qrs qt qtc bazett fridericia p_axis "
+            "qrs_axis t_axis p_onset p_offset qrs_onset qrs_offset t_offset",
+        ),
+        coverage.Type("concept", fmt.Concept, "code scheme version meaning"),
+        coverage.Type("mark", fmt.Mark, "channels concept text range positions seconds group number"),
+        coverage.Type("curve", fmt.Curve, "dimensions points units value_type stored_axes step label data"),
+        coverage.Type(
+            "dicom",
+            fmt.Dicom,
+            "meta_version stored_class stored_instance transfer_syntax class_uid instance_uid"
+            " study_uid series_uid study_id accession_number modality when patient equipment "
+            "placement multiplex_groups statements measured marks timed_marks curves "
+            "num_frames frame_ms",
+        ),
+    ),
+    steps=(),
+    quirks=("curve_rate", "swapped_filters", "zero_padding", "several_positions"),
+)

@@ -75,7 +75,7 @@ def to_record(tree: Ecgdt) -> model.Record:
                 path="rate",
             )
         groups: list[wire.Signal] = []
-        with wire.Blame("ecgdt", "table"):
+        with wire.Decoding("ecgdt", "table"):
             groups_tracks = number_lines_codec.decode(
                 tree.table,
                 leads=tree.leads,

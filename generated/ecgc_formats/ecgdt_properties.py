@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import ecgdt as fmt
 
 _SEX_LETTERS = ("male", "female")
@@ -54,3 +54,11 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Ecgdt) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(coverage.Type("ecgdt", fmt.Ecgdt, "name rate num_samples leads gender conditions table"),),
+    steps=(),
+    quirks=(),
+)

@@ -113,11 +113,11 @@ def to_record(tree: Edf) -> model.Record:
         stops: list[int | None] = []
         texts: list[str | None] = []
         groups: list[wire.Signal] = []
-        with wire.Blame("edf", "patient_text"):
+        with wire.Decoding("edf", "patient_text"):
             who = subfields_codec.decode(tree.patient_text, count=4, form="\\S+ +[MFXmfx] +\\S+ +\\S")
-        with wire.Blame("edf", "recording_text"):
+        with wire.Decoding("edf", "recording_text"):
             how = subfields_codec.decode(tree.recording_text, count=5, form="Startdate ")
-        with wire.Blame("edf", "records"):
+        with wire.Decoding("edf", "records"):
             groups_tracks = data_records_codec.decode(
                 tree.records,
                 tracks=tracks,
@@ -340,7 +340,7 @@ def _parse_edf(r: wire.Reader, path: str) -> Edf:
     version_at = r.pos
     version = r.text(_STR_8, 8, f"{path}.version")
     if version not in ("0", "ÿBIOSEMI"):
-        raise r.unexpected(f"{path}.version", version_at, "'0' or 'ÿBIOSEMI'", version)
+        r.unexpected(f"{path}.version", version_at, "'0' or 'ÿBIOSEMI'", version)
     patient_text = r.text(_STR_80, 80, f"{path}.patient_text")
     recording_text = r.text(_STR_80, 80, f"{path}.recording_text")
     start_date = r.text(_STR_8, 8, f"{path}.start_date")
@@ -353,7 +353,7 @@ def _parse_edf(r: wire.Reader, path: str) -> Edf:
     num_signals_at = r.pos
     num_signals = r.number(_INT_4, f"{path}.num_signals")
     if num_signals < 0:
-        raise r.unexpected(f"{path}.num_signals", num_signals_at, "at least 0", num_signals)
+        r.unexpected(f"{path}.num_signals", num_signals_at, "at least 0", num_signals)
     labels = r.texts(_STR_16, num_signals, f"{path}.labels")
     transducers = r.texts(_STR_80, num_signals, f"{path}.transducers")
     dimensions = r.texts(_STR_8, num_signals, f"{path}.dimensions")
@@ -400,7 +400,7 @@ def _read_tree(r: wire.Reader) -> Edf:
 
 
 def _build_edf(w: wire.Writer, node: Edf, path: str) -> None:
-    num_signals = len(node.labels)
+    num_signals = wire.kept_or_first(node.num_signals, (len(node.labels),))
     if node.version not in ("0", "ÿBIOSEMI"):
         raise wire.invalid(f"{path}.version", "'0' or 'ÿBIOSEMI'", node.version)
     if num_signals < 0:
@@ -440,7 +440,7 @@ def _build_edf(w: wire.Writer, node: Edf, path: str) -> None:
     w.padding(node.reserved, 32 * num_signals, b" ", f"{path}.reserved")
     records_at = w.pos
     w.blob(node.records, f"{path}.records")
-    w.patch(len_header_at, _INT_8, records_at, f"{path}.len_header")
+    w.patch(len_header_at, _INT_8, wire.kept_or_first(node.len_header, (records_at,)), f"{path}.len_header")
 
 
 def _write_tree(w: wire.Writer, tree: Edf) -> None:

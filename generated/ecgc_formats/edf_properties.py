@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import edf as fmt
 
 _SEX_LETTERS = ("male", "female")
@@ -123,3 +123,20 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Edf) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type(
+            "edf",
+            fmt.Edf,
+            "version patient_text recording_text start_date start_time len_header variant "
+            "num_records record_duration num_signals labels transducers dimensions "
+            "physical_minima physical_maxima digital_minima digital_maxima prefiltering "
+            "samples_per_record reserved records",
+        ),
+    ),
+    steps=(),
+    quirks=(),
+)

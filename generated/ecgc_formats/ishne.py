@@ -384,7 +384,7 @@ def _parse_header(r: wire.Reader, path: str) -> Header:
     num_leads_at = r.pos
     num_leads = r.number(_S2, f"{path}.num_leads")
     if not 1 <= num_leads <= 12:
-        raise r.unexpected(f"{path}.num_leads", num_leads_at, "1 to 12", num_leads)
+        r.unexpected(f"{path}.num_leads", num_leads_at, "1 to 12", num_leads)
     leads = r.numbers(_S2, num_leads, f"{path}.leads")
     spare_leads = r.take(24 - 2 * num_leads, f"{path}.spare_leads")
     quality = r.numbers(_S2, num_leads, f"{path}.quality")
@@ -396,7 +396,7 @@ def _parse_header(r: wire.Reader, path: str) -> Header:
     rate_at = r.pos
     rate = r.number(_S2, f"{path}.rate")
     if rate < 1:
-        raise r.unexpected(f"{path}.rate", rate_at, "at least 1", rate)
+        r.unexpected(f"{path}.rate", rate_at, "at least 1", rate)
     owner = r.text(_STRZ_80, 80, f"{path}.owner")
     copyright = r.text(_STRZ_80, 80, f"{path}.copyright")
     reserved = r.take(88, f"{path}.reserved")
@@ -440,7 +440,7 @@ def _parse_ishne(r: wire.Reader, path: str) -> Ishne:
     magic_at = r.pos
     magic = r.text(_STR_8, 8, f"{path}.magic")
     if magic not in ("ISHNE1.0", "ANN  1.0"):
-        raise r.unexpected(f"{path}.magic", magic_at, "'ISHNE1.0' or 'ANN  1.0'", magic)
+        r.unexpected(f"{path}.magic", magic_at, "'ISHNE1.0' or 'ANN  1.0'", magic)
     crc_at = r.pos
     len_variable_block_at = r.pos + 2
     num_samples_at = r.pos + 6

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import ishne as fmt
 
 _SEX = ("male", "female")
@@ -233,3 +233,34 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Ishne) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("date", fmt.Date, "day month year"),
+        coverage.Type("time", fmt.Time, "hour minute second"),
+        coverage.Type(
+            "header",
+            fmt.Header,
+            "version first_name last_name subject_id sex race birth_date recording_date "
+            "file_date start_time num_leads leads spare_leads quality spare_quality "
+            "resolutions spare_resolutions pacemaker recorder rate owner copyright reserved",
+        ),
+        coverage.Type("entry", fmt.Entry, "label second_label step"),
+        coverage.Type("annotation_list", fmt.AnnotationList, "origin entries"),
+        coverage.Type(
+            "ishne",
+            fmt.Ishne,
+            "magic crc len_variable_block num_samples ofs_variable_block ofs_samples header "
+            "variable_block gap samples annotations",
+            {
+                "gap": 'magic == "ISHNE1.0"',
+                "samples": 'magic == "ISHNE1.0"',
+                "annotations": 'magic != "ISHNE1.0"',
+            },
+        ),
+    ),
+    steps=(),
+    quirks=("no_resolution", "negative_resolution"),
+)

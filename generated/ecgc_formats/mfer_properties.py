@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import mfer as fmt
 
 _SEX = ("male", "female", "other")
@@ -80,3 +80,29 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Mfer) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("event", fmt.Event, "code start duration text"),
+        coverage.Type("date", fmt.Date, "year month day"),
+        coverage.Type("age", fmt.Age, "years days born"),
+        coverage.Type("clock", fmt.Clock, "hour minute second milli micro"),
+        coverage.Type("time", fmt.Time, "day clock"),
+        coverage.Type("sampling", fmt.Sampling, "unit exponent mantissa"),
+        coverage.Type("resolution", fmt.Resolution, "exponent mantissa"),
+        coverage.Type(
+            "channel",
+            fmt.Channel,
+            "byte_order sampling unit resolution sample_type offset compression no_data "
+            "block_length num_sequences lead label",
+        ),
+        coverage.Type("frame", fmt.Frame, "kind position channels samples"),
+        coverage.Type(
+            "mfer", fmt.Mfer, "preamble maker filters notes events name patient_id age sex time frames"
+        ),
+    ),
+    steps=(),
+    quirks=(),
+)

@@ -277,7 +277,7 @@ def to_record(tree: Muse) -> model.Record:
                             sample=wire.need(
                                 complex.time
                                 if times_in_samples
-                                else round(complex.time * tree.rhythm.rate / 1000)
+                                else wire.rounded(complex.time * tree.rhythm.rate / 1000)
                                 if complex.time is not None
                                 else None,
                                 "complexes[].time",
@@ -581,7 +581,7 @@ def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Sign
             model.QrsZone(
                 fiducial=complex.time
                 if times_in_samples
-                else round(complex.time * tree.rhythm.rate / 1000)
+                else wire.rounded(complex.time * tree.rhythm.rate / 1000)
                 if complex.time is not None
                 else None,
                 beat_type=wire.or_else(complex.shape, 0),

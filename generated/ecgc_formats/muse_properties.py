@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import muse as fmt
 
 _SEX_WORDS = ("male", "female", "other")
@@ -132,3 +132,48 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Muse) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("age", fmt.Age, "value unit"),
+        coverage.Type(
+            "patient",
+            fmt.Patient,
+            "id age birth_date sex race height_cm height_in weight_kg weight_lb last_name first_name",
+        ),
+        coverage.Type(
+            "test",
+            fmt.Test,
+            "site site_name device status location_name room time date cart software analysis"
+            " edit_time edit_date reasons referrer_last_name referrer_first_name "
+            "reader_last_name reader_first_name technician_last_name technician_first_name",
+        ),
+        coverage.Type(
+            "measurements",
+            fmt.Measurements,
+            "systolic diastolic heart_rate atrial_rate pr qrs qt qtc p_axis qrs_axis t_axis "
+            "q_onset q_offset p_onset p_offset t_offset points_per_second",
+        ),
+        coverage.Type(
+            "original_measurements",
+            fmt.OriginalMeasurements,
+            "heart_rate pr qrs qt qtc p_axis qrs_axis t_axis",
+        ),
+        coverage.Type("fragment", fmt.Fragment, "ends_line text"),
+        coverage.Type("diagnosis", fmt.Diagnosis, "fragments"),
+        coverage.Type("complex", fmt.Complex, "number shape time"),
+        coverage.Type("gain", fmt.Gain, "value unit"),
+        coverage.Type("lead", fmt.Lead, "gain name baseline samples"),
+        coverage.Type("waveform", fmt.Waveform, "rate exponent highpass lowpass notch leads"),
+        coverage.Type(
+            "muse",
+            fmt.Muse,
+            "version patient test measurements original_measurements diagnosis complexes "
+            "global_rr median rhythm pp cart_id",
+        ),
+    ),
+    steps=(),
+    quirks=("times_in_samples",),
+)

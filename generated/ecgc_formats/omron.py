@@ -52,7 +52,7 @@ def to_record(tree: Omron) -> model.Record:
     log = wire.Log("omron", tree.warnings)
     with wire.Blame("omron"):
         rhythm = _read_rhythm(tree)
-        with wire.Blame("omron", "samples"):
+        with wire.Decoding("omron", "samples"):
             rhythm.matrix = packed_samples_codec.decode(
                 tree.samples, coding="packed_12_unsigned", count=tree.num_samples, warn=log.at("samples")
             )
@@ -120,9 +120,9 @@ def _parse_omron(r: wire.Reader, path: str) -> Omron:
     rate_at = r.pos + 12
     reserved, started, num_samples, reserved_2, rate, reserved_3 = r.unpack(_OMRON_RESERVED, path)
     if num_samples < 0:
-        raise r.unexpected(f"{path}.num_samples", num_samples_at, "at least 0", num_samples)
+        r.unexpected(f"{path}.num_samples", num_samples_at, "at least 0", num_samples)
     if rate < 1:
-        raise r.unexpected(f"{path}.rate", rate_at, "at least 1", rate)
+        r.unexpected(f"{path}.rate", rate_at, "at least 1", rate)
     samples = r.take(r.remaining, f"{path}.samples")
     return Omron(
         reserved=reserved,

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import omron as fmt
 
 _RHYTHM_LIMITS = wire.SignalLimits(
@@ -65,3 +65,13 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Omron) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("omron", fmt.Omron, "reserved started num_samples reserved_2 rate reserved_3 samples"),
+    ),
+    steps=(),
+    quirks=(),
+)

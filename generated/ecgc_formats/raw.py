@@ -95,7 +95,7 @@ def to_record(tree: Raw) -> model.Record:
         big_endian: bool = tree.byte_order is not None and tree.byte_order == "be"
         interleaved: bool = not (tree.layout is not None and tree.layout == "leads")
         groups: list[wire.Signal] = []
-        with wire.Blame("raw", "samples"):
+        with wire.Decoding("raw", "samples"):
             groups_tracks = bare_samples_codec.decode(
                 tree.samples,
                 leads=bare_samples_codec.names(tree.leads, tree.num_leads),

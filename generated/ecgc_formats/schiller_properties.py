@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import schiller as fmt
 
 _SEX_WORDS = ("male", "female", "other")
@@ -139,3 +139,41 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Schiller) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("weight", fmt.Weight, "value unit"),
+        coverage.Type("height", fmt.Height, "value unit"),
+        coverage.Type(
+            "patient", fmt.Patient, "id last_name first_name birth_date sex race weight height pacemaker"
+        ),
+        coverage.Type(
+            "exam",
+            fmt.Exam,
+            "date time room technician department institution referrer analysing_institution "
+            "analysing_department vendor model software",
+        ),
+        coverage.Type("gain", fmt.Gain, "value unit"),
+        coverage.Type("channel", fmt.Channel, "name samples"),
+        coverage.Type("waveform", fmt.Waveform, "rate gain channels"),
+        coverage.Type(
+            "measured_lead",
+            fmt.MeasuredLead,
+            "name p_positive p_negative q_duration q_amplitude r_duration r_amplitude "
+            "s_duration s_amplitude r2_duration r2_amplitude s2_duration s2_amplitude "
+            "j_amplitude t_positive t_negative",
+        ),
+        coverage.Type(
+            "event",
+            fmt.Event,
+            "averages rhythms measured_leads heart_rate rr p_duration pr qrs qt qtc p_onset "
+            "p_offset qrs_onset qrs_offset t_offset p_axis qrs_axis t_axis diastolic systolic"
+            " notch baseline_filter highpass lowpass interpretation medication",
+        ),
+        coverage.Type("schiller", fmt.Schiller, "patient exam event"),
+    ),
+    steps=(),
+    quirks=(),
+)

@@ -772,8 +772,9 @@ def to_record(tree: Scp) -> model.Record:
         rhythm = _read_rhythm(tree.sections, pc80b, log)
         median = _read_median(tree.sections, median_without_length, log)
         if tree.sections.median is not None:
-            with wire.Blame("scp", "sections.median.body.leads"):
+            with wire.Decoding("scp", "sections.median.body.leads"):
                 if huffman_coded:
+                    wire.took("sections.median.body.leads to median.rows by huffman")
                     median_rows = huffman_codec.decode(
                         tree.sections.median.body.leads,
                         tables=tables,
@@ -782,6 +783,7 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.median.body.leads"),
                     )
                 else:
+                    wire.took("sections.median.body.leads to median.rows by words")
                     median_rows = words_codec.decode(
                         tree.sections.median.body.leads,
                         counts=median.lengths,
@@ -789,8 +791,9 @@ def to_record(tree: Scp) -> model.Record:
                     )
                 median.rows = differences_codec.decode(median_rows, order=median_order)
         if tree.sections.rhythm is not None:
-            with wire.Blame("scp", "sections.rhythm.body.leads"):
+            with wire.Decoding("scp", "sections.rhythm.body.leads"):
                 if huffman_coded:
+                    wire.took("sections.rhythm.body.leads to rhythm.rows by huffman")
                     rhythm_rows = huffman_codec.decode(
                         tree.sections.rhythm.body.leads,
                         tables=tables,
@@ -803,6 +806,7 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.rhythm.body.leads"),
                     )
                 else:
+                    wire.took("sections.rhythm.body.leads to rhythm.rows by words")
                     rhythm_rows = words_codec.decode(
                         tree.sections.rhythm.body.leads,
                         counts=decimation_codec.stored_counts(
@@ -813,9 +817,11 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.rhythm.body.leads"),
                     )
                 if pc80b:
+                    wire.took("sections.rhythm.body.leads to rhythm.rows by offset_binary")
                     rhythm_rows = offset_binary_codec.decode(rhythm_rows, bits=12)
                 rhythm_rows = differences_codec.decode(rhythm_rows, order=rhythm_order)
                 if bimodal:
+                    wire.took("sections.rhythm.body.leads to rhythm.rows by decimation")
                     rhythm_rows, rhythm.rate_hz = decimation_codec.decode(
                         rhythm_rows,
                         rate_hz=rhythm.rate_hz,
@@ -825,6 +831,7 @@ def to_record(tree: Scp) -> model.Record:
                         zones=rhythm.qrs_zones,
                     )
                 if subtracted:
+                    wire.took("sections.rhythm.body.leads to rhythm.rows by beat_subtraction")
                     rhythm_rows, rhythm.gain_uv = beat_subtraction_codec.decode(
                         rhythm_rows,
                         gain_uv=rhythm.gain_uv,
@@ -2030,7 +2037,7 @@ def _parse_lead_list(r: wire.Reader, path: str) -> LeadList:
     all_simultaneous = bool(bits >> 2 & 0x1)
     num_simultaneous = bits >> 3 & 0x1F
     if num_leads < 1:
-        raise r.unexpected(f"{path}.num_leads", num_leads_at, "at least 1", num_leads)
+        r.unexpected(f"{path}.num_leads", num_leads_at, "at least 1", num_leads)
     leads = [_parse_lead(r, f"{path}.leads[{index}]") for index in r.count(num_leads, 9, f"{path}.leads")]
     return LeadList(
         num_leads=num_leads,
@@ -2068,9 +2075,9 @@ def _parse_samples(r: wire.Reader, path: str, num_leads: int) -> Samples:
     difference_order_at = r.pos + 4
     amplitude_unit, sample_interval, difference_order, bimodal = r.unpack(_SAMPLES_AMPLITUDE_UNIT, path)
     if sample_interval < 1:
-        raise r.unexpected(f"{path}.sample_interval", sample_interval_at, "at least 1", sample_interval)
+        r.unexpected(f"{path}.sample_interval", sample_interval_at, "at least 1", sample_interval)
     if difference_order > 2:
-        raise r.unexpected(f"{path}.difference_order", difference_order_at, "at most 2", difference_order)
+        r.unexpected(f"{path}.difference_order", difference_order_at, "at most 2", difference_order)
     len_leads = r.numbers(_LEN_LEADS, num_leads, f"{path}.len_leads")
     leads = [
         r.take(wire.need(wire.item(len_leads, index), f"{path}._index"), f"{path}.leads[{index}]")

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import printable as printable_codec
 from ecgc.wire.codecs import quantity as quantity_codec
@@ -1368,3 +1368,167 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Scp) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type(
+            "section", fmt.Section, "crc id len_section version protocol_version reserved body trailer"
+        ),
+        coverage.Type("pointer", fmt.Pointer, "id size position"),
+        coverage.Type("pointer_table", fmt.PointerTable, "entries"),
+        coverage.Type("age", fmt.Age, "value unit"),
+        coverage.Type("date", fmt.Date, "year month day"),
+        coverage.Type("height", fmt.Height, "value unit"),
+        coverage.Type("weight", fmt.Weight, "value unit"),
+        coverage.Type("drug", fmt.Drug, "code_table category code name", {"name": ""}),
+        coverage.Type(
+            "device",
+            fmt.Device,
+            "institution_number department_number device_number kind manufacturer_code model "
+            "protocol_version conformance character_set abilities mains reserved "
+            "len_analysis_version analysis_version serial_number software_version "
+            "scp_software manufacturer",
+            {
+                "analysis_version": "",
+                "serial_number": "",
+                "software_version": "",
+                "scp_software": "",
+                "manufacturer": "",
+            },
+        ),
+        coverage.Type("time", fmt.Time, "hour minute second"),
+        coverage.Type("filter_flags", fmt.FilterFlags, "notch_60_hz notch_50_hz artefact baseline reserved"),
+        coverage.Type("coded_history", fmt.CodedHistory, "code_table codes"),
+        coverage.Type("electrodes", fmt.Electrodes, "twelve_leads xyz"),
+        coverage.Type("time_zone", fmt.TimeZone, "minutes_ahead_of_utc index name", {"name": ""}),
+        coverage.Type(
+            "header",
+            fmt.Header,
+            "last_name first_name patient_id second_last_name age birth_date height weight "
+            "sex race drugs systolic_pressure diastolic_pressure referral_reasons "
+            "acquiring_device analysing_device acquiring_institution analysing_institution "
+            "acquiring_department analysing_department referring_physician "
+            "confirming_physician technician room urgency date time highpass lowpass filters "
+            "comments sequence_number coded_history electrodes time_zone history",
+        ),
+        coverage.Type(
+            "huffman_code", fmt.HuffmanCode, "prefix_bits total_bits yields_value base reversed_prefix"
+        ),
+        coverage.Type("huffman_table", fmt.HuffmanTable, "num_codes codes"),
+        coverage.Type(
+            "huffman_tables", fmt.HuffmanTables, "num_tables tables", {"tables": "num_tables != 19999"}
+        ),
+        coverage.Type("lead", fmt.Lead, "first_sample last_sample code"),
+        coverage.Type(
+            "lead_list",
+            fmt.LeadList,
+            "num_leads median_subtracted reserved all_simultaneous num_simultaneous leads",
+        ),
+        coverage.Type("zone", fmt.Zone, "beat_type start fiducial end"),
+        coverage.Type("protected_area", fmt.ProtectedArea, "start end"),
+        coverage.Type(
+            "qrs_zones",
+            fmt.QrsZones,
+            "median_length median_fiducial num_zones zones protected_areas",
+            {"protected_areas": ""},
+        ),
+        coverage.Type(
+            "samples", fmt.Samples, "amplitude_unit sample_interval difference_order bimodal len_leads leads"
+        ),
+        coverage.Type(
+            "block", fmt.Block, "p_onset p_offset qrs_onset qrs_offset t_offset p_axis qrs_axis t_axis"
+        ),
+        coverage.Type("spike", fmt.Spike, "time amplitude"),
+        coverage.Type("spike_detail", fmt.SpikeDetail, "triggers source qrs_number width"),
+        coverage.Type("complexes", fmt.Complexes, "num_types types"),
+        coverage.Type("rates", fmt.Rates, "ventricular atrial qtc qtc_formula"),
+        coverage.Type("tagged_measurements", fmt.TaggedMeasurements, "len_data data"),
+        coverage.Type(
+            "global_measurements",
+            fmt.GlobalMeasurements,
+            "num_blocks num_spikes rr pp blocks spikes spike_details complexes rates tagged",
+            {"spike_details": "not version_1_0", "complexes": "", "rates": "", "tagged": ""},
+        ),
+        coverage.Type("report", fmt.Report, "status date time"),
+        coverage.Type("statement", fmt.Statement, "number len_text text"),
+        coverage.Type("statements", fmt.Statements, "report num_statements statements"),
+        coverage.Type(
+            "lead_values",
+            fmt.LeadValues,
+            "p_duration pr qrs qt q_duration r_duration s_duration r2_duration s2_duration "
+            "q_amplitude r_amplitude s_amplitude r2_amplitude s2_amplitude j_amplitude "
+            "p_positive p_negative t_positive t_negative st_slope p_morphology t_morphology "
+            "isoelectric_at_qrs_onset isoelectric_at_qrs_offset intrinsicoid_deflection "
+            "quality_code st_j20 st_j60 st_j80 st_rr16 st_rr8 reserved vendor_data",
+            {
+                "p_duration": "",
+                "pr": "",
+                "qrs": "",
+                "qt": "",
+                "q_duration": "",
+                "r_duration": "",
+                "s_duration": "",
+                "r2_duration": "",
+                "s2_duration": "",
+                "q_amplitude": "",
+                "r_amplitude": "",
+                "s_amplitude": "",
+                "r2_amplitude": "",
+                "s2_amplitude": "",
+                "j_amplitude": "",
+                "p_positive": "",
+                "p_negative": "",
+                "t_positive": "",
+                "t_negative": "",
+                "st_slope": "",
+                "p_morphology": "",
+                "t_morphology": "",
+                "isoelectric_at_qrs_onset": "",
+                "isoelectric_at_qrs_offset": "",
+                "intrinsicoid_deflection": "",
+                "quality_code": "",
+                "st_j20": "",
+                "st_j60": "",
+                "st_j80": "",
+                "st_rr16": "",
+                "st_rr8": "",
+                "reserved": "",
+            },
+        ),
+        coverage.Type("measured_lead", fmt.MeasuredLead, "code len_values values"),
+        coverage.Type("lead_measurements", fmt.LeadMeasurements, "num_leads vendor_word leads"),
+        coverage.Type("coded_content", fmt.CodedContent, "kind acronyms"),
+        coverage.Type("coded_statement", fmt.CodedStatement, "number len_content content"),
+        coverage.Type("coded_statements", fmt.CodedStatements, "report num_statements statements"),
+        coverage.Type(
+            "sections",
+            fmt.Sections,
+            "pointers header huffman leads zones median rhythm measurements statements "
+            "lead_measurements coded_statements",
+        ),
+        coverage.Type("scp", fmt.Scp, "crc len_record sections trailer"),
+    ),
+    steps=(
+        "sections.median.body.leads to median.rows by huffman",
+        "sections.median.body.leads to median.rows by words",
+        "sections.rhythm.body.leads to rhythm.rows by huffman",
+        "sections.rhythm.body.leads to rhythm.rows by words",
+        "sections.rhythm.body.leads to rhythm.rows by offset_binary",
+        "sections.rhythm.body.leads to rhythm.rows by decimation",
+        "sections.rhythm.body.leads to rhythm.rows by beat_subtraction",
+    ),
+    quirks=(
+        "pc80b",
+        "no_amplitude_unit",
+        "subtraction_without_beats",
+        "unknown_compression",
+        "median_without_length",
+        "no_rhythm",
+        "unknown_character_set",
+        "two_notch_filters",
+        "samples_count_from_zero",
+        "lengths_count_header",
+    ),
+)

@@ -324,18 +324,21 @@ def to_record(tree: Sierra) -> model.Record:
         )
         rhythm = _read_rhythm(tree)
         median = _read_median(tree.beats)
-        with wire.Blame("sierra", "signal.data"):
+        with wire.Decoding("sierra", "signal.data"):
             if compressed:
+                wire.took("signal.data to rhythm.rows by lzw_chunks")
                 rhythm_rows = lzw_chunks_codec.decode(
                     tree.signal.data,
                     leads=rhythm.num_leads,
-                    samples=round(tree.signal.duration * rhythm.rate_hz / 1000),
-                    at_least=round((tree.signal.duration - 1) * rhythm.rate_hz / 1000),
+                    samples=wire.rounded(tree.signal.duration * rhythm.rate_hz / 1000),
+                    at_least=wire.rounded((tree.signal.duration - 1) * rhythm.rate_hz / 1000),
                     warn=log.at("signal.data"),
                 )
             else:
+                wire.took("signal.data to rhythm.rows by consecutive_rows")
                 rhythm_rows = consecutive_rows_codec.decode(tree.signal.data, leads=rhythm.num_leads)
             if compressed:
+                wire.took("signal.data to rhythm.rows by limb_residuals")
                 rhythm_rows = limb_residuals_codec.decode(rhythm_rows)
             rhythm.rows = rhythm_rows
         return model.Record(

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import sierra as fmt
 
 _SEX = ("male", "female")
@@ -151,3 +151,66 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Sierra) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type("printout", fmt.Printout, "date time"),
+        coverage.Type(
+            "acquirer", fmt.Acquirer, "operator operator_1_03 room department institution referrer"
+        ),
+        coverage.Type(
+            "characteristics",
+            fmt.Characteristics,
+            "rate resolution resolution_1_03 highpass lowpass band_1_03 mains notched notch "
+            "bits num_allocated num_valid placement",
+        ),
+        coverage.Type(
+            "acquisition", fmt.Acquisition, "date time machine serial_number description people signal"
+        ),
+        coverage.Type("age", fmt.Age, "birth_date years months weeks days"),
+        coverage.Type("pressure", fmt.Pressure, "systolic diastolic"),
+        coverage.Type(
+            "patient",
+            fmt.Patient,
+            "id last_name first_name middle_name age paced sex race height_cm height_in "
+            "weight_kg weight_lb pressure",
+        ),
+        coverage.Type(
+            "measurements",
+            fmt.Measurements,
+            "heart_rate rr atrial_rate p_duration pr qrs_onset qrs qt bazett fridericia "
+            "p_axis qrs_axis t_axis",
+        ),
+        coverage.Type(
+            "old_measurements", fmt.OldMeasurements, "heart_rate pr qrs qt qtc p_axis qrs_axis t_axis"
+        ),
+        coverage.Type("statement", fmt.Statement, "code finding reason"),
+        coverage.Type(
+            "interpretation",
+            fmt.Interpretation,
+            "date time measured measured_1_03 confirmed_by severity statements",
+        ),
+        coverage.Type(
+            "signal",
+            fmt.Signal,
+            "compression compressed_1_03 leads duration rate resolution highpass lowpass notched data",
+        ),
+        coverage.Type(
+            "beat", fmt.Beat, "name pr qrs_onset qrs qt samples duration samples_1_03 duration_1_03"
+        ),
+        coverage.Type("beats", fmt.Beats, "rate resolution leads"),
+        coverage.Type(
+            "sierra",
+            fmt.Sierra,
+            "status name version printout acquisition patient interpretation signal beats",
+        ),
+    ),
+    steps=(
+        "signal.data to rhythm.rows by lzw_chunks",
+        "signal.data to rhythm.rows by consecutive_rows",
+        "signal.data to rhythm.rows by limb_residuals",
+    ),
+    quirks=("no_resolution", "unnamed_leads", "beats_without_scale"),
+)

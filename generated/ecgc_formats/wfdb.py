@@ -145,6 +145,7 @@ def to_record(tree: Wfdb) -> model.Record:
             groups_tracks, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
         )
         if len(stretches) > 0:
+            wire.took("stretches to groups")
             groups_tracks_2 = segments_codec.decode(
                 stretches, frame_rate_hz=frame_rate, lowest_is_missing=True, warn=log.at("")
             )

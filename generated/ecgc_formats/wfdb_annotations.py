@@ -53,7 +53,7 @@ def to_record(tree: WfdbAnnotations) -> model.Record:
         subtypes: list[int] = []
         numbers: list[int] = []
         rhythm = wire.Signal()
-        with wire.Blame("wfdb-annotations", "words"):
+        with wire.Decoding("wfdb-annotations", "words"):
             positions, labels, kinds, texts, channels, subtypes, numbers, rhythm.rate_hz = (
                 annotation_words_codec.decode(
                     tree.words, symbols=_SYMBOLS, known_rate_hz=tree.rate_hz, warn=log.at("words")

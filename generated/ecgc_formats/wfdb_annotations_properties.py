@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import wfdb_annotations as fmt
 
 _RHYTHM_LIMITS = wire.SignalLimits(form="none", low=0, high=0, min_leads=0, max_leads=0)
@@ -51,3 +51,9 @@ def test_a_built_tree_parses_to_itself(tree: fmt.WfdbAnnotations) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(coverage.Type("wfdb_annotations", fmt.WfdbAnnotations, "words"),), steps=(), quirks=()
+)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc import model, wire
-from ecgc.conformance import draws, properties
+from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import wfdb as fmt
 
 _GROUPS_LIMITS = wire.SignalLimits(
@@ -45,3 +45,23 @@ def test_a_built_tree_parses_to_itself(tree: fmt.Wfdb) -> None:
 @given(records(), draws.options(fmt.FORMAT))
 def test_a_written_record_reads_back_whole(record: model.Record, options: properties.Options) -> None:
     properties.check_record(fmt.FORMAT, record, options)
+
+
+#: What sample files can reach.
+INVENTORY = coverage.Inventory(
+    types=(
+        coverage.Type(
+            "signal",
+            fmt.Signal,
+            "file format per_frame skew offset gain baseline unit bits zero first checksum name",
+        ),
+        coverage.Type("segment", fmt.Segment, "name length rate signals"),
+        coverage.Type(
+            "wfdb",
+            fmt.Wfdb,
+            "name num_segments num_signals rate length time date signals segments comments ecg_count",
+        ),
+    ),
+    steps=("stretches to groups",),
+    quirks=("segments_miscounted", "no_rate", "no_gain"),
+)

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import importlib
 import inspect
-import pkgutil
 import typing
 from dataclasses import dataclass
 from functools import cache
 from types import ModuleType
 from typing import Any
 
+from ecgc.model import EcgError
 from ecgc.wire import codecs as package
-from ecgc_compiler.diagnostics import SpecError, unknown
+from ecgc.wire import plugins
+from ecgc_compiler.diagnostics import Position, SpecError, unknown
 from ecgc_compiler.ir.expressions import Name
 from ecgc_compiler.ir.types import Type
-from ecgc_compiler.python_types import from_annotation
+from ecgc_compiler.python_types import codec_paths, from_annotation
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,26 @@ class Codec:
     encode: Signature
 
 
-def codec_names() -> list[str]:
-    return [
-        module.name for module in pkgutil.iter_modules(package.__path__) if not module.name.startswith("_")
-    ]
-
-
 def codec_module(name: Name) -> ModuleType:
-    if name.text not in codec_names():
-        raise unknown(name.at, "codec", name.text, codec_names())
-    return importlib.import_module(f"{package.__name__}.{name.text}")
+    paths = codec_paths()
+    if name.text not in paths:
+        raise unknown(name.at, "codec", name.text, paths)
+    if paths[name.text].startswith(package.__name__):
+        return importlib.import_module(paths[name.text])
+    try:
+        return plugins.load(plugins.CODECS, name.text)
+    except EcgError as error:
+        raise SpecError(name.at, str(error), "repair or reinstall that package") from None
+
+
+def checked_signature(function: Any, at: Position) -> Signature:
+    """The annotations of another package's codec may be any."""
+    try:
+        return signature(function)
+    except (AttributeError, KeyError, NameError, TypeError, ValueError):
+        message = f"the annotations of {function.__module__}.{function.__name__} cannot be used"
+        suggestion = "annotate every parameter and the result with types that the language has"
+        raise SpecError(at, message, suggestion) from None
 
 
 def find_codec(name: Name) -> Codec:
@@ -59,7 +70,9 @@ def find_codec(name: Name) -> Codec:
         raise SpecError(
             name.at, f"{name.text} has only functions for expressions", f"call one like {name.text}.name(...)"
         )
-    return Codec(name.text, signature(module.decode), signature(module.encode))
+    if not hasattr(module, "encode"):
+        raise SpecError(name.at, f"{name.text} has no 'encode'", f"add one to {module.__name__}")
+    return Codec(name.text, *(checked_signature(each, name.at) for each in (module.decode, module.encode)))
 
 
 @cache

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ecgc.model import EcgError
 from ecgc_compiler import passes
-from ecgc_compiler.backends import hypothesis, python
+from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference
 from ecgc_compiler.backends.code import literal
 from ecgc_compiler.backends.layout import lay_out
-from ecgc_compiler.diagnostics import Diagnostics
+from ecgc_compiler.diagnostics import CompileError, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.load import builtin_specs, load
 
+_OTHER_TARGETS = {
+    "construct": ("{module}_construct.py", construct.render),
+    "kaitai": ("{module}.ksy", kaitai.render),
+    "docs": ("{id}.md", reference.render),
+}
 
-def analyse(path: Path) -> Spec:
+
+def analyse(path: Path, *, whole: bool = True) -> Spec:
     """Return the checked IR of a spec, or raise a CompileError with all that is wrong with it."""
     diagnostics = Diagnostics()
     with diagnostics.collect():
         spec = load(path, diagnostics)
-        for stage in (passes.ANALYSIS, passes.COMPLETENESS):
+        for stage in (passes.ANALYSIS, passes.COMPLETENESS if whole else ()):
             for run in stage:
                 run(spec, diagnostics)
             diagnostics.raise_if_any()
@@ -29,25 +35,49 @@ def analyse(path: Path) -> Spec:
     return spec
 
 
+def _source_name(path: Path) -> str:
+    return re.sub(r"[^\w.-]|-(?=-)", "_", path.name)
+
+
 def _files(spec: Spec, path: Path, package: str = "") -> dict[str, str]:
-    name, source = spec.meta.module, re.sub(r"[^\w.-]", "_", path.name)
+    name, source = spec.meta.module, _source_name(path)
     return {
         f"{name}.py": python.render(spec, source),
         f"{name}_properties.py": hypothesis.render(spec, source, package),
     }
 
 
-def compile_specs(paths: Iterable[Path]) -> dict[str, str]:
-    """Return the source of every file that these specs give, by file name."""
+def compile_specs(
+    paths: Iterable[Path], target: str = "python", note: Callable[[str], None] = lambda _: None
+) -> dict[str, str]:
+    """Return the source of every file that these specs give, by file name. `note` hears what is left out."""
     files: dict[str, str] = {}
     for path in paths:
-        compiled = _files(analyse(path), path)
+        spec = analyse(path)
+        compiled = _files(spec, path) if target == "python" else _for_others(spec, path, target, note)
         if clash := sorted(compiled.keys() & files.keys()):
             raise EcgError(
                 f"{path} and an earlier spec would both be compiled to {clash[0]}; change one's id"
             )
         files |= compiled
     return files
+
+
+def _for_others(spec: Spec, path: Path, target: str, note: Callable[[str], None]) -> dict[str, str]:
+    name, render = _OTHER_TARGETS[target]
+    try:
+        source, left_out = render(spec, _source_name(path))
+    except SpecError as error:
+        raise CompileError([error.diagnostic]) from None
+    for omission in left_out:
+        note(f"{spec.meta.id}: {omission}")
+    return {name.format(module=spec.meta.module, id=spec.meta.id): source}
+
+
+def compile_parser(path: Path) -> dict[str, str]:
+    """Return a module that only parses, for which a spec need not be writable or have a signal."""
+    spec = analyse(path, whole=False)
+    return {f"{spec.meta.module}.py": python.render(spec, _source_name(path), only_parses=True)}
 
 
 def compile_builtin() -> dict[str, str]:

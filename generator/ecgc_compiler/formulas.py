@@ -335,7 +335,7 @@ class _Checker:
         }
         if name not in offered:
             raise unknown(position(self.formula, node), f"function of {codec}", name, offered)
-        signature = codecs.signature(offered[name])
+        signature = codecs.checked_signature(offered[name], position(self.formula, node))
         if len(nodes) != len(signature.data):
             raise self.error(
                 node, f"{name}() cannot take {len(nodes)} arguments", f"give it {', '.join(signature.data)}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import datetime
+import pkgutil
 import types
 import typing
 from collections import abc
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ecgc import model, wire
+from ecgc.wire import codecs, plugins
 from ecgc_compiler.ir import types as ir
 
 _SCALARS: dict[object, ir.Type] = {
@@ -25,11 +27,18 @@ _SCALARS: dict[object, ir.Type] = {
     datetime.time: ir.TIME,
     type(None): ir.NONE,
 }
-_CODECS = "ecgc.wire.codecs."
 _objects: dict[type, ir.Object] = {}
 
 LEAD = ir.Object("Lead", "model.Lead")
 """Text that the model wants wrapped."""
+
+
+def codec_paths() -> dict[str, str]:
+    """Each codec's module, by its name. A package's cannot take the place of a shipped one."""
+    shipped = (module.name for module in pkgutil.iter_modules(codecs.__path__))
+    offered = {name: entry.module for name, entry in plugins.offered(plugins.CODECS).items()}
+    paths = offered | {name: f"{codecs.__name__}.{name}" for name in shipped}
+    return {name: path for name, path in paths.items() if name.isidentifier() and not name.startswith("_")}
 
 
 def codec_alias(name: str) -> str:
@@ -56,16 +65,19 @@ def from_annotation(hint: Any) -> ir.Type:
 
 
 def _python_name(cls: type) -> str:
-    if cls.__module__.startswith(_CODECS):
-        return f"{codec_alias(cls.__module__.removeprefix(_CODECS))}.{cls.__name__}"
+    for name, path in codec_paths().items():
+        if cls.__module__ == path:
+            return f"{codec_alias(name)}.{cls.__name__}"
+    if not cls.__module__.startswith("ecgc."):
+        raise TypeError(f"generated code cannot name {cls}")
     return f"{cls.__module__.split('.')[1]}.{cls.__name__}"
 
 
 def _object(cls: Any) -> ir.Object:
     if cls not in _objects:
+        hints, fields = typing.get_type_hints(cls), dataclasses.fields(cls)
         found = _objects[cls] = ir.Object(cls.__name__, _python_name(cls))
-        hints = typing.get_type_hints(cls)
-        for field in dataclasses.fields(cls):
+        for field in fields:
             if field.compare:
                 found.attributes[field.name] = ir.Attribute(
                     field.name, from_annotation(hints[field.name]), _default(field)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ecgc.dsp.preview import preview
+    from ecgc.extending import register
     from ecgc.io.reading import detect, read
     from ecgc.io.writing import write
     from ecgc.model import (
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         Statement,
         Waveform,
     )
+    from ecgc.model.limits import limits
 
 __version__ = "0.1.0"
 
@@ -37,15 +39,19 @@ __all__ = [
     "Statement",
     "Waveform",
     "detect",
+    "limits",
     "preview",
     "read",
+    "register",
     "write",
 ]
 
 _HOMES = {
     "detect": "ecgc.io.reading",
+    "limits": "ecgc.model.limits",
     "preview": "ecgc.dsp.preview",
     "read": "ecgc.io.reading",
+    "register": "ecgc.extending",
     "write": "ecgc.io.writing",
 }
 

@@ -1,4 +1,3 @@
-import importlib
 import os
 import subprocess
 import sys
@@ -7,7 +6,6 @@ import pytest
 from hypothesis import Phase, given, settings
 
 import ecgc_compiler
-import ecgc_formats
 from ecgc.conformance import draws, properties
 from ecgc.wire import Writer
 from ecgc.wire.codecs import calendar_date, differences
@@ -30,12 +28,26 @@ def test_compiling_gives_the_same_bytes_in_any_process(seed, tmp_path):
     assert done.returncode == 0
 
 
-@pytest.mark.parametrize("name", ecgc_formats.EXTENSIONS)
-@pytest.mark.parametrize(
-    "test", ["test_a_built_tree_parses_to_itself", "test_a_written_record_reads_back_whole"]
-)
-def test_the_generated_properties_hold(name, test):
-    getattr(importlib.import_module(f"ecgc_formats.{name.replace('-', '_')}_properties"), test)()
+def test_the_reference_pages_are_up_to_date():
+    committed = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "docs/reference").iterdir()}
+    specs = ecgc_compiler.builtin_specs().glob("*.yaml")
+    assert ecgc_compiler.compile_specs(specs, "docs") == committed, "run `make generate`"
+
+
+def test_a_reference_page_keeps_the_text_of_its_spec_as_text(tmp_path):
+    spec = (ROOT / "tests/compiler/specs/pages.yaml").read_text()
+    spec = spec.replace("id: mark,", 'id: mark, doc: "<b>a | *b* [c](d)",')
+    (tmp_path / "pages.yaml").write_text(spec)
+    page = ecgc_compiler.compile_specs([tmp_path / "pages.yaml"], "docs")["pages.md"]
+    assert r"| 0 | `mark` | bytes | 2 |  | \<b\>a \| \*b\* \[c\](d) Always `b'PG'`. |" in page
+    assert "The crc16_modbus of `mark` to `samples`." in page
+
+
+def test_pytest_runs_the_properties_of_a_users_spec(tmp_path):
+    for name, source in ecgc_compiler.compile_specs([ROOT / "tests/compiler/specs/pages.yaml"]).items():
+        (tmp_path / name).write_text(source, encoding="utf-8")
+    command = [sys.executable, "-m", "pytest", "-q", "pages_properties.py"]
+    assert "2 passed" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
 
 
 def test_the_tree_property_catches_a_faulty_builder(monkeypatch):

@@ -10,7 +10,6 @@ import pytest
 
 import ecgc
 from ecgc.model import UnsupportedError
-from ecgc.wire.documents import data_elements
 from ecgc_formats import dicom
 from support import corpus_file, oracle, paths, tool
 
@@ -147,11 +146,11 @@ def test_inflation_and_nesting_are_limited(monkeypatch):
             struct.pack("<HH2sxxIHHI", 0x5500, 0x10, b"SQ", len(nested) + 8, 0xFFFE, 0xE000, len(nested))
             + nested
         )
-    with pytest.raises(ecgc.EcgError, match="nest more than 32 deep"):
+    with pytest.raises(ecgc.EcgError, match=r"nest 33 deep.*limit nesting=32"):
         ecgc.read(saved(ecg()) + nested)
     data = saved(ecg(), DEFLATED)
-    monkeypatch.setattr(data_elements, "MAX_INFLATED_BYTES", 10**5)
-    with pytest.raises(UnsupportedError, match="limit of 100000 bytes"):
+    ecgc.limits.decoded_bytes = 10**5
+    with pytest.raises(ecgc.model.LimitError, match="limit decoded_bytes=100000"):
         ecgc.read(data[: 144 + data[140]] + zlib.compress(bytes(10**6), wbits=-15))
 
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.python_types import codec_alias
+from ecgc_compiler.python_types import codec_alias, codec_paths
 
 # How tightly an expression binds, so that brackets appear only where they are needed.
 CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SHIFT, SUM, PRODUCT, UNARY, ATOM = range(12)
@@ -271,3 +271,12 @@ class Module:
 
 def codec_function(codec: str, function: str) -> str:
     return f"{codec_alias(codec)}.{function}"
+
+
+def codec_imports() -> list[str]:
+    """An import of every codec. Laying out drops those that are not used."""
+    split = {codec_alias(name): path.rpartition(".") for name, path in codec_paths().items()}
+    return [
+        f"from {package} import {module} as {alias}" if package else f"import {module} as {alias}"
+        for alias, (package, _, module) in split.items()
+    ]

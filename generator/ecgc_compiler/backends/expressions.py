@@ -11,6 +11,7 @@ from ecgc_compiler.backends.code import Code, Function, all_of, call, codec_func
 from ecgc_compiler.formulas import PEEKS, constant
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Key, Place, Ref, references
 from ecgc_compiler.ir.types import Maybe
+from ecgc_compiler.python_types import codec_paths
 
 _BINARY = {
     "|": py.BIT_OR,
@@ -32,7 +33,12 @@ _OPPOSITES = {
     ">=": "<",
 }
 _PEEK_CODES = {"1": "B", "2": "H", "4": "I"}
-_IN_WIRE = {"crc32": "wire.crc32", "uid": "wire.fresh_uid", "uuid": "wire.fresh_uuid"}
+_IN_WIRE = {
+    "round": "wire.rounded",
+    "crc32": "wire.crc32",
+    "uid": "wire.fresh_uid",
+    "uuid": "wire.fresh_uuid",
+}
 TRUE, FALSE = constant(True), constant(False)
 
 
@@ -75,6 +81,9 @@ def where_tests(item: str, step: Items) -> list[str]:
 
 class Renderer:
     """Renders expressions within one function, given the source for the places that they start from."""
+
+    source = "head"
+    """The bytes that `text()` looks into."""
 
     def __init__(self, function: Function, bindings: dict[tuple[Key, ...], Code], order: str = "<") -> None:
         self.function, self.bindings, self.order = function, bindings, order
@@ -166,7 +175,7 @@ class Renderer:
 
     def codec_function(self, name: str, operands: tuple[Expr, ...]) -> Code:
         codec, function = name.split(".")
-        signature = codecs.signature(getattr(import_module(f"ecgc.wire.codecs.{codec}"), function))
+        signature = codecs.signature(getattr(import_module(codec_paths()[codec]), function))
         given = [
             self.expr(operand).or_none() if isinstance(kind, Maybe) else self.certain(self.expr(operand))
             for operand, kind in zip(operands, signature.data.values(), strict=True)
@@ -200,7 +209,7 @@ class Renderer:
             order = {"le": "<", "be": ">"}.get(name[2:], self.order)
             return base.then(self.peek(literal(order + _PEEK_CODES[name[1]]), texts[0]))
         if name == "text":
-            return base.then(call("wire.peek_text", "head", *texts))
+            return base.then(call("wire.peek_text", self.source, *texts))
         if name in ("min", "max") and len(texts) == 1:
             return base.then(call(name, texts[0], default="None"), nullable=True)
         if name == "starts":

@@ -111,6 +111,8 @@ class Field:
     at: Position
     doc: str = ""
     key: int | None = None
+    key_name: Name | None = None
+    """A key that is letters, which a pass makes the number with their bytes."""
     type_name: Formula | None = None
     contents: bytes | None = None
     padding: bytes | None = None
@@ -118,6 +120,8 @@ class Field:
     max_size: int | None = None
     align: int | None = None
     repeat: Formula | Literal["rest", "any"] | None = None
+    goes_on: Formula | None = None
+    """What must hold before each item of a list that has no count."""
     shape: tuple[Formula | None, ...] | None = None
     """None stands for as many as there are bytes for."""
     pos: Formula | None = None
@@ -195,11 +199,39 @@ class Field:
 
 
 @dataclass
+class TagChecksum:
+    algorithm: Name
+    type_name: Name
+    first: str
+    """The first part of an entry that it covers: key, length or value."""
+    number: Number | None = None
+
+
+@dataclass
 class Tags:
     key: Name
     length: Name
     end: int | None
+    end_name: Name | None = None
+    length_first: bool = False
+    overhead: int = 0
+    align: int = 1
+    checksum: TagChecksum | None = None
     numbers: tuple[Number, ...] = ()
+    """Of the key and the length."""
+
+    @property
+    def head(self) -> dict[str, Number]:
+        """What comes before a value, in the order of the file."""
+        parts = list(zip(("key", "length"), self.numbers, strict=True))
+        return dict(parts[::-1] if self.length_first else parts)
+
+    @property
+    def checked_from(self) -> int:
+        """Where in an entry its checksum starts to count."""
+        names = [*self.head, "value"]
+        before = names[: names.index(self.checksum.first)] if self.checksum else []
+        return sum(self.head[name].size for name in before)
 
 
 @dataclass

@@ -52,10 +52,43 @@ def is_open_ended(field: Field) -> bool:
     """Say whether more bytes after the field would be read as part of it."""
     if field.size is not None:
         return field.size == "rest"
-    if field.optional or field.repeat == "rest" or None in (field.shape or ()):
+    if field.optional or (field.repeat == "rest" and not field.goes_on) or None in (field.shape or ()):
         return True
     return field.struct is not None and ends_open(field.struct)
 
 
 def ends_open(struct: Struct) -> bool:
     return struct.keyed or (bool(struct.fields) and is_open_ended(struct.fields[-1]))
+
+
+def fixed_item_size(field: Field) -> int | None:
+    """The bytes that one item takes, if they are the same in every file. Bit fields count as none."""
+    if field.number:
+        lengths = [fixed(length) for length in field.shape or ()]
+        return None if None in lengths else least_item_size(field)
+    if field.size is not None:
+        return fixed(field.size_formula)
+    if field.struct:
+        sizes = [fixed_size(inner) for inner in field.struct.fields]
+        return None if field.struct.keyed or None in sizes else least_size(field.struct)
+    return len(field.contents or b"") if field.kind in ("magic", "bits") else None
+
+
+def fixed_size(field: Field) -> int | None:
+    count, item = 1 if field.repeat is None else fixed(field.count_formula), fixed_item_size(field)
+    if count is None or item is None or field.condition or field.optional or field.pos:
+        return None
+    return count * item
+
+
+def fixed_offsets(struct: Struct) -> dict[Field, int]:
+    """Where fields start in their type, as far as that is the same in every file."""
+    offsets, bits = {}, 0
+    for field in () if struct.keyed or struct.in_document else struct.fields:
+        if field.pos:
+            break
+        offsets[field] = bits // 8
+        if (size := fixed_size(field)) is None:
+            break
+        bits += 8 * size + field.bits
+    return offsets

@@ -10,7 +10,7 @@ from ecgc.wire.signals import SignalLimits
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
-from ecgc_compiler.ir.layout import Quirk, Struct
+from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.types import Attribute
 
 LANGUAGE_VERSION = 1
@@ -115,6 +115,18 @@ class SignalSettings:
     length_step: int = 1
     empty: bool = False
     short_decimals: bool = False
+    block_samples: int | None = None
+
+
+@dataclass
+class Blocks:
+    """How a signal lies in the arrays of a repeated type."""
+
+    field: Field
+    samples: int
+    """How many a writer puts in each."""
+    is_filled: bool
+    """Even the last must have so many."""
 
 
 @dataclass(frozen=True)
@@ -161,6 +173,7 @@ class Spec:
     writes: dict[Place, Expr] = field(default_factory=dict)
     write_conditions: dict[Place, Expr] = field(default_factory=dict)
     pipelines: list[Pipeline] = field(default_factory=list)
+    blocks: dict[str, Blocks] = field(default_factory=dict)
     limits: dict[str, SignalLimits] = field(default_factory=dict)
 
     def place(self, root: str) -> Place:
@@ -187,6 +200,19 @@ class Spec:
         held = self.signals[GROUPS].holds if self.has_whole_groups and GROUPS in self.signals else WAVEFORMS
         roles = (*self.grouped_roles, "other_waveforms") if GROUPS in self.limits else ()
         return tuple(role for role in roles if role in held or role == "rhythm")
+
+    @property
+    def branches(self) -> dict[Pipeline | Call, str]:
+        """A name for each pipeline, and each step of one, that does not always run."""
+        names: dict[Pipeline | Call, str] = {}
+        for pipeline in self.pipelines:
+            steps = [call for stage in pipeline.stages for call in stage if stage[0].condition]
+            for part in [pipeline] * bool(pipeline.read_if) + steps:
+                name = f"{pipeline.stored} to {pipeline.decoded}"
+                name += f" by {part.codec.name}" if isinstance(part, Call) else ""
+                twins = sum(other.partition(" (")[0] == name for other in names.values())
+                names[part] = f"{name} ({twins + 1})" if twins else name
+        return names
 
     @property
     def names_files(self) -> bool:

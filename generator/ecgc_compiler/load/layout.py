@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Literal
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.expressions import Formula
-from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, Tags, Valid
+from ecgc_compiler.ir.expressions import Formula, Name
+from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, TagChecksum, Tags, Valid
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.binding import (
     CONVERSION_KEYS,
@@ -34,7 +34,7 @@ _MEMBER_KEYS = (*_SHARED_KEYS, "key", "essential", "mandatory")
 _FIELD_KEYS = (
     *_SHARED_KEYS,
     *("contents", "padding", "size", "align", "shape", "pos", "if", "optional", "pad", "valid"),
-    *("checksum", "length_of", "derive", "mismatch", "note"),
+    *("checksum", "length_of", "derive", "mismatch", "note", "while"),
 )
 
 
@@ -46,8 +46,7 @@ def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
         suggestion = "give it 'seq', or 'members' with one of 'tags' and 'pointers'"
         raise SpecError(keys.at, f"the type '{name}' must be laid out in exactly one way", suggestion)
     if "tags" in keys:
-        tags = keys["tags"].keys("tags", ("key", "length", "end"))
-        struct.tags = Tags(tags["key"].name(), tags["length"].name(), tags.integer("end"))
+        struct.tags = _tags(keys["tags"])
     if "pointers" in keys:
         struct.pointers = _pointers(keys["pointers"])
     for node in keys["members" if struct.keyed else "seq"].items():
@@ -57,6 +56,24 @@ def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
             )
     load_meaning(struct, keys, diagnostics)
     return struct
+
+
+def _number_or_letters(node: Node | None) -> tuple[int | None, Name | None]:
+    if node is None:
+        return None, None
+    return (None, node.name()) if isinstance(node.scalar(), str) else (node.integer(), None)
+
+
+def _tags(node: Node) -> Tags:
+    keys = node.keys("tags", ("key", "length", "end", "length_first", "overhead", "align", "checksum"))
+    tags = Tags(keys["key"].name(), keys["length"].name(), *_number_or_letters(keys.get("end")))
+    tags.length_first, tags.overhead = keys.flag("length_first"), keys.integer("overhead", 0) or 0
+    tags.align = keys.integer("align", 2) or 1
+    if "checksum" in keys:
+        check = keys["checksum"].keys("checksum of a tag", ("algorithm", "type", "from"))
+        first = check["from"].choice("key", "length", "value")
+        tags.checksum = TagChecksum(check["algorithm"].name(), check["type"].name(), first)
+    return tags
 
 
 def _pointers(node: Node) -> Pointers:
@@ -114,11 +131,12 @@ def _formula_or_rest(node: Node) -> Formula | Literal["rest"]:
 
 def _read_extent(field: Field, keys: Keys, member: bool) -> None:
     if member:
-        field.key = keys["key"].integer()
+        field.key, field.key_name = _number_or_letters(keys["key"])
         field.essential, field.mandatory = keys.flag("essential"), keys.flag("mandatory")
         field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
     elif "repeat" in keys:
         field.repeat = _formula_or_rest(keys["repeat"])
+    field.goes_on = keys.formula("while")
     if "size" in keys:
         field.size = _formula_or_rest(keys["size"])
     if "shape" in keys:

@@ -27,6 +27,7 @@ from ecgc_compiler.ir.spec import (
 )
 from ecgc_compiler.load import documents
 from ecgc_compiler.load.binding import load_enum, load_pipeline
+from ecgc_compiler.load.detection import implied_rules
 from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
 from ecgc_compiler.load.options import load_companion, load_extension, load_option, load_read_option
@@ -82,7 +83,7 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     loader.declare(keys, "quirks", spec.quirks, _quirk)
     loader.declare(keys, "values", spec.values, _value)
     loader.declare(keys, "signals", spec.signals, _signal)
-    spec.detect = loader.each(keys, "detect", _detect_rule)
+    spec.detect = loader.each(keys, "detect", _detect_rule) if "detect" in keys else implied_rules(spec)
     spec.companions = loader.each(keys, "companions", load_companion)
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
     return spec
@@ -200,7 +201,7 @@ def _signal(name: str, node: Node) -> SignalSettings:
     own = (
         ("bits", "others_if", "holds", "max_leads", "short_decimals")
         if name == GROUPS
-        else ("length_step", "empty")
+        else ("length_step", "empty", "block_samples")
     )
     keys = node.keys("signal", (*allowed, *own))
     parts = (*WAVEFORMS, "leads", "gains", "offsets", "units", "gaps", "missing")
@@ -222,4 +223,5 @@ def _signal(name: str, node: Node) -> SignalSettings:
         length_step=keys.integer("length_step", 1) or 1,
         short_decimals=keys.flag("short_decimals"),
         empty=keys.flag("empty"),
+        block_samples=keys.integer("block_samples", 1),
     )

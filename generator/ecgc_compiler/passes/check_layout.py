@@ -9,7 +9,8 @@ from ecgc.wire.checksums import ALGORITHMS
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
 from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.layout import Extent, Field, Struct
+from ecgc_compiler.ir.expressions import Name
+from ecgc_compiler.ir.layout import Extent, Field, Number, Struct
 from ecgc_compiler.ir.sizes import is_open_ended
 from ecgc_compiler.ir.spec import Spec
 
@@ -26,6 +27,9 @@ def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
                     diagnostics.add(SpecError(field.at, message, suggestion))
                 with diagnostics.collect():
                     _check_extents(struct, field)
+        if struct.tags and (check := struct.tags.checksum) and check.number:
+            with diagnostics.collect():
+                _check_algorithm(check.algorithm, check.number, check.type_name.text)
         if not struct.keyed:
             for error in (*_bad_order(struct), *_bad_bits(spec, struct)):
                 diagnostics.add(error)
@@ -52,6 +56,8 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
         )
     if (field.shape or ()).count(None) > 1:
         yield f"{name} has 'rest' in more than one dimension", "give the size of all but one"
+    if field.goes_on and field.repeat != "rest":
+        yield "'while' is for a list that has no count", "use it with 'repeat: rest'"
     if field.size == "rest" and field.repeat is not None:
         yield f"the first item of {name} would take all the rest", "give each item a size"
     if field.align and (field.size != "rest" or kind != "bytes" or conditional):
@@ -109,14 +115,17 @@ def _bad_values(field: Field) -> Iterator[tuple[str, str]]:
             )
 
 
+def _check_algorithm(name: Name, number: Number, holder: str) -> None:
+    if name.text not in ALGORITHMS:
+        raise unknown(name.at, "checksum algorithm", name.text, ALGORITHMS)
+    size = ALGORITHMS[name.text].bits // 8
+    if number.letter != "u" or number.size < size:
+        raise SpecError(name.at, f"'{holder}' cannot hold a {name.text}", f"use 'type: u{size}'")
+
+
 def _check_extents(struct: Struct, field: Field) -> None:
     if field.checksum and field.number:
-        name = field.checksum.algorithm
-        if name.text not in ALGORITHMS:
-            raise unknown(name.at, "checksum algorithm", name.text, ALGORITHMS)
-        size = ALGORITHMS[name.text].bits // 8
-        if field.number.letter != "u" or field.number.size < size:
-            raise SpecError(name.at, f"'{field.id}' cannot hold a {name.text}", f"use 'type: u{size}'")
+        _check_algorithm(field.checksum.algorithm, field.number, field.id)
         if field in covered(struct, field.checksum.extent):
             raise SpecError(
                 field.at, f"the checksum '{field.id}' covers itself", "start after it, or end before it"
@@ -158,7 +167,9 @@ def _bad_order(struct: Struct) -> Iterator[SpecError]:
         ends_at_tag = field.struct and field.struct.tags and field.struct.tags.end is not None
         if is_open_ended(field) and not (field.optional or takes_leftovers or ends_at_tag):
             message = f"'{field.id}' takes all the rest, so '{following.id}' would never be read"
-            yield SpecError(following.at, message, f"give '{field.id}' a size, like '_remaining - 2'")
+            yield SpecError(
+                following.at, message, f"give '{field.id}' a size, like '_remaining - 2', or a list a 'while'"
+            )
 
 
 def _bad_bits(spec: Spec, struct: Struct) -> Iterator[SpecError]:

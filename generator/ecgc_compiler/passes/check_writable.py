@@ -6,7 +6,7 @@ from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Call, Link, Lookup, Pipeline
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
-from ecgc_compiler.ir.expressions import Expr, Items, Place, references
+from ecgc_compiler.ir.expressions import Expr, Items, Place, references, roots
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
@@ -55,6 +55,8 @@ class _Checker:
         elif isinstance(kind, ir.Object):
             for child in children(place).values():
                 self.visit(child)
+        elif field and field.kind == "bytes" and not _may_be_blank(field):
+            self.cannot(field, "nothing gives it as many bytes as its size says", "add 'padding: 0'")
         elif field and blank_item(field) is None:
             suggestion = (
                 "add 'bind', 'write' or 'default'; or use it alone, in a sum or product, as a size or count"
@@ -122,6 +124,15 @@ class _Checker:
                 self.diagnostics.add(SpecError(value.at, message, "bind it to the record, or add 'write'"))
 
 
+def _may_be_blank(field: Field) -> bool:
+    """Say whether its size is fixed, or follows from whatever it holds."""
+    size = field.size_formula
+    if size is None or fixed(size) is not None or "_remaining" in roots(size.checked):
+        return True
+    counters = (place.source_field for place in references(size.checked))
+    return any(counter and counter.measure and counter.measure.of is field for counter in counters)
+
+
 def _used(pipelines: list[Pipeline], direction: str, others: list[Expr | None]) -> list[Place]:
     """The places that these expressions use, and the codecs on `decode` or on `encode`."""
     sources = [*others, *(pipeline.read_if for pipeline in pipelines)]
@@ -139,7 +150,12 @@ def _may_lack(link: Link) -> bool:
     if link.meaning.root in ("record", GROUPS) and link.meaning.axes:
         return False  # the item is left out, and the loss report says so
     # Fitting a waveform settles its rate and gain.
-    settled = link.meaning.root in SIGNALS and link.meaning.keys[1] in ("gain_uv", "gains_uv", "duration_ms")
+    settled = link.meaning.root in SIGNALS and link.meaning.keys[1] in (
+        "gain_uv",
+        "gains_uv",
+        "duration_ms",
+        "length",
+    )
     has_no_code = any(isinstance(step, Lookup) for step in link.steps) and link.meaning.root != "encoding"
     return has_no_code or (
         isinstance(link.meaning.type, ir.Maybe) and not settled and link.meaning.root in ("record", *SIGNALS)

@@ -14,7 +14,7 @@ from ecgc_compiler.ir.spec import GROUPS, SIGNALS, WAVEFORMS, Companion, Literal
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.python_types import from_annotation
 
-_SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES)}
+_SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES, ir.ARRAY)}
 _SIMPLE_OBJECTS = {"Track": wire.Track, "Segment": wire.Segment}
 
 

@@ -9,6 +9,7 @@ from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.binding import Affine, Link, Pipeline
 from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
+from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import count_bounds
@@ -102,17 +103,26 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "streams": form == "frames" and form in links and not spec.document and not links[form].steps,
         "length_step": settings.length_step,
     }
-    limits["low"], limits["high"] = _count_range(spec, name, settings, links.get(form))
+    blocks = spec.blocks.get(name)
+    field = blocks.field if blocks else links[form].stored.source_field if form in links else None
+    if blocks:
+        limits |= {
+            "block_samples": blocks.samples,
+            "fills_blocks": blocks.is_filled and "length" not in links,
+        }
+    elif "length" in links:
+        suggestion = "for a single array, use the field in its 'shape', or give it 'derive: len(samples)'"
+        raise SpecError(links["length"].at, f"'{name}.length' is for samples in blocks", suggestion)
+    limits["low"], limits["high"] = _count_range(name, settings, None if settings.type_name else field)
     limits |= (
-        _sizes(form, links, settings)
+        _sizes(form, links, settings, field)
         | _gain(links.get("gain_uv") or links.get("gains_uv"))
         | _rate(links.get("rate_hz"))
     )
     return SignalLimits(**limits)
 
 
-def _count_range(spec: Spec, name: str, settings: SignalSettings, samples: Link | None) -> tuple[int, int]:
-    field = samples.stored.source_field if samples and not settings.type_name else None
+def _count_range(name: str, settings: SignalSettings, field: Field | None) -> tuple[int, int]:
     if field and (field.kind != "int" or len(field.shape or ()) != (1 if field.part else 2)):
         suggestion = "use an integer type with a shape like [rest, num_leads], or [rest, 1] for one lead"
         raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
@@ -139,9 +149,11 @@ def _count_range(spec: Spec, name: str, settings: SignalSettings, samples: Link 
     return low, high
 
 
-def _sizes(form: str, links: dict[object, Link], settings: SignalSettings) -> dict[str, Any]:
+def _sizes(
+    form: str, links: dict[object, Link], settings: SignalSettings, samples: Field | None
+) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    leads, samples = links.get("leads"), links.get(form)
+    leads = links.get("leads")
     if leads and isinstance(leads.source, Apply) and leads.source.operator == "list":
         found["fixed_leads"] = tuple(lead.value for lead in leads.source.operands if isinstance(lead, Const))
         if set(found["fixed_leads"]) == {"Unknown"}:  # so many leads, whichever they are
@@ -153,10 +165,10 @@ def _sizes(form: str, links: dict[object, Link], settings: SignalSettings) -> di
         for axis in link.stored.axes
     ]
     counts = [reach(field.count_formula) for field in lists if field]
-    if samples and (field := samples.stored.source_field) and field.shape and not field.part:
-        lead_axis, time_axis = field.shape if form == "matrix" else field.shape[::-1]
+    if samples and samples.shape and len(samples.shape) == 2:
+        lead_axis, time_axis = samples.shape if form == "matrix" else samples.shape[::-1]
         counts.append(reach(lead_axis))
-        if lengths := reach(time_axis):
+        if form in links and (lengths := reach(time_axis)):
             found["min_samples"] = max(lengths[0], settings.min_samples)
             found["max_samples"] = min(lengths[1], settings.max_samples or lengths[1])
     if known := [count for count in counts if count]:

@@ -18,6 +18,7 @@ from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Plac
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.ir.types import ListOf, Object
 from ecgc_compiler.passes.derive_fields import derived_error
+from ecgc_compiler.passes.join_blocks import is_in_blocks, join_blocks
 from ecgc_compiler.python_types import LEAD
 from ecgc_compiler.steps import find_enum, resolve_steps, takes_whole_list
 
@@ -198,6 +199,8 @@ class _Linker:
             raise SpecError(
                 bind.to.at, f"'{target}' follows from other parts", f"use 'write: {target}' instead"
             )
+        if is_in_blocks(stored, target):
+            return join_blocks(self.spec, stored, target, bind.to)
         if len(stored.axes) > len(target.axes) and isinstance(ir.present(target.declared), ListOf):
             target = target.items(Items())
         if len(stored.axes) != len(target.axes):

@@ -15,7 +15,7 @@ from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document
 
 _INT = Number("s", 8, "<")
-_SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
+SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
     "str": (ir.TEXT, None),
     "bytes": (ir.BYTES, None),
     "data": (ir.DATA, None),
@@ -23,8 +23,12 @@ _SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
     "int": (ir.INT, _INT),
     "decimal": (ir.FLOAT, Number("f", 8, "<")),
     "integers": (ir.ARRAY, Number("s", 4, "<")),
-    "s2le": (ir.ARRAY, Number("s", 2, "<")),
-    "s4le": (ir.ARRAY, Number("s", 4, "<")),
+    **{f"{letter}1": (ir.ARRAY, Number(letter, 1, "<")) for letter in "su"},
+    **{
+        f"{letter}{size}{word}": (ir.ARRAY, Number(letter, size, order))
+        for letter, size in (("s", 2), ("s", 4), ("u", 2))
+        for word, order in (("le", "<"), ("be", ">"))
+    },
 }
 _KINDS: dict[ir.Type, Kind] = {ir.TEXT: "text", ir.BYTES: "bytes", ir.DATA: "data", ir.FLOAT: "float"}
 _OF_CODES = {
@@ -49,7 +53,7 @@ def resolve_member(document: Document, struct: Struct, field: Field, named: Call
     name = Name(ast.unparse(node.func if isinstance(node, ast.Call) else node), field.type_name.at)
     item = (
         _scalar(document, field, part, name.text, path)
-        if name.text in _SPELLINGS
+        if name.text in SPELLINGS
         else _nested(field, part, named(name), node, path)
     )
     if part.fixed and part.fixed.text.startswith("$") and part.fixed.text[1:] not in struct.params:
@@ -68,7 +72,7 @@ def resolve_member(document: Document, struct: Struct, field: Field, named: Call
 
 
 def _scalar(document: Document, field: Field, part: Part, name: str, path: Path) -> ir.Type:
-    item, field.number = _SPELLINGS[name]
+    item, field.number = SPELLINGS[name]
     part.spelling, field.max_bytes = name, field.max_size
     field.kind = _KINDS.get(item, "int")
     part.unwritable += document.syntax.unwritable(path) if item == ir.TEXT else ""

@@ -11,13 +11,14 @@ from ecgc_compiler.charsets import check_encoding
 from ecgc_compiler.diagnostics import AlreadyReportedError, Diagnostics, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name
-from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
+from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct, Tags
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
-from ecgc_compiler.passes.resolve_members import resolve_member, type_derivations
+from ecgc_compiler.passes.resolve_members import SPELLINGS, resolve_member, type_derivations
 
 _NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
+BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1")
 _NUMBER = re.compile(rf"({'|'.join(_NUMBERS)})(le|be)?")
 _BITS = re.compile(r"b([1-9]|[1-5][0-9]|6[0-4])")
 _MOST_DIGITS = 15
@@ -40,6 +41,8 @@ def number_type(name: Name, endian: str | None) -> Number | None:
 
 def count_bounds(name: Name) -> tuple[int, int]:
     """The range of an integer type, or of so many bits."""
+    if name.text == "s3":
+        return -(1 << 23), (1 << 23) - 1
     return (
         (0, (1 << int(name.text[1:])) - 1) if _BITS.fullmatch(name.text) else integer_type(name, "le").bounds
     )
@@ -84,7 +87,7 @@ class _Resolver:
                 name.at,
                 "type",
                 name.text,
-                [*self.spec.structs, *_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1"],
+                [*self.spec.structs, *(SPELLINGS if self.spec.document else BUILT_IN_TYPES)],
             )
         struct = self.spec.structs[name.text]
         if struct in self.open:
@@ -163,21 +166,17 @@ class _Resolver:
 
     def add_unknown(self, struct: Struct) -> None:
         """Let bindings reach the entries that the spec does not name."""
-        taken = tuple(field.key for field in struct.fields if field.key is not None)
         value = Field("value", struct.at, kind="bytes", item_type=ir.BYTES, type=ir.BYTES)
         if tags := struct.tags:
-            tags.numbers = tuple(
-                integer_type(name, self.spec.meta.endian) for name in (tags.key, tags.length)
-            )
-            if len({number.order for number in tags.numbers if number.size > 1}) > 1:
-                raise SpecError(tags.key.at, "tag and length differ in byte order", "give them the same one")
-            number, value.max_bytes = tags.numbers[0], tags.numbers[1].bounds[1]
-            taken += () if tags.end is None else (tags.end,)
+            _resolve_tags(tags, self.spec.meta.endian)
+            number, value.max_bytes = tags.numbers[0], tags.numbers[1].bounds[1] - tags.overhead
             kind: Type = ir.BYTES
         elif struct.pointers:
             number, kind = _resolve_table(struct, struct.pointers), _framed(struct.pointers, ir.BYTES, value)
         else:
             return
+        ends = [] if not tags or tags.end is None else [tags.end]
+        taken = (*(_key_of(field, number) for field in struct.fields if field.kind != "faulty"), *ends)
         key = Field(
             "key", struct.at, kind="int", number=number, item_type=ir.INT, type=ir.INT, taken_keys=taken
         )
@@ -188,6 +187,28 @@ class _Resolver:
         }
         entry = Object("entry", "wire.Entry", attributes, argument=kind)
         struct.object.attributes["unknown"] = Attribute("unknown", ListOf(entry), default="[]")
+
+
+def _resolve_tags(tags: Tags, endian: str | None) -> None:
+    tags.numbers = tuple(integer_type(name, endian) for name in (tags.key, tags.length))
+    if len({number.order for number in tags.numbers if number.size > 1}) > 1:
+        raise SpecError(tags.key.at, "tag and length differ in byte order", "give them the same one")
+    if tags.end_name:
+        tags.end = _from_letters(tags.end_name, tags.numbers[0])
+    if tags.checksum:
+        tags.checksum.number = integer_type(tags.checksum.type_name, endian)
+
+
+def _from_letters(name: Name, number: Number) -> int:
+    if len(name.text) != number.size or not name.text.isascii():
+        suggestion = "give a number, or one ASCII letter for each byte of the key's type"
+        raise SpecError(name.at, f"the key {name.text!r} is not {number.size} letters", suggestion)
+    return int.from_bytes(name.text.encode(), "big" if number.order == ">" else "little")
+
+
+def _key_of(field: Field, number: Number) -> int:
+    field.key = _from_letters(field.key_name, number) if field.key_name else field.key or 0
+    return field.key
 
 
 def _spelled(field: Field, name: Name) -> Type:

@@ -73,6 +73,7 @@ def _type_field(struct: Struct, field: Field, diagnostics: Diagnostics) -> None:
     scope = _scope(struct, field.id)
     item_scope = _scope(struct, field.id, "_index") if field.repeat is not None else scope
     _settle(field.condition, scope, BOOL, diagnostics)
+    _settle(field.goes_on, replace(scope, functions=(*PEEKS, "text")), BOOL, diagnostics)
     _settle(field.size_formula, item_scope, INT, diagnostics)
     for formula in (field.pos, field.count_formula, *(field.shape or ())):
         _settle(formula, scope, INT, diagnostics)

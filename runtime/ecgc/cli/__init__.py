@@ -2,42 +2,57 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import sys
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
 import ecgc
+from ecgc.cli import options
 from ecgc.cli.check import check
 from ecgc.cli.compile import compile_command
+from ecgc.cli.conformance import conformance
 from ecgc.cli.convert import convert
 from ecgc.cli.demo import demo
 from ecgc.cli.dump import dump
 from ecgc.cli.formats import formats
 from ecgc.cli.info import info
 from ecgc.cli.output import report
+from ecgc.cli.schema import schema
+
+
+@contextlib.contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    try:
+        yield
+    except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+        raise
+    except Exception as error:
+        expected = isinstance(error, ecgc.EcgError | OSError)
+        report(
+            "error", str(error) if expected else f"a fault in ecgc itself: {type(error).__name__}: {error}"
+        )
+        raise click.exceptions.Exit(1) from None
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _without_tracebacks():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _without_tracebacks():
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
-            raise
-        except Exception as error:
-            expected = isinstance(error, ecgc.EcgError | OSError)
-            report(
-                "error",
-                str(error) if expected else f"a fault in ecgc itself: {type(error).__name__}: {error}",
-            )
-            ctx.exit(1)
 
 
 @click.group(
     "ecgc",
     cls=_Commands,
-    commands=[check, compile_command, convert, demo, dump, formats, info],
+    commands=[check, compile_command, conformance, convert, demo, dump, formats, info, schema],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(ecgc.__version__, prog_name="ecgc")
@@ -45,7 +60,12 @@ def cli() -> None:
     """Read, check and convert electrocardiograms, with codecs compiled from specs."""
 
 
+for _command in (cli, *cli.commands.values()):
+    _command.params += options.everywhere()
+
+
 def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: report("warning", str(message))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

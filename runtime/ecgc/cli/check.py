@@ -4,9 +4,8 @@ from typing import Any
 
 import click
 
-import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json
+from ecgc.cli.output import harmless, print_json, progress_bar
 
 
 @click.command()
@@ -14,7 +13,7 @@ from ecgc.cli.output import harmless, print_json
 @options.reading
 @options.as_json
 def check(files: tuple[str, ...], how: options.Input, as_json: bool) -> None:
-    """List how each FILE departs from its format. The exit status is 1 if any does."""
+    """List every way in which each FILE departs from its format. The exit status is 1 if any does."""
     results = []
     for file in files:
         results.append(result := _checked(file, how))
@@ -28,12 +27,10 @@ def check(files: tuple[str, ...], how: options.Input, as_json: bool) -> None:
 
 
 def _checked(file: str, how: options.Input) -> dict[str, Any]:
-    found: list[tuple[str, Any]]
-    try:
-        record = how.read(file)
-        format, found = record.format, [("warning", flaw) for flaw in record.warnings]
-    except ecgc.EcgError as error:
-        format, found = error.format, [("error", error)]
+    from ecgc.io import checking
+
+    with progress_bar():
+        format, found = checking.check(options.source_of(file), how.format, how.offset, how.options)
     findings = [
         {
             "severity": severity,

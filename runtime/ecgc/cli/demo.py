@@ -1,10 +1,7 @@
 from __future__ import annotations
 
-import importlib.util
-import sys
 import tempfile
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 import click
@@ -37,12 +34,13 @@ def demo(out: Path | None, force: bool) -> None:
 def _run(folder: Path, force: bool) -> None:
     import ecgc_compiler
     from ecgc.datasets.simulator import simulate
+    from ecgc.extending import imported
     from ecgc.io.files import save
 
     spec = ecgc_compiler.builtin_specs() / "scp.yaml"
     source = ecgc_compiler.compile_specs([spec])["scp.py"]
     save({folder / "scp.py": [source.encode()]}, overwrite=force)
-    scp = _imported(folder / "scp.py")
+    scp = imported({"scp.py": source})
     click.echo(f"1. Compiled {spec.name} to {len(source.splitlines())} lines of Python.")
 
     original = simulate().replace(annotations=())
@@ -65,15 +63,6 @@ def _run(folder: Path, force: bool) -> None:
     )
     if any(column["largest error"] != "0 uV" for column in columns):
         raise ecgc.EcgError("the samples did not survive")
-
-
-def _imported(path: Path) -> ModuleType:
-    found = importlib.util.spec_from_file_location("ecgc_demo_scp", path)
-    assert found
-    assert found.loader
-    module = sys.modules[found.name] = importlib.util.module_from_spec(found)
-    found.loader.exec_module(module)
-    return module
 
 
 def _kept(original: Record, copy: Record) -> dict[str, str]:

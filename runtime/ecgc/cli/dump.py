@@ -1,17 +1,25 @@
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import ecgc
 from ecgc.cli import options
 from ecgc.cli.output import harmless, print_json, report
 
 if TYPE_CHECKING:
+    from ecgc.io.sources import Opened, Source
+    from ecgc.wire import Format
     from ecgc.wire.reader import Span
 
 _MOST_SHOWN = 16
+_BYTES_SHOWN, _BYTES_IN_JSON = 8, 64
+
+Line = tuple[int | str, int | str, str, str]
+"""The place, the size, the bytes and the field."""
 
 
 @click.command()
@@ -19,27 +27,74 @@ _MOST_SHOWN = 16
 @options.reading
 @options.as_json
 def dump(file: str, how: options.Input, as_json: bool) -> None:
-    """Show the parse tree of FILE, with offsets and sizes. A damaged file shows how far it reads."""
+    """Show each field of FILE with its offset, size and bytes. A damaged file shows how far it reads.
+
+    The spec of --spec need have no binding yet.
+    """
+    from ecgc.wire.survey import Survey
+
+    opened, format = _found(options.source_of(file), how)
+    spans: list[Span] = []
+    failure = None
+    with (survey := Survey()).reading():
+        try:
+            format.parse(opened.data, spans=spans, folder=opened.folder(), options=how.options)
+        except ecgc.EcgError as error:
+            failure = error
+    flaws = [flaw for found in survey.flaw_lists for flaw in found]
+    fields = [span._replace(raw=_raw(span, opened.data)) for span in spans]
+    if as_json:
+        described = [_described(span, format.counts_lines) for span in fields]
+        error_text = failure and str(failure)
+        print_json({"format": format.name, "fields": described, "warnings": flaws, "error": error_text})
+    else:
+        lines = list(_tree_lines(fields))
+        if failure and failure.offset is not None and not format.counts_lines:
+            lines.append((failure.offset, "", _hex(opened.data[failure.offset :]), "(reading stops here)"))
+        _print(lines, format.counts_lines)
+    for flaw in flaws:
+        report("warning", flaw)
+    if failure:
+        raise failure
+
+
+def _found(source: Source, how: options.Input) -> tuple[Opened, Format[Any]]:
+    """A spec that is being written may not recognise its own files yet."""
     from ecgc.io.reading import find
 
-    opened, format = find(options.source_of(file), how.format, how.offset)
-    spans: list[Span] = []
-    try:
-        for warning in format.parse(
-            opened.data, spans=spans, folder=opened.folder(), options=how.options
-        ).warnings:
-            report("warning", warning)
-    finally:
-        if as_json:
-            print_json({"format": format.name, "fields": [_described(s, format.counts_lines) for s in spans]})
-        else:
-            heading = f"{'line' if format.counts_lines else 'offset':>10} {'size':>9}  field"
-            click.echo("\n".join([heading, *_tree_lines(spans)]))
+    drafts = options.added_formats()
+    with contextlib.suppress(*[ecgc.EcgError] * bool(drafts)):
+        opened, format = find(source, how.format, how.offset)
+        if how.format or format.matches or not drafts:
+            return opened, format
+    return find(source, drafts[0].name, how.offset)
+
+
+def _raw(span: Span, data: memoryview) -> bytes | memoryview | None:
+    return span.raw if span.size is None else data[span.offset : span.offset + span.size]
+
+
+def _hex(raw: bytes | memoryview | None) -> str:
+    return "" if raw is None else raw[:_BYTES_SHOWN].hex(" ") + " .." * (len(raw) > _BYTES_SHOWN)
 
 
 def _described(span: Span, counts_lines: bool) -> dict[str, object]:
-    place = {"line": span.offset} if counts_lines else {"offset": span.offset, "size": span.size}
+    raw = None if span.raw is None else span.raw[:_BYTES_IN_JSON].hex()
+    place = (
+        {"line": span.offset} if counts_lines else {"offset": span.offset, "size": span.size, "bytes": raw}
+    )
     return {"path": span.path, **place, "value": _whole(span.value)}
+
+
+def _print(lines: Sequence[Line], counts_lines: bool) -> None:
+    width = len(_hex(bytes(_BYTES_SHOWN + 1)))
+    heading = ("line" if counts_lines else "offset", "size", "bytes", "field")
+    click.echo(
+        "\n".join(
+            f"{at:>8}  {text}" if counts_lines else f"{at:>8} {size:>8}  {raw:<{width}}  {text}"
+            for at, size, raw, text in (heading, *lines)
+        )
+    )
 
 
 def _whole(value: Any) -> object:
@@ -60,7 +115,7 @@ def _brief(value: Any) -> str:
     return repr(value)
 
 
-def _tree_lines(spans: Sequence[Span]) -> Iterator[str]:
+def _tree_lines(spans: Sequence[Span]) -> Iterator[Line]:
     open_nodes: list[str] = []
     for span in spans:
         *nodes, name = span.path.split(".")
@@ -69,7 +124,7 @@ def _tree_lines(spans: Sequence[Span]) -> Iterator[str]:
             len(open_nodes),
         )
         for depth in range(shared, len(nodes)):
-            yield f"{span.offset:>10} {'':>9}  {'  ' * depth}{nodes[depth]}"
+            yield span.offset, "", "", "  " * depth + nodes[depth]
         open_nodes = nodes
         size = "" if span.size is None else span.size
-        yield f"{span.offset:>10} {size:>9}  {'  ' * len(nodes)}{name} = {harmless(_brief(span.value))}"
+        yield span.offset, size, _hex(span.raw), f"{'  ' * len(nodes)}{name} = {harmless(_brief(span.value))}"

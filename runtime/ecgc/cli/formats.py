@@ -25,7 +25,7 @@ def formats(as_json: bool, holds: bool) -> None:
     from ecgc.io import registry
     from ecgc.io.capabilities import markdown_table
 
-    found = [registry.by_name(name) for name in registry.names()]
+    found = registry.formats()
     if as_json:
         print_json([_described(format) for format in found])
     elif holds:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import functools
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
@@ -15,6 +17,7 @@ import ecgc
 if TYPE_CHECKING:
     from ecgc.io.sources import Source
     from ecgc.model import Record
+    from ecgc.wire import Format
 
 _SECONDS = {"h": 3600, "m": 60, "min": 60, "s": 1, "ms": 0.001}
 _SPAN = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(h|min|ms|m|s)")
@@ -56,7 +59,7 @@ class Input(NamedTuple):
         return ecgc.read(source_of(argument), self.format, offset=self.offset, **self.options, **more)
 
 
-_READING = (
+_FINDING = (
     click.option(
         "--from",
         "source_format",
@@ -65,6 +68,8 @@ _READING = (
         help="The input's format, if not to be detected.",
     ),
     click.option("--offset", type=click.IntRange(0), default=0, help="Bytes to skip before the ECG."),
+)
+_READ_OPTIONS = (
     click.option(
         "--rate",
         metavar="HZ",
@@ -92,26 +97,92 @@ _READING = (
 _NOT_OPTIONS = ("source", "format", "offset", "start_s", "duration_s", "strict")
 
 
-def reading(command: Callable[..., None]) -> Any:
-    """Add the options that say how to read the input. The command gets them as one, named `how`."""
+def _with(options: Sequence[Callable[[Any], Any]], command: Callable[..., None]) -> Any:
+    return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def read_options(command: Callable[..., None]) -> Any:
+    """Add the options that say what a file does not. The command gets them as one, named `given`."""
 
     @functools.wraps(command)
-    def gathered(source_format: str | None, offset: int, settings_in: tuple[str, ...], **given: Any) -> None:
+    def gathered(settings_in: tuple[str, ...], **others: Any) -> None:
         flags = {
-            "rate_hz": given.pop("rate"),
-            "unit": given.pop("unit"),
-            "calibration": given.pop("calibration"),
+            "rate_hz": others.pop("rate"),
+            "unit": others.pop("unit"),
+            "calibration": others.pop("calibration"),
         }
-        options = {name: value for name, value in flags.items() if value is not None}
+        given = {name: value for name, value in flags.items() if value is not None}
         for name, _, value in (setting.partition("=") for setting in settings_in):
             if not value or name.replace("-", "_") in _NOT_OPTIONS:
                 raise click.UsageError(
                     f"-i takes a read option as NAME=VALUE, not {name!r}; `ecgc formats` lists them"
                 )
-            options[name.replace("-", "_")] = value
-        command(how=Input(source_format, offset, options), **given)
+            given[name.replace("-", "_")] = value
+        command(given=given, **others)
 
-    return functools.reduce(lambda inner, option: option(inner), reversed(_READING), gathered)
+    return _with(_READ_OPTIONS, gathered)
+
+
+def reading(command: Callable[..., None]) -> Any:
+    """Add all the options that say how to read the input. The command gets them as one, named `how`."""
+
+    @functools.wraps(command)
+    def gathered(source_format: str | None, offset: int, given: dict[str, Any], **others: Any) -> None:
+        command(how=Input(source_format, offset, given), **others)
+
+    return _with(_FINDING, read_options(gathered))
+
+
+def spec_paths() -> list[str]:
+    """What --spec named, before the command or after it."""
+    paths: list[str] = click.get_current_context().meta.setdefault("ecgc.specs", [])
+    return paths
+
+
+def added_formats() -> list[Format[Any]]:
+    added: list[Format[Any]] = click.get_current_context().meta.setdefault("ecgc.formats", [])
+    return added
+
+
+def _add_specs(context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> None:
+    for path in paths:
+        spec_paths().append(path)
+        added_formats().append(ecgc.register(_draft(path) if context.command.name == "dump" else path).FORMAT)
+
+
+def _draft(path: str) -> ModuleType:
+    """A layout can be tried on files before its fields have been given a meaning."""
+    import ecgc_compiler
+    from ecgc.extending import imported
+
+    return imported(ecgc_compiler.compile_parser(Path(path)))
+
+
+def _set_limits(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> None:
+    for setting in settings:
+        from ecgc.model.limits import apply_setting
+
+        try:
+            apply_setting(setting)
+        except ecgc.EcgError as error:
+            raise click.BadParameter(str(error)) from None
+
+
+def everywhere() -> list[click.Option]:
+    """The options of every command. They take effect before the others are looked at."""
+    shared: dict[str, Any] = {"multiple": True, "is_eager": True, "expose_value": False}
+    return [
+        click.Option(
+            ["--spec"], metavar="SPEC", callback=_add_specs, help="Add the format of this spec.", **shared
+        ),
+        click.Option(
+            ["--limit"],
+            metavar="NAME=VALUE",
+            callback=_set_limits,
+            help="Change a limit on what a file may ask for.",
+            **shared,
+        ),
+    ]
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

@@ -10,7 +10,9 @@ from hypothesis import HealthCheck, assume, reject, settings
 
 from ecgc.model import OptionError, Record, UnsupportedError, Waveform
 from ecgc.model.compare import losses
-from ecgc.wire import Folder, Format, Tree
+from ecgc.wire import Folder, Format, Tagged, Tree
+from ecgc.wire.nodes import nodes_of
+from ecgc.wire.writer import UnevenError
 
 T = TypeVar("T", bound=Tree)
 Options = Mapping[str, bool | int | str]
@@ -35,14 +37,17 @@ def _reread(format: Format[T], tree: T) -> T:
 
 def check_tree(format: Format[T], tree: T) -> None:
     """parse(build(tree)) == tree, without a warning, and building that again gives the same bytes."""
-    data = format.build(tree).getvalue()
     try:
+        data = format.build(tree).getvalue()
         parsed = _reread(format, tree)
-    except UnsupportedError:
+    except (UnevenError, UnsupportedError):
         reject()
     if parsed != tree:
         # A drawn tree may happen to look like a vendor's deviation, which is then rightly read otherwise.
         assume(not any(flaw.quirk for flaw in parsed.warnings))
+        # A tag whose drawn value takes no bytes has none.
+        lists = (node for node in nodes_of(parsed) if isinstance(node, Tagged))
+        assume(all(entry.value for node in lists for entry in node.skipped))
     _require(parsed == tree, f"the tree came back as {parsed}")
     _require(all(flaw.quirk for flaw in parsed.warnings), f"our own file draws warnings: {parsed.warnings}")
     _require(format.build(parsed).getvalue() == data, "the parsed tree builds to other bytes")

@@ -16,6 +16,7 @@ from ecgc.wire.signals import samples_in
 
 _MOST_LEADS = 4
 _MOST_SAMPLES = 40
+_LONGEST_BLOCK = 5000
 _NO_SAMPLE = -(1 << 62)
 # Exact in 32-bit floats and in a few decimals.
 _FREE_GAINS_UV = (1.0, 2.5, 0.25, 4.875)
@@ -77,6 +78,9 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
     rate_hz = akin.rate_hz if akin else draw(_rates(limits))
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MOST_SAMPLES, limits.max_samples or least + _MOST_SAMPLES)))
+    if 0 < limits.block_samples <= _LONGEST_BLOCK and not limits.max_samples:
+        length += draw(st.sampled_from([0, 0, limits.block_samples - 1, 2 * limits.block_samples - 2]))
+    length += -length % limits.block_samples if limits.fills_blocks else 0
     in_milliseconds = Fraction(rate_hz / 1000).limit_denominator(10**6).numerator
     length += -length % (in_milliseconds if limits.short_decimals else limits.length_step)
     if limits.whole_ms:

@@ -21,6 +21,7 @@ class Encoded(NamedTuple):
     main: Writer
     companions: dict[Companion, Writer]
     losses: list[Loss]
+    read_options: Mapping[str, object]
 
 
 class _Draft(NamedTuple):
@@ -74,7 +75,8 @@ def encode(
         }
         lost = [Loss(loss.path, beside.get(loss.path, loss.reason)) for loss in lost]
     companions = {part: writer for part, writer in draft.writers.items() if part}
-    return Encoded(draft.writers[None], companions, _unstated(format, draft.read_options) + lost)
+    lost = _unstated(format, draft.read_options) + lost
+    return Encoded(draft.writers[None], companions, lost, draft.read_options)
 
 
 def _draft(format: Format[Any], record: Record, settings: Mapping[str, Setting], to_path: bool) -> _Draft:

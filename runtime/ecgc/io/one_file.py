@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from ecgc.io import registry
@@ -16,29 +16,28 @@ from ecgc.wire.nodes import Tree
 from ecgc.wire.reader import Span
 
 
-def read_file(
-    format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]
-) -> tuple[Record, Tree]:
+def parsed(format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]) -> Tree:
     try:
-        tree = format.parse(data, folder=folder, options=options)
+        tree: Tree = format.parse(data, folder=folder, options=options)
     except ReadError as error:
         error.reason += _doubt(format, bytes(data[:HEAD_BYTES]))
         raise
-    spans = functools.cache(lambda: _spans(format, data, folder, options))
+    return tree
+
+
+def read_file(
+    format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]
+) -> tuple[Record, Tree]:
+    tree = parsed(format, data, folder, options)
+    places = Places(format, tree, data, folder)
     try:
         record = format.to_record(tree)
     except EcgError as error:
-        if error.offset is None and error.line is None and not isinstance(error, OptionError):
-            error.offset, error.line = _place(format, tree, spans, error.path)
+        places.locate_error(error)
         raise
     if all(flaw.offset is not None or flaw.line for flaw in record.warnings):
         return record, tree
-    located = []
-    for flaw in record.warnings:
-        known = flaw.offset is not None or flaw.line
-        offset, line = (flaw.offset, flaw.line) if known else _place(format, tree, spans, flaw.path)
-        located.append(Flaw(flaw.reason, flaw.format, flaw.path, offset, flaw.quirk, line))
-    return record.replace(warnings=located), tree
+    return record.replace(warnings=[places.located(flaw) for flaw in record.warnings]), tree
 
 
 def _doubt(format: Format[Any], head: bytes) -> str:
@@ -54,22 +53,34 @@ def _doubt(format: Format[Any], head: bytes) -> str:
     )
 
 
-def _place(
-    format: Format[Any], tree: Tree, spans: Callable[[], list[Span]], path: str | None
-) -> tuple[int | None, int | None]:
-    """Return the offset or the line of a field."""
-    at = tree.place_of(path or "")
-    at = _locate(spans(), path) if at is None else at
-    return (None, at or 1) if format.counts_lines else (at, None)
+class Places:
+    """Finds where in a file the flaws and errors lie that were found after it was parsed."""
 
+    def __init__(self, format: Format[Any], tree: Tree, data: memoryview, folder: Folder) -> None:
+        self._format, self._tree, self._data, self._folder = format, tree, data, folder
 
-def _spans(
-    format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]
-) -> list[Span]:
-    """The tree of a binary layout does not know where its fields lay. Parse again and look."""
-    spans: list[Span] = []
-    format.parse(data, spans=spans, folder=folder, options=options)
-    return spans
+    def located(self, flaw: Flaw) -> Flaw:
+        if flaw.offset is not None or flaw.line:
+            return flaw
+        offset, line = self._place(flaw.path)
+        return Flaw(flaw.reason, flaw.format, flaw.path, offset, flaw.quirk, line)
+
+    def locate_error(self, error: EcgError) -> None:
+        if error.offset is None and error.line is None and not isinstance(error, OptionError):
+            error.offset, error.line = self._place(error.path)
+
+    def _place(self, path: str | None) -> tuple[int | None, int | None]:
+        at = self._tree.place_of(path or "")
+        at = _locate(self._spans, path) if at is None else at
+        return (None, at or 1) if self._format.counts_lines else (at, None)
+
+    @functools.cached_property
+    def _spans(self) -> list[Span]:
+        """The tree of a binary layout does not know where its fields lay. Parse again and look."""
+        spans: list[Span] = []
+        options = self._format.options_for(self._tree)
+        self._format.parse(self._data, spans=spans, folder=self._folder, options=options)
+        return spans
 
 
 def _locate(spans: list[Span], path: str | None) -> int:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from ecgc.io import companions, registry
 from ecgc.io.one_file import read_file
 from ecgc.io.sources import Opened, Source, companion_path, open_source, suffix_of
-from ecgc.model import Record, Waveform
+from ecgc.model import LimitError, Record, Waveform
 from ecgc.wire import Format
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import Blame, as_error
@@ -75,17 +76,32 @@ def read(
     """
     opened, found = find(source, format, offset)
     is_window = start_s is not None or duration_s is not None
-    path = None if offset else opened.path
-    if path:
-        options = {**companions.defaults_from_main(found, path), **options}
-    record, tree = read_file(found, opened.data, opened.folder(sparing=is_window), options)
-    for companion in found.companions:
-        record = companions.joined(record, tree, found, companion, path)
+    record = read_found(found, opened, None if offset else opened.path, options, sparing=is_window)
     if strict and record.warnings:
         raise as_error(record.warnings[0])
     with Blame(found.name):
         for waveform in (record := record.window(start_s, duration_s) if is_window else record).waveforms:
             _load_if_short(waveform)
+    return record
+
+
+def read_found(
+    format: Format[Any],
+    opened: Opened,
+    path: str | None,
+    options: Mapping[str, object],
+    *,
+    sparing: bool = False,
+) -> Record:
+    """Read a file, and its companions if it has a path."""
+    if path:
+        options = {**companions.defaults_from_main(format, path), **options}
+    try:
+        record, tree = read_file(format, opened.data, opened.folder(sparing=sparing), options)
+        for companion in format.companions:
+            record = companions.joined(record, tree, format, companion, path)
+    except MemoryError:
+        raise LimitError("there is not enough memory to read it", format=format.name) from None
     return record
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import ecgc_formats
 from ecgc.model import EcgError, ReadError
-from ecgc.wire import Format, root_name
+from ecgc.wire import Format, plugins, root_name
 from ecgc.wire.charsets import head_text
 
 # What a file of no known format may be instead, by how it starts.
@@ -24,42 +26,95 @@ _OTHER_KINDS = (
 )
 
 
+_added: dict[str, ModuleType] = {}
+
+
+def _key(name: object) -> str:
+    return str(name).lower().replace("_", "-")
+
+
+def add(module: ModuleType) -> None:
+    """Put a compiled module's format before all others, in place of any of its name."""
+    _added[_key(module.FORMAT.name)] = module
+    by_name.cache_clear()
+
+
+def is_shipped(format: Format[Any]) -> bool:
+    return format.name in _shipped()
+
+
+def _shipped() -> list[str]:
+    return [name for name in ecgc_formats.EXTENSIONS if name not in _added]
+
+
+def _installed() -> list[str]:
+    """Looking through the installed packages takes a while, so it comes last wherever it can."""
+    offered = map(_key, plugins.offered(plugins.FORMATS))
+    return [name for name in offered if name not in _added and name not in ecgc_formats.EXTENSIONS]
+
+
 def names() -> list[str]:
-    return list(ecgc_formats.EXTENSIONS)
+    return [*_shipped(), *_installed(), *_added]
+
+
+def module_of(name: str) -> ModuleType:
+    key = _key(name)
+    if key in _added:
+        return _added[key]
+    if key in ecgc_formats.EXTENSIONS:
+        return import_module(f"ecgc_formats.{key.replace('-', '_')}")
+    for offered in plugins.offered(plugins.FORMATS):
+        if _key(offered) == key:
+            module = plugins.load(plugins.FORMATS, offered)
+            if _key(getattr(getattr(module, "FORMAT", None), "name", None)) != key:
+                raise EcgError(f"the entry point {offered} names {module.__name__}, which is not that format")
+            return module
+    raise EcgError(f"unknown format {name!r}; the formats are {', '.join(names())}")
 
 
 @cache
 def by_name(name: str) -> Format[Any]:
-    key = str(name).lower().replace("_", "-")
-    if key not in ecgc_formats.EXTENSIONS:
-        raise EcgError(f"unknown format {name!r}; the formats are {', '.join(names())}")
-    found: Format[Any] = import_module(f"ecgc_formats.{key.replace('-', '_')}").FORMAT
+    found: Format[Any] = module_of(name).FORMAT
     return found
 
 
+def _sound(some: Iterable[str]) -> Iterator[Format[Any]]:
+    """One broken package must not take the other formats with it."""
+    for name in some:
+        try:
+            yield by_name(name)
+        except EcgError as error:
+            warnings.warn(f"{error}; it is left out", stacklevel=1)
+
+
+def formats() -> list[Format[Any]]:
+    return list(_sound(names()))
+
+
 def by_extension(path: str) -> Format[Any]:
-    """Return the format to write a file of this name in."""
+    """Return the format to write a file of this name in. Installing a package changes no earlier answer."""
     suffix = os.path.splitext(path)[1].lower()
-    matching = [name for name in names() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")]
-    if matching[1:]:
-        raise EcgError(f"several formats end in {suffix}; name one of {', '.join(matching)}")
-    if matching:
+
+    def claimants() -> Iterator[list[str]]:
+        yield [name for name in _added if suffix in (*by_name(name).extensions, f".{name}")]
+        yield [name for name in _shipped() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")]
+        yield [format.name for format in owners_of(suffix) if suffix][:1]
+        yield [f.name for f in formats() if any(part.extension == suffix for part in f.companions)][:1]
+        yield [f.name for f in _sound(_installed()) if suffix in (*f.extensions, f".{f.name}")]
+
+    if matching := next(filter(None, claimants()), None):
+        if matching[1:]:
+            raise EcgError(f"several formats end in {suffix}; name one of {', '.join(matching)}")
         return by_name(matching[0])
-    if suffix and (owners := owners_of(suffix)):
-        return owners[0]
-    for format in map(by_name, names()):
-        if any(companion.extension == suffix for companion in format.companions):
-            return format
-    known = ", ".join(
-        f"{name} ({' '.join(suffixes)})" if suffixes else name
-        for name, suffixes in ecgc_formats.EXTENSIONS.items()
-    )
+    known = ", ".join(f"{f.name} ({' '.join(f.extensions)})" if f.extensions else f.name for f in formats())
     raise EcgError(f"cannot tell a format from the name {os.path.basename(path)!r}; name one of {known}")
 
 
 def _likeliest_first(suffix: str) -> Iterator[Format[Any]]:
     """Modules are imported only as far as they are asked for."""
-    return map(by_name, sorted(names(), key=lambda name: suffix not in ecgc_formats.EXTENSIONS[name]))
+    yield from map(by_name, _added)
+    yield from map(by_name, sorted(_shipped(), key=lambda name: suffix not in ecgc_formats.EXTENSIONS[name]))
+    yield from _sound(_installed())
 
 
 def by_signature(head: bytes, suffix: str = "") -> Format[Any] | None:
@@ -75,7 +130,8 @@ def by_content(head: bytes, suffix: str = "") -> Format[Any]:
         return own
     if found := by_signature(head, suffix):
         return found
-    for format in _likeliest_first(suffix) if head and not _other_kind(head) else ():
+    candidates = _likeliest_first(suffix) if head and not _other_kind(head) else ()
+    for format in sorted(candidates, key=lambda format: suffix not in format.extensions):
         if format.resembles and format.resembles(head, suffix):
             return format
     raise ReadError(f"not of a format that ecgc reads ({', '.join(names())}): {_looks(head)}")
@@ -83,12 +139,14 @@ def by_content(head: bytes, suffix: str = "") -> Format[Any]:
 
 def owners_of(suffix: str) -> list[Format[Any]]:
     """The formats in which a file with this suffix is reached through a header beside it."""
-    return [by_name(name) for name, suffixes in ecgc_formats.REACHED_FROM.items() if suffix in suffixes]
+    shipped = [name for name, suffixes in ecgc_formats.REACHED_FROM.items() if suffix in suffixes]
+    return [format for format in map(by_name, (*_added, *shipped)) if suffix in format.reached_from]
 
 
 def main_format_of(companion: Format[Any]) -> Format[Any] | None:
-    name = ecgc_formats.COMPANION_OF.get(companion.name)
-    return by_name(name) if name else None
+    shipped = [name for part, name in ecgc_formats.COMPANION_OF.items() if part == companion.name]
+    mains = map(by_name, (*_added, *shipped))
+    return next((main for main in mains if any(c.format == companion.name for c in main.companions)), None)
 
 
 def _other_kind(head: bytes) -> str | None:

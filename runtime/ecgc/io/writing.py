@@ -63,7 +63,7 @@ def write(
         with Blame(found.name):
             _write_to_file(target, encoded)
         return lost
-    save(_files(path, encoded), overwrite=overwrite)
+    save(files_of(path, encoded), overwrite=overwrite)
     for old in stale.values():
         with contextlib.suppress(OSError):
             old.unlink()
@@ -81,7 +81,7 @@ def _format_for(target: Target, path: Path | None, name: str | None) -> Format[A
     return registry.by_extension(str(file_name))
 
 
-def _files(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
+def files_of(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
     """The main file comes last, so that it is never there without those that it names."""
     named = {path.with_name(name): blob.chunks() for name, blob in encoded.main.files.items()}
     if path in named:

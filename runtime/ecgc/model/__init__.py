@@ -2,7 +2,16 @@
 
 from ecgc.model.acquisition import Acquisition, Device, Filters, Site, Staff
 from ecgc.model.annotations import Annotations
-from ecgc.model.errors import EcgError, Flaw, Loss, OptionError, ReadError, UnsupportedError, WriteError
+from ecgc.model.errors import (
+    EcgError,
+    Flaw,
+    LimitError,
+    Loss,
+    OptionError,
+    ReadError,
+    UnsupportedError,
+    WriteError,
+)
 from ecgc.model.leads import Lead
 from ecgc.model.measurements import BeatMeasurements, LeadMeasurements, Measurements, PacemakerSpike
 from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
@@ -24,6 +33,7 @@ __all__ = [
     "Flaw",
     "Lead",
     "LeadMeasurements",
+    "LimitError",
     "Loss",
     "Measurements",
     "OptionError",

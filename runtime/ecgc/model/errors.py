@@ -42,6 +42,10 @@ class UnsupportedError(ReadError):
     """A file is of a dialect that the spec recognises and refuses."""
 
 
+class LimitError(EcgError):
+    """A file asks for more than `ecgc.limits` allows. Unlike damage, this is never passed over."""
+
+
 class WriteError(EcgError):
     """A record or tree cannot be stored in the target format."""
 

@@ -34,6 +34,10 @@ class Extremes(NamedTuple):
     has_missing: bool
 
 
+def no_room(rows: int, length: int) -> EcgError:
+    return EcgError(f"{rows} x {length} samples do not fit in memory; read a window, or chunks")
+
+
 class _Source:
     def __init__(self, fetch: Fetch, dtype: DTypeLike, array: Counts | None = None) -> None:
         self.fetch, self.dtype, self.array = fetch, np.dtype(dtype), array
@@ -129,9 +133,7 @@ class Samples:
             try:
                 counts, at = np.empty((len(self), self.length), self.dtype), 0
             except (MemoryError, ValueError):
-                raise EcgError(
-                    f"{len(self)} x {self.length} samples do not fit in memory; read a window, or chunks"
-                ) from None
+                raise no_room(len(self), self.length) from None
             for block in self.blocks("reading"):
                 counts[:, at : (at := at + block.shape[1])] = block
         counts.flags.writeable = False

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgc.model.samples import Counts
+from ecgc.model.samples import Counts, no_room
 
 Floats = NDArray[np.float64]
 
@@ -25,7 +25,10 @@ def scaled(
     digital: Counts, gains: list[float], baselines: list[float], missing: int | None
 ) -> NDArray[np.float64]:
     """Return (digital - baselines) x gains, a row for each lead, with NaN for the missing count."""
-    values = np.empty(digital.shape, np.float64, "F" if digital.flags.f_contiguous else "C")
+    try:
+        values = np.empty(digital.shape, np.float64, "F" if digital.flags.f_contiguous else "C")
+    except MemoryError:
+        raise no_room(*digital.shape) from None
     # One gain for all lets numpy run over interleaved samples as a single flat loop.
     gain = float(gains[0]) if len(set(gains)) == 1 else np.array(gains)
     baseline = float(baselines[0]) if len(set(baselines)) == 1 else np.array(baselines, np.float64)

@@ -6,7 +6,7 @@ from ecgc.wire.calibration import fit
 from ecgc.wire.digits import Digits, nearest
 from ecgc.wire.formats import Companion, Format, Refusal
 from ecgc.wire.groups import assign_roles, fit_groups, other_waveforms, playing
-from ecgc.wire.log import Blame, Log, Warn
+from ecgc.wire.log import Blame, Decoding, Log, Warn
 from ecgc.wire.markup import root_name
 from ecgc.wire.nodes import Array, Entry, Node, Tree
 from ecgc.wire.options import Option, ReadOption, require_given
@@ -14,7 +14,8 @@ from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, P
 from ecgc.wire.reader import Data, Reader, peek, peek_text
 from ecgc.wire.runs import Run
 from ecgc.wire.signals import NO_SAMPLES, Signal, SignalLimits
-from ecgc.wire.tags import Tagged, TagReader, TagScheme, TagWriter, empty_tags
+from ecgc.wire.survey import took
+from ecgc.wire.tags import TagChecksum, Tagged, TagReader, TagScheme, TagWriter, empty_tags
 from ecgc.wire.text import Style, fit_text, fitting_encoding, plain
 from ecgc.wire.tracks import Segment, Track
 from ecgc.wire.values import (
@@ -39,6 +40,7 @@ from ecgc.wire.values import (
     item,
     need,
     or_else,
+    rounded,
     single,
     survivors,
 )
@@ -46,6 +48,7 @@ from ecgc.wire.writer import (
     Writer,
     bits,
     expect,
+    expect_even,
     expect_no_holes,
     expect_presence,
     extent,
@@ -69,6 +72,7 @@ __all__ = [
     "CodeTable",
     "Companion",
     "Data",
+    "Decoding",
     "Digits",
     "Entry",
     "Folder",
@@ -90,6 +94,7 @@ __all__ = [
     "Signal",
     "SignalLimits",
     "Style",
+    "TagChecksum",
     "TagReader",
     "TagScheme",
     "TagWriter",
@@ -106,6 +111,7 @@ __all__ = [
     "divisor",
     "empty_tags",
     "expect",
+    "expect_even",
     "expect_no_holes",
     "expect_presence",
     "extent",
@@ -131,6 +137,8 @@ __all__ = [
     "playing",
     "require_given",
     "root_name",
+    "rounded",
     "single",
     "survivors",
+    "took",
 ]

@@ -63,7 +63,9 @@ class Blob:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Blob):
             return NotImplemented
-        return self is other or (self.name == other.name and bytes(self) == bytes(other))
+        if (self.name, self.is_there) != (other.name, other.is_there):
+            return False
+        return self is other or not self.is_there or bytes(self) == bytes(other)
 
     def __reduce__(self) -> tuple[type[Blob], tuple[bytes, str]]:
         return Blob, (bytes(self), self.name)

@@ -93,6 +93,7 @@ def fit(
         starts=[first + start for start, _ in spans],
         stops=[first + stop for _, stop in spans],
         duration_ms=1000 * waveform.num_samples / rate_hz,
+        length=waveform.num_samples,
         fiducial=waveform.fiducial,
         qrs_zones=[zone.shifted(first) for zone in waveform.qrs_zones],
         missing=waveform.missing if limits.any_counts else limits.missing,

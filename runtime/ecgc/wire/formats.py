@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar
 
 from ecgc.model import EcgError, Record, UnsupportedError
 from ecgc.wire.blobs import Folder
@@ -90,6 +90,16 @@ class Format(Generic[T]):
             raise EcgError(
                 "was compiled by a later ecgc; upgrade, or compile its spec again", format=self.name
             )
+
+    @classmethod
+    def of_layout(cls, **described: Any) -> Self:
+        """A format whose spec is not finished, so that files can only be parsed."""
+
+        def unfinished(*_: object, **__: object) -> NoReturn:
+            raise EcgError("its spec is not finished", format=described["name"])
+
+        ends: dict[str, Any] = dict.fromkeys(("write_tree", "to_record", "from_record"), unfinished)
+        return cls(**described, **ends, holds=(), rhythm=SignalLimits("none", 0, 0))
 
     def detect(self, head: bytes) -> bool:
         """Say whether a file that begins so is of this format, be it a dialect that is refused."""

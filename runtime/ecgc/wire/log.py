@@ -7,6 +7,7 @@ from functools import partial
 from types import TracebackType
 
 from ecgc.model import EcgError, Flaw, ReadError
+from ecgc.wire import survey
 
 Warn = Callable[[str], None]
 
@@ -27,6 +28,8 @@ class Log:
         self.strict = strict
         self.counts_lines = False
         """Places are lines of text, not offsets."""
+        if onlooker := survey.current.get():
+            onlooker.flaw_lists.append(self.flaws)
 
     def warn(self, path: str, reason: str, offset: int | None = None) -> None:
         line, offset = (offset, None) if self.counts_lines else (None, offset)
@@ -79,3 +82,21 @@ class Blame:
             # A codec knows which item it failed on, but not the name of the list.
             if self.path and (not error.path or error.path.startswith("[")):
                 error.path = self.path + (error.path or "")
+
+
+class Decoding:
+    """A `with` block that decodes one field. Its errors are blamed on that field."""
+
+    __slots__ = ("blame",)
+
+    def __init__(self, format: str, path: str) -> None:
+        self.blame = Blame(format, path)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> bool:
+        self.blame.__exit__(kind, error, trace)
+        return isinstance(error, ReadError) and survey.skips(error)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
@@ -26,6 +27,17 @@ class Node:
     def __repr__(self) -> str:
         shown = (f"{f.name}={getattr(self, f.name)!r}" for f in fields(self) if f.repr)
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def nodes_of(value: object) -> Iterator[Node]:
+    """Yield a node and all below it."""
+    if isinstance(value, Node):
+        yield value
+        for part in fields(value):
+            yield from nodes_of(getattr(value, part.name))
+    elif isinstance(value, list) and value and isinstance(value[0], Node):
+        for item in value:
+            yield from nodes_of(item)
 
 
 def same(one: Any, other: Any) -> bool:

@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import NamedTuple
 
 from ecgc.model import ReadError
+from ecgc.wire import survey
 from ecgc.wire.nodes import Entry, Node
 from ecgc.wire.reader import Reader
 from ecgc.wire.writer import Writer, misfit
@@ -46,6 +47,8 @@ class Pointed(Node):
     """Each key in file order, with the unclaimed bytes before its part."""
     slack: bytes = field(default=b"", compare=False)
     """The unclaimed bytes after the last part."""
+    is_new: bool = field(default=True, compare=False, repr=False)
+    """It was not parsed, so an empty table is yet to be filled."""
 
 
 class PointerReader:
@@ -85,9 +88,10 @@ class PointerReader:
             return False
         if offset + (size if self._scheme.frame_size is None else 1) > self._end:
             reason = f"needs {size} bytes, {max(self._end - offset, 0)} remain"
-            if key in self._scheme.essential:
-                raise self._reader.log.error(self._name(key), reason, offset)
-            self._reader.log.warn(self._name(key), f"{reason}; it is left unread", offset)
+            if key not in self._scheme.essential:
+                self._reader.log.warn(self._name(key), f"{reason}; it is left unread", offset)
+            elif not survey.skips(error := self._reader.log.error(self._name(key), reason, offset)):
+                raise error
             return False
         return True
 
@@ -130,6 +134,10 @@ class PointerReader:
             reader.log.warn(error.path or "", f"{error.reason}; the part is left unread", error.offset)
             self._skip()
             return True
+        elif isinstance(error, ReadError) and survey.skips(error):
+            reader.pos, reader.end = self._checkpoint[:2]
+            self._skip()
+            return True
         return False
 
     def finish(self, node: Pointed) -> None:
@@ -142,6 +150,7 @@ class PointerReader:
             at = max(at, stop)
         node.skipped, node.slack = self._skipped, bytes(reader.data[at : self._end])
         reader.pos = reader.end = self._end
+        node.is_new = False
 
 
 class PointerWriter:
@@ -163,13 +172,18 @@ class PointerWriter:
         for entry in self._node.skipped:
             if entry.key not in self._parts:
                 self.add(entry.key).put(entry.value)
-        keys = [key for key, _, _ in read] or sorted({scheme.table_key, *scheme.always_listed, *self._parts})
+        is_new = self._node.is_new and not read
+        keys = (
+            sorted({scheme.table_key, *scheme.always_listed, *self._parts})
+            if is_new
+            else [p[0] for p in read]
+        )
         keys += sorted(self._parts.keys() - set(keys))
         pointers = {key: (key, 0, 0) for key in keys}
         pointers |= {key: (key, size, offset) for key, size, offset in read if scheme.is_absent(size, offset)}
         draft = Writer(writer.encoding)
         build_table(draft, [pointers[key] for key in keys])
-        if not read or any(key == scheme.table_key and size > 0 for key, size, _ in read):
+        if is_new or any(key == scheme.table_key and size > 0 for key, size, _ in read):
             pointers[scheme.table_key] = (scheme.table_key, draft.pos, writer.pos + scheme.origin)
         gaps = {key: gap for key, gap in self._node.order if key in self._parts}
         gaps |= dict.fromkeys(sorted(self._parts.keys() - gaps.keys()), b"")
@@ -177,7 +191,14 @@ class PointerWriter:
         for key, gap in gaps.items():
             pointers[key] = (key, self._parts[key].pos, at + len(gap) + scheme.origin)
             at += len(gap) + self._parts[key].pos
-        build_table(writer, [pointers[key] for key in keys])
+        listed = [pointers[key] for key in keys]
+        # Of several entries with one key, those that pointed to nothing still do.
+        served = {key for key, size, offset in read if not scheme.is_absent(size, offset)}
+        for place, (key, size, offset) in enumerate(read):
+            if scheme.is_absent(size, offset) and (key in served or key not in self._parts):
+                listed[place] = (key, size, offset)
+            served.add(key)
+        build_table(writer, listed)
         for key, gap in gaps.items():
             writer.put(gap)
             writer.extend(self._parts[key])

@@ -6,12 +6,13 @@ import math
 import mmap
 import struct
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError
+from ecgc.wire import survey
 from ecgc.wire import text as text_fields
 from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.checksums import ALGORITHMS
@@ -34,6 +35,8 @@ class Span(NamedTuple):
     """In a text file, the line."""
     size: int | None
     value: Any
+    raw: bytes | memoryview | None = None
+    """Its bytes, where they are not simply those at that offset."""
 
 
 def as_bytes(view: memoryview) -> bytes:
@@ -50,7 +53,7 @@ def view_of(data: Data) -> memoryview:
 class Reader:
     """A position in a file, and the end of the region that it may read."""
 
-    __slots__ = ("data", "encoding", "end", "folder", "log", "pos", "spans")
+    __slots__ = ("data", "encoding", "end", "folder", "log", "pos", "salvaged", "spans")
 
     def __init__(
         self,
@@ -68,6 +71,8 @@ class Reader:
         self.encoding = encoding
         self.spans = spans
         """Receives every field as it is read, when the caller wants to see the layout."""
+        self.salvaged: Any = None
+        """A document as far as it has been loaded."""
 
     @property
     def remaining(self) -> int:
@@ -199,7 +204,7 @@ class Reader:
     def magic(self, expected: bytes, path: str) -> None:
         at, found = self.pos, self.take(len(expected), path)
         if found != expected:
-            raise self.log.error(path, f"expected {expected!r}, found {found!r}", at)
+            self.unexpected(path, at, repr(expected), found)
 
     def text(self, style: Style, size: int | None, path: str) -> str:
         """Read text of this many bytes, or up to its terminator."""
@@ -246,9 +251,9 @@ class Reader:
             raise self.log.error(path, f"{needs}, {self.remaining} remain", self.pos)
         return range(count)
 
-    def until_end(self, least_size: int) -> Iterator[int]:
+    def until_end(self, least_size: int, goes_on: Callable[[], bool] | None = None) -> Iterator[int]:
         index = 0
-        while self.remaining >= least_size:
+        while self.end - self.pos >= least_size and (goes_on is None or goes_on()):
             yield index
             index += 1
 
@@ -274,7 +279,14 @@ class Reader:
         """Parse a type from exactly this many bytes."""
         outer, start = self.end, self._advance(size, path)
         self.pos, self.end = start, self.pos
-        value = parse(self, path, *arguments)
+        stop = self.end
+        try:
+            value = parse(self, path, *arguments)
+        except ReadError as error:
+            if not survey.skips(error):
+                raise
+            self.pos, self.end = stop, outer
+            return cast(T, None)
         self.leave(outer, path)
         return value
 
@@ -309,8 +321,8 @@ class Reader:
 
     # Checks
 
-    def unexpected(self, path: str, at: int, expected: str, found: object) -> ReadError:
-        return self.log.error(path, f"expected {expected}, found {found!r}", at)
+    def unexpected(self, path: str, at: int, expected: str, found: object) -> None:
+        self._mismatch(path, at, f"expected {expected}, found {found!r}", fatal=True)
 
     def check(
         self, path: str, at: int, found: int, accepted: Sequence[int], *, fatal: bool, note: str = ""
@@ -332,8 +344,9 @@ class Reader:
 
     def _mismatch(self, path: str, at: int, reason: str, fatal: bool) -> None:
         if fatal:
-            raise self.log.error(path, reason, at)
-        self.log.warn(path, reason, at)
+            survey.tolerate(self.log.error(path, reason, at))
+        else:
+            self.log.warn(path, reason, at)
 
 
 def _stray(count: int) -> str:
@@ -347,5 +360,5 @@ def peek(data: bytes | memoryview, layout: str, offset: int) -> int:
     return int(struct.unpack_from(layout, data, offset)[0])
 
 
-def peek_text(data: bytes, offset: int, size: int) -> str:
-    return data[offset : offset + size].decode("latin-1")
+def peek_text(data: bytes | memoryview, offset: int, size: int) -> str:
+    return str(data[offset : offset + size], "latin-1")

@@ -11,14 +11,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
+from ecgc.model.limits import check_expansion, check_leads
 from ecgc.model.samples import Counts, Samples
 from ecgc.model.waveform import Quality
-
-MAX_DECODED_SAMPLES = 1 << 28
-"""The most samples, over all leads, that a reader will decompress or pad out in memory."""
-
-MAX_SPAN_SAMPLES = 1 << 33
-"""The most samples of one lead, gaps included: a hundred days at 1000 Hz."""
+from ecgc.wire import survey
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
 NO_SAMPLES.flags.writeable = False
@@ -72,6 +68,10 @@ class SignalLimits(NamedTuple):
     """The duration and the ends of the range are short decimals, so odd ones are filled up or rounded."""
     length_step: int = 1
     """The number of samples is a multiple of this."""
+    block_samples: int = 0
+    """How many samples a writer puts in a block, if there are blocks."""
+    fills_blocks: bool = False
+    """The last block is filled up, and nothing says by how much."""
 
 
 class Frames:
@@ -114,6 +114,8 @@ class Signal:
     starts: list[int] = field(default_factory=list)
     stops: list[int] = field(default_factory=list)
     duration_ms: float | None = None
+    length: int | None = None
+    """How many samples the file says that its blocks hold."""
     fiducial: int | None = None
     qrs_zones: list[QrsZone] = field(default_factory=list)
     missing: int | None = None
@@ -166,6 +168,14 @@ class Signal:
 
     def waveform(self, limits: SignalLimits) -> Waveform:
         """Put the pieces together."""
+        try:
+            return self._waveform(limits)
+        except ReadError as error:
+            if survey.skips(error):
+                return Waveform(NO_SAMPLES, 1, ())
+            raise
+
+    def _waveform(self, limits: SignalLimits) -> Waveform:
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise ReadError("the file holds no signal with a sampling rate")
         missing, first = (
@@ -185,7 +195,7 @@ class Signal:
             digital = np.zeros((self.num_leads, 0), np.int16)
         if isinstance(digital, np.ndarray):
             digital.flags.writeable = False
-        count = len(digital)
+        check_leads(count := len(digital))
         leads = self.leads or ["Unknown"] * count
         gains = self.gains or self.gains_uv or [self.gain_uv] * count
         shifts = [
@@ -220,8 +230,9 @@ class Signal:
         if all(len(row) == length for row in self.rows):
             return np.stack(self.rows), missing, first
         size = length * len(self.rows)
-        if size > min(MAX_DECODED_SAMPLES, _SPARSEST * sum(map(len, self.rows)) + (1 << 20)):
+        if size > _SPARSEST * sum(map(len, self.rows)) + (1 << 20):
             raise ReadError(f"the leads lie too far apart: they span {length} samples")
+        check_expansion(sum(row.nbytes for row in self.rows), 4 * size)
         wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64
         missing = int(np.iinfo(wide).min) if missing is None else missing
         digital = np.full((len(self.rows), length), missing, wide)
@@ -241,14 +252,3 @@ def _channel(
 def samples_in(duration_ms: float, rate_hz: float) -> int:
     """The nearest whole number. A tie goes down, so that padding is never taken for a sample."""
     return max(math.ceil(duration_ms * rate_hz / 1000 - 0.5 - 1e-9), 0)
-
-
-def check_expansion(samples: int) -> None:
-    if samples > MAX_DECODED_SAMPLES:
-        raise ReadError(f"would expand to {samples} samples; the limit is {MAX_DECODED_SAMPLES}")
-
-
-def check_span(samples: int) -> None:
-    """A gap takes no room in a file, so a file could claim any."""
-    if samples > MAX_SPAN_SAMPLES:
-        raise ReadError(f"would span {samples} samples with its gaps; the limit is {MAX_SPAN_SAMPLES}")

@@ -9,10 +9,20 @@ from types import TracebackType
 from typing import NamedTuple
 
 from ecgc.model import ReadError
+from ecgc.wire import survey
 from ecgc.wire.nodes import Entry, Node
 from ecgc.wire.reader import Reader
 from ecgc.wire.runs import Run
 from ecgc.wire.writer import Writer, misfit
+
+
+class TagChecksum(NamedTuple):
+    """A checksum after each value."""
+
+    algorithm: str
+    run: Run
+    start: int
+    """Where in the entry it starts to count."""
 
 
 class TagScheme(NamedTuple):
@@ -25,6 +35,17 @@ class TagScheme(NamedTuple):
     essential: tuple[int, ...] = ()
     """Tags whose damage is an error. Any other damaged tag is skipped with a warning."""
     end: int | None = None
+    length_first: bool = False
+    overhead: int = 0
+    """How many bytes a length counts besides the value."""
+    checksum: TagChecksum | None = None
+    align: int = 1
+    """Zeros make the length of a whole entry a multiple of this."""
+
+    def tail_size(self, size: int) -> int:
+        """The bytes of an entry after a value of this size."""
+        checked = self.checksum.run.size if self.checksum else 0
+        return checked + -(self.header.size + size + checked) % self.align
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -51,20 +72,23 @@ class TagReader:
         reader, scheme, node = self._reader, self._scheme, self._node
         seen: dict[int, memoryview] = {}
         node.terminated = scheme.end is None
+        has_tails = bool(scheme.checksum or scheme.align > 1)
         while reader.end - reader.pos >= scheme.header.size:
             at = reader.pos
             key, size = scheme.header.struct.unpack_from(reader.data, at)
-            start = at + scheme.header.size
+            key, size = (
+                (size, key - scheme.overhead) if scheme.length_first else (key, size - scheme.overhead)
+            )
+            start, name = at + scheme.header.size, scheme.names.get(key)
+            tail = scheme.tail_size(size) if has_tails else 0
             if key == scheme.end:
-                if not size:
+                if not size and start + tail <= reader.end:
                     reader.pos, node.terminated = start, True
+                    self._read_tail(at, tail, "end")
                 return
-            name = scheme.names.get(key)
-            if not 0 <= size <= reader.end - start:
-                place, reason = (
-                    f"{self._path}.{name or f'tag_{key}'}",
-                    f"needs {size} bytes, {reader.end - start} remain",
-                )
+            if not 0 <= size <= reader.end - start - tail:
+                place = f"{self._path}.{name or f'tag_{key}'}"
+                reason = f"needs {size + tail} bytes, {reader.end - start} remain"
                 if key in scheme.essential:
                     raise reader.log.error(place, reason, at)
                 reader.log.warn(place, f"{reason}; this tag and any after it are left unread", at)
@@ -82,6 +106,16 @@ class TagReader:
             else:
                 seen[key] = reader.data[start : self._stop]
                 yield key
+            if tail:
+                self._read_tail(at, tail, name or f"tag_{key}")
+
+    def _read_tail(self, at: int, size: int, name: str) -> None:
+        reader, stop, path = self._reader, self._reader.pos, f"{self._path}.{name}"
+        if check := self._scheme.checksum:
+            found = reader.number(check.run, f"{path}.checksum")
+            reader.verify(path, stop, found, check.algorithm, at + check.start, stop, fatal=False)
+        if stop + size > reader.pos and any(reader.take(stop + size - reader.pos, f"{path}.padding")):
+            reader.log.warn(path, "is padded with other bytes than zeros", stop)
 
     def _skip(self) -> None:
         raw = self._reader.take(self._stop - self._reader.pos, f"{self._path}.tag_{self._key}")
@@ -104,15 +138,21 @@ class TagReader:
             reader.log.warn(error.path or "", f"{error.reason}; the tag is left unread", error.offset)
             self._skip()
             return True
+        elif isinstance(error, ReadError) and survey.skips(error):
+            reader.pos, reader.end = self._checkpoint[:2]
+            self._skip()
+            return True
         return False
 
 
 class TagWriter:
-    """Collects the values of a tag list, then writes them in the order read, with new ones in tag order."""
+    """Collects the values of a tag list, then writes them in the order read, and new ones in the spec's."""
 
     def __init__(self, writer: Writer, scheme: TagScheme, node: Tagged, path: str) -> None:
         self._writer, self._scheme, self._node, self._path = writer, scheme, node, path
         self._waiting: dict[tuple[int, bool], deque[Writer]] = {}
+        keys = list(scheme.names)
+        self._places = {} if keys == sorted(keys) else {key: place for place, key in enumerate(keys)}
 
     def add(self, key: int, *, skipped: bool = False) -> Writer:
         value = Writer(self._writer.encoding)
@@ -129,21 +169,30 @@ class TagWriter:
             self.add(entry.key, skipped=True).put(entry.value)
         kept = [(slot[0], self._waiting[slot].popleft()) for slot in node.order if self._waiting.get(slot)]
         fresh = deque(
-            (key, value) for key, skipped in sorted(self._waiting) for value in self._waiting[key, skipped]
+            (key, value)
+            for key, skipped in sorted(self._waiting, key=lambda slot: (self._rank(slot[0]), slot[1]))
+            for value in self._waiting[key, skipped]
         )
         for key, value in kept:
-            while fresh and fresh[0][0] < key:
+            while fresh and self._rank(fresh[0][0]) < self._rank(key):
                 self._write(*fresh.popleft())
             self._write(key, value)
         for key, value in fresh:
             self._write(key, value)
         if node.terminated and scheme.end is not None:
-            self._writer.pack(scheme.header, self._path, scheme.end, 0)
+            self._write(scheme.end, Writer(self._writer.encoding))
+
+    def _rank(self, key: int) -> tuple[int, int]:
+        return self._places.get(key, len(self._places)), key
 
     def _write(self, key: int, value: Writer) -> None:
-        name = self._scheme.names.get(key, f"tag_{key}")
-        self._writer.pack(self._scheme.header, f"{self._path}.{name}", key, value.pos)
-        self._writer.extend(value)
+        scheme, writer, at, size = self._scheme, self._writer, self._writer.pos, value.pos
+        path, head = f"{self._path}.{scheme.names.get(key, f'tag_{key}')}", (key, size + scheme.overhead)
+        writer.pack(scheme.header, path, *(head[::-1] if scheme.length_first else head))
+        writer.extend(value)
+        if check := scheme.checksum:
+            writer.number(check.run, writer.checksum(check.algorithm, at + check.start, writer.pos), path)
+        writer.align(at, scheme.align)
 
 
 def empty_tags(*mandatory: tuple[int, object]) -> list[Entry[bytes]]:

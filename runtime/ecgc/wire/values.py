@@ -129,6 +129,12 @@ def item(values: Sequence[T] | None, index: int) -> T | None:
     return values[index] if values is not None and 0 <= index < len(values) else None
 
 
+def rounded(value: float) -> int:
+    if not math.isfinite(value):
+        raise EcgError(f"a number comes out as {value}")
+    return round(value)
+
+
 def divisor(value: Number) -> Number:
     if not value:
         raise EcgError("a field that another is divided by is zero")

@@ -222,6 +222,15 @@ def expect(found: int, expected: int, what: str, path: str) -> None:
         raise misfit(path, f"expected {expected} {what}, found {found}")
 
 
+class UnevenError(WriteError):
+    """A size is stated in a unit of several bytes, and what it measures is no whole number of those."""
+
+
+def expect_even(found: int, expected: int, what: str, path: str) -> None:
+    if found != expected:
+        raise UnevenError(f"has {found} {what}, a size that the format cannot state", path=clean(path))
+
+
 def expect_presence(value: object, wanted: bool, condition: str, path: str) -> None:
     if (value is not None) != wanted:
         state = "missing although it is" if wanted else "given although it is not"

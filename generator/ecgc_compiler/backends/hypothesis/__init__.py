@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from ecgc_compiler.backends.code import Module
+from ecgc_compiler.backends.code import Module, codec_imports
+from ecgc_compiler.backends.hypothesis.inventory import inventory_source
 from ecgc_compiler.backends.hypothesis.records import write_records
 from ecgc_compiler.backends.hypothesis.trees import TreeStrategies
 from ecgc_compiler.backends.layout import lay_out
-from ecgc_compiler.codecs import codec_names
 from ecgc_compiler.ir.spec import Spec
-from ecgc_compiler.python_types import codec_alias
 
 
 def render(spec: Spec, source_name: str, package: str) -> str:
@@ -27,9 +26,10 @@ def render(spec: Spec, source_name: str, package: str) -> str:
         source_name=source_name,
         package=package,
         root=spec.root.object.python,
-        codecs={name: codec_alias(name) for name in codec_names()},
+        codecs=codec_imports(),
         generic=any(struct.is_frame for struct in spec.ordered),
         constants=list(module.constants.values()),
         functions=[*module.functions, records],
         trees=trees,
+        inventory=inventory_source(spec),
     )

@@ -179,6 +179,8 @@ class _RecordStrategy:
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
         texts = stored.texts(self.spec, field, any_script=True)
+        if field.key is not None and not field.terminated:  # an empty tag has no value
+            texts += ".filter(bool)"
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
 
 

@@ -97,7 +97,7 @@ class _Drawer:
         drawn = Code(f"draw({self.strategy(field)})", guards=tuple(guards))
         if field.size == "rest" and field.kind == "bytes" and previous and not guards:
             return self.leftovers(drawn, previous)
-        return drawn.or_none().text
+        return drawn.or_none().text if isinstance(field.type, Maybe) else drawn.or_default("[]").text
 
     def leftovers(self, drawn: Code, previous: Field) -> str:
         """Bytes after a field that is open at its end would be read as part of it."""

@@ -31,6 +31,12 @@ class Builders:
         return self._names[struct]
 
 
+def _as_spelled(field: Field, stored: str, value: str) -> str:
+    """A number that was read as `007` stays so while it is right."""
+    is_spelled = field.number and field.number.spelled
+    return call("wire.kept_or_first", stored, tuple_of([value])) if is_spelled else value
+
+
 class _Builder:
     def __init__(self, builders: Builders, struct: Struct, function: Function) -> None:
         self.builders, self.module, self.struct, self.function = builders, builders.module, struct, function
@@ -142,6 +148,7 @@ class _SequenceBuilder(_Builder):
                 else f"len({subject.text})"
             )
             value = self.inverse(measure, subject.then(size)).or_default(stored).text
+            value = _as_spelled(counter, render.place(place).text, value)
         else:
             value = stored
         if not measure.early:
@@ -276,10 +283,11 @@ class _SequenceBuilder(_Builder):
                 self.patch(counter, self.held(counter))
         exact = measure is not None and "//" not in (a.operator for a in applications(measure.inverse))
         if not exact:
-            self.expect(measured.text, self.number(formula), what, path)
+            check = "wire.expect_even" if measure else "wire.expect"
+            self.function.add(call(check, measured.text, self.number(formula), literal(what), path))
 
     def patch(self, field: Field, value: str) -> None:
-        run = plan.number_constant(self.module, field)
+        run, value = plan.number_constant(self.module, field), _as_spelled(field, f"node.{field.id}", value)
         self.function.add(call("w.patch", self.render.starts[field.id], run, value, path_of(field)))
 
     def patch_relation(self, field: Field) -> None:

@@ -71,7 +71,7 @@ def _notes(field: Field) -> list[str | None]:
     )
     unset = field.checksum.unset if field.checksum else None
     return [
-        None if field.key is None else f"Key {field.key}.",
+        None if field.key is None else f"Key {field.key_name.text if field.key_name else field.key}.",
         field.doc,
         "Only read." if field.part and field.part.view else None,
         f"In {conversion.unit.text}." if conversion.unit else None,

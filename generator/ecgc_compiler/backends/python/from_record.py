@@ -311,7 +311,12 @@ class _Writing(Mapper):
 
     def converted(self, flow: Flow, frame: Frame, required: bool) -> Code:
         code = frame.expr(flow.source)
-        for step in reversed(flow.link.steps if flow.link else ()):
+        steps = flow.link.steps if flow.link else ()
+        takes = steps[-1].codec.encode.input if steps and isinstance(steps[-1], Call) else None
+        if takes == ir.INT and ir.present(flow.source.type) == ir.FLOAT:
+            code = frame.certain(code)
+            code = code.then(f"wire.rounded({code.text})")
+        for step in reversed(steps):
             code = self.step(step, code, frame, required)
         return code
 

@@ -7,7 +7,16 @@ import re
 from ecgc.wire import SignalLimits
 from ecgc.wire.formats import INTERFACE_VERSION
 from ecgc_compiler.backends import code as py
-from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
+from ecgc_compiler.backends.code import (
+    Code,
+    Function,
+    Module,
+    annotation,
+    call,
+    codec_imports,
+    literal,
+    tuple_of,
+)
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.layout import lay_out
 from ecgc_compiler.backends.python.builder import Builders
@@ -18,15 +27,13 @@ from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
 from ecgc_compiler.backends.python.to_record import write_to_record
-from ecgc_compiler.codecs import codec_names
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOption, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
-from ecgc_compiler.python_types import codec_alias
 
 
-def render(spec: Spec, source_name: str) -> str:
+def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
     module = Module()
     sections = {}
 
@@ -39,7 +46,8 @@ def render(spec: Spec, source_name: str) -> str:
     else:
         _write_tree_reader(spec, module)
         section("Parsing")
-        _write_tree_writer(spec, module)
+        if not only_parses:
+            _write_tree_writer(spec, module)
         section("Building")
     limits = {
         name: module.constant(f"{name}_limits", limits_source(found)) for name, found in spec.limits.items()
@@ -48,23 +56,25 @@ def render(spec: Spec, source_name: str) -> str:
         name: module.constant(f"{name}_option", _option_source(option))
         for name, option in spec.options.items()
     }
-    to_record = write_to_record(spec, module, limits)
-    section("From the tree to a record")
-    from_record = write_from_record(spec, module, limits, options)
-    section("From a record to the tree")
-    description = _format_source(spec, module, options, limits.get("rhythm") or limits[GROUPS])
+    conversions = []
+    if not only_parses:
+        conversions.append(write_to_record(spec, module, limits))
+        section("From the tree to a record")
+        conversions.append(write_from_record(spec, module, limits, options))
+        section("From a record to the tree")
+    description = _format_source(spec, module, options, limits.get("rhythm") or limits.get(GROUPS))
     section("Detection")
     return lay_out(
         "module.py.j2",
         meta=spec.meta,
         source_name=source_name,
         root=spec.root.object.python,
-        codecs={name: codec_alias(name) for name in codec_names()},
+        codecs=codec_imports(),
         generic=any(struct.is_frame for struct in spec.ordered),
         constants=list(module.constants.values()),
         classes=[describe_class(spec, struct) for struct in spec.ordered],
         sections={title: functions for title, functions in sections.items() if functions},
-        conversions=[to_record, from_record],
+        conversions=conversions,
         description=description,
         names_files=spec.names_files,
         read_options={name: annotation(spec.root.object.attributes[name].type) for name in spec.read_options},
@@ -204,7 +214,8 @@ def held_paths(spec: Spec) -> list[str]:
     return sorted(paths - {option.instead_of for option in spec.read_options.values()})
 
 
-def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str) -> str:
+def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str | None) -> str:
+    """`rhythm` names its limits, which a module that only parses lacks."""
     meta, accepted = spec.meta, [rule for rule in spec.detect if not (rule.refuse or rule.weak)]
     matches = _detector(spec, module, "_is_of_this_format", accepted) if accepted else None
     refusals = [
@@ -216,16 +227,16 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
     resembles = _detector(spec, module, "_may_be_of_this_format", weak) if weak else None
     companions = list(map(_companion_source, spec.companions))
     return call(
-        "wire.Format",
+        "wire.Format" if rhythm else "wire.Format.of_layout",
         interface=str(INTERFACE_VERSION),
         name=literal(meta.id),
         title=literal(meta.title),
         extensions=literal(meta.extensions),
         encoding=literal(meta.encoding),
         read_tree="_read_tree",
-        write_tree="_write_tree",
-        to_record="to_record",
-        from_record="from_record",
+        write_tree=rhythm and "_write_tree",
+        to_record=rhythm and "to_record",
+        from_record=rhythm and "from_record",
         matches=matches,
         resembles=resembles,
         refusals=tuple_of(refusals) if refusals else None,
@@ -238,5 +249,5 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
         counts_lines="True" if spec.document and spec.document.syntax.is_text else None,
         rhythm=rhythm,
         stores_counts="False" if any(limits.any_counts for limits in spec.limits.values()) else None,
-        holds=literal(tuple(held_paths(spec))),
+        holds=rhythm and literal(tuple(held_paths(spec))),
     )

@@ -118,6 +118,10 @@ class _Parser:
         if field.repeat is None:
             return self.item(field, path)
         least = least_item_size(field)
+        if field.goes_on:
+            return self.items(
+                field, f"r.until_end({least}, lambda: {self.render.test(field.goes_on.expr).text})"
+            )
         count = (
             self.render.required(field.count_formula.expr).text
             if field.count_formula
@@ -131,9 +135,14 @@ class _Parser:
             names = {slot.fields[0].id: self.function.names.fresh(slot.fields[0].id) for slot in run}
             rows = call("r.rows", plan.run_constant(self.module, field.struct, run), count, path)
             return f"[{call(field.struct.object.python, **names)} for {', '.join(names.values())} in {rows}]"
+        return self.items(
+            field,
+            call("r.count", count, str(least), path) if field.count_formula else f"r.until_end({least})",
+        )
+
+    def items(self, field: Field, indices: str) -> str:
         index = self.function.names.fresh("index")
         self.render.bindings["_index",] = Code(index)
-        indices = call("r.count", count, str(least), path) if field.count_formula else f"r.until_end({least})"
         return f"[{self.item(field, path_of(field, index))} for {index} in {indices}]"
 
     def plain_run(self, struct: Struct) -> list[Slot] | None:
@@ -179,8 +188,9 @@ class _Parser:
         function, starts, value = self.function, self.render.starts, self.locals[field.id]
         if validity := plan.validity(field, value):
             with function.block(f"if {validity[0]}"):
-                error = call("r.unexpected", path_of(field), starts[field.id], literal(validity[1]), value)
-                function.add(f"raise {error}")
+                function.add(
+                    call("r.unexpected", path_of(field), starts[field.id], literal(validity[1]), value)
+                )
         if extent := field.length_of:
             arguments = (
                 starts[extent.first.text] if self.is_behind(extent.first.text, field) else "r.pos",

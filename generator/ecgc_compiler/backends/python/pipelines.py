@@ -22,9 +22,9 @@ def _blamed(pipeline: Pipeline) -> str:
 
 
 @contextmanager
-def _running(spec: Spec, pipeline: Pipeline, frame: Frame, *guards: str) -> Iterator[None]:
+def _running(spec: Spec, pipeline: Pipeline, frame: Frame, block: str, *guards: str) -> Iterator[None]:
     """Run what is added meanwhile only if the guards hold, and blame its errors on the stored field."""
-    blame = call("wire.Blame", literal(spec.meta.id), literal(str(pipeline.stored)))
+    blame = call(block, literal(spec.meta.id), literal(str(pipeline.stored)))
     with (
         frame.function.block(f"if {' and '.join(guards)}" if guards else None),
         frame.function.block(f"with {blame}" if pipeline.stored.root == "tree" else None),
@@ -35,8 +35,10 @@ def _running(spec: Spec, pipeline: Pipeline, frame: Frame, *guards: str) -> Iter
 def decode(spec: Spec, pipeline: Pipeline, frame: Frame) -> None:
     source = frame.certain(frame.place(pipeline.stored))
     wanted = [frame.test(pipeline.read_if).at(AND)] if pipeline.read_if else []
-    with _running(spec, pipeline, frame, *wanted, *source.guards):
-        _Chain(pipeline, frame, "decode").run(
+    with _running(spec, pipeline, frame, "wire.Decoding", *wanted, *source.guards):
+        if pipeline.read_if:
+            frame.function.add(call("wire.took", literal(spec.branches[pipeline])))
+        _Chain(spec, pipeline, frame, "decode").run(
             pipeline.stages, source.text, frame.place(pipeline.decoded).text
         )
 
@@ -50,15 +52,15 @@ def encode(spec: Spec, pipeline: Pipeline, frame: Frame, target: str) -> None:
             f"{target}: {annotation(kind)} = {'[]' if isinstance(kind, ir.ListOf) else literal(b'')}"
         )
         guards.append(f"{frame.bindings['median',].text}.has_samples")
-    with _running(spec, pipeline, frame, *guards):
-        _Chain(pipeline, frame, "encode").run(
+    with _running(spec, pipeline, frame, "wire.Blame", *guards):
+        _Chain(spec, pipeline, frame, "encode").run(
             pipeline.stages[::-1], frame.place(pipeline.decoded).text, target
         )
 
 
 class _Chain:
-    def __init__(self, pipeline: Pipeline, frame: Frame, direction: str) -> None:
-        self.pipeline, self.frame, self.direction = pipeline, frame, direction
+    def __init__(self, spec: Spec, pipeline: Pipeline, frame: Frame, direction: str) -> None:
+        self.spec, self.pipeline, self.frame, self.direction = spec, pipeline, frame, direction
         self.variables: dict[ir.Type, str] = {}
 
     def run(self, stages: list[list[Call]], value: str, target: str) -> None:
@@ -101,6 +103,8 @@ class _Chain:
             ]
             warn = f"log.at({literal(_blamed(self.pipeline))})"
             with function.block(header):
+                if header and self.direction == "decode":
+                    function.add(call("wire.took", literal(self.spec.branches[step])))
                 made = codec_call(step, self.direction, [value], frame, warn)
                 function.add(f"{', '.join([result, *adjusted])} = {made}")
             if condition == TRUE:

@@ -11,7 +11,7 @@ from ecgc_compiler.ir.expressions import Expr, Key, applications, references
 from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
 from ecgc_compiler.ir.sizes import fixed, least_size
 from ecgc_compiler.ir.spec import Spec
-from ecgc_compiler.passes.check_layout import bit_words
+from ecgc_compiler.passes.check_layout import bit_words, covered
 
 
 @dataclass
@@ -147,12 +147,30 @@ def scheme_constant(module: Module, struct: Struct) -> str:
     essential = keys([field for field in struct.fields if field.essential])
     if tags := struct.tags:
         order = max(tags.numbers, key=lambda number: number.size).order
+        codes = "".join(number.code for number in tags.head.values())
         header = call(
-            "wire.Run", literal(order + "".join(number.code for number in tags.numbers)), "'tag'", "'length'"
+            "wire.Run", literal(order + codes), *(literal(n.replace("key", "tag")) for n in tags.head)
         )
+        checksum = None
+        if tags.checksum and (number := tags.checksum.number):
+            run = call("wire.Run", literal(number.order + number.code), "''")
+            checksum = call(
+                "wire.TagChecksum", literal(tags.checksum.algorithm.text), run, str(tags.checked_from)
+            )
         repeating = keys([field for field in struct.fields if field.repeat])
         end = None if tags.end is None else str(tags.end)
-        scheme = call("wire.TagScheme", header, names, repeating=repeating, essential=essential, end=end)
+        scheme = call(
+            "wire.TagScheme",
+            header,
+            names,
+            repeating=repeating,
+            essential=essential,
+            end=end,
+            length_first="True" if tags.length_first else None,
+            overhead=str(tags.overhead) if tags.overhead else None,
+            checksum=checksum,
+            align=str(tags.align) if tags.align > 1 else None,
+        )
     else:
         pointers = struct.pointers
         assert pointers
@@ -195,12 +213,13 @@ class LayoutRenderer(Renderer):
             ("_remaining",): Code(f"{cursor}.remaining"),
         }
         super().__init__(function, position, byte_order(spec))
-        self.cursor = cursor
+        self.cursor, self.source = cursor, f"{cursor}.data"
         self.starts: dict[str, str] = {}
         self.ends: dict[str, str] = {}
         for field in struct.fields:
             if extent := field.checksum.extent if field.checksum else field.length_of:
-                self.want(start=extent.first.text)
+                is_ahead = field.length_of and field not in covered(struct, extent)
+                self.want(start=None if is_ahead and cursor == "r" else extent.first.text)
                 self.want(end=extent.last.text if field.checksum or cursor == "w" else None)
             if field.checksum or field.length_of or field.derive:
                 self.want(start=field.id)

@@ -263,6 +263,12 @@ def are_plausible(head: bytes, is_whole: bool) -> bool:
         or marks.max() > _LAST_MARK
     ):
         return False
-    # Samples near zero look like words of no code, and any text like marks.
+    # Samples near zero look like words of no code, and any text like marks, even if it is damaged.
     voids = int(((codes == 0) & (walk.steps > 0)).sum())
-    return voids <= 1 + len(marks) // 100 and (is_whole or not charsets.head_text(head))
+    return voids <= 1 + len(marks) // 100 and (
+        is_whole or not (_is_mostly_ascii(head) or charsets.head_text(head))
+    )
+
+
+def _is_mostly_ascii(head: bytes) -> bool:
+    return 10 * len(head.translate(None, b"\t\n\r" + bytes(range(0x20, 0x7F)))) < len(head)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.wire.blobs import Blob
 from ecgc.wire.digits import spelled
 from ecgc.wire.log import Warn
@@ -34,6 +36,8 @@ def decode(
 ) -> list[Track]:
     """`unit` is what a count is worth, like `2.5uV`. Without `count` samples a lead, the size tells."""
     (gain, unit), stored = naming.given_step(unit), coding_of(coding)
+    if not leads:
+        raise ReadError("has no leads")
     length = count
     if count is None:
         values = (
@@ -76,4 +80,5 @@ def encode(
 def names(leads: Sequence[str] | None, count: int | None) -> list[str]:
     """Return the names that were given, and `Unknown` for each further lead."""
     known = list(leads or ())
-    return known + ["Unknown"] * (min(count or 1, 1 << 12) - len(known))
+    check_leads(count or 1)
+    return known + ["Unknown"] * ((count or 1) - len(known))

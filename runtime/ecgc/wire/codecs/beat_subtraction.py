@@ -10,6 +10,7 @@ import numpy as np
 
 from ecgc.model import EcgError, OptionError, QrsZone, ReadError
 from ecgc.model.samples import Counts
+from ecgc.wire.codecs._arguments import check_as_many, check_within
 from ecgc.wire.codecs._rows import fits_16_bits
 
 
@@ -74,6 +75,8 @@ def _combine(
         raise error(
             "beat subtraction needs a reference beat for each lead, its fiducial point and both gains"
         )
+    check_as_many(leads=rows, starts=starts)
+    check_within(1e-3, 1e6, gain_uv=gain_uv, reference_gain_uv=reference_gain_uv)
     gain_nv, reference_nv = round(gain_uv * 1000), round(reference_gain_uv * 1000)
     unit_nv = math.gcd(gain_nv, reference_nv)
     combined: list[Counts] = []

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.model.samples import Counts
 from ecgc.wire.codecs import words
 
 
 def decode(data: bytes, *, leads: int) -> list[Counts]:
+    check_leads(leads)
     if leads < 1 or len(data) % (2 * leads):
         raise ReadError(f"{len(data)} bytes are no whole number of samples for {leads} leads")
     return list(np.frombuffer(data, "<i2").reshape(leads, len(data) // (2 * leads)))

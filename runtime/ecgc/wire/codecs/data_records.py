@@ -33,6 +33,8 @@ def decode(
     warn: Warn,
 ) -> list[Track]:
     """A track with one of `text_labels` has bytes for samples. Without `num_records`, the size tells."""
+    if bits not in BY_BITS:
+        raise ReadError(f"cannot have samples of {bits} bits")
     has_signals = any(track.name not in text_labels for track in tracks)
     if has_signals and not (math.isfinite(record_s) and 1e-9 < record_s < 1e9):
         raise ReadError(f"expected records that last longer than 0 s, found {record_s:g} s")

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import OptionError, QrsZone, ReadError
+from ecgc.model.limits import check_expansion
 from ecgc.model.samples import Counts
-from ecgc.wire.signals import check_expansion
+from ecgc.wire.codecs._arguments import check_as_many, check_within
 
 _MAX_FACTOR = 64
 
@@ -55,11 +56,14 @@ def decode(
 ) -> Decoded:
     """Repeat each value through its group, which makes up nothing that the file does not say."""
     factor, areas = _factor(rate_hz, full_rate_hz), _areas(zones)
-    check_expansion(factor * sum(map(len, rows)))
-    expanded: list[Counts] = [
-        np.repeat(row, _group_sizes(start, stop, areas, factor, len(row)))
-        for row, start, stop in zip(rows, starts, stops, strict=True)
-    ]
+    check_as_many(leads=rows, starts=starts, stops=stops)
+    stored = sum(row.nbytes for row in rows)
+    check_expansion(stored // 16, factor * stored)  # a value may have come from a single bit
+    expanded: list[Counts] = []
+    for row, start, stop in zip(rows, starts, stops, strict=True):
+        if len(sizes := _group_sizes(start, stop, areas, factor, len(row))) < len(row):
+            raise ReadError(f"a lead has {len(row)} values, but its span has room for {len(sizes)}")
+        expanded.append(np.repeat(row, sizes))
     return Decoded(expanded, full_rate_hz)
 
 
@@ -90,7 +94,7 @@ def encode(
 def _factor(rate_hz: float, full_rate_hz: float) -> int:
     ratio = full_rate_hz / rate_hz if rate_hz else 0
     # Intervals are rounded one by one: 1667 and 6667 microseconds mean a factor of 4.
-    if not 1 <= round(ratio) <= _MAX_FACTOR or abs(ratio - round(ratio)) > 0.01:
+    if not 0.5 < ratio < _MAX_FACTOR + 0.5 or abs(ratio - round(ratio)) > 0.01:
         raise ReadError(
             f"expected the full rate to be 1 to {_MAX_FACTOR} times the low one, found {ratio:g} times"
         )
@@ -116,6 +120,7 @@ def _runs(start: int, stop: int, areas: list[Area], factor: int) -> Iterator[tup
 
 
 def _group_sizes(start: int, stop: int, areas: list[Area], factor: int, most: int) -> Counts:
+    check_within(-(2**40), 2**40, start=start, stop=stop)
     counts, sizes = np.array(list(_runs(start, stop, areas, factor))).T
     return np.repeat(sizes, np.diff(np.minimum(np.cumsum(counts), most), prepend=0))
 

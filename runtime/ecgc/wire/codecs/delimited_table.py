@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import OptionError, ReadError
+from ecgc.model.limits import check_document, check_expansion
 from ecgc.wire import charsets
 from ecgc.wire.blobs import Blob, made
+from ecgc.wire.codecs._arguments import check_positive
 from ecgc.wire.log import Warn
 from ecgc.wire.options import how_to_give
 from ecgc.wire.tables import cells, headings, spelling, times
@@ -69,6 +71,9 @@ def decode(
     """
     if isinstance(data.origin, list):
         return Decoded(data.origin, None)
+    if rate_hz is not None:
+        check_positive(rate_hz=rate_hz)
+    check_document(data.size)
     raw = bytes(data)
     charset = encoding or charsets.encoding_of(raw)
     layout = find_layout(
@@ -103,6 +108,7 @@ def decode(
     if first in in_counts and not any(columns.heading(row).unit for row in rows):
         values[values == -32768] = np.nan
     if timing.positions is not None:
+        check_expansion(values.nbytes, values.itemsize * len(rows) * int(timing.positions[-1]))
         values, known = np.full((len(rows), timing.positions[-1] + 1), np.nan), values
         values[:, timing.positions] = known
     tracks = [track.replace(rate_hz=timing.rate_hz, start_s=timing.start_s) for track in tracks]

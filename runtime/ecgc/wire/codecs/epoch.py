@@ -7,12 +7,19 @@ import datetime
 _START = datetime.datetime(1970, 1, 1)
 
 
-def date_of(seconds: int) -> datetime.date:
-    return (_START + datetime.timedelta(seconds=seconds)).date()
+def _moment(seconds: int) -> datetime.datetime | None:
+    try:
+        return _START + datetime.timedelta(seconds=seconds)
+    except OverflowError:
+        return None
 
 
-def time_of(seconds: int) -> datetime.time:
-    return (_START + datetime.timedelta(seconds=seconds)).time()
+def date_of(seconds: int) -> datetime.date | None:
+    return moment.date() if (moment := _moment(seconds)) else None
+
+
+def time_of(seconds: int) -> datetime.time | None:
+    return moment.time() if (moment := _moment(seconds)) else None
 
 
 def seconds(date: datetime.date, time: datetime.time | None) -> int:

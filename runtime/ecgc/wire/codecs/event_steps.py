@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from ecgc.wire.codecs._arguments import check_as_many
+
 
 class Events(NamedTuple):
     values: list[int]
@@ -14,6 +16,7 @@ class Events(NamedTuple):
 
 def decode(steps: Sequence[int], *, labels: Sequence[str], origin: int, filler: str) -> Events:
     """Return the position and label of each event but the fillers."""
+    check_as_many(steps=steps, labels=labels)
     positions = accumulate(steps)
     kept = [(origin + at, label) for at, label in zip(positions, labels, strict=True) if label != filler]
     return Events([at for at, _ in kept], [label for _, label in kept])

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError, WriteError
+from ecgc.model.limits import check_expansion
 from ecgc.model.part import Part
 from ecgc.model.samples import Counts
+from ecgc.wire.codecs._arguments import check_as_many
 from ecgc.wire.codecs._rows import warn_if_short
 from ecgc.wire.kernels import Kernel
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import check_expansion
 
 _LOOKUP_BITS = 12
 _LOOKUP_MASK = (1 << _LOOKUP_BITS) - 1
@@ -76,11 +77,10 @@ def decode(
 
     Every stream starts in the first table. Values wrap at 16 bits.
     """
-    if len(streams) != len(counts):
-        raise ReadError(f"expected {len(counts)} streams, found {len(streams)}")
+    check_as_many(streams=streams, counts=counts)
     lookup, long_codes = _prepared(tuple(tables or (standard,)))
-    wanted = [min(count, 8 * len(stream)) for stream, count in zip(streams, counts, strict=True)]
-    check_expansion(sum(wanted))
+    wanted = [min(max(count, 0), 8 * len(stream)) for stream, count in zip(streams, counts, strict=True)]
+    check_expansion(sum(map(len, streams)), 2 * sum(wanted))
     values = np.empty(sum(wanted), np.int16)
     rows: list[Counts] = []
     for index, (start, stop) in enumerate(pairwise(accumulate(wanted, initial=0))):
@@ -173,7 +173,8 @@ def _prepared(tables: tuple[Table, ...]) -> tuple[NDArray[np.int64], NDArray[np.
     for number, table in enumerate(tables):
         for first, last, code in _key_ranges(table, number):
             escape = code.total_bits - code.prefix_bits if code.yields_value else _SWITCH
-            packed = code.base << 16 | (escape << 8 or _PLAIN) | code.prefix_bits
+            base = ((code.base & 0xFFFF) ^ 0x8000) - 0x8000
+            packed = base << 16 | (escape << 8 or _PLAIN) | code.prefix_bits
             if code.prefix_bits <= _LOOKUP_BITS:
                 shift = _MAX_PREFIX_BITS - _LOOKUP_BITS
                 lookup[number, first >> shift : (last >> shift) + 1] = packed

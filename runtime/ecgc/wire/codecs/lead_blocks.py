@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.model.samples import Counts
 
 
 def matrix(values: Counts, leads: int, block: int) -> Counts:
     """Return leads x samples. The last block may be shorter."""
+    check_leads(leads)
     if leads < 1 or block < 1 or len(values) % leads:
         raise ReadError(f"{len(values)} values are no whole number of samples for {leads} leads")
     block = min(block, len(values) // leads) or 1

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ecgc.wire.codecs._arguments import check_as_many
+
 
 class Fragments(NamedTuple):
     texts: list[str | None]
@@ -12,6 +14,7 @@ class Fragments(NamedTuple):
 
 
 def decode(texts: Sequence[str | None], *, marks: Sequence[str | None]) -> list[str]:
+    check_as_many(texts=texts, marks=marks)
     lines: list[list[str]] = [[]]
     for text, mark in zip(texts, marks, strict=True):
         lines[-1] += [text] if text else []

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from ecgc.model import ReadError, WriteError
+from ecgc.model.limits import check_expansion, check_leads
 from ecgc.model.samples import Counts
 from ecgc.wire.codecs import differences
 from ecgc.wire.kernels import Kernel
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import check_expansion
 
 _HEADER = struct.Struct("<ihh")
 _CODE_BITS = 10
@@ -29,7 +29,8 @@ _BAD_CODE, _NO_END, _TOO_LONG = -1, -2, -3
 def decode(data: bytes, *, leads: int, samples: int, at_least: int, warn: Warn) -> list[Counts]:
     """Return the first `leads` chunks, each of about so many samples. A duration is rounded."""
     room = 2 * min(max(samples, 0) * 2 + 1024, len(data) * _END)
-    check_expansion(leads * room // 4)
+    check_leads(leads)
+    check_expansion(len(data), leads * room // 2)
     stream, out, table = np.frombuffer(data, np.uint8), np.empty(room, np.uint8), np.empty(2 * _END, np.int64)
     rows, at = [], 0
     for lead in range(leads):

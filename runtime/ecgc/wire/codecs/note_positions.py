@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ecgc.wire.codecs._arguments import check_within
 from ecgc.wire.codecs.timed_notes import Note
 
 
@@ -15,6 +16,9 @@ class Decoded(NamedTuple):
 
 
 def decode(notes: Sequence[Note], *, rate_hz: float) -> Decoded:
+    for note in notes:
+        check_within(-1e12, 1e12, onset_s=note.onset_s, duration_s=note.duration_s or 0)
+    check_within(0, 1e12, rate_hz=rate_hz)
     return Decoded(
         [round(note.onset_s * rate_hz) for note in notes],
         [None if n.duration_s is None else round((n.onset_s + n.duration_s) * rate_hz) for n in notes],

@@ -8,10 +8,12 @@ import numpy as np
 
 from ecgc.model import WriteError
 from ecgc.model.samples import Counts
+from ecgc.wire.codecs._arguments import check_within
 
 
 def decode(rows: Sequence[Counts], *, bits: int) -> list[Counts]:
     """Return signed samples. The higher bits of each value are left out."""
+    check_within(1, 32, bits=bits)
     signed = np.int16 if bits <= 16 else np.int64
     return [((row.astype(np.int64) & (1 << bits) - 1) - (1 << bits - 1)).astype(signed) for row in rows]
 

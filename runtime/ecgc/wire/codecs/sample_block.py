@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import fits_16_bits
 from ecgc.wire.log import Warn
@@ -56,6 +57,7 @@ def decode(
         raise ReadError(
             f"cannot hold {num_samples} samples of {num_channels} channels as {sample_type} in {bits} bits"
         )
+    check_leads(num_channels)
     there = min(num_samples, len(values) // num_channels)
     if there < num_samples:
         warn(f"holds {there} of its {num_samples} samples per channel: {num_samples - there} are missing")

@@ -9,7 +9,8 @@ _DIGITS = 9
 
 
 def decode(mantissa: int | None, exponent: int | None) -> float | None:
-    return float(f"{mantissa}e{exponent}") if mantissa and exponent is not None else None
+    value = float(f"{mantissa}e{exponent}") if mantissa and exponent is not None else 0
+    return value if value and math.isfinite(value) else None
 
 
 def encode(value: float | None) -> tuple[int | None, int | None]:

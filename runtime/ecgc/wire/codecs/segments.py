@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_span
 from ecgc.model.samples import Counts, Rows, Samples, joined
 from ecgc.wire.codecs.channel_groups import MEDIAN
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import check_span
 from ecgc.wire.tracks import Segment, Track, free_count, marked, naming, tidy
 from ecgc.wire.tracks.codings import BY_BITS
 from ecgc.wire.tracks.packing import packed

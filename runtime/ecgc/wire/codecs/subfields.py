@@ -6,6 +6,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from ecgc.wire.codecs._arguments import check_within
+
 _LETTERS = str.maketrans({"ß": "ss", "æ": "ae", "Æ": "AE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "µ": "u"})
 
 
@@ -24,6 +26,7 @@ def decode(text: str, *, count: int, form: str) -> Words:
     """`form` is a regular expression for the start of a text that is made of `count` words."""
     if not re.match(form, text):
         return Words(free=str(text).strip() or None)
+    check_within(1, 5, count=count)
     parts = text.split(None, count)
     words = [None if word == "X" else word.replace("_", " ") for word in parts[:count]]
     named = dict(zip(("one", "two", "three", "four", "five"), words, strict=False))

@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_span
 from ecgc.model.progress import steps
 from ecgc.model.samples import Counts, Rows, Samples, joined
+from ecgc.wire.codecs._arguments import check_within
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import check_span
 from ecgc.wire.tracks import Track, alike, extended, free_count, marked, smallest_frame, with_rows, zero_count
 from ecgc.wire.tracks.records import Need, exact_size, record_size
 
@@ -61,6 +62,9 @@ def decode(
             raise ReadError("has gaps, but no signal that says where its records lie")
         return Decoded(signals, [], 0)
     record_size = sum(track.per_frame * track.bits // 8 for track in tracks)
+    if record_size < 1 or any(track.per_frame < 1 for track in texts):
+        raise ReadError("has notes, but no room for them in a record")
+    check_within(0, _LATEST_S, record_s=record_s if signals else 0)
     times, notes = _scanned(texts[0], record_size, every=interrupted)
     for track in texts[1:]:
         notes += _scanned(track, record_size, every=False)[1]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import WriteError
+from ecgc.wire.codecs._arguments import check_as_many
 from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Track, alike, naming, tidy
 
@@ -32,6 +33,7 @@ class Encoded(NamedTuple):
 
 def decode(tracks: Sequence[Track], *, ranges: Sequence[Range], warn: Warn) -> list[Track]:
     """A track whose points give no gain has counts alone."""
+    check_as_many(tracks=tracks, ranges=ranges)
     found = []
     for number, (track, ends) in enumerate(zip(tracks, ranges, strict=True), 1):
         counts, values = ends.high_count - ends.low_count, ends.high_value - ends.low_value

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecgc.model import ReadError, WriteError
+from ecgc.model import WriteError
 from ecgc.model.samples import Counts
+from ecgc.wire.codecs._arguments import check_as_many
 from ecgc.wire.codecs._rows import fits_16_bits, warn_if_short
 from ecgc.wire.log import Warn
 
 
 def decode(streams: Sequence[bytes], *, counts: Sequence[int], warn: Warn) -> list[Counts]:
     """Return up to `counts` values of each stream."""
-    if len(streams) != len(counts):
-        raise ReadError(f"expected {len(counts)} streams, found {len(streams)}")
+    check_as_many(streams=streams, counts=counts)
     rows: list[Counts] = [
-        np.frombuffer(stream, "<i2", min(count, len(stream) // 2))
+        np.frombuffer(stream, "<i2", min(max(count, 0), len(stream) // 2))
         for stream, count in zip(streams, counts, strict=True)
     ]
     warn_if_short(rows, counts, warn)

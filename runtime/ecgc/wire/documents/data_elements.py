@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 import struct
-import zlib
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from ecgc.model import UnsupportedError, WriteError
+from ecgc.model import ReadError, WriteError
+from ecgc.wire.codecs import deflate
 from ecgc.wire.documents.element_coding import (
     Coding,
     Decoder,
@@ -25,7 +25,6 @@ from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
 from ecgc.wire.log import Log
 from ecgc.wire.reader import Reader, as_bytes
 
-MAX_INFLATED_BYTES = 1 << 29
 MOST_BYTES = {
     "AE": 16,
     "AS": 4,
@@ -133,6 +132,7 @@ class DataElements(Syntax):
             (at + len(_MAGIC) for at in (_PREAMBLE_BYTES, 0) if data[at : at + len(_MAGIC)] == _MAGIC), 0
         )
         document = _DataSet(self, root, bytes(data[:at]), Coding(bytes(data[at + 4 : at + 6]).isalpha()), log)
+        reader.salvaged = document
         # The file's own description is always explicit and little-endian, and says how the rest is coded.
         if data[at : at + 2] == b"\2\0":
             at = Decoder(data, Coding(), self.dictionary, log).fill(
@@ -149,18 +149,10 @@ class DataElements(Syntax):
 
 
 def _inflated(data: bytes | memoryview, log: Log, offset: int) -> bytes:
-    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
     try:
-        inflated = inflater.decompress(data, MAX_INFLATED_BYTES)
-    except zlib.error as error:
-        raise log.error("", f"the deflated data is damaged: {error}", offset) from None
-    if len(inflated) == MAX_INFLATED_BYTES:
-        raise UnsupportedError(
-            f"inflates to more than the limit of {MAX_INFLATED_BYTES} bytes", offset=offset
-        )
-    if not inflater.eof:
-        raise log.error("", "the deflated data is cut short", offset)
-    return inflated
+        return deflate.decode(bytes(data), wrapper="none")
+    except ReadError as error:
+        raise log.error("", error.reason, offset) from None
 
 
 class _DataSet(Document):
@@ -249,6 +241,9 @@ class _DataSet(Document):
     def binary(self, node: Any) -> bytes | None:
         return (node[1] or None) if type(node) is list else None
 
+    def raw(self, node: Any) -> bytes | None:
+        return self.binary(node)
+
     def place(self, node: Any) -> int:
         return int(node.offset if type(node) is Item else node[2])
 
@@ -301,7 +296,7 @@ class _DataSet(Document):
         except ValueError as error:
             raise WriteError(str(error)) from None
         if coding.deflated:
-            body = zlib.compress(body, wbits=-zlib.MAX_WBITS)
+            body = deflate.encode(body, wrapper="none")
             body += b"\0" * (len(body) % 2)
         return self.preamble + meta + body
 

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ecgc.model.limits import exceeded, limits
 from ecgc.wire.log import Log
-
-MAX_DEPTH = 32
-"""How deeply sequences may nest."""
 
 _UNDEFINED = 0xFFFFFFFF
 _ITEM, _ITEM_END, _SEQUENCE_END = 0xFFFEE000, 0xFFFEE00D, 0xFFFEE0DD
@@ -150,8 +148,8 @@ class Decoder:
     def _nested(
         self, tag: int, vr: bytes, offset: int, at: int, size: int, end: int, depth: int
     ) -> tuple[Any, int]:
-        if depth >= MAX_DEPTH:
-            raise self.log.error(tag_name(tag), f"sequences nest more than {MAX_DEPTH} deep", offset)
+        if depth >= limits.nesting:
+            raise exceeded("nesting", f"sequences nest {depth + 1} deep", offset=offset)
         # What a writer did not know the VR of is kept as it came: implicit and little-endian.
         is_unknown = vr == b"UN"
         inner = (

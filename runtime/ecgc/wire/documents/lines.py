@@ -15,6 +15,7 @@ from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.patterns import Pattern
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
 from ecgc.wire.reader import Reader, as_bytes
+from ecgc.wire.survey import tolerate
 
 _LONGEST_LINE = 1 << 12
 _SHOWN_CHARACTERS = 60
@@ -87,8 +88,8 @@ class Lines(Syntax):
 
     def load(self, reader: Reader) -> Document:
         reader.log.counts_lines = True
-        document = self.new()
-        document.root.children = list(_Reading(self, reader).items(as_bytes(reader.data)))
+        document = reader.salvaged = self.new()
+        document.root.children.extend(_Reading(self, reader).items(as_bytes(reader.data)))
         return document
 
     def new(self) -> _LinesDocument:
@@ -142,7 +143,8 @@ class _Reading:
         ]
         where = f"in line {number} of the file that this line names: " if self.included_at else ""
         reason = f"{where}expected {' or '.join(expected)}, found {bare[:_SHOWN_CHARACTERS]!r}"
-        raise self.reader.log.error("", reason, place)
+        tolerate(self.reader.log.error("", reason, place))
+        return Item(None, place, source=line)
 
     def end_of_table(self, text: str, start: int, data: bytes, encoding: str) -> int:
         for name, kind in self.syntax.kinds.items():

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
+from ecgc.model import ReadError
+from ecgc.model.limits import check_document
+from ecgc.wire import survey
 from ecgc.wire.documents.members import Member, Members, Root
-from ecgc.wire.documents.scalars import Scalar
+from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.documents.unrolled import NotSoundError, unrolled
 from ecgc.wire.log import clean
 from ecgc.wire.reader import Reader, Span
+from ecgc.wire.signals import NO_SAMPLES
 
 R = TypeVar("R", bound=Root)
 
 
 def parse(reader: Reader, root: Members[R]) -> R:
-    document = root.syntax.load(reader)
+    check_document(len(reader.data))
+    try:
+        document = root.syntax.load(reader)
+    except ReadError:
+        if reader.spans is not None and reader.salvaged:
+            with contextlib.suppress(ReadError):
+                _Salvaging(reader.salvaged, reader, root.syntax.no_value).node(reader.salvaged.root, root, "")
+        raise
     document.folder = reader.folder
     tree: R | None = None
     flaws = len(reader.log.flaws)
@@ -38,6 +50,12 @@ class _Reading:
 
     def __init__(self, document: Document, reader: Reader, no_value: frozenset[str]) -> None:
         self.document, self.log, self.spans, self.no_value = document, reader.log, reader.spans, no_value
+        self.damaged: set[str] = set()
+
+    def fail(self, path: str, reason: str, node: Any) -> None:
+        if not survey.skips(error := self.log.error(path, reason, self.document.place(node))):
+            raise error from None
+        self.damaged.add(path)
 
     def node(self, element: Any, shape: Members[Any], path: str) -> Any:
         document, values, derived = self.document, {"source": element}, []
@@ -52,14 +70,16 @@ class _Reading:
             elif found:
                 value = self.node(found[0], content, place)
             if value is None:
+                if member.essential and place not in self.damaged:
+                    self.fail(place, f"expected {member.at}, found none", element)
                 if member.essential:
-                    raise self.log.error(place, f"expected {member.at}, found none", document.place(element))
+                    values[member.name] = [] if member.repeats else None
             elif member.derive:
                 derived.append((member.derive, place, value, found[0]))
             else:
                 values[member.name] = value
         node = shape.cls(**values)
-        for derive, place, value, child in derived:
+        for derive, place, value, child in () if self.damaged else derived:
             if (expected := derive(node)) not in (None, value):
                 self.log.warn(place, f"expected {expected}, found {value}", document.place(child))
         return node
@@ -75,16 +95,23 @@ class _Reading:
                 value = content.read(document, child, attribute)
             except ValueError as error:
                 if content.is_signal or member.essential:
-                    raise self.log.error(path, str(error), document.place(child)) from None
-                if document.text(child, attribute) not in self.no_value:
+                    self.fail(path, str(error), child)
+                elif document.text(child, attribute) not in self.no_value:
                     self.log.warn(path, str(error), document.place(child))
-                continue
+                value = NO_SAMPLES.ravel() if isinstance(content, Packed | Spelled) else None
             if value is None:
                 continue
             if self.spans is not None:
                 place = f"{path}[{len(values)}]" if member.is_list else path
-                self.spans.append(Span(clean(place), document.place(child), None, value))
+                self.spans.append(Span(clean(place), document.place(child), None, value, document.raw(child)))
             if not member.is_list:
                 return value
             values.append(value)
         return values or None
+
+
+class _Salvaging(_Reading):
+    """Shows what lies before the damage in a document, whatever that lacks."""
+
+    def fail(self, path: str, reason: str, node: Any) -> None:
+        self.damaged.add(path)

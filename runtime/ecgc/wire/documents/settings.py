@@ -11,6 +11,7 @@ import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from ecgc.model.limits import check_leads, limits
 from ecgc.wire.documents.outline import Item, Outline
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
 from ecgc.wire.reader import Reader
@@ -21,7 +22,6 @@ ROLES = ("byte_order", "character_set", "channel_count", "channel", "data", "end
 _FIELD = re.compile(r"([a-z_]+):([us][124]?|code|text|ascii|ascii32)")
 _TEXTS = ("text", "ascii", "ascii32")
 _SCOPES = ("file", "frame", "next_frame", "channel", "first_channel")
-_MOST_CHANNELS = 1 << 12
 _MOST_INHERITED = 1 << 20
 
 
@@ -72,8 +72,8 @@ class Settings(Syntax):
         return name.removeprefix("@")
 
     def load(self, reader: Reader) -> Document:
-        document = self.new()
-        document.root.children = _Reading(self, reader).items()
+        document = reader.salvaged = self.new()
+        document.root.children.extend(_Reading(self, reader).items())
         return document
 
     def new(self) -> _SettingsDocument:
@@ -164,26 +164,26 @@ class _Reading:
         self.channels: dict[int, dict[Hashable, Item]] = {}
         self.inherited = 0
 
-    def items(self) -> list[Item]:
+    def items(self) -> Iterator[Item]:
         """The items of the file in order, with a frame after the data that it describes."""
-        roles, items = self.syntax.roles, []
+        roles = self.syntax.roles
         for item in self.stream(len(self.data), nested=False):
-            items.append(item)
+            yield item
             if item.key == roles["data"]:
-                items.append(self.frame(item))
+                yield self.frame(item)
             elif item.key == roles["channel"]:
                 _update(self.channels.setdefault(int(item.values["number"]), {}), item.children)
             elif self.syntax.scope(item) != "file":
                 _update(self.state, [item])
                 if item.key == roles["channel_count"]:
                     self.channels.clear()
-        return items
 
     def frame(self, data: Item) -> Item:
         syntax, roles = self.syntax, self.syntax.roles
         count = int(syntax.first_value(self.state.get(roles["channel_count"])) or 1)
         self.inherited += count * (len(self.state) + 1)
-        if not 0 < count <= _MOST_CHANNELS or self.inherited > _MOST_INHERITED + len(self.data):
+        check_leads(count)
+        if count < 1 or self.inherited > _MOST_INHERITED + len(self.data):
             raise self.reader.log.error("", f"cannot have {count} channels here", data.place)
         children = [item for item in self.state.values() if syntax.scope(item) in ("frame", "next_frame")]
         for number in range(count):
@@ -256,7 +256,7 @@ class _Reading:
 
     def channel_number(self, start: int, end: int) -> int:
         number = 0
-        while (byte := self.byte(start, end)) & 0x80 and number < _MOST_CHANNELS:
+        while (byte := self.byte(start, end)) & 0x80 and number < limits.leads:
             number = number << 7 | byte & 0x7F
         return number << 7 | byte
 

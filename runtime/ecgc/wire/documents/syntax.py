@@ -80,6 +80,10 @@ class Document(ABC):
         """Of two siblings, the one that comes later, where their order is for the editor to keep."""
         return other
 
+    def raw(self, node: Any) -> bytes | None:
+        """The bytes of a node's value, for people to look at."""
+        return None
+
     def whole_numbers(self, node: Any) -> Sequence[int] | None:
         """A node's values, if it stores them in binary."""
         return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import binascii
+import contextlib
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
@@ -17,6 +18,15 @@ from ecgc.wire.reader import Reader, as_bytes
 _BASE64_LINE = 57
 _WHITE_SPACE = b" \t\r\n"
 _LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
+# With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
+# Leave collect_ids alone: turning it off makes libxml2 load the DTD.
+_SETTINGS: dict[str, Any] = {
+    "encoding": "utf-8",
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "huge_tree": True,
+}
 
 
 class Xml(Syntax):
@@ -64,6 +74,7 @@ class Xml(Syntax):
         try:
             root = etree.fromstring(start, parser)
         except etree.XMLSyntaxError as error:
+            reader.salvaged = None if reader.spans is None else _before_damage(start)
             line = (error.lineno or 1) + data.count(b"\n", 0, len(data) - len(start))
             raise log.error("", f"damaged XML: {_LOCATION.sub('', error.msg or '')}", line) from None
         if undeclared := [entry for entry in parser.error_log if "ENTITY" in entry.type_name]:
@@ -88,18 +99,14 @@ class Xml(Syntax):
 
 def _parser(*, bare: bool) -> etree.XMLParser:
     """A bare tree has no indentation or comments, which makes it quicker to build and to free."""
-    # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
-    # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
-    return etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        huge_tree=True,
-        remove_blank_text=bare,
-        remove_comments=bare,
-        remove_pis=bare,
-    )
+    return etree.XMLParser(**_SETTINGS, remove_blank_text=bare, remove_comments=bare, remove_pis=bare)
+
+
+def _before_damage(data: bytes) -> Document | None:
+    parser = etree.XMLPullParser(("start",), **_SETTINGS, remove_comments=True, remove_pis=True)
+    with contextlib.suppress(etree.XMLSyntaxError):
+        parser.feed(data)
+    return next((_XmlDocument(root, "", None) for _, root in parser.read_events()), None)
 
 
 class _XmlDocument(Document):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ecgc.model import ReadError
 from ecgc.model.samples import Samples
 from ecgc.wire.log import Warn
+from ecgc.wire.survey import tolerate
 from ecgc.wire.tables import cells
 from ecgc.wire.tracks import Track, naming, tidy, with_rows
 
@@ -100,30 +101,29 @@ class _Slow:
             if cells.is_comment(row) or not (any(row) or (shape.width == 1 and '"' in line)):
                 self.empty += [number] * (len(row) > 1 and not any(row))
                 continue
-            try:
-                values = self.values(row + [""] * (needed - len(row)), number)
-            except ReadError as error:
-                if any(cells.is_value(cell) or cells.is_spreadsheet_error(cell) for cell in row):
-                    raise
-                self.footer = self.footer or error
+            values, errors = self.values(row + [""] * (needed - len(row)), number)
+            if errors and not any(cells.is_value(cell) or cells.is_spreadsheet_error(cell) for cell in row):
+                self.footer = self.footer or errors[0]
                 continue
-            if self.footer:
-                raise self.footer
+            for error in (self.footer, *errors) if self.footer else errors:
+                tolerate(error)
+            self.footer = None
             if any(row[shape.width :]) and not shape.has_spare_cells:
-                raise ReadError(f"expected {shape.width} cells, found {len(row)}", line=number)
+                tolerate(ReadError(f"expected {shape.width} cells, found {len(row)}", line=number))
             self.short += [number] * (len(row) < needed)
             rows.append(values)
             numbers.append(number)
         return Body(np.array(rows, np.float64).reshape(-1, len(shape.readers)).T, np.array(numbers, np.int64))
 
-    def values(self, row: list[str], number: int) -> list[float]:
-        found = []
+    def values(self, row: list[str], number: int) -> tuple[list[float], list[ReadError]]:
+        found, errors = [], []
         for column, reader in self.shape.readers.items():
             try:
                 found.append(reader(row[column]) if reader else cells.number(row[column], self.shape.mark))
             except ValueError:
-                raise cells.not_a_number(row[column], number, column) from None
-        return found
+                found.append(math.nan)
+                errors.append(cells.not_a_number(row[column], number, column))
+        return found, errors
 
 
 def decimals_of(values: Values, most: int) -> int:

@@ -8,6 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.wire.tables import cells, headings
 from ecgc.wire.tables.cells import Line
 from ecgc.wire.tables.headings import Heading
@@ -49,7 +50,7 @@ class _Row:
         return all(re.fullmatch("[-=:]*", cell) for cell in self.cells)
 
 
-def find_layout(text: str, separator: str | None) -> Layout:
+def find_layout(text: str, separator: str | None, *, may_turn: bool = True) -> Layout:
     first = list(itertools.islice(cells.content(text), _LINES_LOOKED_AT))
     if first and (declared := _DECLARED_SEPARATOR.fullmatch(first[0][1].text)):
         separator, first = declared[1] if separator is None else separator, first[1:]
@@ -58,11 +59,12 @@ def find_layout(text: str, separator: str | None) -> Layout:
     rows = [row for offset, line in first if any((row := _Row(offset, line, separator)).cells)]
     if not any(row.values for row in rows):
         raise ReadError("holds no rows of numbers" if rows else "holds no table", line=1)
-    if len(first) < _LINES_LOOKED_AT and (turned := _turned(rows)):
+    if may_turn and len(first) < _LINES_LOOKED_AT and (turned := _turned(rows)):
         return turned
     start = _first_of_body(rows)
     body = [row.cells for row in rows[start:] if row.values]
     width = Counter(map(len, body)).most_common(1)[0][0]
+    check_leads(width - 1)  # one column may be the time
     return Layout(text, rows[start].offset, separator, *_headings(rows[:start], width, separator), body)
 
 
@@ -91,7 +93,7 @@ def _turned(rows: list[_Row]) -> Layout | None:
         lines.pop()
     # A blank line would be passed over, but here it is an instant at which every lead is missing.
     text = "\n".join(line if line.strip() else "\t".join(["NaN"] * len(leads)) for line in lines)
-    return find_layout(text, "\t")._replace(titles=[row.text for row in above])
+    return find_layout(text, "\t", may_turn=False)._replace(titles=[row.text for row in above])
 
 
 def _first_of_body(rows: list[_Row]) -> int:

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError
+from ecgc.model.limits import check_leads
 from ecgc.model.samples import LONG_SAMPLES, Counts, Rows, Samples, joined, picked, reduced
+from ecgc.wire import survey
 from ecgc.wire.blobs import Blob
 from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Track, extended, flac, free_count, marked, with_rows
@@ -42,9 +44,10 @@ def unpacked(
     tracks: Sequence[Track], data: Blob | None, num_frames: int | None, manner: Manner
 ) -> list[Track]:
     """Give the tracks their samples, from their own files or else from `data`."""
+    check_leads(len(tracks))
     streams: dict[int, list[int]] = {}
     for number, track in enumerate(tracks):
-        if track.per_frame < 0 or track.skew < 0 or track.offset < 0 or (num_frames or 0) < 0:
+        if min(track.per_frame, track.skew, track.offset, track.num_frames or 0, num_frames or 0) < 0:
             raise ReadError(f"signal {number + 1} has a negative length, skew or offset")
         if track.coding != "none":
             streams.setdefault(id(track.file or data), []).append(number)
@@ -177,12 +180,9 @@ class _Frames:
         )
         if length and (lies_plainly or self.manner.at_once):
             samples = Samples.of(samples.read(0, length))
-            if (
-                self.manner.at_once
-                and any(track.checksum for track in run)
-                and run[0].coding != "differences"
-            ):
-                _verify(run, samples, self.manner.warn)
+        is_verified = self.manner.at_once or survey.current.get()
+        if is_verified and length and any(t.checksum for t in run) and run[0].coding != "differences":
+            _verify(run, samples, self.manner.warn)
         return samples
 
 
@@ -196,8 +196,10 @@ def _by_track(blocks: NDArray[Any]) -> NDArray[Any]:
 
 
 def _verify(tracks: list[Track], samples: Samples, warn: Warn) -> None:
-    sums = reduced(np.add, samples.read(0, samples.length), np.int16).tolist()
-    for track, found in zip(tracks, sums, strict=True):
+    sums = np.zeros(len(tracks), np.int16)
+    for block in samples.blocks() if samples.is_long else [samples.read(0, samples.length)]:
+        sums += reduced(np.add, block, np.int16)
+    for track, found in zip(tracks, sums.tolist(), strict=True):
         if track.checksum and (found - track.checksum) & 0xFFFF:
             warn(f"the samples of {track.name or 'a signal'} have the checksum {found}, not {track.checksum}")
 

@@ -1,0 +1,46 @@
+"""The back end for construct: declarations that parse and build, and need nothing else of ecgc."""
+
+from __future__ import annotations
+
+import re
+
+from ecgc.wire.checksums import CRCS
+from ecgc_compiler.backends.code import Code, literal
+from ecgc_compiler.backends.construct.declarations import Declarations
+from ecgc_compiler.backends.construct.expressions import TARGET, Expressions
+from ecgc_compiler.backends.layout import lay_out
+from ecgc_compiler.backends.portable import Rendering, require_layout
+from ecgc_compiler.ir.binding import Lookup
+from ecgc_compiler.ir.spec import Spec
+
+
+def render(spec: Spec, source_name: str) -> Rendering:
+    require_layout(spec, TARGET)
+    declarations = Declarations(spec)
+    types = [declarations.declare(struct) for struct in spec.ordered]
+    used, left_out = set(re.findall(r"\w+", " ".join(declared.value for declared in types))), []
+    if any(rule.refuse for rule in spec.detect) or any(quirk.refuse for quirk in spec.quirks.values()):
+        left_out.append("the dialects that ecgc refuses are not recognised")
+    if coded := [str(pipeline.stored) for pipeline in spec.pipelines if pipeline.stored.root == "tree"]:
+        left_out.append(f"what codecs decode stays as it is stored ({', '.join(dict.fromkeys(coded))})")
+    source = lay_out(
+        "construct.py.j2",
+        meta=spec.meta,
+        source_name=source_name,
+        left_out=left_out,
+        types=types,
+        root=declarations.names[spec.root],
+        used=used,
+        crcs={name: crc for name, crc in CRCS.items() if name in used},
+        encoding=literal(spec.meta.encoding),
+        stated_encoding=_stated_encoding(spec),
+    )
+    return Rendering(source, left_out)
+
+
+def _stated_encoding(spec: Spec) -> str | None:
+    if not (link := spec.encoding_link):
+        return None
+    names = next(step for step in link.steps if isinstance(step, Lookup)).enum.meanings
+    code = Expressions(spec, {"tree": Code("tree")}).place(link.stored)
+    return f"{literal(names)}.get({code.or_none().text})"

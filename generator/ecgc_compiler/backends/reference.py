@@ -1,0 +1,318 @@
+"""The back end for a format's reference page, in Markdown."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from ecgc_compiler.backends.layout import banner
+from ecgc_compiler.backends.portable import Rendering
+from ecgc_compiler.backends.python.module import held_paths
+from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum
+from ecgc_compiler.ir.expressions import Formula, Name
+from ecgc_compiler.ir.layout import Field, Struct, Tags
+from ecgc_compiler.ir.sizes import fixed_offsets, fixed_size
+from ecgc_compiler.ir.spec import Spec
+
+Row = Sequence[object]
+
+
+def _prose(text: str) -> str:
+    """A spec's text stays text."""
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    escaped = re.sub(r"([\\`*\[\]<>|~&]|(?<![a-zA-Z0-9])_|^[#+-])", r"\\\1", plain)
+    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)
+
+
+def _code(value: object) -> str:
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)).replace("|", "\\|")
+    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
+    return f"`{text}`" if fence == "`" and text else f"{fence} {text} {fence}"
+
+
+def _value(value: object) -> str:
+    return _code(value if isinstance(value, str) and value else "null" if value is None else repr(value))
+
+
+def _values(values: Iterable[object]) -> str:
+    return ", ".join(map(_value, values))
+
+
+def _table(headings: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    """Columns that are empty throughout are left out."""
+    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    kept = [column for column in range(len(headings)) if any(row[column] for row in cells)]
+    if cells:
+        lines = [headings, ["---"] * len(headings), *cells]
+        yield "\n".join(f"| {' | '.join(line[column] for column in kept)} |" for line in lines)
+
+
+def _section(title: str, blocks: Iterable[str]) -> list[str]:
+    found = list(filter(None, blocks))
+    return [title, *found] if found else []
+
+
+def _step(use: CodecUse) -> str:
+    return _code(use.name.text) + (f" if {_code(use.condition.text)}" if use.condition else "")
+
+
+def _conversion(conversion: Conversion) -> Iterator[str]:
+    enum = conversion.enum
+    if conversion.absent:
+        yield f"No value: {_values(conversion.absent)}."
+    if isinstance(enum, Enum):
+        yield f"Codes: {_meanings(enum)}."
+    elif enum:
+        yield f"Codes: [{enum.text}](#codes-{enum.text})."
+    if conversion.add or conversion.scale:
+        value = (
+            f"(stored {'+' if conversion.add > 0 else '-'} {abs(conversion.add)})"
+            if conversion.add
+            else "stored"
+        )
+        yield f"Value: {value}{f' x {conversion.scale}' if conversion.scale else ''}."
+    if conversion.unit:
+        yield f"In {_prose(conversion.unit.text)}."
+    if conversion.via:
+        yield f"Through {', '.join(map(_step, conversion.via))}."
+
+
+def _meanings(enum: Enum) -> str:
+    return ", ".join(
+        f"{_value(code)} {_prose(str(m)) if m is not None else 'none'}" for code, m in enum.meanings.items()
+    )
+
+
+def _targets(binds: Iterable[Bind]) -> str:
+    def described(bind: Bind) -> str:
+        only = " (only read)" if bind.read_only else " (only written)" if bind.write_only else ""
+        return _code(bind.to.text) + only + (f" if {_code(bind.condition.text)}" if bind.condition else "")
+
+    return ", ".join(map(described, binds))
+
+
+def _relations(field: Field) -> Iterator[str]:
+    if field.condition:
+        yield f"Only if {_code(field.condition.text)}."
+    if field.goes_on:
+        yield f"Items follow while {_code(field.goes_on.text)}."
+    flags = {
+        "The file may stop short of it.": field.optional,
+        "A file without it is refused.": field.essential,
+        "Only read.": field.part and field.part.view,
+    }
+    yield from (text for text, applies in flags.items() if applies)
+    if field.pos:
+        yield f"At the offset {_code(field.pos.text)}."
+    if field.contents or (field.part and field.part.fixed):
+        always = field.part.fixed.text if field.part and field.part.fixed else field.contents
+        yield f"Always {_value(always)}."
+    if valid := field.valid:
+        ends = [
+            f"at {word} {end}"
+            for word, end in (("least", valid.low), ("most", valid.high))
+            if end is not None
+        ]
+        yield f"Must be {' or '.join(map(_value, valid.any_of)) or ' and '.join(ends)}."
+    if extent := field.checksum.extent if field.checksum else field.length_of:
+        what = field.checksum.algorithm.text if field.checksum else "length"
+        yield f"The {what} of {_code(extent.first.text)} to {_code(extent.last.text)}."
+    if field.derive:
+        yield f"Equals {' or '.join(_code(formula.text) for formula in field.derive)}."
+    if field.write:
+        yield f"Written as {_code(field.write.text)}."
+
+
+def _kind(field: Field) -> str:
+    name = field.type_name.text if field.type_name else ""
+    kind = (
+        f"[{_code(name)}](#type-{field.struct.id})" if field.struct else "padding" if field.padding else name
+    )
+    lengths = field.shape or ([field.repeat] if field.repeat else [])
+    counts = [_code(each.text) if isinstance(each, Formula) else each or "rest" for each in lengths]
+    return " x ".join([kind, *counts])
+
+
+def _size(field: Field) -> object:
+    if field.size is not None:
+        return field.size if field.size == "rest" else _code(field.size.text)
+    return (
+        None
+        if field.part
+        else f"{field.bits} bits"
+        if field.bits > 1
+        else "1 bit"
+        if field.bits
+        else fixed_size(field)
+    )
+
+
+def _entries(tags: Tags) -> Iterator[str]:
+    head = [f"a key ({tags.key.text})", f"a length ({tags.length.text})"]
+    end = (
+        ""
+        if tags.end is None
+        else f", up to the key {_code(tags.end_name.text) if tags.end_name else tags.end}"
+    )
+    yield f"Entries of {', '.join(head[::-1] if tags.length_first else head)} and a value{end}."
+    if tags.overhead:
+        yield f"The length counts {tags.overhead} bytes more than the value."
+    if check := tags.checksum:
+        yield f"Its {check.algorithm.text} ({check.type_name.text}) follows, from the {check.first} on."
+    if tags.align > 1:
+        yield f"Zeros make each a multiple of {tags.align} bytes."
+
+
+def _type(struct: Struct) -> Iterator[str]:
+    facts = [_prose(struct.doc)]
+    if struct.params:
+        facts.append(f"Takes {_values(struct.params)}.")
+    if tags := struct.tags:
+        facts += _entries(tags)
+    if pointers := struct.pointers:
+        facts.append(
+            f"{_code(pointers.table.text)} points to the parts, counting bytes from {pointers.origin}."
+        )
+        facts += (
+            [f"Each lies in a [{pointers.frame.id}](#type-{pointers.frame.id})."] if pointers.frame else []
+        )
+    if struct.means:
+        facts.append(f"The fields make one value, through {_step(struct.means)}.")
+    yield " ".join(filter(None, facts))
+    offsets = fixed_offsets(struct)
+    rows = [
+        (
+            _code(field.part.path.text)
+            if field.part
+            else _code(field.key_name.text)
+            if field.key_name
+            else offsets.get(field, field.key),
+            "" if field.part and field.part.fixed else _code(field.id),
+            _kind(field),
+            _size(field),
+            _targets(field.binds),
+            " ".join(
+                [*filter(None, [_prose(field.doc)]), *_relations(field), *_conversion(field.conversion)]
+            ),
+        )
+        for field in struct.fields
+    ]
+    place = "Path" if struct.in_document else "Key" if struct.keyed else "Offset"
+    yield from _table((place, "Field", "Type", "Bytes", "Goes to", "Notes"), rows)
+    yield from _table(
+        ("Also", "Goes to", "Notes"),
+        [
+            (
+                _code(subject.text),
+                _targets(entry.binds),
+                " ".join(
+                    [
+                        *_conversion(entry.conversion),
+                        *(f"Written as {_code(w.text)}." for w in [entry.write] if w),
+                    ]
+                ),
+            )
+            for entry in struct.binding
+            if (subject := entry.path or entry.value) and (entry.binds or entry.write)
+        ],
+    )
+
+
+def _enums(spec: Spec) -> Iterator[Enum]:
+    stated = [part for struct in spec.ordered for part in (*struct.fields, *struct.binding)]
+    conversions = [holder.conversion for part in stated for holder in (part, *part.binds)]  # type: ignore[attr-defined]
+    used = {conversion.enum.text for conversion in conversions if isinstance(conversion.enum, Name)}
+    return (enum for name, enum in spec.enums.items() if name in used)
+
+
+def _holdings(spec: Spec) -> Iterator[Row]:
+    parts: dict[str, list[str]] = {}
+    for path in held_paths(spec):
+        part, _, inner = path.partition(".")
+        parts.setdefault(part, []).extend([inner] if inner else [])
+    return ((_code(part), _values(inner)) for part, inner in parts.items())
+
+
+def _syntax(spec: Spec) -> Iterator[str]:
+    meta = spec.meta
+    order = {"le": "Numbers are little-endian.", "be": "Numbers are big-endian."}.get(meta.endian or "", "")
+    if not spec.document:
+        stated = f", unless {_code(link.stored)} says otherwise" if (link := spec.encoding_link) else ""
+        yield f"{order} Text is {meta.encoding}{stated}. Offsets count from the start of their type.".lstrip()
+        return
+    settings = spec.document.settings
+    if "root" in settings:
+        space = f" in the namespace {_code(settings['namespace'])}" if "namespace" in settings else ""
+        yield f"XML with the root element {_code(settings['root'])}{space}."
+    if isinstance(kinds := settings.get("kinds"), dict):
+        yield from _table(("Line", "Patterns"), [(name, _values(k["patterns"])) for name, k in kinds.items()])
+    if isinstance(dictionary := settings.get("dictionary"), dict):
+        yield from _table(("Name", "Stored as"), [(_code(name), _code(v)) for name, v in dictionary.items()])
+
+
+def render(spec: Spec, source_name: str) -> Rendering:
+    meta = spec.meta
+    rules = [
+        (
+            _code(rule.when.text),
+            f"Refused: {_prose(rule.refuse)}"
+            if rule.refuse
+            else "Only if no other format is sure" * rule.weak,
+        )
+        for rule in spec.detect
+    ]
+    options = [
+        (_code(o.id), "writing", "a name" if o.names_target else _values(o.choices), _prose(o.doc))
+        for o in spec.options.values()
+    ]
+    options += [
+        (_code(o.id), "reading", _values(o.choices) or _code(o.kind), _prose(o.doc))
+        for o in spec.read_options.values()
+    ]
+    pipelines = [
+        (
+            _code(pipeline.stored.text),
+            _code(pipeline.decoded.text),
+            "; then ".join(", or else ".join(map(_step, stage)) for stage in pipeline.stages),
+        )
+        for pipeline in spec.pipeline_sources
+    ]
+    quirks = [
+        (
+            _code(q.id),
+            _code(q.when.text),
+            f"{'Refused: ' * q.refuse}{_prose(q.message)}. {_prose(q.doc)}".strip(),
+        )
+        for q in spec.quirks.values()
+    ]
+    beside = [f"A {_code(c.extension)} file beside it holds the {c.holds.text}." for c in spec.companions]
+    names = f"The format {_code(meta.id)}" + (
+        f", in files ending in {_values(meta.extensions)}." if meta.extensions else "."
+    )
+    blocks = [
+        banner(source_name, "<!-- {} -->"),
+        f"# {_prose(meta.title)}",
+        " ".join([names, *beside]),
+        _prose(meta.doc),
+        *_section("## Detection", _table(("When", "Outcome"), rules)),
+        *_section("## What it holds", _table(("Part of the record", "Of it"), _holdings(spec))),
+        *_section("## Options", _table(("Option", "For", "Values", "Meaning"), options)),
+        *_section("## Layout", _syntax(spec)),
+        *(
+            block
+            for struct in _outermost_first(spec.root)
+            for block in (f"### Type {struct.id}", *_type(struct))
+        ),
+        *_section("## Pipelines", _table(("From", "To", "Codecs"), pipelines)),
+        *_section("## Quirks", _table(("Quirk", "When", "Meaning"), quirks)),
+        *_section(
+            "## Code tables",
+            (b for e in _enums(spec) for b in (f"### Codes {e.id}", _prose(e.doc), _meanings(e))),
+        ),
+    ]
+    return Rendering("\n\n".join(filter(None, blocks)) + "\n", [])
+
+
+def _outermost_first(struct: Struct) -> list[Struct]:
+    inner = [struct.pointers.frame if struct.pointers else None, *(field.struct for field in struct.fields)]
+    return list(dict.fromkeys([struct, *(part for each in inner if each for part in _outermost_first(each))]))

@@ -1,0 +1,1 @@
+"""The conformance run: generated properties, damaged files and samples, for any format."""

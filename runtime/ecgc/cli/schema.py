@@ -1,0 +1,13 @@
+from __future__ import annotations
+
+import click
+
+from ecgc.cli.output import print_json
+
+
+@click.command()
+def schema() -> None:
+    """Print the JSON Schema of the spec language, for editors."""
+    from ecgc_compiler.schema import json_schema
+
+    print_json(json_schema())

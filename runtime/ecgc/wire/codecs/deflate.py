@@ -1,0 +1,30 @@
+"""Bytes compressed with deflate: in a zlib or gzip wrapper, or bare."""
+
+from __future__ import annotations
+
+import zlib
+from typing import Literal
+
+from ecgc.model import ReadError
+from ecgc.model.limits import check_expansion, most_decoded
+
+Wrapper = Literal["zlib", "gzip", "none"]
+
+_WINDOW_BITS = {"zlib": zlib.MAX_WBITS, "gzip": zlib.MAX_WBITS | 16, "none": -zlib.MAX_WBITS}
+
+
+def decode(data: bytes, *, wrapper: Wrapper = "zlib") -> bytes:
+    """Whatever follows the stream is taken for padding."""
+    inflater = zlib.decompressobj(_WINDOW_BITS[wrapper])
+    try:
+        inflated = inflater.decompress(data, most_decoded(len(data)) + 1)
+    except zlib.error as error:
+        raise ReadError(f"the deflated data is damaged: {error}") from None
+    check_expansion(len(data), len(inflated))
+    if not inflater.eof:
+        raise ReadError("the deflated data is cut short")
+    return inflated
+
+
+def encode(data: bytes, *, wrapper: Wrapper = "zlib") -> bytes:
+    return zlib.compress(data, wbits=_WINDOW_BITS[wrapper])

@@ -1,0 +1,18 @@
+"""One stream of bytes that is stored in pieces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ecgc.model import WriteError
+
+
+def decode(pieces: Sequence[bytes]) -> bytes:
+    return b"".join(pieces)
+
+
+def encode(data: bytes, *, size: int) -> list[bytes]:
+    """Every piece but the last has this size."""
+    if size < 1:
+        raise WriteError(f"a piece cannot have {size} bytes")
+    return [data[at : at + size] for at in range(0, len(data), size)]

@@ -1,0 +1,41 @@
+"""Samples in blocks that follow one another in time. Binding a repeated array to a signal implies it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgc.model import ReadError, WriteError
+from ecgc.model.samples import Counts
+from ecgc.wire.log import Warn
+from ecgc.wire.signals import NO_SAMPLES
+
+
+def decode(blocks: Sequence[Counts], *, time_axis: int, length: int | None = None, warn: Warn) -> Counts:
+    """Time is a block's first axis or its second. With `length`, the samples after so many are filler."""
+    leads = {block.shape[1 - time_axis] for block in blocks}
+    if len(leads) > 1:
+        raise ReadError(f"the blocks differ in their number of leads: {min(leads)} and {max(leads)}")
+    joined = np.concatenate(blocks, time_axis) if blocks else NO_SAMPLES
+    there, last = joined.shape[time_axis], blocks[-1].shape[time_axis] if blocks else 0
+    if length is None or length == there:
+        return joined
+    if length > there:
+        warn(f"holds {there} of its {length} samples: {length - there} are missing")
+    elif length < there - last:
+        warn(f"holds {there} samples, though {length} are stated; all were read")
+    else:
+        return joined[:, :length] if time_axis else joined[:length]
+    return joined
+
+
+def encode(counts: Counts, *, time_axis: int, block_samples: int, filler: int | None = None) -> list[Counts]:
+    """With `filler`, the last block is as long as the others."""
+    if block_samples < 1:
+        raise WriteError(f"a block cannot have {block_samples} samples")
+    frames = counts.T if time_axis else counts
+    if filler is not None and (lacking := -len(frames) % block_samples):
+        frames = np.concatenate((frames, np.full((lacking, frames.shape[1]), filler)))
+    blocks = [frames[at : at + block_samples] for at in range(0, len(frames), block_samples)]
+    return [block.T for block in blocks] if time_axis else blocks

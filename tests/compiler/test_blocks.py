@@ -1,0 +1,98 @@
+"""Samples in blocks, framed tags and checksums, against bytes that are put together by hand."""
+
+import gzip
+import struct
+import zlib
+
+import numpy as np
+import pytest
+
+import ecgc
+from ecgc.wire.checksums import ALGORITHMS, CRCS
+from ecgc.wire.kernels import Kernel
+from support import ROOT, counts_record, noise, paths
+
+# What catalogues give for the nine digits 123456789.
+CHECK_VALUES = {
+    "crc8": 0xF4,
+    "crc8_maxim": 0xA1,
+    "crc16_arc": 0xBB3D,
+    "crc16_modbus": 0x4B37,
+    "crc16_kermit": 0x2189,
+    "crc16_x25": 0x906E,
+    "crc16_ccitt": 0x29B1,
+    "crc16_xmodem": 0x31C3,
+    "crc32": 0xCBF43926,
+    "crc32c": 0xE3069283,
+    "crc32_mpeg2": 0x0376E6E7,
+    "adler32": 0x091E01DE,
+    "fletcher16": 0x1EDE,
+    "sum8": 0xDD,
+    "sum8_negated": 0x23,
+    "sum16": 0x1DD,
+    "sum32": 0x1DD,
+    "xor8": 0x31,
+}
+
+
+def registered(name, folder=None, old="", new=""):
+    path = ROOT / f"tests/compiler/specs/{name}.yaml"
+    if folder:
+        (folder / path.name).write_text(path.read_text().replace(old, new))
+    return ecgc.register(folder / path.name if folder else path)
+
+
+@pytest.mark.parametrize("awake", [False, True])
+def test_checksums_have_their_published_values(monkeypatch, awake):
+    monkeypatch.setattr(Kernel, "awake", lambda: awake)
+    assert {name: each.compute(b"123456789") for name, each in ALGORITHMS.items()} == CHECK_VALUES
+    assert {name: ALGORITHMS[name].compute(b"") for name in CRCS} == {
+        name: crc.start ^ crc.final_xor for name, crc in CRCS.items()
+    }
+
+
+def test_named_chunks(tmp_path):
+    def chunk(name, value):
+        return (
+            struct.pack(">I4s", len(value), name)
+            + value
+            + zlib.crc32(name + value).to_bytes(4)
+            + bytes(len(value) % 2)
+        )
+
+    head = struct.pack(">fBB8sI8sI", 250, 0x42, 2, b"I       ", 2500, b"avr     ", 5000)
+    blocks = [chunk(b"DATA", struct.pack(">H4h", n, 1, -1, 2 + n, -2)) for n in range(2)]
+    data = b"\x89CHK" + b"".join([chunk(b"HEAD", head), chunk(b"xtra", b"?"), *blocks, chunk(b"STOP", b"")])
+    module = registered("chunks", tmp_path, "crc32c", "crc32")
+    record = ecgc.read(data, strict=True)
+    assert record.rhythm.microvolts().tolist() == [[2.5, 5, 2.5, 7.5], [-5, -10, -5, -10]]
+    assert (record.rhythm.leads, record.patient.age_years) == (["I", "aVR"], 42)
+    assert module.build(module.parse(data)) == data
+    assert module.build(module.from_record(record)).startswith(data[: 4 + 12 + len(head)] + b"\0\0\0\x12DATA")
+    assert paths(ecgc.read(data.replace(b"\xff\xfe", b"\xff\xfd", 1)).warnings) == ["chunks.blocks"]
+
+
+def test_a_filled_last_block_is_cut_to_the_stated_length(tmp_path):
+    module, record = registered("pages"), counts_record(noise(3, 40), gain=4.88)
+    assert ecgc.write(record, tmp_path / "a.pgs") == []
+    tree = module.parse((tmp_path / "a.pgs").read_bytes())
+    assert [page.samples.shape for page in tree.pages] == [(3, 16)] * 3
+    assert (tree.pages[2].samples[:, 8:] == 2048).all()
+    np.testing.assert_allclose(module.to_record(tree).rhythm.microvolts(), record.rhythm.microvolts())
+    del tree.pages[1:]
+    assert "16 of its 40 samples" in module.to_record(tree).warnings[0]
+
+
+def test_filling_that_no_length_tells_of_is_a_loss(tmp_path):
+    registered("pages", tmp_path, "bind: rhythm.length", "default: 0")
+    (loss,) = ecgc.write(counts_record(noise(3, 40), gain=4.88), tmp_path / "a.pgs")
+    assert loss == "rhythm.num_samples: 40 became 48: the end is filled up"
+
+
+def test_a_compressed_stream_in_packets():
+    stream = gzip.compress(b"".join(n.to_bytes(3, signed=True) for n in (1, -70000, 8000000, -2)))
+    pieces = [stream[:9], stream[9:]]
+    packets = [bytes([1, len(p) + 2]) + p + ALGORITHMS["fletcher16"].compute(p).to_bytes(2) for p in pieces]
+    registered("packets")
+    record = ecgc.read(struct.pack(">HdB", 100, 0.5, 2) + b"".join(packets), "packets", strict=True)
+    assert record.rhythm.digital.tolist() == [[1, 8000000], [-70000, -2]]

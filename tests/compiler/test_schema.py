@@ -1,0 +1,74 @@
+"""The JSON Schema says what the loader does."""
+
+import json
+
+import pytest
+import yaml
+from click.testing import CliRunner
+
+import ecgc_compiler
+from ecgc.cli import cli
+from ecgc_compiler.load.nodes import Node
+from ecgc_compiler.schema import json_schema
+from support import ROOT, oracle
+
+SPECS = [*sorted((ROOT / "specs").glob("*.yaml")), *sorted((ROOT / "tests/compiler/specs").glob("*.yaml"))]
+
+
+@pytest.fixture(scope="module")
+def validator():
+    draft = oracle("jsonschema").Draft7Validator
+    draft.check_schema(schema := json.loads(CliRunner().invoke(cli, ["schema"]).stdout))
+    return draft(schema)
+
+
+def as_an_editor_sees_it(text):
+    def with_text_keys(value):
+        if isinstance(value, dict):
+            return {str(key): with_text_keys(item) for key, item in value.items()}
+        return list(map(with_text_keys, value)) if isinstance(value, list) else value
+
+    return with_text_keys(yaml.safe_load(text))
+
+
+@pytest.mark.parametrize("path", [*SPECS, *sorted((ROOT / "specs/common").iterdir())], ids=lambda p: p.stem)
+def test_every_spec_is_valid(validator, path):
+    validator.validate(as_an_editor_sees_it(path.read_text(encoding="utf-8")))
+
+
+def test_the_schema_has_the_keys_that_the_loader_takes(monkeypatch):
+    taken, keys = set(), Node.keys
+    monkeypatch.setattr(
+        Node, "keys", lambda node, what, allowed: taken.add(frozenset(allowed)) or keys(node, what, allowed)
+    )
+    for path in SPECS:
+        ecgc_compiler.analyse(path)
+    offered = {
+        name: frozenset(definition["properties"])
+        for name, definition in json_schema()["definitions"].items()
+        if "properties" in definition
+    }
+    # The loader takes the keys of both kinds of spec at first, and checks the names of signals itself.
+    offered["spec"] = offered.pop("layout_spec") | offered.pop("document_spec")
+    del offered["signals"]
+    assert set(offered.values()) == taken, "bring vocabulary.yaml into step with the loader"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("repeat: num_notes}", "repaet: num_notes}"),
+        ("endian: be", "endian: big"),
+        ("algorithm: crc32", "algorithm: crc33"),
+        ("id: magic, ", ""),
+        ("id: fill", "id: Fill"),
+        ("valid: {min: 1}", "valid: {min: one}"),
+        ("[.blk]", "[BLK]"),
+    ],
+)
+def test_what_the_schema_refuses_the_compiler_refuses(validator, tmp_path, old, new):
+    text = (ROOT / "tests/compiler/specs/blocks.yaml").read_text().replace(old, new)
+    assert not validator.is_valid(as_an_editor_sees_it(text))
+    (tmp_path / "blocks.yaml").write_text(text)
+    with pytest.raises(ecgc_compiler.CompileError):
+        ecgc_compiler.analyse(tmp_path / "blocks.yaml")
