@@ -1,4 +1,4 @@
-"""Our parsers beside those that Kaitai Struct and construct give, all from the same specs. Needs `make tools`."""
+"""Our parsers beside those of Kaitai Struct and construct, from the same specs. Needs `make tools`."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import kaitai
 from harness import Result, corpus, print_results, race
 
 import ecgc_compiler
+import kaitai
 
 _FILES = ("scp/toolkit-example.scp", "scp/welchallyn-test.scp", "scp/PFE105_high.scp", "ishne/ECG_P28.01.ecg")
 _HEADER_AND_A_SECOND = 522 + 2 * 12 * 1000

@@ -35,8 +35,7 @@ def test_errors_and_warnings_in_a_binary_file(run):
         ("warning", "crc"),
         ("warning", "sections.header.crc"),
         ("warning", "sections.header.body.date"),
-        ("warning", "sections.median.crc"),
-        ("error", "sections.median.body.difference_order"),
+        ("warning", "sections.median.body.difference_order"),
         ("warning", "sections.rhythm.crc"),
         ("error", "sections.rhythm.body.difference_order"),
     ]

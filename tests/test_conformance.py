@@ -57,7 +57,7 @@ def test_coverage_names_what_the_samples_never_reach(run):
     fields, branches, quirks = (
         report["coverage"][kind]["unreached"] for kind in ("fields", "branches", "quirks")
     )
-    assert ("header.time_zone" in fields, "header.last_name" in fields) == (True, False)
+    assert ("header.history" in fields, "header.last_name" in fields) == (True, False)
     assert "sections.rhythm.body.leads to rhythm.rows by words" in branches
     assert "sections.rhythm.body.leads to rhythm.rows by decimation" not in branches
     assert "qrs_zones.protected_areas absent" in branches

@@ -162,8 +162,18 @@ def _parse_csv(r: wire.Reader, path: str) -> Csv:
     return Csv(table=table)
 
 
+def _skim_csv(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Csv, int]:
+    path = ""
+    r.pos, r.end = at, end
+    table = r.blob(r.remaining, f"{path}.table")
+    at = r.pos
+    node = wire.blank(Csv)
+    node.table = table
+    return node, at
+
+
 def _read_tree(r: wire.Reader) -> Csv:
-    return _parse_csv(r, "")
+    return wire.skimmed(r, _skim_csv) or _parse_csv(r, "")
 
 
 # Building

@@ -392,8 +392,94 @@ def _parse_edf(r: wire.Reader, path: str) -> Edf:
     )
 
 
+def _skim_edf(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Edf, int]:
+    path = ""
+    version = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
+    if version not in ("0", "ÿBIOSEMI"):
+        raise wire.NotSoundError
+    patient_text = wire.sound_text(data[at : (at := at + 80)], _STR_80, r.encoding)
+    recording_text = wire.sound_text(data[at : (at := at + 80)], _STR_80, r.encoding)
+    start_date = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
+    start_time = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
+    r.pos, r.end = at, end
+    len_header = r.number(_INT_8, f"{path}.len_header")
+    at = r.pos
+    variant = wire.sound_text(data[at : (at := at + 44)], _STR_44, r.encoding)
+    r.pos, r.end = at, end
+    num_records = r.number(_INT_8, f"{path}.num_records")
+    at = r.pos
+    r.pos, r.end = at, end
+    record_duration = r.number(_DECIMAL_8, f"{path}.record_duration")
+    at = r.pos
+    r.pos, r.end = at, end
+    num_signals = r.number(_INT_4, f"{path}.num_signals")
+    at = r.pos
+    if num_signals < 0:
+        raise wire.NotSoundError
+    r.pos, r.end = at, end
+    labels = r.texts(_STR_16, num_signals, f"{path}.labels")
+    at = r.pos
+    r.pos, r.end = at, end
+    transducers = r.texts(_STR_80, num_signals, f"{path}.transducers")
+    at = r.pos
+    r.pos, r.end = at, end
+    dimensions = r.texts(_STR_8, num_signals, f"{path}.dimensions")
+    at = r.pos
+    r.pos, r.end = at, end
+    physical_minima = r.numbers(_DECIMAL_8, num_signals, f"{path}.physical_minima")
+    at = r.pos
+    r.pos, r.end = at, end
+    physical_maxima = r.numbers(_DECIMAL_8, num_signals, f"{path}.physical_maxima")
+    at = r.pos
+    r.pos, r.end = at, end
+    digital_minima = r.numbers(_DECIMAL_8, num_signals, f"{path}.digital_minima")
+    at = r.pos
+    r.pos, r.end = at, end
+    digital_maxima = r.numbers(_DECIMAL_8, num_signals, f"{path}.digital_maxima")
+    at = r.pos
+    r.pos, r.end = at, end
+    prefiltering = r.texts(_STR_80, num_signals, f"{path}.prefiltering")
+    at = r.pos
+    r.pos, r.end = at, end
+    samples_per_record = r.numbers(_INT_8, num_signals, f"{path}.samples_per_record")
+    at = r.pos
+    size = 32 * num_signals
+    if size < 0:
+        raise wire.NotSoundError
+    reserved = data[at : (at := at + size)]
+    records_at = at
+    r.pos, r.end = at, end
+    records = r.blob(r.remaining, f"{path}.records")
+    at = r.pos
+    if len_header not in (records_at,):
+        raise wire.NotSoundError
+    node = wire.blank(Edf)
+    node.version = version
+    node.patient_text = patient_text
+    node.recording_text = recording_text
+    node.start_date = start_date
+    node.start_time = start_time
+    node.len_header = len_header
+    node.variant = variant
+    node.num_records = num_records
+    node.record_duration = record_duration
+    node.num_signals = num_signals
+    node.labels = labels
+    node.transducers = transducers
+    node.dimensions = dimensions
+    node.physical_minima = physical_minima
+    node.physical_maxima = physical_maxima
+    node.digital_minima = digital_minima
+    node.digital_maxima = digital_maxima
+    node.prefiltering = prefiltering
+    node.samples_per_record = samples_per_record
+    node.reserved = reserved
+    node.records = records
+    return node, at
+
+
 def _read_tree(r: wire.Reader) -> Edf:
-    return _parse_edf(r, "")
+    return wire.skimmed(r, _skim_edf) or _parse_edf(r, "")
 
 
 # Building

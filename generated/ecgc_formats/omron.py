@@ -135,8 +135,31 @@ def _parse_omron(r: wire.Reader, path: str) -> Omron:
     )
 
 
+def _skim_omron(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Omron, int]:
+    if data[at : (at := at + 6)] != b"ECG\n\x16'":
+        raise wire.NotSoundError
+    (reserved, started, num_samples, reserved_2, rate, reserved_3) = _OMRON_RESERVED.unpack(data, at)
+    at += 54
+    if num_samples < 0:
+        raise wire.NotSoundError
+    if rate < 1:
+        raise wire.NotSoundError
+    if at > end:
+        raise wire.NotSoundError
+    samples = data[at : (at := end)]
+    node = wire.blank(Omron)
+    node.reserved = reserved
+    node.started = started
+    node.num_samples = num_samples
+    node.reserved_2 = reserved_2
+    node.rate = rate
+    node.reserved_3 = reserved_3
+    node.samples = samples
+    return node, at
+
+
 def _read_tree(r: wire.Reader) -> Omron:
-    return _parse_omron(r, "")
+    return wire.skimmed(r, _skim_omron) or _parse_omron(r, "")
 
 
 # Building

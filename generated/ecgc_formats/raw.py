@@ -195,8 +195,18 @@ def _parse_raw(r: wire.Reader, path: str) -> Raw:
     return Raw(samples=samples)
 
 
+def _skim_raw(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Raw, int]:
+    path = ""
+    r.pos, r.end = at, end
+    samples = r.blob(r.remaining, f"{path}.samples")
+    at = r.pos
+    node = wire.blank(Raw)
+    node.samples = samples
+    return node, at
+
+
 def _read_tree(r: wire.Reader) -> Raw:
-    return _parse_raw(r, "")
+    return wire.skimmed(r, _skim_raw) or _parse_raw(r, "")
 
 
 # Building

@@ -173,8 +173,19 @@ def _parse_wfdb_annotations(r: wire.Reader, path: str) -> WfdbAnnotations:
     return WfdbAnnotations(words=words)
 
 
+def _skim_wfdb_annotations(
+    r: wire.Reader, data: wire.Stored, at: int, end: int
+) -> tuple[WfdbAnnotations, int]:
+    if at > end:
+        raise wire.NotSoundError
+    words = data[at : (at := end)]
+    node = wire.blank(WfdbAnnotations)
+    node.words = words
+    return node, at
+
+
 def _read_tree(r: wire.Reader) -> WfdbAnnotations:
-    return _parse_wfdb_annotations(r, "")
+    return wire.skimmed(r, _skim_wfdb_annotations) or _parse_wfdb_annotations(r, "")
 
 
 # Building

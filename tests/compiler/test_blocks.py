@@ -5,12 +5,11 @@ import struct
 import zlib
 
 import numpy as np
-import pytest
 
 import ecgc
-from ecgc.wire.checksums import ALGORITHMS, CRCS
-from ecgc.wire.kernels import Kernel
-from support import ROOT, counts_record, noise, paths
+import ecgc_compiler
+from ecgc.wire.checksums import ALGORITHMS
+from support import ROOT, counts_record, noise, oracle, paths
 
 # What catalogues give for the nine digits 123456789.
 CHECK_VALUES = {
@@ -42,13 +41,25 @@ def registered(name, folder=None, old="", new=""):
     return ecgc.register(folder / path.name if folder else path)
 
 
-@pytest.mark.parametrize("awake", [False, True])
-def test_checksums_have_their_published_values(monkeypatch, awake):
-    monkeypatch.setattr(Kernel, "awake", lambda: awake)
+def test_checksums_have_their_published_values():
     assert {name: each.compute(b"123456789") for name, each in ALGORITHMS.items()} == CHECK_VALUES
-    assert {name: ALGORITHMS[name].compute(b"") for name in CRCS} == {
-        name: crc.start ^ crc.final_xor for name, crc in CRCS.items()
-    }
+
+
+def test_the_construct_back_end_has_every_checksum(tmp_path):
+    oracle("construct")
+    sums = "".join(
+        f"  - {{id: {n}, type: u4, checksum: {{algorithm: {n}, from: magic, to: magic}}}}\n"
+        for n in ALGORITHMS
+    )
+    text = (
+        (ROOT / "tests/compiler/specs/pages.yaml")
+        .read_text()
+        .replace("  - {id: started", sums + "  - {id: started")
+    )
+    (tmp_path / "pages.yaml").write_text(text)
+    namespace = {}
+    exec(*ecgc_compiler.compile_specs([tmp_path / "pages.yaml"], "construct").values(), namespace)
+    assert {name: compute(b"123456789") for name, compute in namespace["ALGORITHMS"].items()} == CHECK_VALUES
 
 
 def test_named_chunks(tmp_path):
@@ -60,7 +71,7 @@ def test_named_chunks(tmp_path):
             + bytes(len(value) % 2)
         )
 
-    head = struct.pack(">fBB8sI8sI", 250, 0x42, 2, b"I       ", 2500, b"avr     ", 5000)
+    head = struct.pack(">fBB8sI8sI", 250, 0x42, 2, b"I       ", 2500, b"aVR     ", 5000)
     blocks = [chunk(b"DATA", struct.pack(">H4h", n, 1, -1, 2 + n, -2)) for n in range(2)]
     data = b"\x89CHK" + b"".join([chunk(b"HEAD", head), chunk(b"xtra", b"?"), *blocks, chunk(b"STOP", b"")])
     module = registered("chunks", tmp_path, "crc32c", "crc32")

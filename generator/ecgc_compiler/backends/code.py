@@ -213,7 +213,7 @@ class Function:
     def drop_if_unused(self, name: str) -> None:
         """Take back the declaration of a variable that no other line names."""
         naming = [line for line in self.lines if re.search(rf"(?<![\w.]){name}\b(?!=)", line)]
-        if len(naming) == 1 and naming[0].lstrip().startswith(f"{name}: "):
+        if len(naming) == 1 and naming[0].lstrip().startswith((f"{name}: ", f"{name} = ")):
             self.lines.remove(naming[0])
 
     def param(self, wanted: str, kind: str) -> str:

@@ -77,6 +77,11 @@ def exercise(format: Format[Any], specimen: Specimen) -> None:
         tuple(record.annotations)
     except EcgError:
         return
+    careful = format.parse(data, spans=[], folder=folder, options=specimen.options)
+    if careful.warnings != tree.warnings:
+        raise AssertionError(
+            f"the quick parser warns of {tree.warnings}, the careful one of {careful.warnings}"
+        )
     if not tree.warnings and not isinstance(tree, Root) and format.build(tree).getvalue() != data:
         raise AssertionError("the file draws no warning, but its tree builds to other bytes")
 

@@ -28,10 +28,13 @@ def _require(holds: bool, failure: str) -> None:
         raise AssertionError(failure)
 
 
-def _reread(format: Format[T], tree: T) -> T:
+def _reread(format: Format[T], tree: T, *, carefully: bool = False) -> T:
     written = format.build(tree)
     return format.parse(
-        written.getvalue(), folder=Folder.holding(written.files), options=format.options_for(tree)
+        written.getvalue(),
+        spans=[] if carefully else None,
+        folder=Folder.holding(written.files),
+        options=format.options_for(tree),
     )
 
 
@@ -49,6 +52,7 @@ def check_tree(format: Format[T], tree: T) -> None:
         lists = (node for node in nodes_of(parsed) if isinstance(node, Tagged))
         assume(all(entry.value for node in lists for entry in node.skipped))
     _require(parsed == tree, f"the tree came back as {parsed}")
+    _require(_reread(format, tree, carefully=True) == parsed, "the quick and the careful parser differ")
     _require(all(flaw.quirk for flaw in parsed.warnings), f"our own file draws warnings: {parsed.warnings}")
     _require(format.build(parsed).getvalue() == data, "the parsed tree builds to other bytes")
 

@@ -3,6 +3,7 @@
 from ecgc.model.annotations import annotations_from
 from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.calibration import fit
+from ecgc.wire.checksums import ALGORITHMS as CHECKSUMS
 from ecgc.wire.digits import Digits, nearest
 from ecgc.wire.formats import Companion, Format, Refusal
 from ecgc.wire.groups import assign_roles, fit_groups, other_waveforms, playing
@@ -11,9 +12,10 @@ from ecgc.wire.markup import root_name
 from ecgc.wire.nodes import Array, Entry, Node, Tree
 from ecgc.wire.options import Option, ReadOption, require_given
 from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
-from ecgc.wire.reader import Data, Reader, peek, peek_text
+from ecgc.wire.reader import Data, Reader, peek, peek_text, unpadded
 from ecgc.wire.runs import Run
 from ecgc.wire.signals import NO_SAMPLES, Signal, SignalLimits
+from ecgc.wire.skimming import NotSoundError, Stored, blank, parts_of, skimmed, sound_text
 from ecgc.wire.survey import took
 from ecgc.wire.tags import TagChecksum, Tagged, TagReader, TagScheme, TagWriter, empty_tags
 from ecgc.wire.text import Style, fit_text, fitting_encoding, plain
@@ -57,6 +59,7 @@ from ecgc.wire.writer import (
 )
 
 __all__ = [
+    "CHECKSUMS",
     "NO_SAMPLES",
     "S1",
     "S2",
@@ -79,6 +82,7 @@ __all__ = [
     "Format",
     "Log",
     "Node",
+    "NotSoundError",
     "Option",
     "Pointed",
     "Pointer",
@@ -93,6 +97,7 @@ __all__ = [
     "Segment",
     "Signal",
     "SignalLimits",
+    "Stored",
     "Style",
     "TagChecksum",
     "TagReader",
@@ -107,6 +112,7 @@ __all__ = [
     "any_given",
     "assign_roles",
     "bits",
+    "blank",
     "crc32",
     "divisor",
     "empty_tags",
@@ -131,6 +137,7 @@ __all__ = [
     "need",
     "or_else",
     "other_waveforms",
+    "parts_of",
     "peek",
     "peek_text",
     "plain",
@@ -139,6 +146,9 @@ __all__ = [
     "root_name",
     "rounded",
     "single",
+    "skimmed",
+    "sound_text",
     "survivors",
     "took",
+    "unpadded",
 ]

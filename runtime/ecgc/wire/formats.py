@@ -118,8 +118,9 @@ class Format(Generic[T]):
         reader = Reader(data, log, self.encoding, spans, folder)
         with Blame(self.name):
             given = checked_for_reading(self.read_options, options or {})
+            head = bytes(reader.data[:HEAD_BYTES]) if self.refusals else b""
             for rule in self.refusals:
-                if rule.matches(bytes(reader.data[:HEAD_BYTES])):
+                if rule.matches(head):
                     raise UnsupportedError(rule.reason)
             tree = self.read_tree(reader)
             reader.leave(reader.end, "")

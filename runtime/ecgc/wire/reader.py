@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import mmap
 import struct
@@ -125,10 +126,9 @@ class Reader:
         return (*values, *[None] * (len(run.names) - len(values)))
 
     def _whole_slots(self, run: Run, path: str) -> tuple[Any, ...]:
-        start, left = self.pos, self.remaining
-        whole = [slot for slot in run.slots if slot.offset + slot.layout.size <= left]
-        values = run.struct.unpack(bytes(self.data[start : self.end]).ljust(run.size, b"\0"))[: len(whole)]
-        self.pos += sum(slot.layout.size for slot in whole)
+        start, whole = self.pos, bisect.bisect_right(run.ends, self.end - self.pos)
+        values = run.struct.unpack(bytes(self.data[start : self.end]).ljust(run.size, b"\0"))[:whole]
+        self.pos += run.ends[whole - 1] if whole else 0
         self._note_run(run, path, start, values)
         return values
 
@@ -142,7 +142,7 @@ class Reader:
         start = self._advance(run.size * count, path)
         if isinstance(run, Digits):
             return self._note(path, start, self._spelled(run, start, path))
-        return self._note(path, start, list(struct.unpack_from(run.repeated(count), self.data, start)))
+        return self._note(path, start, run.several(self.data, start, count))
 
     def _spelled(self, digits: Digits, start: int, path: str) -> list[float]:
         """A count cannot be done without. Any other number that is none is NaN."""
@@ -199,7 +199,7 @@ class Reader:
         if length % multiple:
             self.log.warn(path, f"the enclosing length is {length}, not a multiple of {multiple}", at)
             return raw
-        return raw[: max(len(raw.rstrip(b"\0")), len(raw) - multiple + 1)]
+        return unpadded(raw, multiple)
 
     def magic(self, expected: bytes, path: str) -> None:
         at, found = self.pos, self.take(len(expected), path)
@@ -209,7 +209,9 @@ class Reader:
     def text(self, style: Style, size: int | None, path: str) -> str:
         """Read text of this many bytes, or up to its terminator."""
         encoding = style.encoding or self.encoding
-        start = self._advance(self._terminated_size(encoding) if size is None else size, path)
+        start = self._advance(
+            self.terminated_size(self.pos, self.end, encoding) if size is None else size, path
+        )
         value, problem = text_fields.decode(bytes(self.data[start : self.pos]), style, encoding)
         if problem:
             self.log.warn(path, problem, start)
@@ -229,15 +231,15 @@ class Reader:
         self.pos = start + count * size
         return found
 
-    def _terminated_size(self, encoding: str) -> int:
+    def terminated_size(self, start: int, end: int, encoding: str) -> int:
         terminator, window = text_fields.nul(encoding), _TEXT_SCAN_BYTES
         while True:
-            stop = min(self.pos + window, self.end)
-            at = text_fields.find_nul(bytes(self.data[self.pos : stop]), terminator)
+            stop = min(start + window, end)
+            at = text_fields.find_nul(bytes(self.data[start:stop]), terminator)
             if at >= 0:
                 return at + len(terminator)
-            if stop == self.end:
-                return max(self.remaining, 1)
+            if stop == end:
+                return max(end - start, 1)
             window *= 4
 
     # Lists and regions
@@ -347,6 +349,10 @@ class Reader:
             survey.tolerate(self.log.error(path, reason, at))
         else:
             self.log.warn(path, reason, at)
+
+
+def unpadded(raw: bytes, multiple: int) -> bytes:
+    return raw[: max(len(raw.rstrip(b"\0")), len(raw) - multiple + 1)]
 
 
 def _stray(count: int) -> str:

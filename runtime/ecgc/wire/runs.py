@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import re
 import struct
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ class Run:
 
     def __init__(self, layout: str, *names: str | tuple[Bits, ...], hint: str = "") -> None:
         self.struct = struct.Struct(layout)
-        self.size = self.struct.size
+        self.size, self.unpack = self.struct.size, self.struct.unpack_from
         self.names = names
         self.hint = hint
 
@@ -39,9 +40,17 @@ class Run:
             offset += slots[-1].layout.size
         return slots
 
+    @cached_property
+    def ends(self) -> list[int]:
+        return [slot.offset + slot.layout.size for slot in self.slots]
+
     def repeated(self, count: int) -> str:
         """The layout of so many copies of a run of one number."""
-        return f"{self.struct.format[0]}{count}{self.struct.format[1]}"
+        layout = self.struct.format
+        return f"{layout[0]}{count}{layout[1]}"
+
+    def several(self, data: bytes | memoryview | mmap.mmap, at: int, count: int) -> list[Any]:
+        return list(struct.unpack_from(self.repeated(count), data, at))
 
     def fields(self, values: Sequence[Any]) -> Iterator[tuple[str, int, int, Any]]:
         """Yield each field's name, offset, size and value, with bit fields taken apart."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from ecgc.wire.checksums import CRCS
 from ecgc_compiler.backends.code import Code, literal
 from ecgc_compiler.backends.construct.declarations import Declarations
 from ecgc_compiler.backends.construct.expressions import TARGET, Expressions
@@ -12,6 +11,18 @@ from ecgc_compiler.backends.layout import lay_out
 from ecgc_compiler.backends.portable import Rendering, require_layout
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.spec import Spec
+
+# Those that Python's library lacks: the width, polynomial, start, whether it is reflected, and the final xor.
+_CRCS = {
+    "crc8": (8, 0x07, 0, False, 0),
+    "crc8_maxim": (8, 0x31, 0, True, 0),
+    "crc16_arc": (16, 0x8005, 0, True, 0),
+    "crc16_modbus": (16, 0x8005, 0xFFFF, True, 0),
+    "crc16_kermit": (16, 0x1021, 0, True, 0),
+    "crc16_x25": (16, 0x1021, 0xFFFF, True, 0xFFFF),
+    "crc32c": (32, 0x1EDC6F41, 0xFFFFFFFF, True, 0xFFFFFFFF),
+    "crc32_mpeg2": (32, 0x04C11DB7, 0xFFFFFFFF, False, 0),
+}
 
 
 def render(spec: Spec, source_name: str) -> Rendering:
@@ -31,7 +42,7 @@ def render(spec: Spec, source_name: str) -> Rendering:
         types=types,
         root=declarations.names[spec.root],
         used=used,
-        crcs={name: crc for name, crc in CRCS.items() if name in used},
+        crcs={name: crc for name, crc in _CRCS.items() if name in used},
         encoding=literal(spec.meta.encoding),
         stated_encoding=_stated_encoding(spec),
     )

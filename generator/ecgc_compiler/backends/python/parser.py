@@ -23,20 +23,20 @@ class Parsers:
         if struct not in self._names:
             returns = struct.object.python + ("[T]" if struct.is_frame else "")
             function = Function(f"_parse_{struct.id}", returns, params=["r: wire.Reader", "path: str"])
-            _Parser(self, struct, function).write()
+            Parser(self, struct, function).write()
             self._names[struct] = self.module.helper(function)
         return self._names[struct]
 
 
-class _Parser:
+class Parser:
+    payload_type = "Callable[[wire.Reader, str], T]"
+
     def __init__(self, parsers: Parsers, struct: Struct, function: Function) -> None:
         self.parsers, self.module, self.struct, self.function = parsers, parsers.module, struct, function
         self.render = LayoutRenderer(parsers.spec, struct, function, "r")
         for name, kind in struct.params.items():
             self.render.bindings[name,] = Code(function.param(name, annotation(kind)))
-        self.payload = (
-            function.param("parse_payload", "Callable[[wire.Reader, str], T]") if struct.is_frame else ""
-        )
+        self.payload = function.param("parse_payload", self.payload_type) if struct.is_frame else ""
         self.locals = {field.id: function.names.fresh(field.id) for field in struct.fields}
         for field in struct.fields:
             holder = f"node.{field.id}" if struct.tags else self.locals[field.id]
@@ -55,7 +55,7 @@ class _Parser:
     # Sequences
 
     def write_sequence(self) -> None:
-        struct, function = self.struct, self.function
+        struct = self.struct
         if any(not quirk.before for quirk in struct.quirks):
             self.render.want(start=struct.fields[0].id)
         last_optional = None
@@ -74,14 +74,19 @@ class _Parser:
             if not quirk.before:
                 self.notice(quirk, self.render.starts[struct.fields[0].id])
         stored = {name: self.locals[name] for name in struct.object.attributes if name in self.locals}
-        function.add(f"return {call(struct.object.python, **stored)}")
+        self.finish(stored)
+
+    def finish(self, stored: dict[str, str]) -> None:
+        self.function.add(f"return {call(self.struct.object.python, **stored)}")
+
+    def guards(self, field: Field, last_optional: str | None) -> list[str]:
+        guards = [f"{last_optional} is not None"] if field.optional and last_optional else []
+        return guards + ([self.render.test(field.condition.expr).at(py.AND)] if field.condition else [])
 
     def read(self, group: Group, last_optional: str | None) -> None:
         function, render = self.function, self.render
         first = plan.fields_of(group)[0]
-        guards = [f"{last_optional} is not None"] if first.optional and last_optional else []
-        if first.condition:
-            guards.append(render.test(first.condition.expr).at(py.AND))
+        guards = self.guards(first, last_optional)
         if first.pos:
             with function.block(f"if {' and '.join(guards)}" if guards else None):
                 function.add(call("r.skip_to", render.required(first.pos.expr).text, path_of(first)))
@@ -95,17 +100,20 @@ class _Parser:
             function.add(f"{self.locals[group.id]} = {Code(value, guards=tuple(guards)).or_none().text}")
         render.mark_after(group)
 
+    def slot_names(self, run: list[Slot]) -> list[str]:
+        return [self.function.names.fresh("bits") if s.is_bits else self.locals[s.fields[0].id] for s in run]
+
     def read_run(self, run: list[Slot], guards: list[str]) -> None:
-        names = [
-            self.function.names.fresh("bits") if slot.is_bits else self.locals[slot.fields[0].id]
-            for slot in run
-        ]
+        names = self.slot_names(run)
         method = "r.unpack_available" if run[0].fields[0].optional else "r.unpack"
         values = Code(
             call(method, plan.run_constant(self.module, self.struct, run), "path"), guards=tuple(guards)
         )
         targets = ", ".join(names) + ("," if len(names) == 1 else "")
         self.function.add(f"{targets} = {values.otherwise(Code(f'(None,) * {len(run)}')).text}")
+        self.split_bits(names, run)
+
+    def split_bits(self, names: list[str], run: list[Slot]) -> None:
         for name, slot in zip(names, run, strict=True):
             for field, shift in slot.shifts() if slot.is_bits else ():
                 value = f"{name}{f' >> {shift}' if shift else ''} & {(1 << field.bits) - 1:#x}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer, absent_part
-from ecgc_compiler.ir.expressions import Expr, Key, applications, references
+from ecgc_compiler.ir.expressions import Expr, applications, references
 from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
 from ecgc_compiler.ir.sizes import fixed, least_size
 from ecgc_compiler.ir.spec import Spec
@@ -208,12 +208,9 @@ class LayoutRenderer(Renderer):
     """Renders a type's expressions for a cursor, `r` or `w`, and records where its fields start and end."""
 
     def __init__(self, spec: Spec, struct: Struct, function: Function, cursor: str) -> None:
-        position: dict[tuple[Key, ...], Code] = {
-            ("_pos",): Code(f"{cursor}.pos"),
-            ("_remaining",): Code(f"{cursor}.remaining"),
-        }
-        super().__init__(function, position, byte_order(spec))
-        self.cursor, self.source = cursor, f"{cursor}.data"
+        super().__init__(function, {}, byte_order(spec))
+        self.source, self.has_paths = f"{cursor}.data", True
+        self.follow(f"{cursor}.pos", f"{cursor}.remaining")
         self.starts: dict[str, str] = {}
         self.ends: dict[str, str] = {}
         for field in struct.fields:
@@ -230,6 +227,10 @@ class LayoutRenderer(Renderer):
                     name = next(references(used)).root
                     self.want(start=name, end=name if used.operator == "size" else None)
 
+    def follow(self, position: str, remaining: str) -> None:
+        self.position = position
+        self.bindings |= {("_pos",): Code(position), ("_remaining",): Code(remaining, py.SUM)}
+
     def want(self, *, start: str | None = None, end: str | None = None) -> None:
         if start and start not in self.starts:
             self.starts[start] = self.function.names.fresh(f"{start}_at")
@@ -242,7 +243,7 @@ class LayoutRenderer(Renderer):
             for field in slot.fields:
                 if field.id in self.starts:
                     self.function.add(
-                        f"{self.starts[field.id]} = {self.cursor}.pos{f' + {offset}' if offset else ''}"
+                        f"{self.starts[field.id]} = {self.position}{f' + {offset}' if offset else ''}"
                     )
             offset += slot.size
 
@@ -252,7 +253,7 @@ class LayoutRenderer(Renderer):
             for field in slot.fields:
                 if field.id in self.ends:
                     self.function.add(
-                        f"{self.ends[field.id]} = {self.cursor}.pos{f' - {offset}' if offset else ''}"
+                        f"{self.ends[field.id]} = {self.position}{f' - {offset}' if offset else ''}"
                     )
             offset += slot.size
 
@@ -267,7 +268,7 @@ class LayoutRenderer(Renderer):
         return call("r.peek", layout, offset)
 
     def required(self, expr: Expr) -> Code:
-        return self.expr(expr).needed(path_of(absent_part(expr)))
+        return self.expr(expr).needed(path_of(absent_part(expr)) if self.has_paths else "''")
 
     def accepted(self, field: Field) -> Code:
         """The values that a field with `derive` may have."""

@@ -12,10 +12,11 @@ from ecgc.wire import survey
 from ecgc.wire.documents.members import Member, Members, Root
 from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
-from ecgc.wire.documents.unrolled import NotSoundError, unrolled
+from ecgc.wire.documents.unrolled import unrolled
 from ecgc.wire.log import clean
 from ecgc.wire.reader import Reader, Span
 from ecgc.wire.signals import NO_SAMPLES
+from ecgc.wire.skimming import NotSoundError
 
 R = TypeVar("R", bound=Root)
 

@@ -18,16 +18,13 @@ from ecgc.wire.documents.paths import Path, Test
 from ecgc.wire.documents.routes import Route
 from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
 from ecgc.wire.documents.syntax import Document
+from ecgc.wire.skimming import NotSoundError
 
 Unrolled = Callable[[Document, Any], Any]
 
 _MOST_KEYS_COMPARED = 3
 _MOST_LOOPS = 18
 """Python nests no more than twenty."""
-
-
-class NotSoundError(Exception):
-    """The document needs the careful reader."""
 
 
 @cache

@@ -99,7 +99,10 @@ class Xml(Syntax):
 
 def _parser(*, bare: bool) -> etree.XMLParser:
     """A bare tree has no indentation or comments, which makes it quicker to build and to free."""
-    return etree.XMLParser(**_SETTINGS, remove_blank_text=bare, remove_comments=bare, remove_pis=bare)
+    parser: etree.XMLParser = etree.XMLParser(
+        **_SETTINGS, remove_blank_text=bare, remove_comments=bare, remove_pis=bare
+    )
+    return parser
 
 
 def _before_damage(data: bytes) -> Document | None:
