@@ -1,12 +1,18 @@
 """The examples in the manual run, and its links lead somewhere."""
 
+import dataclasses
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 import ecgc
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
+from ecgc.wire.checksums import ALGORITHMS
 from ecgc_compiler.python_types import codec_paths
 from support import ROOT, load_compiled
 
@@ -17,6 +23,7 @@ def examples(language):
     found = (
         (page, re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
         for page in PAGES
+        if page.stem != "tutorial"
     )
     return [pytest.param(block, id=page.stem) for page, blocks in found for block in blocks]
 
@@ -51,3 +58,39 @@ def test_every_codec_is_in_the_reference():
 def test_the_table_of_formats_is_that_of_the_specs():
     table = markdown_table(map(registry.by_name, registry.names()))
     assert table in (ROOT / "docs/formats.md").read_text(encoding="utf-8"), "paste `ecgc formats --holds`"
+
+
+def test_the_tutorial_works_step_by_step(tmp_path):
+    """A block that starts with a file's name is that file, and what follows a command is among its output."""
+    environment = {
+        **os.environ,
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+    }
+
+    def shell(command):
+        done = subprocess.run(
+            ["sh", "-ec", command], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return (done.stdout + done.stderr).splitlines()
+
+    for kind, block in re.findall(
+        r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.S
+    ):
+        if kind == "sh":
+            shell(block)
+        elif kind == "console":
+            for command, *shown in (step.splitlines() for step in re.split(r"^\$ ", block, flags=re.M)[1:]):
+                printed = shell(command)
+                assert [line for line in shown if line not in printed] == [], printed
+        else:
+            heading, _, content = block.partition("\n")
+            (tmp_path / heading.split()[1]).write_text(content)
+    assert ecgc.read(tmp_path / "first.dcm").rhythm.microvolts().tolist() == [[25, 50, -75]]
+
+
+def test_every_checksum_and_limit_is_in_the_manual():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [
+        name for name in (*ALGORITHMS, *dataclasses.asdict(ecgc.limits)) if f"`{name}`" not in manual
+    ] == []

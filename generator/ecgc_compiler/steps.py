@@ -137,7 +137,7 @@ def _affine(spec: Spec, conversion: Conversion, target: Place) -> Affine:
         raise SpecError(
             conversion.unit.at, f"'{target}' is in no unit that can be converted to", "use 'scale' instead"
         )
-    if {given.dimension, wanted.dimension} == {"time", "frequency"}:
+    if {given.dimension, wanted.dimension} in ({"time", "frequency"}, {"sensitivity", "voltage"}):
         return Affine(conversion.add, 1 / (scale * given.size * wanted.size), reciprocal=True)
     if given.dimension != wanted.dimension:
         fitting = ", ".join(key for key, unit in spec.units.items() if unit.dimension == wanted.dimension)

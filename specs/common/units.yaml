@@ -8,3 +8,5 @@ units:
   frequency: {Hz: 1, cHz: 0.01, kHz: 1000}
   length: {cm: 1, mm: 0.1, m: 100, in: 2.54}
   mass: {kg: 1, g: 0.001, lb: 0.45359237, oz: 0.028349523125}
+  # Counts for each unit of voltage.
+  sensitivity: {per_uV: 1, per_mV: 0.001, per_V: 0.000001}

@@ -14,7 +14,7 @@ SPECS = {
     **{name: ROOT / "specs" / f"{name}.yaml" for name in ("scp", "ishne", "omron", "edf")},
     **{
         name: ROOT / "tests/compiler/specs" / f"{name}.yaml"
-        for name in ("blocks", "parts", "corners", "packets", "chunks", "pages")
+        for name in ("blocks", "parts", "corners", "packets", "chunks", "pages", "counted", "sized", "mixed")
     },
 }
 REFUSED = ("scp/prince180d.scp", "scp/made-biosig-v3-draft.scp")

@@ -5,6 +5,7 @@ import struct
 import zlib
 
 import numpy as np
+import pytest
 
 import ecgc
 import ecgc_compiler
@@ -107,3 +108,43 @@ def test_a_compressed_stream_in_packets():
     registered("packets")
     record = ecgc.read(struct.pack(">HdB", 100, 0.5, 2) + b"".join(packets), "packets", strict=True)
     assert record.rhythm.digital.tolist() == [[1, 8000000], [-70000, -2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "stored", "is_exact"),
+    [
+        ("sized", 5, 5, True),
+        ("sized", 3, 1, True),
+        ("sized", 4.88, 1000 / 3357, False),
+        ("by_lead", 5, 2.5, True),
+        ("by_lead", 10, 10, True),
+        ("by_lead", 0.3, 1, False),
+        ("counted", 2.5, 2.5, True),
+    ],
+)
+def test_a_gain_is_fitted_to_the_way_that_it_is_stored(tmp_path, name, given, stored, is_exact):
+    registered(name)
+    lost = ecgc.write(counts_record([[2000, -7, 1]], gain=given), tmp_path / "a", name)
+    assert ecgc.read(tmp_path / "a").rhythm.channels[0].gain_uv == pytest.approx(stored, rel=1e-12)
+    assert ("rhythm.samples" not in paths(lost)) == is_exact
+
+
+def test_a_rate_without_a_code_is_refused(tmp_path):
+    registered("counted")
+    with pytest.raises(ecgc.EcgError, match="cannot hold 360 Hz; the nearest rate is 250 Hz"):
+        ecgc.write(counts_record(noise(1, 9), 360), tmp_path / "a.aaa")
+
+
+def test_chunks_of_other_kinds_are_passed_over_and_kept():
+    module = registered("mixed")
+    tree = module.from_record(counts_record(noise(3, 1500), leads=["I", "II", "V1"], gain=5))
+    tree.chunks.insert(1, module.Chunk(kind="NOTE", other=b"between"))
+    copy = module.parse(data := module.build(tree))
+    assert (ecgc.read(data, strict=True).rhythm.digital == noise(3, 1500)).all()
+    assert (copy.chunks[1].len_body, module.build(copy)) == (7, data)
+
+
+def test_a_size_that_is_no_whole_number_of_samples_draws_a_warning():
+    module = registered("sized")
+    data = module.build(module.from_record(counts_record(noise(2, 3), gain=5)))
+    assert paths(ecgc.read(data[:9] + b"\x0d" + data[10:]).warnings) == ["blocks[0].len_data"]

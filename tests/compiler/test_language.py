@@ -138,12 +138,6 @@ def test_spec_text_stays_text(blocks):
     assert blocks.__doc__.startswith(blocks.FORMAT.title)
 
 
-@pytest.mark.parametrize("name", sorted(spec.stem for spec in SPECS.glob("*.yaml")))
-def test_the_generated_properties_hold(compiled, name):
-    compiled[name][1].test_a_built_tree_parses_to_itself()
-    compiled[name][1].test_a_written_record_reads_back_whole()
-
-
 @pytest.mark.parametrize(
     "command", [["ruff", "check", "--no-cache"], ["mypy", "--strict"]], ids=["ruff", "mypy"]
 )

@@ -84,6 +84,7 @@ class Renderer:
 
     source = "head"
     """The bytes that `text()` looks into."""
+    divisor = "wire.divisor"
 
     def __init__(self, function: Function, bindings: dict[tuple[Key, ...], Code], order: str = "<") -> None:
         self.function, self.bindings, self.order = function, bindings, order
@@ -196,7 +197,7 @@ class Renderer:
         if name in _BINARY:
             level, (left, right) = _BINARY[name], operands
             if name in ("/", "//", "%") and not isinstance(expr.operands[1], Const):
-                right = Code(call("wire.divisor", right.text))
+                right = Code(call(self.divisor, right.text))
             return base.then(f"{left.at(level)} {name} {right.at(level + 1)}", level)
         if name in _OPPOSITES:
             left, right = operands

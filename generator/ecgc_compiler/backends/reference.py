@@ -11,7 +11,7 @@ from ecgc_compiler.backends.python.module import held_paths
 from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum
 from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Struct, Tags
-from ecgc_compiler.ir.sizes import fixed_offsets, fixed_size
+from ecgc_compiler.ir.sizes import fixed, fixed_offsets, fixed_size
 from ecgc_compiler.ir.spec import Spec
 
 Row = Sequence[object]
@@ -135,7 +135,7 @@ def _kind(field: Field) -> str:
 
 def _size(field: Field) -> object:
     if field.size is not None:
-        return field.size if field.size == "rest" else _code(field.size.text)
+        return field.size if field.size == "rest" else fixed(field.size) or _code(field.size.text)
     return (
         None
         if field.part

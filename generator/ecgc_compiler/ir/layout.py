@@ -37,6 +37,10 @@ class Number:
         return code.upper() if self.letter == "u" else code
 
     @property
+    def is_single(self) -> bool:
+        return (self.letter, self.size, self.spelled) == ("f", 4, False)
+
+    @property
     def dtype(self) -> str:
         return f"{self.order}{self.letter.replace('s', 'i')}{self.size}"
 
@@ -84,6 +88,13 @@ class Measure:
     """It is known before anything is written."""
     by_parent: bool = False
     """`of` is a field of the enclosing type."""
+    twins: tuple[Field, ...] = ()
+    """The other cases of a switch that have the same size."""
+    rounds: bool = False
+    """The field is divided, so a remainder in it would go unnoticed."""
+
+    def is_of(self, field: Field) -> bool:
+        return field is self.of or field in self.twins
 
 
 @dataclass

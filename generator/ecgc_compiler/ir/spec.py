@@ -123,6 +123,8 @@ class Blocks:
     """How a signal lies in the arrays of a repeated type."""
 
     field: Field
+    value: str
+    """The list that they are gathered in."""
     samples: int
     """How many a writer puts in each."""
     is_filled: bool

@@ -130,7 +130,7 @@ def _may_be_blank(field: Field) -> bool:
     if size is None or fixed(size) is not None or "_remaining" in roots(size.checked):
         return True
     counters = (place.source_field for place in references(size.checked))
-    return any(counter and counter.measure and counter.measure.of is field for counter in counters)
+    return any(counter and counter.measure and counter.measure.is_of(field) for counter in counters)
 
 
 def _used(pipelines: list[Pipeline], direction: str, others: list[Expr | None]) -> list[Place]:
@@ -156,7 +156,8 @@ def _may_lack(link: Link) -> bool:
         "duration_ms",
         "length",
     )
-    has_no_code = any(isinstance(step, Lookup) for step in link.steps) and link.meaning.root != "encoding"
+    is_chosen = link.meaning.root == "encoding" or settled or link.meaning.keys[1:] == ("rate_hz",)
+    has_no_code = any(isinstance(step, Lookup) for step in link.steps) and not is_chosen
     return has_no_code or (
         isinstance(link.meaning.type, ir.Maybe) and not settled and link.meaning.root in ("record", *SIGNALS)
     )

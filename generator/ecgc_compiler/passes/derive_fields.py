@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError
-from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Place, Ref, references, roots
+from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Place, Ref, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Measure, Struct
 from ecgc_compiler.ir.sizes import ends_open, evaluate, fixed
 from ecgc_compiler.ir.spec import Spec
@@ -26,7 +26,7 @@ def derive_fields(spec: Spec, diagnostics: Diagnostics) -> None:
             for field in struct.fields:
                 for what, formula, dimension in _relations(field):
                     if (what == "sizes") == sizes_first and not (field.measure or field.kind == "padding"):
-                        _derive(field, what, formula.checked, dimension, uses)
+                        _derive(struct, field, what, formula.checked, dimension, uses)
         for field in struct.fields:
             _note_capacity(struct, field)
             with diagnostics.collect():
@@ -53,21 +53,31 @@ def _relations(field: Field) -> Iterator[tuple[What, Formula, int]]:
 
 
 def _derive(
-    field: Field, what: What, expr: Expr | None, dimension: int, uses: Counter[Struct | None]
+    struct: Struct, field: Field, what: What, expr: Expr | None, dimension: int, uses: Counter[Struct | None]
 ) -> None:
     unknowns = [place for place in references(expr) if _is_free(place, uses, listed=what == "sizes")]
     inverse = _solve(expr, unknowns[0], MEASURE) if expr and len(unknowns) == 1 else None
     if inverse is None:
         return
     counter, by_parent = unknowns[0].source_field, len(unknowns[0].keys) > 1
+    rounds = any(step.operator == "//" and unknowns[0] in references(step) for step in applications(expr))
+    if rounds and (by_parent or what not in ("count", "dimension")):
+        return
+    twins = tuple(other for other in struct.fields if what == "size" and _are_twins(field, other))
     others = [place.source_field for place in references(inverse)]
     early = (
-        (what in ("count", "dimension") or (what == "size" and field.kind == "bytes"))
+        (what in ("count", "dimension") or (what == "size" and field.kind == "bytes" and not twins))
         and "_pos" not in roots(inverse)
         and not any(other and other.derived for other in others)
     )
     if counter and (early or not (by_parent or counter.kind == "bits")):
-        counter.measure = Measure(field, what, inverse, dimension, early, by_parent)
+        counter.measure = Measure(field, what, inverse, dimension, early, by_parent, twins, rounds)
+
+
+def _are_twins(one: Field, other: Field) -> bool:
+    sizes = {field.size_formula and field.size_formula.text for field in (one, other)}
+    are_cases = all(field.condition and field.repeat is None for field in (one, other))
+    return one is not other and are_cases and len(sizes) == 1
 
 
 def _is_free(place: Place, uses: Counter[Struct | None], listed: bool) -> bool:
@@ -88,6 +98,8 @@ def _solve(expr: Expr, unknown: Place, result: Expr) -> Expr | None:
     match expr:
         case Ref(place) | Apply("item", (Ref(place), Ref(Place(("_index",))))) if place == unknown:
             return result
+        case Apply("//", (left, right)) if unknown not in references(right):
+            return _solve(left, unknown, Apply("*", (result, right), INT))
         case Apply("+" | "-" | "*" as symbol, (left, right)):
             on_left = unknown in references(left)
             side, other = (left, right) if on_left else (right, left)
@@ -159,7 +171,7 @@ def _is_known(struct: Struct, used: Field, place: Place, user: Field) -> bool:
     measure = used.measure
     if measure is None or measure.of not in struct.fields:
         return len(place.keys) == 1 and (measure is not None or bool(user.derive))
-    solved_here = measure.of is user and place not in references(
+    solved_here = measure.is_of(user) and place not in references(
         user.condition.checked if user.condition else None
     )
     return (

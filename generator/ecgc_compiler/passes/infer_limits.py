@@ -7,7 +7,7 @@ from typing import Any
 
 from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.binding import Affine, Link, Pipeline
+from ecgc_compiler.ir.binding import Affine, Link, Lookup, Pipeline
 from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
@@ -113,7 +113,7 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     elif "length" in links:
         suggestion = "for a single array, use the field in its 'shape', or give it 'derive: len(samples)'"
         raise SpecError(links["length"].at, f"'{name}.length' is for samples in blocks", suggestion)
-    limits["low"], limits["high"] = _count_range(name, settings, None if settings.type_name else field)
+    limits["low"], limits["high"] = _count_range(name, settings, None if settings.type_name else field, form)
     limits |= (
         _sizes(form, links, settings, field)
         | _gain(links.get("gain_uv") or links.get("gains_uv"))
@@ -122,9 +122,11 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     return SignalLimits(**limits)
 
 
-def _count_range(name: str, settings: SignalSettings, field: Field | None) -> tuple[int, int]:
-    if field and (field.kind != "int" or len(field.shape or ()) != (1 if field.part else 2)):
-        suggestion = "use an integer type with a shape like [rest, num_leads], or [rest, 1] for one lead"
+def _count_range(name: str, settings: SignalSettings, field: Field | None, form: str) -> tuple[int, int]:
+    if field and (
+        field.kind != "int" or len(field.shape or ()) != (1 if field.part or form == "rows" else 2)
+    ):
+        suggestion = "use an integer type with a shape like [rest, num_leads] or [rest, 1]; for rows, [count]"
         raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
     bounds = (
         count_bounds(settings.type_name)
@@ -184,9 +186,19 @@ def _affine(link: Link) -> Affine:
 def _fixed_value(link: Link) -> float | None:
     if not (isinstance(link.source, Const) and isinstance(link.source.value, int | float)):
         return None
-    affine = _affine(link)
-    stored = Fraction(link.source.value) + affine.add
+    return _meant(_affine(link), link.source.value)
+
+
+def _meant(affine: Affine, value: float) -> float:
+    stored = Fraction(value) + affine.add
     return float(affine.factor / stored if affine.reciprocal and stored else affine.factor * stored)
+
+
+def _choices(link: Link | None) -> tuple[float, ...]:
+    """The values of a gain or rate that is stored as a code."""
+    tables = [step.enum for step in link.steps if isinstance(step, Lookup)] if link else []
+    listed = [value for enum in tables for value in enum.meanings.values() if isinstance(value, int | float)]
+    return tuple(sorted({_meant(_affine(link), value) for value in listed if value > 0})) if link else ()
 
 
 def _most_steps(link: Link | None) -> int | None:
@@ -208,13 +220,23 @@ def _most_steps(link: Link | None) -> int | None:
 def _gain(link: Link | None) -> dict[str, Any]:
     if link and (fixed := _fixed_value(link)):
         return {"fixed_gain_uv": fixed}
+    if choices := _choices(link):
+        return {"gain_choices_uv": choices}
     most = _most_steps(link)
-    return {"gain_step_uv": float(_affine(link).factor), "max_gain_steps": most} if link and most else {}
+    if not link or not most:
+        return {}
+    affine = _affine(link)
+    return {
+        "gain_span_uv" if affine.reciprocal else "gain_step_uv": float(affine.factor),
+        "max_gain_steps": most,
+    }
 
 
 def _rate(link: Link | None) -> dict[str, Any]:
     if link and (fixed := _fixed_value(link)):
         return {"fixed_rate_hz": fixed}
+    if choices := _choices(link):
+        return {"rate_choices_hz": choices}
     most = _most_steps(link)
     if not link or not most:
         return {}

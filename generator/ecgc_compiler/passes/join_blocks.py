@@ -38,10 +38,10 @@ def join_blocks(spec: Spec, stored: Place, target: Place, to: Name) -> Place:
     if not samples:
         suggestion = f"add 'signals: {{{signal}: {{block_samples: 250}}}}', and write the same in the field"
         raise SpecError(at, "nothing says how many samples to write in a block", suggestion)
-    spec.blocks[signal] = Blocks(field, samples, is_filled=not is_free)
     name = f"{signal}_blocks"
     while name in spec.roots or name in spec.root.object.attributes:
         name += "_2"
+    spec.blocks[signal] = Blocks(field, name, samples, is_filled=not is_free)
     spec.values[name] = NamedValue(name, at, Formula("list[array]", at), None, None, None)
     spec.roots[name] = ir.Attribute(name, ir.ListOf(ir.ARRAY), "[]")
     arguments = {"time_axis": time_axis, "block_samples": samples, "length": f"{signal}.length"}

@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 
 from ecgc_compiler import scopes
 from ecgc_compiler.charsets import check_encoding
+from ecgc_compiler.codecs import find_codec
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Bind, BindingEntry, Conversion, Link, Lookup
+from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.ir.types import ListOf, Object
@@ -222,6 +223,9 @@ class _Linker:
                 bind.read, scopes.reading(self.spec, owner, for_record=target.root == "record")
             )
         steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
+        field = stored.source_field
+        if not bind.read and field and field.shape is None and field.number and field.number.is_single:
+            steps = (Call(find_codec(Name("short_float", at)), {}), *steps)
         _check_arrival(at, kind, target)
         if stored.root in self.spec.values and target.root != "record":
             raise SpecError(

@@ -7,6 +7,7 @@ import itertools
 from typing import Any, TypeVar
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
@@ -17,6 +18,7 @@ from ecgc.wire import Array, Entry, Format
 __all__ = ["Shape"]
 
 T = TypeVar("T")
+Number = TypeVar("Number", bound=float)
 
 _MOST_ITEMS = 3
 _MOST_CHARACTERS = 12
@@ -25,6 +27,11 @@ _LARGEST_SIZE = 1 << 16
 
 def ignore(warning: str) -> None:
     """Take a codec's warning about a drawn value."""
+
+
+def divisor(value: Number) -> Number:
+    assume(value)
+    return value
 
 
 def usually() -> st.SearchStrategy[bool]:
@@ -90,8 +97,9 @@ def words(most: int, without: str = "") -> st.SearchStrategy[str]:
     ).map(lambda drawn: drawn.strip() or "a")
 
 
-def standard_leads() -> st.SearchStrategy[str]:
-    return st.sampled_from(["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V6", "V3R", "X"])
+def standard_leads(most_bytes: int = 3) -> st.SearchStrategy[str]:
+    names = ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V6", "V3R", "X"]
+    return st.sampled_from([name for name in names if len(name) <= most_bytes])
 
 
 def lead_names() -> st.SearchStrategy[str]:

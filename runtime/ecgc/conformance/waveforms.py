@@ -35,9 +35,13 @@ class Shape(NamedTuple):
 
 
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
+    if span := limits.gain_span_uv:
+        return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda counts: span / counts)
     if limits.fixed_gain_uv or not limits.gain_step_uv:
         free = _FREE_GAINS_UV[:-1] if limits.short_decimals else _FREE_GAINS_UV
-        return st.sampled_from([limits.fixed_gain_uv] if limits.fixed_gain_uv else free)
+        return st.sampled_from(
+            [limits.fixed_gain_uv] if limits.fixed_gain_uv else limits.gain_choices_uv or free
+        )
     per_microvolt = 1 / limits.gain_step_uv
     return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda steps: steps / per_microvolt)
 
@@ -48,7 +52,9 @@ def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
         return steps.map(lambda count: count * rate_step)
     if interval_step := limits.interval_step_s:
         return steps.map(lambda count: 1 / interval_step / count)
-    return st.sampled_from([limits.fixed_rate_hz] if limits.fixed_rate_hz else _FREE_RATES_HZ)
+    return st.sampled_from(
+        [limits.fixed_rate_hz] if limits.fixed_rate_hz else limits.rate_choices_hz or _FREE_RATES_HZ
+    )
 
 
 @st.composite

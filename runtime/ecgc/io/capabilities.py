@@ -44,6 +44,8 @@ def _signal(format: Format[Any]) -> list[str]:
     rate = f"steps of {spelled(limits.rate_step_hz)} Hz" if limits.rate_step_hz else "any"
     if limits.interval_step_s:
         rate = f"interval in steps of {limits.interval_step_s * 1e6:g} us"
+    gain = f"{', '.join(map(spelled, limits.gain_choices_uv))} uV" if limits.gain_choices_uv else gain
+    rate = f"{', '.join(map(spelled, limits.rate_choices_hz))} Hz" if limits.rate_choices_hz else rate
     if "rhythm.rate_hz" not in format.holds:
         gain = rate = "not stored"
     return [leads, bits, f"{spelled(limits.fixed_gain_uv)} uV" if limits.fixed_gain_uv else gain, rate]

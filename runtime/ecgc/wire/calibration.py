@@ -146,7 +146,8 @@ def _fitted_rate(rate_hz: float, limits: SignalLimits, name: str) -> float:
         per_second = 1 / limits.interval_step_s
         nearest = per_second / min(max(round(per_second / rate_hz), 1), most)
     else:
-        nearest = limits.fixed_rate_hz or rate_hz
+        choices = limits.rate_choices_hz or (limits.fixed_rate_hz or rate_hz,)
+        nearest = min(choices, key=lambda choice: abs(choice - rate_hz))
     if abs(nearest / rate_hz - 1) > _RATE_TOLERANCE:
         raise WriteError(
             f"cannot hold {rate_hz:g} Hz; the nearest rate is {nearest:g} Hz", path=f"{name}.rate_hz"
@@ -275,6 +276,10 @@ def _whole(value: float) -> int | None:
 def _holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
     if limits.fixed_gain_uv:
         return math.isclose(gain_uv, limits.fixed_gain_uv, rel_tol=1e-12)
+    if limits.gain_choices_uv:
+        return any(math.isclose(gain_uv, choice, rel_tol=1e-12) for choice in limits.gain_choices_uv)
+    if limits.gain_span_uv:
+        return 1 <= (_whole(limits.gain_span_uv / gain_uv) or 0) <= (limits.max_gain_steps or math.inf)
     if limits.gain_step_uv is None:
         return gain_uv > 0
     return 1 <= (_whole(gain_uv / limits.gain_step_uv) or 0) <= (limits.max_gain_steps or math.inf)
@@ -290,7 +295,9 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
         if least > 1:
             raise WriteError("is uncalibrated, and its counts are too large for the format", path=name)
         return 1.0
-    if limits.fixed_gain_uv:
+    if limits.gain_choices_uv or limits.gain_span_uv:
+        step, most = _listed_gain([abs(row.gain_uv) for row in rows], least, limits), 1
+    elif limits.fixed_gain_uv:
         step, most = limits.fixed_gain_uv, 1
     elif all(float(row.channel.baseline).is_integer() for row in rows):
         if all(abs(row.gain_uv) == own for row in rows) and own >= least and _holds_gain(own, limits):
@@ -299,7 +306,7 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
             exact = _exact_steps([measure(row) / step for row in rows], most)
             if exact and exact * step >= least:
                 return exact / (1 / step)
-    if rows[0].channel.gain_uv is None and least:  # a nanovolt means nothing in another unit
+    if rows[0].channel.gain_uv is None and least and most > 1:  # a nanovolt means nothing in another unit
         step = 10.0 ** (math.floor(math.log10(least)) - 2)
     steps = max(math.ceil(least / step), 1)
     if steps > most:
@@ -307,6 +314,17 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
         reach = most * step * usable_range(limits)[1]
         raise WriteError(f"reaches {peak:g} uV; the format ends at {reach:g} uV", path=name)
     return steps / (1 / step)
+
+
+def _listed_gain(own: list[float], least: float, limits: SignalLimits) -> float:
+    """Of the few gains that there are, the coarsest that is exact, else the finest that fits."""
+    choices = list(limits.gain_choices_uv)
+    if span := limits.gain_span_uv:
+        finest = max(min(int(span / least) if least else math.inf, limits.max_gain_steps or 1), 1)
+        exact = (_whole(span * parts / own[0]) for parts in range(1, 1001))
+        choices = sorted(span / count for count in (finest, *exact) if count and count <= finest)
+    fitting = [gain for gain in choices if gain >= least] or choices[-1:]
+    return max((gain for gain in fitting if all(_whole(each / gain) for each in own)), default=fitting[0])
 
 
 def _exact_steps(sizes: list[float], most: int) -> int | None:

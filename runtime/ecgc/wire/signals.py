@@ -72,6 +72,11 @@ class SignalLimits(NamedTuple):
     """How many samples a writer puts in a block, if there are blocks."""
     fills_blocks: bool = False
     """The last block is filled up, and nothing says by how much."""
+    gain_span_uv: float | None = None
+    """The gain is this, divided by a whole number."""
+    gain_choices_uv: tuple[float, ...] = ()
+    rate_choices_hz: tuple[float, ...] = ()
+    """These two are for a gain or rate that is stored as a code. They ascend."""
 
 
 class Frames:

@@ -286,7 +286,7 @@ class _Sequence(_Writer):
     def counter(self, field: Field, *kinds: str) -> Field | None:
         """The field that states this one's size or offset, and is known only once this one is built."""
         stating = (
-            f for f in self.struct.fields if f.measure and f.measure.of is field and not f.measure.early
+            f for f in self.struct.fields if f.measure and f.measure.is_of(field) and not f.measure.early
         )
         return next((f for f in stating if f.measure and f.measure.what in kinds), None)
 

@@ -62,6 +62,8 @@ class _RecordStrategy:
         leads = None if "leads" not in parts else "draws.lead_names()"
         if "leads" in parts and (self.spec.document or self.spec.has_whole_groups):
             leads = "draws.standard_leads()"
+        elif "leads" in links and not links["leads"].steps and (field := links["leads"].stored.source_field):
+            leads = call("draws.standard_leads", *[str(field.max_bytes)] * bool(field.max_bytes))
         elif "leads" in links:
             leads = self.meanings(links["leads"])
         has_zones = any(

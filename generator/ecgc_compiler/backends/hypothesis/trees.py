@@ -54,6 +54,7 @@ class _Drawer:
     def __init__(self, strategies: TreeStrategies, struct: Struct, function: Function) -> None:
         self.strategies, self.spec, self.struct, self.function = strategies, strategies.spec, struct, function
         self.render = Renderer(function, {})
+        self.render.divisor = "draws.divisor"
         for name, kind in struct.params.items():
             self.render.bindings[name,] = Code(function.param(name, annotation(kind)))
         if struct.is_frame:

@@ -205,7 +205,7 @@ class _SequenceBuilder(_Builder):
         """Return the field that is worked out from this relation of this field."""
         used = list(references(formula.expr)) if formula else []
         return next(
-            (place.source_field for place, m in self.solved.items() if m.of is field and place in used), None
+            (place.source_field for place, m in self.solved.items() if m.is_of(field) and place in used), None
         )
 
     def is_settled(self, field: Field, formula: Formula | None) -> bool:

@@ -231,7 +231,7 @@ class Parser:
             )
             with function.block(None if checksum.unset is None else f"if {value} != {checksum.unset}"):
                 function.add(call("r.verify", *arguments, fatal=str(field.fatal)))
-        if field.derive:
+        if plan.is_redundant(field):
             accepted, note = render.accepted(field), literal(field.note) if field.note else None
             with function.block(f"if {' and '.join(accepted.guards)}" if accepted.guards else None):
                 place = (path_of(field), render.starts[field.id])

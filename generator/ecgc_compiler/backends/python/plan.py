@@ -8,7 +8,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer, absent_part
 from ecgc_compiler.ir.expressions import Expr, applications, references
-from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct
+from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct
 from ecgc_compiler.ir.sizes import fixed, least_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import bit_words, covered
@@ -204,6 +204,15 @@ def validity(field: Field, value: str) -> tuple[str, str] | None:
     return (f"{value} > {valid.high}", f"at most {valid.high}") if valid and valid.high is not None else None
 
 
+def _rounds(field: Field) -> Measure | None:
+    return field.measure if field.measure and field.measure.rounds else None
+
+
+def is_redundant(field: Field) -> bool:
+    """Say whether a parser must hold it against what it has read."""
+    return bool(field.derive or _rounds(field))
+
+
 class LayoutRenderer(Renderer):
     """Renders a type's expressions for a cursor, `r` or `w`, and records where its fields start and end."""
 
@@ -218,7 +227,7 @@ class LayoutRenderer(Renderer):
                 is_ahead = field.length_of and field not in covered(struct, extent)
                 self.want(start=None if is_ahead and cursor == "r" else extent.first.text)
                 self.want(end=extent.last.text if field.checksum or cursor == "w" else None)
-            if field.checksum or field.length_of or field.derive:
+            if field.checksum or field.length_of or field.derive or (cursor == "r" and _rounds(field)):
                 self.want(start=field.id)
             if field.align:
                 self.want(start=struct.fields[0].id)
@@ -271,8 +280,15 @@ class LayoutRenderer(Renderer):
         return self.expr(expr).needed(path_of(absent_part(expr)) if self.has_paths else "''")
 
     def accepted(self, field: Field) -> Code:
-        """The values that a field with `derive` may have."""
-        codes = [self.certain(self.expr(formula.expr)) for formula in field.derive]
+        """The values that a redundant field may have."""
+        exprs = [formula.expr for formula in field.derive]
+        if measure := _rounds(field):
+            subject = self.certain(self.bindings[measure.of.id,])
+            size = (
+                f"{subject.text}.shape[{measure.dimension}]" if measure.dimension else f"len({subject.text})"
+            )
+            self.bindings["_measure",], exprs = subject.then(size), [measure.inverse]
+        codes = [self.certain(self.expr(expr)) for expr in exprs]
         return Code(tuple_of(code.text for code in codes)).guarded(
             *(guard for code in codes for guard in code.guards)
         )

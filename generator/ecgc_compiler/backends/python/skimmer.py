@@ -269,7 +269,7 @@ class _Skimmer(Parser):
                 if checksum.unset is None
                 else f"{value} not in ({checksum.unset}, {computed})"
             )
-        if field.derive:
+        if plan.is_redundant(field):
             accepted = render.accepted(field)
             self.give_up_if(" and ".join([*accepted.guards, f"{value} not in {accepted.text}"]))
 

@@ -200,7 +200,8 @@ class _Reading(Mapper):
             convert = f"lambda {loop.index or '_'}, {loop.names[0]}: {value.or_none().text}"
             kept = call("wire.fitting", convert, loop.items.text)
             return loop.items.then(f"wire.given({kept})" if value.may_be_absent else kept)
-        if value.may_be_absent and item.root == "record" and not isinstance(item.declared, ir.Maybe):
+        stands_alone = item.root in ("record", *(blocks.value for blocks in self.spec.blocks.values()))
+        if value.may_be_absent and stands_alone and not isinstance(item.declared, ir.Maybe):
             items = loop.generator(value.or_none())
             return items.then(f"wire.given({items.text})")
         # Signals and values are lists side by side, from which an item cannot just be left out.
