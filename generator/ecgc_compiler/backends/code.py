@@ -14,6 +14,15 @@ from ecgc_compiler.python_types import codec_alias, codec_paths
 
 # How tightly an expression binds, so that brackets appear only where they are needed.
 CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SHIFT, SUM, PRODUCT, UNARY, ATOM = range(12)
+OPERATORS = {
+    "|": BIT_OR,
+    "&": BIT_AND,
+    "<<": SHIFT,
+    ">>": SHIFT,
+    "+": SUM,
+    "-": SUM,
+    **dict.fromkeys(("*", "/", "//", "%"), PRODUCT),
+}
 
 _LONGEST_LITERAL = 80
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*")

@@ -13,15 +13,6 @@ from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Key, Place, 
 from ecgc_compiler.ir.types import Maybe
 from ecgc_compiler.python_types import codec_paths
 
-_BINARY = {
-    "|": py.BIT_OR,
-    "&": py.BIT_AND,
-    "<<": py.SHIFT,
-    ">>": py.SHIFT,
-    "+": py.SUM,
-    "-": py.SUM,
-    **dict.fromkeys(("*", "/", "//", "%"), py.PRODUCT),
-}
 _OPPOSITES = {
     "==": "!=",
     "!=": "==",
@@ -194,8 +185,8 @@ class Renderer:
         operands = [self.certain(self.expr(operand)) for operand in expr.operands]
         base = Code("").guarded(*(guard for operand in operands for guard in operand.guards))
         texts = [operand.text for operand in operands]
-        if name in _BINARY:
-            level, (left, right) = _BINARY[name], operands
+        if name in py.OPERATORS:
+            level, (left, right) = py.OPERATORS[name], operands
             if name in ("/", "//", "%") and not isinstance(expr.operands[1], Const):
                 right = Code(call(self.divisor, right.text))
             return base.then(f"{left.at(level)} {name} {right.at(level + 1)}", level)

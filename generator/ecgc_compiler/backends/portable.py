@@ -16,15 +16,6 @@ from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Pla
 from ecgc_compiler.ir.layout import Quirk, Struct
 from ecgc_compiler.ir.spec import Spec
 
-_LEVELS = {
-    "|": py.BIT_OR,
-    "&": py.BIT_AND,
-    "<<": py.SHIFT,
-    ">>": py.SHIFT,
-    "+": py.SUM,
-    "-": py.SUM,
-    **dict.fromkeys(("*", "/", "//", "%"), py.PRODUCT),
-}
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _DESCRIPTIONS = {
     "column": "a field of every item of a list",
@@ -160,7 +151,7 @@ class Translator(ABC):
         name, guards = expr.operator, [guard for operand in operands for guard in operand.guards]
         if found := self.function(expr, operands):
             code = found
-        elif name in _LEVELS or name in _COMPARISONS:
+        elif name in py.OPERATORS or name in _COMPARISONS:
             code = infix(operands[0], name, operands[1])
         elif name == "negative":
             code = Code(f"-{operands[0].at(py.ATOM)}", py.UNARY)
@@ -176,5 +167,5 @@ class Translator(ABC):
 
 
 def infix(left: Code, symbol: str, right: Code) -> Code:
-    level = _LEVELS.get(symbol, py.COMPARISON)
+    level = py.OPERATORS.get(symbol, py.COMPARISON)
     return Code(f"{left.at(max(level, py.BIT_OR))} {symbol} {right.at(level + 1)}", level)

@@ -58,6 +58,11 @@ def _splice(data: bytes, at: int, chance: Random) -> bytes:
     return data[:at] + data[at:stop] * chance.choice((0, 0, 2, 50)) + data[stop:]
 
 
+def _run(data: bytes, at: int, chance: Random) -> bytes:
+    """A long run of one character finds what takes quadratic time."""
+    return data[:at] + bytes([chance.choice(b'0 9,.;:-"\t\n\0a<')]) * chance.choice((300, 30_000)) + data[at:]
+
+
 def _splice_line(data: bytes, at: int, chance: Random) -> bytes:
     start, stop = data.rfind(b"\n", 0, at) + 1, data.find(b"\n", at) + 1 or len(data)
     return data[:start] + data[start:stop] * chance.choice((0, 2)) + data[stop:]
@@ -65,7 +70,7 @@ def _splice_line(data: bytes, at: int, chance: Random) -> bytes:
 
 _HARMS: Sequence[Callable[[bytes, int, Random], bytes]] = (
     *(_flip, _overwrite, _edge, _edge),
-    *(_respell, _respell, _splice, _splice_line),
+    *(_respell, _respell, _splice, _splice_line, _run),
 )
 
 

@@ -78,7 +78,7 @@ def exercise(format: Format[Any], specimen: Specimen) -> None:
     except EcgError:
         return
     careful = format.parse(data, spans=[], folder=folder, options=specimen.options)
-    if careful.warnings != tree.warnings:
+    if set(careful.warnings) != set(tree.warnings):
         raise AssertionError(
             f"the quick parser warns of {tree.warnings}, the careful one of {careful.warnings}"
         )

@@ -44,7 +44,9 @@ def decode(
             With neither, fractions are taken to be in the usual unit and whole numbers to be counts.
         length: How many lines the header says that there are.
     """
-    text = re.sub(r'"|[,;]+(?=\s*$)', "", bytes(data).decode(errors="replace"), flags=re.M).replace(",", ".")
+    text = re.sub(
+        r'"|(?<![,;])[,;]++(?=[^\S\n]*+$)', "", bytes(data).decode(errors="replace"), flags=re.M
+    ).replace(",", ".")
     width = len(text.lstrip().partition("\n")[0].split())
     try:
         values = (

@@ -18,7 +18,8 @@ NO_VALUE = frozenset(("", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", 
 _GROUPERS = " '\u2019\xa0\u202f\u2009"
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-"})
 _NUMBER = re.compile(
-    rf"[-+\u2212\u2013]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+|[0-9]{{1,3}}(?:[.,{_GROUPERS[1:]}][0-9]{{3}})+(?:[.,][0-9]*)?)"
+    rf"[-+\u2212\u2013]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++"
+    rf"|[0-9]{{1,3}}(?:[.,{_GROUPERS[1:]}][0-9]{{3}})+(?:[.,][0-9]*+)?)"
     r"(?:[eE][-+]?[0-9]+)?"
 )
 _GROUPED = {
@@ -156,7 +157,7 @@ def find_mark(text: str, start: int, separator: str) -> str:
     doubtful: tuple[str, int] | None = None
     if text.find(",", start) < 0 and separator in (",", " ", ""):
         return "."
-    for match in re.compile(r"[^\n]*[0-9][.,][^\n]*").finditer(text, start):
+    for match in re.compile(r"^[^\n]*?[0-9][.,][^\n]*", re.M).finditer(text, start):
         for cell in filter(is_value, split(match[0], separator)):
             marks = [] if is_clock(cell) else re.findall("[.,]", cell)
             if len(marks) > 1:

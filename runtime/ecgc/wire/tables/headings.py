@@ -19,6 +19,8 @@ SECONDS = {
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
 
+# The patterns below backtrack, so a longer cell is taken as a name, with perhaps a unit in brackets.
+_LONGEST_HEADING = 200
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]", re.S)
 _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*([/_,.:\s-])\s*)([^/_,.:\s-]+)", re.S)
@@ -84,6 +86,9 @@ def heading_of(cell: str, unit_cell: str = "") -> Heading:
     text = re.sub("^'(?=[-=+@'])", "", text)
     if (unit := _bare(unit_cell)).strip("-"):
         return Heading(lead_name(text), unit)
+    if len(text) > _LONGEST_HEADING:
+        name, _, unit = text.rpartition(" (")
+        return Heading(name, unit[:-1]) if name and unit.endswith(")") else Heading(text)
     if match := _BRACKETED.fullmatch(text):
         # In "Lead (II)" the brackets hold no unit.
         if not _STANDARD.fullmatch(Lead(match[2])):
@@ -124,6 +129,8 @@ def names_a_lead(cell: str) -> bool:
 def lead_name(text: str) -> str:
     """Give a standard lead its usual name, however it is spelled. Any other name stays."""
     name = " ".join(text.split()) if "\n" in text else text.strip()
+    if len(name) > _LONGEST_HEADING:
+        return name
     squeezed = re.sub("[ _.-]", "", _AROUND_A_LEAD.sub("", name))
     lead = Lead(_ROMAN.get(squeezed.upper(), squeezed))
     return lead if _STANDARD.fullmatch(lead) and not name.startswith("-") else name

@@ -157,6 +157,6 @@ def _headings(above: list[_Row], width: int, separator: str) -> tuple[list[str],
     # R leaves out the heading of the row names.
     listed = [names(row) if row else [] for row in (named, units)]
     aligned = [[""] * (len(row) == width - 1) + row + [""] * width for row in listed]
-    found = [headings.heading_of(name, unit) for name, unit in zip(*aligned, strict=False)]
     count = max([width, *(number + 1 for number, cell in enumerate(listed[0]) if cell)])
+    found = [headings.heading_of(*pair) for pair in itertools.islice(zip(*aligned, strict=False), count)]
     return [row.text for row in above if row not in (named, units)], (found + [Heading()] * count)[:count]

@@ -19,6 +19,7 @@ from ecgc.wire.tables.body import Values, decimals_of
 from ecgc.wire.tables.spelling import TIME_DECIMALS
 
 _CLOCK = re.compile(r"(?:([0-9]+):)?([0-9]+):([0-9]{2}(?:[.,][0-9]*)?)")
+_LONGEST_CLOCK = 64
 _DAY_S = 86400
 _SPARSEST = 64
 
@@ -31,7 +32,7 @@ class Clock:
         self._origin_s = self._latest_s = 0
 
     def __call__(self, cell: str) -> float:
-        match = _CLOCK.search(cell)
+        match = _CLOCK.search(cell) if len(cell) <= _LONGEST_CLOCK else None
         if match is None:
             if cell:
                 raise ValueError(cell)
@@ -41,8 +42,8 @@ class Clock:
             minute_s += _DAY_S * datetime.date.fromisoformat(cell[:10]).toordinal()
         if self.first is None:
             self.first, self._origin_s, self._latest_s = cell, minute_s, minute_s
-        while minute_s < self._latest_s - _DAY_S / 2 and not re.match("[0-9]{4}-", cell):  # past midnight
-            minute_s += _DAY_S
+        if minute_s < self._latest_s - _DAY_S // 2 and not re.match("[0-9]{4}-", cell):  # past midnight
+            minute_s -= (minute_s - self._latest_s + _DAY_S // 2) // _DAY_S * _DAY_S
         self._latest_s = minute_s
         return minute_s - self._origin_s + float(match[3].replace(",", "."))
 
