@@ -129,10 +129,13 @@ def test_a_gain_is_fitted_to_the_way_that_it_is_stored(tmp_path, name, given, st
     assert ("rhythm.samples" not in paths(lost)) == is_exact
 
 
-def test_a_rate_without_a_code_is_refused(tmp_path):
+def test_a_rate_without_a_code_is_resampled_unless_writing_is_strict(tmp_path):
     registered("counted")
+    lost = ecgc.write(counts_record(noise(1, 36), 360), tmp_path / "b.aaa")
+    assert lost[0] == "rhythm.rate_hz: resampled from 360 to 250 Hz"
+    assert ecgc.read(tmp_path / "b.aaa").rhythm.duration_s == 0.1
     with pytest.raises(ecgc.EcgError, match="cannot hold 360 Hz; the nearest rate is 250 Hz"):
-        ecgc.write(counts_record(noise(1, 9), 360), tmp_path / "a.aaa")
+        ecgc.write(counts_record(noise(1, 9), 360), tmp_path / "a.aaa", strict=True)
 
 
 def test_chunks_of_other_kinds_are_passed_over_and_kept():

@@ -13,6 +13,7 @@ import click
 
 import ecgc
 from ecgc.cli import options
+from ecgc.cli.beats import beats
 from ecgc.cli.check import check
 from ecgc.cli.compile import compile_command
 from ecgc.cli.conformance import conformance
@@ -22,6 +23,8 @@ from ecgc.cli.dump import dump
 from ecgc.cli.formats import formats
 from ecgc.cli.info import info
 from ecgc.cli.output import report
+from ecgc.cli.rr import rr
+from ecgc.cli.rr_tools import rr_tools
 from ecgc.cli.schema import schema
 
 
@@ -52,7 +55,20 @@ class _Commands(click.Group):
 @click.group(
     "ecgc",
     cls=_Commands,
-    commands=[check, compile_command, conformance, convert, demo, dump, formats, info, schema],
+    commands=[
+        beats,
+        check,
+        compile_command,
+        conformance,
+        convert,
+        demo,
+        dump,
+        formats,
+        info,
+        rr,
+        rr_tools,
+        schema,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(ecgc.__version__, prog_name="ecgc")

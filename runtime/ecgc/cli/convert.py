@@ -9,6 +9,7 @@ import ecgc
 from ecgc.cli import options
 from ecgc.cli.formats import spelled
 from ecgc.cli.output import print_json, progress_bar, report
+from ecgc.cli.processing import Processing, processing
 
 if TYPE_CHECKING:
     from ecgc.wire import Format
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     "--start", metavar="TIME", callback=options.seconds, help="Where to start, like 90, 10s or 1h30m."
 )
 @click.option("--duration", metavar="TIME", callback=options.seconds, help="How much to convert.")
+@processing
 @click.option("--strict", is_flag=True, help="Fail on any flaw in IN, and on anything that OUT cannot hold.")
 @options.force
 @options.as_json
@@ -48,6 +50,7 @@ def convert(
     settings: tuple[str, ...],
     start: float | None,
     duration: float | None,
+    process: Processing,
     strict: bool,
     force: bool,
     as_json: bool,
@@ -62,7 +65,7 @@ def convert(
         report("warning", warning)
     with progress_bar():
         file = sys.stdout.buffer if target == "-" else target
-        losses = ecgc.write(record, file, format.name, strict=strict, overwrite=force, **chosen)
+        losses = ecgc.write(process(record), file, format.name, strict=strict, overwrite=force, **chosen)
     for loss in losses:
         report("loss", loss)
     if as_json:

@@ -48,6 +48,24 @@ def seconds(context: click.Context, parameter: click.Parameter, value: str | Non
     return sum(float(amount) * _SECONDS[unit] for amount, unit in _SPAN.findall(text))
 
 
+def lead_names(context: click.Context, parameter: click.Parameter, value: str | None) -> list[str] | None:
+    names = [name.strip() for name in (value or "").split(",") if name.strip()]
+    if value is not None and not names:
+        raise click.BadParameter("name at least one lead")
+    return names or None
+
+
+def refuse_same_file(source: str, target: str) -> None:
+    """For a result that is no recording, and so can never stand in for its source."""
+    if (
+        "-" not in (source, target)
+        and Path(source).exists()
+        and Path(target).exists()
+        and Path(source).samefile(target)
+    ):
+        raise click.UsageError("OUT is the same file as IN")
+
+
 class Input(NamedTuple):
     """How to read the input."""
 
@@ -97,7 +115,7 @@ _READ_OPTIONS = (
 _NOT_OPTIONS = ("source", "format", "offset", "start_s", "duration_s", "strict")
 
 
-def _with(options: Sequence[Callable[[Any], Any]], command: Callable[..., None]) -> Any:
+def decorated(options: Sequence[Callable[[Any], Any]], command: Callable[..., None]) -> Any:
     return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
@@ -120,7 +138,7 @@ def read_options(command: Callable[..., None]) -> Any:
             given[name.replace("-", "_")] = value
         command(given=given, **others)
 
-    return _with(_READ_OPTIONS, gathered)
+    return decorated(_READ_OPTIONS, gathered)
 
 
 def reading(command: Callable[..., None]) -> Any:
@@ -130,7 +148,7 @@ def reading(command: Callable[..., None]) -> Any:
     def gathered(source_format: str | None, offset: int, given: dict[str, Any], **others: Any) -> None:
         command(how=Input(source_format, offset, given), **others)
 
-    return _with(_FINDING, read_options(gathered))
+    return decorated(_FINDING, read_options(gathered))
 
 
 def spec_paths() -> list[str]:
@@ -187,3 +205,6 @@ def everywhere() -> list[click.Option]:
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 force = click.option("--force", is_flag=True, help="Replace files that exist.")
+leads_to_search = click.option(
+    "--lead", "leads", metavar="II,...", callback=lead_names, help="Find beats in these leads only."
+)

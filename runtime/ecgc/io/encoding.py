@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ecgc.io import registry
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import losses
-from ecgc.model.errors import TooLongError
+from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.digits import spelled
 from ecgc.wire.options import Setting, how_to_give
@@ -52,8 +52,40 @@ def settings_for(format: Format[Any], path: Path | None, given: Mapping[str, Set
 def encode(
     format: Format[Any], record: Record, settings: Mapping[str, Setting], *, to_path: bool, whole: bool
 ) -> Encoded:
-    """Companions need a path. Unless the recording must be `whole`, one that is too long is cut."""
+    """Companions need a path. Unless the recording must stay `whole`, it is cut and resampled as needed."""
+    changes: list[Loss] = []
+    for _ in () if whole else record.waveforms:
+        try:
+            encoded = _encode(format, record, settings, to_path, whole)
+            return encoded._replace(losses=changes + encoded.losses)
+        except RateError as error:
+            record = _resampled(record, error)
+            changes.append(
+                Loss(error.path or "", f"resampled from {error.rate_hz:g} to {error.nearest_hz:g} Hz")
+            )
+    encoded = _encode(format, record, settings, to_path, whole)
+    return encoded._replace(losses=changes + encoded.losses)
 
+
+def _resampled(record: Record, error: RateError) -> Record:
+    """Give the waveform that the error names its nearest rate. Further ones are known by their rates."""
+    from ecgc.dsp.resampling import resample_waveforms  # it wakes numba
+
+    first_other = len(record.waveforms) - len(record.other_waveforms)
+    named = {"rhythm.rate_hz": [0], "median.rate_hz": [1]}.get(
+        error.path or "", range(first_other, len(record.waveforms))
+    )
+    try:
+        return resample_waveforms(
+            record, {n: error.nearest_hz for n in named if record.waveforms[n].rate_hz == error.rate_hz}
+        )
+    except EcgError:
+        raise error from None
+
+
+def _encode(
+    format: Format[Any], record: Record, settings: Mapping[str, Setting], to_path: bool, whole: bool
+) -> Encoded:
     def attempt(part: Record) -> _Draft:
         return _with_fallbacks(format, settings, lambda chosen: _draft(format, part, chosen, to_path))
 

@@ -54,6 +54,12 @@ class TooLongError(WriteError):
     """A length or count is more than the format can store, so a shorter recording may fit."""
 
 
+class RateError(WriteError):
+    """The format cannot state a waveform's rate, so it may fit once it is resampled."""
+
+    rate_hz = nearest_hz = 0.0
+
+
 class OptionError(EcgError):
     """An option is unknown, has a bad value, or cannot be honoured for this record."""
 

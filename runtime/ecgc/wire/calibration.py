@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ecgc.model import Channel, Waveform, WriteError
-from ecgc.model.errors import TooLongError
+from ecgc.model.errors import RateError, TooLongError
 from ecgc.model.samples import Counts, Extremes, Rows, Samples
 from ecgc.wire.signals import Frames, Signal, SignalLimits, samples_in
 
@@ -149,9 +149,11 @@ def _fitted_rate(rate_hz: float, limits: SignalLimits, name: str) -> float:
         choices = limits.rate_choices_hz or (limits.fixed_rate_hz or rate_hz,)
         nearest = min(choices, key=lambda choice: abs(choice - rate_hz))
     if abs(nearest / rate_hz - 1) > _RATE_TOLERANCE:
-        raise WriteError(
+        error = RateError(
             f"cannot hold {rate_hz:g} Hz; the nearest rate is {nearest:g} Hz", path=f"{name}.rate_hz"
         )
+        error.rate_hz, error.nearest_hz = rate_hz, nearest
+        raise error
     return nearest
 
 

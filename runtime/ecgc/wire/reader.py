@@ -27,6 +27,8 @@ Data = bytes | bytearray | memoryview | mmap.mmap
 
 _TEXT_SCAN_BYTES = 256
 
+_MOST_NAMED_CELLS = 20
+
 
 class Span(NamedTuple):
     """Where one field lay in the file."""
@@ -149,10 +151,12 @@ class Reader:
         raw, size = bytes(self.data[start : self.pos]), digits.size
         cells = [raw[at : at + size] for at in range(0, len(raw), size)]
         values = {cell: digits.parse(cell) for cell in dict.fromkeys(cells)}
-        for cell, value in values.items():
-            if value != value:
-                reason = f"expected a {'whole ' * digits.whole}number, found {cell.decode('latin-1')!r}"
-                self._mismatch(path, start + cells.index(cell) * size, reason, digits.whole)
+        wrong = [cell for cell, value in values.items() if value != value]
+        for number, cell in enumerate(wrong[:_MOST_NAMED_CELLS], 1):
+            reason = f"expected a {'whole ' * digits.whole}number, found {cell.decode('latin-1')!r}"
+            if number == _MOST_NAMED_CELLS < len(wrong):
+                reason += f", and {len(wrong) - number} more such"
+            self._mismatch(path, start + cells.index(cell) * size, reason, digits.whole)
         return [values[cell] for cell in cells]
 
     def rows(self, run: Run, count: int, path: str) -> list[tuple[Any, ...]]:

@@ -128,7 +128,7 @@ class _Slow:
 
 def decimals_of(values: Values, most: int) -> int:
     """The fewest decimals that spell all these numbers."""
-    known = values[np.isfinite(values)]
+    known = values[np.abs(values) < 2**53]  # larger ones have no decimals
     for decimals in range(most):
         # A few values are enough to rule most counts out.
         if all(_are_whole(part * 10**decimals) for part in (known[:100], known)):

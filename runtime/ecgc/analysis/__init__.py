@@ -1,0 +1,1 @@
+"""What a recording shows: beats, their shapes and their intervals."""

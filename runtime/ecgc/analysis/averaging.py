@@ -1,0 +1,267 @@
+"""One clean beat from many."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecgc.analysis import shapes
+from ecgc.analysis.beats import Beats, beats_of
+from ecgc.analysis.shapes import Indices, likeness, without_line
+from ecgc.analysis.source import Signal, Source, source_of
+from ecgc.dsp.checks import LeadChoice, positive, whole
+from ecgc.dsp.gaps import Floats, bridge
+from ecgc.model import Channel, EcgError, Waveform
+
+_SLACK_S, _COMPLEX_S, _SMOOTHING_S = 0.05, 0.1, 0.02
+_LEVEL_FROM_S, _LEVEL_TO_S = -0.13, -0.03
+_LONGEST_S = 10
+_MOST_BEATS = 300
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TypicalBeat:
+    """An average or median beat."""
+
+    values: Floats
+    """Leads x samples above the level before the complex: microvolts, or else the signal's own unit."""
+    rate_hz: float
+    fiducial: int
+    """The sample at which the beats' peaks lie."""
+    samples: Indices
+    """Where in the signal each beat lies, once aligned."""
+    weights: Floats
+    """Each one's share of the result."""
+    reason: str | None = None
+    """Why there is no beat. `values` is then all NaN."""
+    _channels: tuple[Channel, ...]
+    _are_counts: bool
+
+    @property
+    def leads(self) -> list[str]:
+        return [channel.lead for channel in self._channels]
+
+    def to_waveform(self) -> Waveform:
+        """The beat as a Record's `median` has it, at the recording's gain."""
+        if not self._are_counts:
+            return Waveform.from_array(self.values, self.rate_hz, self.leads).replace(fiducial=self.fiducial)
+        counts = Waveform.from_array(
+            self.values / _gains(self._channels), self.rate_hz, self.leads, gain_uv=1
+        )
+        return counts.replace(
+            channels=[c.replace(baseline=0) for c in self._channels], fiducial=self.fiducial
+        )
+
+    def __repr__(self) -> str:
+        return f"<TypicalBeat: {self.reason or f'{len(self.samples)} beats'}, {' '.join(self.leads)}>"
+
+
+def _gains(channels: tuple[Channel, ...]) -> Floats:
+    return np.array([channel.gain_uv or channel.gain or 1.0 for channel in channels]).reshape(-1, 1)
+
+
+class _Cycles:
+    """Stretches of a signal around beats, as beats x leads x samples."""
+
+    def __init__(self, source: Source, before_s: float, after_s: float) -> None:
+        if positive(before_s, "before_s") + positive(after_s, "after_s") > _LONGEST_S:
+            raise EcgError(f"before_s and after_s are seconds, and together at most {_LONGEST_S}")
+        self.source, rate_hz = source, source.rate_hz
+        self.before, self.after = round(before_s * rate_hz), max(round(after_s * rate_hz), 1)
+        self._slack, self._half = round(_SLACK_S * rate_hz), max(round(_COMPLEX_S * rate_hz), 1)
+        self._width = max(round(_SMOOTHING_S * rate_hz), 1)
+
+    def around(self, samples: Indices, before: int, after: int) -> Floats:
+        source = self.source
+        out = np.full((len(samples), len(source.channels), before + after), np.nan)
+        for cycle, at in zip(out, samples.tolist(), strict=True):
+            start, stop = max(at - before, 0), min(at + after, source.length)
+            cycle[:, start - at + before : stop - at + before] = source.values(source.read(start, stop))
+        return out * _gains(source.channels)
+
+    def at(self, samples: Indices) -> Floats:
+        return self.around(samples, self.before, self.after)
+
+    def smoothed(self, cycles: Floats) -> Floats:
+        """Without gaps, hum or hiss, and a little shorter."""
+        filled, width = cycles.copy(), min(self._width, cycles.shape[-1])
+        for beat, lead in np.argwhere(np.isnan(filled).any(-1)):
+            bridge(filled[beat, lead])
+        sums = np.cumsum(np.concatenate((filled[..., :1] * 0, filled - filled[..., :1]), -1), -1)
+        return np.asarray((sums[..., width:] - sums[..., :-width]) / width)
+
+    def aligned(self, samples: Indices, reference: int) -> tuple[Indices, Floats]:
+        """Move beats to where their complexes correlate best with one of them; also return the likeness."""
+        reach = self._half + self._slack + self._width // 2
+        wide = self.smoothed(self.around(samples, reach, reach + 1))
+        length = wide.shape[-1] - 2 * self._slack
+        template = without_line(wide[reference, :, self._slack : self._slack + length])
+        windows = np.lib.stride_tricks.sliding_window_view(wide, length, -1)
+        shifts = np.einsum("blsk,lk->bs", windows, template).argmax(1)
+        shifts[reference] = self._slack
+        parts = without_line(windows[np.arange(len(wide)), :, shifts])
+        return (samples + shifts - self._slack).clip(0, self.source.length - 1), _alike(parts, template)
+
+    def levelled(self, cycles: Floats, samples: Indices, weights: Floats) -> Floats:
+        """Take drift off. A line through a single beat would tilt its ST segment, so beats are held against
+        each other: each loses its line against their mean, and all lose the drift of their levels in time."""
+        trusted = weights[:, None] * ~np.isnan(cycles).any(-1)
+        levels, ramp = _mean(cycles, np.ones(1), -1), np.arange(cycles.shape[-1])
+        # A lead with no whole cycle has only parts to go by.
+        trusted = np.where(trusted.any(0), trusted, weights[:, None] * ~np.isnan(levels))
+        mean = _mean(cycles - levels[..., None], trusted[..., None], 0)
+        known = ~np.isnan(departures := cycles - mean)
+        centred = ramp - _mean(np.where(known, ramp, np.nan), np.ones(1), -1)[..., None]
+        slopes = _slope(centred, departures, known, -1)
+        times = samples[:, None] - _mean(np.broadcast_to(samples[:, None], trusted.shape), trusted, 0)
+        drift = _slope(times, levels - _mean(levels, trusted, 0), trusted, 0)
+        alone = (trusted > 0.05 * trusted.max(0)).sum(0) < 2
+        ends = self.smoothed(mean[None])[0]
+        drift = np.where(alone, (ends[:, -1] - ends[:, 0]) / max(ends.shape[1] - 1, 1), drift)
+        offsets = _mean(departures, np.ones(1), -1)
+        return np.asarray(cycles - offsets[..., None] - slopes[..., None] * centred - drift[:, None] * ramp)
+
+    def result(
+        self, values: Floats, samples: Indices, weights: Floats, reason: str | None = None
+    ) -> TypicalBeat:
+        return TypicalBeat(
+            values=values - self._level(values),
+            rate_hz=self.source.rate_hz,
+            fiducial=self.before,
+            samples=samples,
+            weights=weights / (weights.sum() or 1),
+            reason=reason,
+            _channels=self.source.channels,
+            _are_counts=not self.source.is_array,
+        )
+
+    def nothing(self, reason: str | None) -> TypicalBeat:
+        values = np.full((len(self.source.channels), self.before + self.after), np.nan)
+        return self.result(values, np.zeros(0, np.int64), np.zeros(0), reason or "there are no beats")
+
+    def _level(self, values: Floats) -> Floats:
+        """That of the stillest 20 ms shortly before the complex."""
+        start, stop = (
+            max(self.before + round(s * self.source.rate_hz), 0) for s in (_LEVEL_FROM_S, _LEVEL_TO_S)
+        )
+        if stop - start < 2 * self._width or np.isnan(values[:, start:stop]).all():
+            return np.nan_to_num(_mean(values[:, : self._width], np.ones(1), -1))[:, None]
+        smooth = self.smoothed(values[None, :, start:stop])[0]
+        at = (
+            start
+            + np.abs(smooth[:, self._width :] - smooth[:, : -self._width]).sum(0).argmin()
+            + self._width // 2
+        )
+        level = _mean(values[:, at : at + self._width], np.ones(1), -1)
+        return np.where(np.isnan(level), _mean(values, np.ones(1), -1), level)[:, None]
+
+
+def _mean(values: Floats, weights: Floats, axis: int) -> Floats:
+    """A weighted mean of what is not NaN."""
+    weights = weights * ~np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        return np.asarray((np.nan_to_num(values) * weights).sum(axis) / weights.sum(axis))
+
+
+def _slope(centred: Floats, values: Floats, weights: NDArray[Any], axis: int) -> Floats:
+    moments = np.nan_to_num(centred) * weights
+    return np.asarray(
+        (moments * np.nan_to_num(values)).sum(axis) / ((moments * np.nan_to_num(centred)).sum(axis) + 1e-300)
+    )
+
+
+def _alike(parts: Floats, template: Floats) -> Floats:
+    return likeness(np.einsum("blk,lk", parts, template), (parts**2).sum((1, 2)), (template**2).sum())
+
+
+def _positions(source: Source, beats: Beats | ArrayLike | None) -> tuple[Indices, Beats | None]:
+    beats = beats_of(source) if beats is None else beats
+    if isinstance(beats, Beats) and beats.rate_hz != source.rate_hz:
+        raise EcgError(
+            f"the beats were found at {beats.rate_hz:g} Hz, but the signal has {source.rate_hz:g} Hz"
+        )
+    samples = beats.samples if isinstance(beats, Beats) else np.asarray(beats)
+    if samples.ndim != 1 or (
+        samples.size and (samples.dtype.kind not in "iu" or (samples[1:] < samples[:-1]).any())
+    ):
+        raise EcgError("beats must be whole sample numbers in rising order")
+    if samples.size and not 0 <= samples[0] <= samples[-1] < source.length:
+        raise EcgError(f"beats must lie within the signal's {source.length} samples")
+    return samples.astype(np.int64), beats if isinstance(beats, Beats) else None
+
+
+def average_beat(
+    signal: Signal,
+    beat: int,
+    *,
+    beats: Beats | ArrayLike | None = None,
+    lead: LeadChoice | None = None,
+    neighbours: int = 5,
+    before_s: float = 0.2,
+    after_s: float = 0.5,
+    rate_hz: float | None = None,
+) -> TypicalBeat:
+    """Average one beat with its neighbours, each aligned with it and weighted by its likeness to it.
+
+    Args:
+        beat: Its number among the beats, from 0, or from the end if negative.
+        beats: Beats or their samples. By default they are detected.
+        neighbours: How many beats on either side.
+    """
+    cycles, neighbours = (
+        _Cycles(source_of(signal, lead, rate_hz), before_s, after_s),
+        whole(neighbours, "neighbours", 0),
+    )
+    everywhere, detected = _positions(cycles.source, beats)
+    if not len(everywhere):
+        return cycles.nothing(detected.reason if detected is not None else None)
+    beat = whole(beat, "beat", -len(everywhere), len(everywhere) - 1) % len(everywhere)
+    centre = min(beat, neighbours)
+    samples, in_complex = cycles.aligned(everywhere[beat - centre : beat + neighbours + 1], centre)
+    stretches = cycles.at(samples)
+    smooth = without_line(cycles.smoothed(stretches))
+    weights = np.ones(len(samples))
+    for alike in (in_complex, _alike(smooth, smooth[centre])):
+        # Noise lowers every likeness, so each is judged beside the best.
+        best = max(np.delete(alike, centre).max(initial=0), 0.7)
+        weights *= (alike / best).clip(0, 1) ** 5
+    weights[centre] = 1
+    values = _mean(cycles.levelled(stretches, samples, weights), weights[:, None, None], 0)
+    return cycles.result(values, samples, weights)
+
+
+def median_beat(
+    signal: Signal,
+    *,
+    beats: Beats | ArrayLike | None = None,
+    lead: LeadChoice | None = None,
+    before_s: float = 0.3,
+    after_s: float = 0.5,
+    rate_hz: float | None = None,
+) -> TypicalBeat:
+    """The median of the beats that have the commonest shape, among at most 300 that are evenly spread."""
+    cycles = _Cycles(source_of(signal, lead, rate_hz), before_s, after_s)
+    everywhere, detected = _positions(cycles.source, beats)
+    if not len(everywhere):
+        return cycles.nothing(detected.reason if detected is not None else None)
+    usable = np.ones(len(everywhere), bool)
+    for start, stop, _ in detected.unusable if detected is not None else ():
+        usable[slice(*np.searchsorted(everywhere, (start, stop)))] = False
+    numbers = np.flatnonzero(usable) if usable.any() else np.arange(len(everywhere))
+    numbers = numbers[np.unique(np.linspace(0, len(numbers) - 1, _MOST_BEATS).astype(int))]
+    offsets = shapes.outline_offsets(cycles.source.rate_hz)
+    points = cycles.around(everywhere[numbers], -offsets[0], offsets[-1] + 1)[..., offsets - offsets[0]]
+    early = shapes.are_early(everywhere)[numbers]
+    alike = shapes.like_dominant(shapes.outlines(points), early)
+    dominant = alike >= min(shapes.ALIKE, np.percentile(alike, 75))
+    if (dominant & ~early).sum() >= 3:
+        dominant &= ~early
+    samples, _ = cycles.aligned(everywhere[numbers[dominant]], int(alike[dominant].argmax()))
+    weights = np.ones(len(samples))
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a lead may have no sample
+        values = np.nanmedian(cycles.levelled(cycles.at(samples), samples, weights), 0)
+    return cycles.result(values, samples, weights)

@@ -1,0 +1,82 @@
+"""How far the beats of each second of a lead can be trusted."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgc.analysis.detector.candidates import by_second
+from ecgc.analysis.detector.context import PAST, REFRACTORY, Complexes, Flags, Indices
+from ecgc.analysis.detector.slopes import PAD, TICKS_PER_S, Singles, Trace
+from ecgc.dsp.lanes import kernel
+
+States = NDArray[np.int8]
+
+# From the least signal to the most, so that the state of several leads is the highest of theirs.
+FLAT, NO_BEATS, NOISY, USABLE = range(4)
+LEAST_SCORE = 0.7
+
+_BEFORE, _AFTER = 250, 250
+"""In ticks from a second's start: the complexes that speak for it."""
+_COMPLEX = 12
+_HALVING_NOISE = 5.0
+"""A second whose slopes between beats have so many times the energy of a beat loses half its score."""
+
+
+@kernel
+def _blank(energy: Singles, middles: Indices) -> None:
+    for at in middles:
+        for n in range(at - _COMPLEX, at + _COMPLEX + 1):
+            energy[n] = 0
+
+
+@kernel
+def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, noise: Singles, out: Singles) -> None:
+    """The F1 that the detector expects of itself, lowered where noise could hide a beat. -1 without beats."""
+    ticks, doubts, logs = c.ticks, chances.copy(), np.zeros_like(chances)
+    for i in range(len(ticks)):
+        if won[i]:
+            logs[i] = math.log(c.sizes[i])
+            for j in range(max(i - 3, 0), min(i + 4, len(ticks))):
+                if j != i and abs(ticks[j] - ticks[i]) <= REFRACTORY:
+                    doubts[j] = 0
+    oldest = 0
+    for second in range(len(out)):
+        start = first_tick + second * TICKS_PER_S
+        while oldest < len(ticks) and ticks[oldest] < start - PAST:
+            oldest += 1
+        hits = marked = expected = log_size = beats = 0.0
+        j = oldest
+        while j < len(ticks) and ticks[j] < start + _AFTER:
+            log_size, beats = log_size + logs[j], beats + won[j]
+            if ticks[j] >= start - _BEFORE:
+                hits, marked, expected = hits + won[j] * doubts[j], marked + won[j], expected + doubts[j]
+            j += 1
+        out[second] = -1
+        if marked:
+            ratio = noise[second] / math.exp(log_size / beats) / _HALVING_NOISE
+            out[second] = 2 * hits / (marked + expected) / (1 + ratio * ratio)
+
+
+def judged(
+    trace: Trace, energy: Singles, found: Complexes, odds: Singles, won: Flags
+) -> tuple[Singles, States]:
+    """Return a score from 0 to 1 and a state for each second. This spoils `energy`."""
+    is_still = np.einsum("ij->i", by_second(energy)) == 0
+    _blank(energy, (found.ticks[won] + (PAD - trace.first_tick)).astype(np.int64))
+    noise = np.einsum("ij->i", by_second(energy))
+    scores = np.empty_like(noise)
+    _score(found, chances(odds), won, trace.first_tick, noise, scores)
+    states = np.where(scores < LEAST_SCORE, np.int8(NOISY), np.int8(USABLE))
+    states[scores < 0] = NO_BEATS
+    # One still second can lie between the beats of a slow heart that is recorded without noise.
+    beside = np.concatenate(([len(is_still) == 1], is_still, [False]))
+    states[is_still & (beside[:-2] | beside[2:])] = FLAT
+    scores[states < NOISY] = 0
+    return scores, states
+
+
+def chances(odds: Singles) -> Singles:
+    return np.asarray(1 / (1 + np.exp(-odds.clip(-30, 30))))

@@ -1,0 +1,67 @@
+"""Leads vote on each beat that any of them saw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgc.analysis.detector.context import CERTAIN, REFRACTORY, Doubles, Indices, winners
+from ecgc.analysis.detector.slopes import TICKS_PER_S, Singles
+from ecgc.dsp.lanes import kernel
+
+UNSEEN = -3.0
+"""The log-odds that a lead gives a beat of which it shows nothing: a complex can be flat in one lead."""
+
+_SAME_BEAT = 10
+
+
+class Ballot(NamedTuple):
+    """One lead's complexes that are likelier than `UNSEEN`."""
+
+    ticks: Doubles
+    odds: Singles
+    peaks: Indices
+    scores: Singles
+    """The lead's quality in each second."""
+    gaps: Doubles
+    """Starts and stops in ticks."""
+
+
+@kernel
+def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> None:
+    """Add to each seed's weighted odds, squared weights, weighted peaks and the weight of those peaks."""
+    ticks, odds, peaks, scores, gaps = ballot
+    first = gap = 0
+    for row in range(len(seeds)):
+        seed = seeds[row]
+        while first < len(ticks) and ticks[first] < seed - _SAME_BEAT:
+            first += 1
+        best, j = -1, first
+        while j < len(ticks) and ticks[j] <= seed + _SAME_BEAT:
+            best = j if best < 0 or odds[j] > odds[best] else best
+            j += 1
+        while gap < len(gaps) and gaps[gap, 1] < seed - _SAME_BEAT:
+            gap += 1
+        if best < 0 and gap < len(gaps) and gaps[gap, 0] <= seed + _SAME_BEAT:
+            continue
+        weight = scores[min(int(seed - first_tick) // TICKS_PER_S, len(scores) - 1)] ** 4
+        tally[row, 0] += weight * (min(odds[best], CERTAIN) if best >= 0 else UNSEEN)
+        tally[row, 1] += weight * weight
+        if best >= 0:
+            weight /= 1 + math.exp(-odds[best])
+            tally[row, 2] += weight * peaks[best]
+            tally[row, 3] += weight
+
+
+def elected(ballots: Sequence[Ballot], first_tick: int) -> tuple[Indices, Singles]:
+    """Return the samples and log-odds of the beats. A beat lies at the weighted mean of its peaks."""
+    seeds = np.sort(np.concatenate([ballot.ticks[ballot.odds > -1] for ballot in ballots]))
+    tally = np.zeros((len(seeds), 4))
+    for ballot in ballots:
+        _count(ballot, first_tick, seeds, tally)
+    odds = (tally[:, 0] / np.sqrt(tally[:, 1] + 1e-300)).astype(np.float32)
+    won = winners(seeds, odds, 0.0, REFRACTORY)
+    return np.rint(tally[won, 2] / tally[won, 3]).astype(np.int64), odds[won]

@@ -1,0 +1,168 @@
+"""Choosing, ordering and deriving leads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgc.dsp.checks import LeadChoice, as_signal, rows_of
+from ecgc.dsp.counts import rhythm_of
+from ecgc.dsp.gaps import Floats
+from ecgc.dsp.sums import Sum, as_it_is, summed, weighted
+from ecgc.model import EcgError, Lead, Record, Waveform
+
+Signal = TypeVar("Signal", Record, Waveform)
+LeadSet = Literal["eight", "twelve", "fifteen_right", "fifteen_posterior"]
+
+# Each limb lead in terms of I and II.
+_LIMBS = {"I": (1, 0), "II": (0, 1), "III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
+_FROM_THREE = {"aVR": {"I": -0.5, "II": -0.5}, "aVL": {"I": 0.5, "III": -0.5}, "aVF": {"II": 0.5, "III": 0.5}}
+_CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
+_TWELVE = (*_LIMBS, *_CHEST)
+_SETS: dict[LeadSet, tuple[str, ...]] = {
+    "fifteen_right": (*_TWELVE, "V3R", "V4R", "V7"),
+    "fifteen_posterior": (*_TWELVE, "V7", "V8", "V9"),
+    "twelve": _TWELVE,
+    "eight": ("I", "II", *_CHEST),
+}
+
+
+def _recipe(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
+    """The weights of the recorded leads that make a limb lead."""
+    limbs = [name for name in _LIMBS if name in present]
+    if lead not in _LIMBS or len(limbs) < 2:
+        return None
+    if lead in _FROM_THREE and limbs[:3] == ["I", "II", "III"]:
+        return _FROM_THREE[lead]
+    (a, b), (c, d), (x, y) = _LIMBS[limbs[0]], _LIMBS[limbs[1]], _LIMBS[lead]
+    return {limbs[0]: (x * d - y * c) / (a * d - b * c), limbs[1]: (y * a - x * b) / (a * d - b * c)}
+
+
+def _can_give(lead: str, present: Collection[str]) -> bool:
+    return lead in present or _recipe(lead, present) is not None
+
+
+def limb_leads(leads: Mapping[str, ArrayLike]) -> dict[str, Floats]:
+    """Return all six limb leads from arrays of any two or more, such as `{"I": one, "II": two}`."""
+    given = {Lead(name): as_signal(values).astype(np.float64) for name, values in leads.items()}
+    known = {name: given[Lead(name)] for name in _LIMBS if name in given}
+    if len(known) < 2 or len({values.shape for values in known.values()}) > 1:
+        raise EcgError(f"this needs two or more of {', '.join(_LIMBS)}, of one length")
+    recipes = {name: {name: 1.0} if name in known else _recipe(name, known) or {} for name in _LIMBS}
+    return {
+        name: np.sum([w * known[lead] for lead, w in recipe.items()], 0) for name, recipe in recipes.items()
+    }
+
+
+def _picked(waveform: Waveform, wanted: Sequence[str | int]) -> Waveform:
+    """Rows by number, and derived leads by name."""
+    rows = [item for item in wanted if isinstance(item, int)]
+    if len(rows) == len(wanted):
+        return waveform.replace(
+            digital=waveform._samples.rows(rows), channels=[waveform.channels[r] for r in rows]
+        )
+
+    def derived(lead: str) -> Sum:
+        recipe = _recipe(lead, waveform.leads) or {}
+        parts = {(0, waveform.leads.index(Lead(name))): weight for name, weight in recipe.items()}
+        return weighted(lead, parts, [waveform])
+
+    return summed(waveform, [as_it_is(waveform, w) if isinstance(w, int) else derived(w) for w in wanted])
+
+
+def _row_or_name(lead: str | int, leads: Sequence[str]) -> str | int:
+    if isinstance(lead, str) and Lead(lead) not in leads and _recipe(Lead(lead), leads):
+        return Lead(lead)
+    return rows_of(leads, lead)[0]
+
+
+def _rearranged(signal: Signal, choose: Callable[[Sequence[Lead]], Sequence[str | int]]) -> Signal:
+    old = rhythm_of(signal)
+    rhythm = _picked(old, [_row_or_name(lead, old.leads) for lead in choose(old.leads)])
+    return rhythm if isinstance(signal, Waveform) else _with_rhythm(signal, rhythm)
+
+
+def _with_rhythm(record: Record, rhythm: Waveform) -> Record:
+    """The median takes the rhythm's new leads, as far as it has or can derive them."""
+    median, marks, gone = record.median, record.annotations, set(record.rhythm.leads) - set(rhythm.leads)
+    if median is not None:
+        names = [*rhythm.leads, *(lead for lead in median.leads if not gone and lead not in rhythm.leads)]
+        wanted = [_row_or_name(lead, median.leads) for lead in names if _can_give(lead, median.leads)]
+        median = _picked(median, wanted) if wanted else None
+        if median is None:
+            later = (
+                mark.replace(waveform=mark.waveform - 1) if mark.waveform else mark
+                for mark in marks
+                if mark.waveform != 1
+            )
+            marks = type(marks)(later)
+    kept = [measured for measured in record.measurements.leads if measured.lead not in gone]
+    return record.replace(
+        rhythm=rhythm, median=median, annotations=marks, measurements=record.measurements.replace(leads=kept)
+    )
+
+
+def select_leads(signal: Signal, leads: LeadChoice) -> Signal:
+    """Keep these leads, by name or number, in this order. A limb lead that is absent is derived."""
+    chosen = [leads] if isinstance(leads, str | int) else list(leads)
+    if not chosen:
+        raise EcgError("no lead is chosen")
+    return _rearranged(signal, lambda _: chosen)
+
+
+def sort_leads(signal: Signal, by: Literal["standard", "code"] = "standard") -> Signal:
+    """Order the leads as on paper, or by their SCP-ECG codes. Other leads follow in the order they have."""
+    if by not in ("standard", "code"):
+        raise EcgError(f"leads are sorted by 'standard' or by 'code', not by {by!r}")
+    order = [*_SETS["fifteen_right"], "V8", "V9"]
+
+    def rank(lead: Lead) -> int:
+        if by == "code":
+            return lead.code or 1000
+        return order.index(lead) if lead in order else 1000
+
+    return _rearranged(signal, lambda leads: sorted(range(len(leads)), key=lambda row: rank(leads[row])))
+
+
+def derive_limb_leads(signal: Signal) -> Signal:
+    """Put the six limb leads first, deriving those that are absent from any two. Other leads are kept."""
+    _require(signal, tuple(_LIMBS), "the limb leads")
+
+    def choose(leads: Sequence[Lead]) -> list[str | int]:
+        return [*_LIMBS, *(n for n, lead in enumerate(leads) if lead not in _LIMBS or lead in leads[:n])]
+
+    return _rearranged(signal, choose)
+
+
+def lead_set(signal: Record | Waveform) -> LeadSet | None:
+    """The largest standard set of which every lead is stored, in whatever order."""
+    present = set(rhythm_of(signal).leads)
+    return next((name for name, leads in _SETS.items() if present.issuperset(leads)), None)
+
+
+def twelve_leads(signal: Signal) -> Signal:
+    """Return I, II, III, aVR, aVL, aVF and V1 to V6, deriving limb leads where they are absent."""
+    _require(signal, _TWELVE, "twelve leads")
+    return select_leads(signal, _TWELVE)
+
+
+def fifteen_leads(signal: Signal) -> Signal:
+    """Return the twelve leads and V3R, V4R and V7, or else the twelve and V7, V8 and V9."""
+    present = set(rhythm_of(signal).leads)
+    leads = max(
+        _SETS["fifteen_right"], _SETS["fifteen_posterior"], key=lambda s: len(present.intersection(s))
+    )
+    _require(signal, leads, "fifteen leads")
+    return select_leads(signal, leads)
+
+
+def _require(signal: Record | Waveform, leads: Sequence[str], what: str) -> None:
+    present = rhythm_of(signal).leads
+    if absent := [lead for lead in leads if not _can_give(lead, present)]:
+        hint = "; limb leads can be derived from any two of them" if absent[0] in _LIMBS else ""
+        raise EcgError(
+            f"cannot make {what} of {', '.join(present) or 'none'}: it lacks {', '.join(absent)}{hint}"
+        )

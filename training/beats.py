@@ -1,0 +1,128 @@
+"""Fit the QRS detector's networks: `python training/beats.py DATASETS`.
+
+They see PTB-XL's folds 1 to 8 and the first half of nstdb's noise, and no patient that the benchmarks score.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+import ptbxl
+from ecgc.analysis.detector.candidates import Candidates, candidates
+from ecgc.analysis.detector.context import complexes, in_context
+from ecgc.analysis.detector.network import Network
+from ecgc.analysis.detector.slopes import PAD, TICKS_PER_S, Singles, trace
+from ptbxl import Floats
+from spoiling import Spoiler
+from strips import Maker
+
+SEED = 2026
+MODEL = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models/beats.npz"
+_BATCH = 1024
+_EDGE_TICKS = 4
+_SHIFT_SCALE = 4.0
+
+
+class Example(NamedTuple):
+    slopes: Singles
+    found: Candidates
+    beats: Floats
+    """In ticks."""
+
+    def targets(self, ticks: Floats, near: float, far: float) -> Singles:
+        """For each: is it a beat, how far off is the beat, and is the answer clear enough to learn from."""
+        beats = np.concatenate(([-1e3], self.beats, [1e5]))
+        shifts = beats[np.abs(beats - ticks[:, None]).argmin(1)] - ticks
+        inside = (ticks > _EDGE_TICKS) & (ticks < len(self.slopes) - 2 * PAD - _EDGE_TICKS)
+        clear = ((abs(shifts) <= near) | (abs(shifts) > far)) & (inside | (abs(shifts) > far))
+        return np.stack((abs(shifts) <= near, shifts.clip(-far, far), clear), 1, dtype=np.float32)
+
+
+def examples(maker: Maker, spoiler: Spoiler) -> Iterator[Example]:
+    while True:
+        samples, rate_hz, beats_s = spoiler(maker.strip())
+        slopes = trace(samples, None, rate_hz).slopes
+        yield Example(slopes, candidates(slopes, 0), beats_s * TICKS_PER_S)
+
+
+def fit(
+    name: str, pairs: list[tuple[Singles, Singles]], widths: list[int], epochs: int
+) -> dict[str, Singles]:
+    """The first output is the log-odds of a beat. A second is how many ticks later its middle lies."""
+    x, y = (torch.from_numpy(np.concatenate([pair[n][pair[1][:, 2] > 0] for pair in pairs])) for n in (0, 1))
+    pairs.clear()
+    layers = [torch.nn.Linear(*sizes) for sizes in itertools.pairwise([x.shape[1], *widths])]
+    model = torch.nn.Sequential(*[part for layer in layers for part in (torch.nn.ReLU(), layer)][1:])
+    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.02, fused=True)
+    batches = len(x) // _BATCH
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, epochs * batches, pct_start=0.1)
+    for epoch in range(epochs):
+        summed = 0.0
+        for rows in torch.randperm(len(x))[: batches * _BATCH].view(batches, _BATCH):
+            out, wanted = model(x[rows]), y[rows]
+            loss = functional.binary_cross_entropy_with_logits(out[:, 0], wanted[:, 0])
+            summed += loss.item()
+            if widths[-1] > 1:
+                errors = functional.smooth_l1_loss(
+                    out[:, 1], wanted[:, 1] / _SHIFT_SCALE, reduction="none", beta=0.2
+                )
+                loss = loss + 0.4 * (errors * wanted[:, 0]).mean()
+            optimiser.zero_grad()
+            torch.autograd.backward(loss)
+            optimiser.step()
+            schedule.step()
+        print(f"{name}: {len(x)} candidates, epoch {epoch + 1}, loss {summed / batches:.4f}", flush=True)
+    arrays = [torch.vstack((layer.weight.T, layer.bias)).detach().numpy() for layer in layers]
+    arrays[-1][:, 1:] *= _SHIFT_SCALE
+    return {f"{name}.{number}": array for number, array in enumerate(arrays)}
+
+
+def context_pair(example: Example, shape: Network, earlier: list[Network]) -> tuple[Singles, Singles]:
+    found = complexes(example.slopes, 0, example.found, shape(example.found.inputs))
+    odds, end = found.odds.copy(), len(example.slopes) - 2 * PAD
+    for network in earlier:
+        rows, inputs = in_context(found, odds, end)
+        odds[rows] = network(inputs)[:, 0]
+    rows, inputs = in_context(found, odds, end)
+    return inputs, example.targets(found.ticks[rows], 7, 10)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("datasets", type=Path, help="the folder that holds ptbxl/ and nstdb/")
+    parser.add_argument("--strips", type=int, default=120_000, help="how many each network learns from")
+    parser.add_argument("--out", type=Path, default=MODEL)
+    arguments = parser.parse_args()
+    torch.manual_seed(SEED)
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    random = np.random.default_rng(SEED)
+    records = ptbxl.labelled(arguments.datasets / "ptbxl")
+    print(f"{len(records)} records have clear beats", flush=True)
+    source = examples(Maker(records, random), Spoiler(arguments.datasets / "nstdb", random))
+
+    pairs = [
+        (example.found.inputs, example.targets(example.found.ticks.astype(np.float64) - PAD, 9, 12))
+        for example in itertools.islice(source, arguments.strips)
+    ]
+    arrays = fit("shape", pairs, [128, 64, 2], epochs=10)
+    shape, earlier = Network(arrays, "shape"), list[Network]()
+    for name in ("context1", "context2"):
+        pairs = [
+            context_pair(example, shape, earlier) for example in itertools.islice(source, arguments.strips)
+        ]
+        arrays |= fit(name, pairs, [96, 32, 1], epochs=8)
+        earlier.append(Network(arrays, name))
+    np.savez_compressed(arguments.out, allow_pickle=False, **arrays)
+
+
+if __name__ == "__main__":
+    main()
