@@ -10,7 +10,7 @@ demo: $(VENV)/.user
 	$(BIN)/ecgc demo
 
 test: $(VENV)/.developer
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .
@@ -38,8 +38,10 @@ fuzz: $(VENV)/.developer
 	$(BIN)/python fuzz/guided.py
 
 bench: $(VENV)/.developer
+	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(PRECOMPILE)
-	missed=0; for name in holter reading layouts; do PYTHONPATH=tools $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
+	missed=0; for name in holter reading layouts signals detection delineation measurement labelling; do \
+		PYTHONPATH=tools:training $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 clean:
 	rm -rf $(VENV) build .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -43,10 +43,10 @@ def measured(*command: str | Path) -> tuple[float, float]:
     # A child's peak starts from its parent's, so a small process stands between.
     report = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stderr=-3); "
     report += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    peak_kb = subprocess.run(
+    printed = subprocess.run(
         [sys.executable, "-S", "-c", report, *command], check=True, capture_output=True
     ).stdout
-    return time.perf_counter() - start, int(peak_kb) * 1024 / 1e6
+    return time.perf_counter() - start, int(printed.split()[-1]) * 1024 / 1e6
 
 
 def converted(source: Path, name: str) -> tuple[float, float]:

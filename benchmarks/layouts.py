@@ -10,10 +10,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from harness import Result, corpus, print_results, race
-
 import ecgc_compiler
 import kaitai
+from harness import Result, corpus, print_results, race
 
 _FILES = ("scp/toolkit-example.scp", "scp/welchallyn-test.scp", "scp/PFE105_high.scp", "ishne/ECG_P28.01.ecg")
 _HEADER_AND_A_SECOND = 522 + 2 * 12 * 1000

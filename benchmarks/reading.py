@@ -17,9 +17,9 @@ import numpy as np
 import pydicom
 import wfdb
 from ecgdatakit import FileParser
-from harness import Result, corpus, print_results, race
 
 import ecgc
+from harness import Result, corpus, print_results, race
 
 _NO_PEER = ("xa_curve_ecg.dcm",)
 # pydicom leaves big-endian samples unswapped and millivolts unconverted; ecgdatakit ignores a baseline.

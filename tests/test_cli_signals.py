@@ -58,12 +58,8 @@ def test_beats_as_text_feed_rr(run):
     run("beats a.scp beats.txt")
     lines = [line.split("\t") for line in Path("beats.txt").read_text().splitlines()[1:]]
     assert [int(line[0]) for line in lines] == json.loads(run("beats a.scp --json").stdout)["samples"]
-    assert (
-        len(lines) == 4
-    )
-    assert (
-        run("rr beats.txt --positions --rate 500").stdout == run("rr a.scp --detect").stdout
-    )
+    assert len(lines) == 4
+    assert run("rr beats.txt --positions --rate 500").stdout == run("rr a.scp --detect").stdout
     assert "exists" in run("beats a.scp beats.txt", 1).stderr
 
 
@@ -92,8 +88,9 @@ def test_rr_of_an_annotation_file_is_that_of_wfdb(run):
 
 
 def test_annotations_give_rr_without_waking_numba():
-    script = f"import ecgc, sys; ecgc.hrv(ecgc.read({str(corpus_file('ishne/ECG_P28.01.ann'))!r})); print('numba' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+    script = "import ecgc, sys; ecgc.hrv(ecgc.read(sys.argv[1])); print('numba' in sys.modules)"
+    command = [sys.executable, "-c", script, corpus_file("ishne/ECG_P28.01.ann")]
+    assert subprocess.check_output(command, text=True) == "False\n"
 
 
 def test_a_dry_run_lists_labels_and_writes_nothing(run):
@@ -162,9 +159,7 @@ def test_rr_tools_scouts_and_spares_inputs_and_goes_on_after_a_bad_file(run):
     Path("b.rea").write_text(A + "7000 A\n")
     Path("c.REA").write_text(A)
     assert "A      1      3" in run("rr-tools rea rr 1 true 0 true false", 1).stdout
-    assert not list(
-        Path().glob("*.rr")
-    )
+    assert not list(Path().glob("*.rr"))
     assert "would replace an input" in run("rr-tools rea rea 1 true 0 false false", 1).stderr
     assert Path("b.rea").read_text().startswith(A)
     assert "a.rea: at line 6" in run("rr-tools rea rr 1 true 0 false false", 1).stderr

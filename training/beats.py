@@ -9,13 +9,14 @@ import argparse
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch.nn import functional
 
 import ptbxl
+from dense import fit_dense
 from ecgc.analysis.detector.candidates import Candidates, candidates
 from ecgc.analysis.detector.context import complexes, in_context
 from ecgc.analysis.detector.network import Network
@@ -26,7 +27,6 @@ from strips import Maker
 
 SEED = 2026
 MODEL = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models/beats.npz"
-_BATCH = 1024
 _EDGE_TICKS = 4
 _SHIFT_SCALE = 4.0
 
@@ -53,36 +53,23 @@ def examples(maker: Maker, spoiler: Spoiler) -> Iterator[Example]:
         yield Example(slopes, candidates(slopes, 0), beats_s * TICKS_PER_S)
 
 
+def _loss(out: Any, wanted: Any) -> Any:
+    """The first output is the log-odds of a beat. A second is how much later its middle lies."""
+    loss = functional.binary_cross_entropy_with_logits(out[:, 0], wanted[:, 0])
+    if out.shape[1] == 1:
+        return loss
+    errors = functional.smooth_l1_loss(out[:, 1], wanted[:, 1] / _SHIFT_SCALE, reduction="none", beta=0.2)
+    return loss + 0.4 * (errors * wanted[:, 0]).mean()
+
+
 def fit(
     name: str, pairs: list[tuple[Singles, Singles]], widths: list[int], epochs: int
 ) -> dict[str, Singles]:
-    """The first output is the log-odds of a beat. A second is how many ticks later its middle lies."""
-    x, y = (torch.from_numpy(np.concatenate([pair[n][pair[1][:, 2] > 0] for pair in pairs])) for n in (0, 1))
+    x, y = (np.concatenate([pair[n][pair[1][:, 2] > 0] for pair in pairs]) for n in (0, 1))
     pairs.clear()
-    layers = [torch.nn.Linear(*sizes) for sizes in itertools.pairwise([x.shape[1], *widths])]
-    model = torch.nn.Sequential(*[part for layer in layers for part in (torch.nn.ReLU(), layer)][1:])
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.02, fused=True)
-    batches = len(x) // _BATCH
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, epochs * batches, pct_start=0.1)
-    for epoch in range(epochs):
-        summed = 0.0
-        for rows in torch.randperm(len(x))[: batches * _BATCH].view(batches, _BATCH):
-            out, wanted = model(x[rows]), y[rows]
-            loss = functional.binary_cross_entropy_with_logits(out[:, 0], wanted[:, 0])
-            summed += loss.item()
-            if widths[-1] > 1:
-                errors = functional.smooth_l1_loss(
-                    out[:, 1], wanted[:, 1] / _SHIFT_SCALE, reduction="none", beta=0.2
-                )
-                loss = loss + 0.4 * (errors * wanted[:, 0]).mean()
-            optimiser.zero_grad()
-            torch.autograd.backward(loss)
-            optimiser.step()
-            schedule.step()
-        print(f"{name}: {len(x)} candidates, epoch {epoch + 1}, loss {summed / batches:.4f}", flush=True)
-    arrays = [torch.vstack((layer.weight.T, layer.bias)).detach().numpy() for layer in layers]
-    arrays[-1][:, 1:] *= _SHIFT_SCALE
-    return {f"{name}.{number}": array for number, array in enumerate(arrays)}
+    arrays = fit_dense(name, x, y, widths, _loss, epochs=epochs)
+    arrays[max(arrays)][:, 1:] *= _SHIFT_SCALE
+    return arrays
 
 
 def context_pair(example: Example, shape: Network, earlier: list[Network]) -> tuple[Singles, Singles]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class Labelled(NamedTuple):
     codes: frozenset[str]
 
 
-def _unpacked(path: Path) -> Iterator[tuple[int, NDArray[np.float32]]]:
+def unpacked(path: Path) -> Iterator[tuple[Any, NDArray[np.float32]]]:
     with np.load(path) as packed:
         ids, zigzag = packed["id"], packed["low"] | (packed["high"].astype(np.uint16) << 8)
     steps = (zigzag >> 1).astype(np.int16) ^ -(zigzag & 1).astype(np.int16)
@@ -42,6 +42,7 @@ def _speed(leads: Floats, sigma: float, order: int) -> Floats:
 
 def _beats(leads: Floats, is_paced: bool) -> Floats | None:
     """Peaks of speed that stand clear of all others, or None if there is no clear gap."""
+    with_stimuli = _speed(leads, 1.2, 1)
     if is_paced:
         leads = ndimage.median_filter(leads, (1, 5))
     slope = _speed(leads, 1.2, 1)
@@ -61,19 +62,26 @@ def _beats(leads: Floats, is_paced: bool) -> Floats | None:
     like_t_waves = (np.diff(kept) < 0.42 * RATE_HZ) & (strength[kept[1:]] < 0.6 * strength[kept[:-1]])
     if like_t_waves.mean() > 0.15 or np.diff(kept, prepend=0, append=len(slope)).max() > 2.8 * RATE_HZ:
         return None
-    around = (kept[:, None] + np.arange(-9, 10)).clip(0, len(slope) - 1)
-    return np.asarray(np.average(around, 1, slope[around] ** 2))
+    # The stimulus that sets a complex off belongs to it.
+    around = (kept[:, None] + np.arange(-12 if is_paced else -9, 10)).clip(0, len(slope) - 1)
+    return np.asarray(np.average(around, 1, with_stimuli[around] ** 2))
+
+
+def records(folder: Path, folds: Iterable[int]) -> Iterator[tuple[NDArray[np.float32], dict[str, str]]]:
+    """Each record's eight leads, and its row of labels.csv."""
+    with (folder / "labels.csv").open(encoding="utf-8", newline="") as file:
+        rows = {int(row["ecg_id"]): row for row in csv.DictReader(file)}
+    return ((leads, rows[n]) for fold in folds for n, leads in unpacked(folder / f"100hz-fold{fold}.npz"))
+
+
+def codes_of(row: dict[str, str]) -> frozenset[str]:
+    return frozenset(pair.partition(":")[0] for pair in row["scp_codes"].split(";"))
 
 
 def labelled(folder: Path) -> list[Labelled]:
-    with (folder / "labels.csv").open(encoding="utf-8", newline="") as file:
-        codes = {
-            int(row["ecg_id"]): frozenset(pair.partition(":")[0] for pair in row["scp_codes"].split(";"))
-            for row in csv.DictReader(file)
-        }
-    return [
-        Labelled(leads, beats, codes[number])
-        for fold in _FOLDS
-        for number, leads in _unpacked(folder / f"100hz-fold{fold}.npz")
-        if (beats := _beats(leads.astype(np.float64), "PACE" in codes[number])) is not None
-    ]
+    found = []
+    for leads, row in records(folder, _FOLDS):
+        codes = codes_of(row)
+        if (beats := _beats(leads.astype(np.float64), "PACE" in codes)) is not None:
+            found.append(Labelled(leads, beats, codes))
+    return found

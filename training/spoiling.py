@@ -76,6 +76,20 @@ class Spoiler:
         size = float(random.choice((-1, 1))) * self._between(0.4, 8) * height
         return size * np.convolve(spikes, shape)[:length]
 
+    def mild(self, length: int, spread: float, rate_hz: float) -> Floats:
+        """Noise under which P and T can still be seen."""
+        noise = np.zeros(length)
+        for name, share, low, high in (("bw", 0.4, 0.1, 2), ("ma", 0.3, 0.02, 0.3), ("em", 0.15, 0.03, 0.35)):
+            if self._sometimes(share):
+                noise += self._between(low, high) * self._noise(name, length)
+        if self._sometimes(0.35):
+            noise += self._random.normal(0, self._between(0.01, 0.25), length)
+        if self._sometimes(0.1):
+            noise += self._between(0.03, 0.5) * np.sin(
+                2 * np.pi * self._random.choice((50, 60)) * np.arange(length) / rate_hz
+            )
+        return spread * noise
+
     def __call__(self, strip: Strip) -> Recorded:
         random, length = self._random, len(strip.samples)
         samples, places = strip.samples.copy(), np.arange(length)

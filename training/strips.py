@@ -126,6 +126,20 @@ class Maker:
         cycle = cycle.within(-0.16, 0.6).stretched(self._between(0.9, 1.45))
         return cycle.scaled(random.choice((-1, 1)) * self._between(0.35, 2.8) * height / cycle.height)
 
+    def _paced(self, height: float) -> Cycle:
+        """A wide complex after a stimulus, as a Holter smears it: some 10 ms wide, and with a tail."""
+        random, cycle = self._random, self._foreign(height)
+        samples, delay_s = np.pad(cycle.samples, (RATE_HZ // 4, 0)), random.uniform(0.05, 0.14)
+        at = cycle.middle + RATE_HZ // 4 - delay_s * RATE_HZ
+        times_s, width_s = (np.arange(len(samples)) - at) / RATE_HZ, self._between(0.002, 0.008)
+        tail = (times_s / width_s).clip(0, 1) * np.exp(-np.abs(times_s) / self._between(0.015, 0.09))
+        stimulus = np.maximum(_bell(times_s, 0, width_s), random.uniform(0, 0.9) * tail)
+        size = self._between(0.25, 4)
+        samples += random.choice((-1, 1)) * size * cycle.height * stimulus
+        # The more the stimulus stands out, the nearer to it lies the middle of the whole.
+        share = float(np.interp(size * width_s, (0.0008, 0.0025), (1, 0)))
+        return Cycle(samples, at + (0.03 + share * (delay_s - 0.03)) * RATE_HZ)
+
     def _taller_t(self, cycles: list[Cycle], height: float) -> list[Cycle]:
         random = self._random
         at_s, width_s = random.uniform(0.19, 0.36), self._between(0.028, 0.07)
@@ -160,6 +174,8 @@ class Maker:
             rate(0.12, 0.03, 0.1),
         )
         foreign = [self._foreign(height) for _ in range(random.integers(1, 4) if ectopy else 0)]
+        pacing = rate(0.14, 0.3, 3)
+        paced = self._paced(height) if pacing else cycles[0]
         runs, coupling = rate(0.35, 0.3, 0.95), random.uniform(0.45, 0.9)
         if foreign and random.random() < 0.08:
             ectopy = runs = 1.0  # sustained ventricular tachycardia
@@ -183,6 +199,8 @@ class Maker:
                 cycle = cycle.scaled(self._between(0.4, 1.1))
             else:
                 step, owed, was_ectopic = interval + owed, 0.0, False
+                if random.random() < pacing:
+                    cycle, step = paced, max(step, 0.5 * RATE_HZ)
             at += max(step, (0.33 if was_ectopic and not is_ectopic else 0.235) * RATE_HZ)
             at += (random.random() < pauses) * self._between(1, 9) * RATE_HZ
             was_ectopic = is_ectopic

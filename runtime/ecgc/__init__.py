@@ -5,17 +5,23 @@ Names load on first use, so importing one generated format module stays cheap.
 
 from typing import TYPE_CHECKING
 
-from ecgc import dsp
 from ecgc._lazy import loader
 
 if TYPE_CHECKING:
+    from ecgc import datasets, dsp
     from ecgc.analysis.averaging import TypicalBeat, average_beat, median_beat
     from ecgc.analysis.beat_stream import BeatStream
     from ecgc.analysis.beats import Beats, detect_beats
+    from ecgc.analysis.delineation import delineate
     from ecgc.analysis.intervals import Intervals
+    from ecgc.analysis.labelling import Labels, label
+    from ecgc.analysis.measurement import measure
     from ecgc.analysis.rr import rr_intervals
     from ecgc.analysis.rr_text import read_rr
+    from ecgc.analysis.storing import with_measurements
+    from ecgc.analysis.tokens import Tokens
     from ecgc.analysis.variability import Hrv, hrv
+    from ecgc.analysis.waves import Waves
     from ecgc.dsp.preview import preview
     from ecgc.extending import register
     from ecgc.io.reading import detect, read
@@ -45,25 +51,33 @@ __all__ = [
     "EcgError",
     "Hrv",
     "Intervals",
+    "Labels",
     "Lead",
     "Measurements",
     "Patient",
     "Record",
     "Statement",
+    "Tokens",
     "TypicalBeat",
     "Waveform",
+    "Waves",
     "average_beat",
+    "datasets",
+    "delineate",
     "detect",
     "detect_beats",
     "dsp",
     "hrv",
+    "label",
     "limits",
+    "measure",
     "median_beat",
     "preview",
     "read",
     "read_rr",
     "register",
     "rr_intervals",
+    "with_measurements",
     "write",
 ]
 
@@ -71,10 +85,16 @@ _HOMES = {
     "analysis.averaging": "TypicalBeat average_beat median_beat",
     "analysis.beat_stream": "BeatStream",
     "analysis.beats": "Beats detect_beats",
+    "analysis.delineation": "delineate",
     "analysis.intervals": "Intervals",
+    "analysis.labelling": "Labels label",
+    "analysis.measurement": "measure",
     "analysis.rr": "rr_intervals",
     "analysis.rr_text": "read_rr",
+    "analysis.storing": "with_measurements",
+    "analysis.tokens": "Tokens",
     "analysis.variability": "Hrv hrv",
+    "analysis.waves": "Waves",
     "dsp.preview": "preview",
     "extending": "register",
     "io.reading": "detect read",
@@ -84,7 +104,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-    __getattr__ = loader(__name__, _HOMES)
+    __getattr__ = loader(__name__, _HOMES, ("datasets", "dsp"))
 
     def __dir__() -> list[str]:
         return sorted([*__all__, "__version__"])

@@ -7,11 +7,15 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 
 
-def loader(package: str, homes: Mapping[str, str]) -> Callable[[str], object]:
+def loader(
+    package: str, homes: Mapping[str, str], subpackages: tuple[str, ...] = ()
+) -> Callable[[str], object]:
     """Make a package's `__getattr__`. `homes` has the names of each of its modules, between spaces."""
     modules = {name: module for module, names in homes.items() for name in names.split()}
 
     def load(name: str) -> object:
+        if name in subpackages:
+            return import_module(f"{package}.{name}")
         if name not in modules:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         value = getattr(import_module(f"{package}.{modules[name]}"), name)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from reference_beats import cases, f1, tally, with_noise
 
 import ecgc
 from ecgc.analysis import beats as beats_module
 from ecgc.analysis.detector.network import Network
 from hearts import bell, pieces, regular, strip
+from reference_beats import cases, f1, tally, with_noise
 from support import counts_record, data_file
 
 
@@ -17,7 +17,7 @@ def assert_beats(signal, wanted, rate_hz=500, within_s=0.006):
 
 def hard_leads(duration_s=150, rate_hz=257):
     """Noise so heavy that many decisions are close, with gaps."""
-    leads = np.array([regular(duration_s, rate_hz, noise_uv=330, seed=seed)[0] for seed in range(3)])
+    leads = np.array([regular(duration_s, rate_hz, noise_uv=420, seed=seed)[0] for seed in range(3)])
     leads[0, 9000:20000] = leads[1, 15000] = leads[:, 30000:31500] = np.nan
     return leads
 
@@ -93,11 +93,11 @@ def test_a_flat_start_an_asystole_and_a_change_of_gain_cost_no_beat():
 
 def test_missing_samples_spoil_only_themselves():
     signal, beats = regular(40)
-    signal[beats[3] + 1] = signal[6000:9000] = np.nan
-    signal[9000:] += 20_000
-    assert_beats(signal, beats[(beats < 6000) | (beats > 9000)])
+    signal[beats[3] + 1] = signal[6000:8900] = np.nan
+    signal[8900:] += 20_000
+    assert_beats(signal, beats[(beats < 6000) | (beats > 8900)])
     unusable = ecgc.detect_beats(signal, rate_hz=500).unusable
-    assert [s[:2] for s in unusable if s.reason == "missing"] == [(beats[3] + 1, beats[3] + 2), (6000, 9000)]
+    assert [s[:2] for s in unusable if s.reason == "missing"] == [(beats[3] + 1, beats[3] + 2), (6000, 8900)]
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_good_leads_outvote_bad_ones_and_stand_in_for_absent_ones():
     assert_beats(leads, beats)
     found = ecgc.detect_beats(leads, rate_hz=500)
     assert found.unusable == ()
-    assert [len(lead) for lead in found.per_lead] == [24, 23, 0, 0]
+    assert [len(lead) for lead in found.per_lead] == [23, 24, 0, 0]
 
 
 def test_an_artefact_in_one_lead_is_no_beat(simulated):

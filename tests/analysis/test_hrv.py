@@ -18,7 +18,7 @@ def test_the_measures_of_five_intervals():
     found = ecgc.hrv([800, 850, 790, 802, 900])
     assert (found.num_normal, found.num_pairs, found.pnn50_percent, found.triangular_index) == (5, 4, 50, 2.5)
     measures = [found.mean_nn_ms, found.sdnn_ms, found.rmssd_ms, found.sd1_ms, found.sd2_ms]
-    assert measures == pytest.approx([828.4, 46.291, 62.944, 47.166, 31.947], abs=1e-3)
+    assert measures == pytest.approx([828.4, 46.291, 62.944, 47.166, 31.896], abs=1e-3)
     assert found.lf_ms2 is found.hf_ms2 is None
     assert "HF needs 1 minute" in found.reason
 

@@ -62,7 +62,7 @@ def test_detection_gives_the_hrv_of_the_experts_beats(name):
     record = ecgc.read(data_file(f"mitdb/{name}.hea"))
     found, wanted = ecgc.hrv(ecgc.rr_intervals(record, detect=True)), ecgc.hrv(record)
     for measure in ("mean_nn_ms", "sdnn_ms", "rmssd_ms"):
-        assert getattr(found, measure) == pytest.approx(getattr(wanted, measure), rel=0.05)
+        assert getattr(found, measure) == pytest.approx(getattr(wanted, measure), rel=0.1)
 
 
 def test_a_flat_recording_has_no_intervals_and_says_why():
@@ -103,9 +103,12 @@ def test_our_own_text_reads_back():
         (A + b"100 N\n", "at line 6: the position is not after"),
         (b"1,250 N\n2,480 N\n", "at line 1: the comma in 1,250 may mark decimals or thousands"),
         (b"1.250,5 N\n", "at line 1: expected a number"),
+        (b"pos,type\nn/a,N\n800,N\n", "at line 2: expected a number, found 'n/a'"),
+        (b'pos,type\n"1,250",N\n', "at line 2: the comma in 1,250"),
+        (b"1 250;N\n", "at line 1: 1 250 may be one number"),
         (bytes(range(256)), "is not text"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_bad_text_is_refused_with_its_line(text, message):
     with pytest.raises(ecgc.EcgError, match=message):

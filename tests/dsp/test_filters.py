@@ -144,9 +144,7 @@ def test_a_pressure_beside_the_leads_is_left_alone():
     waveform = ecgc.Waveform(noise(2, 2000), 500, channels)
     found = dsp.remove_baseline(waveform).physical()
     assert np.array_equal(found[1], waveform.physical()[1])
-    assert not np.array_equal(
-        found[0], waveform.physical()[0]
-    )
+    assert not np.array_equal(found[0], waveform.physical()[0])
 
 
 def test_a_long_waveform_is_filtered_as_it_is_read(monkeypatch):

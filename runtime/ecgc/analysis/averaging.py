@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ecgc.dsp.gaps import Floats, bridge
 from ecgc.model import Channel, EcgError, Waveform
 
 _SLACK_S, _COMPLEX_S, _SMOOTHING_S = 0.05, 0.1, 0.02
-_LEVEL_FROM_S, _LEVEL_TO_S = -0.13, -0.03
+_LEVEL_WITHIN_S = (-0.13, -0.03)
 _LONGEST_S = 10
 _MOST_BEATS = 300
 
@@ -80,8 +79,13 @@ class _Cycles:
         out = np.full((len(samples), len(source.channels), before + after), np.nan)
         for cycle, at in zip(out, samples.tolist(), strict=True):
             start, stop = max(at - before, 0), min(at + after, source.length)
-            cycle[:, start - at + before : stop - at + before] = source.values(source.read(start, stop))
-        return out * _gains(source.channels)
+            cycle[:, start - at + before : stop - at + before] = source.read(start, stop)
+        if source.missing is not None:
+            out[out == source.missing] = np.nan
+        out[np.isinf(out)] = np.nan
+        out -= np.array([channel.baseline for channel in source.channels]).reshape(-1, 1)
+        out *= _gains(source.channels)
+        return out
 
     def at(self, samples: Indices) -> Floats:
         return self.around(samples, self.before, self.after)
@@ -120,8 +124,9 @@ class _Cycles:
         times = samples[:, None] - _mean(np.broadcast_to(samples[:, None], trusted.shape), trusted, 0)
         drift = _slope(times, levels - _mean(levels, trusted, 0), trusted, 0)
         alone = (trusted > 0.05 * trusted.max(0)).sum(0) < 2
-        ends = self.smoothed(mean[None])[0]
-        drift = np.where(alone, (ends[:, -1] - ends[:, 0]) / max(ends.shape[1] - 1, 1), drift)
+        smooth = self.smoothed(mean[None])[0]
+        still, last = self._stillest(mean), smooth.shape[1] - 1
+        drift = np.where(alone, (smooth[:, last] - smooth[:, still]) / max(last - still, 1), drift)
         offsets = _mean(departures, np.ones(1), -1)
         return np.asarray(cycles - offsets[..., None] - slopes[..., None] * centred - drift[:, None] * ramp)
 
@@ -143,34 +148,41 @@ class _Cycles:
         values = np.full((len(self.source.channels), self.before + self.after), np.nan)
         return self.result(values, np.zeros(0, np.int64), np.zeros(0), reason or "there are no beats")
 
-    def _level(self, values: Floats) -> Floats:
-        """That of the stillest 20 ms shortly before the complex."""
-        start, stop = (
-            max(self.before + round(s * self.source.rate_hz), 0) for s in (_LEVEL_FROM_S, _LEVEL_TO_S)
-        )
-        if stop - start < 2 * self._width or np.isnan(values[:, start:stop]).all():
-            return np.nan_to_num(_mean(values[:, : self._width], np.ones(1), -1))[:, None]
+    def _stillest(self, values: Floats) -> int:
+        """Where the stillest 20 ms shortly before the complex begin."""
+        start, stop = (max(self.before + round(s * self.source.rate_hz), 0) for s in _LEVEL_WITHIN_S)
+        if stop - start < 2 * self._width:
+            return 0
         smooth = self.smoothed(values[None, :, start:stop])[0]
-        at = (
-            start
-            + np.abs(smooth[:, self._width :] - smooth[:, : -self._width]).sum(0).argmin()
-            + self._width // 2
-        )
+        changes = np.abs(smooth[:, self._width :] - smooth[:, : -self._width]).sum(0)
+        return start + int(changes.argmin()) + self._width // 2
+
+    def _level(self, values: Floats) -> Floats:
+        at = self._stillest(values)
         level = _mean(values[:, at : at + self._width], np.ones(1), -1)
         return np.where(np.isnan(level), _mean(values, np.ones(1), -1), level)[:, None]
 
 
+def _zeroed(values: Floats) -> Floats:
+    absent = np.isnan(values)
+    return np.where(absent, 0, values) if absent.any() else values
+
+
 def _mean(values: Floats, weights: Floats, axis: int) -> Floats:
     """A weighted mean of what is not NaN."""
-    weights = weights * ~np.isnan(values)
+    absent = np.isnan(values)
+    if weights.size == 1 and values.size and not absent.any():
+        return np.asarray(values.mean(axis))
+    weights = np.where(absent, 0, weights)
     with np.errstate(invalid="ignore"):
-        return np.asarray((np.nan_to_num(values) * weights).sum(axis) / weights.sum(axis))
+        return np.asarray((np.where(absent, 0, values) * weights).sum(axis) / weights.sum(axis))
 
 
 def _slope(centred: Floats, values: Floats, weights: NDArray[Any], axis: int) -> Floats:
-    moments = np.nan_to_num(centred) * weights
+    centred = _zeroed(centred)
+    moments = centred * weights
     return np.asarray(
-        (moments * np.nan_to_num(values)).sum(axis) / ((moments * np.nan_to_num(centred)).sum(axis) + 1e-300)
+        np.vecdot(moments, _zeroed(values), axis=axis) / (np.vecdot(moments, centred, axis=axis) + 1e-300)
     )
 
 
@@ -244,7 +256,13 @@ def median_beat(
     rate_hz: float | None = None,
 ) -> TypicalBeat:
     """The median of the beats that have the commonest shape, among at most 300 that are evenly spread."""
-    cycles = _Cycles(source_of(signal, lead, rate_hz), before_s, after_s)
+    return median_of(source_of(signal, lead, rate_hz), beats, before_s, after_s)
+
+
+def median_of(
+    source: Source, beats: Beats | ArrayLike | None, before_s: float, after_s: float
+) -> TypicalBeat:
+    cycles = _Cycles(source, before_s, after_s)
     everywhere, detected = _positions(cycles.source, beats)
     if not len(everywhere):
         return cycles.nothing(detected.reason if detected is not None else None)
@@ -262,6 +280,23 @@ def median_beat(
         dominant &= ~early
     samples, _ = cycles.aligned(everywhere[numbers[dominant]], int(alike[dominant].argmax()))
     weights = np.ones(len(samples))
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a lead may have no sample
-        values = np.nanmedian(cycles.levelled(cycles.at(samples), samples, weights), 0)
-    return cycles.result(values, samples, weights)
+    ordered = np.sort(cycles.levelled(cycles.at(samples), samples, weights), 0)
+    # NaN sorts last. This is ten times as fast as nanmedian.
+    count = (~np.isnan(ordered)).sum(0, keepdims=True)
+    low, high = (np.take_along_axis(ordered, middle, 0)[0] for middle in ((count - 1) // 2, count // 2))
+    return _completed(cycles.result((low + high) / 2, samples, weights), cycles, everywhere)
+
+
+def _completed(median: TypicalBeat, cycles: _Cycles, everywhere: Indices) -> TypicalBeat:
+    """Leads that were recorded at another time than the dominant beats get a median of their own beats."""
+    rows, rate_hz = np.flatnonzero(np.isnan(median.values[:, median.fiducial])), median.rate_hz
+    if len(rows) in (0, len(median.values)):
+        return median
+    rest = _Cycles(cycles.source.pick(rows.tolist()), cycles.before / rate_hz, cycles.after / rate_hz)
+    spread = everywhere[:: len(everywhere) // (4 * _MOST_BEATS) + 1]
+    shown = spread[~np.isnan(rest.around(spread, 0, 1)).all((1, 2))]
+    if not len(shown):
+        return median
+    other = median_of(rest.source, shown, cycles.before / rate_hz, cycles.after / rate_hz)
+    median.values[rows], samples = other.values, np.union1d(median.samples, other.samples)
+    return replace(median, samples=samples, weights=np.full(len(samples), 1 / len(samples)))

@@ -24,6 +24,7 @@ Trouble = Literal["missing", "flat", "no_beats", "noisy"]
 
 _LEAST_RATE_HZ, _MOST_RATE_HZ = 80, 50_000
 _SHORTEST_S = 0.3
+_PREFERRED, _EQUAL_QUALITY = ("II", "MLII", "V1", "V5", "I", "V2", "V6"), 0.05
 _CHUNK_SAMPLES, _CHUNK_S = 1 << 22, (120, 1800)
 _TROUBLES: dict[int, Trouble] = {quality.FLAT: "flat", quality.NO_BEATS: "no_beats", quality.NOISY: "noisy"}
 
@@ -117,6 +118,19 @@ def beats_of(source: Source) -> Beats:
     return replace(together, per_lead=each)
 
 
+def best_rows(beats: Beats, count: int) -> list[int]:
+    """The leads of the best quality. Among equals, those that show P waves and bundle branch blocks best."""
+    qualities = [float(lead.quality.mean()) if len(lead.quality) else 0.0 for lead in beats.per_lead]
+    good = max(qualities, default=0) - _EQUAL_QUALITY
+
+    def rank(row: int) -> tuple[float, int]:
+        lead = beats.leads[row]
+        return -min(qualities[row], good), _PREFERRED.index(lead) if lead in _PREFERRED else len(_PREFERRED)
+
+    ranked = sorted(range(len(qualities)), key=rank)[:count]
+    return sorted(row for row in ranked if qualities[row] >= 0.8 * good)
+
+
 def _jobs(source: Source) -> Iterator[Job]:
     seconds = math.floor((source.length - 1) / source.rate_hz) + 1
     size = int(np.clip(_CHUNK_SAMPLES / len(source.channels) / max(source.rate_hz, TICKS_PER_S), *_CHUNK_S))
@@ -142,6 +156,8 @@ def _joined(pieces: Sequence[Findings], source: Source) -> Beats:
 
 
 def _unusable(found: Findings, source: Source) -> tuple[Stretch, ...]:
+    if not len(found.gaps) and (found.states == quality.USABLE).all():
+        return ()
     # An edge that two gaps share is that of a chunk.
     edges, repeats = np.unique(found.gaps, return_counts=True)
     gaps = edges[repeats == 1].reshape(-1, 2)

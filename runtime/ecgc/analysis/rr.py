@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,13 +22,17 @@ from ecgc.analysis.source import Signal, source_of
 from ecgc.dsp.checks import LeadChoice, no_other_rate
 from ecgc.model import EcgError, Record
 
+if TYPE_CHECKING:
+    from ecgc.analysis.beats import Beats
+
 _CODES = {
     "normal_beat": NORMAL,
     "bundle_branch_block_beat": NORMAL,
     "ventricular_beat": VENTRICULAR,
     "supraventricular_beat": SUPRAVENTRICULAR,
 }
-_DETECTED_LABELS = "NVSQ"
+_LEAST_CONFIDENCE = 0.8
+_SYMBOLS = {"N": NORMAL, "S": SUPRAVENTRICULAR, "V": VENTRICULAR, "/": OTHER, "F": OTHER, "Q": OTHER}
 
 
 class _Series(NamedTuple):
@@ -63,7 +67,7 @@ def rr_intervals(
             series = None
     elif detect is False:
         raise EcgError("only a Record has annotations")
-    return _between(series or _detected(signal, lead, rate_hz))
+    return _between(series) if series else _detected(signal, lead, rate_hz)
 
 
 def _annotated(record: Record) -> _Series:
@@ -84,20 +88,27 @@ def _annotated(record: Record) -> _Series:
     )
 
 
-def _detected(signal: Signal, lead: LeadChoice | None, rate_hz: float | None) -> _Series:
-    from ecgc.analysis.beat_codes import beat_codes  # annotations alone should not wake numba
-    from ecgc.analysis.beats import beats_of
+def _detected(signal: Signal, lead: LeadChoice | None, rate_hz: float | None) -> Intervals:
+    from ecgc.analysis.beat_classes import beat_chances, classes_of  # annotations alone should not wake numba
+    from ecgc.analysis.beats import beats_of, best_rows
 
     source = source_of(signal, lead, rate_hz)
     beats = beats_of(source)
-    codes = beat_codes(source, beats.samples)
+    return classified_intervals(
+        beats, classes_of(beat_chances(source.pick(best_rows(beats, 3)), beats.samples))
+    )
+
+
+def classified_intervals(beats: Beats, classes: NDArray[np.uint8]) -> Intervals:
+    """Each beat has a number into `beat_classes.NAMES`."""
+    symbols = np.where(beats.confidence < _LEAST_CONFIDENCE, "Q", np.array(list(_SYMBOLS))[classes]).tolist()
+    codes = np.array([_SYMBOLS[symbol] for symbol in symbols], np.int8)
     gaps = [(start, stop) for start, stop, why in beats.unusable if why in ("missing", "flat")]
     doubtful = [(start, stop) for start, stop, why in beats.unusable if why not in ("missing", "flat")]
-    labels = [_DETECTED_LABELS[code] for code in codes.tolist()]
-    return _Series(beats.samples, codes, labels, source.rate_hz, gaps, doubtful, beats.reason)
+    return _between(_Series(beats.samples, codes, symbols, beats.rate_hz, gaps, doubtful, beats.reason))
 
 
-def _touched(samples: NDArray[np.int64], stretches: Iterable[tuple[int, int]]) -> NDArray[np.bool_]:
+def touched(samples: NDArray[np.int64], stretches: Iterable[tuple[int, int]]) -> NDArray[np.bool_]:
     """Which intervals have a part in any of these stretches."""
     touched = np.zeros(max(len(samples) - 1, 0), bool)
     for stretch in stretches:
@@ -108,8 +119,8 @@ def _touched(samples: NDArray[np.int64], stretches: Iterable[tuple[int, int]]) -
 
 def _between(series: _Series) -> Intervals:
     samples, codes = series.samples, interval_codes(series.codes)
-    codes[_touched(samples, series.doubtful)] = OTHER
-    kept = ~_touched(samples, series.gaps)
+    codes[touched(samples, series.doubtful)] = OTHER
+    kept = ~touched(samples, series.gaps)
     met = Counter(zip(series.labels, series.codes.tolist(), strict=True))
     too_few = "there are fewer than two beats" if len(samples) < 2 else "every interval spans a gap"
     return Intervals(

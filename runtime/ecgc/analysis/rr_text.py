@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from decimal import Decimal
 from itertools import pairwise
@@ -21,7 +22,13 @@ _OWN_CODES = _CODES | {str(code): code for code in range(4)}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _SEPARATORS = re.compile(r"\s*[;|]\s*|,\s+|\s+")
-_INVISIBLE = str.maketrans({'"': None, "\ufeff": None, "\u200b": None, "\u2212": "-"})
+# But not a spreadsheet's error, such as #N/A.
+_COMMENT = re.compile(r"#(?![A-Z]+[/!?])")
+_QUOTED = re.compile(r'"([^"]*)"\s*[,;|]?\s*(.*)')
+_SPACED = re.compile(r"[0-9]{1,3} [0-9]{3}(?![0-9])")
+_BROKEN = re.compile(r"[-+]?[0-9][0-9.,' ]*")
+_WHOLE = re.compile(r"(?<=^[0-9])[.,]0+$")
+_INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u2212": "-"})
 _NO_LABEL = ""
 
 
@@ -75,8 +82,8 @@ def parse_rr(
     if data.strip() and not head_text(data[:4096]) and data.strip(b"\xef\xbb\xbf\xff\xfe"):
         raise ReadError("is not text")
     warnings: list[str] = []
-    beats, heading = _beats(text_of(data, encoding_of(data), "replace"), skip, warnings)
-    known = _OWN_CODES if heading[:2] == ["RR", "annot"] and not as_rr_tools else _CODES
+    beats, is_own = _beats(text_of(data, encoding_of(data), "replace"), skip, warnings)
+    known = _OWN_CODES if is_own and not as_rr_tools else _CODES
     if unlabelled := [beat.line for beat in beats if beat.label == _NO_LABEL]:
         if len(unlabelled) == len(beats):
             known = {_NO_LABEL: NORMAL}
@@ -116,39 +123,44 @@ def parse_rr(
 
 
 def _cells(line: str, by_comma: bool) -> list[str]:
+    if quoted := _QUOTED.match(line):
+        return [quoted[1].strip(), *_cells(quoted[2], True)]
+    line = line.replace('"', "")
     cells = _SEPARATORS.split(line)
-    if (
-        "," in cells[0]
-        and (by_comma or not _NUMBER.fullmatch(cells[0]))
-        and not (cells[1:] and cells[0][-1].isdigit())
-    ):
-        return [cell.strip() for cell in line.split(",")]
-    return cells
+    has_decimal_comma = cells[0][-1:].isdigit() if cells[1:] else not by_comma and _NUMBER.fullmatch(line)
+    return [cell.strip() for cell in line.split(",")] if "," in cells[0] and not has_decimal_comma else cells
 
 
-def _beats(text: str, skip: int, warnings: list[str]) -> tuple[list[_Beat], list[str]]:
-    """Also return the cells of the last heading."""
-    beats, heading, by_comma, first_heading = list[_Beat](), list[str](), False, None
+def _beats(text: str, skip: int, warnings: list[str]) -> tuple[list[_Beat], bool]:
+    """Also say whether a heading is that of our own output."""
+    beats, is_own, by_comma, has_words = list[_Beat](), False, False, False
     grouped, has_decimal_comma = None, False
-    for number, spelled in enumerate(text.translate(_INVISIBLE).split("\n"), 1):
-        if not (line := spelled.strip()).strip(",;|") or line.startswith("#"):
+    for number, spelled in enumerate(
+        unicodedata.normalize("NFKC", text).translate(_INVISIBLE).split("\n"), 1
+    ):
+        if not (line := spelled.strip()).strip(',;|" \t') or _COMMENT.match(line):
             continue
-        value, label, *_ = cells = [*_cells(line, by_comma), _NO_LABEL]
-        if _NUMBER.fullmatch(value):
-            if number > skip:
-                beats.append(_Beat(number, Decimal(value.replace(",", ".")), label))
-                if _GROUPED.fullmatch(value):
-                    grouped = grouped or (number, value)
-                else:
-                    has_decimal_comma |= "," in value
-        elif number > skip and (beats or re.fullmatch(r"[-+]?[0-9][0-9.,']*", value)):
-            raise ReadError(f"expected a number, found {value[:40]!r}", line=number)
-        else:
-            heading, by_comma = cells, "," in line and not _SEPARATORS.search(line)
-            first_heading = first_heading or (number if number > skip else None)
+        value, label, *_ = [*_cells(line, by_comma), _NO_LABEL]
+        if not _NUMBER.fullmatch(value):
+            # A line with a beat's label is a damaged beat, not a heading.
+            has_label = any(
+                cell in _CODES or (is_own and cell in _OWN_CODES) for cell in re.split(r"[\s,;|]", line)
+            )
+            if number > skip and (beats or has_label or _BROKEN.fullmatch(value)):
+                raise ReadError(f"expected a number, found {value[:40]!r}", line=number)
+            is_own |= (value.casefold(), label.casefold()) == ("rr", "annot")
+            by_comma, has_words = "," in line and not _SEPARATORS.search(line), has_words or number > skip
+        elif number > skip:
+            if _SPACED.match(line):
+                raise ReadError(f"{value} {label} may be one number; write it without a space", line=number)
+            beats.append(_Beat(number, Decimal(value.replace(",", ".")), _WHOLE.sub("", label)))
+            if _GROUPED.fullmatch(value):
+                grouped = grouped or (number, value)
+            else:
+                has_decimal_comma |= "," in value
     if grouped and not has_decimal_comma:
         reason = f"the comma in {grouped[1]} may mark decimals or thousands; use a point, or no mark"
         raise ReadError(reason, line=grouped[0])
-    if first_heading and not beats and heading[:2] != ["RR", "annot"]:
+    if has_words and not beats and not is_own:
         warnings.append("no line begins with a number")
-    return beats, heading
+    return beats, is_own

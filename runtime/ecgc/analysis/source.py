@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,14 @@ class Source(NamedTuple):
     channels: tuple[Channel, ...]
     missing: int | None
     is_array: bool
+
+    def pick(self, rows: Sequence[int]) -> Source:
+        """Some of the leads."""
+        chosen = tuple(rows)
+        channels = tuple(self.channels[row] for row in chosen)
+        return self._replace(
+            read=lambda start, stop: picked(self.read(start, stop), chosen), channels=channels
+        )
 
     def values(self, block: NDArray[Any]) -> NDArray[np.float64]:
         """Counts above the baseline, with NaN where they are missing."""

@@ -13,6 +13,7 @@ import click
 
 import ecgc
 from ecgc.cli import options
+from ecgc.cli.analyze import analyze
 from ecgc.cli.beats import beats
 from ecgc.cli.check import check
 from ecgc.cli.compile import compile_command
@@ -56,6 +57,7 @@ class _Commands(click.Group):
     "ecgc",
     cls=_Commands,
     commands=[
+        analyze,
         beats,
         check,
         compile_command,

@@ -34,10 +34,7 @@ if TYPE_CHECKING:
     multiple=True,
     help="A write option; `ecgc formats` lists them.",
 )
-@click.option(
-    "--start", metavar="TIME", callback=options.seconds, help="Where to start, like 90, 10s or 1h30m."
-)
-@click.option("--duration", metavar="TIME", callback=options.seconds, help="How much to convert.")
+@options.window
 @processing
 @click.option("--strict", is_flag=True, help="Fail on any flaw in IN, and on anything that OUT cannot hold.")
 @options.force

@@ -151,6 +151,13 @@ def reading(command: Callable[..., None]) -> Any:
     return decorated(_FINDING, read_options(gathered))
 
 
+def window(command: Callable[..., None]) -> Any:
+    """Add --start and --duration."""
+    helps = {"--start": "Where to start, like 90, 10s or 1h30m.", "--duration": "How much to take."}
+    flags = [click.option(flag, metavar="TIME", callback=seconds, help=text) for flag, text in helps.items()]
+    return decorated(flags, command)
+
+
 def spec_paths() -> list[str]:
     """What --spec named, before the command or after it."""
     paths: list[str] = click.get_current_context().meta.setdefault("ecgc.specs", [])
@@ -206,5 +213,5 @@ def everywhere() -> list[click.Option]:
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 force = click.option("--force", is_flag=True, help="Replace files that exist.")
 leads_to_search = click.option(
-    "--lead", "leads", metavar="II,...", callback=lead_names, help="Find beats in these leads only."
+    "--lead", "leads", metavar="II,...", callback=lead_names, help="Look at these leads only."
 )

@@ -1,4 +1,4 @@
-"""The options of `convert` that change the signal."""
+"""The options of `convert` that change the record."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import click
 
 import ecgc
 from ecgc.cli import options
+from ecgc.cli.output import report
 
 if TYPE_CHECKING:
     from ecgc.model import Record
@@ -25,6 +26,8 @@ class Processing(NamedTuple):
     notch: float | None
     bandpass: tuple[float, float] | None
     resample: float | None
+    measure: bool
+    remeasure: bool
 
     def __call__(self, record: Record) -> Record:
         """Filters come before resampling, which would fold hum down. Limb leads come last, to stay exact."""
@@ -41,7 +44,13 @@ class Processing(NamedTuple):
                 record = ecgc.dsp.bandpass(record, low_hz, high_hz, edges="mirror")
         if self.resample:
             record = ecgc.dsp.resample(record, self.resample)
-        return self._chosen(record)
+        return self._measured(self._chosen(record))
+
+    def _measured(self, record: Record) -> Record:
+        if self.measure and record.measurements and not self.remeasure:
+            report("warning", "the input's own measurements are kept; --remeasure replaces them")
+            return record
+        return ecgc.with_measurements(record, replace=True) if self.measure or self.remeasure else record
 
     def _chosen(self, record: Record) -> Record:
         record = ecgc.dsp.twelve_leads(record) if self.twelve_leads else record
@@ -75,6 +84,8 @@ _OPTIONS = (
     click.option("--notch", metavar="HZ", type=_HERTZ, help="Remove mains hum of this frequency."),
     click.option("--bandpass", metavar="LOW-HIGH", callback=_band, help="Keep this band in Hz, like 0.5-40."),
     click.option("--resample", metavar="HZ", type=_HERTZ, help="Change the sampling rate."),
+    click.option("--measure", is_flag=True, help="Store our measurements, unless IN has its own."),
+    click.option("--remeasure", is_flag=True, help="Store our measurements in place of any that IN has."),
 )
 
 

@@ -1,1 +1,18 @@
-"""Sources of ECGs other than files."""
+"""Public data sets with their labels, and made-up ECGs."""
+
+from ecgc.datasets.entries import Dataset, Entry
+from ecgc.datasets.loaders import but_pdb, isp, ludb, mitdb, ptbxl, qtdb
+from ecgc.datasets.simulator import simulate, simulate_labelled
+
+__all__ = [
+    "Dataset",
+    "Entry",
+    "but_pdb",
+    "isp",
+    "ludb",
+    "mitdb",
+    "ptbxl",
+    "qtdb",
+    "simulate",
+    "simulate_labelled",
+]

@@ -73,14 +73,14 @@ def _dropped(path: str, held: set[str]) -> Loss:
 
 
 def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
-    for field in fields(old):
+    for field in (field for field in fields(old) if field.compare):
         before, after = getattr(old, field.name), getattr(new, field.name)
         if isinstance(before, Annotations):
             before, after = tuple(before), tuple(after)
         if field.metadata.get("unordered"):
             if gone := (Counter(before) - Counter(after)).total():
                 yield Loss(prefix + field.name, f"{gone} of {len(before)} dropped or changed")
-        elif field.compare:
+        else:
             yield from _compare(prefix + field.name, before, after, held)
 
 

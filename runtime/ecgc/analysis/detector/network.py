@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,13 +60,8 @@ class Network:
         return x
 
 
-class Networks(NamedTuple):
-    shape: Network
-    context: tuple[Network, ...]
-
-
 @cache
-def shipped() -> Networks:
-    with resources.files("ecgc.analysis").joinpath("models/beats.npz").open("rb") as file:
-        arrays = dict(np.load(file))
-    return Networks(Network(arrays, "shape"), (Network(arrays, "context1"), Network(arrays, "context2")))
+def stored(file_name: str, name: str) -> Network:
+    """One of the networks that come with the package."""
+    with resources.files("ecgc.analysis").joinpath(f"models/{file_name}.npz").open("rb") as file:
+        return Network(dict(np.load(file)), name)

@@ -73,4 +73,12 @@ def peaks(trace: Trace, found: Complexes, rows: Indices) -> Indices:
     _choose(ticks, found.shapes[rows], found.sizes[rows], leans, signs)
     guesses = (np.where(signs > 0, tops[:, 0], tops[:, 1]) + (trace.first_tick - PAD)) * per_tick
     _nearest_top(trace.samples, guesses - trace.first_sample, signs, max(round(per_tick), 1), out)
-    return out + trace.first_sample
+    out += trace.first_sample
+    # A complex that a gap cuts is put on a sample that exists.
+    for start, stop in trace.gaps[np.diff(trace.gaps)[:, 0] > 2 * per_tick].tolist():
+        inside = (out >= start) & (out < stop)
+        before = start > trace.first_sample and (2 * out[inside] < start + stop) | (
+            stop == trace.first_sample + len(trace.samples)
+        )
+        out[inside] = np.where(before, start - 1, stop)
+    return out

@@ -21,8 +21,7 @@ LEAST_SCORE = 0.7
 _BEFORE, _AFTER = 250, 250
 """In ticks from a second's start: the complexes that speak for it."""
 _COMPLEX = 12
-_HALVING_NOISE = 5.0
-"""A second whose slopes between beats have so many times the energy of a beat loses half its score."""
+_ENERGY_PER_SIZE = 0.1
 
 
 @kernel
@@ -33,7 +32,7 @@ def _blank(energy: Singles, middles: Indices) -> None:
 
 
 @kernel
-def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, noise: Singles, out: Singles) -> None:
+def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, rest: Singles, out: Singles) -> None:
     """The F1 that the detector expects of itself, lowered where noise could hide a beat. -1 without beats."""
     ticks, doubts, logs = c.ticks, chances.copy(), np.zeros_like(chances)
     for i in range(len(ticks)):
@@ -56,8 +55,11 @@ def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, noise: S
             j += 1
         out[second] = -1
         if marked:
-            ratio = noise[second] / math.exp(log_size / beats) / _HALVING_NOISE
-            out[second] = 2 * hits / (marked + expected) / (1 + ratio * ratio)
+            beat, hidden = np.float32(_ENERGY_PER_SIZE * math.exp(log_size / beats)), np.float32(0)
+            for n in range(0, TICKS_PER_S, 4):
+                hidden += min(rest[second, n], beat)
+            share = hidden / beat * 4 / TICKS_PER_S
+            out[second] = 2 * hits / (marked + expected) * (1 - share * share)
 
 
 def judged(
@@ -66,16 +68,15 @@ def judged(
     """Return a score from 0 to 1 and a state for each second. This spoils `energy`."""
     is_still = np.einsum("ij->i", by_second(energy)) == 0
     _blank(energy, (found.ticks[won] + (PAD - trace.first_tick)).astype(np.int64))
-    noise = np.einsum("ij->i", by_second(energy))
-    scores = np.empty_like(noise)
-    _score(found, chances(odds), won, trace.first_tick, noise, scores)
+    scores = np.empty(len(is_still), np.float32)
+    _score(found, chances(odds), won, trace.first_tick, by_second(energy), scores)
     states = np.where(scores < LEAST_SCORE, np.int8(NOISY), np.int8(USABLE))
-    states[scores < 0] = NO_BEATS
+    states[scores == -1] = NO_BEATS
     # One still second can lie between the beats of a slow heart that is recorded without noise.
     beside = np.concatenate(([len(is_still) == 1], is_still, [False]))
     states[is_still & (beside[:-2] | beside[2:])] = FLAT
     scores[states < NOISY] = 0
-    return scores, states
+    return scores.clip(0, 1), states
 
 
 def chances(odds: Singles) -> Singles:

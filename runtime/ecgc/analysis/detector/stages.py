@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from ecgc.analysis.detector import quality
 from ecgc.analysis.detector.candidates import candidates
 from ecgc.analysis.detector.context import REFRACTORY, Indices, complexes, in_context, winners
-from ecgc.analysis.detector.network import shipped
+from ecgc.analysis.detector.network import stored
 from ecgc.analysis.detector.peaks import peaks
 from ecgc.analysis.detector.slopes import PAD, TICKS_PER_S, Singles, Trace, trace
-from ecgc.analysis.detector.votes import UNSEEN, Ballot, elected
+from ecgc.analysis.detector.votes import UNSEEN, Ballot, elected, weights_of
 
 PAST_S, AHEAD_S = 36, 10
 """Nothing further from a beat than this has a say in it: the sums of how far the stages look."""
@@ -50,20 +50,19 @@ def margins(start_s: int, stop_s: int, rate_hz: float) -> tuple[int, int]:
 
 
 def _one_lead(lead: Trace, are_counts: bool) -> tuple[Findings, Ballot]:
-    networks = shipped()
     seen = candidates(lead.slopes, _LEAST_COUNTS_PER_TICK * are_counts)
-    found = complexes(lead.slopes, lead.first_tick, seen, networks.shape(seen.inputs))
+    found = complexes(lead.slopes, lead.first_tick, seen, stored("beats", "shape")(seen.inputs))
     odds = found.odds.copy()
-    for network in networks.context:
+    for name in ("context1", "context2"):
         rows, inputs = in_context(found, odds, lead.first_tick + len(lead.slopes) - 2 * PAD)
-        odds[rows] = network(inputs)[:, 0]
+        odds[rows] = stored("beats", name)(inputs)[:, 0]
     won = winners(found.ticks, odds, 0.0, REFRACTORY)
     scores, states = quality.judged(lead, seen.energy, found, odds, won)
     rows = np.flatnonzero(odds > UNSEEN)
-    samples = peaks(lead, found, rows)
+    samples, gaps = peaks(lead, found, rows), lead.gaps.astype(np.float64) * (TICKS_PER_S / lead.rate_hz)
     return (
         Findings(samples[won[rows]], odds[won], scores, states, lead.gaps),
-        Ballot(found.ticks[rows], odds[rows], samples, scores, lead.gaps * (TICKS_PER_S / lead.rate_hz)),
+        Ballot(found.ticks[rows], odds[rows], samples, weights_of(scores, states), gaps),
     )
 
 

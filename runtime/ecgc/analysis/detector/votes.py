@@ -9,13 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgc.analysis.detector.context import CERTAIN, REFRACTORY, Doubles, Indices, winners
+from ecgc.analysis.detector.quality import FLAT, States
 from ecgc.analysis.detector.slopes import TICKS_PER_S, Singles
 from ecgc.dsp.lanes import kernel
 
-UNSEEN = -3.0
+UNSEEN = -4.5
 """The log-odds that a lead gives a beat of which it shows nothing: a complex can be flat in one lead."""
 
-_SAME_BEAT = 10
+_SAME_BEAT = 12
+_LEAST_WEIGHT = 0.02
+"""So that leads full of noise can outvote a stray beat in one of them."""
 
 
 class Ballot(NamedTuple):
@@ -24,16 +27,20 @@ class Ballot(NamedTuple):
     ticks: Doubles
     odds: Singles
     peaks: Indices
-    scores: Singles
-    """The lead's quality in each second."""
+    weights: Singles
+    """One for each second."""
     gaps: Doubles
     """Starts and stops in ticks."""
+
+
+def weights_of(scores: Singles, states: States) -> Singles:
+    return np.where(states == FLAT, np.float32(0), np.maximum(scores**8, np.float32(_LEAST_WEIGHT)))
 
 
 @kernel
 def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> None:
     """Add to each seed's weighted odds, squared weights, weighted peaks and the weight of those peaks."""
-    ticks, odds, peaks, scores, gaps = ballot
+    ticks, odds, peaks, weights, gaps = ballot
     first = gap = 0
     for row in range(len(seeds)):
         seed = seeds[row]
@@ -47,7 +54,7 @@ def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> N
             gap += 1
         if best < 0 and gap < len(gaps) and gaps[gap, 0] <= seed + _SAME_BEAT:
             continue
-        weight = scores[min(int(seed - first_tick) // TICKS_PER_S, len(scores) - 1)] ** 4
+        weight = weights[min(int(seed - first_tick) // TICKS_PER_S, len(weights) - 1)]
         tally[row, 0] += weight * (min(odds[best], CERTAIN) if best >= 0 else UNSEEN)
         tally[row, 1] += weight * weight
         if best >= 0:

@@ -1,0 +1,1 @@
+"""Finding P, QRS and T. docs/models.md describes the methods."""

@@ -1,0 +1,69 @@
+"""Putting our measurements into a record, marked as ours."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+import numpy as np
+
+import ecgc
+from ecgc.analysis.measurement import measured_with_median
+from ecgc.analysis.measuring.boundaries import BEFORE_S
+from ecgc.dsp.resampling import resample
+from ecgc.model import Device, EcgError, Measurements, Record, Statement, Waveform
+
+_POINTS = ("p_onset_ms", "p_offset_ms", "qrs_onset_ms", "qrs_offset_ms", "t_offset_ms")
+_NOTE = "Measurements by ecgc"
+_COMPLEX_S = 0.08
+
+
+def with_measurements(record: Record, *, replace: bool = False) -> Record:
+    """Add what `measure` finds, a statement that says so, and a median beat if the record has none.
+
+    Args:
+        replace: Drop measurements that the record has. Without it they are an error.
+    """
+    if record.measurements and not replace:
+        raise EcgError("the record has measurements of its own; to replace them, use replace=True")
+    measured, beat = measured_with_median(record.rhythm)
+    if beat is None:
+        raise EcgError(f"nothing can be measured: {measured.reasons['qrs_ms']}")
+    values = {field.name: getattr(measured, field.name) for field in fields(Measurements)}
+    marks, ours = record.annotations, beat.to_waveform()
+    if record.median is None:
+        marks = type(marks)(
+            mark.replace(waveform=mark.waveform + 1) if mark.waveform else mark for mark in marks
+        )
+    else:
+        peak_s = _peak_in(record.median, ours)
+        for name in _POINTS:
+            moved = (
+                None
+                if peak_s is None or values[name] is None
+                else values[name] + round(1000 * (peak_s - BEFORE_S))
+            )
+            values[name] = (
+                moved if moved is not None and 0 <= moved <= 1000 * record.median.duration_s else None
+            )
+    device = Device(manufacturer="ecgc", model="ecgc", analysis_version=ecgc.__version__)
+    kept = [line for line in record.statements if not line.text.startswith(_NOTE)]
+    return record.replace(
+        median=ours if record.median is None else record.median,
+        measurements=Measurements(**values),
+        annotations=marks,
+        statements=[*kept, Statement(f"{_NOTE} {ecgc.__version__}, not by the recording device")],
+        # The cart's statements stay those of its own program.
+        acquisition=record.acquisition if kept else record.acquisition.replace(analysing_device=device),
+    )
+
+
+def _peak_in(theirs: Waveform, ours: Waveform) -> float | None:
+    """Where our beat's peak lies in the record's own median, from whose start boundaries count."""
+    ours = resample(ours, theirs.rate_hz)
+    half, peak = round(_COMPLEX_S * theirs.rate_hz), ours.fiducial or 0
+    shared = [(theirs.leads.index(lead), row) for row, lead in enumerate(ours.leads) if lead in theirs.leads]
+    if not shared or theirs.num_samples < 2 * half + 2:
+        return None
+    a, b = (np.nan_to_num(np.diff(waveform.microvolts())) for waveform in (theirs, ours))
+    fit = np.sum([np.correlate(a[one], b[other, peak - half : peak + half]) for one, other in shared], 0)
+    return (int(fit.argmax()) + half) / theirs.rate_hz if fit.max() > 0 else None

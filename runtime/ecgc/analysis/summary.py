@@ -1,0 +1,154 @@
+"""All that `ecgc analyze` reports, as plain values."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from ecgc.analysis.beat_classes import NAMES
+from ecgc.analysis.beats import Beats, beats_of
+from ecgc.analysis.intervals import Intervals
+from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
+from ecgc.analysis.measurement import OVERALL, Measured, measured_with_median
+from ecgc.analysis.rr import classified_intervals
+from ecgc.analysis.source import source_of
+from ecgc.analysis.variability import hrv
+from ecgc.analysis.waves import of_each
+from ecgc.dsp.checks import LeadChoice, rows_of
+from ecgc.dsp.lead_sets import select_leads
+from ecgc.model import Measurements, Record
+from ecgc.model.measurements import QtcFormula
+
+VERSION = 1
+_RATE_BEATS = 8
+_POINTS = ("p_on", "p_peak", "p_off", "qrs_on", "qrs_peak", "qrs_off", "t_on", "t_peak", "t_off")
+
+
+class Analysis(NamedTuple):
+    record: Record
+    beats: Beats
+    labels: Labels
+    measured: Measured
+    intervals: Intervals
+
+
+def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
+    rhythm = (
+        record.rhythm if leads is None else select_leads(record.rhythm, rows_of(record.rhythm.leads, leads))
+    )
+    source = source_of(rhythm, None, None)
+    beats = beats_of(source)
+    labels = labels_of(source, beats)
+    classes = np.array([NAMES.index(name) for name in labels.beat_classes], np.uint8)
+    # The detector's peaks jitter less than those of the delineator.
+    nearest = np.searchsorted((labels.waves.qrs_peak[1:] + labels.waves.qrs_peak[:-1]) / 2, beats.samples)
+    of_beats = classes[nearest] if len(classes) else np.full(len(beats), NAMES.index("unknown"), np.uint8)
+    return Analysis(
+        record, beats, labels, measured_with_median(rhythm, beats)[0], classified_intervals(beats, of_beats)
+    )
+
+
+def stated(measurements: Measurements) -> dict[str, float | None]:
+    """The rates, intervals and axes, also where a device gives only the boundaries."""
+    values = {name: getattr(measurements, name) for name in OVERALL}
+    ends = {"p_duration_ms": ("p_onset", "p_offset"), "pr_ms": ("p_onset", "qrs_onset")}
+    ends |= {"qrs_ms": ("qrs_onset", "qrs_offset"), "qt_ms": ("qrs_onset", "t_offset")}
+    for name, points in ends.items():
+        start, stop = (getattr(measurements, f"{point}_ms") for point in points)
+        if values[name] is None and start is not None and stop is not None and stop > start:
+            values[name] = stop - start
+    if values["heart_rate_bpm"] is None and measurements.rr_ms:
+        values["heart_rate_bpm"] = round(60_000 / measurements.rr_ms)
+    return values
+
+
+def _rate_range(intervals: Intervals) -> dict[str, float] | None:
+    """Over runs of eight intervals, so that one false or missed beat sets no record."""
+    if len(intervals) < _RATE_BEATS:
+        return None
+    runs = np.lib.stride_tricks.sliding_window_view
+    sound = runs(intervals.follows, _RATE_BEATS)[:, 1:].all(1) & (
+        runs(intervals.codes, _RATE_BEATS) != 3
+    ).all(1)
+    if not sound.any():
+        return None
+    rates, ends_s = (
+        60_000 / runs(intervals.ms, _RATE_BEATS).mean(1)[sound],
+        intervals.times_s[_RATE_BEATS - 1 :][sound],
+    )
+    return {
+        "least_bpm": round(rates.min()),
+        "least_at_s": round(ends_s[rates.argmin()], 1),
+        "mean_bpm": round(60_000 / intervals.ms.mean()),
+        "most_bpm": round(rates.max()),
+        "most_at_s": round(ends_s[rates.argmax()], 1),
+    }
+
+
+def summary(analysis: Analysis) -> dict[str, Any]:
+    """It names no patient."""
+    record, beats, labels, measured, intervals = analysis
+    rate_hz, variability, rhythm_names = (
+        labels.rate_hz,
+        hrv(intervals),
+        dict(enumerate(labels.names["rhythm"])),
+    )
+    qtc = {formula: measured.corrected_qt_ms(formula) for formula in get_args(QtcFormula)}
+    return {
+        "version": VERSION,
+        "duration_s": record.rhythm.duration_s,
+        "rate_hz": rate_hz,
+        "leads": beats.leads,
+        "reason": labels.reason,
+        "unusable_s": sum(stop - start for start, stop, _ in beats.unusable) / rate_hz,
+        "measured": {"start_s": measured.start_s, "duration_s": measured.duration_s},
+        "measurements": stated(measured),
+        "qtc_ms": {formula: None if ms is None else round(ms) for formula, ms in qtc.items()},
+        "reasons": measured.reasons,
+        "device_measurements": stated(record.measurements),
+        "lead_measurements": [dict(lead._given()) for lead in measured.leads],
+        "pacemaker_spikes": len(labels.waves.spikes),
+        "beats": dict.fromkeys(NAMES, 0) | Counter(labels.beat_classes),
+        "heart_rate": _rate_range(intervals),
+        "episodes": [
+            {
+                "rhythm": rhythm_names.get(number),
+                "start_s": round(start / rate_hz, 3),
+                "stop_s": round(stop / rate_hz, 3),
+            }
+            for start, stop, number in labels.events("rhythm")
+        ],
+        "hrv": {field.name: getattr(variability, field.name) for field in fields(variability)},
+        "experimental": EXPERIMENTAL,
+    }
+
+
+def beat_table(labels: Labels) -> Iterator[str]:
+    """Lines of CSV, one for each complex. What a beat lacks is an empty cell."""
+    waves, per_ms = labels.waves, labels.rate_hz / 1000
+    numbers = {"p": waves.p_of_qrs, "qrs": np.arange(len(waves.qrs_peak)), "t": waves.t_of_qrs}
+    points = {name: of_each(getattr(waves, name), numbers[name.partition("_")[0]]) for name in _POINTS}
+    episodes, rhythm_names = (
+        np.array(labels.events("rhythm"), np.int64).reshape(-1, 3),
+        dict(enumerate(labels.names["rhythm"])),
+    )
+    episode = np.searchsorted(episodes[:, 1], waves.qrs_peak, "right")
+    blind_before = np.cumsum(~np.isin(episodes[:, 2], list(rhythm_names)))[episode]
+    intervals = {
+        "rr_ms": np.where(np.diff(blind_before, prepend=-1), np.nan, np.diff(waves.qrs_peak, prepend=0))
+        / per_ms,
+        "pr_ms": (waves.qrs_on - points["p_on"]) / per_ms,
+        "qrs_ms": (waves.qrs_off - waves.qrs_on) / per_ms,
+        "qt_ms": (points["t_off"] - waves.qrs_on) / per_ms,
+    }
+    yield ",".join(("time_s", "class", "rhythm", *intervals, *points)) + "\n"
+    rows = np.column_stack((*intervals.values(), *points.values()))
+    for at, kind, rhythm, row in zip(
+        waves.qrs_peak.tolist(), labels.beat_classes, episodes[episode, 2].tolist(), rows, strict=True
+    ):
+        cells = ("" if value != value else f"{value:.1f}".removesuffix(".0") for value in row.tolist())
+        yield ",".join((f"{at / labels.rate_hz:.3f}", kind, rhythm_names.get(rhythm, ""), *cells)) + "\n"

@@ -1,0 +1,92 @@
+"""A labelled recording, and a data set of them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ecgc.analysis.waves import Waves
+from ecgc.model import EcgError, Record
+from ecgc.wire.charsets import encoding_of, text_of
+
+Folder = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    name: str
+    patient: str
+    """Entries that share it belong on one side of a split."""
+    record: Record
+    """Beat and rhythm marks are among its annotations."""
+    waves: Mapping[str, Waves] = field(default_factory=dict)
+    """For each lead that is marked. A point that was not marked is -1."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The data set's own columns."""
+
+
+class Dataset(Mapping[str, Entry]):
+    """Entries by name. Each is read when it is asked for."""
+
+    def __init__(self, names: Iterable[str], load: Callable[[str], Entry]) -> None:
+        self._names, self._load = dict.fromkeys(names), load
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._load(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<Dataset: {len(self)} entries>"
+
+
+def text_in(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise EcgError(f"cannot read {path}: {error.strerror}") from None
+    return text_of(data, encoding_of(data))
+
+
+def table_in(path: Path, *needed: str) -> list[dict[str, str]]:
+    rows = csv.DictReader(io.StringIO(text_in(path), newline=""), restval="")
+    try:
+        if absent := [name for name in needed if name not in (rows.fieldnames or ())]:
+            raise EcgError(f"{path} has no column {absent[0]}")
+        return [
+            {name: cell.strip() for name, cell in row.items() if name} for row in rows if any(row.values())
+        ]
+    except csv.Error as error:
+        raise EcgError(f"cannot read {path}: {error}", line=rows.line_num) from None
+
+
+def inside(folder: Path, name: str) -> Path:
+    """The header of a record that a list names."""
+    if Path(name).is_absolute() or ".." in Path(name).parts:
+        raise EcgError(f"the record {name!r} lies outside {folder}")
+    return folder / f"{name}.hea"
+
+
+def listed(folder: Folder) -> dict[str, Path]:
+    """The headers that RECORDS names, or else all that are there."""
+    folder = Path(folder)
+    if (folder / "RECORDS").is_file():
+        headers = [inside(folder, name) for name in text_in(folder / "RECORDS").split()]
+    else:
+        headers = sorted([*folder.glob("*.hea"), *folder.glob("data/*.hea")])
+    if not headers:
+        raise EcgError(f"{folder} holds no WFDB records")
+    return {header.stem: header for header in headers}
