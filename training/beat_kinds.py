@@ -6,16 +6,15 @@ PTB-XL's folds 1 to 4, whose beats are model-labelled from each record's stateme
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 
 import ecgc
 import ptbxl
+from command import begin
 from dense import fit_dense, weighted_cross_entropy
 from ecgc import datasets
 from ecgc.analysis import shapes
@@ -29,8 +28,6 @@ from spoiling import Spoiler
 
 Examples = tuple[NDArray[np.float32], Floats]
 
-SEED = 2026
-MODEL = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models/beat_classes.npz"
 _BLOCKED, _UNSURE = KINDS.index("bundle_branch_block"), -1
 _SYMBOLS = {
     "Nej": SINUS,
@@ -129,13 +126,7 @@ def from_ptbxl(folder: Path, random: np.random.Generator) -> Iterator[Examples]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("datasets", type=Path, help="the folder that holds mitdb/, vfdb/, ptbxl/ and nstdb/")
-    parser.add_argument("--out", type=Path, default=MODEL)
-    arguments = parser.parse_args()
-    torch.manual_seed(SEED)
-    torch.set_num_threads(1)
-    random, folder = np.random.default_rng(SEED), arguments.datasets
+    folder, out, random = begin(__doc__)
     pairs = [
         *from_mitdb(folder / "mitdb", Spoiler(folder / "nstdb", random), random),
         *from_vfdb(folder / "vfdb", random),
@@ -147,7 +138,7 @@ def main() -> None:
     arrays = fit_dense(
         "beat", inputs, targets, widths, weighted_cross_entropy, epochs=12, batch=512, decay=0.3, jitter=0.12
     )
-    np.savez_compressed(arguments.out, allow_pickle=False, **arrays)
+    np.savez_compressed(out / "beat_classes.npz", allow_pickle=False, **arrays)
 
 
 if __name__ == "__main__":

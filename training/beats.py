@@ -5,17 +5,15 @@ They see PTB-XL's folds 1 to 8 and the first half of nstdb's noise, and no patie
 
 from __future__ import annotations
 
-import argparse
 import itertools
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import torch
 from torch.nn import functional
 
 import ptbxl
+from command import begin
 from dense import fit_dense
 from ecgc.analysis.detector.candidates import Candidates, candidates
 from ecgc.analysis.detector.context import complexes, in_context
@@ -25,8 +23,7 @@ from ptbxl import Floats
 from spoiling import Spoiler
 from strips import Maker
 
-SEED = 2026
-MODEL = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models/beats.npz"
+_STRIPS = 120_000
 _EDGE_TICKS = 4
 _SHIFT_SCALE = 4.0
 
@@ -83,32 +80,22 @@ def context_pair(example: Example, shape: Network, earlier: list[Network]) -> tu
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("datasets", type=Path, help="the folder that holds ptbxl/ and nstdb/")
-    parser.add_argument("--strips", type=int, default=120_000, help="how many each network learns from")
-    parser.add_argument("--out", type=Path, default=MODEL)
-    arguments = parser.parse_args()
-    torch.manual_seed(SEED)
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    random = np.random.default_rng(SEED)
-    records = ptbxl.labelled(arguments.datasets / "ptbxl")
+    folder, out, random = begin(__doc__)
+    records = ptbxl.labelled(folder / "ptbxl")
     print(f"{len(records)} records have clear beats", flush=True)
-    source = examples(Maker(records, random), Spoiler(arguments.datasets / "nstdb", random))
+    source = examples(Maker(records, random), Spoiler(folder / "nstdb", random))
 
     pairs = [
         (example.found.inputs, example.targets(example.found.ticks.astype(np.float64) - PAD, 9, 12))
-        for example in itertools.islice(source, arguments.strips)
+        for example in itertools.islice(source, _STRIPS)
     ]
     arrays = fit("shape", pairs, [128, 64, 2], epochs=10)
     shape, earlier = Network(arrays, "shape"), list[Network]()
     for name in ("context1", "context2"):
-        pairs = [
-            context_pair(example, shape, earlier) for example in itertools.islice(source, arguments.strips)
-        ]
+        pairs = [context_pair(example, shape, earlier) for example in itertools.islice(source, _STRIPS)]
         arrays |= fit(name, pairs, [96, 32, 1], epochs=8)
         earlier.append(Network(arrays, name))
-    np.savez_compressed(arguments.out, allow_pickle=False, **arrays)
+    np.savez_compressed(out / "beats.npz", allow_pickle=False, **arrays)
 
 
 if __name__ == "__main__":

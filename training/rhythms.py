@@ -6,17 +6,16 @@ Holters and hand-held strips add what resting ECGs lack, and simulation adds the
 
 from __future__ import annotations
 
-import argparse
 import csv
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 
 import ecgc
 import ptbxl
+from command import begin
 from dense import fit_dense, weighted_cross_entropy
 from ecgc import datasets
 from ecgc.analysis.beats import beats_of
@@ -30,8 +29,6 @@ from splits import TEST_VFDB
 Examples = tuple[NDArray[np.float32], Floats]
 Episodes = list[tuple[float, float, str]]
 
-SEED = 2026
-MODEL = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models/rhythms.npz"
 _MARKS = {
     "N": "sinus",
     "SBR": "sinus",
@@ -116,15 +113,7 @@ def from_simulation(random: np.random.Generator) -> Iterator[Examples]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "datasets", type=Path, help="the folder that holds ptbxl/, mitdb/, vfdb/ and cinc2017/"
-    )
-    parser.add_argument("--out", type=Path, default=MODEL)
-    arguments = parser.parse_args()
-    torch.manual_seed(SEED)
-    torch.set_num_threads(1)
-    random, folder = np.random.default_rng(SEED), arguments.datasets
+    folder, out, random = begin(__doc__)
     pairs = [
         *from_ptbxl(folder / "ptbxl", random),
         *from_holters(folder),
@@ -145,7 +134,7 @@ def main() -> None:
         decay=0.3,
         jitter=0.15,
     )
-    np.savez_compressed(arguments.out, allow_pickle=False, **arrays)
+    np.savez_compressed(out / "rhythms.npz", allow_pickle=False, **arrays)
 
 
 if __name__ == "__main__":

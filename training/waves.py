@@ -6,7 +6,6 @@ of their leads, and learns from those as well: they are ten times as many patien
 
 from __future__ import annotations
 
-import argparse
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from onnxruntime import quantization
 from torch.nn import functional
 
 import ptbxl
+from command import begin
 from ecgc import datasets, dsp
 from ecgc.analysis.delineator.inputs import RATE_HZ, normalised
 from ecgc.analysis.waves import OTHER, P
@@ -28,8 +28,7 @@ from splits import is_test_ludb, is_test_qtdb
 from spoiling import Spoiler
 from unet import UNet
 
-SEED = 2026
-MODELS = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models"
+_STEPS = 14_000
 _BATCH = 24
 _SELF_LABEL_AFTER = 0.35
 _SHARES = {"ludb": 0.66, "qtdb": 0.07, "simulated": 0.03, "ptbxl": 0.24}
@@ -116,14 +115,7 @@ def export(model: UNet, calibration: list[NDArray[np.float32]], out: Path) -> No
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("datasets", type=Path, help="the folder that holds ludb/, qtdb/, ptbxl/ and nstdb/")
-    parser.add_argument("--steps", type=int, default=14_000)
-    parser.add_argument("--out", type=Path, default=MODELS)
-    arguments = parser.parse_args()
-    torch.manual_seed(SEED)
-    torch.set_num_threads(1)
-    random, folder = np.random.default_rng(SEED), arguments.datasets
+    folder, out, random = begin(__doc__)
     ludb, qtdb = datasets.ludb(folder / "ludb"), datasets.qtdb(folder / "qtdb")
     sets = {
         "ludb": list(marked_leads(ludb[name] for name in ludb if not is_test_ludb(name))),
@@ -134,8 +126,8 @@ def main() -> None:
     }
     print({name: len(leads) for name, leads in sets.items()}, flush=True)
     spoiler = Spoiler(folder / "nstdb", random)
-    model = fit(sets, folder, arguments.steps, spoiler, random)
-    export(model, [batch(sets, spoiler, random)[0].numpy() for _ in range(6)], arguments.out)
+    model = fit(sets, folder, _STEPS, spoiler, random)
+    export(model, [batch(sets, spoiler, random)[0].numpy() for _ in range(6)], out)
 
 
 if __name__ == "__main__":

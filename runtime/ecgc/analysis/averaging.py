@@ -181,9 +181,7 @@ def _mean(values: Floats, weights: Floats, axis: int) -> Floats:
 def _slope(centred: Floats, values: Floats, weights: NDArray[Any], axis: int) -> Floats:
     centred = _zeroed(centred)
     moments = centred * weights
-    return np.asarray(
-        np.vecdot(moments, _zeroed(values), axis=axis) / (np.vecdot(moments, centred, axis=axis) + 1e-300)
-    )
+    return np.asarray((moments * _zeroed(values)).sum(axis) / ((moments * centred).sum(axis) + 1e-300))
 
 
 def _alike(parts: Floats, template: Floats) -> Floats:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgc.analysis.averaging import TypicalBeat
 from ecgc.analysis.beats import Beats, beats_of, check_rate
@@ -25,6 +26,7 @@ from ecgc.model.progress import steps
 Method = Literal["learned", "learned_int8", "wavelet"]
 Spans = tuple[Indices, Indices, Indices]
 
+_NO_COMPLEX = "no whole complex was found"
 _MODELS = {"learned": "waves", "learned_int8": "waves.int8"}
 _LONGEST_BEAT_S, _COPIES = 2.5, 7
 _ABOVE_NOISE, _LEAST_P = 1.5, 0.004
@@ -55,7 +57,7 @@ def delineate(
     )
     if fiducial is not None and source.channels and 0 <= fiducial < source.length:
         return _one_beat(source, fiducial, method)
-    return waves_of(source, beats_of(source), method)
+    return whole_waves(waves_of(source, beats_of(source), method))[0]
 
 
 def _spans(source: Source, beats: Indices, method: Method) -> Spans:
@@ -80,18 +82,32 @@ def _rescaled(found: Spans, scale: float) -> Spans:
 
 
 def waves_of(source: Source, beats: Beats, method: Method = "learned") -> Waves:
+    """Waves that an end of the signal cuts are among these."""
     if not len(beats):
         return Waves(rate_hz=source.rate_hz, num_samples=source.length, reason=beats.reason)
     blind = [(a, b) for a, b, why in beats.unusable if why != "noisy" and b - a > _BRIDGED_S * source.rate_hz]
-    # A wave that touches an end or a blind stretch may go on there.
-    starts, stops = np.array([(-1 << 40, 1), *blind, (source.length - 1, 1 << 40)]).T
+    starts, stops = np.array([*blind, (1 << 40, 1 << 40)]).T
 
-    def whole(rows: Indices) -> Indices:
+    def visible(rows: Indices) -> Indices:
+        rows = rows.clip(0, source.length - 1)
         following = np.searchsorted(stops, rows[:, 0], "right")
         return np.asarray(rows[(starts[following] > rows[:, 1] + 1) & (rows[:, 0] < rows[:, 1])])
 
-    p, qrs, t = map(whole, _spans(source, beats.samples, method))
+    p, qrs, t = map(visible, _spans(source, beats.samples, method))
     return _with_peaks(source, (p, qrs, t))
+
+
+def whole_waves(waves: Waves) -> tuple[Waves, NDArray[np.bool_]]:
+    """Leave out waves that touch an end, whose boundary there is not known. Also say which complexes stay."""
+    kept, changes = {}, dict[str, Any]()
+    for kind, more in (("p", ()), ("t", ()), ("qrs", ("q_peak", "r_peak", "s_peak"))):
+        kept[kind] = (getattr(waves, f"{kind}_on") > 0) & (
+            getattr(waves, f"{kind}_off") < waves.num_samples - 2
+        )
+        names = (f"{kind}_on", f"{kind}_peak", f"{kind}_off", *more)
+        changes |= {name: getattr(waves, name)[kept[kind]] for name in names}
+    reason = waves.reason or (None if kept["qrs"].any() else _NO_COMPLEX)
+    return replace(waves, **changes, reason=reason), kept["qrs"]
 
 
 def _one_beat(source: Source, fiducial: int, method: Method) -> Waves:
@@ -150,6 +166,6 @@ def _with_peaks(source: Source, spans: Spans) -> Waves:
     # Where a P wave usually is, a network expects one. It must also stand out from the noise.
     heights = np.append(sizes[1][:, 0], 0)[np.searchsorted(qrs[:, 0], p[:, 0]).clip(max=len(qrs) - 1)]
     p = p[sizes[0][:, 0] > np.maximum(_ABOVE_NOISE * sizes[0][:, 1], _LEAST_P * heights)]
-    waves = waves_from(p, qrs, t, rate_hz, source.length, None if len(qrs) else "no whole complex was found")
+    waves = waves_from(p, qrs, t, rate_hz, source.length, None if len(qrs) else _NO_COMPLEX)
     q, r, s = np.ascontiguousarray(deflections.T)
     return replace(waves, q_peak=q, r_peak=r, s_peak=s, spikes=np.concatenate(spikes))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ecgc.analysis import beat_classes, rhythms
 from ecgc.analysis.beats import Beats, beats_of, best_rows
-from ecgc.analysis.delineation import waves_of
+from ecgc.analysis.delineation import waves_of, whole_waves
 from ecgc.analysis.delineator.inputs import RATE_HZ
 from ecgc.analysis.delineator.learned import MARGIN, WINDOW
 from ecgc.analysis.detector.slopes import Singles
@@ -34,6 +34,7 @@ class Labels(Layers):
     """The three layers, and what they were made from."""
 
     waves: Waves
+    """The layers also show waves that an end of the signal cuts."""
     beat_classes: tuple[str, ...]
     """For each complex: sinus, supraventricular, ventricular, paced, fusion or unknown."""
     reason: str | None = None
@@ -77,14 +78,15 @@ def labels_of(source: Source, beats: Beats) -> Labels:
         "beat": blank.painted_over(complexes, _IN_LAYER[classes], length),
         "rhythm": _rhythm(waves, chances, classes, beats),
     }
+    whole, kept = whole_waves(waves)
     return Labels(
         rate_hz=source.rate_hz,
         num_samples=length,
         margin=round(MARGIN / RATE_HZ * source.rate_hz) if length <= WINDOW / RATE_HZ * source.rate_hz else 0,
         _runs=runs,
-        waves=waves,
-        beat_classes=tuple(beat_classes.NAMES[number] for number in classes.tolist()),
-        reason=beats.reason or waves.reason,
+        waves=whole,
+        beat_classes=tuple(beat_classes.NAMES[number] for number in classes[kept].tolist()),
+        reason=beats.reason or whole.reason,
     )
 
 

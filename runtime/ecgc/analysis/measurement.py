@@ -65,12 +65,10 @@ def measured_with_median(rhythm: Waveform, beats: Beats | None = None) -> tuple[
     """`beats` spares finding those of a long recording again."""
     source, start = source_of(rhythm, None, None), 0
     rows = _independent_rows(source)
-    if rhythm.duration_s > _LONGEST_S and len(
-        beats := beats_of(source.pick(rows)) if beats is None else beats
-    ):
+    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= _LONGEST_S else beats
+    if rhythm.duration_s > _LONGEST_S and len(beats):
         start = round(_best_second(beats) * rhythm.rate_hz)
         source = source_of(rhythm.window(start, start + round(_STRIP_S * rhythm.rate_hz)), None, None)
-    if beats is None or len(beats):
         beats = beats_of(source.pick(rows))
     place: dict[str, Any] = {"start_s": start / source.rate_hz, "duration_s": source.length / source.rate_hz}
     # A strip with long gaps may still be clean where it exists.
@@ -194,12 +192,15 @@ def _leads(
         if lead not in shown:
             shown[Lead(lead)] = values, True
             order.append(Lead(lead))
+    in_turn = source.missing is not None and (source.read(0, source.length) == source.missing).any(0).all()
     measured, cycles = [], dict[str, Cycle]()
     for lead in order:
         values, is_calibrated = shown[lead]
         bridge(values)
-        cycle = Cycle(values, median.rate_hz, median.fiducial, overall.qrs)
-        fields = lead_values(cycle, overall, rr_ms and rr_ms / 1000, is_calibrated)
+        # Leads that were recorded in turn share no beat, and so no common time within it.
+        waves = own[lead] if in_turn and lead in own and own[lead].qrs else overall
+        cycle = Cycle(values, median.rate_hz, median.fiducial, waves.qrs or overall.qrs)
+        fields = lead_values(cycle, waves, rr_ms and rr_ms / 1000, is_calibrated)
         measured.append(LeadMeasurements(lead=lead, **fields, **_intervals(own.get(lead, Boundaries()))))
         cycles |= {str(lead): cycle} if is_calibrated else {}
     return measured, cycles

@@ -14,7 +14,8 @@ LEAST_RATE_HZ = 250
 """At lower rates a stimulus looks like a narrow complex."""
 
 _HALF_WIDTH_S, _SURROUNDINGS_S, _SAME_S = 0.004, 0.15, 0.012
-_SHARPNESS, _ABOVE_NOISE, _LEAST_SHARE = 0.5, 14, 0.12
+_SHARPNESS, _LEAST_SHARE = 0.55, 0.2
+_ABOVE_NOISE, _ABOVE_NOISE_IF_CONFIRMED = 21, 14
 
 
 @kernel
@@ -25,7 +26,7 @@ def _height(x: Floats, n: int, reach: int) -> float:
 
 
 @kernel
-def _spikes(x: Floats, half: int, around: int, least: float, found: Indices) -> int:
+def _spikes(x: Floats, half: int, around: int, least: float, ratio: int, found: Indices) -> int:
     count, n = 0, 3 * half
     while n < len(x) - 3 * half:
         height = _height(x, n, half)
@@ -38,7 +39,7 @@ def _spikes(x: Floats, half: int, around: int, least: float, found: Indices) -> 
                     noise += abs(2 * x[k] - x[k - half] - x[k + half]) / 2
                 else:
                     is_top &= _height(x, k, half) <= height
-            if is_top and height * (stop - start) > _ABOVE_NOISE * noise:
+            if is_top and height * (stop - start) > ratio * noise:
                 found[count], count, n = n, count + 1, n + 3 * half
         n += 1
     return count
@@ -49,6 +50,7 @@ def spikes_in(leads: Floats, rate_hz: float) -> Indices:
     half, seen = math.ceil(_HALF_WIDTH_S * rate_hz), []
     if rate_hz < LEAST_RATE_HZ or leads.shape[1] < 8 * half:
         return np.zeros(0, np.int64)
+    needed, ratio = (2, _ABOVE_NOISE_IF_CONFIRMED) if len(leads) > 2 else (1, _ABOVE_NOISE)
     for x in leads:
         seconds = (
             x[: len(x) // round(rate_hz) * round(rate_hz)].reshape(-1, round(rate_hz))
@@ -59,8 +61,8 @@ def spikes_in(leads: Floats, rate_hz: float) -> Indices:
             np.sort(np.ptp(seconds, axis=1))[len(seconds) // 2], 10 * seconds[::8].std()
         )
         found = np.empty(len(x) // (3 * half) + 1, np.int64)
-        seen.append(found[: _spikes(x, half, round(_SURROUNDINGS_S * rate_hz), least, found)])
+        seen.append(found[: _spikes(x, half, round(_SURROUNDINGS_S * rate_hz), least, ratio, found)])
     every = np.sort(np.concatenate(seen))
     firsts = np.flatnonzero(np.diff(every, prepend=-1 << 40) > _SAME_S * rate_hz)
     counts = np.diff(firsts, append=len(every))
-    return np.asarray(every[firsts + counts // 2][counts >= (2 if len(leads) > 2 else 1)])
+    return np.asarray(every[firsts + counts // 2][counts >= needed])

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from ecgc.analysis.beat_classes import NAMES
+from ecgc.analysis.beat_classes import NAMES, UNKNOWN
 from ecgc.analysis.beats import Beats, beats_of
-from ecgc.analysis.intervals import Intervals
+from ecgc.analysis.intervals import OTHER, Intervals
 from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
 from ecgc.analysis.measurement import OVERALL, Measured, measured_with_median
 from ecgc.analysis.rr import classified_intervals
@@ -24,7 +24,7 @@ from ecgc.model import Measurements, Record
 from ecgc.model.measurements import QtcFormula
 
 VERSION = 1
-_RATE_BEATS = 8
+_RATE_BEATS, _SAME_BEAT_S = 8, 0.15
 _POINTS = ("p_on", "p_peak", "p_off", "qrs_on", "qrs_peak", "qrs_off", "t_on", "t_peak", "t_off")
 
 
@@ -45,8 +45,10 @@ def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
     labels = labels_of(source, beats)
     classes = np.array([NAMES.index(name) for name in labels.beat_classes], np.uint8)
     # The detector's peaks jitter less than those of the delineator.
-    nearest = np.searchsorted((labels.waves.qrs_peak[1:] + labels.waves.qrs_peak[:-1]) / 2, beats.samples)
-    of_beats = classes[nearest] if len(classes) else np.full(len(beats), NAMES.index("unknown"), np.uint8)
+    peaks = np.append(labels.waves.qrs_peak, 1 << 40)
+    nearest = np.searchsorted((peaks[1:] + peaks[:-1]) / 2, beats.samples)
+    is_same = np.abs(peaks[nearest] - beats.samples) < _SAME_BEAT_S * beats.rate_hz
+    of_beats = np.where(is_same, np.append(classes, UNKNOWN)[nearest], UNKNOWN).astype(np.uint8)
     return Analysis(
         record, beats, labels, measured_with_median(rhythm, beats)[0], classified_intervals(beats, of_beats)
     )
@@ -72,7 +74,7 @@ def _rate_range(intervals: Intervals) -> dict[str, float] | None:
         return None
     runs = np.lib.stride_tricks.sliding_window_view
     sound = runs(intervals.follows, _RATE_BEATS)[:, 1:].all(1) & (
-        runs(intervals.codes, _RATE_BEATS) != 3
+        runs(intervals.codes, _RATE_BEATS) != OTHER
     ).all(1)
     if not sound.any():
         return None
@@ -89,12 +91,22 @@ def _rate_range(intervals: Intervals) -> dict[str, float] | None:
     }
 
 
+def _in_sinus_rhythm(intervals: Intervals, labels: Labels) -> Intervals:
+    """Beats in fibrillation are of normal shape, but say nothing about the sinus node."""
+    episodes = np.array(labels.events("rhythm"), np.int64).reshape(-1, 3)
+    rhythms = episodes[np.searchsorted(episodes[:, 1], intervals.times_s * labels.rate_hz), 2]
+    excluded = np.isin(
+        rhythms, [labels.names["rhythm"].index(name) for name in ("afib", "paced", "ventricular")]
+    )
+    return replace(intervals, codes=np.where(excluded, np.int8(OTHER), intervals.codes))
+
+
 def summary(analysis: Analysis) -> dict[str, Any]:
     """It names no patient."""
     record, beats, labels, measured, intervals = analysis
     rate_hz, variability, rhythm_names = (
         labels.rate_hz,
-        hrv(intervals),
+        hrv(_in_sinus_rhythm(intervals, labels)),
         dict(enumerate(labels.names["rhythm"])),
     )
     qtc = {formula: measured.corrected_qt_ms(formula) for formula in get_args(QtcFormula)}

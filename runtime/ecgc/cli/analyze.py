@@ -102,7 +102,7 @@ def _print(found: dict[str, Any]) -> None:
     if any(found["beats"].values()):
         _print_rhythm(found)
     if found["duration_s"] > _LONG_S and found["hrv"]["num_normal"]:
-        click.echo("\nHeart rate variability")
+        click.echo("\nHeart rate variability in sinus rhythm")
         print_table(
             [(name, _number(value)) for name, value in found["hrv"].items() if name != "reason"], "  "
         )

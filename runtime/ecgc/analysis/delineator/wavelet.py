@@ -77,13 +77,18 @@ def _outermost(w: Floats, start: int, limit: int, least: float) -> int:
 def _slow_wave(
     w: Floats, start: int, stop: int, reach: int, least: float, feet: Floats, out: Indices
 ) -> None:
-    """A P or T wave: the steepest slope and its larger opposite, or both opposites if it is biphasic."""
+    """A P or T wave: the steepest slope and its larger opposite, or both opposites if it is biphasic.
+
+    `feet` has the shares of the slopes at onset and offset, and the least share of the opposite slope.
+    """
     main = _steepest(w, start, stop, 0.0)
     if main < 0 or abs(w[main]) <= least:
         return
     before = _steepest(w, max(main - reach, start), main, -w[main])
     after = _steepest(w, main, min(main + reach, stop), -w[main])
     rise, fall = abs(w[before]) if before >= 0 else 0.0, abs(w[after]) if after >= 0 else 0.0
+    if max(rise, fall) < feet[2] * abs(w[main]):
+        return
     first = before if rise > 0.7 * fall else main
     last = after if fall > 0.7 * rise else main
     out[0], out[1] = _foot(w, first, start, feet[0]), _foot(w, last, stop, feet[1])
@@ -112,7 +117,7 @@ def _delineate(x: Floats, beats: Indices, out: Indices) -> None:
         for n in range(on, off):
             rest[n] = x[on] + (x[off] - x[on]) * (n - on) / (off - on)
     _transform(rest, scales)
-    w, t_feet, p_feet, free = scales[3], np.array([0.35, 0.35]), np.array([0.6, 0.7]), 1
+    w, t_feet, p_feet, free = scales[3], np.array([0.35, 0.35, 0]), np.array([0.6, 0.7, 0.25]), 1
     for row, beat in enumerate(beats):
         on, off = out[row, 1]
         if on < 0:
