@@ -55,7 +55,7 @@ def main() -> bool:
         datasets.qtdb(corpus().parent / "datasets/qtdb"),
     )
     leads = list(windows(ludb[name] for name in ludb if is_test_ludb(name)))
-    holters = windows((entry for entry in qtdb.values() if is_test_qtdb(entry.patient)), np.s_[:1])
+    holters = list(windows((entry for entry in qtdb.values() if is_test_qtdb(entry.patient)), np.s_[:1]))
     sets = {
         "LUDB, lead II": [window for window in leads if window.lead == "II"],
         "LUDB, all leads": leads,
@@ -84,6 +84,11 @@ def main() -> bool:
             verdict = "" if name not in _FLOORS or met.get(rival, True) else " MISSED"
             print(f"| {name}, {len(chosen)} | {rival} | {cells} | {means[rival]:.4f}{verdict} |", flush=True)
             reached &= not verdict
+    found = score(holters, rivals["learned"])
+    cells = (
+        f"{name} {share:.3f} ({ms:g})" for name, share, ms in zip(TOLERANCES_MS, *found[1:], strict=True)
+    )
+    print(f"\nSensitivity on all {len(holters)} QTDB records kept out: {', '.join(cells)}\n")
     pair = (
         partial(rivals[name], sets["LUDB, lead II"][0].millivolts)
         for name in ("learned", "openecg, trained on these")

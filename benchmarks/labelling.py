@@ -83,6 +83,17 @@ def resting_rhythms() -> Pairs:
             yield truth, _RHYTHMS.get(int(commonest), "none")
 
 
+def records_with_spikes() -> Pairs:
+    rows = {int(row["ecg_id"]): row for _, row in ptbxl.records(_DATASETS / "ptbxl", [9])}
+    for number, leads in ptbxl.unpacked(_DATASETS / "ptbxl/500hz.npz"):
+        if row := rows.get(number):
+            is_paced, spikes = (
+                row["paced"] == "1" or row["pacemaker"],
+                ecgc.delineate(leads, rate_hz=500).spikes,
+            )
+            yield "paced" if is_paced else "not paced", "paced" if len(spikes) else "not paced"
+
+
 def ventricular_seconds() -> Pairs:
     for name in sorted(TEST_VFDB):
         record = ecgc.read(_DATASETS / f"vfdb/{name}.hea")
@@ -119,6 +130,7 @@ def main() -> bool:
         print_scores("DS2 but for 202, in windows", beats_in_windows(second_set(but="202")), {"vpc": 0.93}),
         print_scores("DS2 but for 202, whole", beats_in_whole(second_set(but="202")), {}),
         print_scores("PTB-XL fold 9, lead II", resting_rhythms(), {"afib": 0.85}),
+        print_scores("PTB-XL fold 9 at 500 Hz, any spike", records_with_spikes(), {}),
         print_scores("vfdb, seconds", ventricular_seconds(), {}),
         day_fits(),
     ]

@@ -62,6 +62,8 @@ def waves_and_chances(source: Source, beats: Beats) -> tuple[Waves, Singles]:
 def labels_of(source: Source, beats: Beats) -> Labels:
     waves, chances = waves_and_chances(source, beats)
     classes, length = beat_classes.classes_of(chances), source.length
+    whole, kept = whole_waves(waves)
+    classes[~kept] = beat_classes.UNKNOWN
     for start, stop, why in beats.unusable:
         if why == "noisy":
             classes[slice(*np.searchsorted(waves.qrs_peak, (start, stop)))] = beat_classes.UNKNOWN
@@ -78,7 +80,6 @@ def labels_of(source: Source, beats: Beats) -> Labels:
         "beat": blank.painted_over(complexes, _IN_LAYER[classes], length),
         "rhythm": _rhythm(waves, chances, classes, beats),
     }
-    whole, kept = whole_waves(waves)
     return Labels(
         rate_hz=source.rate_hz,
         num_samples=length,

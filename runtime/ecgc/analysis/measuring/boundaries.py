@@ -15,9 +15,9 @@ BEFORE_S, AFTER_S = 0.5, 0.7
 
 _BEFORE, _AFTER = round(BEFORE_S * RATE_HZ), round(AFTER_S * RATE_HZ)
 _NEAR_S, _LONGEST_PQ_S, _LONGEST_ST_S, _SHORTEST_S = 0.05, 0.32, 0.42, 0.03
-# A wave begins when it has in this share of the leads, and ends when it still goes on in only that share.
-_OUTER_SHARE = {P: 0.15, QRS: 0.35, T: 0.1}
-_LEAST_LEADS = 0.35
+# Which quantiles of the leads' onsets and offsets are the wave's. They were set by GE carts' values.
+_QUANTILES = {P: (0.15, 0.85), QRS: (0.2, 0.5), T: (0.1, 0.95)}
+_LEAST_LEADS, _MOST_ALONE_S = 0.35, 0.012
 
 Span = tuple[float, float]
 
@@ -81,9 +81,11 @@ def boundaries(chances: Singles, beats_s: Floats) -> tuple[list[Boundaries], Bou
         if not spans or len(spans) < _LEAST_LEADS * len(with_complex):
             overall.append(None)
             continue
-        ons, offs = np.transpose(spans)
+        ons, offs = np.sort(np.transpose(spans))
+        if len(offs) > 3:  # one lead's U wave or noise must not set the end
+            offs[-1] = min(offs[-1], offs[-2] + _MOST_ALONE_S)
         overall.append(
-            (float(np.quantile(ons, _OUTER_SHARE[kind])), float(np.quantile(offs, 1 - _OUTER_SHARE[kind])))
+            (float(np.quantile(ons, _QUANTILES[kind][0])), float(np.quantile(offs, _QUANTILES[kind][1])))
         )
     p, qrs, t = overall
     if qrs:
