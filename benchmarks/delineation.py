@@ -85,10 +85,10 @@ def main() -> bool:
             print(f"| {name}, {len(chosen)} | {rival} | {cells} | {means[rival]:.4f}{verdict} |", flush=True)
             reached &= not verdict
     found = score(holters, rivals["learned"])
-    cells = (
+    shares = (
         f"{name} {share:.3f} ({ms:g})" for name, share, ms in zip(TOLERANCES_MS, *found[1:], strict=True)
     )
-    print(f"\nSensitivity on all {len(holters)} QTDB records kept out: {', '.join(cells)}\n")
+    print(f"\nSensitivity on all {len(holters)} QTDB records kept out: {', '.join(shares)}\n")
     pair = (
         partial(rivals[name], sets["LUDB, lead II"][0].millivolts)
         for name in ("learned", "openecg, trained on these")
