@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ecgc import EcgError
+import ecgc
 from ecgc.cli.output import harmless, report
 from ecgc.cli.rr import print_labels, report_on
 
@@ -58,14 +58,16 @@ def rr_tools(
         target = Path(f"{'corrected_' * (correct == 'true')}{path.stem}.{output_extension}")
         try:
             if scout == "false" and _identity(target) in inputs:
-                raise EcgError(f"writing {target} would replace an input; choose another output extension")
+                raise ecgc.EcgError(
+                    f"writing {target} would replace an input; choose another output extension"
+                )
             found = parse_rr(
                 contents(path), diff == "true", multiplier, rate or None, max(skip, 0), as_rr_tools=True
             )
             found = found.corrected() if correct == "true" else found
             if scout == "false":
                 save({target: [found.to_text().encode()]})
-        except EcgError as error:
+        except ecgc.EcgError as error:
             report("error", f"{path}: {error}")
             failed = True
             continue

@@ -72,10 +72,21 @@ def _of_lead(profile: Floats) -> Boundaries:
     )
 
 
+def _lined_up(leads: list[Boundaries]) -> list[Boundaries]:
+    """Leads that were recorded in turn count from different peaks, so their complexes are centred on one."""
+    middles = np.array([np.mean(lead.qrs or 0) for lead in leads])
+    return [
+        Boundaries(*(span and (span[0] + shift, span[1] + shift) for span in lead))
+        for lead, shift in zip(leads, (np.median(middles) - middles).tolist(), strict=True)
+    ]
+
+
 def boundaries(chances: Singles, beats_s: Floats) -> tuple[list[Boundaries], Boundaries]:
     """From leads x classes x samples at 250 Hz, and the times of the dominant beats."""
     leads = [_of_lead(profile) for profile in _profiles(chances, beats_s)]
     with_complex, overall = [lead for lead in leads if lead.qrs], list[Span | None]()
+    if with_complex and np.isnan(chances[:, 0]).any(0).all():
+        with_complex = _lined_up(with_complex)
     for number, kind in enumerate((P, QRS, T)):
         spans = sorted(span for lead in with_complex if (span := lead[number]))
         if not spans or len(spans) < _LEAST_LEADS * len(with_complex):
