@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,8 @@ from ecgc.analysis.rr import touched
 from ecgc.analysis.source import Source, source_of
 from ecgc.analysis.spikes import spikes_in
 from ecgc.dsp.counts import rhythm_of
-from ecgc.dsp.gaps import bridge
-from ecgc.dsp.lead_sets import limb_leads
+from ecgc.dsp.gaps import Floats, bridge
+from ecgc.dsp.lead_sets import LIMBS, limb_leads
 from ecgc.model import Lead, LeadMeasurements, Measurements, PacemakerSpike, Record, Waveform
 
 OVERALL = (
@@ -38,8 +38,8 @@ OVERALL = (
     ),
     *("p_axis_deg", "qrs_axis_deg", "t_axis_deg"),
 )
-_LONGEST_S, _STRIP_S = 60, 10
-_LIMBS = ("I", "II", "III", "aVR", "aVL", "aVF")
+LONGEST_S, STRIP_S = 60, 10
+_LIMBS = tuple(LIMBS)
 _TRIGGERS_S = {"qrs": (-0.03, 0.16), "p_wave": (0.16, 0.4)}
 
 
@@ -53,27 +53,37 @@ class Measured(Measurements, kw_only=True):
     """The stretch that was measured."""
 
 
+class Examined(NamedTuple):
+    """Measurements with what they were taken from: the stretch, its beats and their median."""
+
+    measured: Measured
+    median: TypicalBeat | None
+    source: Source
+    beats: Beats
+
+
 def measure(signal: Record | Waveform) -> Measured:
     """Measure the dominant beat and the rates. Of a recording over a minute long, its best ten seconds.
 
     Onsets and offsets count from the start of a median beat whose peak lies at 500 ms.
     """
-    return measured_with_median(rhythm_of(signal))[0]
+    return examined(rhythm_of(signal)).measured
 
 
-def measured_with_median(rhythm: Waveform, beats: Beats | None = None) -> tuple[Measured, TypicalBeat | None]:
+def examined(rhythm: Waveform, beats: Beats | None = None) -> Examined:
     """`beats` spares finding those of a long recording again."""
     source, start = source_of(rhythm, None, None), 0
     rows = _independent_rows(source)
-    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= _LONGEST_S else beats
-    if rhythm.duration_s > _LONGEST_S and len(beats):
+    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= LONGEST_S else beats
+    if rhythm.duration_s > LONGEST_S and len(beats):
         start = round(_best_second(beats) * rhythm.rate_hz)
-        source = source_of(rhythm.window(start, start + round(_STRIP_S * rhythm.rate_hz)), None, None)
+        source = source_of(rhythm.window(start, start + round(STRIP_S * rhythm.rate_hz)), None, None)
         beats = beats_of(source.pick(rows))
     place: dict[str, Any] = {"start_s": start / source.rate_hz, "duration_s": source.length / source.rate_hz}
     # A strip with long gaps may still be clean where it exists.
     if not len(beats) or (beats.reason and not any(word in beats.reason for word in ("missing", "flat"))):
-        return Measured(reasons=dict.fromkeys((*OVERALL, "amplitudes"), beats.reason or ""), **place), None
+        nothing = Measured(reasons=dict.fromkeys((*OVERALL, "amplitudes"), beats.reason or ""), **place)
+        return Examined(nothing, None, source, beats)
 
     counts = source.read(0, source.length)
     source = source._replace(read=lambda first, last: counts[:, first:last])
@@ -99,7 +109,7 @@ def measured_with_median(rhythm: Waveform, beats: Beats | None = None) -> tuple[
     reasons |= {
         name: _absence(name, overall) for name in OVERALL if name not in found and name not in reasons
     }
-    return Measured(spikes=spikes, reasons=reasons, **found, **place), median
+    return Examined(Measured(spikes=spikes, reasons=reasons, **found, **place), median, source, beats)
 
 
 def _best_second(beats: Beats) -> int:
@@ -107,7 +117,7 @@ def _best_second(beats: Beats) -> int:
     quality = beats.quality.copy()
     for start, stop, _ in beats.unusable:
         quality[int(start / beats.rate_hz) : int(stop / beats.rate_hz) + 1] = 0
-    strips = np.convolve(quality, np.ones(_STRIP_S) / _STRIP_S, "valid")
+    strips = np.convolve(quality, np.ones(STRIP_S) / STRIP_S, "valid")
     return int((strips >= strips.max() - 0.002).argmax())
 
 
@@ -126,14 +136,19 @@ def _absence(name: str, overall: Boundaries) -> str:
     return "no T wave was found" if not overall.t else "there are fewer than two beats in a row"
 
 
-def _rates(beats: Beats, chances: Singles, overall: Boundaries) -> tuple[dict[str, Any], dict[str, str]]:
-    found, reasons = dict[str, Any](), dict[str, str]()
+def sound_intervals_s(beats: Beats) -> Floats:
+    """Those in which no beat can hide."""
     unusable = [
         (start, stop)
         for start, stop, why in beats.unusable
         if why != "no_beats" and stop - start > 0.1 * beats.rate_hz
     ]
-    if len(rr := np.diff(beats.times_s)[~touched(beats.samples, unusable)]):
+    return np.diff(beats.times_s)[~touched(beats.samples, unusable)]
+
+
+def _rates(beats: Beats, chances: Singles, overall: Boundaries) -> tuple[dict[str, Any], dict[str, str]]:
+    found, reasons = dict[str, Any](), dict[str, str]()
+    if len(rr := sound_intervals_s(beats)):
         found |= {"rr_ms": round(1000 * rr.mean()), "heart_rate_bpm": round(60 / rr.mean())}
     else:
         reasons |= dict.fromkeys(("rr_ms", "heart_rate_bpm"), "there are fewer than two beats in a row")

@@ -7,7 +7,7 @@ from dataclasses import fields
 import numpy as np
 
 import ecgc
-from ecgc.analysis.measurement import measured_with_median
+from ecgc.analysis.measurement import examined
 from ecgc.analysis.measuring.boundaries import BEFORE_S
 from ecgc.dsp.resampling import resample
 from ecgc.model import Device, EcgError, Measurements, Record, Statement, Waveform
@@ -25,7 +25,7 @@ def with_measurements(record: Record, *, replace: bool = False) -> Record:
     """
     if record.measurements and not replace:
         raise EcgError("the record has measurements of its own; to replace them, use replace=True")
-    measured, beat = measured_with_median(record.rhythm)
+    measured, beat, *_ = examined(record.rhythm)
     if beat is None:
         raise EcgError(f"nothing can be measured: {measured.reasons['qrs_ms']}")
     values = {field.name: getattr(measured, field.name) for field in fields(Measurements)}

@@ -13,7 +13,7 @@ from ecgc.analysis.beat_classes import NAMES, UNKNOWN
 from ecgc.analysis.beats import Beats, beats_of
 from ecgc.analysis.intervals import OTHER, Intervals
 from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
-from ecgc.analysis.measurement import OVERALL, Measured, measured_with_median
+from ecgc.analysis.measurement import OVERALL, Measured, examined
 from ecgc.analysis.rr import classified_intervals
 from ecgc.analysis.source import source_of
 from ecgc.analysis.variability import hrv
@@ -50,7 +50,7 @@ def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
     is_same = np.abs(peaks[nearest] - beats.samples) < _SAME_BEAT_S * beats.rate_hz
     of_beats = np.where(is_same, np.append(classes, UNKNOWN)[nearest], UNKNOWN).astype(np.uint8)
     return Analysis(
-        record, beats, labels, measured_with_median(rhythm, beats)[0], classified_intervals(beats, of_beats)
+        record, beats, labels, examined(rhythm, beats).measured, classified_intervals(beats, of_beats)
     )
 
 

@@ -18,26 +18,27 @@ Signal = TypeVar("Signal", Record, Waveform)
 LeadSet = Literal["eight", "twelve", "fifteen_right", "fifteen_posterior"]
 
 # Each limb lead in terms of I and II.
-_LIMBS = {"I": (1, 0), "II": (0, 1), "III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
+LIMBS = {"I": (1, 0), "II": (0, 1), "III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 _FROM_THREE = {"aVR": {"I": -0.5, "II": -0.5}, "aVL": {"I": 0.5, "III": -0.5}, "aVF": {"II": 0.5, "III": 0.5}}
-_CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
-_TWELVE = (*_LIMBS, *_CHEST)
+CHEST = ("V1", "V2", "V3", "V4", "V5", "V6")
+TWELVE = (*LIMBS, *CHEST)
+EIGHT = ("I", "II", *CHEST)
 _SETS: dict[LeadSet, tuple[str, ...]] = {
-    "fifteen_right": (*_TWELVE, "V3R", "V4R", "V7"),
-    "fifteen_posterior": (*_TWELVE, "V7", "V8", "V9"),
-    "twelve": _TWELVE,
-    "eight": ("I", "II", *_CHEST),
+    "fifteen_right": (*TWELVE, "V3R", "V4R", "V7"),
+    "fifteen_posterior": (*TWELVE, "V7", "V8", "V9"),
+    "twelve": TWELVE,
+    "eight": EIGHT,
 }
 
 
 def _recipe(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
     """The weights of the recorded leads that make a limb lead."""
-    limbs = [name for name in _LIMBS if name in present]
-    if lead not in _LIMBS or len(limbs) < 2:
+    limbs = [name for name in LIMBS if name in present]
+    if lead not in LIMBS or len(limbs) < 2:
         return None
     if lead in _FROM_THREE and limbs[:3] == ["I", "II", "III"]:
         return _FROM_THREE[lead]
-    (a, b), (c, d), (x, y) = _LIMBS[limbs[0]], _LIMBS[limbs[1]], _LIMBS[lead]
+    (a, b), (c, d), (x, y) = LIMBS[limbs[0]], LIMBS[limbs[1]], LIMBS[lead]
     return {limbs[0]: (x * d - y * c) / (a * d - b * c), limbs[1]: (y * a - x * b) / (a * d - b * c)}
 
 
@@ -48,10 +49,10 @@ def _can_give(lead: str, present: Collection[str]) -> bool:
 def limb_leads(leads: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     """Return all six limb leads from arrays of any two or more, such as `{"I": one, "II": two}`."""
     given = {Lead(name): as_signal(values).astype(np.float64) for name, values in leads.items()}
-    known = {name: given[Lead(name)] for name in _LIMBS if name in given}
+    known = {name: given[Lead(name)] for name in LIMBS if name in given}
     if len(known) < 2 or len({values.shape for values in known.values()}) > 1:
-        raise EcgError(f"this needs two or more of {', '.join(_LIMBS)}, of one length")
-    recipes = {name: {name: 1.0} if name in known else _recipe(name, known) or {} for name in _LIMBS}
+        raise EcgError(f"this needs two or more of {', '.join(LIMBS)}, of one length")
+    recipes = {name: {name: 1.0} if name in known else _recipe(name, known) or {} for name in LIMBS}
     return {
         name: np.sum([w * known[lead] for lead, w in recipe.items()], 0) for name, recipe in recipes.items()
     }
@@ -129,10 +130,10 @@ def sort_leads(signal: Signal, by: Literal["standard", "code"] = "standard") -> 
 
 def derive_limb_leads(signal: Signal) -> Signal:
     """Put the six limb leads first, deriving those that are absent from any two. Other leads are kept."""
-    _require(signal, tuple(_LIMBS), "the limb leads")
+    _require(signal, tuple(LIMBS), "the limb leads")
 
     def choose(leads: Sequence[Lead]) -> list[str | int]:
-        return [*_LIMBS, *(n for n, lead in enumerate(leads) if lead not in _LIMBS or lead in leads[:n])]
+        return [*LIMBS, *(n for n, lead in enumerate(leads) if lead not in LIMBS or lead in leads[:n])]
 
     return _rearranged(signal, choose)
 
@@ -145,8 +146,8 @@ def lead_set(signal: Record | Waveform) -> LeadSet | None:
 
 def twelve_leads(signal: Signal) -> Signal:
     """Return I, II, III, aVR, aVL, aVF and V1 to V6, deriving limb leads where they are absent."""
-    _require(signal, _TWELVE, "twelve leads")
-    return select_leads(signal, _TWELVE)
+    _require(signal, TWELVE, "twelve leads")
+    return select_leads(signal, TWELVE)
 
 
 def fifteen_leads(signal: Signal) -> Signal:
@@ -162,7 +163,7 @@ def fifteen_leads(signal: Signal) -> Signal:
 def _require(signal: Record | Waveform, leads: Sequence[str], what: str) -> None:
     present = rhythm_of(signal).leads
     if absent := [lead for lead in leads if not _can_give(lead, present)]:
-        hint = "; limb leads can be derived from any two of them" if absent[0] in _LIMBS else ""
+        hint = "; limb leads can be derived from any two of them" if absent[0] in LIMBS else ""
         raise EcgError(
             f"cannot make {what} of {', '.join(present) or 'none'}: it lacks {', '.join(absent)}{hint}"
         )
