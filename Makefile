@@ -40,7 +40,7 @@ fuzz: $(VENV)/.developer
 bench: $(VENV)/.developer
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(PRECOMPILE)
-	missed=0; for name in holter reading layouts signals detection delineation measurement labelling; do \
+	missed=0; for name in holter reading layouts signals detection delineation measurement labelling screening; do \
 		PYTHONPATH=tools:training $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 clean:

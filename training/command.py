@@ -6,21 +6,27 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-import torch
 
 SEED = 2026
 MODELS = Path(__file__).resolve().parents[1] / "runtime/ecgc/analysis/models"
 
 
-def begin(description: str | None) -> tuple[Path, Path, np.random.Generator]:
-    """Seed everything. Return the folder of the data sets, the one to write to, and the source of chance."""
+def folders(description: str | None) -> tuple[Path, Path]:
+    """The folder of the data sets and the one to write to, from the command line."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "datasets", type=Path, help="the folder that holds ludb/, mitdb/, ptbxl/ and the others"
     )
     parser.add_argument("--out", type=Path, default=MODELS, help="the folder to write the model to")
     arguments = parser.parse_args()
+    return arguments.datasets, arguments.out
+
+
+def begin(description: str | None) -> tuple[Path, Path, np.random.Generator]:
+    """Seed a network's training. Return the two folders and the source of chance."""
+    import torch
+
     torch.manual_seed(SEED)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    return arguments.datasets, arguments.out, np.random.default_rng(SEED)
+    return *folders(description), np.random.default_rng(SEED)

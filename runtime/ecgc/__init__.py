@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ecgc.analysis.measurement import measure
     from ecgc.analysis.rr import rr_intervals
     from ecgc.analysis.rr_text import read_rr
+    from ecgc.analysis.screening import Screening, screen
     from ecgc.analysis.storing import with_measurements
     from ecgc.analysis.tokens import Tokens
     from ecgc.analysis.variability import Hrv, hrv
@@ -56,6 +57,7 @@ __all__ = [
     "Measurements",
     "Patient",
     "Record",
+    "Screening",
     "Statement",
     "Tokens",
     "TypicalBeat",
@@ -77,6 +79,7 @@ __all__ = [
     "read_rr",
     "register",
     "rr_intervals",
+    "screen",
     "with_measurements",
     "write",
 ]
@@ -91,6 +94,7 @@ _HOMES = {
     "analysis.measurement": "measure",
     "analysis.rr": "rr_intervals",
     "analysis.rr_text": "read_rr",
+    "analysis.screening": "Screening screen",
     "analysis.storing": "with_measurements",
     "analysis.tokens": "Tokens",
     "analysis.variability": "Hrv hrv",

@@ -7,6 +7,7 @@ from dataclasses import field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgc.analysis.averaging import TypicalBeat, median_of
 from ecgc.analysis.beats import Beats, beats_of
@@ -136,14 +137,18 @@ def _absence(name: str, overall: Boundaries) -> str:
     return "no T wave was found" if not overall.t else "there are fewer than two beats in a row"
 
 
-def sound_intervals_s(beats: Beats) -> Floats:
-    """Those in which no beat can hide."""
+def is_sound(beats: Beats) -> NDArray[np.bool_]:
+    """For each interval, whether no beat can hide in it."""
     unusable = [
         (start, stop)
         for start, stop, why in beats.unusable
         if why != "no_beats" and stop - start > 0.1 * beats.rate_hz
     ]
-    return np.diff(beats.times_s)[~touched(beats.samples, unusable)]
+    return ~touched(beats.samples, unusable)
+
+
+def sound_intervals_s(beats: Beats) -> Floats:
+    return np.diff(beats.times_s)[is_sound(beats)]
 
 
 def _rates(beats: Beats, chances: Singles, overall: Boundaries) -> tuple[dict[str, Any], dict[str, str]]:

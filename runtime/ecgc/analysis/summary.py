@@ -15,6 +15,7 @@ from ecgc.analysis.intervals import OTHER, Intervals
 from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
 from ecgc.analysis.measurement import OVERALL, Measured, examined
 from ecgc.analysis.rr import classified_intervals
+from ecgc.analysis.screening import MAX_WINDOWS, Screening, screened
 from ecgc.analysis.source import source_of
 from ecgc.analysis.variability import hrv
 from ecgc.analysis.waves import of_each
@@ -34,6 +35,7 @@ class Analysis(NamedTuple):
     labels: Labels
     measured: Measured
     intervals: Intervals
+    screening: Screening
 
 
 def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
@@ -49,9 +51,9 @@ def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
     nearest = np.searchsorted((peaks[1:] + peaks[:-1]) / 2, beats.samples)
     is_same = np.abs(peaks[nearest] - beats.samples) < _SAME_BEAT_S * beats.rate_hz
     of_beats = np.where(is_same, np.append(classes, UNKNOWN)[nearest], UNKNOWN).astype(np.uint8)
-    return Analysis(
-        record, beats, labels, examined(rhythm, beats).measured, classified_intervals(beats, of_beats)
-    )
+    strip = examined(rhythm, beats)
+    screening = screened(record.replace(rhythm=rhythm), strip, beats, MAX_WINDOWS)
+    return Analysis(record, beats, labels, strip.measured, classified_intervals(beats, of_beats), screening)
 
 
 def stated(measurements: Measurements) -> dict[str, float | None]:
@@ -103,7 +105,7 @@ def _in_sinus_rhythm(intervals: Intervals, labels: Labels) -> Intervals:
 
 def summary(analysis: Analysis) -> dict[str, Any]:
     """It names no patient."""
-    record, beats, labels, measured, intervals = analysis
+    record, beats, labels, measured, intervals, screening = analysis
     rate_hz, variability, rhythm_names = (
         labels.rate_hz,
         hrv(_in_sinus_rhythm(intervals, labels)),
@@ -135,6 +137,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
             for start, stop, number in labels.events("rhythm")
         ],
         "hrv": {field.name: getattr(variability, field.name) for field in fields(variability)},
+        "screening": screening.as_dict(),
         "experimental": EXPERIMENTAL,
     }
 

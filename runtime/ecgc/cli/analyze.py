@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from ecgc.cli import options
+from ecgc.cli.findings import print_screening
 from ecgc.cli.output import harmless, print_json, print_table, progress_bar, report
 
 _TITLES = {
@@ -57,7 +58,7 @@ def analyze(
     force: bool,
     as_json: bool,
 ) -> None:
-    """Measure FILE beside its device's own values, and name its beats and rhythms."""
+    """Measure FILE beside its device's own values, name its beats and rhythms, and screen it."""
     from ecgc.analysis.summary import analysed, beat_table, summary
     from ecgc.io.files import exists_error, save
 
@@ -106,6 +107,7 @@ def _print(found: dict[str, Any]) -> None:
         print_table(
             [(name, _number(value)) for name, value in found["hrv"].items() if name != "reason"], "  "
         )
+    print_screening(found["screening"])
     click.echo("\necgc is a research aid, not a medical device.")
 
 

@@ -134,6 +134,14 @@ class Record(Part):
         return f"<Record{f' {self.format}' if self.format else ''}: {'; '.join(parts)}>"
 
 
+def age_of(record: Record) -> float | None:
+    """The stated age, or else the one that follows from the dates."""
+    born, taken = record.patient.birth_date, record.acquisition.date
+    if record.patient.age_years is not None or born is None or taken is None or taken < born:
+        return record.patient.age_years
+    return taken.year - born.year - ((taken.month, taken.day) < (born.month, born.day))
+
+
 def runs_alongside(one: Waveform, other: Waveform) -> bool:
     """Say whether both cover the same time, to within a sample."""
     slack_s = 1.001 / min(one.rate_hz, other.rate_hz)

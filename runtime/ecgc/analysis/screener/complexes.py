@@ -29,7 +29,7 @@ class Complexes(NamedTuple):
     microvolts: Floats
     """I, II and V1 to V6 at each millisecond of the median. A lead that cannot be used is NaN."""
     troubles: dict[str, str]
-    """Why, for each such lead."""
+    """Why, for each such lead and for any other that was recorded."""
 
 
 def eight_leads(strip: Examined) -> Complexes:
@@ -53,7 +53,7 @@ def eight_leads(strip: Examined) -> Complexes:
     if len(limbs := {lead: usable[lead] for lead in LIMBS if lead in usable}) > 1:
         usable |= limb_leads(limbs)
     rows = [_banded(usable[lead], median) if lead in usable else np.full(LENGTH_MS, np.nan) for lead in EIGHT]
-    return Complexes(np.array(rows), {lead: troubles.get(lead, "missing") for lead in EIGHT if lead not in usable})
+    return Complexes(np.array(rows), {lead: "missing" for lead in EIGHT if lead not in usable} | troubles)
 
 
 def _needed_ms(strip: Examined) -> tuple[float, float]:
@@ -93,7 +93,9 @@ def _errors_uv(source: Source, median: TypicalBeat) -> Floats:
     if len(whole) < 3:
         return np.zeros(len(source.channels))
     gains = np.array([[channel.gain_uv or 1.0] for channel in source.channels])
-    cycles = np.array([source.values(source.read(at + start, at + stop)) for at in whole[:_MOST_JUDGED]]) * gains
+    cycles = (
+        np.array([source.values(source.read(at + start, at + stop)) for at in whole[:_MOST_JUDGED]]) * gains
+    )
     rest = cycles - median.values[:, median.fiducial + start : median.fiducial + stop]
     rest = rest.reshape(*rest.shape[:2], -1, step).mean(-1)
     ramp = np.linspace(-1, 1, rest.shape[-1])
@@ -109,6 +111,10 @@ def _banded(values: Floats, median: TypicalBeat) -> Floats:
     bridge(filled)
     steps = np.arange(-half, half + 1)
     kernel = np.sinc(2 * _BAND_HZ * steps / median.rate_hz) * (1 + np.cos(np.pi * steps / (half + 1)))
-    smooth = np.convolve(np.concatenate((filled[:1].repeat(half), filled, filled[-1:].repeat(half))), kernel / kernel.sum(), "valid")
+    smooth = np.convolve(
+        np.concatenate((filled[:1].repeat(half), filled, filled[-1:].repeat(half))),
+        kernel / kernel.sum(),
+        "valid",
+    )
     times_ms = 1000 * (BEFORE_S + (np.arange(len(values)) - median.fiducial) / median.rate_hz)
     return np.interp(np.arange(LENGTH_MS), times_ms, smooth)

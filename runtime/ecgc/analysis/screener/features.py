@@ -158,7 +158,9 @@ def of_waves(eight: Floats, measured: Measurements) -> Features:
     table = np.array([each[quantity] for quantity in _GROUPED])
     for group, rows in _GROUP_ROWS.items():
         for word, values in (("least", table[:, rows].min(1)), ("most", table[:, rows].max(1))):
-            found |= zip((f"{quantity}:{word} {group}" for quantity in _GROUPED), values.tolist(), strict=True)
+            found |= zip(
+                (f"{quantity}:{word} {group}" for quantity in _GROUPED), values.tolist(), strict=True
+            )
     found |= _criteria(each, off - on) | _of_vectors(_TO_FRANK @ eight, on, off, end)
     return found | _of_p_waves(leads, measured)
 

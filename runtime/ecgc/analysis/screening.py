@@ -1,0 +1,198 @@
+"""Probabilities of six conditions with their reasons, the plain rate finding, and fourteen rules."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ecgc.analysis.beats import Beats, beats_of
+from ecgc.analysis.measurement import STRIP_S, Examined, examined, is_sound
+from ecgc.analysis.screener.curves import CONDITIONS, shipped
+from ecgc.analysis.screener.features import Features, described, of_person
+from ecgc.analysis.screener.rules import Rule, rules_of
+from ecgc.analysis.screener.strips import Inputs, inputs_of, said, unfit
+from ecgc.analysis.source import source_of
+from ecgc.dsp.counts import rhythm_of
+from ecgc.dsp.lead_sets import CHEST
+from ecgc.model import EcgError, Record, Waveform
+from ecgc.model.progress import steps
+from ecgc.model.record import age_of
+
+MAX_WINDOWS = 120
+_ONE_STRIP_S = 30
+_SLOW_BPM, _FAST_BPM = 60, 100
+_ADULT_YEARS = 18
+_MOST_CONTRIBUTIONS = 6
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """How far one measurement moved a probability from that of a normal ECG."""
+
+    title: str
+    value: float | None
+    """None where it could not be taken, which may itself be telling."""
+    typical: float
+    """Its median on normal ECGs."""
+    unit: str
+    log_odds: float
+
+
+@dataclass(frozen=True)
+class Finding:
+    probability: float | None
+    threshold: float
+    contributions: tuple[Contribution, ...] = ()
+    """The largest first."""
+    reason: str | None = None
+    """Why there is no probability."""
+    windows: tuple[tuple[float, float], ...] = ()
+    """Of a long recording: each screened window's start in seconds and probability. Above is their median."""
+
+    @property
+    def positive(self) -> bool | None:
+        return None if self.probability is None else self.probability >= self.threshold
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The heart rate against 60 and 100 a minute, with no model behind it."""
+
+    bpm: float | None
+    finding: Literal["slow", "normal", "fast"] | None
+    slow_share: float | None = None
+    fast_share: float | None = None
+    """Of a long recording: the shares of its ten-second windows."""
+
+
+@dataclass(frozen=True)
+class Screening(Mapping[str, Finding]):
+    """Maps `bradycardia`, `tachycardia`, `ischemia`, `infarction`, `hypertrophy` and `wpw` to findings."""
+
+    _findings: dict[str, Finding]
+    rate: Rate
+    rules: tuple[Rule, ...]
+    notes: tuple[str, ...]
+    """What makes the probabilities less certain than usual."""
+
+    def __getitem__(self, condition: str) -> Finding:
+        return self._findings[condition]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._findings)
+
+    def __len__(self) -> int:
+        return len(self._findings)
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "conditions": {
+                name: {"positive": found.positive} | asdict(found) for name, found in self.items()
+            },
+            "rate": asdict(self.rate),
+            "rules": [asdict(rule) for rule in self.rules],
+            "notes": list(self.notes),
+        }
+
+
+def screen(signal: Record | Waveform, *, max_windows: int | None = MAX_WINDOWS) -> Screening:
+    """Screen a 12-lead ECG. This is a research aid, not a medical device.
+
+    Args:
+        max_windows: A recording over 30 s is screened in windows of 10 s: this many, evenly spread, or all.
+    """
+    if max_windows is not None and max_windows < 1:
+        raise EcgError(f"max_windows is at least 1, not {max_windows}")
+    rhythm = rhythm_of(signal)
+    beats = beats_of(source_of(rhythm, None, None)) if rhythm.duration_s > _ONE_STRIP_S else None
+    record = signal if isinstance(signal, Record) else Record(rhythm=rhythm)
+    return screened(record, examined(rhythm, beats), beats, max_windows)
+
+
+def screened(record: Record, strip: Examined, beats: Beats | None, max_windows: int | None) -> Screening:
+    """`strip` is the record as measured, and `beats` are all those of a long one."""
+    age, sex, inputs = age_of(record), record.patient.sex, inputs_of(strip)
+    person = of_person(age, sex)
+    if beats is not None and record.rhythm.duration_s > _ONE_STRIP_S:
+        findings, rate = _over_windows(record.rhythm, person, max_windows), _long_rate(beats)
+    else:
+        findings, rate = _findings(inputs, person), _rate(strip.measured.heart_rate_bpm)
+    notes = []
+    if estimated := {lead: why for lead, why in inputs.troubles.items() if lead in CHEST and inputs.features}:
+        notes.append(f"{said(estimated)}, and estimated from the other leads")
+    if age is not None and age < _ADULT_YEARS:
+        notes.append("the models and the rules' limits are for adults")
+    if any(spike.triggers == "qrs" for spike in strip.measured.spikes):
+        notes.append("the complexes are paced, so their shape says little")
+    return Screening(findings, rate, rules_of(strip.measured, inputs.troubles, age, sex), tuple(notes))
+
+
+def _rate(bpm: float | None) -> Rate:
+    if bpm is None:
+        return Rate(None, None)
+    return Rate(bpm, "slow" if bpm < _SLOW_BPM else "fast" if bpm > _FAST_BPM else "normal")
+
+
+def _long_rate(beats: Beats) -> Rate:
+    sound = is_sound(beats)
+    intervals_s, windows = np.diff(beats.times_s)[sound], (beats.times_s[1:][sound] // STRIP_S).astype(int)
+    if not len(intervals_s):
+        return _rate(None)
+    counts = np.bincount(windows)
+    rates = np.rint(60 * counts[counts > 0] / np.bincount(windows, intervals_s)[counts > 0])
+    return replace(
+        _rate(round(60 / intervals_s.mean())),
+        slow_share=float((rates < _SLOW_BPM).mean()),
+        fast_share=float((rates > _FAST_BPM).mean()),
+    )
+
+
+def _findings(inputs: Inputs, person: Features) -> dict[str, Finding]:
+    findings = {}
+    for condition, model in shipped().of.items():
+        findings[condition] = Finding(None, model.threshold, reason=inputs.reason)
+        if inputs.features:
+            features = inputs.features | person
+            effects = model.effects(features)
+            told = [name for name in effects if name not in person or not math.isnan(person[name])]
+            largest = sorted(told, key=lambda name: -abs(effects[name]))[:_MOST_CONTRIBUTIONS]
+            reasons = tuple(_contribution(name, features[name], effects[name], inputs) for name in largest)
+            findings[condition] = Finding(model.probability(effects), model.threshold, reasons)
+    return findings
+
+
+def _contribution(name: str, value: float, log_odds: float, inputs: Inputs) -> Contribution:
+    title, unit = described(name)
+    lead, digits = name.partition(":")[2], int(unit == "uV s")
+    title += " (estimated)" * (lead in CHEST and lead in inputs.troubles)
+    shown = None if math.isnan(value) else round(float(value), digits) + 0.0
+    return Contribution(title, shown, round(shipped().typical[name], digits) + 0.0, unit, round(log_odds, 2))
+
+
+def _over_windows(rhythm: Waveform, person: Features, max_windows: int | None) -> dict[str, Finding]:
+    if reason := unfit(rhythm.channels, rhythm.rate_hz):
+        return _findings(Inputs(None, reason), person)
+    length = round(STRIP_S * rhythm.rate_hz)
+    count = min(rhythm.num_samples // length, max_windows or rhythm.num_samples)
+    starts = np.linspace(0, rhythm.num_samples // length - 1, count).round().astype(int) * length
+    found, reasons = dict[float, dict[str, Finding]](), Counter[str | None]()
+    for index, _ in steps("screening", count, 1):
+        start = int(starts[index])
+        inputs = inputs_of(examined(rhythm.window(start, start + length)))
+        reasons[inputs.reason] += 1
+        if inputs.features:
+            found[start / rhythm.rate_hz] = _findings(inputs, person)
+    if not found:
+        return _findings(Inputs(None, reasons.most_common(1)[0][0]), person)
+
+    def summarised(condition: str) -> Finding:
+        windows = tuple((start_s, each[condition].probability or 0) for start_s, each in found.items())
+        middle_s, _ = sorted(windows, key=lambda window: window[1])[len(windows) // 2]
+        return replace(found[middle_s][condition], windows=windows)
+
+    return {condition: summarised(condition) for condition in CONDITIONS}
