@@ -71,7 +71,8 @@ def area_with_interval(
         if drawn[truth].any():
             areas.append(roc_auc_score(truth, chances, sample_weight=drawn))
     low, high = np.percentile(areas, (2.5, 97.5))
-    return f"{roc_auc_score(truth, chances, sample_weight=np.ones(len(truth)) * weights):.3f} ({low:.3f}-{high:.3f})"
+    area = roc_auc_score(truth, chances, sample_weight=np.ones(len(truth)) * weights)
+    return f"{area:.3f} ({low:.3f}-{high:.3f})"
 
 
 def calibration_error(truth: Truth, chances: Floats) -> float:
@@ -109,7 +110,8 @@ def fold_nine(folder: Path, table: Table) -> bool:
         is_met = error <= _MOST_CALIBRATION_ERROR and (name == "wpw" or float(area[:5]) >= _FLOORS[name])
         simple = baseline(table.where(~is_nine), table.where(is_nine), name)
         cells = f"{area} | {_FLOORS[name]} | {_NETWORK[name]} | {simple:.3f}"
-        cells += f" | {average_precision_score(truth, ours):.2f} | {threshold} | {hit_rates(truth, ours >= threshold)}"
+        cells += f" | {average_precision_score(truth, ours):.2f}"
+        cells += f" | {threshold} | {hit_rates(truth, ours >= threshold)}"
         print(f"| {name} | {truth.sum()} | {cells} | {error:.3f}{' MISSED' * (not is_met)} |", flush=True)
         reached &= is_met
     print(f"\n| AUC | {' | '.join(CONDITIONS)} |\n|---|{'--:|' * len(CONDITIONS)}")
@@ -178,24 +180,21 @@ def chapman(folder: Path) -> None:
         ecgc.screen(ecgc.Record.from_array(x, 500, EIGHT, patient=patient_of(row))) for x, row in found
     ]
     codes = [{row["rhythm"], *row["findings"].replace(";", " ").split()} for _, row in found]
+    wpw = [each["wpw"].positive for each in results]
     print(
-        f"\nChapman: {len(found)} records, {sum(each['wpw'].probability is None for each in results)} refused\n"
+        f"\nChapman: {len(wpw)} records, {wpw.count(None)} refused; WPW, which none has: {wpw.count(True)}\n"
     )
     print(f"| Condition | Label | Cases | AUC (95%) | Sensitivity | Specificity |\n|---|---|{'--:|' * 4}")
     for name, label in _CHAPMAN:
         truth = np.array([not each.isdisjoint(label.split()) for each in codes])
         ours = np.array([each[name].probability or 0 for each in results])
         area = area_with_interval(truth, ours, [row["record"] for _, row in found])
-        print(
-            f"| {name} | {label} | {truth.sum()} | {area} | {hit_rates(truth, ours >= results[0][name].threshold)} |"
-        )
+        called = ours >= results[0][name].threshold
+        print(f"| {name} | {label} | {truth.sum()} | {area} | {hit_rates(truth, called)} |")
     for finding, label in (("slow", "SB"), ("fast", "ST")):
         truth = np.array([label in each for each in codes])
         called = np.array([each.rate.finding == finding for each in results])
         print(f"| rate is {finding} | {label} | {truth.sum()} | | {hit_rates(truth, called)} |")
-    print(
-        f"\nWPW, of which it has no case, passes its threshold in {sum(bool(each['wpw'].positive) for each in results)}"
-    )
 
 
 def is_quick() -> bool:

@@ -1,7 +1,7 @@
 """Generalised additive models with a logistic link, fitted by scikit-learn on a smooth basis.
 
-Each measurement gets a straight line and a few cosines of its normal score, the quicker ones held more tightly.
-Refitting with each measurement's penalty set by its last effect (an adaptive ridge) drops those that add nothing.
+Each measurement gets a straight line and a few cosines of its normal score, the quicker ones held tighter.
+Refitting with each one's penalty set by its last effect (an adaptive ridge) drops those that add nothing.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ _MISSING_SCALE, _LEAST_MISSING = 1.4, 20
 
 
 class Basis(NamedTuple):
-    """The columns of one measurement, at its knots and where it is missing. Between knots they are straight."""
+    """The columns of one measurement, at its knots and where it is missing. They are straight between."""
 
     knots: Floats
     at_knots: Floats

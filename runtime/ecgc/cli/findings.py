@@ -46,7 +46,8 @@ def _amount(value: float | None, unit: str) -> str:
 
 def _rows(name: str, finding: dict[str, Any]) -> list[tuple[str, ...]]:
     lines = [
-        f"{part['log_odds']:+.1f} {part['title']}: {_amount(part['value'], part['unit'])} (typical {part['typical']:g})"
+        f"{part['log_odds']:+.1f} {part['title']}: {_amount(part['value'], part['unit'])} "
+        f"(typical {part['typical']:g})"
         for part in finding["contributions"][:_SHOWN_CONTRIBUTIONS]
     ]
     if windows := [probability for _, probability in finding["windows"]]:

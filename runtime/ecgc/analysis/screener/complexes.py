@@ -86,7 +86,7 @@ def _fine(source: Source, median: TypicalBeat) -> tuple[Source, TypicalBeat]:
 
 
 def _errors_uv(source: Source, median: TypicalBeat) -> Floats:
-    """The standard error of each lead's median, from how the beats scatter around it. Drift does not count."""
+    """The standard error of each lead's median, from the beats' scatter around it, less their drift."""
     step = round(median.rate_hz / 50)  # means over 20 ms hold no hum
     start, stop = (round(s * 50) * step for s in _JUDGED_S)
     whole = [at for at in median.samples.tolist() if at + start >= 0 and at + stop <= source.length]

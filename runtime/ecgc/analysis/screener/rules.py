@@ -29,7 +29,7 @@ class Rule:
     """None where its inputs are missing."""
     value: float | None = None
     leads: tuple[str, ...] = ()
-    """Those that break it, or else the one that gave the value. An interval belongs to all, and names none."""
+    """Those that break it, or else the one that gave the value. An interval names none."""
     note: str | None = None
 
 
