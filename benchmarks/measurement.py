@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import ecgc
-from ecgc.analysis.summary import stated
+from ecgc.model.measurements import stated
 from harness import corpus
 from ptbxl import unpacked
 

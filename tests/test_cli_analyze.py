@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ecgc
-from ecgc.analysis.summary import stated
+from ecgc.model.measurements import stated
 from hearts import strip
 from support import counts_record
 

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from ecgc.dsp.preview import preview
     from ecgc.extending import register
     from ecgc.io.reading import detect, read
-    from ecgc.io.writing import write
     from ecgc.model import (
         Acquisition,
         Annotation,
@@ -40,6 +39,8 @@ if TYPE_CHECKING:
         Waveform,
     )
     from ecgc.model.limits import limits
+    from ecgc.render.paper import plot
+    from ecgc.writing import write
 
 __version__ = "0.1.0"
 
@@ -74,6 +75,7 @@ __all__ = [
     "limits",
     "measure",
     "median_beat",
+    "plot",
     "preview",
     "read",
     "read_rr",
@@ -102,9 +104,10 @@ _HOMES = {
     "dsp.preview": "preview",
     "extending": "register",
     "io.reading": "detect read",
-    "io.writing": "write",
     "model": "Acquisition Annotation Channel EcgError Lead Measurements Patient Record Statement Waveform",
     "model.limits": "limits",
+    "render.paper": "plot",
+    "writing": "write",
 }
 
 if not TYPE_CHECKING:

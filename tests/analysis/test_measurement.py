@@ -3,8 +3,7 @@ import pytest
 
 import ecgc
 from ecgc import datasets, dsp
-from ecgc.analysis.measurement import OVERALL
-from ecgc.analysis.summary import stated
+from ecgc.model.measurements import OVERALL, stated
 from hearts import bell, regular, strip
 from support import STANDARD, corpus_file
 

@@ -24,21 +24,8 @@ from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.gaps import Floats, bridge
 from ecgc.dsp.lead_sets import LIMBS, limb_leads
 from ecgc.model import Lead, LeadMeasurements, Measurements, PacemakerSpike, Record, Waveform
+from ecgc.model.measurements import OVERALL
 
-OVERALL = (
-    *(
-        "heart_rate_bpm",
-        "rr_ms",
-        "atrial_rate_bpm",
-        "pp_ms",
-        "p_duration_ms",
-        "pr_ms",
-        "qrs_ms",
-        "qt_ms",
-        "qtc_ms",
-    ),
-    *("p_axis_deg", "qrs_axis_deg", "t_axis_deg"),
-)
 LONGEST_S, STRIP_S = 60, 10
 _LIMBS = tuple(LIMBS)
 _TRIGGERS_S = {"qrs": (-0.03, 0.16), "p_wave": (0.16, 0.4)}

@@ -13,7 +13,7 @@ from ecgc.analysis.beat_classes import NAMES, UNKNOWN
 from ecgc.analysis.beats import Beats, beats_of
 from ecgc.analysis.intervals import OTHER, Intervals
 from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
-from ecgc.analysis.measurement import OVERALL, Measured, examined
+from ecgc.analysis.measurement import Measured, examined
 from ecgc.analysis.rr import classified_intervals
 from ecgc.analysis.screening import MAX_WINDOWS, Screening, screened
 from ecgc.analysis.source import source_of
@@ -21,8 +21,8 @@ from ecgc.analysis.variability import hrv
 from ecgc.analysis.waves import of_each
 from ecgc.dsp.checks import LeadChoice, rows_of
 from ecgc.dsp.lead_sets import select_leads
-from ecgc.model import Measurements, Record
-from ecgc.model.measurements import QtcFormula
+from ecgc.model import Record
+from ecgc.model.measurements import QtcFormula, stated
 
 VERSION = 1
 _RATE_BEATS, _SAME_BEAT_S = 8, 0.15
@@ -54,20 +54,6 @@ def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
     strip = examined(rhythm, beats)
     screening = screened(record.replace(rhythm=rhythm), strip, beats, MAX_WINDOWS)
     return Analysis(record, beats, labels, strip.measured, classified_intervals(beats, of_beats), screening)
-
-
-def stated(measurements: Measurements) -> dict[str, float | None]:
-    """The rates, intervals and axes, also where a device gives only the boundaries."""
-    values = {name: getattr(measurements, name) for name in OVERALL}
-    ends = {"p_duration_ms": ("p_onset", "p_offset"), "pr_ms": ("p_onset", "qrs_onset")}
-    ends |= {"qrs_ms": ("qrs_onset", "qrs_offset"), "qt_ms": ("qrs_onset", "t_offset")}
-    for name, points in ends.items():
-        start, stop = (getattr(measurements, f"{point}_ms") for point in points)
-        if values[name] is None and start is not None and stop is not None and stop > start:
-            values[name] = stop - start
-    if values["heart_rate_bpm"] is None and measurements.rr_ms:
-        values["heart_rate_bpm"] = round(60_000 / measurements.rr_ms)
-    return values
 
 
 def _rate_range(intervals: Intervals) -> dict[str, float] | None:

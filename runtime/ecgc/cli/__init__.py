@@ -24,6 +24,7 @@ from ecgc.cli.dump import dump
 from ecgc.cli.formats import formats
 from ecgc.cli.info import info
 from ecgc.cli.output import report
+from ecgc.cli.plot import plot
 from ecgc.cli.rr import rr
 from ecgc.cli.rr_tools import rr_tools
 from ecgc.cli.schema import schema
@@ -67,6 +68,7 @@ class _Commands(click.Group):
         dump,
         formats,
         info,
+        plot,
         rr,
         rr_tools,
         schema,

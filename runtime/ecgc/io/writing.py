@@ -14,7 +14,6 @@ from ecgc.io.encoding import Encoded, encode, settings_for
 from ecgc.io.files import exists_error, save
 from ecgc.io.sources import companion_path, open_source
 from ecgc.model import EcgError, Loss, Record, WriteError
-from ecgc.model.checks import check_types
 from ecgc.wire import Companion, Format
 from ecgc.wire.blobs import Chunk
 from ecgc.wire.formats import HEAD_BYTES
@@ -24,25 +23,23 @@ from ecgc.wire.options import Setting
 Target = str | os.PathLike[str] | BinaryIO
 
 
-def write(
+def path_of(target: Target) -> Path | None:
+    if isinstance(target, str | os.PathLike):
+        return Path(target)
+    if not hasattr(target, "write") or isinstance(target, io.TextIOBase):
+        raise EcgError(f"a target is a path or a file opened in binary mode, not {type(target).__name__}")
+    return None
+
+
+def write_format(
     record: Record,
     target: Target,
-    format: str | None = None,
-    *,
-    strict: bool = False,
-    overwrite: bool = True,
-    **options: Setting,
+    format: str | None,
+    strict: bool,
+    overwrite: bool,
+    options: Mapping[str, Setting],
 ) -> list[Loss]:
-    """Write an ECG to a path or a binary file, and return what did not fit. A failure leaves no file behind.
-
-    Args:
-        format: Its name; by default it follows from the path's extension.
-        strict: Refuse to write if anything would be lost.
-        overwrite: Replace a file that exists.
-        options: The format's own; `ecgc formats` lists them.
-    """
-    check_types(record)
-    path = Path(target) if isinstance(target, str | os.PathLike) else None
+    path = path_of(target)
     if path is not None and os.path.isdir(path):
         raise EcgError(f"cannot write {path}: it is a folder")
     found = _format_for(target, path, format)
@@ -61,7 +58,9 @@ def write(
         raise WriteError(f"strict writing refuses these losses: {'; '.join(lost)}", format=found.name)
     if path is None:
         with Blame(found.name):
-            _write_to_file(target, encoded)
+            if encoded.main.files:
+                raise EcgError("a record is several files, so write it to a path")
+            pour(target, encoded.main.chunks())
         return lost
     save(files_of(path, encoded), overwrite=overwrite)
     for old in stale.values():
@@ -71,8 +70,6 @@ def write(
 
 
 def _format_for(target: Target, path: Path | None, name: str | None) -> Format[Any]:
-    if path is None and (not hasattr(target, "write") or isinstance(target, io.TextIOBase)):
-        raise EcgError(f"a target is a path or a file opened in binary mode, not {type(target).__name__}")
     if name is not None:
         return registry.by_name(name)
     file_name = path or getattr(target, "name", None)
@@ -107,11 +104,9 @@ def _stale_companions(
     return stale
 
 
-def _write_to_file(file: Any, encoded: Encoded) -> None:
-    if encoded.main.files:
-        raise EcgError("a record is several files, so write it to a path")
+def pour(file: Any, chunks: Iterable[Chunk]) -> None:
     try:
-        for chunk in encoded.main.chunks():
+        for chunk in chunks:
             # An unbuffered file may take only part of what it is given.
             while chunk:
                 taken = file.write(chunk)

@@ -9,6 +9,11 @@ from ecgc.model.errors import EcgError
 from ecgc.model.leads import Lead
 from ecgc.model.part import Part
 
+OVERALL = (
+    *("heart_rate_bpm", "rr_ms", "atrial_rate_bpm", "pp_ms"),
+    *("p_duration_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_ms"),
+    *("p_axis_deg", "qrs_axis_deg", "t_axis_deg"),
+)
 QtcFormula = Literal["bazett", "fridericia", "hodges", "framingham"]
 Morphology = Literal[
     "positive",
@@ -154,3 +159,17 @@ class Measurements(BeatMeasurements, kw_only=True):
                 return self.qt_ms + 1.75 * ((self.heart_rate_bpm or 60 / rr_s) - 60)
             case "framingham":
                 return self.qt_ms + 154 * (1 - rr_s)
+
+
+def stated(measurements: Measurements) -> dict[str, float | None]:
+    """The rates, intervals and axes, also where a device gives only the boundaries."""
+    values = {name: getattr(measurements, name) for name in OVERALL}
+    ends = {"p_duration_ms": ("p_onset", "p_offset"), "pr_ms": ("p_onset", "qrs_onset")}
+    ends |= {"qrs_ms": ("qrs_onset", "qrs_offset"), "qt_ms": ("qrs_onset", "t_offset")}
+    for name, points in ends.items():
+        start, stop = (getattr(measurements, f"{point}_ms") for point in points)
+        if values[name] is None and start is not None and stop is not None and stop > start:
+            values[name] = stop - start
+    if values["heart_rate_bpm"] is None and measurements.rr_ms:
+        values["heart_rate_bpm"] = round(60_000 / measurements.rr_ms)
+    return values

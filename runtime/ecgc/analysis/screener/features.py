@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ecgc.analysis.measurement import OVERALL
 from ecgc.analysis.screener.complexes import LENGTH_MS
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.lead_sets import LIMBS, TWELVE
 from ecgc.model import Measurements
+from ecgc.model.measurements import OVERALL
 
 Features = dict[str, float]
 
