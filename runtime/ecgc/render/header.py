@@ -87,7 +87,7 @@ class Header:
         report = record.report
         texts = [
             *(line.text for line in record.statements),
-            joined(report.summary, report.status == "confirmed" and "confirmed"),
+            joined(report.summary, report.status == "confirmed" and "Confirmed report"),
         ]
         for self._size in _STATEMENT_SIZES:
             room = int(HEIGHT_MM / (self._size * _SPACING * MM_PER_POINT))

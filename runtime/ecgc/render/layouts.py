@@ -60,12 +60,15 @@ class Plan:
         self.style, self.rhythm = style, _completed(record.rhythm)
         self.layout = _suited(self.rhythm) if style.layout == "auto" else style.layout
         self._length = max(round(WIDTH_MM / style.speed_mm_s * self.rhythm.rate_hz), 1)
-        self._grid, self._strips = self._grid_leads(), self._strip_rows()
+        self._grid = self._grid_leads()
+        self._strips = self._strip_rows()
         self._lines = 1 if self._grid else max(_STRIPS_A_PAGE // len(self._strips), 1)
         self.rows_a_page = self._lines * len(self._strips)
         self.median: Waveform | None = None
         self.remark = ""
-        pages = self.rhythm.num_samples / (self._length * self._lines)
+        # A few samples are not worth a line of their own.
+        self._sliver = min(self._length // 100, self.rhythm.num_samples - 1)
+        pages = (self.rhythm.num_samples - self._sliver) / (self._length * self._lines)
         # A cart's eleventh second is not worth a second sheet.
         self.num_pages = max(round(pages), 1) if self._grid else math.ceil(pages)
         if self.layout == "median":
@@ -109,8 +112,8 @@ class Plan:
                     "rhythm.leads", f"{count} of {len(recorded.leads)} are not drawn; `strips` chooses leads"
                 )
             )
-        if (rest := recorded.num_samples - self.num_pages * self._length * self._lines) > 1:
-            lost.append(Loss("rhythm", f"the last {rest / recorded.rate_hz:.3g} s are not drawn"))
+        if (rest := recorded.num_samples - self.num_pages * self._length * self._lines) > self._sliver:
+            lost.append(Loss("rhythm", f"the last {rest / recorded.rate_hz:.3g} s of it is not drawn"))
         return lost
 
     def span(self, page: int) -> tuple[int, int]:
@@ -121,7 +124,7 @@ class Plan:
     def rows(self, page: int) -> list[Row]:
         first, last = self.span(page)
         rows = self._grid_rows(first, last) if self._grid else []
-        for start in range(first, last, self._length):
+        for start in range(first, last - self._sliver, self._length):
             for number, row in enumerate(self._strips):
                 panel = self._panel(self.rhythm.leads[row], row, 0, WIDTH_MM, start)
                 time_s = start / self.rhythm.rate_hz if not number and not self._grid else None

@@ -24,20 +24,20 @@ def _family_with(character: str) -> str | None:
 
 
 @cache
-def _families() -> list[str]:
-    """The font that comes with matplotlib, then plain ones before those with serifs or of one width."""
-    names = {
-        font.name for font in font_manager.fontManager.ttflist if not font.name.startswith(("cm", "Last"))
-    }
-    return sorted(names, key=lambda name: (name != _OWN_FONT, "Mono" in name, "Sans" not in name, name))
+def _families() -> dict[str, str]:
+    """Their files: the font that comes with matplotlib, then those without serifs, then the rest."""
+    plain = (
+        f for f in font_manager.fontManager.ttflist if f.weight in (400, "normal") and f.style == "normal"
+    )
+    files = {font.name: font.fname for font in plain if not font.name.startswith(("cm", "Last"))}
+    order = sorted(files, key=lambda name: (name != _OWN_FONT, "Mono" in name, "Sans" not in name, name))
+    return {name: files[name] for name in order}
 
 
 @cache
 def _codes(family: str) -> frozenset[int]:
     with contextlib.suppress(OSError, RuntimeError, ValueError):
-        font: FT2Font = font_manager.get_font(
-            font_manager.findfont(FontProperties([family]), fallback_to_default=False)
-        )
+        font = FT2Font(_families()[family])
         return frozenset(font.get_charmap() if font.scalable else ())
     return frozenset()
 
@@ -56,7 +56,7 @@ class Lettering:
     def _font(self, text: str, size: float, bold: bool) -> FontProperties:
         families = list(dict.fromkeys([_OWN_FONT, *filter(None, map(_family_with, text))]))
         weight = "bold" if bold and len(families) == 1 else "normal"
-        return FontProperties(families, "normal", "normal", weight, "normal", size)
+        return FontProperties(family=families, style="normal", weight=weight, size=size)
 
     def width_mm(self, text: str, size: float, bold: bool = False) -> float:
         text = self.printable(text)

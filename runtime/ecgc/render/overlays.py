@@ -55,7 +55,7 @@ def draw_overlays(
     notes = sorted((mark.sample, mark.text) for mark in near if mark.text and not mark.waveform)
     for row, trace in (pair for pair in traces if pair[0].row.is_marked):
         for x, text in _on(trace, marks):
-            lettering.put(axes, x, row.top + 3, text, 7, 4, bold=True, color=_INK, ha="center")
+            lettering.put(axes, min(x + 0.8, 257), row.top + 3, text, 7, 4, bold=True, color=_INK)
         shown = _on(trace, notes)
         for (x, text), following in zip(shown, [*(x for x, _ in shown[1:]), *trace.x[-1:]], strict=False):
             axes.vlines(x, row.top + 3.5, row.bottom, _INK, "dashed", linewidth=0.5)

@@ -22,6 +22,7 @@ LEFT_MM, TOP_MM, HEIGHT_MM = 10, 43, 155
 _RIGHT_MM, _BOTTOM_MM = LEFT_MM + WIDTH_MM, TOP_MM + HEIGHT_MM
 _GRID = ((1, "#f9d3cf", 0.25), (5, "#ec9c95", 0.5))
 _UNSCALED_MM, _MARKS_MM, _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 15, 4, 6, 2
+_PARTS = 20
 _TITLE_SIZE, _TITLE_MM = 8.5, 2.6
 
 
@@ -66,16 +67,13 @@ def placed(rows: list[Row], style: Style, slots: int) -> list[Placed]:
     Where there is too little, rows reach into each other before they leave the grid.
     """
     traces = [[_trace(panel, style) for panel in row.panels] for row in rows]
-    heights = [np.nan_to_num(np.concatenate([[0.0], *(trace.heights for trace in each)])) for each in traces]
-    has_marks = bool({"beats", "notes"}.intersection(style.overlay))
-    above = np.array([max(h.max() + 1, _LEAST_ABOVE_MM) for h in heights])
-    above += [_MARKS_MM * (has_marks and row.is_marked) for row in rows]
-    above[0] = max(above[0], style.gain_mm_mv + 1)
-    above, below = (
-        above.clip(0, HEIGHT_MM / 3),
-        np.clip([1 - h.min() for h in heights], _LEAST_BELOW_MM, HEIGHT_MM / 3),
-    )
-    needs = np.array([above[0], *(below[:-1] + above[1:]), below[-1]])
+    reaches = np.array([_reach(each) for each in traces]).clip(0, HEIGHT_MM / 3)
+    ups, downs = np.maximum(reaches[:, 0], _LEAST_ABOVE_MM), np.maximum(reaches[:, 1], _LEAST_BELOW_MM)
+    above, below = ups.max(1), downs.max(1)
+    needs = np.array([max(above[0], style.gain_mm_mv + 1), *(downs[:-1] + ups[1:]).max(1), below[-1]])
+    if {"beats", "notes"}.intersection(style.overlay):
+        marks = np.array([_MARKS_MM * row.is_marked for row in rows])
+        above, needs = above + marks, needs + np.append(marks, 0)
     room = min(max(HEIGHT_MM * len(rows) / slots, needs.sum()), HEIGHT_MM)
     if needs.sum() <= room:
         gaps = _levelled(needs, room)
@@ -83,7 +81,9 @@ def placed(rows: list[Row], style: Style, slots: int) -> list[Placed]:
         inner, least = needs[1:-1], (room - needs[0] - needs[-1]) / (len(rows) - 1) / 2
         gaps = np.array([needs[0], *(least + inner * (least * len(inner) / inner.sum())), needs[-1]])
     baselines = TOP_MM + np.cumsum(gaps)[:-1]
-    parts = np.array([TOP_MM, *(baselines[:-1] + gaps[1:-1] * below[:-1] / needs[1:-1]), TOP_MM + room])
+    parts = np.array(
+        [TOP_MM, *(baselines[:-1] + gaps[1:-1] * below[:-1] / (below[:-1] + above[1:])), TOP_MM + room]
+    )
     tops = np.maximum(parts[:-1], baselines - above - 1)
     bottoms = np.minimum(parts[1:], baselines + below + 1)
     return [
@@ -92,6 +92,16 @@ def placed(rows: list[Row], style: Style, slots: int) -> list[Placed]:
             rows, traces, baselines.round().tolist(), tops.tolist(), bottoms.tolist(), strict=True
         )
     ]
+
+
+def _reach(traces: list[Trace]) -> Floats:
+    """How far a row goes up and down in each part of its width."""
+    reach = np.zeros((2, _PARTS))
+    for trace in traces:
+        parts = ((trace.x - LEFT_MM) * (_PARTS / WIDTH_MM)).astype(int).clip(0, _PARTS - 1)
+        for extreme, sign in zip(reach, (1, -1), strict=True):
+            np.maximum.at(extreme, parts, sign * np.nan_to_num(trace.heights) + 1)
+    return reach
 
 
 def _levelled(needs: Floats, room: float) -> Floats:
@@ -120,23 +130,27 @@ def draw_rows(axes: Axes, rows: list[Placed], style: Style, lettering: Lettering
         if top > last_pulse and all(trace.is_scaled for trace in row.traces):
             rise, fall, last_pulse = 2.5, 2.5 + min(0.2 * style.speed_mm_s, 5), y
             line([1, rise, rise, fall, fall, 9], [y, y, top, top, y, y])
+        if row.row.time_s is not None:
+            lettering.put(axes, 0.4, y + 3.2, _clock(row.row.time_s), 6.5, LEFT_MM - 1)
         for trace in row.traces:
             left = LEFT_MM + trace.panel.left_mm
             if trace.panel.left_mm and not trace.panel.is_median:
                 line([left] * 5, [y - 4, y - 1.5, np.nan, y + 1.5, y + 4], 0.8)
-            title = _title(trace, row.row.time_s)
+            title = _title(trace)
             width = min(lettering.width_mm(title, _TITLE_SIZE, True), trace.panel.width_mm - 2)
             x, at = _clear_spot(inked, left + 1, width, row)
             lettering.put(axes, x, at, title, _TITLE_SIZE, trace.panel.width_mm - 2, bold=True, zorder=4)
     return any(((y < TOP_MM) | (y > _BOTTOM_MM)).any() for _, y in inked)
 
 
-def _title(trace: Trace, time_s: float | None) -> str:
-    title = trace.panel.title
-    if time_s is not None:
-        minutes, seconds = divmod(round(time_s, 1), 60)
-        title += f"   {minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:04.1f}".removesuffix(".0")
-    return title + ("  (no signal)" if not len(trace.x) else "" if trace.is_scaled else "  (not to scale)")
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s, 1), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:04.1f}".removesuffix(".0")
+
+
+def _title(trace: Trace) -> str:
+    remark = "  (no signal)" if not len(trace.x) else "" if trace.is_scaled else "  (not to scale)"
+    return trace.panel.title + remark
 
 
 def _clear_spot(
@@ -149,9 +163,9 @@ def _clear_spot(
         known = (ys[~np.isnan(ys)] for ys in near)
         return sum(bool(len(ys)) and ys.min() < y + 0.4 and ys.max() > y - _TITLE_MM for ys in known)
 
-    highest = row.baseline - row.top - _TITLE_MM
-    rises = [rise for rise in (4.5, 2.5, 7, 10, 14, 19) if rise <= max(highest, 2.5)]
-    spots = [(left + shift, row.baseline - rise) for rise in rises[:3] for shift in range(0, 14, 2)]
-    spots += [(left, row.baseline - rise) for rise in rises[3:]]
-    spots.sort(key=lambda spot: spot[0])
+    rises = [rise for rise in (4.5, 2.5, 7, 10) if rise <= max(row.baseline - row.top - _TITLE_MM, 4.5)]
+    spots = [(left + shift, row.baseline - rise) for shift in range(0, 14, 2) for rise in rises]
+    spots += [
+        (left + shift, row.baseline + 4.5) for shift in range(0, 14, 2) if row.baseline + 5 < _BOTTOM_MM
+    ]
     return next((spot for spot in spots if not crossings(*spot)), spots[0])
