@@ -70,6 +70,8 @@ document:
       PatientWeight: 0010,1030 DS
       EthnicGroup: 0010,2160 SH
       AdditionalPatientHistory: 0010,21B0 LT
+      PatientIdentityRemoved: 0012,0062 CS
+      DeidentificationMethod: 0012,0063 LO
       DeviceSerialNumber: 0018,1000 LO
       SoftwareVersions: 0018,1020 LO
       FrameTime: 0018,1063 DS
@@ -289,6 +291,8 @@ types:
       - {id: referrer, at: ReferringPhysicianName, mandatory: true, absent: "^", bind: staff.referring_physician}
       - {id: reader, at: NameOfPhysiciansReadingStudy, absent: "^", bind: staff.confirming_physician}
       - {id: operator, at: OperatorsName, absent: "^", bind: staff.technician}
+      - {id: identity_removed, at: PatientIdentityRemoved, write: '"YES" if present(deidentification) else null'}
+      - {id: method, at: DeidentificationMethod, bind: {to: deidentification, if: identity_removed == "YES"}}
 
   placement:
     members:

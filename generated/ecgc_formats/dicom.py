@@ -82,6 +82,8 @@ class Equipment(documents.Element):
     """No value: '^'."""
     operator: str | None = None
     """No value: '^'."""
+    identity_removed: str | None = None
+    method: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -524,6 +526,8 @@ _SYNTAX = DataElements(
         "PatientWeight": "0010,1030 DS",
         "EthnicGroup": "0010,2160 SH",
         "AdditionalPatientHistory": "0010,21B0 LT",
+        "PatientIdentityRemoved": "0012,0062 CS",
+        "DeidentificationMethod": "0012,0063 LO",
         "DeviceSerialNumber": "0018,1000 LO",
         "SoftwareVersions": "0018,1020 LO",
         "FrameTime": "0018,1063 DS",
@@ -661,6 +665,8 @@ _EQUIPMENT_MEMBERS = documents.Members(
     documents.Member("referrer", "ReferringPhysicianName", documents.TEXT, mandatory=True),
     documents.Member("reader", "NameOfPhysiciansReadingStudy", documents.TEXT),
     documents.Member("operator", "OperatorsName", documents.TEXT),
+    documents.Member("identity_removed", "PatientIdentityRemoved", documents.TEXT),
+    documents.Member("method", "DeidentificationMethod", documents.TEXT),
 )
 _PLACEMENT_MEMBERS = documents.Members(
     _SYNTAX,
@@ -1476,6 +1482,9 @@ def _read_acquisition(tree: Dicom, swapped_filters: bool, log: wire.Log) -> mode
         if tree.placement is not None and tree.placement.code is not None
         else None,
         sequence_number=tree.accession_number,
+        deidentification=tree.equipment.method
+        if tree.equipment.identity_removed is not None and tree.equipment.identity_removed == "YES"
+        else None,
     )
 
 
@@ -1863,6 +1872,10 @@ def _write_equipment(acquisition: model.Acquisition, sop_class: str) -> Equipmen
         referrer=documents.fit_text(acquisition.staff.referring_physician, 64, without="\\="),
         reader=documents.fit_text(acquisition.staff.confirming_physician, 64, without="\\="),
         operator=documents.fit_text(acquisition.staff.technician, 64, without="\\="),
+        identity_removed=documents.fit_text(
+            "YES" if acquisition.deidentification is not None else None, 16, without="\\"
+        ),
+        method=documents.fit_text(acquisition.deidentification, 64, without="\\"),
     )
 
 
@@ -2159,6 +2172,7 @@ FORMAT: wire.Format[Dicom] = wire.Format(
     rhythm=_GROUPS_LIMITS,
     holds=(
         "acquisition.date",
+        "acquisition.deidentification",
         "acquisition.device.manufacturer",
         "acquisition.device.model",
         "acquisition.device.serial_number",

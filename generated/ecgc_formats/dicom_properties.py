@@ -170,7 +170,8 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "equipment",
             fmt.Equipment,
-            "manufacturer model serial_number software institution department room referrer reader operator",
+            "manufacturer model serial_number software institution department room referrer "
+            "reader operator identity_removed method",
         ),
         coverage.Type("placement", fmt.Placement, "code meaning"),
         coverage.Type("unit", fmt.Unit, "code meaning"),

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ecgc.analysis.waves import Waves
     from ecgc.dsp.preview import preview
     from ecgc.extending import register
+    from ecgc.io.privacy.anonymizing import anonymize
     from ecgc.io.reading import detect, read
     from ecgc.model import (
         Acquisition,
@@ -64,6 +65,7 @@ __all__ = [
     "TypicalBeat",
     "Waveform",
     "Waves",
+    "anonymize",
     "average_beat",
     "datasets",
     "delineate",
@@ -103,6 +105,7 @@ _HOMES = {
     "analysis.waves": "Waves",
     "dsp.preview": "preview",
     "extending": "register",
+    "io.privacy.anonymizing": "anonymize",
     "io.reading": "detect read",
     "model": "Acquisition Annotation Channel EcgError Lead Measurements Patient Record Statement Waveform",
     "model.limits": "limits",

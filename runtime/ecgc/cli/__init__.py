@@ -18,7 +18,7 @@ from ecgc.cli.beats import beats
 from ecgc.cli.check import check
 from ecgc.cli.compile import compile_command
 from ecgc.cli.conformance import conformance
-from ecgc.cli.convert import convert
+from ecgc.cli.convert import anonymize, convert
 from ecgc.cli.demo import demo
 from ecgc.cli.dump import dump
 from ecgc.cli.formats import formats
@@ -59,6 +59,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         analyze,
+        anonymize,
         beats,
         check,
         compile_command,

@@ -1,27 +1,52 @@
 from __future__ import annotations
 
+import os
 import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-import ecgc
 from ecgc.cli import options, targets
 from ecgc.cli.output import print_json, progress_bar, report
-from ecgc.cli.processing import Processing, processing
+from ecgc.cli.privacy import privacy
+from ecgc.cli.processing import processed, processing
+from ecgc.processing import Processing
+
+if TYPE_CHECKING:
+    from ecgc.io.privacy.leaks import Search
+    from ecgc.model import Record
+
+_SHARED = (
+    click.argument("source", metavar="IN"),
+    click.argument("target", metavar="OUT"),
+    options.reading,
+    targets.format_option,
+    targets.settings_option,
+    options.window,
+    processing,
+    options.strict,
+    options.force,
+    options.as_json,
+)
 
 
-@click.command()
-@click.argument("source", metavar="IN")
-@click.argument("target", metavar="OUT")
-@options.reading
-@targets.format_option
-@targets.settings_option
-@options.window
-@processing
-@click.option("--strict", is_flag=True, help="Fail on any flaw in IN, and on anything that OUT cannot hold.")
-@options.force
-@options.as_json
-def convert(
+def _protected(
+    record: Record, source: str, target: str, chosen: dict[str, Any]
+) -> tuple[Record, Search | None]:
+    from ecgc.io.privacy.anonymizing import policy_of
+    from ecgc.io.privacy.identifiers import Identifiers
+    from ecgc.io.privacy.leaks import protected
+
+    if Identifiers(record).are_in(Path(target).stem):
+        report("warning", "the name that you gave OUT holds an identifier of the record")
+    path = Path(os.path.abspath(source))
+    return protected(
+        record, policy_of(chosen | {"also": () if source == "-" else (path.parent.name, path.stem)})
+    )
+
+
+def _convert(
     source: str,
     target: str,
     how: options.Input,
@@ -30,23 +55,54 @@ def convert(
     start: float | None,
     duration: float | None,
     process: Processing,
+    anonymize: dict[str, Any] | Literal[False],
     strict: bool,
     force: bool,
     as_json: bool,
 ) -> None:
-    """Convert IN to OUT, and list what OUT cannot hold. A dash stands for standard input or output."""
+    from ecgc.writing import written
+
     format = targets.format_of(target, target_format)
     chosen = targets.parsed_settings(format, settings)
     if as_json and target == "-":
         raise click.UsageError("--json and the file cannot both go to standard output")
-    record = how.read(source, start_s=start, duration_s=duration, strict=strict)
-    for warning in record.warnings:
+    read = how.read(source, start_s=start, duration_s=duration, strict=strict)
+    for warning in read.warnings:
         report("warning", warning)
+    record, search = (read, None) if anonymize is False else _protected(read, source, target, anonymize)
     with progress_bar():
         file = sys.stdout.buffer if target == "-" else target
-        losses = ecgc.write(process(record), file, format, strict=strict, overwrite=force, **chosen)
+        losses = written(processed(process, record), file, format, strict, force, chosen, search)
     for loss in losses:
         report("loss", loss)
     if as_json:
         lost = [{"path": loss.path, "reason": loss.reason} for loss in losses]
-        print_json({"from": record.format, "to": format, "warnings": record.warnings, "losses": lost})
+        print_json({"from": read.format, "to": format, "warnings": read.warnings, "losses": lost})
+
+
+@click.command()
+@options.all_of(*_SHARED, privacy())
+def convert(**given: Any) -> None:
+    """Convert IN to OUT, and list what OUT cannot hold. A dash stands for standard input or output."""
+    _convert(**given)
+
+
+@click.command()
+@options.all_of(*_SHARED, privacy(always=True))
+def anonymize(**given: Any) -> None:
+    """Write IN to OUT without anything that says whose it is. For a folder, use `batch --anonymize`.
+
+    OUT is of IN's format if both have the same extension.
+    """
+    import ecgc
+
+    source, target, how = given["source"], given["target"], given["how"]
+    if os.path.isdir(source):
+        raise click.UsageError("IN is a folder; use `ecgc batch IN OUT --to FORMAT --anonymize`")
+    if (
+        not given["target_format"]
+        and source != "-"
+        and Path(source).suffix.lower() == Path(target).suffix.lower()
+    ):
+        given["target_format"] = how.format or ecgc.detect(source, offset=how.offset)
+    _convert(**given)

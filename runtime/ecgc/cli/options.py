@@ -119,6 +119,10 @@ def decorated(options: Sequence[Callable[[Any], Any]], command: Callable[..., No
     return functools.reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def all_of(*options: Callable[[Any], Any]) -> Callable[[Callable[..., None]], Any]:
+    return functools.partial(decorated, options)
+
+
 def read_options(command: Callable[..., None]) -> Any:
     """Add the options that say what a file does not. The command gets them as one, named `given`."""
 
@@ -211,6 +215,9 @@ def everywhere() -> list[click.Option]:
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+strict = click.option(
+    "--strict", is_flag=True, help="Fail on any flaw in IN, and on anything that OUT cannot hold."
+)
 force = click.option("--force", is_flag=True, help="Replace files that exist.")
 leads_to_search = click.option(
     "--lead", "leads", metavar="II,...", callback=lead_names, help="Look at these leads only."

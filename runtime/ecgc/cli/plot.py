@@ -9,7 +9,8 @@ import click
 import ecgc
 from ecgc.cli import options, targets
 from ecgc.cli.output import progress_bar, report
-from ecgc.cli.processing import Processing, processing
+from ecgc.cli.processing import processed, processing
+from ecgc.processing import Processing
 
 _POSITIVE = click.FloatRange(0, min_open=True)
 
@@ -57,7 +58,7 @@ def plot(
         report("warning", warning)
     with progress_bar():
         file = sys.stdout.buffer if target == "-" else target
-        losses = ecgc.write(process(record), file, kind, overwrite=force, **style)
+        losses = ecgc.write(processed(process, record), file, kind, overwrite=force, **style)
     for loss in losses:
         report("loss", loss)
     if target != "-":

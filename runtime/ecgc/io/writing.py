@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import io
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from ecgc.io import registry
 from ecgc.io.encoding import Encoded, encode, settings_for
@@ -19,6 +20,9 @@ from ecgc.wire.blobs import Chunk
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import Blame
 from ecgc.wire.options import Setting
+
+if TYPE_CHECKING:
+    from ecgc.io.privacy.leaks import Search
 
 Target = str | os.PathLike[str] | BinaryIO
 
@@ -38,7 +42,9 @@ def write_format(
     strict: bool,
     overwrite: bool,
     options: Mapping[str, Setting],
+    search: Search | None = None,
 ) -> list[Loss]:
+    """With a `search`, the files are kept only if it finds nothing in them."""
     path = path_of(target)
     if path is not None and os.path.isdir(path):
         raise EcgError(f"cannot write {path}: it is a folder")
@@ -47,22 +53,28 @@ def write_format(
         path = path.with_suffix(found.extensions[0])
     if path is not None and not overwrite and path.is_file():  # before a long recording is measured in vain
         raise exists_error(path)
-    encoded = encode(
-        found, record, settings_for(found, path, options), to_path=path is not None, whole=strict
-    )
+    named = search.discreet(path) if search and path else path
+    settings = settings_for(found, named, options)
+    encoder = functools.partial(encode, found, settings=settings, to_path=path is not None, whole=strict)
+    encoded = encoder(record)
     stale = _stale_companions(found, path, encoded, overwrite) if path else {}
     lost = encoded.losses + [
         Loss(c.holds, f"the {c.extension} file of the recording being replaced is removed") for c in stale
     ]
     if strict and lost:
         raise WriteError(f"strict writing refuses these losses: {'; '.join(lost)}", format=found.name)
-    if path is None:
-        with Blame(found.name):
-            if encoded.main.files:
-                raise EcgError("a record is several files, so write it to a path")
-            pour(target, encoded.main.chunks())
-        return lost
-    save(files_of(path, encoded), overwrite=overwrite)
+    if path is None and encoded.main.files:
+        raise EcgError("a record is several files, so write it to a path", format=found.name)
+    with (
+        search.vetted(found, record, path, encoded, encoder)
+        if search
+        else contextlib.nullcontext(files_of(path or Path("stream"), encoded))
+    ) as files:
+        if path is None:
+            with Blame(found.name):
+                pour(target, *files.values())
+        else:
+            save(files, overwrite=overwrite)
     for old in stale.values():
         with contextlib.suppress(OSError):
             old.unlink()

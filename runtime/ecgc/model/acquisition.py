@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from dataclasses import field
 from typing import Literal
 
 from ecgc.model.part import Part
@@ -79,6 +80,8 @@ class Acquisition(Part, kw_only=True):
     """When the source file was made."""
     owner: str | None = None
     copyright: str | None = None
+    deidentification: str | None = field(default=None, metadata={"provenance": True})
+    """The method, if the record is said to be de-identified. A format that cannot say so has lost nothing."""
 
     def __post_init__(self) -> None:
         self._freeze("comments")

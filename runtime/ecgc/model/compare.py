@@ -73,7 +73,7 @@ def _dropped(path: str, held: set[str]) -> Loss:
 
 
 def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
-    for field in (field for field in fields(old) if field.compare):
+    for field in (field for field in fields(old) if field.compare and "provenance" not in field.metadata):
         before, after = getattr(old, field.name), getattr(new, field.name)
         if isinstance(before, Annotations):
             before, after = tuple(before), tuple(after)

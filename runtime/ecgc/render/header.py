@@ -46,9 +46,7 @@ def filters_of(record: Record) -> str:
 
 def _person(record: Record) -> list[str]:
     patient, taken, age = record.patient, record.acquisition, age_of(record)
-    moment = " ".join(
-        filter(None, (taken.date and taken.date.isoformat(), taken.time and f"{taken.time:%H:%M:%S}"))
-    )
+    moment = f"{taken.date or ''} {taken.time.isoformat('seconds') if taken.time else ''}".strip()
     lines = [
         patient.id and f"ID {patient.id}",
         joined(

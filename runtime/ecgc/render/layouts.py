@@ -39,7 +39,9 @@ class Panel(NamedTuple):
             return np.zeros(0)
         channel = self.waveform.channels[0]
         in_counts = channel.replace(gain=math.copysign(1, channel.gain or 1), unit="uV")
-        values = self.waveform.replace(channels=[channel if channel.gain_uv else in_counts]).microvolts()[0]
+        values: NDArray[np.float64] = self.waveform.replace(
+            channels=[channel if channel.gain_uv else in_counts]
+        ).microvolts()[0]
         values = -values if self.title == "-aVR" and channel.lead == "aVR" else values
         return values if np.isnan(values).all() else values - np.nanmedian(values)
 

@@ -105,6 +105,5 @@ class Lettering:
                 + "\N{HORIZONTAL ELLIPSIS}"
             )
         font = self._font(text, size, bold)
-        axes.text(
-            x, y, text, fontproperties=font, parse_math=False, usetex=False, **{"color": "black"} | look
-        )
+        look.setdefault("color", "black")
+        axes.text(x, y, text, fontproperties=font, parse_math=False, usetex=False, **look)

@@ -41,7 +41,8 @@ class Printout:
         """Counted from 0."""
         style, plan, lettering = self._style, self._plan, self._lettering
         width, height = PAPERS_MM[style.paper]
-        figure = Figure((width / _MM_PER_INCH, height / _MM_PER_INCH), facecolor="white", layout="none")
+        figure = Figure((width / _MM_PER_INCH, height / _MM_PER_INCH), facecolor="white")
+        figure.set_layout_engine("none")
         axes = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=(), yticks=())
         left, top = (width - _GRID_MM) / 2, (height - PAPERS_MM["a4"][1]) / 2
         axes.set(xlim=(-left, width - left), ylim=(height - top, -top), aspect="equal")

@@ -110,7 +110,7 @@ def _levelled(needs: Floats, room: float) -> Floats:
     for _ in range(20):
         level = (low + high) / 2
         low, high = (level, high) if np.maximum(needs, level * shares).sum() < room else (low, level)
-    return np.maximum(needs, low * shares)
+    return np.asarray(np.maximum(needs, low * shares))
 
 
 def draw_rows(axes: Axes, rows: list[Placed], style: Style, lettering: Lettering) -> bool:
@@ -122,8 +122,8 @@ def draw_rows(axes: Axes, rows: list[Placed], style: Style, lettering: Lettering
         drawn = Line2D(x, y, color="black", linewidth=width, solid_joinstyle="round", snap=False, zorder=3)
         axes.add_line(drawn).set_clip_path(grid)
 
-    for x, y in inked:
-        line(x, y)
+    for points in inked:
+        line(*points)
     last_pulse = float(TOP_MM)
     for row in rows:
         y, top = row.baseline, row.baseline - style.gain_mm_mv

@@ -248,7 +248,7 @@ def _of_vectors(frank: Floats, on: int, off: int, end: int) -> Features:
 
 
 def _of_p_waves(leads: Floats, measured: Measurements) -> Features:
-    found = {}
+    found: Features = {}
     for lead in ("II", "V1"):
         wave = np.array([np.nan])
         if measured.p_onset_ms is not None and measured.p_offset_ms is not None:

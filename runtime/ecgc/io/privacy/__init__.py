@@ -1,0 +1,1 @@
+"""De-identification, and the search for what it may have missed."""
