@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ecgc.analysis.tokens import Tokens
     from ecgc.analysis.variability import Hrv, hrv
     from ecgc.analysis.waves import Waves
+    from ecgc.batch.run import BatchSummary, run_batch
     from ecgc.dsp.preview import preview
     from ecgc.extending import register
     from ecgc.io.privacy.anonymizing import anonymize
@@ -48,6 +49,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Acquisition",
     "Annotation",
+    "BatchSummary",
     "BeatStream",
     "Beats",
     "Channel",
@@ -83,6 +85,7 @@ __all__ = [
     "read_rr",
     "register",
     "rr_intervals",
+    "run_batch",
     "screen",
     "with_measurements",
     "write",
@@ -103,6 +106,7 @@ _HOMES = {
     "analysis.tokens": "Tokens",
     "analysis.variability": "Hrv hrv",
     "analysis.waves": "Waves",
+    "batch.run": "BatchSummary run_batch",
     "dsp.preview": "preview",
     "extending": "register",
     "io.privacy.anonymizing": "anonymize",

@@ -19,7 +19,7 @@ from ecgc.analysis.screener.strips import Inputs, inputs_of, said, unfit
 from ecgc.analysis.source import source_of
 from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.lead_sets import CHEST
-from ecgc.model import EcgError, Record, Waveform
+from ecgc.model import EcgError, Measurements, Record, Waveform
 from ecgc.model.progress import steps
 from ecgc.model.record import age_of
 
@@ -108,10 +108,17 @@ def screen(signal: Record | Waveform, *, max_windows: int | None = MAX_WINDOWS) 
     """
     if max_windows is not None and max_windows < 1:
         raise EcgError(f"max_windows is at least 1, not {max_windows}")
+    return measured_and_screened(signal, max_windows)[1]
+
+
+def measured_and_screened(
+    signal: Record | Waveform, max_windows: int | None = MAX_WINDOWS
+) -> tuple[Measurements, Screening]:
     rhythm = rhythm_of(signal)
     beats = beats_of(source_of(rhythm, None, None)) if rhythm.duration_s > _ONE_STRIP_S else None
     record = signal if isinstance(signal, Record) else Record(rhythm=rhythm)
-    return screened(record, examined(rhythm, beats), beats, max_windows)
+    strip = examined(rhythm, beats)
+    return strip.measured, screened(record, strip, beats, max_windows)
 
 
 def screened(record: Record, strip: Examined, beats: Beats | None, max_windows: int | None) -> Screening:

@@ -14,6 +14,7 @@ import click
 import ecgc
 from ecgc.cli import options
 from ecgc.cli.analyze import analyze
+from ecgc.cli.batch import batch
 from ecgc.cli.beats import beats
 from ecgc.cli.check import check
 from ecgc.cli.compile import compile_command
@@ -60,6 +61,7 @@ class _Commands(click.Group):
     commands=[
         analyze,
         anonymize,
+        batch,
         beats,
         check,
         compile_command,

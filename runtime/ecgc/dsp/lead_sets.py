@@ -42,7 +42,7 @@ def _recipe(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
     return {limbs[0]: (x * d - y * c) / (a * d - b * c), limbs[1]: (y * a - x * b) / (a * d - b * c)}
 
 
-def _can_give(lead: str, present: Collection[str]) -> bool:
+def can_give(lead: str, present: Collection[str]) -> bool:
     return lead in present or _recipe(lead, present) is not None
 
 
@@ -91,7 +91,7 @@ def _with_rhythm(record: Record, rhythm: Waveform) -> Record:
     median, marks, gone = record.median, record.annotations, set(record.rhythm.leads) - set(rhythm.leads)
     if median is not None:
         names = [*rhythm.leads, *(lead for lead in median.leads if not gone and lead not in rhythm.leads)]
-        wanted = [_row_or_name(lead, median.leads) for lead in names if _can_give(lead, median.leads)]
+        wanted = [_row_or_name(lead, median.leads) for lead in names if can_give(lead, median.leads)]
         median = _picked(median, wanted) if wanted else None
         if median is None:
             later = (
@@ -162,7 +162,7 @@ def fifteen_leads(signal: Signal) -> Signal:
 
 def _require(signal: Record | Waveform, leads: Sequence[str], what: str) -> None:
     present = rhythm_of(signal).leads
-    if absent := [lead for lead in leads if not _can_give(lead, present)]:
+    if absent := [lead for lead in leads if not can_give(lead, present)]:
         hint = "; limb leads can be derived from any two of them" if absent[0] in LIMBS else ""
         raise EcgError(
             f"cannot make {what} of {', '.join(present) or 'none'}: it lacks {', '.join(absent)}{hint}"

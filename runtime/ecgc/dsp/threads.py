@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import TypeVar
 
+from ecgc.model.cores import cores
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-# More are bound by memory, and each holds a chunk of the recording.
-_MOST_THREADS = 8
 _SAMPLES_PER_THREAD = 1 << 17
-
-
-def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_THREADS)
 
 
 def shares(count: int, samples: int) -> list[slice]:

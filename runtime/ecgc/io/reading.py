@@ -74,7 +74,18 @@ def read(
         strict: Raise for a flaw that would otherwise be among the record's `warnings`.
         options: What the file does not say, such as `rate_hz` and `unit`; `ecgc formats` lists them.
     """
-    opened, found = find(source, format, offset)
+    return read_opened(*find(source, format, offset), offset, start_s, duration_s, strict, options)
+
+
+def read_opened(
+    opened: Opened,
+    found: Format[Any],
+    offset: int,
+    start_s: float | None,
+    duration_s: float | None,
+    strict: bool,
+    options: Mapping[str, object],
+) -> Record:
     is_window = start_s is not None or duration_s is not None
     record = read_found(found, opened, None if offset else opened.path, options, sparing=is_window)
     if strict and record.warnings:

@@ -39,6 +39,10 @@ def add(module: ModuleType) -> None:
     by_name.cache_clear()
 
 
+def added() -> list[ModuleType]:
+    return list(_added.values())
+
+
 def is_shipped(format: Format[Any]) -> bool:
     return format.name in _shipped()
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import _thread
 import itertools
-import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgc.model.cores import cores
 from ecgc.model.samples import Counts, no_room
 
 Floats = NDArray[np.float64]
@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 # Scaling is bound by how fast one core can store, so a long recording is shared out.
 _SAMPLES_PER_THREAD = 1 << 19
 _CACHED_SAMPLES = 1 << 16
-_MOST_THREADS = min(os.cpu_count() or 1, 4)
+_MOST_THREADS = 4
 
 
 def scaled(
@@ -94,6 +94,7 @@ def _share_out(
     """Run the work over ranges that make up the recording, all but the first on threads of their own."""
     length, errors = digital.shape[1], list[BaseException]()
     shares = max(min(digital.size // _SAMPLES_PER_THREAD, _MOST_THREADS, length), 1)
+    shares = shares if shares == 1 else min(shares, cores())
     locks = [_thread.allocate_lock() for _ in range(shares - 1)]
 
     def run(share: int, done: _thread.LockType) -> None:

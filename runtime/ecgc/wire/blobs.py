@@ -151,6 +151,11 @@ class Folder:
         folder._files = {name: Blob(bytes(blob), name) for name, blob in files.items()}
         return folder
 
+    @property
+    def names(self) -> list[str]:
+        """Of the files that were asked for."""
+        return list(self._files)
+
     def file(self, name: str) -> Blob:
         if name not in self._files:
             try:

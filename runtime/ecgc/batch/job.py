@@ -1,0 +1,70 @@
+"""What the coordinator and its workers tell each other."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from ecgc.io.privacy.anonymizing import Policy
+from ecgc.processing import Processing
+
+PARQUET = "parquet"
+
+Outcome = Literal["converted", "failed", "skipped", "part"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """How every file of a run is treated. Paths are absolute."""
+
+    source: str
+    staging: str
+    to: str
+    extension: str
+    write_options: Mapping[str, Any]
+    format: str | None
+    offset: int
+    read_options: Mapping[str, Any]
+    start_s: float | None
+    duration_s: float | None
+    process: Processing
+    policy: Policy | None
+    analyze: bool
+    strict: bool
+    timeout_s: float
+    threads: int
+    version: str
+    limits: Mapping[str, int]
+    modules: tuple[str, ...] = field(repr=False)
+    """The source of each format that was registered."""
+
+
+class Item(NamedTuple):
+    """A file to be done."""
+
+    source: str
+    size: int
+    modified_ns: int
+    name: str
+    """Of its output, without the extension."""
+
+    def entry(self, outcome: Outcome, **facts: Any) -> dict[str, Any]:
+        """Its line of the manifest."""
+        stamp = {
+            "source": self.source,
+            "outcome": outcome,
+            "size": self.size,
+            "modified_ns": self.modified_ns,
+        }
+        return stamp | {"warnings": [], "losses": []} | facts
+
+
+class Done(NamedTuple):
+    entries: list[dict[str, Any]]
+    folder: str = ""
+    """Where the outputs wait."""
+
+
+def failed(items: list[Item], error: str) -> Done:
+    return Done([item.entry("failed", error=error) for item in items])

@@ -1,0 +1,227 @@
+"""The coordinator of a batch."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import os
+import queue
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import ecgc
+from ecgc.batch import output, settings
+from ecgc.batch.job import PARQUET, Item, Job
+from ecgc.batch.ledger import Ledger
+from ecgc.batch.manifest import Entry, Manifest
+from ecgc.batch.pools import Cluster, Local
+from ecgc.batch.walking import found_at, split, walk
+from ecgc.io import registry
+from ecgc.io.privacy.anonymizing import policy_of
+from ecgc.io.privacy.pseudonyms import keyed, spelled
+from ecgc.model import EcgError, OptionError
+from ecgc.model.cores import usable_cores
+from ecgc.processing import Processing
+
+# The least and most files of a task, which for Parquet is a shard; and the most bytes.
+_FILES, _ROWS, _TASK_BYTES = (1, 32), (32, 512), 1 << 28
+_TASKS_PER_SLOT, _TICK_S = 2, 0.25
+
+PathLike = str | os.PathLike[str]
+Progress = Callable[[int, int], None]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class BatchSummary:
+    """What one run did. The manifest has the detail."""
+
+    converted: int
+    already_converted: int
+    """By earlier runs."""
+    skipped: int
+    """Files that are no ECGs."""
+    failed: dict[str, str]
+    """Each file's path within the input, and its error."""
+    with_warnings: int
+    with_losses: int
+    seconds: float
+    manifest: Path
+
+
+def run_batch(
+    source: PathLike,
+    target: PathLike,
+    to: str,
+    *,
+    anonymize: bool | Mapping[str, Any] = False,
+    analyze: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    manifest: PathLike | None = None,
+    timeout_s: float = 120,
+    progress: Progress | None = None,
+    overwrite: bool = False,
+    strict: bool = False,
+    format: str | None = None,
+    offset: int = 0,
+    start_s: float | None = None,
+    duration_s: float | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    write_options: Mapping[str, Any] | None = None,
+    leads: Sequence[str] | None = None,
+    twelve_leads: bool = False,
+    notch_hz: float | None = None,
+    bandpass_hz: tuple[float, float] | None = None,
+    resample_hz: float | None = None,
+    measure: bool = False,
+    remeasure: bool = False,
+) -> BatchSummary:
+    """Convert every ECG under a folder. A rerun carries on where the last one stopped.
+
+    Args:
+        to: A format's name, or `parquet` for a data set with one row for each ECG.
+        anonymize: True, or the options of `ecgc.anonymize`.
+        analyze: Add our measurements and probabilities to the rows.
+        workers: How many processes; by default one for each core.
+        scheduler: The address of a Dask scheduler whose workers share the file system.
+        manifest: By default `<target>.manifest.jsonl`, beside the target.
+        timeout_s: How long a file may show no progress.
+        progress: Is called with the number of files done, and of those to do.
+        overwrite: Remove what an earlier batch made, and start over.
+    """
+    begun = time.monotonic()
+    if (workers is not None and workers < 1) or not timeout_s > 0:
+        raise OptionError("workers and timeout_s must be above zero")
+    if workers and scheduler:
+        raise OptionError("a scheduler has its own workers")
+    root, out = Path(source).resolve(), Path(target).resolve()
+    journal = Manifest(Path(f"{out}.manifest.jsonl" if manifest is None else manifest).resolve())
+    name, extension = settings.target_format(to, write_options or {}, analyze)
+    named = [leads] if isinstance(leads, str) else leads
+    job = Job(
+        source=str(root if root.is_dir() else root.parent),
+        staging=str(output.staging_in(out)),
+        to=name,
+        extension=extension,
+        write_options=dict(write_options or {}),
+        format=format and registry.by_name(format).name,
+        offset=offset,
+        read_options=settings.read_options_of(read_options or {}),
+        start_s=start_s,
+        duration_s=duration_s,
+        process=Processing(named, twelve_leads, notch_hz, bandpass_hz, resample_hz, measure, remeasure),
+        policy=policy_of(anonymize),
+        analyze=analyze,
+        strict=strict,
+        timeout_s=timeout_s,
+        threads=1,
+        version=ecgc.__version__,
+        limits=dataclasses.asdict(ecgc.limits),
+        modules=tuple(map(inspect.getsource, registry.added())),
+    )
+    settings.check_places(root, out, journal.path, job.policy is not None)
+    try:
+        with output.occupied(out, Path(job.staging)), closing(Ledger()) as ledger:
+            run = _Run(job, out, journal, ledger, overwrite)
+            run.plan(root)
+            run.work(workers or usable_cores(), scheduler, progress or (lambda *_: None))
+            return run.summary(time.monotonic() - begun)
+    except OSError as error:
+        raise EcgError(f"the batch cannot go on: {error}") from error
+
+
+class _Run:
+    def __init__(self, job: Job, target: Path, manifest: Manifest, ledger: Ledger, overwrite: bool) -> None:
+        self._job, self._target, self._manifest, self._ledger = job, target, manifest, ledger
+        self._overwrite, self._counts, self._failed = overwrite, Counter[str](), dict[str, str]()
+
+    def plan(self, root: Path) -> None:
+        job, ledger, manifest = self._job, self._ledger, self._manifest
+        wanted, earlier = settings.described(job, root, self._target), manifest.header()
+        if earlier and not self._overwrite:
+            settings.check_same(earlier["settings"], wanted, manifest.path)
+        output.make_room(self._target, earlier is None, self._overwrite)
+        own = {str(self._target), str(manifest.path)}
+        ledger.survey(
+            job.source, walk(job.source, own) if root.is_dir() else [found_at(str(root), root.name)]
+        )
+        if earlier and earlier["settings"]["target"] == wanted["target"]:
+            ledger.recall(manifest.entries(), self._target, forget=self._overwrite)
+        salt = earlier["salt"] if earlier else os.urandom(16).hex()
+        ledger.name_outputs(self._namer(job.policy and (job.policy.key or bytes.fromhex(salt))))
+        manifest.rewrite({"settings": wanted, "salt": salt}, ledger.kept_lines())
+        manifest.append(self._tallied(ledger.unopened()))
+
+    @staticmethod
+    def _namer(secret: bytes | None) -> Callable[[str, int, bool], str]:
+        """Without a secret, a name could be traced by trying likely ones."""
+
+        def name(source: str, size: int, is_shared: bool) -> str:
+            if secret:
+                return spelled(keyed(secret, "file", f"{size} ".encode() + os.fsencode(source)))
+            stem, suffix = split(source)
+            return f"{stem}_{suffix[1:]}" if is_shared and suffix else stem
+
+        return name
+
+    def _tallied(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        for entry in entries:
+            self._counts[entry["outcome"]] += 1
+            if entry["outcome"] == "failed":
+                self._failed[entry["source"]] = entry["error"]
+            elif entry["outcome"] == "converted":
+                self._counts.update(name for name in ("warnings", "losses") if entry[name])
+            yield entry
+
+    def _tasks(self, total: int, pool: Local | Cluster) -> Iterator[list[Item]]:
+        """They get smaller towards the end, so that all workers finish together."""
+        least, most = _ROWS if self._job.to == PARQUET else _FILES
+        task, size, left = list[Item](), 0, total
+        for item in self._ledger.pending():
+            task, size = [*task, item], size + item.size
+            share = max(left // (3 * pool.slots), min(least, -(-total // pool.slots)))
+            if len(task) >= min(share, most, left) or size >= _TASK_BYTES:
+                yield task
+                task, size, left = [], 0, left - len(task)
+
+    def work(self, workers: int, scheduler: str | None, progress: Progress) -> None:
+        total, done = self._ledger.num_pending, 0
+        progress(0, total)
+        if not total:
+            return
+        job = self._job if scheduler else dataclasses.replace(self._job, threads=max(workers // total, 1))
+        pool = Cluster(scheduler) if scheduler else Local(workers)
+        try:
+            tasks, flying, landed = (
+                self._tasks(total, pool),
+                dict[Any, list[Item]](),
+                queue.SimpleQueue[Any](),
+            )
+            while done < total:
+                while len(flying) < _TASKS_PER_SLOT * pool.slots and (task := next(tasks, None)):
+                    flying[future := pool.submit(job, task)] = task
+                    future.add_done_callback(landed.put)
+                with suppress(queue.Empty):
+                    future = landed.get(timeout=_TICK_S)
+                    for result in pool.result(future, flying.pop(future)):
+                        entries = output.commit(result, self._target, self._manifest, self._overwrite)
+                        done += sum(1 for _ in self._tallied(entries))
+                progress(min(done + pool.under_way, total), total)
+        finally:
+            pool.close(job.staging)
+
+    def summary(self, seconds: float) -> BatchSummary:
+        return BatchSummary(
+            converted=self._counts["converted"],
+            already_converted=self._ledger.num_done,
+            skipped=self._counts["skipped"],
+            failed=dict(sorted(self._failed.items())),
+            with_warnings=self._counts["warnings"],
+            with_losses=self._counts["losses"],
+            seconds=seconds,
+            manifest=self._manifest.path,
+        )

@@ -1,0 +1,90 @@
+"""The process that does the work. It gets pickles on standard input, and answers on standard output."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from importlib import import_module
+from types import ModuleType
+from typing import IO, Any
+
+# A Dask worker keeps this process for the next task, and is not told when a batch ends.
+_IDLE_S = 60
+
+
+def _listen(inbox: queue.SimpleQueue[Any]) -> None:
+    """Also ends the process when its supervisor is gone, whatever it is doing."""
+    try:
+        while True:
+            inbox.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _prepare(job: Any, say: Any) -> None:
+    import numba.core.event
+
+    import ecgc
+    from ecgc.batch.job import PARQUET
+    from ecgc.io import registry
+    from ecgc.model.cores import limit_threads
+
+    if job.version != ecgc.__version__:
+        raise ecgc.EcgError(f"a worker has ecgc {ecgc.__version__}, not {job.version}")
+    limit_threads(job.threads)
+    for name, value in job.limits.items():
+        setattr(ecgc.limits, name, value)
+    for number, source in enumerate(job.modules):
+        module = sys.modules[f"_ecgc_format_{number}"] = ModuleType(f"_ecgc_format_{number}")
+        exec(source, vars(module))
+        registry.add(module)
+    needs = {"batch.shards": job.to == PARQUET, "analysis.screening": job.analyze}
+    for module in (module for module, is_needed in needs.items() if is_needed):
+        import_module(f"ecgc.{module}")
+
+    class Compiling(numba.core.event.Listener):
+        """The first use of a kernel on a machine takes long, and is no hang."""
+
+        def on_start(self, event: object) -> None:
+            say("busy", 1)
+
+        def on_end(self, event: object) -> None:
+            say("busy", -1)
+
+    numba.core.event.register("numba:compiler_lock", Compiling())  # type: ignore[no-untyped-call]
+
+
+def _serve(answers: IO[bytes]) -> None:
+    from ecgc.batch import work
+    from ecgc.model.progress import watching
+
+    inbox, lock = queue.SimpleQueue[Any](), threading.Lock()
+
+    def say(kind: str, content: object = None) -> None:
+        with lock:
+            pickle.dump((kind, content), answers)
+            answers.flush()
+
+    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    try:
+        _prepare(job := inbox.get(), say)
+        with watching(lambda *_: say("busy", 0)):
+            while True:
+                try:
+                    say("done", work.do(job, inbox.get(timeout=_IDLE_S), lambda number: say("at", number)))
+                except work.SpoiledError:
+                    say("spoiled")
+    except queue.Empty:
+        return
+    except Exception as error:
+        say("unfit", work.message_of(error))
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a plugin prints must not get among the pickles
+    _serve(answers)
+    os._exit(0)  # the listening thread would hold up an ordinary exit

@@ -1,0 +1,154 @@
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import datetime
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import ecgc
+from ecgc.cli import options, targets
+from ecgc.cli.output import harmless, print_json, report
+from ecgc.cli.privacy import privacy
+from ecgc.cli.processing import processing
+from ecgc.processing import Processing
+
+if TYPE_CHECKING:
+    from ecgc.batch.run import BatchSummary
+
+_LOG_EVERY_S, _MOST_NAMED = 10, 100
+
+
+class _Pace:
+    """Counts from the first file that is done, since workers take a while to start."""
+
+    def __init__(self) -> None:
+        self._begun = self.shown = time.monotonic()
+
+    def said(self, done: int, total: int) -> str:
+        if not done:
+            self._begun = time.monotonic()
+            return f"0 of {total} files"
+        rate = done / max(time.monotonic() - self._begun, 1e-3)
+        left = datetime.timedelta(seconds=round((total - done) / rate))
+        return f"{done} of {total} files, {rate:.{int(rate < 10)}f} a second, {left} left"
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    pace = _Pace()
+    if not sys.stderr.isatty():
+
+        def log(done: int, total: int) -> None:
+            said = pace.said(done, total)
+            if time.monotonic() >= pace.shown + _LOG_EVERY_S:
+                pace.shown = time.monotonic()
+                report("progress", said)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress
+
+    with Progress(BarColumn(), "{task.description}", console=Console(stderr=True), transient=True) as bar:
+        row = bar.add_task("looking for files", total=None)
+        yield lambda done, total: bar.update(
+            row, completed=done, total=total, description=pace.said(done, total)
+        )
+
+
+@contextlib.contextmanager
+def _stoppable() -> Iterator[None]:
+    """A scheduler's SIGTERM tidies up as Ctrl-C does."""
+    is_main = threading.current_thread() is threading.main_thread()
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
+    try:
+        yield
+    except KeyboardInterrupt:
+        report("stopped", "run the same command again to carry on")
+        raise click.exceptions.Exit(130) from None
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGTERM, earlier)
+
+
+def _print(summary: BatchSummary) -> None:
+    counts = {
+        "converted": summary.converted,
+        "converted before": summary.already_converted,
+        "skipped as no ECG": summary.skipped,
+        "failed": len(summary.failed),
+    }
+    said = ", ".join(f"{count} {what}" for what, count in counts.items() if count or what == "converted")
+    click.echo(f"{said}, in {summary.seconds:.1f} s ({summary.converted / summary.seconds:.1f} a second)")
+    if summary.with_warnings or summary.with_losses:
+        click.echo(f"{summary.with_warnings} with warnings, {summary.with_losses} with losses")
+    click.echo(f"manifest: {harmless(summary.manifest)}")
+
+
+@click.command()
+@click.argument("source", metavar="IN")
+@click.argument("target", metavar="OUT")
+@click.option("--to", required=True, metavar="FORMAT", help="A format, or parquet for one data set.")
+@options.reading
+@targets.settings_option
+@options.window
+@processing
+@privacy()
+@click.option("--analyze", is_flag=True, help="Add our measurements and probabilities to Parquet's rows.")
+@click.option("-j", "--workers", type=click.IntRange(1), help="How many processes; by default one a core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, over a shared file system.")
+@click.option("--manifest", metavar="FILE", help="By default OUT.manifest.jsonl, beside OUT.")
+@click.option(
+    "--timeout",
+    "timeout_s",
+    metavar="TIME",
+    default="120s",
+    callback=options.seconds,
+    help="How long a file may show no progress; 120s by default.",
+)
+@options.strict
+@click.option("--force", "overwrite", is_flag=True, help="Remove what an earlier batch made, and start over.")
+@options.as_json
+def batch(
+    to: str,
+    how: options.Input,
+    settings: tuple[str, ...],
+    start: float | None,
+    duration: float | None,
+    process: Processing,
+    as_json: bool,
+    **others: Any,
+) -> None:
+    """Convert every ECG under the folder IN into the folder OUT. Run it again to carry on."""
+    from ecgc.model import OptionError
+
+    is_table = to.lower() == "parquet"
+    format = "parquet" if is_table else targets.format_of("", to)
+    if is_table and settings:
+        raise click.UsageError("parquet has no write options")
+    chosen = {} if is_table else targets.parsed_settings(format, settings)
+    reading = {"format": how.format, "offset": how.offset, "read_options": how.options}
+    others |= reading | process._asdict() | {"start_s": start, "duration_s": duration}
+    with _stoppable(), _progress() as progress:
+        try:
+            summary = ecgc.run_batch(to=format, write_options=chosen, progress=progress, **others)
+        except OptionError as error:
+            raise click.UsageError(str(error)) from None
+    for source, why in list(summary.failed.items())[:_MOST_NAMED]:
+        report("failed", f"{source}: {why}")
+    if len(summary.failed) > _MOST_NAMED:
+        report("failed", f"{len(summary.failed) - _MOST_NAMED} more, which the manifest names")
+    if as_json:
+        print_json(dataclasses.asdict(summary) | {"manifest": str(summary.manifest)})
+    else:
+        _print(summary)
+    if summary.failed:
+        raise click.exceptions.Exit(1)
