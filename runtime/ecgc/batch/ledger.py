@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import json
 import os
@@ -91,7 +92,7 @@ class Ledger:
                 self._db.execute("insert or ignore into stale values (?)", (outputs,))
         for (outputs,) in self._db.execute("select outputs from stale"):
             for name in reversed(json.loads(outputs)):
-                (target / name).unlink(missing_ok=True)
+                _remove(target, name)
         self._db.execute("delete from done where outputs in stale")
 
     def kept_lines(self) -> Iterator[bytes]:
@@ -143,6 +144,14 @@ class Ledger:
         query = "select source, size, modified_ns, name from files where name is not null order by name"
         for source, size, modified_ns, name in self._db.execute(query):
             yield Item(_text(source), size, modified_ns, _text(name))
+
+
+def _remove(target: Path, name: str) -> None:
+    """A folder that is left empty goes too, since its name may be a patient's."""
+    (target / name).unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        for folder in Path(name).parents[:-1]:
+            (target / folder).rmdir()
 
 
 def _size(path: Path) -> int | None:

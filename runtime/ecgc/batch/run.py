@@ -152,7 +152,7 @@ class _Run:
         if earlier and earlier["settings"]["target"] == wanted["target"]:
             ledger.recall(manifest.entries(), self._target, forget=self._overwrite)
         salt = earlier["salt"] if earlier else os.urandom(16).hex()
-        ledger.name_outputs(self._namer(job.policy and (job.policy.key or bytes.fromhex(salt))))
+        ledger.name_outputs(self._namer((job.policy.key or bytes.fromhex(salt)) if job.policy else None))
         manifest.rewrite({"settings": wanted, "salt": salt}, ledger.kept_lines())
         manifest.append(self._tallied(ledger.unopened()))
 

@@ -22,6 +22,8 @@ from ecgc.model import EcgError
 _PATIENT_S = 600
 _TRIES = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Else glibc hands the memory of each file back, and faults it in again for the next.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(1 << 26), "MALLOC_MMAP_THRESHOLD_": str(1 << 25)}
 
 
 class _Mishap(NamedTuple):
@@ -40,7 +42,12 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={
+                **_KEEP_MEMORY,
+                **os.environ,
+                **_ONE_THREAD,
+                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            },
             start_new_session=True,  # Ctrl-C is for the coordinator
         )
         threading.Thread(target=self._listen, daemon=True).start()

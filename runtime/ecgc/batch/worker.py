@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import queue
@@ -13,6 +14,7 @@ from typing import IO, Any
 
 # A Dask worker keeps this process for the next task, and is not told when a batch ends.
 _IDLE_S = 60
+_YOUNG_OBJECTS = 20_000
 
 
 def _listen(inbox: queue.SimpleQueue[Any]) -> None:
@@ -42,8 +44,8 @@ def _prepare(job: Any, say: Any) -> None:
         exec(source, vars(module))
         registry.add(module)
     needs = {"batch.shards": job.to == PARQUET, "analysis.screening": job.analyze}
-    for module in (module for module, is_needed in needs.items() if is_needed):
-        import_module(f"ecgc.{module}")
+    for name in filter(needs.get, needs):
+        import_module(f"ecgc.{name}")
 
     class Compiling(numba.core.event.Listener):
         """The first use of a kernel on a machine takes long, and is no hang."""
@@ -71,6 +73,9 @@ def _serve(answers: IO[bytes]) -> None:
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     try:
         _prepare(job := inbox.get(), say)
+        # Collections would otherwise go through all that numba and pyarrow have made, again and again.
+        gc.freeze()
+        gc.set_threshold(_YOUNG_OBJECTS)
         with watching(lambda *_: say("busy", 0)):
             while True:
                 try:

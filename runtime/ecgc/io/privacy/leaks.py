@@ -64,8 +64,9 @@ def _is_free_text(value: object) -> bool:
 
 
 def _texts(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    kind: type = type(value)
     if isinstance(value, Part):
-        for name in _free_fields(type(value)):
+        for name in _free_fields(kind):
             if (member := getattr(value, name)) is not None:
                 yield from _texts(member, f"{path}.{name}" if path else name)
     elif isinstance(value, Annotations):
@@ -80,8 +81,9 @@ def _texts(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
 
 
 def _blanked(value: Any) -> Any:
+    kind: type = type(value)
     if isinstance(value, Part):
-        return value.replace(**{name: _blanked(getattr(value, name)) for name in _free_fields(type(value))})
+        return value.replace(**{name: _blanked(getattr(value, name)) for name in _free_fields(kind)})
     if isinstance(value, tuple | Annotations):
         return tuple(map(_blanked, value))
     if isinstance(value, bytes):

@@ -68,7 +68,7 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
 def scrubbed(text: str, identifiers: Identifiers) -> str:
     composed = unicodedata.normalize("NFC", text)
     spans = sorted((*identifiers.spans(composed), *_spans(folded(composed))))
-    pieces, at = [], 0
+    pieces, at = list[str](), 0
     for start, stop in spans:
         if start > at or not pieces:
             pieces += [composed[at:start], MARK]
