@@ -18,7 +18,7 @@ from ecgc.analysis.rr import classified_intervals
 from ecgc.analysis.screening import MAX_WINDOWS, Screening, screened
 from ecgc.analysis.source import source_of
 from ecgc.analysis.variability import hrv
-from ecgc.analysis.waves import of_each
+from ecgc.analysis.waves import Indices, of_each
 from ecgc.dsp.checks import LeadChoice, rows_of
 from ecgc.dsp.lead_sets import select_leads
 from ecgc.model import Record
@@ -153,3 +153,13 @@ def beat_table(labels: Labels) -> Iterator[str]:
     ):
         cells = ("" if value != value else f"{value:.1f}".removesuffix(".0") for value in row.tolist())
         yield ",".join((f"{at / labels.rate_hz:.3f}", kind, rhythm_names.get(rhythm, ""), *cells)) + "\n"
+
+
+def disagreements(own: Beats, combined: Beats) -> tuple[Indices, Indices]:
+    """The combined beats that one lead misses, and the beats that it has besides."""
+
+    def lone(these: Indices, others: Indices) -> Indices:
+        reach = _SAME_BEAT_S * combined.rate_hz
+        return these[np.searchsorted(others, these - reach) == np.searchsorted(others, these + reach)]
+
+    return lone(combined.samples, own.samples), lone(own.samples, combined.samples)

@@ -13,7 +13,8 @@ from typing import Any
 
 from ecgc.batch.job import Item
 from ecgc.batch.manifest import Entry, line_of
-from ecgc.batch.walking import Found, is_bystander, parts_among, split
+from ecgc.batch.walking import Found
+from ecgc.io.parts import is_bystander, parts_among, split
 
 # Names are stored as bytes, since not every file's name is text.
 _TABLES = """

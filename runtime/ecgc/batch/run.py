@@ -19,8 +19,9 @@ from ecgc.batch.job import PARQUET, Item, Job
 from ecgc.batch.ledger import Ledger
 from ecgc.batch.manifest import Entry, Manifest
 from ecgc.batch.pools import Cluster, Local
-from ecgc.batch.walking import found_at, split, walk
+from ecgc.batch.walking import found_at, walk
 from ecgc.io import registry
+from ecgc.io.parts import split
 from ecgc.io.privacy.anonymizing import policy_of
 from ecgc.io.privacy.pseudonyms import keyed, spelled
 from ecgc.model import EcgError, OptionError

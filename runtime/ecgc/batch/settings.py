@@ -41,7 +41,7 @@ def target_format(to: str, options: Mapping[str, Any], analyze: bool) -> tuple[s
         implied = (
             e for o in format.options for e, choice in o.by_extension if settings.get(o.name) == choice
         )
-        return format.name, next(implied, None) or next(iter(format.extensions), f".{format.name}")
+        return format.name, next(implied, format.extension)
     return name, f".{name}"
 
 

@@ -1,34 +1,13 @@
-"""The files of an archive, and which of them are only parts of another."""
+"""The files of an archive."""
 
 from __future__ import annotations
 
 import os
-import re
 import stat
 from collections.abc import Collection, Iterator
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ecgc.batch.job import Outcome
-from ecgc.io import registry
-from ecgc.io.sources import open_source
-from ecgc.model import EcgError
-from ecgc.wire import Format
-
-_BYSTANDERS = re.compile(
-    r"\.(bmp|cfg|db|docx?|dtd|gif|html?|ini|jpe?g|jsonl?|log|md5?|pdf|png|py|rst|rtf|sha256|svg|tiff?|xlsx?"
-    r"|xs[dl]|ya?ml)"
-)
-_BYSTANDER_NAMES = (
-    "annotators",
-    "changelog",
-    "dicomdir",
-    "licen",
-    "readme",
-    "records",
-    "sha256sums",
-    "sources",
-)
 
 
 class Found(NamedTuple):
@@ -38,24 +17,6 @@ class Found(NamedTuple):
     modified_ns: int = 0
     verdict: tuple[Outcome, str] | None = None
     """For what is not to be opened."""
-
-
-def split(source: str) -> tuple[str, str]:
-    """Stem and extension. A name like 1.2.840.77 has no extension."""
-    stem, suffix = os.path.splitext(source)
-    return (stem, suffix.lower()) if any(map(str.isalpha, suffix)) else (source, "")
-
-
-def is_bystander(source: str) -> bool:
-    """Whether a file of this name, if it proves to be no ECG, was never meant to be one."""
-    name = os.path.basename(source).lower()
-    stem, suffix = split(name)
-    is_about = (
-        suffix in ("", ".txt", ".tsv")
-        and stem.startswith(_BYSTANDER_NAMES)
-        and not any(map(str.isdigit, stem))
-    )
-    return name.startswith(".") or bool(_BYSTANDERS.fullmatch(suffix)) or is_about
 
 
 def found_at(path: str, source: str) -> Found:
@@ -85,40 +46,3 @@ def walk(root: str, leave_out: Collection[str]) -> Iterator[Found]:
                         yield found_at(entry.path, folder + entry.name)
         except OSError as error:
             yield Found(folder or ".", verdict=("failed", f"the folder cannot be listed: {error.strerror}"))
-
-
-@cache
-def _formats_in_parts() -> dict[str, list[Format[Any]]]:
-    by_suffix: dict[str, list[Format[Any]]] = {}
-    for format in registry.formats():
-        for suffix in format.extensions if format.reached_from or format.companions else ():
-            by_suffix.setdefault(suffix, []).append(format)
-    return by_suffix
-
-
-def parts_among(root: str, namesakes: list[str]) -> Iterator[tuple[str, str]]:
-    """Yield each file that is read along with one of these, and that one. All have the same stem."""
-    by_suffix = {split(source)[1]: source for source in namesakes}
-    for suffix, main in by_suffix.items():
-        for format in _formats_in_parts().get(suffix, ()):
-            beside = {c.extension for c in format.companions} - {suffix}
-            yield from ((by_suffix[extension], main) for extension in beside & by_suffix.keys())
-            others = [extension for extension in by_suffix if extension not in (suffix, *beside)]
-            if (
-                len(others) == 1 and others[0] in format.reached_from
-            ):  # as usual, so the header need not be read
-                yield by_suffix[others[0]], main
-            elif format.reached_from:
-                yield from ((part, main) for part in _named_by(root, main, format) if part != main)
-
-
-def _named_by(root: str, main: str, format: Format[Any]) -> list[str]:
-    try:
-        opened = open_source(os.path.join(root, main))
-        format.parse(opened.data, folder=(folder := opened.folder(sparing=True)))
-    except EcgError:  # a worker will say why
-        return []
-    return [
-        os.path.normpath(os.path.join(os.path.dirname(main), name)).replace(os.sep, "/")
-        for name in folder.names
-    ]

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from ecgc.batch.job import PARQUET, Done, Item, Job, failed
 from ecgc.batch.manifest import Entry
-from ecgc.batch.walking import is_bystander, split
+from ecgc.io.parts import is_bystander, split
 from ecgc.io.privacy.leaks import Search, protected
 from ecgc.io.reading import find, read_opened
 from ecgc.model import EcgError, Loss, Record
+from ecgc.model.errors import message_of
 from ecgc.writing import written
 
 if TYPE_CHECKING:
@@ -26,14 +27,6 @@ class _NoEcgError(EcgError):
 
 class SpoiledError(Exception):
     """One of several rows cannot be stored, and it is not known which."""
-
-
-def message_of(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "there is not enough memory"
-    if isinstance(error, EcgError | OSError):
-        return str(error)
-    return f"a fault in ecgc itself: {type(error).__name__}: {error}"
 
 
 def _read(job: Job, item: Item) -> Record:

@@ -61,6 +61,7 @@ def _prepare(job: Any, say: Any) -> None:
 
 def _serve(answers: IO[bytes]) -> None:
     from ecgc.batch import work
+    from ecgc.model.errors import message_of
     from ecgc.model.progress import watching
 
     inbox, lock = queue.SimpleQueue[Any](), threading.Lock()
@@ -85,7 +86,7 @@ def _serve(answers: IO[bytes]) -> None:
     except queue.Empty:
         return
     except Exception as error:
-        say("unfit", work.message_of(error))
+        say("unfit", message_of(error))
 
 
 def main() -> None:

@@ -29,6 +29,7 @@ from ecgc.cli.plot import plot
 from ecgc.cli.rr import rr
 from ecgc.cli.rr_tools import rr_tools
 from ecgc.cli.schema import schema
+from ecgc.cli.serve import serve
 
 
 @contextlib.contextmanager
@@ -38,10 +39,9 @@ def _without_tracebacks() -> Iterator[None]:
     except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
         raise
     except Exception as error:
-        expected = isinstance(error, ecgc.EcgError | OSError)
-        report(
-            "error", str(error) if expected else f"a fault in ecgc itself: {type(error).__name__}: {error}"
-        )
+        from ecgc.model.errors import message_of
+
+        report("error", message_of(error))
         raise click.exceptions.Exit(1) from None
 
 
@@ -75,6 +75,7 @@ class _Commands(click.Group):
         rr,
         rr_tools,
         schema,
+        serve,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -64,6 +64,14 @@ class OptionError(EcgError):
     """An option is unknown, has a bad value, or cannot be honoured for this record."""
 
 
+def message_of(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    if isinstance(error, EcgError | OSError):
+        return str(error)
+    return f"a fault in ecgc itself: {type(error).__name__}: {error}"
+
+
 class Flaw(str):
     """A departure from the format that reading survived. It is its own message."""
 

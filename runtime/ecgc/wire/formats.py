@@ -101,6 +101,11 @@ class Format(Generic[T]):
         ends: dict[str, Any] = dict.fromkeys(("write_tree", "to_record", "from_record"), unfinished)
         return cls(**described, **ends, holds=(), rhythm=SignalLimits("none", 0, 0))
 
+    @property
+    def extension(self) -> str:
+        """For a file that ecgc names."""
+        return self.extensions[0] if self.extensions else f".{self.name}"
+
     def detect(self, head: bytes) -> bool:
         """Say whether a file that begins so is of this format, be it a dialect that is refused."""
         return bool(self.matches and self.matches(head)) or any(rule.matches(head) for rule in self.refusals)

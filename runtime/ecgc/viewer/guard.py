@@ -1,0 +1,74 @@
+"""Who may talk to the viewer, and whose uploads a request may see."""
+
+from __future__ import annotations
+
+import ipaddress
+import secrets
+from urllib.parse import urlsplit
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection
+from starlette.responses import PlainTextResponse, RedirectResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+class Guard:
+    """Without a token there is one user. With one, each browser that shows it becomes a user of its own."""
+
+    def __init__(self, app: ASGIApp, token: str | None) -> None:
+        self._app, self._token, self._users = app, token, set[str]()
+        # Cookies take no heed of ports, so two viewers on a host need two names.
+        self._cookie = f"ecgc_{secrets.token_hex(4)}"
+
+    def _objection(self, request: HTTPConnection) -> str | None:
+        host, origin = request.headers.get("host", ""), request.headers.get("origin")
+        try:
+            if not self._token and not is_loopback(urlsplit(f"//{host}").hostname):
+                return "The viewer answers only to localhost."
+        except ValueError:
+            return "The Host header is malformed."
+        is_foreign = request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        if origin not in (None, f"http://{host}", f"https://{host}") or (
+            is_foreign and request.scope["path"] != "/"
+        ):
+            return "The viewer takes no requests from other sites."
+        return None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def hardened(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        if scope["type"] == "http":
+            await self._answerer(HTTPConnection(scope))(scope, receive, hardened)
+
+    def _answerer(self, request: HTTPConnection) -> ASGIApp:
+        if objection := self._objection(request):
+            return PlainTextResponse(objection, 403)
+        user = request.scope["user"] = request.cookies.get(self._cookie, "") if self._token else ""
+        shown = request.query_params.get("token")
+        if not self._token or (user in self._users and shown is None):
+            return self._app
+        if not secrets.compare_digest((shown or "").encode(), self._token.encode()):
+            return PlainTextResponse("Open the address that `ecgc serve` printed, with its token.", 401)
+        self._users.add(user := user if user in self._users else secrets.token_urlsafe(24))
+        # The token leaves the address bar.
+        welcome = RedirectResponse("/", 303)
+        welcome.set_cookie(self._cookie, user, httponly=True, samesite="lax")
+        return welcome

@@ -1,0 +1,128 @@
+"""The files that can be opened: those of the folder that is served, and a user's uploads."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import secrets
+import shutil
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+from fastapi import HTTPException
+
+from ecgc.io.parts import is_bystander, parts_among, split
+from ecgc.model import EcgError
+
+_MOST_LISTED, _MOST_UPLOADED_FILES = 500, 10_000
+
+
+def not_there() -> HTTPException:
+    """The same for what does not exist and for what may not be seen."""
+    return HTTPException(404, "That is not there, or no longer. Open the file again.")
+
+
+class Shelf:
+    def __init__(self, root: Path, only: str | None = None) -> None:
+        """With `only`, the folder shows just that file."""
+        self.root, self.only = root.resolve(), only
+
+    def _holds(self, path: Path) -> bool:
+        return Path(os.path.realpath(path)).is_relative_to(self.root)
+
+    def _inside(self, name: str) -> Path:
+        path = self.root / name
+        if "\0" in name or os.path.isabs(name) or any(part.startswith(".") for part in Path(name).parts):
+            raise not_there()
+        if not self._holds(path) or not os.path.exists(path):
+            raise not_there()
+        return path
+
+    def file(self, name: str) -> Path:
+        if self.only:
+            if name != self.only:
+                raise not_there()
+            return self.root / name
+        if not (path := self._inside(name)).is_file():
+            raise not_there()
+        # A reader also opens a file's namesakes, such as its annotations.
+        stem = os.path.splitext(path.name)[0]
+        if not all(
+            self._holds(path.with_name(n)) for n in os.listdir(path.parent) if os.path.splitext(n)[0] == stem
+        ):
+            raise EcgError(
+                "a file of this recording is a link that leads outside the folder, and is not read"
+            )
+        return path
+
+    def listing(
+        self, folder: str = "", containing: str = "", *, bystanders: bool = False
+    ) -> dict[str, object]:
+        if self.only:
+            return {"folders": [], "files": [self.only], "more": 0}
+        if not (home := self._inside(folder)).is_dir():
+            raise not_there()
+        folders, files = list[str](), list[str]()
+        with os.scandir(home) as entries:
+            for entry in entries:
+                is_named = entry.name.isprintable() and not entry.name.startswith(".")
+                is_inside = not entry.is_symlink() or self._holds(Path(entry.path))
+                if is_named and is_inside and containing.casefold() in entry.name.casefold():
+                    is_shown = entry.is_file() and (bystanders or not is_bystander(entry.name))
+                    (folders if entry.is_dir() else files if is_shown else []).append(entry.name)
+        files.sort(key=split)
+        first = files[: 3 * _MOST_LISTED]
+        groups = (list(names) for _, names in itertools.groupby(first, lambda name: split(name)[0]))
+        parts = {part for names in groups for part, _ in parts_among(str(home), names)}
+        mains = [name for name in first if name not in parts]
+        more = len(files) - len(first) + sum(len(names[_MOST_LISTED:]) for names in (mains, folders))
+        return {"folders": sorted(folders)[:_MOST_LISTED], "files": mains[:_MOST_LISTED], "more": more}
+
+
+class Uploads:
+    """One user's. Files that are dropped together share a shelf."""
+
+    def __init__(self, folder: Path, limit_bytes: int) -> None:
+        self._folder, self._limit = folder, limit_bytes
+        self._sizes: dict[Path, int] = {}
+        self.shelves: dict[str, Shelf] = {}
+
+    @property
+    def free_bytes(self) -> int:
+        return self._limit - sum(self._sizes.values())
+
+    def begin(self) -> str:
+        (self._folder / (id := secrets.token_hex(8))).mkdir(parents=True)
+        self.shelves[id] = Shelf(self._folder / id)
+        return id
+
+    def shelf(self, id: str) -> Shelf:
+        if id not in self.shelves:
+            raise not_there()
+        return self.shelves[id]
+
+    async def receive(self, id: str, name: str, chunks: AsyncIterator[bytes]) -> None:
+        if not name or name.startswith(".") or not name.isprintable() or set(name) & set("/\\"):
+            raise HTTPException(400, "That is no name for a file.")
+        if (path := self.shelf(id).root / name) in self._sizes or len(self._sizes) >= _MOST_UPLOADED_FILES:
+            raise HTTPException(400, "That file is there already, or there are too many.")
+        self._sizes[path], free = 0, self.free_bytes
+        try:
+            with path.open("xb") as file:
+                async for chunk in chunks:
+                    self._sizes[path] += len(chunk)
+                    if self.free_bytes < 0:
+                        raise HTTPException(
+                            413, f"Uploads may take {self._limit / 1e6:g} MB; {free / 1e6:g} are free."
+                        )
+                    file.write(chunk)
+        except BaseException:
+            self._sizes.pop(path, None)
+            if os.path.exists(path):
+                path.unlink()
+            raise
+
+    def remove(self, id: str) -> None:
+        shutil.rmtree(root := self.shelf(id).root, ignore_errors=True)
+        del self.shelves[id]
+        self._sizes = {path: size for path, size in self._sizes.items() if path.parent != root}
