@@ -145,8 +145,8 @@ def test_refusals_touch_nothing(run):
 
 def test_options_and_specs_reach_the_workers(run, simulated):
     os.mkdir("in")
-    ecgc.register(ROOT / "tests/compiler/specs/logger.yaml")
-    ecgc.write(simulated, "in/own.ini", "logger")
+    ecgc.register(ROOT / "tests/compiler/specs/blocks.yaml")
+    ecgc.write(simulated, "in/own.blk", "blocks")
     Path("in/bare.csv").write_text("II\n" + "1\n2\n" * 500)
     line = "batch in out --to csv --leads II --resample 250 --duration 1 -j 1"
     assert "bare.csv" in run(line, 1).stderr

@@ -160,6 +160,8 @@ def disagreements(own: Beats, combined: Beats) -> tuple[Indices, Indices]:
 
     def lone(these: Indices, others: Indices) -> Indices:
         reach = _SAME_BEAT_S * combined.rate_hz
-        return these[np.searchsorted(others, these - reach) == np.searchsorted(others, these + reach)]
+        return these.compress(
+            np.searchsorted(others, these - reach) == np.searchsorted(others, these + reach)
+        )
 
     return lone(combined.samples, own.samples), lone(own.samples, combined.samples)

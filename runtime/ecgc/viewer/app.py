@@ -211,7 +211,7 @@ def create_app(served: Path | None, scratch: Path, *, limit_bytes: int, token: s
     own_places = [re.escape(str(scratch.resolve())) + r"(?:[/\\](?:[0-9a-f]{16}|uploads|parts))*"]
     own_places += [re.escape(str(shelf.root))] if shelf and shelf.root.name else []
 
-    def told(request: Request, error: Any) -> Response:
+    async def told(request: Request, error: Any) -> Response:
         said = re.sub(rf"(?:{'|'.join(own_places)})[/\\]?", "", message_of(error))
         is_expected = isinstance(error, EcgError | OSError)
         answer = _json({"error": said} | (question(error) if isinstance(error, EcgError) else {}))

@@ -63,7 +63,7 @@ def _written(recording: Recording, wish: Wish, stem: Path) -> list[str]:
     if to == "notes":
         if not notes:
             raise EcgError("there are no notes yet")
-        record, to = Record(record.rhythm.window(0, 0), annotations=notes), "wfdb-annotations"
+        record, to = Record(record.rhythm.window(0, 0)).replace(annotations=notes), "wfdb-annotations"
     else:
         marks = (
             sorted((*record.annotations, *notes), key=lambda mark: mark.sample)

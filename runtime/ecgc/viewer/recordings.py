@@ -45,8 +45,8 @@ class Recording:
         self.record = _recalibrated(original, factor)
         shown = self.record.rhythm
         with contextlib.suppress(EcgError):
-            shown = dsp.derive_limb_leads(shown)
-        self.traces = Traces(dsp.sort_leads(shown))
+            shown = dsp.sort_leads(dsp.derive_limb_leads(shown))
+        self.traces = Traces(shown)
         self.analysis = Chore[Analysis](lambda: analysed(self.record))
 
     def close(self) -> None:
@@ -111,7 +111,8 @@ class Recording:
     def _annotation_words(self) -> list[str]:
         columns = (self.record.annotations._column(name) for name in ("text", "label", "kind"))
         return [
-            (text or "").strip() or label or kind or "" for text, label, kind in zip(*columns, strict=True)
+            (text or "").strip() or label or (kind or "").removeprefix("unknown_").replace("_", " ")
+            for text, label, kind in zip(*columns, strict=True)
         ]
 
     def marks(self, start: int, stop: int, columns: int) -> dict[str, Any]:

@@ -51,7 +51,7 @@ def serve(
     ready: Callable[[str], None],
 ) -> None:
     """`ready` is given the address to open."""
-    # uvicorn passes a signal on once it has shut down, and the default handlers would leave the uploads behind.
+    # uvicorn passes a signal on once it has shut down, and the default handlers would leave uploads behind.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)

@@ -11,7 +11,7 @@ export function columnsOf() {
   const { clientWidth: width, clientHeight: height } = byId("paper");
   const count = state.rows.length > 1 ? state.columns : 1;
   const each = Math.ceil(state.rows.length / count);
-  const [pitch, wide] = [(height - TOP - BOTTOM) / Math.max(each, 1), Math.floor(width / count)];
+  const [pitch, wide] = [(height - TOP - BOTTOM) / (each + 0.2), Math.floor(width / count)];
   return Array.from({ length: count }, (_, n) => {
     const left = n * wide + GUTTER;
     const leads = state.rows.slice(n * each, (n + 1) * each).map((row, k) => ({ row, y: TOP + (k + 0.58) * pitch }));

@@ -17,7 +17,8 @@ export function drawUnder(pen, column, marks) {
     for (const [on, peak, off] of marks[kind] ?? []) {
       shade(kind, 0.2, on, off + 1);
       upright(pen, kind, 1, x(peak), TOP + 15, bottom, [2, 3]);
-      if (state.speed >= 20) pen.text(kind, kind === "qrs" && state.speed < 25 ? "R" : kind.toUpperCase(), x(peak), TOP + 11, "center", "bold 10px");
+      // P stands aside for the QRS.
+      if (state.speed >= 20) pen.text(kind, kind.toUpperCase(), x(peak), TOP + 11, kind === "p" ? "right" : "center", "bold 9px");
     }
   }
   if (["combined", "compared"].includes(state.beatMarks)) {

@@ -56,8 +56,16 @@ export async function show(recording, view = null) {
   }
 }
 
+function showProgress(task, share) {
+  const [words, bar] = byId("uploading").children;
+  [byId("uploading").hidden, words.textContent] = [!task, task];
+  if (share === undefined) bar.removeAttribute("value");
+  else bar.value = share;
+}
+
 export async function open(choice) {
   if (state.notes.length && !confirm("Your notes on the open ECG will be gone. Go on?")) return;
+  const slow = setTimeout(() => showProgress("Opening"), 300);
   try {
     const recording = await post("recordings", choice);
     alertOf(null);
@@ -65,6 +73,9 @@ export async function open(choice) {
   } catch (error) {
     if (error.answer?.ask) ask(choice, error.answer, error.message);
     else alertOf(`${choice.path ?? "The demo"} cannot be opened. ${error.message}`, () => ask(choice, { ask: [] }, ""));
+  } finally {
+    clearTimeout(slow);
+    showProgress(null);
   }
 }
 
@@ -122,16 +133,16 @@ export async function listServed(path = folder) {
 
 async function send(files) {
   if (!files.length) return;
-  const [total, bar] = [files.reduce((sum, file) => sum + file.size, 0), byId("uploading").querySelector("progress")];
+  const total = files.reduce((sum, file) => sum + file.size, 0);
   let id = null;
   try {
     const { free_bytes } = await listUploads();
     if (total > free_bytes) throw new Error(`That is ${megabytes(total)}, and ${megabytes(free_bytes)} are free. Remove uploads under Files, or serve the file from its folder.`);
-    [byId("uploading").hidden, bar.value] = [false, 0];
+    showProgress("Uploading", 0);
     ({ id } = await post("uploads"));
     let done = 0;
     for (const file of files) {
-      await upload(id, file, (sent) => (bar.value = (done + sent) / (total || 1)));
+      await upload(id, file, (sent) => showProgress("Uploading", (done + sent) / (total || 1)));
       done += file.size;
     }
     const [path = files[0].name, ...others] = (await listUploads()).uploads[id];
@@ -141,7 +152,7 @@ async function send(files) {
     alertOf(error.message);
     if (id) remove(`uploads/${id}`).catch(() => {});
   } finally {
-    byId("uploading").hidden = true;
+    showProgress(null);
   }
 }
 

@@ -110,7 +110,7 @@ function draw() {
   const pen = penFor(canvas);
   columnsOf().forEach((column, number) => {
     const leads = column.leads.map((lead) => ({ ...lead, height: heightOf(lead.row, lead.y, column.pitch) }));
-    pen.clipped([column.left, 0, column.width, column.bottom], () => {
+    pen.clipped([column.left, 0, column.width, pen.height], () => {
       drawGrid(pen, column);
       drawUnder(pen, column, shown.marks);
       for (const { row, height } of leads) pen.line("ink", shown.step > 30 ? 1 : 1.25, pointsOf(shown.traces.get(row) ?? [], column.x, height));
@@ -128,7 +128,7 @@ function draw() {
     shown.marks.too_many && "zoom in for beats and waves",
     !state.rows.length && "no lead is chosen",
   ];
-  pen.text("quiet", remarks.filter(Boolean).join("; "), pen.width - 6, pen.height - BOTTOM - 6, "right");
+  pen.text("quiet", remarks.filter(Boolean).join("; "), pen.width - 6, 14, "right");
 }
 
 function redraw() {

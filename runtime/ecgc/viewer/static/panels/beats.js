@@ -36,7 +36,11 @@ function drawTachogram(canvas, { times_s, ms, codes }) {
   for (let at = 0; x(at) < pen.width - 20; at += along) pen.text("quiet", clock(at), x(at), pen.height - 4, "center", "11px");
   if (ms.length < 200) pen.line("quiet", 1, ms.map((value, n) => [x(times_s[n]), y(value)]));
   const size = ms.length < 200 ? 4 : 2;
-  ms.forEach((value, n) => (codes[n] ? pen.text("odd", "×", x(times_s[n]), y(value) + 4, "center") : pen.box("ink", 1, x(times_s[n]) - size / 2, y(value) - size / 2, size, size)));
+  ms.forEach((value, n) => {
+    const [left, top] = [x(times_s[n]), y(value)];
+    if (!codes[n]) pen.box("ink", 1, left - size / 2, top - size / 2, size, size);
+    else for (const lean of [size, -size]) pen.line("odd", 1, [[left - size, top - lean], [left + size, top + lean]]);
+  });
 }
 
 function tachogram(recording) {
