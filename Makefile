@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # pip byte-compiles what it installs, but not the sources of an editable install.
 PRECOMPILE := $(BIN)/python -m compileall -q runtime generator generated
 
-.PHONY: demo test lint format generate tools bench fuzz clean
+.PHONY: demo test lint format generate tools bench pictures fuzz clean
 
 demo: $(VENV)/.user
 	$(BIN)/ecgc demo
@@ -37,11 +37,13 @@ fuzz: $(VENV)/.developer
 	$(BIN)/python fuzz/campaign.py
 	$(BIN)/python fuzz/guided.py
 
-bench: $(VENV)/.developer
+bench: $(VENV)/.developer tools
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(PRECOMPILE)
-	missed=0; for name in holter reading layouts signals detection delineation measurement labelling screening; do \
-		PYTHONPATH=tools:training $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+pictures: $(VENV)/.developer
+	$(BIN)/python tools/pictures.py
 
 clean:
 	rm -rf $(VENV) build .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

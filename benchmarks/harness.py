@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import platform
 import statistics
 import time
 from collections.abc import Callable, Iterable
@@ -55,7 +54,6 @@ def race(ours: Job, theirs: Job, *, turns: int, warm: bool = True) -> tuple[floa
 
 def print_results(results: Iterable[Result]) -> bool:
     """Print a Markdown table, and say whether every ratio reached its floor."""
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Job | Peer | ecgc, ms | Peer, ms | Ratio | Floor |\n|---|---|--:|--:|--:|--:|")
     reached = True
     for result in results:

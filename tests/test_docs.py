@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import ecgc
+import run as benchmarks
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
 from ecgc.wire.checksums import ALGORITHMS
@@ -48,6 +49,13 @@ def test_example_specs_compile_and_round_trip(spec, simulated, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_benchmark_has_its_place_in_the_manual():
+    scripts = [path for path in (ROOT / "benchmarks").glob("*.py") if '"__main__"' in path.read_text("utf-8")]
+    assert benchmarks.pages().keys() == {path.stem for path in scripts}
+    page = "a\n<!-- benchmarks/one.py -->\nold\n<!-- end -->\n<!-- benchmarks/two.py -->\nold\n<!-- end -->"
+    assert benchmarks.replaced(page, "one", r"\new") == page.replace("old\n", "\n\\new\n\n", 1)
 
 
 def test_every_codec_is_in_the_reference():

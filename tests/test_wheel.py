@@ -3,6 +3,10 @@ import subprocess
 import sys
 import zipfile
 
+import httpx
+import pytest
+
+from browser import viewer
 from support import ROOT
 
 CHECK_AND_RUN = """
@@ -13,14 +17,29 @@ ecgc.cli.main()
 """
 
 
-def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
     subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True
     )
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    return folder / "site"
+
+
+def test_the_demo_runs_from_a_wheel_outside_the_checkout(site, tmp_path):
+    environment = {**os.environ, "PYTHONPATH": str(site)}
     command = [sys.executable, "-c", CHECK_AND_RUN, "demo"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "0 uV" in done.stdout
+
+
+def test_the_wheel_has_the_models_and_the_viewers_page(site):
+    def files(folder):
+        return {p.relative_to(folder) for p in folder.rglob("*") if "__pycache__" not in p.parts}
+
+    assert files(site / "ecgc") == files(ROOT / "runtime/ecgc")
+    with viewer(PYTHONPATH=str(site)) as address:
+        assert "Drop an ECG here" in httpx.get(address, trust_env=False, timeout=60).text

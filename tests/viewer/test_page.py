@@ -67,7 +67,7 @@ def in_view(page):
 
 def test_from_a_file_to_a_finding_and_a_download(page):
     expect(page.locator("#show-download")).to_be_hidden()
-    drop(page, record := simulate().replace(measurements=ecgc.Measurements(qt_ms=333)))
+    drop(page, record := simulate().replace(measurements=ecgc.Measurements(qt_ms=333)), "a.dcm")
     expect(page.locator("#who")).to_contain_text(record.patient.last_name)
     row = page.get_by_role("row", name="QT, ms").get_by_role("cell")
     expect(row).to_have_text([f"{ecgc.measure(record).qt_ms:.0f}", "333"])
@@ -89,7 +89,7 @@ def test_from_a_file_to_a_finding_and_a_download(page):
 
     expect(tab(page, "Screening").locator(".finding")).to_have_count(6)
     page.get_by_text("Infarction").click()
-    reason = ecgc.screen(ecgc.read("a.scp"))["infarction"].contributions[0].title
+    reason = ecgc.screen(ecgc.read("a.dcm"))["infarction"].contributions[0].title
     expect(page.locator(".finding[open]")).to_contain_text(reason, ignore_case=True)
     expect(tab(page, "Rules").get_by_role("row")).to_have_count(14)
 
