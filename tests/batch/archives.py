@@ -2,9 +2,11 @@
 
 import datetime
 import json
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import ecgc
@@ -67,7 +69,11 @@ def rows(target):
 
 def started(*arguments):
     command = [sys.executable, "-m", "ecgc", "batch", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    # A suite that is run in the background would hand down that Ctrl-C is ignored.
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heeding, text=True
+    )
 
 
 def wait_until(condition, seconds=120):

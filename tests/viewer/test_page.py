@@ -95,7 +95,7 @@ def test_from_a_file_to_a_finding_and_a_download(page):
 
     page.click("#show-download")
     assert saved(page).read_bytes().startswith(b"%PDF")
-    page.select_option("[name=to]", "ishne")
+    page.select_option("[name=to]", "csv")
     expect(page.locator("#losses")).to_contain_text("median")
     page.check("[name=anonymize]")
     copy = ecgc.read(saved(page))
