@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 import statistics
 import time
+import timeit
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
+
+import ecgc
 
 Job = Callable[[], object]
 
@@ -50,6 +53,13 @@ def race(ours: Job, theirs: Job, *, turns: int, warm: bool = True) -> tuple[floa
                 job()
                 taken.append(time.perf_counter() - start)
     return statistics.median(times[0]), statistics.median(times[1])
+
+
+def is_quick(doing: str, analyse: Callable[[ecgc.Record], object], most_ms: float) -> bool:
+    record = ecgc.read(corpus() / "scp/toolkit-example.scp")
+    ms = 1000 * statistics.median(timeit.repeat(lambda: analyse(record), number=1, repeat=100))
+    print(f"\n{doing} 10 s of 12 leads at 500 Hz: {ms:.1f} ms of {most_ms}{' MISSED' * (ms >= most_ms)}\n")
+    return ms < most_ms
 
 
 def print_results(results: Iterable[Result]) -> bool:

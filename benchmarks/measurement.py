@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import csv
-import statistics
 import sys
-import timeit
 from collections.abc import Iterator
 
 import numpy as np
 
 import ecgc
 from ecgc.model.measurements import stated
-from harness import corpus
+from harness import corpus, is_quick
 from ptbxl import unpacked
 
 # Our name, Chapman's, and the most that the median difference may be.
@@ -87,14 +85,7 @@ def print_carts() -> None:
     print(f"| Median absolute | {' | '.join(f'{np.median(np.abs(found)):g}' for found in errors.values())} |")
 
 
-def is_quick() -> bool:
-    record = ecgc.read(corpus() / "scp/toolkit-example.scp")
-    ms = 1000 * statistics.median(timeit.repeat(lambda: ecgc.measure(record), number=1, repeat=100))
-    print(f"\nMeasuring 10 s of 12 leads at 500 Hz: {ms:.1f} ms of {_MOST_MS}{' MISSED' * (ms >= _MOST_MS)}")
-    return ms < _MOST_MS
-
-
 if __name__ == "__main__":
     is_close = chapman()
     print_carts()
-    sys.exit(not (is_quick() and is_close))
+    sys.exit(not (is_quick("Measuring", ecgc.measure, _MOST_MS) and is_close))

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import csv
-import statistics
 import sys
-import timeit
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -19,7 +17,7 @@ from additive import Floats
 from conditions import Table, patient_of, table_of, threshold_of, tuned
 from ecgc.analysis.screener.curves import CONDITIONS, shipped
 from ecgc.dsp.lead_sets import EIGHT
-from harness import corpus
+from harness import corpus, is_quick
 from ptbxl import records, unpacked
 
 Rows = Sequence[dict[str, str]]
@@ -197,16 +195,9 @@ def chapman(folder: Path) -> None:
         print(f"| rate is {finding} | {label} | {truth.sum()} | | {hit_rates(truth, called)} |")
 
 
-def is_quick() -> bool:
-    record = ecgc.read(corpus() / "scp/toolkit-example.scp")
-    ms = 1000 * statistics.median(timeit.repeat(lambda: ecgc.screen(record), number=1, repeat=100))
-    print(f"Screening 10 s of 12 leads at 500 Hz: {ms:.1f} ms of {_MOST_MS}{' MISSED' * (ms >= _MOST_MS)}\n")
-    return ms < _MOST_MS
-
-
 if __name__ == "__main__":
     datasets = corpus().parent / "datasets"
-    results = [is_quick()]
+    results = [is_quick("Screening", ecgc.screen, _MOST_MS)]
     everything = table_of(datasets / "ptbxl", range(1, 10))
     results += [fold_nine(datasets / "ptbxl", everything), rare_condition(everything)]
     chapman(datasets / "chapman")

@@ -169,6 +169,7 @@ def test_a_patient_has_one_pseudonym_and_shift_in_every_format(named, tmp_path):
         assert ecgc.read(tmp_path / format).patient.id == first.patient.id
     later = named.replace(acquisition=ecgc.Acquisition(date=datetime.date(2021, 3, 19)))
     assert (ecgc.anonymize(later, key=KEY).acquisition.date - first.acquisition.date).days == 10
+    assert ecgc.anonymize(named, key=f"{KEY}\r\n".encode("utf-16")) == first
     assert ecgc.anonymize(named, key="another").patient.id != first.patient.id
 
 

@@ -65,7 +65,7 @@ def test_beats_as_text_feed_rr(run):
 
 @pytest.mark.parametrize("suffix", ["qrs", "ann"])
 def test_beats_are_written_as_annotations_for_each_lead(run, suffix):
-    assert run(f"beats a.scp b.{suffix} --per-lead --lead II,V2").stderr == ""
+    assert run(f"beats a.scp b.{suffix} --per-lead --leads II,V2").stderr == ""
     for lead in ("II", "V2"):
         found, wanted = ecgc.read(f"b.{lead}.{suffix}"), ecgc.detect_beats(ecgc.read("a.scp"), lead)
         assert np.array_equal(found.annotations.samples, wanted.samples)

@@ -93,6 +93,8 @@ class Rows:
             self._schema,
             compression="zstd",
             use_dictionary=False,
+            # zstd is a sixth quicker on the bytes of floats when they are laid out apart.
+            use_byte_stream_split=[f"{name}.list.element.list.element" for name in SIGNALS],
             write_statistics=[
                 f.name for f in self._schema if not pa.types.is_list(f.type) and f.name != "details"
             ],

@@ -220,5 +220,5 @@ strict = click.option(
 )
 force = click.option("--force", is_flag=True, help="Replace files that exist.")
 leads_to_search = click.option(
-    "--lead", "leads", metavar="II,...", callback=lead_names, help="Look at these leads only."
+    "--leads", "--lead", "leads", metavar="II,...", callback=lead_names, help="Look at these leads only."
 )

@@ -17,6 +17,7 @@ from ecgc.model import OptionError, Record
 _LETTERS, _LENGTH = "BCDFGHJKMNPQRSTVWXZ", 16
 _MOST_DAYS = 365
 _TELLING_SAMPLES = 4096
+_WIDE_TEXT = re.compile(rb"\xff\xfe(?:[\t-~]\0)*|\xfe\xff(?:\0[\t-~])*")
 _STAND_IN = re.compile(r"[0x*?\W]*|none|null|n/?a|unknown|anon|anonym(?:ous|i[sz]ed)|removed|no ?name", re.I)
 
 
@@ -31,10 +32,12 @@ class Pseudonym(NamedTuple):
 
 
 def checked_key(key: str | bytes) -> bytes:
-    """A key is the same with the line end and byte order mark that an editor gives it."""
+    """A key is the same with the line end, byte order mark and encoding that an editor or shell gives it."""
     if not isinstance(key, str | bytes):
         raise OptionError(f"a key is text or bytes, not {type(key).__name__}")
     data = key.encode(errors="surrogateescape") if isinstance(key, str) else key
+    if _WIDE_TEXT.fullmatch(data):
+        data = data[2:].replace(b"\0", b"")
     if not (data := data.removeprefix(b"\xef\xbb\xbf").strip()):
         raise OptionError("the key is empty")
     return data
