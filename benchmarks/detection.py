@@ -60,7 +60,7 @@ def print_quality() -> None:
     noisy = np.array(list(too_noisy.values()))
     auc = (np.sign(scores[~noisy][:, None] - scores[noisy]).mean() + 1) / 2
     print(
-        f"\nQuality tells cinc2017's {noisy.sum()} noisy records from {(~noisy).sum()} others: AUC {auc:.3f}"
+        f"\n- Quality tells cinc2017's {noisy.sum()} noisy records from {(~noisy).sum()} others: AUC {auc:.3f}"
     )
 
 
@@ -77,11 +77,11 @@ def print_codes() -> None:
         )
     kept, caught = counts.diagonal() / counts.sum(1)
     print(
-        f"On unseen records RR codes keep {kept:.1%} of normal intervals and catch {caught:.1%} of the others"
+        f"- On unseen records RR codes keep {kept:.1%} of normal intervals, and catch {caught:.1%} of others"
     )
     for name, column in zip(("SDNN", "RMSSD"), np.transpose(errors), strict=True):
         print(
-            f"{name} is off by {np.median(column):.1%} in the median record, and {column.max():.1%} at most"
+            f"- {name} is off by {np.median(column):.1%} in the median record, and {column.max():.1%} at most"
         )
 
 

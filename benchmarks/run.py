@@ -52,7 +52,7 @@ def run(name: str, page: Path) -> bool:
         if not is_met and ("MISSED" not in figures or _CRASHED in done.stderr):
             print(f"{name} failed, so its figures stay as they were:\n{done.stderr}", file=sys.stderr)
             return False
-    print(figures, flush=True)
+    print(figures := re.sub(r"\n{3,}", "\n\n", figures), flush=True)
     page.write_text(replaced(page.read_text(encoding="utf-8"), name, figures), encoding="utf-8")
     return is_met
 

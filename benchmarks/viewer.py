@@ -69,9 +69,13 @@ def resting(browser: Browser) -> Iterator[Row]:
 
 def day(browser: Browser, path: Path) -> Iterator[Row]:
     with viewer(path) as address:
-        page, began = laptop_page(browser, address), time.perf_counter()
+        began, page = time.perf_counter(), laptop_page(browser, address)
         wait_until_drawn(page)
-        yield "A day of twelve leads at 1000 Hz: its first page", [1000 * (time.perf_counter() - began)], None
+        yield (
+            "A day of twelve leads at 1000 Hz: its first page, from launch",
+            [1000 * (time.perf_counter() - began)],
+            None,
+        )
         page.wait_for_selector("#overview[aria-busy=false]")
         yield "Its overview", [1000 * (time.perf_counter() - began)], None
         yield "Any 5 s, while it is being analysed", [moved(page, 5) for _ in range(_TURNS)], 150

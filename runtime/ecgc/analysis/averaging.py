@@ -119,6 +119,8 @@ class _Cycles:
         trusted = np.where(trusted.any(0), trusted, weights[:, None] * ~np.isnan(levels))
         mean = _mean(cycles - levels[..., None], trusted[..., None], 0)
         known = ~np.isnan(departures := cycles - mean)
+        # Without gaps one ramp serves all, which spares several large temporaries.
+        known = known[:1, :1] if known.all() else known
         centred = ramp - _mean(np.where(known, ramp, np.nan), np.ones(1), -1)[..., None]
         slopes = _slope(centred, departures, known, -1)
         times = samples[:, None] - _mean(np.broadcast_to(samples[:, None], trusted.shape), trusted, 0)
@@ -128,7 +130,10 @@ class _Cycles:
         still, last = self._stillest(mean), smooth.shape[1] - 1
         drift = np.where(alone, (smooth[:, last] - smooth[:, still]) / max(last - still, 1), drift)
         offsets = _mean(departures, np.ones(1), -1)
-        return np.asarray(cycles - offsets[..., None] - slopes[..., None] * centred - drift[:, None] * ramp)
+        level = np.subtract(cycles, offsets[..., None], out=departures)
+        level -= slopes[..., None] * centred
+        level -= drift[:, None] * ramp
+        return np.asarray(level)
 
     def result(
         self, values: Floats, samples: Indices, weights: Floats, reason: str | None = None
@@ -173,9 +178,10 @@ def _mean(values: Floats, weights: Floats, axis: int) -> Floats:
     absent = np.isnan(values)
     if weights.size == 1 and values.size and not absent.any():
         return np.asarray(values.mean(axis))
-    weights = np.where(absent, 0, weights)
+    if absent.any():
+        values, weights = np.where(absent, 0, values), np.where(absent, 0, weights)
     with np.errstate(invalid="ignore"):
-        return np.asarray((np.where(absent, 0, values) * weights).sum(axis) / weights.sum(axis))
+        return np.asarray((values * weights).sum(axis) / np.broadcast_to(weights, values.shape).sum(axis))
 
 
 def _slope(centred: Floats, values: Floats, weights: NDArray[Any], axis: int) -> Floats:
@@ -278,7 +284,7 @@ def median_of(
         dominant &= ~early
     samples, _ = cycles.aligned(everywhere[numbers[dominant]], int(alike[dominant].argmax()))
     weights = np.ones(len(samples))
-    ordered = np.sort(cycles.levelled(cycles.at(samples), samples, weights), 0)
+    (ordered := cycles.levelled(cycles.at(samples), samples, weights)).sort(0)
     # NaN sorts last. This is ten times as fast as nanmedian.
     count = (~np.isnan(ordered)).sum(0, keepdims=True)
     low, high = (np.take_along_axis(ordered, middle, 0)[0] for middle in ((count - 1) // 2, count // 2))

@@ -99,6 +99,7 @@ class Rows:
                 f.name for f in self._schema if not pa.types.is_list(f.type) and f.name != "details"
             ],
             write_batch_size=1 << 14,
+            data_page_size=1 << 18,  # stays in the cache until it is compressed
         )
         self._writer.write_table(pa.Table.from_arrays(list(map(column, self._schema)), schema=self._schema))
         self._rows = []
