@@ -59,9 +59,8 @@ def print_quality() -> None:
     )
     noisy = np.array(list(too_noisy.values()))
     auc = (np.sign(scores[~noisy][:, None] - scores[noisy]).mean() + 1) / 2
-    print(
-        f"\n- Quality tells cinc2017's {noisy.sum()} noisy records from {(~noisy).sum()} others: AUC {auc:.3f}"
-    )
+    groups = f"{noisy.sum()} noisy records from {(~noisy).sum()} others"
+    print(f"\n- Quality tells cinc2017's {groups}: AUC {auc:.3f}")
 
 
 def print_codes() -> None:
