@@ -17,7 +17,7 @@ _QUIET = [
     *("--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 ]
 # On a machine's first run, the analysis compiles its kernels.
-_PATIENCE_MS = 300_000
+_PATIENCE_MS = 180_000
 
 
 @contextlib.contextmanager
@@ -41,6 +41,7 @@ def chromium() -> Iterator[Browser]:
 
 def laptop_page(browser: Browser, address: str) -> Page:
     page = browser.new_page(viewport={"width": 1366, "height": 700})
+    page.set_default_timeout(_PATIENCE_MS)
     page.goto(address)
     page.wait_for_selector("#limit:not(:empty)", state="attached")
     return page
@@ -51,5 +52,5 @@ def wait_until_drawn(page: Page) -> None:
 
 
 def wait_until_analysed(page: Page) -> None:
-    page.get_by_role("tab", name="Screening").wait_for(timeout=_PATIENCE_MS)
+    page.get_by_role("tab", name="Screening").wait_for()
     wait_until_drawn(page)

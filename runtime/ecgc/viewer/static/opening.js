@@ -72,7 +72,7 @@ export async function open(choice) {
     show(recording);
   } catch (error) {
     if (error.answer?.ask) ask(choice, error.answer, error.message);
-    else alertOf(`${choice.path ?? "The demo"} cannot be opened. ${error.message}`, () => ask(choice, { ask: [] }, ""));
+    else alertOf(`${choice.path ?? "The demo"} cannot be opened: ${error.message}`, () => ask(choice, { ask: [] }, ""));
   } finally {
     clearTimeout(slow);
     showProgress(null);
