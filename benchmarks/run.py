@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import os
-import platform
 import re
 import subprocess
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 _BLOCK = re.compile(r"(<!-- benchmarks/(\w+)\.py -->\n).*?(<!-- end -->)", re.S)
-_PEERS = "construct ecgdatakit edfio kaitaistruct neurokit2 openecg pydicom scipy sleepecg wfdb"
 # A benchmark that misses a floor exits with 1, and so does one that crashes.
 _CRASHED = "Traceback (most recent call last)"
 
@@ -29,29 +26,15 @@ def replaced(page: str, name: str, figures: str) -> str:
     )
 
 
-def machine() -> str:
-    about = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", about.read_text() if about.exists() else "")
-    memory_gb = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
-    return (
-        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory_gb:.0f} GB, "
-        f"{platform.system()}, Python {platform.python_version()}.\n"
-        f"Peers: {', '.join(f'{name} {version(name)}' for name in _PEERS.split())}."
-    )
-
-
 def run(name: str, page: Path) -> bool:
     """Say whether it reached its floors."""
-    if name == "run":
-        figures, is_met = machine(), True
-    else:
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(("tools", "training"))}
-        command = [sys.executable, f"benchmarks/{name}.py"]
-        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
-        figures, is_met = done.stdout, not done.returncode
-        if not is_met and ("MISSED" not in figures or _CRASHED in done.stderr):
-            print(f"{name} failed, so its figures stay as they were:\n{done.stderr}", file=sys.stderr)
-            return False
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(("tools", "training"))}
+    command = [sys.executable, f"benchmarks/{name}.py"]
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    figures, is_met = done.stdout, not done.returncode
+    if not is_met and ("MISSED" not in figures or _CRASHED in done.stderr):
+        print(f"{name} failed, so its figures stay as they were:\n{done.stderr}", file=sys.stderr)
+        return False
     print(figures := re.sub(r"\n{3,}", "\n\n", figures), flush=True)
     page.write_text(replaced(page.read_text(encoding="utf-8"), name, figures), encoding="utf-8")
     return is_met

@@ -53,7 +53,7 @@ def test_links_lead_to_files(page):
 
 def test_every_benchmark_has_its_place_in_the_manual():
     scripts = [path for path in (ROOT / "benchmarks").glob("*.py") if '"__main__"' in path.read_text("utf-8")]
-    assert benchmarks.pages().keys() == {path.stem for path in scripts}
+    assert benchmarks.pages().keys() == {path.stem for path in scripts} - {"run"}
     page = "a\n<!-- benchmarks/one.py -->\nold\n<!-- end -->\n<!-- benchmarks/two.py -->\nold\n<!-- end -->"
     assert benchmarks.replaced(page, "one", r"\new") == page.replace("old\n", "\n\\new\n\n", 1)
 

@@ -60,7 +60,7 @@ class TypicalBeat:
 
 
 def _gains(channels: tuple[Channel, ...]) -> Floats:
-    return np.array([channel.gain_uv or channel.gain or 1.0 for channel in channels]).reshape(-1, 1)
+    return np.array([channel._step for channel in channels]).reshape(-1, 1)
 
 
 class _Cycles:

@@ -138,7 +138,7 @@ def _with_peaks(source: Source, spans: Spans) -> Waves:
         np.zeros((len(spans[1]), 3), np.int64),
     )
     sizes = [np.zeros((len(rows), 2)) for rows in spans]
-    gains = np.array([[channel.gain_uv or channel.gain or 1.0] for channel in source.channels])
+    gains = np.array([[channel._step] for channel in source.channels])
     overlap, spikes = max(int(np.diff(np.concatenate(spans)).max(initial=0)) + 1, round(rate_hz)), []
     for start, stop in steps("finding peaks", source.length, max(_BLOCK_SAMPLES // len(names), 4 * overlap)):
         first = max(start - overlap, 0)

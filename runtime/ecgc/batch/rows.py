@@ -124,7 +124,7 @@ def _values(waveform: Waveform, gains: list[float], path: str, losses: list[Loss
 
 def _columns(waveform: Waveform, leads: list[Lead], path: str, losses: list[Loss]) -> Row:
     channels = waveform.channels
-    gains = [c.gain_uv or c.gain or 1.0 for c in channels]
+    gains = [c._step for c in channels]
     values = _values(waveform, gains, path, losses)
     units: list[str | None] = [
         "uV" if c.gain_uv else storable(c.unit) if c.gain else "count" for c in channels

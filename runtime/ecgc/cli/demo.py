@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,6 +20,8 @@ if TYPE_CHECKING:
 @options.force
 def demo(out: Path | None, force: bool) -> None:
     """Compile a spec, write a simulated ECG with the result, convert it and read it back."""
+    import tempfile
+
     if out:
         out.mkdir(parents=True, exist_ok=True)
         _run(out, force)

@@ -1,10 +1,8 @@
 from __future__ import annotations
 
 import os
-import secrets
 import sys
 import threading
-import webbrowser
 from pathlib import Path
 
 import click
@@ -33,6 +31,9 @@ def serve(
     path: Path | None, host: str, port: int | None, private: bool, max_upload: float, no_browser: bool
 ) -> None:
     """View ECGs in a browser. A token is taken from $ECGC_TOKEN, or else made and printed."""
+    import secrets
+    import webbrowser
+
     from ecgc._extras import require
 
     require("viewer", "the viewer")

@@ -144,7 +144,7 @@ def _values(waveform: Waveform, rows: list[int], counts: Counts) -> np.ndarray[A
 
 def _calibration(waveform: Waveform, rows: list[int]) -> tuple[list[float], list[float]]:
     channels = [waveform.channels[row] for row in rows]
-    return [float(c.gain_uv or c.gain or 1) for c in channels], [c.baseline for c in channels]
+    return [c._step for c in channels], [c.baseline for c in channels]
 
 
 def _telling_blocks(

@@ -54,6 +54,11 @@ class Channel(Part):
         factor = _MICROVOLTS_PER.get(self.unit)
         return None if factor is None or self.gain is None else self.gain * factor
 
+    @property
+    def _step(self) -> float:
+        """One count in microvolts, or else in the channel's own unit, or else as itself."""
+        return float(self.gain_uv or self.gain or 1)
+
 
 class QrsZone(Part, kw_only=True):
     """Where a beat lies, in samples from 0. Each stop is one past the last sample."""

@@ -56,7 +56,7 @@ def _extremes(counts: Counts, step: int, missing: int | None) -> tuple[Counts, C
 
 def in_units(waveform: Waveform) -> NDArray[np.float64]:
     """Microvolts, or else a channel's own unit, or counts."""
-    return waveform._scaled([channel.gain_uv or channel.gain or 1 for channel in waveform.channels])
+    return waveform._scaled([channel._step for channel in waveform.channels])
 
 
 def _paired(waveform: Waveform, lows: Counts, highs: Counts) -> NDArray[np.float32]:

@@ -34,7 +34,7 @@ class _Row(NamedTuple):
 
     @property
     def gain_uv(self) -> float:
-        return self.channel.gain_uv or self.channel.gain or 1.0
+        return self.channel._step
 
     def least_gain(self, low: int, high: int) -> float:
         """The finest gain at which the lead stays between these counts."""
