@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ecgc.model import ReadError
 from ecgc.model.samples import Samples, joined, stacked
 from ecgc.wire.codecs import (
     annotation_words,
@@ -15,6 +16,7 @@ from ecgc.wire.codecs import (
     named_date,
     sampling,
     scientific,
+    segments,
     subfields,
     timed_notes,
 )
@@ -143,3 +145,9 @@ def test_times_round_trip(moment):
 def test_subfields_round_trip(given_words):
     words = subfields.Words(one=given_words[0], two=given_words[1], free=given_words[2])
     assert vars(subfields.decode(subfields.encode(words, count=2, size=80), count=2, form="")) == vars(words)
+
+
+@pytest.mark.parametrize("rate_hz", [float("nan"), float("inf")])
+def test_segments_refuse_a_rate_that_is_no_number(rate_hz):
+    with pytest.raises(ReadError, match="no number of frames"):
+        segments.decode([], frame_rate_hz=rate_hz, warn=print)

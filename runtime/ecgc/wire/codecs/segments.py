@@ -38,6 +38,8 @@ def decode(
     warn: Warn,
 ) -> list[Track]:
     """`frame_rate_hz` gives the tracks' rates, and makes a segment last its frames even without tracks."""
+    if not math.isfinite(frame_rate_hz or 0):
+        raise ReadError(f"{frame_rate_hz} is no number of frames a second")
     files = [
         blob for s in segments for blob in (s.data, *(t.file for t in s.tracks if t.coding != "none")) if blob
     ]
