@@ -21,9 +21,9 @@ from typing import NamedTuple
 import ecgc
 import ecgc_formats
 import seeds
-from ecgc.audit import damage
-from ecgc.audit.results import Report, Verdict
-from ecgc.audit.specimens import MOST_SECONDS, Hung, Specimen, unless_hung
+from ecgc.conformance.run import damage
+from ecgc.conformance.run.results import Report, Verdict
+from ecgc.conformance.run.specimens import MOST_SECONDS, Hung, Specimen, unless_hung
 
 _MEMORY_BYTES = 1 << 30
 _LARGEST_SEED = 4 << 20

@@ -21,11 +21,11 @@ from unittest import mock
 import numpy as np
 
 import seeds
-from ecgc.audit.specimens import exercise
+from ecgc.conformance.run.specimens import exercise
 from ecgc.model import EcgError
 from ecgc.model.part import Part
 from ecgc.wire import Blob, Track
-from ecgc_compiler.python_types import codec_paths
+from ecgc_compiler.semantics.codec_names import codec_paths
 
 _MOST_CALLS = 200
 _CALLS_PER_FORMAT = 30

@@ -41,16 +41,16 @@ def _target(name: str, out: Path) -> ReaderTarget | CodecTarget:
 
 def _every_target() -> list[str]:
     import seeds
-    from ecgc_compiler.python_types import codec_paths
+    from ecgc_compiler.semantics.codec_names import shipped_codecs
 
-    return [*(f"reader:{name}" for name in seeds.names()), *(f"codec:{name}" for name in codec_paths())]
+    return [*(f"reader:{name}" for name in seeds.names()), *(f"codec:{name}" for name in shipped_codecs())]
 
 
 def _fuzz(name: str, folder: Path, seconds: int) -> None:
     import atheris
 
     with atheris.instrument_imports(include=["ecgc", "ecgc_formats"], enable_loader_override=False):
-        from ecgc.audit.damage import harmed
+        from ecgc.conformance.run.damage import harmed
 
         _check_kernels_both_ways()
         target = _target(name, folder.parent)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 import seeds
-from ecgc.audit.specimens import Specimen, exercise
+from ecgc.conformance.run.specimens import Specimen, exercise
 
 _BETWEEN_FILES = b"\0<next file>\0"
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import ecgc
 import ecgc_formats
-from ecgc.audit.generated import Generator
-from ecgc.audit.samples import candidates, samples_of
-from ecgc.audit.specimens import Specimen
+from ecgc.conformance.run.generated import Generator
+from ecgc.conformance.run.samples import candidates, samples_of
+from ecgc.conformance.run.specimens import Specimen
 from ecgc.datasets.simulator import simulate
 from ecgc.io import registry
 from ecgc.io.sources import open_source

@@ -203,7 +203,7 @@ types:
 
   lead:
     members:
-      - {id: code, at: code/@code, via: [lead_reference], bind: leads}
+      - {id: code, at: code/@code, via: [mdc_lead_id], bind: leads}
       - *of_mdc
       - {id: name, at: code/@displayName, bind: {to: leads, read: 'first(name, "Unknown")'}}
       - {at: value/@xsi:type, fixed: SLIST_PQ}
@@ -316,7 +316,7 @@ types:
       - *region_of_hl7
       - {id: relative, at: "support/supportingROI/component[boundary/code/@code=TIME_RELATIVE]/boundary", type: stretch, write_if: true}
       - {id: absolute, at: "support/supportingROI/component[boundary/code/@code=TIME_ABSOLUTE]/boundary/value", type: stamps, view: true}
-      - {id: lead, at: "support/supportingROI/component*[!boundary/code/@code^=TIME_]/boundary/code/@code", via: [lead_reference], bind: lead}
+      - {id: lead, at: "support/supportingROI/component*[!boundary/code/@code^=TIME_]/boundary/code/@code", via: [mdc_lead_id], bind: lead}
 
   stretch:
     doc: A low end alone is an onset or an instant. A high end alone is an offset, and marks only that point.

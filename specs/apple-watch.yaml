@@ -10,8 +10,8 @@ meta:
 
 detect:
   - when: >
-      patterns.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
-      or patterns.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}")
+      free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
+      or free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}")
 
 signals:
   groups: {max_leads: 1, holds: [rhythm, leads]}
@@ -68,8 +68,8 @@ members:
   - {id: samples, at: Samples, type: data, essential: true}
 
 binding:
-  - {value: 'patterns.found([name], "^(.*) ")', bind: patient.first_name}
-  - {value: 'patterns.found([name], "([^ ]+)$")', bind: patient.last_name}
+  - {value: 'free_text.found([name], "^(.*) ")', bind: patient.first_name}
+  - {value: 'free_text.found([name], "([^ ]+)$")', bind: patient.last_name}
   - field: recorded
     absent: "0000-00-00 00:00:00 +0000"
     bind:
@@ -77,7 +77,7 @@ binding:
       - {to: acquisition.utc_offset_min, read_only: true, via: [utc_offset]}
       - to: acquisition.time
         read_only: true
-        read: patterns.found([recorded], "^(?!0000).{10} ([0-9:]+)")
+        read: free_text.found([recorded], "^(?!0000).{10} ([0-9:]+)")
         via: [{codec: time_text, pattern: '"hh:mm:ss"'}]
 
 pipelines:

@@ -10,7 +10,7 @@ meta:
   extensions: [.csv, .tsv]
 
 detect:
-  - {when: 'delimited_table.is_plausible(_head) or (_extension in [".csv", ".tsv"] and patterns.at_start(_head, "\\s*[^<{\\s]"))', weak: true}
+  - {when: 'csv_table.is_plausible(_head) or (_extension in [".csv", ".tsv"] and free_text.at_start(_head, "\\s*[^<{\\s]"))', weak: true}
 
 options:
   separator:
@@ -43,7 +43,7 @@ pipelines:
   - field: table
     to: groups
     steps:
-      - codec: delimited_table
+      - codec: csv_table
         separator: options.separator
         given_separator: separator
         rate_hz: rate_hz

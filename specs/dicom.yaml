@@ -15,7 +15,7 @@ detect:
   - when: u2(0) in [2, 8] and u2(2) <= 0x20 and (u4(4) <= 0x100 or text(4, 2) in ["UL", "OB", "UI", "CS", "DA"])
 
 document:
-  data_elements:
+  dicom:
     coding:
       from: TransferSyntaxUID
       values: {1.2.840.10008.1.2: implicit, 1.2.840.10008.1.2.1.99: deflated, 1.2.840.10008.1.2.2: big_endian}
@@ -265,7 +265,7 @@ types:
       - {id: id, at: PatientID, mandatory: true, bind: id}
       - {id: birth_date, at: PatientBirthDate, mandatory: true, via: [*date], bind: birth_date}
       - {id: sex, at: PatientSex, mandatory: true, enum: {M: male, F: female, O: other, U: null}, bind: sex}
-      - {id: age, at: PatientAge, via: [age_text], bind: age_years}
+      - {id: age, at: PatientAge, via: [dicom_age], bind: age_years}
       - {id: size, at: PatientSize, type: decimal, absent: 0, unit: m, bind: height_cm}
       - {id: weight, at: PatientWeight, type: decimal, absent: 0, bind: weight_kg}
       - {id: ethnic_group, at: EthnicGroup, bind: race}
@@ -326,12 +326,12 @@ types:
         bind: start_s
       - {id: channels, at: ChannelDefinitionSequence, type: channel, repeat: any}
       - {id: samples, at: ., type: samples, bind: frames}
-      - {id: padding, at: WaveformPaddingValue, type: bytes, write: "sample_block.sample_bytes(missing, sample_bits)"}
+      - {id: padding, at: WaveformPaddingValue, type: bytes, write: "dicom_samples.sample_bytes(missing, sample_bits)"}
     binding:
-      - {value: "sample_block.one_sample(padding, samples.sample_type)", bind: {to: missing, if: padding != b"\x00\x00"}}
+      - {value: "dicom_samples.one_sample(padding, samples.sample_type)", bind: {to: missing, if: padding != b"\x00\x00"}}
 
   samples:
-    means: {codec: sample_block}
+    means: {codec: dicom_samples}
     members:
       - {id: num_channels, at: NumberOfWaveformChannels, type: int, essential: true}
       - {id: num_samples, at: NumberOfWaveformSamples, type: int, essential: true}
@@ -342,7 +342,7 @@ types:
   channel:
     doc: The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit.
     members:
-      - {id: code, at: ChannelSourceSequence/CodeValue, via: [{codec: lead_code, prefixes: '["2:", "5.6.3-9-"]'}], bind: leads}
+      - {id: code, at: ChannelSourceSequence/CodeValue, via: [{codec: mdc_lead_code, prefixes: '["2:", "5.6.3-9-"]'}], bind: leads}
       - {at: ChannelSourceSequence/CodingSchemeDesignator, fixed: MDC}
       - {id: label, at: ChannelLabel, bind: {to: leads, if: len(label) < 14}}
       - {id: meaning, at: ChannelSourceSequence/CodeMeaning, bind: {to: leads, read: 'first(meaning, label, "Unknown")'}}
@@ -565,11 +565,11 @@ types:
       - {id: data, at: CurveData, type: bytes, essential: true}
     binding:
       - value: >
-          sample_block.last_column(data, sample_block.curve_type(value_type),
+          dicom_samples.last_column(data, dicom_samples.curve_type(value_type),
           sum(stored_axes) if len(stored_axes) > 0 else first(dimensions, 1), points)
         bind: frames
       - {value: '[first(label, "ECG")]', bind: leads}
-      - value: "[sample_block.step(data, sample_block.curve_type(value_type))]"
+      - value: "[dicom_samples.step(data, dicom_samples.curve_type(value_type))]"
         bind: {to: gains, if: &is_scaled 'value_type in [2, 3] or "MLV" in units'}
       - {value: '["mV" if "MLV" in units else "1"]', bind: {to: units, if: *is_scaled}}
       - {value: -2147483648, bind: {to: missing, if: "value_type in [2, 3]"}}
@@ -577,8 +577,8 @@ types:
       - value: points * 1000 / (_root.num_frames * _root.frame_ms)
         bind:
           to: rate_hz
-          if: not present(step) or sample_block.one_number(step, sample_block.curve_type(value_type)) * _root.num_frames == points
-      - value: &step sample_block.one_number(step, sample_block.curve_type(value_type))
+          if: not present(step) or dicom_samples.one_number(step, dicom_samples.curve_type(value_type)) * _root.num_frames == points
+      - value: &step dicom_samples.one_number(step, dicom_samples.curve_type(value_type))
         bind: {to: rate_hz, if: 'units[0] == "DPPS"'}
       - {value: *step, unit: s, bind: {to: rate_hz, if: 'units[0] == "SEC"'}}
       - {value: *step, unit: ms, bind: {to: rate_hz, if: 'units[0] == "MLSC"'}}

@@ -11,7 +11,7 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: patterns.at_start(_head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
+  - when: free_text.at_start(_head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
 
 options:
   numbers:

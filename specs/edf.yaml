@@ -13,7 +13,7 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: text(0, 8) == "\xffBIOSEMI" or (text(0, 8) == "0       " and patterns.at(_head, 184, " *[0-9]{3,7}[ \\0]"))
+  - when: text(0, 8) == "\xffBIOSEMI" or (text(0, 8) == "0       " and free_text.at(_head, 184, " *[0-9]{3,7}[ \\0]"))
 
 options:
   bits:
@@ -93,15 +93,15 @@ values:
   filter_text:
     type: str | None
     write: >
-      patterns.listed([patterns.filled("HP:{}Hz", acquisition.filters.highpass_hz),
-      patterns.filled("LP:{}Hz", acquisition.filters.lowpass_hz), patterns.filled("N:{}Hz", acquisition.filters.notch_hz)], " ")
+      free_text.listed([free_text.filled("HP:{}Hz", acquisition.filters.highpass_hz),
+      free_text.filled("LP:{}Hz", acquisition.filters.lowpass_hz), free_text.filled("N:{}Hz", acquisition.filters.notch_hz)], " ")
   record_count: {type: int | None}
   record_s: {type: float}
   tracks: {type: "list[Track]"}
-  ranges: {type: "list[two_point.Range]"}
-  who: {type: subfields.Words}
-  how: {type: subfields.Words}
-  notes: {type: "list[timed_notes.Note]"}
+  ranges: {type: "list[edf_calibration.Range]"}
+  who: {type: edf_subfields.Words}
+  how: {type: edf_subfields.Words}
+  notes: {type: "list[edf_annotations.Note]"}
   positions: {type: "list[int]"}
   stops: {type: "list[int | None]"}
   texts: {type: "list[str | None]"}
@@ -114,8 +114,8 @@ binding:
   - field: who.four
     write: 'joined_text.before_comma(patient.last_name, patient.first_name)'
     bind:
-      - {to: patient.last_name, read_only: true, read: 'patterns.found([who.four], "^([^,]*[^, ])")'}
-      - {to: patient.first_name, read_only: true, read: 'patterns.found([who.four], ", *(.+)")'}
+      - {to: patient.last_name, read_only: true, read: 'free_text.found([who.four], "^([^,]*[^, ])")'}
+      - {to: patient.first_name, read_only: true, read: 'free_text.found([who.four], ", *(.+)")'}
   - {field: how.one, write: '"Startdate"'}
   - {field: how.two, via: *long_date, bind: acquisition.date}
   - field: start_date
@@ -129,9 +129,9 @@ binding:
   - {field: how.four, bind: acquisition.staff.technician}
   - {field: how.five, bind: acquisition.device.model}
   - {field: how.free, bind: "acquisition.comments[0]"}
-  - {value: 'patterns.number([filter_text], "\\bHPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *s)")', bind: acquisition.filters.highpass_hz}
-  - {value: 'patterns.number([filter_text], "\\bLPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *k)")', bind: acquisition.filters.lowpass_hz}
-  - {value: 'patterns.number([filter_text], "\\bN(?:otch)?[:= ]*([0-9]*[.,]?[0-9]+)")', bind: acquisition.filters.notch_hz}
+  - {value: 'free_text.number([filter_text], "\\bHPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *s)")', bind: acquisition.filters.highpass_hz}
+  - {value: 'free_text.number([filter_text], "\\bLPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *k)")', bind: acquisition.filters.lowpass_hz}
+  - {value: 'free_text.number([filter_text], "\\bN(?:otch)?[:= ]*([0-9]*[.,]?[0-9]+)")', bind: acquisition.filters.notch_hz}
   - {field: positions, bind: {to: annotations.sample, where: &on_rhythm {waveform: 0}}}
   - {field: stops, bind: {to: annotations.stop, where: *on_rhythm, secondary: true}}
   - field: texts
@@ -144,17 +144,17 @@ pipelines:
   - field: patient_text
     to: who
     steps:
-      - {codec: subfields, count: 4, size: 80, form: '"\\S+ +[MFXmfx] +\\S+ +\\S"'}
+      - {codec: edf_subfields, count: 4, size: 80, form: '"\\S+ +[MFXmfx] +\\S+ +\\S"'}
   - field: recording_text
     to: how
     steps:
-      - {codec: subfields, count: 5, size: 80, form: '"Startdate "'}
+      - {codec: edf_subfields, count: 5, size: 80, form: '"Startdate "'}
   - field: records
     to: groups
     steps:
-      - {codec: data_records, tracks: tracks, num_records: record_count, record_s: record_s, bits: width, text_labels: text_labels}
-      - {codec: two_point, ranges: ranges, characters: 8, bits: width}
-      - codec: timed_notes
+      - {codec: edf_records, tracks: tracks, num_records: record_count, record_s: record_s, bits: width, text_labels: text_labels}
+      - {codec: edf_calibration, ranges: ranges, characters: 8, bits: width}
+      - codec: edf_annotations
         text_labels: text_labels
         record_s: record_s
         interrupted: interrupted
@@ -162,10 +162,10 @@ pipelines:
         lead_in_s: lead_in
         bits: width
         characters: 8
-      - {codec: channel_filters, filters: filter_text}
+      - {codec: edf_prefiltering, filters: filter_text}
       # A file of annotations alone has no rate, so they count in milliseconds.
       - {codec: channel_groups, labelled: true, in_frames: true, rate_hz: 1000}
   - field: notes
     to: positions
     steps:
-      - {codec: note_positions, stops: stops, texts: texts, rate_hz: "groups[0].rate_hz"}
+      - {codec: edf_annotation_positions, stops: stops, texts: texts, rate_hz: "groups[0].rate_hz"}

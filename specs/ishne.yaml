@@ -171,7 +171,7 @@ pipelines:
     to: positions
     steps:
       # Some readers take a step as signed.
-      - {codec: event_steps, labels: labels, origin: "first(annotations.origin, 0)", filler: '"!"', longest: 32767}
+      - {codec: ishne_beat_steps, labels: labels, origin: "first(annotations.origin, 0)", filler: '"!"', longest: 32767}
 
 quirks:
   no_resolution:

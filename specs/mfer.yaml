@@ -11,7 +11,7 @@ meta:
 detect:
   - when: u1(0) == 0x40 and u1(1) == 0x20 and (text(2, 3) == "MFR" or text(3, 4) == "MFER")
   # The preamble may be missing.
-  - {when: 'tag_walk.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])', weak: true}
+  - {when: 'mfer_detection.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])', weak: true}
 
 signals:
   groups:
@@ -21,7 +21,7 @@ signals:
     holds: [rhythm, median, other_waveforms, leads, gains, units, missing]
 
 document:
-  settings:
+  mfer:
     roles: {byte_order: BLE, character_set: TXC, channel_count: CHN, channel: ATT, data: WAV, end: END}
     character_sets: {ANSI X3.4: ascii, JIS X 0201: shift_jis, JIS X 0208: iso2022_jp, ISO 2022: iso2022_jp, RFC 1468: iso2022_jp, UTF-8: utf-8}
     # A frame is written in this order.
@@ -87,9 +87,9 @@ members:
     at: FLT/@text
     repeat: any
     write: >
-      patterns.lines([first(patterns.filled("HPF={}", acquisition.filters.highpass_hz), ""),
-      first(patterns.filled("LPF={}", acquisition.filters.lowpass_hz), ""),
-      first(patterns.filled("BEF={}", acquisition.filters.notch_hz), "")])
+      free_text.lines([first(free_text.filled("HPF={}", acquisition.filters.highpass_hz), ""),
+      first(free_text.filled("LPF={}", acquisition.filters.lowpass_hz), ""),
+      first(free_text.filled("BEF={}", acquisition.filters.notch_hz), "")])
   - {id: notes, at: NTE/@text, repeat: any, bind: acquisition.comments}
   - {id: events, at: EVT, type: event, repeat: any, bind: {to: annotations, where: {waveform: 0}}}
   - {id: name, doc: "Family, given and middle name, each followed by its reading.", at: PNM/@text, separator: ^}
@@ -164,11 +164,11 @@ types:
       - {id: label, at: LDN/@text, bind: name}
     binding:
       - {value: 1000, bind: rate_hz}
-      - {value: 'patterns.filled("code{}", lead)', bind: {to: name, if: lead > 0}}
+      - {value: 'free_text.filled("code{}", lead)', bind: {to: name, if: lead > 0}}
       - {value: '"a compressed one"', bind: {to: coding, if: compression > 0}}
 
   sampling:
-    means: {codec: sampling}
+    means: {codec: mfer_sampling}
     members:
       - {id: unit, at: "@unit", type: int}
       - {id: exponent, at: "@exponent", type: int}
@@ -192,9 +192,9 @@ binding:
   - {field: "name[0]", bind: {to: patient.last_name, read_only: true}}
   - {field: "name[2]", bind: {to: patient.first_name, read_only: true}}
   - {field: "name[4]", bind: {to: patient.middle_name, read_only: true}}
-  - {value: 'patterns.number(filters, "HPF *= *([0-9.]+)")', bind: acquisition.filters.highpass_hz}
-  - {value: 'patterns.number(filters, "LPF *= *([0-9.]+)")', bind: acquisition.filters.lowpass_hz}
-  - {value: 'patterns.number(filters, "BEF *= *([0-9.]+)")', bind: acquisition.filters.notch_hz}
+  - {value: 'free_text.number(filters, "HPF *= *([0-9.]+)")', bind: acquisition.filters.highpass_hz}
+  - {value: 'free_text.number(filters, "LPF *= *([0-9.]+)")', bind: acquisition.filters.lowpass_hz}
+  - {value: 'free_text.number(filters, "BEF *= *([0-9.]+)")', bind: acquisition.filters.notch_hz}
 
 pipelines:
   - field: stretches

@@ -208,7 +208,7 @@ pipelines:
   - field: fragments
     to: lines
     steps:
-      - {codec: line_fragments, marks: line_ends, mark: '"ENDSLINE"'}
+      - {codec: muse_statement_fragments, marks: line_ends, mark: '"ENDSLINE"'}
 
 quirks:
   times_in_samples:

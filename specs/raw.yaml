@@ -64,8 +64,8 @@ pipelines:
   - field: samples
     to: groups
     steps:
-      - codec: bare_samples
-        leads: bare_samples.names(leads, num_leads)
+      - codec: raw_samples
+        leads: raw_samples.names(leads, num_leads)
         rate_hz: rate_hz
         unit: unit
         written_unit: step

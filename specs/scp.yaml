@@ -207,19 +207,19 @@ types:
 
   age:
     doc: In years, months, weeks, days or hours.
-    means: {codec: quantity, sizes: "[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766]", largest: 65535}
+    means: {codec: scp_quantity, sizes: "[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766]", largest: 65535}
     seq: &quantity
       - {id: value, type: u2}
       - {id: unit, type: u1}
 
   height:
     doc: In centimetres, inches or millimetres.
-    means: {codec: quantity, sizes: "[1, 2.54, 0.1]", largest: 65535}
+    means: {codec: scp_quantity, sizes: "[1, 2.54, 0.1]", largest: 65535}
     seq: *quantity
 
   weight:
     doc: In kilograms, grams, pounds or ounces.
-    means: {codec: quantity, sizes: "[1, 0.001, 0.45359237, 0.028349523125]", largest: 65535}
+    means: {codec: scp_quantity, sizes: "[1, 0.001, 0.45359237, 0.028349523125]", largest: 65535}
     seq: *quantity
 
   drug:
@@ -575,7 +575,7 @@ pipelines:
             standard: default_table
             counts: median.lengths
             align: 2
-          - {codec: words, counts: median.lengths}
+          - {codec: int16_rows, counts: median.lengths}
       - {codec: differences, order: median_order}
 
   - field: sections.rhythm.body.leads
@@ -587,15 +587,15 @@ pipelines:
             tables: tables
             standard: default_table
             counts: &stored_counts >
-              decimation.stored_counts(rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz)
+              scp_decimation.stored_counts(rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz)
               if bimodal else rhythm.lengths
             fit: options.huffman == "custom"
             align: 2
-          - {codec: words, counts: *stored_counts}
+          - {codec: int16_rows, counts: *stored_counts}
       - {if: quirks.pc80b, codec: offset_binary, bits: 12}
       - {codec: differences, order: rhythm_order}
       - if: bimodal
-        codec: decimation
+        codec: scp_decimation
         rate_hz: rhythm.rate_hz
         full_rate_hz: median.rate_hz
         factor: options.bimodal
@@ -603,7 +603,7 @@ pipelines:
         stops: rhythm.stops
         zones: rhythm.qrs_zones
       - if: subtracted
-        codec: beat_subtraction
+        codec: scp_beat_subtraction
         gain_uv: rhythm.gain_uv
         starts: rhythm.starts
         zones: rhythm.qrs_zones

@@ -281,12 +281,12 @@ pipelines:
     steps:
       - either:
           - if: compressed
-            codec: lzw_chunks
+            codec: sierra_xli
             leads: rhythm.num_leads
             samples: round(signal.duration * rhythm.rate_hz / 1000)
             at_least: round((signal.duration - 1) * rhythm.rate_hz / 1000)
           - {codec: consecutive_rows, leads: rhythm.num_leads}
-      - {if: compressed, codec: limb_residuals}
+      - {if: compressed, codec: sierra_limb_residuals}
 
 quirks:
   other_compression:

@@ -9,8 +9,8 @@ meta:
   extensions: [.atr, .qrs]
 
 detect:
-  - {when: 'annotation_words.are_plausible(_head, len(_head) < 32768)', weak: true}
-  - {when: '_extension in [".atr", ".qrs"] and not patterns.at_start(_head, "\\s*\\S")', weak: true}
+  - {when: 'wfdb_annotations.are_plausible(_head, len(_head) < 32768)', weak: true}
+  - {when: '_extension in [".atr", ".qrs"] and not free_text.at_start(_head, "\\s*\\S")', weak: true}
 
 read_options:
   rate_hz: {doc: "The rate that positions count at, if neither the file nor a header beside it says.", type: float}
@@ -21,7 +21,7 @@ signals:
 constants:
   symbols:
     doc: The standard codes, with their labels and what they mean in any format.
-    type: list[annotation_words.Symbol]
+    type: list[wfdb_annotations.Symbol]
     value:
       - [1, "N", normal_beat]
       - [25, B, bundle_branch_block_beat]
@@ -88,7 +88,7 @@ pipelines:
   - field: words
     to: positions
     steps:
-      - codec: annotation_words
+      - codec: wfdb_annotations
         symbols: symbols
         labels: labels
         kinds: kinds

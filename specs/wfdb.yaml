@@ -14,8 +14,8 @@ imports: [common/words]
 
 detect:
   - when: >
-      patterns.at_start(_head, "(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*[\\w.-]+(?:/\\d+[ \\t]+\\d+\\s|[ \\t]+\\d+(?:[ \\t].*)?\\n(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*(?:~|\\S*\\.[a-z]\\w*)[ \\t]+\\d+(?:[x:+\\s]|$))")
-  - {when: '_extension == ".hea" and patterns.at_start(_head, "\\s*\\S")', weak: true}
+      free_text.at_start(_head, "(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*[\\w.-]+(?:/\\d+[ \\t]+\\d+\\s|[ \\t]+\\d+(?:[ \\t].*)?\\n(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*(?:~|\\S*\\.[a-z]\\w*)[ \\t]+\\d+(?:[x:+\\s]|$))")
+  - {when: '_extension == ".hea" and free_text.at_start(_head, "\\s*\\S")', weak: true}
 
 options:
   signal_format:
@@ -85,7 +85,7 @@ document:
         after: Record
 
 members:
-  - {id: name, at: Record/@name, essential: true, write: signal_files.file_stem(options.record_name)}
+  - {id: name, at: Record/@name, essential: true, write: wfdb_signal_files.file_stem(options.record_name)}
   - {id: num_segments, at: Record/@num_segments, type: int, view: true}
   - {id: num_signals, at: Record/@num_signals, type: int, essential: true, write: len(tracks)}
   - {id: rate, doc: Frames a second., at: Record/@rate, type: decimal, absent: 0, bind: {to: frame_rate, read: "first(rate, 250)"}}
@@ -102,8 +102,8 @@ members:
     repeat: any
     bind: {to: acquisition.comments, read_only: true}
     write: >
-      patterns.stating(
-        patterns.stating(patterns.lines(acquisition.comments), age_note, "<age>: ", patterns.filled("{}", patient.age_years)),
+      free_text.stating(
+        free_text.stating(free_text.lines(acquisition.comments), age_note, "<age>: ", free_text.filled("{}", patient.age_years)),
         sex_note, "<sex>: ", "M" if patient.sex == "male" else "F" if patient.sex == "female" else null)
   - id: ecg_count
     doc: Our own comment, where names and units would not tell which signals are the ECG.
@@ -157,14 +157,14 @@ values:
   num_ecg: {type: int | None}
 
 binding:
-  - {value: "patterns.number(comments, age_note)", bind: patient.age_years}
-  - {value: "patterns.found(comments, sex_note)", enum: sex_letters, bind: patient.sex}
+  - {value: "free_text.number(comments, age_note)", bind: patient.age_years}
+  - {value: "free_text.found(comments, sex_note)", enum: sex_letters, bind: patient.sex}
 
 pipelines:
   - field: tracks
     to: groups
     steps:
-      - codec: signal_files
+      - codec: wfdb_signal_files
         num_frames: num_frames
         frame_rate_hz: frame_rate
         name: options.record_name
@@ -189,5 +189,5 @@ quirks:
     when: not present(rate)
     message: the header gives no rate, so the format's default of 250 Hz was taken
   no_gain:
-    when: patterns.lacks_any(signals.gain)
+    when: free_text.lacks_any(signals.gain)
     message: a signal is not calibrated, so the format's default of 200 counts for each unit was taken

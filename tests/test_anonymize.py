@@ -10,9 +10,9 @@ import pytest
 
 import ecgc
 from ecgc.io import registry
-from ecgc.io.privacy import leaks
-from ecgc.io.privacy.leaks import LeakError
 from ecgc.model import Device, LeadMeasurements, Report, Site, Staff, VendorBlock
+from ecgc.privacy import leaks
+from ecgc.privacy.leaks import LeakError
 from support import CORPUS, corpus_file, counts_record, noise, oracle, tool
 
 KEY = "0123456789abcdef0123456789abcdef"

@@ -9,7 +9,7 @@ import pytest
 
 import ecgc
 import ecgc_formats
-from ecgc.audit import damage, specimens
+from ecgc.conformance.run import damage, specimens
 from ecgc.wire.codecs import differences, sample_blocks
 from support import CORPUS, ROOT, corpus_file
 
@@ -150,12 +150,12 @@ def test_a_codec_that_gives_wrong_values_is_caught(run, monkeypatch):
 def test_a_codec_that_writes_wrong_values_is_caught_by_a_sample(device, monkeypatch):
     encode = sample_blocks.encode
     monkeypatch.setattr(sample_blocks, "encode", lambda counts, **given: encode(counts[::-1], **given))
-    monkeypatch.setattr("ecgc_compiler.codecs.signature", _like(sample_blocks.encode, encode))
+    monkeypatch.setattr("ecgc_compiler.semantics.codecs.signature", _like(sample_blocks.encode, encode))
     assert "rhythm.samples" in failed(device())["one.chk", "record round trip"]["detail"]
 
 
 def _like(stand_in, original):
-    from ecgc_compiler.codecs import signature
+    from ecgc_compiler.semantics.codecs import signature
 
     return lambda function: signature(original if function is stand_in else function)
 
@@ -170,7 +170,7 @@ def test_a_codec_that_crashes_or_hangs_on_damage_is_caught(run, monkeypatch, fau
     monkeypatch.setattr(
         sample_blocks, "decode", lambda *b, warn, **more: decode(*b, warn=lambda _: fault(), **more)
     )
-    monkeypatch.setattr("ecgc_compiler.codecs.signature", _like(sample_blocks.decode, decode))
+    monkeypatch.setattr("ecgc_compiler.semantics.codecs.signature", _like(sample_blocks.decode, decode))
     found = failed(run(f"conformance {SPECS}/pages.yaml --examples 30 --json", 1))["generated", "mutation"]
     assert detail in found["detail"]
     assert Path(found["saved"]).stat().st_size < 1000

@@ -13,8 +13,8 @@ import ecgc
 import run as benchmarks
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
-from ecgc.wire.checksums import ALGORITHMS
-from ecgc_compiler.python_types import codec_paths
+from ecgc.wire.binary.checksums import ALGORITHMS
+from ecgc_compiler.semantics.codec_names import shipped_codecs
 from support import ROOT, load_compiled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,7 +60,7 @@ def test_every_benchmark_has_its_place_in_the_manual():
 
 def test_every_codec_is_in_the_reference():
     reference = (ROOT / "docs/spec-language.md").read_text(encoding="utf-8")
-    assert [name for name in codec_paths() if f"`{name}`" not in reference] == []
+    assert [name for name in shipped_codecs() if f"`{name}`" not in reference] == []
 
 
 def test_the_table_of_formats_is_that_of_the_specs():

@@ -12,15 +12,15 @@ from typing import Literal
 
 from ecgc import model, wire
 from ecgc.wire import documents
-from ecgc.wire.codecs import calibration_tail as calibration_tail_codec
 from ecgc.wire.codecs import date_text as date_text_codec
-from ecgc.wire.codecs import lead_reference as lead_reference_codec
+from ecgc.wire.codecs import mdc_lead_id as mdc_lead_id_codec
 from ecgc.wire.codecs import measure as measure_codec
 from ecgc.wire.codecs import near_whole as near_whole_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.codecs import utc_offset as utc_offset_codec
 from ecgc.wire.documents.xml import Xml
+from ecgc.wire.functions import calibration_tail as calibration_tail_codec
 
 # The parse tree
 
@@ -360,7 +360,7 @@ def build(tree: Aecg) -> bytes:
 def to_record(tree: Aecg) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("aecg", tree.warnings)
-    with wire.Blame("aecg"):
+    with wire.ErrorContext("aecg"):
         filler_in_median = _has_filler_in_median(tree)
         if filler_in_median:
             log.quirk(
@@ -386,7 +386,7 @@ def to_record(tree: Aecg) -> model.Record:
         groups: list[wire.Signal] = [_read_signal(sequence_set, time, log) for sequence_set in tree.sets]
         median = _read_median(tree, filler_in_median, log)
         wire.assign_roles(groups, ("rhythm",), median.has_samples)
-        rhythm = wire.playing(groups, "rhythm")
+        rhythm = wire.group_with_role(groups, "rhythm")
         interpretation = tree.findings.interpretation if tree.findings is not None else None
         summary = interpretation.summary if interpretation is not None else None
         return model.Record(
@@ -434,7 +434,7 @@ def from_record(record: model.Record) -> Aecg:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("aecg"):
+    with wire.ErrorContext("aecg"):
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",))
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         is_dated: bool = record.acquisition.date is not None and record.acquisition.time is not None
@@ -462,7 +462,7 @@ def from_record(record: model.Record) -> Aecg:
             ),
             series=_write_series(record.acquisition),
             sets=[_write_sequence_set(signal, is_dated, record.acquisition) for signal in groups],
-            findings=_write_findings(record, wire.playing(groups, "rhythm")),
+            findings=_write_findings(record, wire.group_with_role(groups, "rhythm")),
             derived=_write_derived(median, record, is_dated) if median.has_samples else None,
         )
 
@@ -1010,7 +1010,7 @@ def _read_signal(sequence_set: SequenceSet, time: TimeSequence | None, log: wire
         else 0,
         leads=[
             wire.or_else(
-                lead_reference_codec.decode(lead.code) if lead.code is not None else None,
+                mdc_lead_id_codec.decode(lead.code) if lead.code is not None else None,
                 wire.or_else(lead.name, "Unknown"),
             )
             for lead in sequence_set.leads
@@ -1050,7 +1050,7 @@ def _read_median(tree: Aecg, filler_in_median: bool, log: wire.Log) -> wire.Sign
         else 0,
         leads=[
             wire.or_else(
-                lead_reference_codec.decode(lead.code) if lead.code is not None else None,
+                mdc_lead_id_codec.decode(lead.code) if lead.code is not None else None,
                 wire.or_else(lead.name, "Unknown"),
             )
             for lead in beat.leads
@@ -1482,7 +1482,7 @@ def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: w
         and mark.absolute.high is not None
         and (found_6 := date_text_codec.seconds_between(origin, mark.absolute.high)) is not None
         else None,
-        lead=lead_reference_codec.decode(mark.lead) if mark.lead is not None else None,
+        lead=mdc_lead_id_codec.decode(mark.lead) if mark.lead is not None else None,
         text=mark.text,
     )
 
@@ -1558,7 +1558,7 @@ def _read_annotation_2(
         and mark.absolute.high is not None
         and (found_6 := date_text_codec.seconds_between(origin, mark.absolute.high)) is not None
         else None,
-        lead=lead_reference_codec.decode(mark.lead) if mark.lead is not None else None,
+        lead=mdc_lead_id_codec.decode(mark.lead) if mark.lead is not None else None,
         text=mark.text,
     )
 
@@ -1703,7 +1703,7 @@ def _write_microvolts(meaning: float | None) -> Microvolts:
 
 def _write_lead(lead: str, offset: float | None, gain_uv: float | None, row: wire.Array) -> Lead:
     return Lead(
-        code=documents.fit_text(lead_reference_codec.encode(lead)),
+        code=documents.fit_text(mdc_lead_id_codec.encode(lead)),
         name=documents.fit_text(lead),
         origin=_write_microvolts(offset) if offset is not None else None,
         scale=_write_microvolts(gain_uv),
@@ -1807,7 +1807,7 @@ def _write_mark(annotation: model.Annotation, rhythm: wire.Signal) -> Mark:
         ),
         label=documents.fit_text(annotation.label),
         relative=_write_relative(rhythm, annotation),
-        lead=documents.fit_text(lead_reference_codec.encode(annotation.lead))
+        lead=documents.fit_text(mdc_lead_id_codec.encode(annotation.lead))
         if annotation.lead is not None
         else None,
     )

@@ -18,10 +18,10 @@ from ecgc.wire.codecs import date_text as date_text_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import named_date as named_date_codec
 from ecgc.wire.codecs import number_lines as number_lines_codec
-from ecgc.wire.codecs import patterns as patterns_codec
 from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.codecs import utc_offset as utc_offset_codec
 from ecgc.wire.documents.lines import Lines
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -59,7 +59,7 @@ def build(tree: AppleWatch) -> bytes:
 def to_record(tree: AppleWatch) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("apple-watch", tree.warnings)
-    with wire.Blame("apple-watch"):
+    with wire.ErrorContext("apple-watch"):
         groups: list[wire.Signal] = []
         with wire.Decoding("apple-watch", "samples"):
             groups_tracks = number_lines_codec.decode(
@@ -72,8 +72,8 @@ def to_record(tree: AppleWatch) -> model.Record:
             )
             groups = channel_groups_codec.decode(groups_tracks, warn=log.at("samples"))
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -93,9 +93,9 @@ def from_record(record: model.Record) -> AppleWatch:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("apple-watch"):
+    with wire.ErrorContext("apple-watch"):
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",), others=False)
-        with wire.Blame("apple-watch", "samples"):
+        with wire.ErrorContext("apple-watch", "samples"):
             groups_tracks, _ = channel_groups_codec.encode(groups)
             stored_groups, _, _ = number_lines_codec.encode(groups_tracks, decimals=3, missing="0")
         statement = wire.item(record.statements, 0)
@@ -123,10 +123,11 @@ def from_record(record: model.Record) -> AppleWatch:
             symptoms=documents.fit_text(wire.item(record.patient.referral_reasons, 0), without="\n\r"),
             version=documents.fit_text(device.software_version, without="\n\r"),
             device=documents.fit_text(device.model, without="\n\r"),
-            rate=wire.need(documents.fit_decimal(wire.playing(groups, "rhythm").rate_hz), "rate"),
+            rate=wire.need(documents.fit_decimal(wire.group_with_role(groups, "rhythm").rate_hz), "rate"),
             lead=wire.need(
                 documents.fit_text(
-                    wire.or_else(wire.item(wire.playing(groups, "rhythm").leads, 0), "I"), without="\n\r"
+                    wire.or_else(wire.item(wire.group_with_role(groups, "rhythm").leads, 0), "I"),
+                    without="\n\r",
                 ),
                 "lead",
             ),
@@ -226,8 +227,8 @@ def _write_tree(w: wire.Writer, tree: AppleWatch) -> None:
 
 def _read_patient(tree: AppleWatch, log: wire.Log) -> model.Patient:
     return model.Patient(
-        last_name=patterns_codec.found([tree.name], "([^ ]+)$"),
-        first_name=patterns_codec.found([tree.name], "^(.*) "),
+        last_name=free_text_codec.found([tree.name], "([^ ]+)$"),
+        first_name=free_text_codec.found([tree.name], "^(.*) "),
         birth_date=named_date_codec.decode(tree.birth_date, pattern="D Mmm YYYY", warn=log.at("birth_date"))
         if tree.birth_date is not None
         else None,
@@ -241,7 +242,7 @@ def _read_acquisition(tree: AppleWatch, log: wire.Log) -> model.Acquisition:
         if tree.recorded is not None and tree.recorded != "0000-00-00 00:00:00 +0000"
         else None,
         time=time_text_codec.decode(found, pattern="hh:mm:ss", warn=log.at("recorded"))
-        if (found := patterns_codec.found([tree.recorded], "^(?!0000).{10} ([0-9:]+)")) is not None
+        if (found := free_text_codec.found([tree.recorded], "^(?!0000).{10} ([0-9:]+)")) is not None
         else None,
         utc_offset_min=utc_offset_codec.decode(tree.recorded)
         if tree.recorded is not None and tree.recorded != "0000-00-00 00:00:00 +0000"
@@ -254,11 +255,11 @@ def _read_acquisition(tree: AppleWatch, log: wire.Log) -> model.Acquisition:
 
 
 def _is_of_this_format(head: bytes) -> bool:
-    return patterns_codec.at_start(
+    return free_text_codec.at_start(
         head,
         "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-"
         "\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n",
-    ) or patterns_codec.at_start(
+    ) or free_text_codec.at_start(
         head,
         "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ "
         "[-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}",

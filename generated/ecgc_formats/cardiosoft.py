@@ -15,11 +15,11 @@ from ecgc import model, wire
 from ecgc.wire import documents
 from ecgc.wire.codecs import date_parts as date_parts_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
-from ecgc.wire.codecs import lead_blocks as lead_blocks_codec
 from ecgc.wire.codecs import measure as measure_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc.wire.codecs import time_parts as time_parts_codec
 from ecgc.wire.documents.xml import Xml
+from ecgc.wire.functions import lead_blocks as lead_blocks_codec
 
 # The parse tree
 
@@ -250,7 +250,7 @@ def build(tree: Cardiosoft) -> bytes:
 def to_record(tree: Cardiosoft) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("cardiosoft", tree.warnings)
-    with wire.Blame("cardiosoft"):
+    with wire.ErrorContext("cardiosoft"):
         groups: list[wire.Signal] = (
             [_read_signal(tree.full_disclosure, log)]
             if wire.any_given(tree.full_disclosure.rate if tree.full_disclosure is not None else None)
@@ -295,7 +295,7 @@ def from_record(record: model.Record) -> Cardiosoft:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("cardiosoft"):
+    with wire.ErrorContext("cardiosoft"):
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ())
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")

@@ -14,9 +14,9 @@ from typing import Literal
 from ecgc import model, wire
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
 from ecgc.wire.codecs import date_text as date_text_codec
-from ecgc.wire.codecs import delimited_table as delimited_table_codec
-from ecgc.wire.codecs import patterns as patterns_codec
 from ecgc.wire.codecs import time_text as time_text_codec
+from ecgc.wire.containers.csv import csv_table as csv_table_codec
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -79,11 +79,11 @@ def build(tree: Csv) -> bytes:
 def to_record(tree: Csv) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("csv", tree.warnings)
-    with wire.Blame("csv"):
+    with wire.ErrorContext("csv"):
         started: str | None = None
         groups: list[wire.Signal] = []
         with wire.Decoding("csv", "table"):
-            groups_tracks, started = delimited_table_codec.decode(
+            groups_tracks, started = csv_table_codec.decode(
                 tree.table,
                 rate_hz=tree.rate_hz,
                 unit=tree.unit,
@@ -98,8 +98,8 @@ def to_record(tree: Csv) -> model.Record:
             )
             groups = channel_groups_codec.decode(groups_tracks, warn=log.at("table"))
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -124,12 +124,12 @@ def from_record(record: model.Record, *, separator: Literal["comma", "tab", "sem
 
     separator: What stands between cells.
     """
-    with wire.Blame("csv"):
+    with wire.ErrorContext("csv"):
         _SEPARATOR_OPTION.check(separator)
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",), others=False)
-        with wire.Blame("csv", "table"):
+        with wire.ErrorContext("csv", "table"):
             groups_tracks, _ = channel_groups_codec.encode(groups)
-            stored_groups = delimited_table_codec.encode(groups_tracks, separator=separator)
+            stored_groups = csv_table_codec.encode(groups_tracks, separator=separator)
         return Csv(table=stored_groups)
 
 
@@ -162,18 +162,8 @@ def _parse_csv(r: wire.Reader, path: str) -> Csv:
     return Csv(table=table)
 
 
-def _skim_csv(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Csv, int]:
-    path = ""
-    r.pos, r.end = at, end
-    table = r.blob(r.remaining, f"{path}.table")
-    at = r.pos
-    node = wire.blank(Csv)
-    node.table = table
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> Csv:
-    return wire.skimmed(r, _skim_csv) or _parse_csv(r, "")
+    return _parse_csv(r, "")
 
 
 # Building
@@ -191,8 +181,8 @@ def _write_tree(w: wire.Writer, tree: Csv) -> None:
 
 
 def _may_be_of_this_format(head: bytes, extension: str) -> bool:
-    return delimited_table_codec.is_plausible(head) or (
-        extension in [".csv", ".tsv"] and patterns_codec.at_start(head, "\\s*[^<{\\s]")
+    return csv_table_codec.is_plausible(head) or (
+        extension in [".csv", ".tsv"] and free_text_codec.at_start(head, "\\s*[^<{\\s]")
     )
 
 

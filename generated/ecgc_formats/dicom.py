@@ -13,15 +13,15 @@ from typing import Literal
 
 from ecgc import model, wire
 from ecgc.wire import documents
-from ecgc.wire.codecs import age_text as age_text_codec
 from ecgc.wire.codecs import date_text as date_text_codec
-from ecgc.wire.codecs import lead_code as lead_code_codec
+from ecgc.wire.codecs import dicom_age as dicom_age_codec
+from ecgc.wire.codecs import dicom_samples as dicom_samples_codec
+from ecgc.wire.codecs import mdc_lead_code as mdc_lead_code_codec
 from ecgc.wire.codecs import measure as measure_codec
-from ecgc.wire.codecs import sample_block as sample_block_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.codecs import utc_offset as utc_offset_codec
-from ecgc.wire.documents.data_elements import DataElements
+from ecgc.wire.containers.dicom.elements import DicomSyntax
 
 # The parse tree
 
@@ -309,7 +309,7 @@ def build(tree: Dicom) -> bytes:
 def to_record(tree: Dicom) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("dicom", tree.warnings)
-    with wire.Blame("dicom"):
+    with wire.ErrorContext("dicom"):
         if _has_no_ecg(tree):
             raise model.UnsupportedError(
                 "this DICOM object holds no ECG; it has no waveform, and no curve of the type ECG",
@@ -346,8 +346,8 @@ def to_record(tree: Dicom) -> model.Record:
             *[_read_signal_2(curve, tree) for curve in tree.curves],
         ]
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -381,7 +381,7 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
     know. By default they do for a record that was read from a file, and are requantised for one that
     was made from an array.
     """
-    with wire.Blame("dicom"):
+    with wire.ErrorContext("dicom"):
         _WIDE_SAMPLES_OPTION.check(wide_samples)
         groups = wire.fit_groups(
             record,
@@ -392,8 +392,8 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
             else [16],
         )
         if not (
-            wire.playing(groups, "rhythm").sample_bits > 16
-            or wire.playing(groups, "rhythm").rate_hz > 1000
+            wire.group_with_role(groups, "rhythm").sample_bits > 16
+            or wire.group_with_role(groups, "rhythm").rate_hz > 1000
             or (
                 (found := max([each.sample_bits for each in groups], default=None)) is not None
                 and found <= 16
@@ -485,7 +485,7 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
 
 # Layouts and code tables
 
-_SYNTAX = DataElements(
+_SYNTAX = DicomSyntax(
     dictionary={
         "FileMetaInformationGroupLength": "0002,0000 UL",
         "FileMetaInformationVersion": "0002,0001 OB",
@@ -1227,7 +1227,7 @@ def _has_several_positions(tree: Dicom) -> bool:
 
 
 def _read_samples(node: Samples, warn: wire.Warn) -> wire.Array:
-    return sample_block_codec.decode(
+    return dicom_samples_codec.decode(
         node.data, node.sample_type, node.bits, node.num_channels, node.num_samples, warn=warn
     )
 
@@ -1237,7 +1237,7 @@ def _read_signal(group: Group, log: wire.Log) -> wire.Signal:
         rate_hz=group.rate,
         leads=[
             wire.or_else(
-                lead_code_codec.decode(channel.code, prefixes=["2:", "5.6.3-9-"])
+                mdc_lead_code_codec.decode(channel.code, prefixes=["2:", "5.6.3-9-"])
                 if channel.code is not None
                 else None,
                 wire.or_else(
@@ -1264,7 +1264,7 @@ def _read_signal(group: Group, log: wire.Log) -> wire.Signal:
         label=group.label,
         derived=group.originality is not None and group.originality == "DERIVED",
         start_s=group.offset / 1000 if group.offset is not None else 0,
-        missing=sample_block_codec.one_sample(group.padding, group.samples.sample_type)
+        missing=dicom_samples_codec.one_sample(group.padding, group.samples.sample_type)
         if group.padding is not None and group.padding != b"\x00\x00"
         else None,
         frames=_read_samples(group.samples, log.at("multiplex_groups[].samples")),
@@ -1279,8 +1279,8 @@ def _read_signal_2(curve: Curve, tree: Dicom) -> wire.Signal:
             or (
                 curve.step is not None
                 and (
-                    found := sample_block_codec.one_number(
-                        curve.step, sample_block_codec.curve_type(curve.value_type)
+                    found := dicom_samples_codec.one_number(
+                        curve.step, dicom_samples_codec.curve_type(curve.value_type)
                     )
                 )
                 is not None
@@ -1298,7 +1298,7 @@ def _read_signal_2(curve: Curve, tree: Dicom) -> wire.Signal:
         and tree.frame_ms is not None
         and tree.frame_ms != 0
         else wire.or_else(
-            sample_block_codec.one_number(curve.step, sample_block_codec.curve_type(curve.value_type))
+            dicom_samples_codec.one_number(curve.step, dicom_samples_codec.curve_type(curve.value_type))
             if (found_2 := wire.item(curve.units, 0)) is not None
             and found_2 == "DPPS"
             and curve.step is not None
@@ -1308,8 +1308,8 @@ def _read_signal_2(curve: Curve, tree: Dicom) -> wire.Signal:
             and found_4 == "SEC"
             and curve.step is not None
             and (
-                found_3 := sample_block_codec.one_number(
-                    curve.step, sample_block_codec.curve_type(curve.value_type)
+                found_3 := dicom_samples_codec.one_number(
+                    curve.step, dicom_samples_codec.curve_type(curve.value_type)
                 )
             )
             is not None
@@ -1318,24 +1318,24 @@ def _read_signal_2(curve: Curve, tree: Dicom) -> wire.Signal:
             and found_6 == "MLSC"
             and curve.step is not None
             and (
-                found_5 := sample_block_codec.one_number(
-                    curve.step, sample_block_codec.curve_type(curve.value_type)
+                found_5 := dicom_samples_codec.one_number(
+                    curve.step, dicom_samples_codec.curve_type(curve.value_type)
                 )
             )
             is not None
             else 1,
         ),
         leads=[wire.or_else(curve.label, "ECG")],
-        gains=[sample_block_codec.step(curve.data, sample_block_codec.curve_type(curve.value_type))]
+        gains=[dicom_samples_codec.step(curve.data, dicom_samples_codec.curve_type(curve.value_type))]
         if ((curve.value_type is not None and curve.value_type in [2, 3]) or "MLV" in curve.units)
         else [],
         units=["mV" if "MLV" in curve.units else "1"]
         if ((curve.value_type is not None and curve.value_type in [2, 3]) or "MLV" in curve.units)
         else [],
         missing=-2147483648 if curve.value_type is not None and curve.value_type in [2, 3] else None,
-        frames=sample_block_codec.last_column(
+        frames=dicom_samples_codec.last_column(
             curve.data,
-            sample_block_codec.curve_type(curve.value_type),
+            dicom_samples_codec.curve_type(curve.value_type),
             sum(curve.stored_axes) if len(curve.stored_axes) > 0 else wire.or_else(curve.dimensions, 1),
             curve.points if curve.points is not None and curve.points != 0 else None,
         ),
@@ -1355,7 +1355,7 @@ def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
         )
         if patient.birth_date is not None
         else None,
-        age_years=age_text_codec.decode(patient.age, warn=log.at("patient.age"))
+        age_years=dicom_age_codec.decode(patient.age, warn=log.at("patient.age"))
         if patient.age is not None
         else None,
         sex=_SEX_CODES.decode(patient.sex, log, "patient.sex") if patient.sex is not None else None,
@@ -1823,7 +1823,7 @@ def _write_patient(patient: model.Patient) -> Patient:
         if patient.birth_date is not None
         else None,
         sex=documents.fit_text(_SEX_CODES.encode_text(patient.sex), 16, without="\\"),
-        age=documents.fit_text(age_text_codec.encode(patient.age_years), 4, without="\\")
+        age=documents.fit_text(dicom_age_codec.encode(patient.age_years), 4, without="\\")
         if patient.age_years is not None
         else None,
         size=documents.fit_decimal(patient.height_cm / 100, 16) if patient.height_cm is not None else None,
@@ -1889,7 +1889,9 @@ def _write_channel(
     filters: model.Filters,
 ) -> Channel:
     return Channel(
-        code=documents.fit_text(lead_code_codec.encode(lead, prefixes=["2:", "5.6.3-9-"]), 16, without="\\"),
+        code=documents.fit_text(
+            mdc_lead_code_codec.encode(lead, prefixes=["2:", "5.6.3-9-"]), 16, without="\\"
+        ),
         label=documents.fit_text(lead, 16, without="\\"),
         meaning=documents.fit_text(lead, 64, without="\\"),
         sensitivity=documents.fit_decimal(gain, 16),
@@ -1909,7 +1911,7 @@ def _write_channel(
 
 
 def _write_samples(meaning: wire.Array) -> Samples:
-    data, sample_type, bits, num_channels, num_samples = sample_block_codec.encode(meaning)
+    data, sample_type, bits, num_channels, num_samples = dicom_samples_codec.encode(meaning)
     return Samples(
         data=data, sample_type=sample_type, bits=bits, num_channels=num_channels, num_samples=num_samples
     )
@@ -1937,7 +1939,7 @@ def _write_group(signal: wire.Signal, filters: model.Filters) -> Group:
             )
         ],
         samples=_write_samples(signal.frames),
-        padding=sample_block_codec.sample_bytes(signal.missing, signal.sample_bits)
+        padding=dicom_samples_codec.sample_bytes(signal.missing, signal.sample_bits)
         if signal.missing is not None
         else None,
     )

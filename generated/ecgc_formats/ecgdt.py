@@ -16,8 +16,8 @@ from ecgc import model, wire
 from ecgc.wire import documents
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
 from ecgc.wire.codecs import number_lines as number_lines_codec
-from ecgc.wire.codecs import patterns as patterns_codec
 from ecgc.wire.documents.lines import Lines
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -68,7 +68,7 @@ def build(tree: Ecgdt) -> bytes:
 def to_record(tree: Ecgdt) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("ecgdt", tree.warnings)
-    with wire.Blame("ecgdt"):
+    with wire.ErrorContext("ecgdt"):
         if _has_no_rate(tree):
             raise model.UnsupportedError(
                 "the header has no sFreq; give the sampling rate with --rate (in Python, rate_hz=...)",
@@ -88,8 +88,8 @@ def to_record(tree: Ecgdt) -> model.Record:
             )
             groups = channel_groups_codec.decode(groups_tracks, warn=log.at("table"))
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -108,22 +108,22 @@ def from_record(record: model.Record, *, numbers: Literal["millivolts", "counts"
     numbers: Counts are shorter, but need their calibration factor on loading. They are written if all
     leads share a gain.
     """
-    with wire.Blame("ecgdt"):
+    with wire.ErrorContext("ecgdt"):
         _NUMBERS_OPTION.check(numbers)
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",), others=False)
-        with wire.Blame("ecgdt", "table"):
+        with wire.ErrorContext("ecgdt", "table"):
             groups_tracks, _ = channel_groups_codec.encode(groups, voltage_unit="mV")
             stored_groups, step, counts_factor = number_lines_codec.encode(
                 groups_tracks, decimals=9, missing="NA", compact=True, as_counts=numbers == "counts"
             )
         return Ecgdt(
             name=documents.fit_text(record.patient.id, without="=\n\r\t \xa0"),
-            rate=documents.fit_decimal(wire.playing(groups, "rhythm").rate_hz),
-            num_samples=wire.S8.fit(wire.playing(groups, "rhythm").num_samples),
+            rate=documents.fit_decimal(wire.group_with_role(groups, "rhythm").rate_hz),
+            num_samples=wire.S8.fit(wire.group_with_role(groups, "rhythm").num_samples),
             leads=documents.trimmed(
                 [
                     documents.fit_text(each, without="=\n\r\t \xa0,") or ""
-                    for each in wire.playing(groups, "rhythm").leads
+                    for each in wire.group_with_role(groups, "rhythm").leads
                 ]
             ),
             gender=documents.fit_text(_SEX_LETTERS.encode_text(record.patient.sex), without="\n\r\t \xa0"),
@@ -232,7 +232,7 @@ def _read_patient(tree: Ecgdt, log: wire.Log) -> model.Patient:
 
 
 def _is_of_this_format(head: bytes) -> bool:
-    return patterns_codec.at_start(head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
+    return free_text_codec.at_start(head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
 
 
 FORMAT: wire.Format[Ecgdt] = wire.Format(

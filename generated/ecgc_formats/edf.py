@@ -14,18 +14,18 @@ from typing import Literal
 
 from ecgc import model, wire
 from ecgc.wire.codecs import ascii_text as ascii_text_codec
-from ecgc.wire.codecs import channel_filters as channel_filters_codec
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
-from ecgc.wire.codecs import data_records as data_records_codec
 from ecgc.wire.codecs import date_text as date_text_codec
+from ecgc.wire.codecs import edf_annotation_positions as edf_annotation_positions_codec
+from ecgc.wire.codecs import edf_calibration as edf_calibration_codec
+from ecgc.wire.codecs import edf_prefiltering as edf_prefiltering_codec
+from ecgc.wire.codecs import edf_subfields as edf_subfields_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import named_date as named_date_codec
-from ecgc.wire.codecs import note_positions as note_positions_codec
-from ecgc.wire.codecs import patterns as patterns_codec
-from ecgc.wire.codecs import subfields as subfields_codec
 from ecgc.wire.codecs import time_text as time_text_codec
-from ecgc.wire.codecs import timed_notes as timed_notes_codec
-from ecgc.wire.codecs import two_point as two_point_codec
+from ecgc.wire.containers.edf import edf_annotations as edf_annotations_codec
+from ecgc.wire.containers.edf import edf_records as edf_records_codec
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -80,7 +80,7 @@ def build(tree: Edf) -> bytes:
 def to_record(tree: Edf) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("edf", tree.warnings)
-    with wire.Blame("edf"):
+    with wire.ErrorContext("edf"):
         width: int = 16 if tree.version == "0" else 24
         text_labels: list[str] = ["EDF Annotations", "BDF Annotations"]
         undated: bool = tree.recording_text.startswith("Startdate X")
@@ -99,7 +99,7 @@ def to_record(tree: Edf) -> model.Record:
             )
             for index, label in enumerate(tree.labels)
         ]
-        ranges: list[two_point_codec.Range] = [
+        ranges: list[edf_calibration_codec.Range] = [
             _read_range(
                 physical_minima,
                 wire.item(tree.physical_maxima, index),
@@ -108,17 +108,17 @@ def to_record(tree: Edf) -> model.Record:
             )
             for index, physical_minima in enumerate(tree.physical_minima)
         ]
-        notes: list[timed_notes_codec.Note] = []
+        notes: list[edf_annotations_codec.Note] = []
         positions: list[int] = []
         stops: list[int | None] = []
         texts: list[str | None] = []
         groups: list[wire.Signal] = []
         with wire.Decoding("edf", "patient_text"):
-            who = subfields_codec.decode(tree.patient_text, count=4, form="\\S+ +[MFXmfx] +\\S+ +\\S")
+            who = edf_subfields_codec.decode(tree.patient_text, count=4, form="\\S+ +[MFXmfx] +\\S+ +\\S")
         with wire.Decoding("edf", "recording_text"):
-            how = subfields_codec.decode(tree.recording_text, count=5, form="Startdate ")
+            how = edf_subfields_codec.decode(tree.recording_text, count=5, form="Startdate ")
         with wire.Decoding("edf", "records"):
-            groups_tracks = data_records_codec.decode(
+            groups_tracks = edf_records_codec.decode(
                 tree.records,
                 tracks=tracks,
                 num_records=record_count,
@@ -127,27 +127,27 @@ def to_record(tree: Edf) -> model.Record:
                 text_labels=text_labels,
                 warn=log.at("records"),
             )
-            groups_tracks = two_point_codec.decode(groups_tracks, ranges=ranges, warn=log.at("records"))
-            groups_tracks, notes, lead_in = timed_notes_codec.decode(
+            groups_tracks = edf_calibration_codec.decode(groups_tracks, ranges=ranges, warn=log.at("records"))
+            groups_tracks, notes, lead_in = edf_annotations_codec.decode(
                 groups_tracks,
                 text_labels=text_labels,
                 record_s=record_s,
                 interrupted=interrupted,
                 warn=log.at("records"),
             )
-            groups_tracks, filter_text = channel_filters_codec.decode(groups_tracks)
+            groups_tracks, filter_text = edf_prefiltering_codec.decode(groups_tracks)
             groups = channel_groups_codec.decode(
                 groups_tracks, labelled=True, rate_hz=1000, warn=log.at("records")
             )
-        positions, stops, texts = note_positions_codec.decode(
+        positions, stops, texts = edf_annotation_positions_codec.decode(
             notes,
             rate_hz=wire.need(
                 found.rate_hz if (found := wire.item(groups, 0)) is not None else None, "groups[0]"
             ),
         )
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -167,7 +167,7 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
 
     bits: 16 for EDF, 24 for BDF.
     """
-    with wire.Blame("edf"):
+    with wire.ErrorContext("edf"):
         _BITS_OPTION.check(bits)
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",), bits=[bits])
         width: int = bits
@@ -176,20 +176,20 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
             time_text_codec.fraction_s(record.acquisition.time) if record.acquisition.time is not None else 0
         )
         filters = record.acquisition.filters
-        filter_text: str | None = patterns_codec.listed(
+        filter_text: str | None = free_text_codec.listed(
             [
-                patterns_codec.filled("HP:{}Hz", filters.highpass_hz)
+                free_text_codec.filled("HP:{}Hz", filters.highpass_hz)
                 if filters.highpass_hz is not None
                 else None,
-                patterns_codec.filled("LP:{}Hz", filters.lowpass_hz)
+                free_text_codec.filled("LP:{}Hz", filters.lowpass_hz)
                 if filters.lowpass_hz is not None
                 else None,
-                patterns_codec.filled("N:{}Hz", filters.notch_hz) if filters.notch_hz is not None else None,
+                free_text_codec.filled("N:{}Hz", filters.notch_hz) if filters.notch_hz is not None else None,
             ],
             " ",
         )
-        who: subfields_codec.Words = _write_who(record.patient)
-        how: subfields_codec.Words = _write_how(record.acquisition)
+        who: edf_subfields_codec.Words = _write_who(record.patient)
+        how: edf_subfields_codec.Words = _write_how(record.acquisition)
         positions: list[int] = [
             annotation.sample for annotation in [item for item in record.annotations if item.waveform == 0]
         ]
@@ -200,7 +200,7 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
             wire.first_given(annotation.text, wire.first_given(annotation.label, annotation.kind))
             for annotation in [item for item in record.annotations if item.waveform == 0]
         ]
-        notes = note_positions_codec.encode(
+        notes = edf_annotation_positions_codec.encode(
             positions,
             stops=stops,
             texts=texts,
@@ -208,10 +208,10 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
                 found.rate_hz if (found := wire.item(groups, 0)) is not None else None, "groups[0]"
             ),
         )
-        with wire.Blame("edf", "records"):
+        with wire.ErrorContext("edf", "records"):
             groups_tracks, _ = channel_groups_codec.encode(groups, labelled=True, in_frames=True)
-            groups_tracks = channel_filters_codec.encode(groups_tracks, filters=filter_text)
-            groups_tracks, record_s, interrupted = timed_notes_codec.encode(
+            groups_tracks = edf_prefiltering_codec.encode(groups_tracks, filters=filter_text)
+            groups_tracks, record_s, interrupted = edf_annotations_codec.encode(
                 groups_tracks,
                 notes=notes,
                 lead_in_s=lead_in,
@@ -219,14 +219,14 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
                 bits=width,
                 characters=8,
             )
-            groups_tracks, ranges = two_point_codec.encode(groups_tracks, characters=8, bits=width)
-            stored_groups, tracks, record_count = data_records_codec.encode(
+            groups_tracks, ranges = edf_calibration_codec.encode(groups_tracks, characters=8, bits=width)
+            stored_groups, tracks, record_count = edf_records_codec.encode(
                 groups_tracks, bits=width, text_labels=text_labels
             )
-        with wire.Blame("edf", "recording_text"):
-            stored_how = subfields_codec.encode(how, count=5, size=80)
-        with wire.Blame("edf", "patient_text"):
-            stored_who = subfields_codec.encode(who, count=4, size=80)
+        with wire.ErrorContext("edf", "recording_text"):
+            stored_how = edf_subfields_codec.encode(how, count=5, size=80)
+        with wire.ErrorContext("edf", "patient_text"):
+            stored_who = edf_subfields_codec.encode(who, count=4, size=80)
         return Edf(
             version="0" if bits == 16 else "ÿBIOSEMI",
             patient_text=wire.fit_text(stored_who, "latin-1", 80),
@@ -392,94 +392,8 @@ def _parse_edf(r: wire.Reader, path: str) -> Edf:
     )
 
 
-def _skim_edf(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Edf, int]:
-    path = ""
-    version = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
-    if version not in ("0", "ÿBIOSEMI"):
-        raise wire.NotSoundError
-    patient_text = wire.sound_text(data[at : (at := at + 80)], _STR_80, r.encoding)
-    recording_text = wire.sound_text(data[at : (at := at + 80)], _STR_80, r.encoding)
-    start_date = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
-    start_time = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
-    r.pos, r.end = at, end
-    len_header = r.number(_INT_8, f"{path}.len_header")
-    at = r.pos
-    variant = wire.sound_text(data[at : (at := at + 44)], _STR_44, r.encoding)
-    r.pos, r.end = at, end
-    num_records = r.number(_INT_8, f"{path}.num_records")
-    at = r.pos
-    r.pos, r.end = at, end
-    record_duration = r.number(_DECIMAL_8, f"{path}.record_duration")
-    at = r.pos
-    r.pos, r.end = at, end
-    num_signals = r.number(_INT_4, f"{path}.num_signals")
-    at = r.pos
-    if num_signals < 0:
-        raise wire.NotSoundError
-    r.pos, r.end = at, end
-    labels = r.texts(_STR_16, num_signals, f"{path}.labels")
-    at = r.pos
-    r.pos, r.end = at, end
-    transducers = r.texts(_STR_80, num_signals, f"{path}.transducers")
-    at = r.pos
-    r.pos, r.end = at, end
-    dimensions = r.texts(_STR_8, num_signals, f"{path}.dimensions")
-    at = r.pos
-    r.pos, r.end = at, end
-    physical_minima = r.numbers(_DECIMAL_8, num_signals, f"{path}.physical_minima")
-    at = r.pos
-    r.pos, r.end = at, end
-    physical_maxima = r.numbers(_DECIMAL_8, num_signals, f"{path}.physical_maxima")
-    at = r.pos
-    r.pos, r.end = at, end
-    digital_minima = r.numbers(_DECIMAL_8, num_signals, f"{path}.digital_minima")
-    at = r.pos
-    r.pos, r.end = at, end
-    digital_maxima = r.numbers(_DECIMAL_8, num_signals, f"{path}.digital_maxima")
-    at = r.pos
-    r.pos, r.end = at, end
-    prefiltering = r.texts(_STR_80, num_signals, f"{path}.prefiltering")
-    at = r.pos
-    r.pos, r.end = at, end
-    samples_per_record = r.numbers(_INT_8, num_signals, f"{path}.samples_per_record")
-    at = r.pos
-    size = 32 * num_signals
-    if size < 0:
-        raise wire.NotSoundError
-    reserved = data[at : (at := at + size)]
-    records_at = at
-    r.pos, r.end = at, end
-    records = r.blob(r.remaining, f"{path}.records")
-    at = r.pos
-    if len_header not in (records_at,):
-        raise wire.NotSoundError
-    node = wire.blank(Edf)
-    node.version = version
-    node.patient_text = patient_text
-    node.recording_text = recording_text
-    node.start_date = start_date
-    node.start_time = start_time
-    node.len_header = len_header
-    node.variant = variant
-    node.num_records = num_records
-    node.record_duration = record_duration
-    node.num_signals = num_signals
-    node.labels = labels
-    node.transducers = transducers
-    node.dimensions = dimensions
-    node.physical_minima = physical_minima
-    node.physical_maxima = physical_maxima
-    node.digital_minima = digital_minima
-    node.digital_maxima = digital_maxima
-    node.prefiltering = prefiltering
-    node.samples_per_record = samples_per_record
-    node.reserved = reserved
-    node.records = records
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> Edf:
-    return wire.skimmed(r, _skim_edf) or _parse_edf(r, "")
+    return _parse_edf(r, "")
 
 
 # Building
@@ -550,8 +464,8 @@ def _read_track(
 
 def _read_range(
     physical_minima: float, item: float | None, item_2: float | None, item_3: float | None
-) -> two_point_codec.Range:
-    return two_point_codec.Range(
+) -> edf_calibration_codec.Range:
+    return edf_calibration_codec.Range(
         low_count=wire.or_else(item_2, 0),
         high_count=wire.or_else(item_3, 0),
         low_value=physical_minima,
@@ -559,11 +473,11 @@ def _read_range(
     )
 
 
-def _read_patient(who: subfields_codec.Words, log: wire.Log) -> model.Patient:
+def _read_patient(who: edf_subfields_codec.Words, log: wire.Log) -> model.Patient:
     return model.Patient(
         id=wire.first_given(who.one, who.free if who.two is None and who.four is None else None),
-        last_name=patterns_codec.found([who.four], "^([^,]*[^, ])"),
-        first_name=patterns_codec.found([who.four], ", *(.+)"),
+        last_name=free_text_codec.found([who.four], "^([^,]*[^, ])"),
+        first_name=free_text_codec.found([who.four], ", *(.+)"),
         birth_date=named_date_codec.decode(who.three, pattern="DD-MMM-YYYY", warn=log.at("who.three"))
         if who.three is not None
         else None,
@@ -573,9 +487,11 @@ def _read_patient(who: subfields_codec.Words, log: wire.Log) -> model.Patient:
 
 def _read_filters(filter_text: str | None) -> model.Filters:
     return model.Filters(
-        highpass_hz=patterns_codec.number([filter_text], "\\bHPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *s)"),
-        lowpass_hz=patterns_codec.number([filter_text], "\\bLPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *k)"),
-        notch_hz=patterns_codec.number([filter_text], "\\bN(?:otch)?[:= ]*([0-9]*[.,]?[0-9]+)"),
+        highpass_hz=free_text_codec.number(
+            [filter_text], "\\bHPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *s)"
+        ),
+        lowpass_hz=free_text_codec.number([filter_text], "\\bLPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *k)"),
+        notch_hz=free_text_codec.number([filter_text], "\\bN(?:otch)?[:= ]*([0-9]*[.,]?[0-9]+)"),
     )
 
 
@@ -583,7 +499,7 @@ def _read_acquisition(
     tree: Edf,
     lead_in: float,
     undated: bool,
-    how: subfields_codec.Words,
+    how: edf_subfields_codec.Words,
     filter_text: str | None,
     log: wire.Log,
 ) -> model.Acquisition:
@@ -618,8 +534,8 @@ def _read_acquisition(
 # From a record to the tree
 
 
-def _write_who(patient: model.Patient) -> subfields_codec.Words:
-    return subfields_codec.Words(
+def _write_who(patient: model.Patient) -> edf_subfields_codec.Words:
+    return edf_subfields_codec.Words(
         one=patient.id,
         two=_SEX_LETTERS.encode_text(patient.sex),
         three=named_date_codec.encode(patient.birth_date, pattern="DD-MMM-YYYY")
@@ -629,8 +545,8 @@ def _write_who(patient: model.Patient) -> subfields_codec.Words:
     )
 
 
-def _write_how(acquisition: model.Acquisition) -> subfields_codec.Words:
-    return subfields_codec.Words(
+def _write_how(acquisition: model.Acquisition) -> edf_subfields_codec.Words:
+    return edf_subfields_codec.Words(
         one="Startdate",
         two=named_date_codec.encode(acquisition.date, pattern="DD-MMM-YYYY")
         if acquisition.date is not None
@@ -647,7 +563,7 @@ def _write_how(acquisition: model.Acquisition) -> subfields_codec.Words:
 
 def _is_of_this_format(head: bytes) -> bool:
     return wire.peek_text(head, 0, 8) == "ÿBIOSEMI" or (
-        wire.peek_text(head, 0, 8) == "0       " and patterns_codec.at(head, 184, " *[0-9]{3,7}[ \\0]")
+        wire.peek_text(head, 0, 8) == "0       " and free_text_codec.at(head, 184, " *[0-9]{3,7}[ \\0]")
     )
 
 

@@ -16,7 +16,7 @@ from ecgc import model, wire
 from ecgc.wire.codecs import calendar_date as calendar_date_codec
 from ecgc.wire.codecs import character as character_codec
 from ecgc.wire.codecs import clock_time as clock_time_codec
-from ecgc.wire.codecs import event_steps as event_steps_codec
+from ecgc.wire.codecs import ishne_beat_steps as ishne_beat_steps_codec
 
 # The parse tree
 
@@ -149,7 +149,7 @@ def build(tree: Ishne) -> bytes:
 def to_record(tree: Ishne) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("ishne", tree.warnings)
-    with wire.Blame("ishne"):
+    with wire.ErrorContext("ishne"):
         if _has_no_resolution(tree):
             log.quirk(
                 "no_resolution",
@@ -172,7 +172,7 @@ def to_record(tree: Ishne) -> model.Record:
             else []
         )
         rhythm = _read_rhythm(tree, log)
-        positions, labels = event_steps_codec.decode(
+        positions, labels = ishne_beat_steps_codec.decode(
             steps,
             labels=labels,
             origin=tree.annotations.origin if tree.annotations is not None else 0,
@@ -202,7 +202,7 @@ def from_record(record: model.Record, *, part: Literal["recording", "annotations
 
     part: Which of the two files to make. Writing a recording to a path makes both.
     """
-    with wire.Blame("ishne"):
+    with wire.ErrorContext("ishne"):
         _PART_OPTION.check(part)
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         positions: list[int] = [
@@ -212,7 +212,7 @@ def from_record(record: model.Record, *, part: Literal["recording", "annotations
             wire.or_else(wire.first_given(_BEAT_KINDS.encode_text(annotation.kind), annotation.label), "!")
             for annotation in [item for item in record.annotations if item.waveform == 0]
         ]
-        steps, labels = event_steps_codec.encode(positions, labels=labels, filler="!", longest=32767)
+        steps, labels = ishne_beat_steps_codec.encode(positions, labels=labels, filler="!", longest=32767)
         magic = "ISHNE1.0" if part == "recording" else "ANN  1.0"
         vendor_block = wire.item(
             [candidate for candidate in record.vendor_blocks if candidate.origin == "ishne.variable_block"], 0
@@ -253,7 +253,6 @@ _TIME_FIELDS = wire.Run("<hhh", "hour", "minute", "second")
 _STRZ_80 = wire.Style(terminated=True, size=80)
 _U4 = wire.Run("<I", "")
 _ENTRY_FIELDS = wire.Run("<BBH", "label", "second_label", "step")
-_CRC16_CCITT = wire.CHECKSUMS["crc16_ccitt"].compute
 _S4 = wire.Run("<i", "")
 _U2 = wire.Run("<H", "")
 _RHYTHM_LIMITS = wire.SignalLimits(
@@ -487,176 +486,8 @@ def _parse_ishne(r: wire.Reader, path: str) -> Ishne:
     )
 
 
-def _skim_date(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Date, int]:
-    (day, month, year) = _DATE_FIELDS.unpack(data, at)
-    at += 6
-    node = wire.blank(Date)
-    node.day = day
-    node.month = month
-    node.year = year
-    return node, at
-
-
-def _skim_time(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Time, int]:
-    (hour, minute, second) = _TIME_FIELDS.unpack(data, at)
-    at += 6
-    node = wire.blank(Time)
-    node.hour = hour
-    node.minute = minute
-    node.second = second
-    return node, at
-
-
-def _skim_header(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Header, int]:
-    version = _S2.unpack(data, at)[0]
-    at += 2
-    first_name = wire.sound_text(data[at : (at := at + 40)], _STRZ_40, r.encoding)
-    last_name = wire.sound_text(data[at : (at := at + 40)], _STRZ_40, r.encoding)
-    subject_id = wire.sound_text(data[at : (at := at + 20)], _STRZ_20, r.encoding)
-    (sex, race) = _HEADER_SEX.unpack(data, at)
-    at += 4
-    birth_date, at = _skim_date(r, data, at, end)
-    recording_date, at = _skim_date(r, data, at, end)
-    file_date, at = _skim_date(r, data, at, end)
-    start_time, at = _skim_time(r, data, at, end)
-    num_leads = _S2.unpack(data, at)[0]
-    at += 2
-    if not 1 <= num_leads <= 12:
-        raise wire.NotSoundError
-    if (stop := at + num_leads * 2) > end:
-        raise wire.NotSoundError
-    leads = _S2.several(data, at, num_leads)
-    at = stop
-    size = 24 - 2 * num_leads
-    if size < 0:
-        raise wire.NotSoundError
-    spare_leads = data[at : (at := at + size)]
-    if (stop_2 := at + num_leads * 2) > end:
-        raise wire.NotSoundError
-    quality = _S2.several(data, at, num_leads)
-    at = stop_2
-    size_2 = 24 - 2 * num_leads
-    if size_2 < 0:
-        raise wire.NotSoundError
-    spare_quality = data[at : (at := at + size_2)]
-    if (stop_3 := at + num_leads * 2) > end:
-        raise wire.NotSoundError
-    resolutions = _S2.several(data, at, num_leads)
-    at = stop_3
-    size_3 = 24 - 2 * num_leads
-    if size_3 < 0:
-        raise wire.NotSoundError
-    spare_resolutions = data[at : (at := at + size_3)]
-    pacemaker = _S2.unpack(data, at)[0]
-    at += 2
-    recorder = wire.sound_text(data[at : (at := at + 40)], _STRZ_40, r.encoding)
-    rate = _S2.unpack(data, at)[0]
-    at += 2
-    if rate < 1:
-        raise wire.NotSoundError
-    owner = wire.sound_text(data[at : (at := at + 80)], _STRZ_80, r.encoding)
-    copyright = wire.sound_text(data[at : (at := at + 80)], _STRZ_80, r.encoding)
-    reserved = data[at : (at := at + 88)]
-    node = wire.blank(Header)
-    node.version = version
-    node.first_name = first_name
-    node.last_name = last_name
-    node.subject_id = subject_id
-    node.sex = sex
-    node.race = race
-    node.birth_date = birth_date
-    node.recording_date = recording_date
-    node.file_date = file_date
-    node.start_time = start_time
-    node.num_leads = num_leads
-    node.leads = leads
-    node.spare_leads = spare_leads
-    node.quality = quality
-    node.spare_quality = spare_quality
-    node.resolutions = resolutions
-    node.spare_resolutions = spare_resolutions
-    node.pacemaker = pacemaker
-    node.recorder = recorder
-    node.rate = rate
-    node.owner = owner
-    node.copyright = copyright
-    node.reserved = reserved
-    return node, at
-
-
-def _skim_annotation_list(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[AnnotationList, int]:
-    origin = _U4.unpack(data, at)[0]
-    at += 4
-    count = max(end - at, 0) // 4
-    if (stop := at + count * 4) > end:
-        raise wire.NotSoundError
-    entries: list[Entry] = []
-    for row in _ENTRY_FIELDS.struct.iter_unpack(data[at:stop]):
-        entries.append(item := wire.blank(Entry))
-        (
-            item.label,
-            item.second_label,
-            item.step,
-        ) = row
-    at = stop
-    node = wire.blank(AnnotationList)
-    node.origin = origin
-    node.entries = entries
-    return node, at
-
-
-def _skim_ishne(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Ishne, int]:
-    path = ""
-    magic = wire.sound_text(data[at : (at := at + 8)], _STR_8, r.encoding)
-    if magic not in ("ISHNE1.0", "ANN  1.0"):
-        raise wire.NotSoundError
-    len_variable_block_at = at + 2
-    (crc, len_variable_block, num_samples, ofs_variable_block, ofs_samples) = _ISHNE_CRC.unpack(data, at)
-    at += 18
-    header, at = _skim_header(r, data, at, end)
-    variable_block_at = at
-    size = len_variable_block
-    if size < 0:
-        raise wire.NotSoundError
-    variable_block = data[at : (at := at + size)]
-    gap = None
-    if magic == "ISHNE1.0":
-        size_2 = ofs_samples - at
-        if size_2 < 0:
-            raise wire.NotSoundError
-        gap = data[at : (at := at + size_2)]
-    gap_end = at
-    samples = None
-    if magic == "ISHNE1.0":
-        r.pos, r.end = at, end
-        samples = r.array("<i2", (None, len(header.leads)), f"{path}.samples")
-        at = r.pos
-    annotations = None
-    if magic != "ISHNE1.0":
-        annotations, at = _skim_annotation_list(r, data, at, end)
-    if crc not in (0, _CRC16_CCITT(r.data[len_variable_block_at:gap_end])):
-        raise wire.NotSoundError
-    if samples is not None and num_samples not in (len(samples), len(samples) * len(header.leads)):
-        raise wire.NotSoundError
-    if ofs_variable_block not in (variable_block_at,):
-        raise wire.NotSoundError
-    node = wire.blank(Ishne)
-    node.magic = magic
-    node.crc = crc
-    node.len_variable_block = len_variable_block
-    node.num_samples = num_samples
-    node.ofs_variable_block = ofs_variable_block
-    node.ofs_samples = ofs_samples
-    node.header = header
-    node.variable_block = variable_block
-    node.gap = gap
-    node.samples = samples
-    node.annotations = annotations
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> Ishne:
-    return wire.skimmed(r, _skim_ishne) or _parse_ishne(r, "")
+    return _parse_ishne(r, "")
 
 
 # Building

@@ -17,12 +17,12 @@ from ecgc.wire import documents
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
 from ecgc.wire.codecs import date_parts as date_parts_codec
 from ecgc.wire.codecs import fine_time as fine_time_codec
-from ecgc.wire.codecs import patterns as patterns_codec
-from ecgc.wire.codecs import sampling as sampling_codec
+from ecgc.wire.codecs import mfer_sampling as mfer_sampling_codec
 from ecgc.wire.codecs import scientific as scientific_codec
 from ecgc.wire.codecs import segments as segments_codec
-from ecgc.wire.codecs import tag_walk as tag_walk_codec
-from ecgc.wire.documents.settings import Settings
+from ecgc.wire.containers.mfer import MferSyntax
+from ecgc.wire.functions import free_text as free_text_codec
+from ecgc.wire.functions import mfer_detection as mfer_detection_codec
 
 # The parse tree
 
@@ -159,14 +159,14 @@ def build(tree: Mfer) -> bytes:
 def to_record(tree: Mfer) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("mfer", tree.warnings)
-    with wire.Blame("mfer"):
+    with wire.ErrorContext("mfer"):
         stretches: list[wire.Segment] = [_read_segment(frame, log) for frame in tree.frames]
         groups: list[wire.Signal] = []
         groups_tracks = segments_codec.decode(stretches, warn=log.at(""))
         groups = channel_groups_codec.decode(groups_tracks, warn=log.at(""))
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -186,7 +186,7 @@ def from_record(record: model.Record) -> Mfer:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("mfer"):
+    with wire.ErrorContext("mfer"):
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm", "median"), bits=[16, 32])
         groups_tracks, _ = channel_groups_codec.encode(groups, voltage_unit="V")
         stretches = segments_codec.encode(groups_tracks)
@@ -204,15 +204,15 @@ def from_record(record: model.Record) -> Mfer:
             ),
             filters=[
                 documents.fit_text(each) or ""
-                for each in patterns_codec.lines(
+                for each in free_text_codec.lines(
                     [
-                        patterns_codec.filled("HPF={}", filters.highpass_hz)
+                        free_text_codec.filled("HPF={}", filters.highpass_hz)
                         if filters.highpass_hz is not None
                         else "",
-                        patterns_codec.filled("LPF={}", filters.lowpass_hz)
+                        free_text_codec.filled("LPF={}", filters.lowpass_hz)
                         if filters.lowpass_hz is not None
                         else "",
-                        patterns_codec.filled("BEF={}", filters.notch_hz)
+                        free_text_codec.filled("BEF={}", filters.notch_hz)
                         if filters.notch_hz is not None
                         else "",
                     ]
@@ -252,7 +252,7 @@ def from_record(record: model.Record) -> Mfer:
 
 # Layouts and code tables
 
-_SYNTAX = Settings(
+_SYNTAX = MferSyntax(
     dictionary={
         "PRE": "0x40 file text:ascii32",
         "MAN": "0x17 file text:text",
@@ -556,7 +556,7 @@ def _read_resolution(node: Resolution) -> float | None:
 
 
 def _read_sampling(node: Sampling) -> float | None:
-    return sampling_codec.decode(node.unit, node.mantissa, node.exponent)
+    return mfer_sampling_codec.decode(node.unit, node.mantissa, node.exponent)
 
 
 def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
@@ -567,7 +567,7 @@ def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
             else None,
             wire.first_given(
                 channel.label,
-                patterns_codec.filled("code{}", channel.lead)
+                free_text_codec.filled("code{}", channel.lead)
                 if channel.lead is not None and channel.lead > 0
                 else None,
             ),
@@ -640,9 +640,9 @@ def _read_device(tree: Mfer) -> model.Device:
 
 def _read_filters(tree: Mfer) -> model.Filters:
     return model.Filters(
-        highpass_hz=patterns_codec.number(tree.filters, "HPF *= *([0-9.]+)"),
-        lowpass_hz=patterns_codec.number(tree.filters, "LPF *= *([0-9.]+)"),
-        notch_hz=patterns_codec.number(tree.filters, "BEF *= *([0-9.]+)"),
+        highpass_hz=free_text_codec.number(tree.filters, "HPF *= *([0-9.]+)"),
+        lowpass_hz=free_text_codec.number(tree.filters, "LPF *= *([0-9.]+)"),
+        notch_hz=free_text_codec.number(tree.filters, "BEF *= *([0-9.]+)"),
     )
 
 
@@ -698,7 +698,7 @@ def _write_clock(meaning: datetime.time | None) -> Clock:
 
 
 def _write_sampling(meaning: float | None) -> Sampling:
-    unit, mantissa, exponent = sampling_codec.encode(meaning)
+    unit, mantissa, exponent = mfer_sampling_codec.encode(meaning)
     return Sampling(unit=unit, mantissa=mantissa, exponent=exponent)
 
 
@@ -742,7 +742,7 @@ def _is_of_this_format(head: bytes) -> bool:
 
 
 def _may_be_of_this_format(head: bytes, extension: str) -> bool:
-    return tag_walk_codec.reaches(head, 30, 63, [1, 3, 4, 5, 6, 8, 11, 12, 23])
+    return mfer_detection_codec.reaches(head, 30, 63, [1, 3, 4, 5, 6, 8, 11, 12, 23])
 
 
 FORMAT: wire.Format[Mfer] = wire.Format(

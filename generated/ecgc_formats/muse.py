@@ -14,8 +14,8 @@ from ecgc import model, wire
 from ecgc.wire import documents
 from ecgc.wire.codecs import date_text as date_text_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
-from ecgc.wire.codecs import line_fragments as line_fragments_codec
 from ecgc.wire.codecs import measure as measure_codec
+from ecgc.wire.codecs import muse_statement_fragments as muse_statement_fragments_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.documents.xml import Xml
@@ -233,7 +233,7 @@ def build(tree: Muse) -> bytes:
 def to_record(tree: Muse) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("muse", tree.warnings)
-    with wire.Blame("muse"):
+    with wire.ErrorContext("muse"):
         times_in_samples = _has_times_in_samples(tree)
         if times_in_samples:
             log.quirk(
@@ -261,7 +261,7 @@ def to_record(tree: Muse) -> model.Record:
         lines: list[str] = []
         rhythm = _read_rhythm(tree, times_in_samples, log)
         median = _read_median(tree.median, log)
-        lines = line_fragments_codec.decode(fragments, marks=line_ends)
+        lines = muse_statement_fragments_codec.decode(fragments, marks=line_ends)
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
@@ -298,13 +298,13 @@ def from_record(record: model.Record) -> Muse:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("muse"):
+    with wire.ErrorContext("muse"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         ms_per_point: float = 1000 / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
         line_ends: list[str | None] = []
         lines: list[str] = [statement.text for statement in record.statements]
-        fragments, line_ends = line_fragments_codec.encode(lines, marks=line_ends, mark="ENDSLINE")
+        fragments, line_ends = muse_statement_fragments_codec.encode(lines, marks=line_ends, mark="ENDSLINE")
         device = record.acquisition.device
         return Muse(
             patient=_write_patient(record.patient),

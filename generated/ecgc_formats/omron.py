@@ -10,8 +10,8 @@ from __future__ import annotations
 import dataclasses
 
 from ecgc import model, wire
-from ecgc.wire.codecs import epoch as epoch_codec
 from ecgc.wire.codecs import packed_samples as packed_samples_codec
+from ecgc.wire.functions import epoch as epoch_codec
 
 # The parse tree
 
@@ -50,7 +50,7 @@ def build(tree: Omron) -> bytes:
 def to_record(tree: Omron) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("omron", tree.warnings)
-    with wire.Blame("omron"):
+    with wire.ErrorContext("omron"):
         rhythm = _read_rhythm(tree)
         with wire.Decoding("omron", "samples"):
             rhythm.matrix = packed_samples_codec.decode(
@@ -72,9 +72,9 @@ def from_record(record: model.Record) -> Omron:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("omron"):
+    with wire.ErrorContext("omron"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
-        with wire.Blame("omron", "samples"):
+        with wire.ErrorContext("omron", "samples"):
             stored_rhythm = packed_samples_codec.encode(rhythm.matrix, coding="packed_12_unsigned")
         return Omron(
             started=wire.U4.fit_or(
@@ -135,31 +135,8 @@ def _parse_omron(r: wire.Reader, path: str) -> Omron:
     )
 
 
-def _skim_omron(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Omron, int]:
-    if data[at : (at := at + 6)] != b"ECG\n\x16'":
-        raise wire.NotSoundError
-    (reserved, started, num_samples, reserved_2, rate, reserved_3) = _OMRON_RESERVED.unpack(data, at)
-    at += 54
-    if num_samples < 0:
-        raise wire.NotSoundError
-    if rate < 1:
-        raise wire.NotSoundError
-    if at > end:
-        raise wire.NotSoundError
-    samples = data[at : (at := end)]
-    node = wire.blank(Omron)
-    node.reserved = reserved
-    node.started = started
-    node.num_samples = num_samples
-    node.reserved_2 = reserved_2
-    node.rate = rate
-    node.reserved_3 = reserved_3
-    node.samples = samples
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> Omron:
-    return wire.skimmed(r, _skim_omron) or _parse_omron(r, "")
+    return _parse_omron(r, "")
 
 
 # Building

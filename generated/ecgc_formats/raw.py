@@ -11,8 +11,8 @@ import dataclasses
 from typing import Literal
 
 from ecgc import model, wire
-from ecgc.wire.codecs import bare_samples as bare_samples_codec
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
+from ecgc.wire.codecs import raw_samples as raw_samples_codec
 
 # The parse tree
 
@@ -89,16 +89,16 @@ def build(tree: Raw) -> bytes:
 def to_record(tree: Raw) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("raw", tree.warnings)
-    with wire.Blame("raw"):
+    with wire.ErrorContext("raw"):
         wire.require_given(FORMAT.read_options, tree)
         coding: str = str(wire.or_else(tree.sample_type, "s2"))
         big_endian: bool = tree.byte_order is not None and tree.byte_order == "be"
         interleaved: bool = not (tree.layout is not None and tree.layout == "leads")
         groups: list[wire.Signal] = []
         with wire.Decoding("raw", "samples"):
-            groups_tracks = bare_samples_codec.decode(
+            groups_tracks = raw_samples_codec.decode(
                 tree.samples,
-                leads=bare_samples_codec.names(tree.leads, tree.num_leads),
+                leads=raw_samples_codec.names(tree.leads, tree.num_leads),
                 rate_hz=wire.need(tree.rate_hz, "rate_hz"),
                 unit=wire.need(tree.unit, "unit"),
                 coding=coding,
@@ -110,8 +110,8 @@ def to_record(tree: Raw) -> model.Record:
             )
             groups = channel_groups_codec.decode(groups_tracks, warn=log.at("samples"))
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -138,7 +138,7 @@ def from_record(
 
     layout: A sample of each lead in turn, or one whole lead after another.
     """
-    with wire.Blame("raw"):
+    with wire.ErrorContext("raw"):
         _SAMPLE_TYPE_OPTION.check(sample_type)
         _BYTE_ORDER_OPTION.check(byte_order)
         _LAYOUT_OPTION.check(layout)
@@ -152,16 +152,16 @@ def from_record(
         coding: str = sample_type
         big_endian: bool = byte_order == "be"
         interleaved: bool = layout == "interleaved"
-        with wire.Blame("raw", "samples"):
+        with wire.ErrorContext("raw", "samples"):
             groups_tracks, _ = channel_groups_codec.encode(groups)
-            stored_groups, step = bare_samples_codec.encode(
+            stored_groups, step = raw_samples_codec.encode(
                 groups_tracks, coding=coding, big_endian=big_endian, interleaved=interleaved
             )
         return Raw(
             samples=stored_groups,
-            rate_hz=wire.playing(groups, "rhythm").rate_hz,
+            rate_hz=wire.group_with_role(groups, "rhythm").rate_hz,
             unit=step,
-            leads=wire.playing(groups, "rhythm").leads,
+            leads=wire.group_with_role(groups, "rhythm").leads,
             sample_type=None if sample_type == "s2" else sample_type,
             byte_order=None if byte_order == "le" else byte_order,
             layout=None if layout == "interleaved" else layout,
@@ -195,18 +195,8 @@ def _parse_raw(r: wire.Reader, path: str) -> Raw:
     return Raw(samples=samples)
 
 
-def _skim_raw(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Raw, int]:
-    path = ""
-    r.pos, r.end = at, end
-    samples = r.blob(r.remaining, f"{path}.samples")
-    at = r.pos
-    node = wire.blank(Raw)
-    node.samples = samples
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> Raw:
-    return wire.skimmed(r, _skim_raw) or _parse_raw(r, "")
+    return _parse_raw(r, "")
 
 
 # Building

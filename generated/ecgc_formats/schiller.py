@@ -200,7 +200,7 @@ def build(tree: Schiller) -> bytes:
 def to_record(tree: Schiller) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("schiller", tree.warnings)
-    with wire.Blame("schiller"):
+    with wire.ErrorContext("schiller"):
         averages = tree.event.averages
         rhythms = tree.event.rhythms
         ms_per_point: float = 1000 / wire.divisor(averages.rate if averages is not None else rhythms.rate)
@@ -225,7 +225,7 @@ def from_record(record: model.Record) -> Schiller:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("schiller"):
+    with wire.ErrorContext("schiller"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         ms_per_point: float = 1000 / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)

@@ -15,18 +15,18 @@ from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
 from ecgc import model, wire
-from ecgc.wire.codecs import beat_subtraction as beat_subtraction_codec
 from ecgc.wire.codecs import calendar_date as calendar_date_codec
 from ecgc.wire.codecs import clock_time as clock_time_codec
-from ecgc.wire.codecs import decimation as decimation_codec
 from ecgc.wire.codecs import differences as differences_codec
 from ecgc.wire.codecs import huffman as huffman_codec
+from ecgc.wire.codecs import int16_rows as int16_rows_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import offset_binary as offset_binary_codec
 from ecgc.wire.codecs import printable as printable_codec
-from ecgc.wire.codecs import quantity as quantity_codec
+from ecgc.wire.codecs import scp_beat_subtraction as scp_beat_subtraction_codec
+from ecgc.wire.codecs import scp_decimation as scp_decimation_codec
+from ecgc.wire.codecs import scp_quantity as scp_quantity_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
-from ecgc.wire.codecs import words as words_codec
 
 T = TypeVar("T")
 
@@ -701,7 +701,7 @@ def build(tree: Scp) -> bytes:
 def to_record(tree: Scp) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("scp", tree.warnings)
-    with wire.Blame("scp"):
+    with wire.ErrorContext("scp"):
         pc80b = _has_pc80b(tree)
         if pc80b:
             log.quirk(
@@ -774,7 +774,7 @@ def to_record(tree: Scp) -> model.Record:
         if tree.sections.median is not None:
             with wire.Decoding("scp", "sections.median.body.leads"):
                 if huffman_coded:
-                    wire.took("sections.median.body.leads to median.rows by huffman")
+                    wire.record_branch("sections.median.body.leads to median.rows by huffman")
                     median_rows = huffman_codec.decode(
                         tree.sections.median.body.leads,
                         tables=tables,
@@ -783,8 +783,8 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.median.body.leads"),
                     )
                 else:
-                    wire.took("sections.median.body.leads to median.rows by words")
-                    median_rows = words_codec.decode(
+                    wire.record_branch("sections.median.body.leads to median.rows by int16_rows")
+                    median_rows = int16_rows_codec.decode(
                         tree.sections.median.body.leads,
                         counts=median.lengths,
                         warn=log.at("sections.median.body.leads"),
@@ -793,12 +793,12 @@ def to_record(tree: Scp) -> model.Record:
         if tree.sections.rhythm is not None:
             with wire.Decoding("scp", "sections.rhythm.body.leads"):
                 if huffman_coded:
-                    wire.took("sections.rhythm.body.leads to rhythm.rows by huffman")
+                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by huffman")
                     rhythm_rows = huffman_codec.decode(
                         tree.sections.rhythm.body.leads,
                         tables=tables,
                         standard=_DEFAULT_TABLE,
-                        counts=decimation_codec.stored_counts(
+                        counts=scp_decimation_codec.stored_counts(
                             rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
                         )
                         if bimodal
@@ -806,10 +806,10 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.rhythm.body.leads"),
                     )
                 else:
-                    wire.took("sections.rhythm.body.leads to rhythm.rows by words")
-                    rhythm_rows = words_codec.decode(
+                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by int16_rows")
+                    rhythm_rows = int16_rows_codec.decode(
                         tree.sections.rhythm.body.leads,
-                        counts=decimation_codec.stored_counts(
+                        counts=scp_decimation_codec.stored_counts(
                             rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
                         )
                         if bimodal
@@ -817,12 +817,12 @@ def to_record(tree: Scp) -> model.Record:
                         warn=log.at("sections.rhythm.body.leads"),
                     )
                 if pc80b:
-                    wire.took("sections.rhythm.body.leads to rhythm.rows by offset_binary")
+                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by offset_binary")
                     rhythm_rows = offset_binary_codec.decode(rhythm_rows, bits=12)
                 rhythm_rows = differences_codec.decode(rhythm_rows, order=rhythm_order)
                 if bimodal:
-                    wire.took("sections.rhythm.body.leads to rhythm.rows by decimation")
-                    rhythm_rows, rhythm.rate_hz = decimation_codec.decode(
+                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_decimation")
+                    rhythm_rows, rhythm.rate_hz = scp_decimation_codec.decode(
                         rhythm_rows,
                         rate_hz=rhythm.rate_hz,
                         full_rate_hz=median.rate_hz,
@@ -831,8 +831,8 @@ def to_record(tree: Scp) -> model.Record:
                         zones=rhythm.qrs_zones,
                     )
                 if subtracted:
-                    wire.took("sections.rhythm.body.leads to rhythm.rows by beat_subtraction")
-                    rhythm_rows, rhythm.gain_uv = beat_subtraction_codec.decode(
+                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_beat_subtraction")
+                    rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.decode(
                         rhythm_rows,
                         gain_uv=rhythm.gain_uv,
                         starts=rhythm.starts,
@@ -950,7 +950,7 @@ def from_record(
 
     bimodal: Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.
     """
-    with wire.Blame("scp"):
+    with wire.ErrorContext("scp"):
         _HUFFMAN_OPTION.check(huffman)
         _DIFFERENCES_OPTION.check(differences)
         _SUBTRACT_MEDIAN_OPTION.check(subtract_median)
@@ -981,10 +981,10 @@ def from_record(
         rhythm_order: int = differences
         subtracted: bool = subtract_median
         bimodal_2: bool = bimodal > 1
-        with wire.Blame("scp", "sections.rhythm.body.leads"):
+        with wire.ErrorContext("scp", "sections.rhythm.body.leads"):
             rhythm_rows = rhythm.rows
             if subtracted:
-                rhythm_rows, rhythm.gain_uv = beat_subtraction_codec.encode(
+                rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.encode(
                     rhythm.rows,
                     gain_uv=rhythm.gain_uv,
                     starts=rhythm.starts,
@@ -994,7 +994,7 @@ def from_record(
                     fiducial=median.fiducial,
                 )
             if bimodal_2:
-                rhythm_rows, rhythm.rate_hz, rhythm.qrs_zones = decimation_codec.encode(
+                rhythm_rows, rhythm.rate_hz, rhythm.qrs_zones = scp_decimation_codec.encode(
                     rhythm_rows,
                     rate_hz=rhythm.rate_hz,
                     factor=bimodal,
@@ -1008,17 +1008,17 @@ def from_record(
                     rhythm_rows, tables=tables, standard=_DEFAULT_TABLE, fit=huffman == "custom", align=2
                 )
             else:
-                stored_rhythm = words_codec.encode(rhythm_rows)
+                stored_rhythm = int16_rows_codec.encode(rhythm_rows)
         stored_median: list[bytes] = []
         if median.has_samples:
-            with wire.Blame("scp", "sections.median.body.leads"):
+            with wire.ErrorContext("scp", "sections.median.body.leads"):
                 median_rows, median_order = differences_codec.encode(median.rows, order=median_order)
                 if huffman_coded:
                     stored_median, tables = huffman_codec.encode(
                         median_rows, tables=tables, standard=_DEFAULT_TABLE, align=2
                     )
                 else:
-                    stored_median = words_codec.encode(median_rows)
+                    stored_median = int16_rows_codec.encode(median_rows)
         return Scp(
             sections=_write_sections(
                 record,
@@ -1202,7 +1202,6 @@ _LEAD_VALUES_P_DURATION = wire.Run(
     "st_rr8",
 )
 _CODED_STATEMENT_NUMBER = wire.Run("<BH", "number", "len_content")
-_CRC16_CCITT = wire.CHECKSUMS["crc16_ccitt"].compute
 #: A writer takes the first that holds all of a record's text. Files that say ASCII hold Latin-1, so
 #: every code that is not listed is read as that.
 _CHARACTER_SETS: wire.CodeTable[
@@ -2400,904 +2399,6 @@ def _parse_scp(r: wire.Reader, path: str) -> Scp:
     return Scp(crc=crc, len_record=len_record, sections=sections, trailer=trailer)
 
 
-def _skim_pointer_table(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[PointerTable, int]:
-    count = max(end - at, 0) // 10
-    if (stop := at + count * 10) > end:
-        raise wire.NotSoundError
-    entries: list[Pointer] = []
-    for row in _POINTER_FIELDS.struct.iter_unpack(data[at:stop]):
-        entries.append(item := wire.blank(Pointer))
-        (
-            item.id,
-            item.size,
-            item.position,
-        ) = row
-    at = stop
-    node = wire.blank(PointerTable)
-    node.entries = entries
-    return node, at
-
-
-def _skim_section(
-    r: wire.Reader,
-    data: wire.Stored,
-    at: int,
-    end: int,
-    key: int,
-    parse_payload: Callable[[wire.Reader, wire.Stored, int, int], tuple[T, int]],
-) -> tuple[Section[T], int]:
-    crc_at = at
-    id_at = at + 2
-    (crc, id, len_section) = _SECTION_CRC.unpack(data, at)
-    at += 8
-    outer_end, end = end, crc_at + len_section
-    if not at <= end <= outer_end:
-        raise wire.NotSoundError
-    (version, protocol_version, reserved) = _SECTION_VERSION.unpack(data, at)
-    at += 8
-    body, at = parse_payload(r, data, at, end)
-    if at > end:
-        raise wire.NotSoundError
-    trailer = data[at : (at := end)]
-    if (end - crc_at) % 2:
-        raise wire.NotSoundError
-    trailer = trailer and wire.unpadded(trailer, 2)
-    trailer_end = at
-    if at != end:
-        raise wire.NotSoundError
-    end = outer_end
-    if crc != _CRC16_CCITT(r.data[id_at:trailer_end]):
-        raise wire.NotSoundError
-    if id not in (key,):
-        raise wire.NotSoundError
-    node: Section[T] = wire.blank(Section)
-    node.crc = crc
-    node.id = id
-    node.len_section = len_section
-    node.version = version
-    node.protocol_version = protocol_version
-    node.reserved = reserved
-    node.body = body
-    node.trailer = trailer
-    return node, at
-
-
-def _skim_age(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Age, int]:
-    (value, unit) = _AGE_FIELDS.unpack(data, at)
-    at += 3
-    node = wire.blank(Age)
-    node.value = value
-    node.unit = unit
-    return node, at
-
-
-def _skim_date(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Date, int]:
-    (year, month, day) = _DATE_FIELDS.unpack(data, at)
-    at += 4
-    node = wire.blank(Date)
-    node.year = year
-    node.month = month
-    node.day = day
-    return node, at
-
-
-def _skim_height(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Height, int]:
-    (value, unit) = _AGE_FIELDS.unpack(data, at)
-    at += 3
-    node = wire.blank(Height)
-    node.value = value
-    node.unit = unit
-    return node, at
-
-
-def _skim_weight(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Weight, int]:
-    (value, unit) = _AGE_FIELDS.unpack(data, at)
-    at += 3
-    node = wire.blank(Weight)
-    node.value = value
-    node.unit = unit
-    return node, at
-
-
-def _skim_drug(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Drug, int]:
-    (code_table, category, code) = _DRUG_CODE_TABLE.unpack(data, at)
-    at += 3
-    name = None
-    if end - at >= 1:
-        name = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    node = wire.blank(Drug)
-    node.code_table = code_table
-    node.category = category
-    node.code = code
-    node.name = name
-    return node, at
-
-
-def _skim_device(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Device, int]:
-    (institution_number, department_number, device_number, kind, manufacturer_code) = (
-        _DEVICE_INSTITUTION_NUMBER.unpack(data, at)
-    )
-    at += 8
-    model_2 = wire.sound_text(data[at : (at := at + 6)], _STRZ_6, "latin-1")
-    (protocol_version, conformance, character_set, abilities, mains, reserved, len_analysis_version) = (
-        _DEVICE_PROTOCOL_VERSION.unpack(data, at)
-    )
-    at += 22
-    analysis_version_at = at
-    analysis_version = None
-    if end - at >= 1:
-        analysis_version = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    analysis_version_end = at
-    serial_number = None
-    if analysis_version is not None and end - at >= 1:
-        serial_number = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    software_version = None
-    if serial_number is not None and end - at >= 1:
-        software_version = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    scp_software = None
-    if software_version is not None and end - at >= 1:
-        scp_software = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    manufacturer = None
-    if scp_software is not None and end - at >= 1:
-        manufacturer = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    if len_analysis_version not in (analysis_version_end - analysis_version_at,):
-        raise wire.NotSoundError
-    if character_set % 4 == 3 and character_set > 59:
-        raise wire.NotSoundError
-    node = wire.blank(Device)
-    node.institution_number = institution_number
-    node.department_number = department_number
-    node.device_number = device_number
-    node.kind = kind
-    node.manufacturer_code = manufacturer_code
-    node.model = model_2
-    node.protocol_version = protocol_version
-    node.conformance = conformance
-    node.character_set = character_set
-    node.abilities = abilities
-    node.mains = mains
-    node.reserved = reserved
-    node.len_analysis_version = len_analysis_version
-    node.analysis_version = analysis_version
-    node.serial_number = serial_number
-    node.software_version = software_version
-    node.scp_software = scp_software
-    node.manufacturer = manufacturer
-    return node, at
-
-
-def _skim_time(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Time, int]:
-    (hour, minute, second) = _TIME_FIELDS.unpack(data, at)
-    at += 3
-    node = wire.blank(Time)
-    node.hour = hour
-    node.minute = minute
-    node.second = second
-    return node, at
-
-
-def _skim_filter_flags(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[FilterFlags, int]:
-    (bits,) = _FILTER_FLAGS_FIELDS.unpack(data, at)
-    at += 1
-    notch_60_hz = bool(bits & 0x1)
-    notch_50_hz = bool(bits >> 1 & 0x1)
-    artefact = bool(bits >> 2 & 0x1)
-    baseline = bool(bits >> 3 & 0x1)
-    reserved = bits >> 4 & 0xF
-    if notch_50_hz and notch_60_hz:
-        raise wire.NotSoundError
-    node = wire.blank(FilterFlags)
-    node.notch_60_hz = notch_60_hz
-    node.notch_50_hz = notch_50_hz
-    node.artefact = artefact
-    node.baseline = baseline
-    node.reserved = reserved
-    return node, at
-
-
-def _skim_coded_history(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[CodedHistory, int]:
-    code_table = _U1.unpack(data, at)[0]
-    at += 1
-    count = max(end - at, 0)
-    if (stop := at + count) > end:
-        raise wire.NotSoundError
-    codes = _U1.several(data, at, count)
-    at = stop
-    node = wire.blank(CodedHistory)
-    node.code_table = code_table
-    node.codes = codes
-    return node, at
-
-
-def _skim_electrodes(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Electrodes, int]:
-    (twelve_leads, xyz) = _ELECTRODES_FIELDS.unpack(data, at)
-    at += 2
-    node = wire.blank(Electrodes)
-    node.twelve_leads = twelve_leads
-    node.xyz = xyz
-    return node, at
-
-
-def _skim_time_zone(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[TimeZone, int]:
-    (minutes_ahead_of_utc, index) = _TIME_ZONE_MINUTES_AHEAD_OF_UTC.unpack(data, at)
-    at += 4
-    name = None
-    if end - at >= 1:
-        name = wire.sound_text(
-            data[at : (at := at + r.terminated_size(at, end, r.encoding))], _STRZ, r.encoding
-        )
-    node = wire.blank(TimeZone)
-    node.minutes_ahead_of_utc = minutes_ahead_of_utc
-    node.index = index
-    node.name = name
-    return node, at
-
-
-def _skim_header(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Header, int]:
-    node = Header(terminated=False)
-    while end - at >= 3:
-        key, size = _HEADER_SCHEME.header.unpack(data, at)
-        at += 3
-        if key == 255 and not size:
-            node.terminated = True
-            break
-        if not at <= (stop := at + size) <= end or key == 255:
-            raise wire.NotSoundError
-        node.order.append((key, not size and key in _HEADER_SCHEME.names))
-        if key not in _HEADER_SCHEME.names:
-            node.unknown.append(wire.Entry(key, data[at : (at := stop)]))
-        elif not size:
-            node.skipped.append(wire.Entry(key, b""))
-        elif key == 0 and node.last_name is None:
-            node.last_name = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 1 and node.first_name is None:
-            node.first_name = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 2 and node.patient_id is None:
-            node.patient_id = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 3 and node.second_last_name is None:
-            node.second_last_name = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 4 and node.age is None:
-            node.age, at = _skim_age(r, data, at, stop)
-        elif key == 5 and node.birth_date is None:
-            node.birth_date, at = _skim_date(r, data, at, stop)
-        elif key == 6 and node.height is None:
-            node.height, at = _skim_height(r, data, at, stop)
-        elif key == 7 and node.weight is None:
-            node.weight, at = _skim_weight(r, data, at, stop)
-        elif key == 8 and node.sex is None:
-            node.sex = _U1.unpack(data, at)[0]
-            at += 1
-        elif key == 9 and node.race is None:
-            node.race = _U1.unpack(data, at)[0]
-            at += 1
-        elif key == 10:
-            drugs, at = _skim_drug(r, data, at, stop)
-            node.drugs.append(drugs)
-        elif key == 11 and node.systolic_pressure is None:
-            node.systolic_pressure = _U2.unpack(data, at)[0]
-            at += 2
-        elif key == 12 and node.diastolic_pressure is None:
-            node.diastolic_pressure = _U2.unpack(data, at)[0]
-            at += 2
-        elif key == 13:
-            referral_reasons = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-            node.referral_reasons.append(referral_reasons)
-        elif key == 14 and node.acquiring_device is None:
-            node.acquiring_device, at = _skim_device(r, data, at, stop)
-        elif key == 15 and node.analysing_device is None:
-            node.analysing_device, at = _skim_device(r, data, at, stop)
-        elif key == 16 and node.acquiring_institution is None:
-            node.acquiring_institution = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 17 and node.analysing_institution is None:
-            node.analysing_institution = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 18 and node.acquiring_department is None:
-            node.acquiring_department = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 19 and node.analysing_department is None:
-            node.analysing_department = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 20 and node.referring_physician is None:
-            node.referring_physician = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 21 and node.confirming_physician is None:
-            node.confirming_physician = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 22 and node.technician is None:
-            node.technician = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 23 and node.room is None:
-            node.room = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 24 and node.urgency is None:
-            node.urgency = _U1.unpack(data, at)[0]
-            at += 1
-        elif key == 25 and node.date is None:
-            node.date, at = _skim_date(r, data, at, stop)
-        elif key == 26 and node.time is None:
-            node.time, at = _skim_time(r, data, at, stop)
-        elif key == 27 and node.highpass is None:
-            node.highpass = _U2.unpack(data, at)[0]
-            at += 2
-        elif key == 28 and node.lowpass is None:
-            node.lowpass = _U2.unpack(data, at)[0]
-            at += 2
-        elif key == 29 and node.filters is None:
-            node.filters, at = _skim_filter_flags(r, data, at, stop)
-        elif key == 30:
-            comments = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-            node.comments.append(comments)
-        elif key == 31 and node.sequence_number is None:
-            node.sequence_number = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-        elif key == 32:
-            coded_history, at = _skim_coded_history(r, data, at, stop)
-            node.coded_history.append(coded_history)
-        elif key == 33 and node.electrodes is None:
-            node.electrodes, at = _skim_electrodes(r, data, at, stop)
-        elif key == 34 and node.time_zone is None:
-            node.time_zone, at = _skim_time_zone(r, data, at, stop)
-        elif key == 35:
-            history = wire.sound_text(data[at : (at := at + size)], _STRZ, r.encoding)
-            node.history.append(history)
-        if at != stop:
-            raise wire.NotSoundError
-    return node, at
-
-
-def _skim_huffman_table(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[HuffmanTable, int]:
-    num_codes = _U2.unpack(data, at)[0]
-    at += 2
-    if (stop := at + num_codes * 9) > end:
-        raise wire.NotSoundError
-    codes: list[HuffmanCode] = []
-    for row in _HUFFMAN_CODE_FIELDS.struct.iter_unpack(data[at:stop]):
-        codes.append(item := wire.blank(HuffmanCode))
-        (
-            item.prefix_bits,
-            item.total_bits,
-            item.yields_value,
-            item.base,
-            item.reversed_prefix,
-        ) = row
-    at = stop
-    node = wire.blank(HuffmanTable)
-    node.num_codes = num_codes
-    node.codes = codes
-    return node, at
-
-
-def _skim_huffman_tables(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[HuffmanTables, int]:
-    num_tables = _U2.unpack(data, at)[0]
-    at += 2
-    tables = None
-    if num_tables != 19999:
-        if num_tables * 2 > end - at:
-            raise wire.NotSoundError
-        tables = []
-        for _ in range(num_tables):
-            item, at = _skim_huffman_table(r, data, at, end)
-            tables.append(item)
-    node = wire.blank(HuffmanTables)
-    node.num_tables = num_tables
-    node.tables = tables
-    return node, at
-
-
-def _skim_lead(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Lead, int]:
-    (first_sample, last_sample, code) = _LEAD_FIELDS.unpack(data, at)
-    at += 9
-    if first_sample == 0:
-        raise wire.NotSoundError
-    node = wire.blank(Lead)
-    node.first_sample = first_sample
-    node.last_sample = last_sample
-    node.code = code
-    return node, at
-
-
-def _skim_lead_list(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[LeadList, int]:
-    (num_leads, bits) = _LEAD_LIST_NUM_LEADS.unpack(data, at)
-    at += 2
-    median_subtracted = bool(bits & 0x1)
-    reserved = bool(bits >> 1 & 0x1)
-    all_simultaneous = bool(bits >> 2 & 0x1)
-    num_simultaneous = bits >> 3 & 0x1F
-    if num_leads < 1:
-        raise wire.NotSoundError
-    if num_leads * 9 > end - at:
-        raise wire.NotSoundError
-    leads: list[Lead] = []
-    for _ in range(num_leads):
-        item, at = _skim_lead(r, data, at, end)
-        leads.append(item)
-    node = wire.blank(LeadList)
-    node.num_leads = num_leads
-    node.median_subtracted = median_subtracted
-    node.reserved = reserved
-    node.all_simultaneous = all_simultaneous
-    node.num_simultaneous = num_simultaneous
-    node.leads = leads
-    return node, at
-
-
-def _skim_qrs_zones(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[QrsZones, int]:
-    (median_length, median_fiducial, num_zones) = _QRS_ZONES_MEDIAN_LENGTH.unpack(data, at)
-    at += 6
-    if (stop := at + num_zones * 14) > end:
-        raise wire.NotSoundError
-    zones: list[Zone] = []
-    for row in _ZONE_FIELDS.struct.iter_unpack(data[at:stop]):
-        zones.append(item := wire.blank(Zone))
-        (
-            item.beat_type,
-            item.start,
-            item.fiducial,
-            item.end,
-        ) = row
-    at = stop
-    protected_areas = None
-    if end - at >= num_zones * 8 >= 0:
-        if (stop_2 := at + num_zones * 8) > end:
-            raise wire.NotSoundError
-        protected_areas = []
-        for row_2 in _PROTECTED_AREA_FIELDS.struct.iter_unpack(data[at:stop_2]):
-            protected_areas.append(item_2 := wire.blank(ProtectedArea))
-            (
-                item_2.start,
-                item_2.end,
-            ) = row_2
-        at = stop_2
-    node = wire.blank(QrsZones)
-    node.median_length = median_length
-    node.median_fiducial = median_fiducial
-    node.num_zones = num_zones
-    node.zones = zones
-    node.protected_areas = protected_areas
-    return node, at
-
-
-def _skim_samples(
-    r: wire.Reader, data: wire.Stored, at: int, end: int, num_leads: int
-) -> tuple[Samples, int]:
-    (amplitude_unit, sample_interval, difference_order, bimodal) = _SAMPLES_AMPLITUDE_UNIT.unpack(data, at)
-    at += 6
-    if sample_interval < 1:
-        raise wire.NotSoundError
-    if difference_order > 2:
-        raise wire.NotSoundError
-    count = num_leads
-    if count < 0:
-        raise wire.NotSoundError
-    if (stop := at + count * 2) > end:
-        raise wire.NotSoundError
-    len_leads = _LEN_LEADS.several(data, at, count)
-    at = stop
-    count_2 = num_leads
-    if count_2 < 0:
-        raise wire.NotSoundError
-    if count_2 > len(data):
-        raise wire.NotSoundError
-    leads: list[bytes] = []
-    for size in len_leads:
-        item = data[at : (at := at + size)]
-        leads.append(item)
-    node = wire.blank(Samples)
-    node.amplitude_unit = amplitude_unit
-    node.sample_interval = sample_interval
-    node.difference_order = difference_order
-    node.bimodal = bimodal
-    node.len_leads = len_leads
-    node.leads = leads
-    return node, at
-
-
-def _skim_rates(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Rates, int]:
-    (ventricular, atrial, qtc, qtc_formula) = _RATES_FIELDS.unpack(data, at)
-    at += 7
-    node = wire.blank(Rates)
-    node.ventricular = ventricular
-    node.atrial = atrial
-    node.qtc = qtc
-    node.qtc_formula = qtc_formula
-    return node, at
-
-
-def _skim_global_measurements(
-    r: wire.Reader, data: wire.Stored, at: int, end: int, version_1_0: bool
-) -> tuple[GlobalMeasurements, int]:
-    path = ""
-    (num_blocks, num_spikes, rr, pp) = _GLOBAL_MEASUREMENTS_NUM_BLOCKS.unpack(data, at)
-    at += 6
-    if (stop := at + num_blocks * 16) > end:
-        raise wire.NotSoundError
-    blocks: list[Block] = []
-    for row in _BLOCK_FIELDS.struct.iter_unpack(data[at:stop]):
-        blocks.append(item := wire.blank(Block))
-        (
-            item.p_onset,
-            item.p_offset,
-            item.qrs_onset,
-            item.qrs_offset,
-            item.t_offset,
-            item.p_axis,
-            item.qrs_axis,
-            item.t_axis,
-        ) = row
-    at = stop
-    if (stop_2 := at + num_spikes * 4) > end:
-        raise wire.NotSoundError
-    spikes: list[Spike] = []
-    for row_2 in _SPIKE_FIELDS.struct.iter_unpack(data[at:stop_2]):
-        spikes.append(item_2 := wire.blank(Spike))
-        (
-            item_2.time,
-            item_2.amplitude,
-        ) = row_2
-    at = stop_2
-    spike_details = None
-    if not version_1_0 and end - at >= num_spikes * 6 >= 0:
-        if (stop_3 := at + num_spikes * 6) > end:
-            raise wire.NotSoundError
-        spike_details = []
-        for row_3 in _SPIKE_DETAIL_FIELDS.struct.iter_unpack(data[at:stop_3]):
-            spike_details.append(item_3 := wire.blank(SpikeDetail))
-            (
-                item_3.triggers,
-                item_3.source,
-                item_3.qrs_number,
-                item_3.width,
-            ) = row_3
-        at = stop_3
-    complexes = None
-    if spike_details is not None and end - at >= 2:
-        r.pos, r.end = at, end
-        complexes = r.attempt(lambda: _parse_complexes(r, f"{path}.complexes"))
-        at = r.pos
-    rates = None
-    if complexes is not None and end - at >= 7:
-        rates, at = _skim_rates(r, data, at, end)
-    tagged = None
-    if rates is not None and end - at >= 2:
-        r.pos, r.end = at, end
-        tagged = r.attempt(lambda: _parse_tagged_measurements(r, f"{path}.tagged"))
-        at = r.pos
-    node = wire.blank(GlobalMeasurements)
-    node.num_blocks = num_blocks
-    node.num_spikes = num_spikes
-    node.rr = rr
-    node.pp = pp
-    node.blocks = blocks
-    node.spikes = spikes
-    node.spike_details = spike_details
-    node.complexes = complexes
-    node.rates = rates
-    node.tagged = tagged
-    return node, at
-
-
-def _skim_report(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Report, int]:
-    status = _U1.unpack(data, at)[0]
-    at += 1
-    date, at = _skim_date(r, data, at, end)
-    time, at = _skim_time(r, data, at, end)
-    node = wire.blank(Report)
-    node.status = status
-    node.date = date
-    node.time = time
-    return node, at
-
-
-def _skim_statement(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Statement, int]:
-    (number, len_text) = _STATEMENT_NUMBER.unpack(data, at)
-    at += 3
-    text = wire.sound_text(data[at : (at := at + len_text)], _STRZ, r.encoding)
-    node = wire.blank(Statement)
-    node.number = number
-    node.len_text = len_text
-    node.text = text
-    return node, at
-
-
-def _skim_statements(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Statements, int]:
-    report, at = _skim_report(r, data, at, end)
-    num_statements = _U1.unpack(data, at)[0]
-    at += 1
-    if num_statements * 3 > end - at:
-        raise wire.NotSoundError
-    statements: list[Statement] = []
-    for _ in range(num_statements):
-        item, at = _skim_statement(r, data, at, end)
-        statements.append(item)
-    node = wire.blank(Statements)
-    node.report = report
-    node.num_statements = num_statements
-    node.statements = statements
-    return node, at
-
-
-def _skim_lead_values(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[LeadValues, int]:
-    path = ""
-    r.pos, r.end = at, end
-    (
-        p_duration,
-        pr,
-        qrs,
-        qt,
-        q_duration,
-        r_duration,
-        s_duration,
-        r2_duration,
-        s2_duration,
-        q_amplitude,
-        r_amplitude,
-        s_amplitude,
-        r2_amplitude,
-        s2_amplitude,
-        j_amplitude,
-        p_positive,
-        p_negative,
-        t_positive,
-        t_negative,
-        st_slope,
-        p_morphology,
-        t_morphology,
-        isoelectric_at_qrs_onset,
-        isoelectric_at_qrs_offset,
-        intrinsicoid_deflection,
-        quality_code,
-        st_j20,
-        st_j60,
-        st_j80,
-        st_rr16,
-        st_rr8,
-    ) = r.unpack_available(_LEAD_VALUES_P_DURATION, path)
-    at = r.pos
-    reserved = None
-    if st_rr8 is not None and end - at >= 38:
-        reserved = data[at : (at := at + 38)]
-    if at > end:
-        raise wire.NotSoundError
-    vendor_data = data[at : (at := end)]
-    node = wire.blank(LeadValues)
-    node.p_duration = p_duration
-    node.pr = pr
-    node.qrs = qrs
-    node.qt = qt
-    node.q_duration = q_duration
-    node.r_duration = r_duration
-    node.s_duration = s_duration
-    node.r2_duration = r2_duration
-    node.s2_duration = s2_duration
-    node.q_amplitude = q_amplitude
-    node.r_amplitude = r_amplitude
-    node.s_amplitude = s_amplitude
-    node.r2_amplitude = r2_amplitude
-    node.s2_amplitude = s2_amplitude
-    node.j_amplitude = j_amplitude
-    node.p_positive = p_positive
-    node.p_negative = p_negative
-    node.t_positive = t_positive
-    node.t_negative = t_negative
-    node.st_slope = st_slope
-    node.p_morphology = p_morphology
-    node.t_morphology = t_morphology
-    node.isoelectric_at_qrs_onset = isoelectric_at_qrs_onset
-    node.isoelectric_at_qrs_offset = isoelectric_at_qrs_offset
-    node.intrinsicoid_deflection = intrinsicoid_deflection
-    node.quality_code = quality_code
-    node.st_j20 = st_j20
-    node.st_j60 = st_j60
-    node.st_j80 = st_j80
-    node.st_rr16 = st_rr16
-    node.st_rr8 = st_rr8
-    node.reserved = reserved
-    node.vendor_data = vendor_data
-    return node, at
-
-
-def _skim_measured_lead(
-    r: wire.Reader, data: wire.Stored, at: int, end: int, counts_header: bool
-) -> tuple[MeasuredLead, int]:
-    (code, len_values) = _MEASURED_LEAD_CODE.unpack(data, at)
-    at += 4
-    size = len_values - (4 if counts_header else 0)
-    if size < 0:
-        raise wire.NotSoundError
-    stop = at + size
-    values, at = _skim_lead_values(r, data, at, stop)
-    if at != stop:
-        raise wire.NotSoundError
-    node = wire.blank(MeasuredLead)
-    node.code = code
-    node.len_values = len_values
-    node.values = values
-    return node, at
-
-
-def _skim_lead_measurements(
-    r: wire.Reader, data: wire.Stored, at: int, end: int
-) -> tuple[LeadMeasurements, int]:
-    (num_leads, vendor_word) = _LEAD_MEASUREMENTS_NUM_LEADS.unpack(data, at)
-    at += 4
-    if (
-        num_leads > 0
-        and r.peek("<H", at + 2) >= 4
-        and end - at - num_leads * r.peek("<H", at + 2) >= 0
-        and end - at - num_leads * r.peek("<H", at + 2) <= 1
-        and (num_leads == 1 or r.peek("<H", at + r.peek("<H", at + 2) + 2) == r.peek("<H", at + 2))
-    ):
-        raise wire.NotSoundError
-    if num_leads * 4 > end - at:
-        raise wire.NotSoundError
-    leads: list[MeasuredLead] = []
-    for _ in range(num_leads):
-        item, at = _skim_measured_lead(r, data, at, end, False)
-        leads.append(item)
-    node = wire.blank(LeadMeasurements)
-    node.num_leads = num_leads
-    node.vendor_word = vendor_word
-    node.leads = leads
-    return node, at
-
-
-def _skim_coded_content(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[CodedContent, int]:
-    path = ""
-    kind = _U1.unpack(data, at)[0]
-    at += 1
-    r.pos, r.end = at, end
-    acronyms = [r.text(_STRZ, None, f"{path}.acronyms[{index}]") for index in r.until_end(1)]
-    at = r.pos
-    node = wire.blank(CodedContent)
-    node.kind = kind
-    node.acronyms = acronyms
-    return node, at
-
-
-def _skim_coded_statement(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[CodedStatement, int]:
-    (number, len_content) = _CODED_STATEMENT_NUMBER.unpack(data, at)
-    at += 3
-    stop = at + len_content
-    content, at = _skim_coded_content(r, data, at, stop)
-    if at != stop:
-        raise wire.NotSoundError
-    node = wire.blank(CodedStatement)
-    node.number = number
-    node.len_content = len_content
-    node.content = content
-    return node, at
-
-
-def _skim_coded_statements(
-    r: wire.Reader, data: wire.Stored, at: int, end: int
-) -> tuple[CodedStatements, int]:
-    report, at = _skim_report(r, data, at, end)
-    num_statements = _U1.unpack(data, at)[0]
-    at += 1
-    if num_statements * 4 > end - at:
-        raise wire.NotSoundError
-    statements: list[CodedStatement] = []
-    for _ in range(num_statements):
-        item, at = _skim_coded_statement(r, data, at, end)
-        statements.append(item)
-    node = wire.blank(CodedStatements)
-    node.report = report
-    node.num_statements = num_statements
-    node.statements = statements
-    return node, at
-
-
-def _skim_sections(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Sections, int]:
-    start = at
-    pointers, at = _skim_section(r, data, at, end, 0, _skim_pointer_table)
-    node = Sections(pointers=pointers)
-    parts = wire.parts_of(
-        _SECTIONS_SCHEME,
-        [(entry.id, entry.size, entry.position) for entry in pointers.body.entries],
-        node,
-        data,
-        start,
-        at,
-        end,
-    )
-    if place := parts.pop(1, None):
-        node.header, at = _skim_section(r, data, place[0], end, 1, _skim_header)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(2, None):
-        node.huffman, at = _skim_section(r, data, place[0], end, 2, _skim_huffman_tables)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(3, None):
-        node.leads, at = _skim_section(r, data, place[0], end, 3, _skim_lead_list)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(4, None):
-        node.zones, at = _skim_section(r, data, place[0], end, 4, _skim_qrs_zones)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(5, None):
-        num_leads = wire.need(len(node.leads.body.leads) if node.leads is not None else None, "")
-        node.median, at = _skim_section(
-            r, data, place[0], end, 5, lambda r, data, at, end: _skim_samples(r, data, at, end, num_leads)
-        )
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(6, None):
-        num_leads_2 = wire.need(len(node.leads.body.leads) if node.leads is not None else None, "")
-        node.rhythm, at = _skim_section(
-            r, data, place[0], end, 6, lambda r, data, at, end: _skim_samples(r, data, at, end, num_leads_2)
-        )
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(7, None):
-        version_1_0 = (
-            node.header is not None
-            and node.header.body.acquiring_device is not None
-            and node.header.body.acquiring_device.protocol_version == 10
-        )
-        node.measurements, at = _skim_section(
-            r,
-            data,
-            place[0],
-            end,
-            7,
-            lambda r, data, at, end: _skim_global_measurements(r, data, at, end, version_1_0),
-        )
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(8, None):
-        node.statements, at = _skim_section(r, data, place[0], end, 8, _skim_statements)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(10, None):
-        node.lead_measurements, at = _skim_section(r, data, place[0], end, 10, _skim_lead_measurements)
-        if at != place[1]:
-            raise wire.NotSoundError
-    if place := parts.pop(11, None):
-        node.coded_statements, at = _skim_section(r, data, place[0], end, 11, _skim_coded_statements)
-        if at != place[1]:
-            raise wire.NotSoundError
-    for key, place in parts.items():
-        part, at = _skim_section(
-            r, data, place[0], end, key, lambda _, data, at, end: (data[at:end], max(at, end))
-        )
-        if at != place[1]:
-            raise wire.NotSoundError
-        node.unknown.append(wire.Entry(key, part))
-    return node, end
-
-
-def _skim_scp(r: wire.Reader, data: wire.Stored, at: int, end: int) -> tuple[Scp, int]:
-    crc_at = at
-    len_record_at = at + 2
-    (crc, len_record) = _SCP_CRC.unpack(data, at)
-    at += 6
-    outer_end, end = end, crc_at + len_record
-    if not at <= end <= outer_end:
-        raise wire.NotSoundError
-    sections, at = _skim_sections(r, data, at, end)
-    sections_end = at
-    if at != end:
-        raise wire.NotSoundError
-    end = outer_end
-    if at > end:
-        raise wire.NotSoundError
-    trailer = data[at : (at := end)]
-    if crc != _CRC16_CCITT(r.data[len_record_at:sections_end]):
-        raise wire.NotSoundError
-    node = wire.blank(Scp)
-    node.crc = crc
-    node.len_record = len_record
-    node.sections = sections
-    node.trailer = trailer
-    return node, at
-
-
 def _encoding_of(tree: Scp) -> str:
     return (
         _CHARACTER_SETS.meanings.get(tree.sections.header.body.acquiring_device.character_set)
@@ -3308,11 +2409,11 @@ def _encoding_of(tree: Scp) -> str:
 
 def _read_tree(r: wire.Reader) -> Scp:
     """The file names its character set somewhere inside, so text in another takes a second pass."""
-    tree = wire.skimmed(r, _skim_scp) or _parse_scp(r, "")
+    tree = _parse_scp(r, "")
     if (encoding := _encoding_of(tree)) == r.encoding:
         return tree
     r.restart(encoding)
-    return wire.skimmed(r, _skim_scp) or _parse_scp(r, "")
+    return _parse_scp(r, "")
 
 
 # Building
@@ -4103,17 +3204,17 @@ def _read_date(node: Date, warn: wire.Warn) -> datetime.date | None:
 
 
 def _read_age(node: Age, warn: wire.Warn) -> float | None:
-    return quantity_codec.decode(
+    return scp_quantity_codec.decode(
         node.value, node.unit, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=warn
     )
 
 
 def _read_height(node: Height, warn: wire.Warn) -> float | None:
-    return quantity_codec.decode(node.value, node.unit, sizes=[1, 2.54, 0.1], warn=warn)
+    return scp_quantity_codec.decode(node.value, node.unit, sizes=[1, 2.54, 0.1], warn=warn)
 
 
 def _read_weight(node: Weight, warn: wire.Warn) -> float | None:
-    return quantity_codec.decode(
+    return scp_quantity_codec.decode(
         node.value, node.unit, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=warn
     )
 
@@ -4656,7 +3757,7 @@ def _read_report(sections: Sections, log: wire.Log) -> model.Report:
 
 
 def _write_age(meaning: float | None) -> Age:
-    value, unit = quantity_codec.encode(
+    value, unit = scp_quantity_codec.encode(
         meaning, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], largest=65535
     )
     return Age(value=value, unit=unit)
@@ -4668,12 +3769,14 @@ def _write_date(meaning: datetime.date | None) -> Date:
 
 
 def _write_height(meaning: float | None) -> Height:
-    value, unit = quantity_codec.encode(meaning, sizes=[1, 2.54, 0.1], largest=65535)
+    value, unit = scp_quantity_codec.encode(meaning, sizes=[1, 2.54, 0.1], largest=65535)
     return Height(value=value, unit=unit)
 
 
 def _write_weight(meaning: float | None) -> Weight:
-    value, unit = quantity_codec.encode(meaning, sizes=[1, 0.001, 0.45359237, 0.028349523125], largest=65535)
+    value, unit = scp_quantity_codec.encode(
+        meaning, sizes=[1, 0.001, 0.45359237, 0.028349523125], largest=65535
+    )
     return Weight(value=value, unit=unit)
 
 
@@ -5032,7 +4135,7 @@ def _write_rates(measurements: model.Measurements) -> Rates:
 
 
 def _write_measurements(record: model.Record) -> GlobalMeasurements:
-    pacemaker_spikes = wire.survivors(
+    pacemaker_spikes = wire.items_that_fit(
         lambda _, pacemaker_spike: Spike(
             time=wire.U2.need(pacemaker_spike.time_ms, "sections.measurements.body.spikes[].time"),
             amplitude=wire.S2.fit_or(pacemaker_spike.amplitude_uv, 29999),

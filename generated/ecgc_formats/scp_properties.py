@@ -12,7 +12,7 @@ from ecgc import model, wire
 from ecgc.conformance import coverage, draws, properties
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import printable as printable_codec
-from ecgc.wire.codecs import quantity as quantity_codec
+from ecgc.wire.codecs import scp_quantity as scp_quantity_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc_formats import scp as fmt
 
@@ -1039,7 +1039,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         birth_date=st.none() | st.dates(),
         age_years=st.none()
         | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: quantity_codec.decode(
+            lambda fields: scp_quantity_codec.decode(
                 *fields, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=draws.ignore
             )
         ),
@@ -1047,11 +1047,11 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         race=st.none() | st.sampled_from(_RACES),
         height_cm=st.none()
         | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: quantity_codec.decode(*fields, sizes=[1, 2.54, 0.1], warn=draws.ignore)
+            lambda fields: scp_quantity_codec.decode(*fields, sizes=[1, 2.54, 0.1], warn=draws.ignore)
         ),
         weight_kg=st.none()
         | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: quantity_codec.decode(
+            lambda fields: scp_quantity_codec.decode(
                 *fields, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=draws.ignore
             )
         ),
@@ -1512,12 +1512,12 @@ INVENTORY = coverage.Inventory(
     ),
     steps=(
         "sections.median.body.leads to median.rows by huffman",
-        "sections.median.body.leads to median.rows by words",
+        "sections.median.body.leads to median.rows by int16_rows",
         "sections.rhythm.body.leads to rhythm.rows by huffman",
-        "sections.rhythm.body.leads to rhythm.rows by words",
+        "sections.rhythm.body.leads to rhythm.rows by int16_rows",
         "sections.rhythm.body.leads to rhythm.rows by offset_binary",
-        "sections.rhythm.body.leads to rhythm.rows by decimation",
-        "sections.rhythm.body.leads to rhythm.rows by beat_subtraction",
+        "sections.rhythm.body.leads to rhythm.rows by scp_decimation",
+        "sections.rhythm.body.leads to rhythm.rows by scp_beat_subtraction",
     ),
     quirks=(
         "pc80b",

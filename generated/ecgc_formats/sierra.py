@@ -13,15 +13,15 @@ from typing import Literal
 
 from ecgc import model, wire
 from ecgc.wire import documents
-from ecgc.wire.codecs import calibration_tail as calibration_tail_codec
 from ecgc.wire.codecs import consecutive_rows as consecutive_rows_codec
 from ecgc.wire.codecs import date_text as date_text_codec
 from ecgc.wire.codecs import joined_text as joined_text_codec
-from ecgc.wire.codecs import limb_residuals as limb_residuals_codec
-from ecgc.wire.codecs import lzw_chunks as lzw_chunks_codec
+from ecgc.wire.codecs import sierra_limb_residuals as sierra_limb_residuals_codec
+from ecgc.wire.codecs import sierra_xli as sierra_xli_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.documents.xml import Xml
+from ecgc.wire.functions import calibration_tail as calibration_tail_codec
 
 # The parse tree
 
@@ -294,7 +294,7 @@ def build(tree: Sierra) -> bytes:
 def to_record(tree: Sierra) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("sierra", tree.warnings)
-    with wire.Blame("sierra"):
+    with wire.ErrorContext("sierra"):
         if _has_other_compression(tree):
             raise model.UnsupportedError(
                 "the samples are compressed in another way than XLI", path="signal.compression"
@@ -326,8 +326,8 @@ def to_record(tree: Sierra) -> model.Record:
         median = _read_median(tree.beats)
         with wire.Decoding("sierra", "signal.data"):
             if compressed:
-                wire.took("signal.data to rhythm.rows by lzw_chunks")
-                rhythm_rows = lzw_chunks_codec.decode(
+                wire.record_branch("signal.data to rhythm.rows by sierra_xli")
+                rhythm_rows = sierra_xli_codec.decode(
                     tree.signal.data,
                     leads=rhythm.num_leads,
                     samples=wire.rounded(tree.signal.duration * rhythm.rate_hz / 1000),
@@ -335,11 +335,11 @@ def to_record(tree: Sierra) -> model.Record:
                     warn=log.at("signal.data"),
                 )
             else:
-                wire.took("signal.data to rhythm.rows by consecutive_rows")
+                wire.record_branch("signal.data to rhythm.rows by consecutive_rows")
                 rhythm_rows = consecutive_rows_codec.decode(tree.signal.data, leads=rhythm.num_leads)
             if compressed:
-                wire.took("signal.data to rhythm.rows by limb_residuals")
-                rhythm_rows = limb_residuals_codec.decode(rhythm_rows)
+                wire.record_branch("signal.data to rhythm.rows by sierra_limb_residuals")
+                rhythm_rows = sierra_limb_residuals_codec.decode(rhythm_rows)
             rhythm.rows = rhythm_rows
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
@@ -372,16 +372,16 @@ def from_record(record: model.Record) -> Sierra:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("sierra"):
+    with wire.ErrorContext("sierra"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         compressed: bool = True
-        with wire.Blame("sierra", "signal.data"):
+        with wire.ErrorContext("sierra", "signal.data"):
             rhythm_rows = rhythm.rows
             if compressed:
-                rhythm_rows = limb_residuals_codec.encode(rhythm.rows)
+                rhythm_rows = sierra_limb_residuals_codec.encode(rhythm.rows)
             if compressed:
-                stored_rhythm = lzw_chunks_codec.encode(rhythm_rows)
+                stored_rhythm = sierra_xli_codec.encode(rhythm_rows)
             else:
                 stored_rhythm = consecutive_rows_codec.encode(rhythm_rows)
         return Sierra(

@@ -208,9 +208,9 @@ INVENTORY = coverage.Inventory(
         ),
     ),
     steps=(
-        "signal.data to rhythm.rows by lzw_chunks",
+        "signal.data to rhythm.rows by sierra_xli",
         "signal.data to rhythm.rows by consecutive_rows",
-        "signal.data to rhythm.rows by limb_residuals",
+        "signal.data to rhythm.rows by sierra_limb_residuals",
     ),
     quirks=("no_resolution", "unnamed_leads", "beats_without_scale"),
 )

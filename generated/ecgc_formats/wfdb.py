@@ -16,12 +16,12 @@ from ecgc import model, wire
 from ecgc.wire import documents
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
 from ecgc.wire.codecs import date_text as date_text_codec
-from ecgc.wire.codecs import patterns as patterns_codec
 from ecgc.wire.codecs import reciprocal as reciprocal_codec
 from ecgc.wire.codecs import segments as segments_codec
-from ecgc.wire.codecs import signal_files as signal_files_codec
 from ecgc.wire.codecs import time_text as time_text_codec
+from ecgc.wire.containers.wfdb import wfdb_signal_files as wfdb_signal_files_codec
 from ecgc.wire.documents.lines import Lines
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -111,7 +111,7 @@ def files(tree: Wfdb) -> dict[str, bytes]:
 def to_record(tree: Wfdb) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("wfdb", tree.warnings)
-    with wire.Blame("wfdb"):
+    with wire.ErrorContext("wfdb"):
         if _has_signals_miscounted(tree):
             raise model.UnsupportedError(
                 "the header does not have as many signal lines as its first line says", path="num_segments"
@@ -138,14 +138,14 @@ def to_record(tree: Wfdb) -> model.Record:
         frame_rate: float = tree.rate if tree.rate is not None and tree.rate != 0 else 250
         num_ecg: int | None = tree.ecg_count
         groups: list[wire.Signal] = []
-        groups_tracks = signal_files_codec.decode(
+        groups_tracks = wfdb_signal_files_codec.decode(
             tracks, num_frames=num_frames, frame_rate_hz=frame_rate, warn=log.at("")
         )
         groups = channel_groups_codec.decode(
             groups_tracks, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
         )
         if len(stretches) > 0:
-            wire.took("stretches to groups")
+            wire.record_branch("stretches to groups")
             groups_tracks_2 = segments_codec.decode(
                 stretches, frame_rate_hz=frame_rate, lowest_is_missing=True, warn=log.at("")
             )
@@ -153,16 +153,16 @@ def to_record(tree: Wfdb) -> model.Record:
                 groups_tracks_2, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
             )
         wire.assign_roles(groups, ("rhythm", "median"), 0)
-        rhythm = wire.playing(groups, "rhythm")
-        median = wire.playing(groups, "median")
+        rhythm = wire.group_with_role(groups, "rhythm")
+        median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
             median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
             patient=model.Patient(
-                age_years=patterns_codec.number(tree.comments, _AGE_NOTE),
+                age_years=free_text_codec.number(tree.comments, _AGE_NOTE),
                 sex=_SEX_LETTERS.decode(found, log, "")
-                if (found := patterns_codec.found(tree.comments, _SEX_NOTE)) is not None
+                if (found := free_text_codec.found(tree.comments, _SEX_NOTE)) is not None
                 else None,
             ),
             acquisition=_read_acquisition(tree, log),
@@ -186,7 +186,7 @@ def from_record(
 
     record_name: What the header calls the record and its files.
     """
-    with wire.Blame("wfdb"):
+    with wire.ErrorContext("wfdb"):
         _SIGNAL_FORMAT_OPTION.check(signal_format)
         _RECORD_NAME_OPTION.check(record_name)
         groups = wire.fit_groups(
@@ -208,12 +208,13 @@ def from_record(
         groups_tracks, num_ecg = channel_groups_codec.encode(
             groups, voltage_unit="mV", counts_ecg=True, in_frames=True
         )
-        tracks, num_frames, frame_rate = signal_files_codec.encode(
+        tracks, num_frames, frame_rate = wfdb_signal_files_codec.encode(
             groups_tracks, name=record_name, extension=".dat", flac=signal_format == "flac"
         )
         return Wfdb(
             name=wire.need(
-                documents.fit_text(signal_files_codec.file_stem(record_name), without="\n\r\t \xa0"), "name"
+                documents.fit_text(wfdb_signal_files_codec.file_stem(record_name), without="\n\r\t \xa0"),
+                "name",
             ),
             num_signals=wire.S8.need(len(tracks), "num_signals"),
             rate=documents.fit_decimal(frame_rate),
@@ -234,12 +235,12 @@ def from_record(
             signals=[_write_signal(track) for track in tracks],
             comments=[
                 documents.fit_text(each, without="\n\r") or ""
-                for each in patterns_codec.stating(
-                    patterns_codec.stating(
-                        patterns_codec.lines(record.acquisition.comments),
+                for each in free_text_codec.stating(
+                    free_text_codec.stating(
+                        free_text_codec.lines(record.acquisition.comments),
                         _AGE_NOTE,
                         "<age>: ",
-                        patterns_codec.filled("{}", record.patient.age_years)
+                        free_text_codec.filled("{}", record.patient.age_years)
                         if record.patient.age_years is not None
                         else None,
                     ),
@@ -407,7 +408,7 @@ def _has_no_rate(tree: Wfdb) -> bool:
 
 
 def _has_no_gain(tree: Wfdb) -> bool:
-    return patterns_codec.lacks_any([each.gain for each in tree.signals])
+    return free_text_codec.lacks_any([each.gain for each in tree.signals])
 
 
 def _read_track(signal: Signal, log: wire.Log) -> wire.Track:
@@ -489,7 +490,7 @@ def _write_signal(track: wire.Track) -> Signal:
 
 
 def _is_of_this_format(head: bytes) -> bool:
-    return patterns_codec.at_start(
+    return free_text_codec.at_start(
         head,
         "(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*[\\w.-]+(?:/\\d+[ \\t]+\\d+\\s|[ \\t]+\\d+(?:[ \\t].*)?\\n(?:["
         " \\t]*(?:#.*)?\\n)*[ \\t]*(?:~|\\S*\\.[a-z]\\w*)[ \\t]+\\d+(?:[x:+\\s]|$))",
@@ -497,7 +498,7 @@ def _is_of_this_format(head: bytes) -> bool:
 
 
 def _may_be_of_this_format(head: bytes, extension: str) -> bool:
-    return extension == ".hea" and patterns_codec.at_start(head, "\\s*\\S")
+    return extension == ".hea" and free_text_codec.at_start(head, "\\s*\\S")
 
 
 FORMAT: wire.Format[Wfdb] = wire.Format(

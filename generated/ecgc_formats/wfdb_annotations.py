@@ -11,8 +11,8 @@ from __future__ import annotations
 import dataclasses
 
 from ecgc import model, wire
-from ecgc.wire.codecs import annotation_words as annotation_words_codec
-from ecgc.wire.codecs import patterns as patterns_codec
+from ecgc.wire.containers.wfdb import wfdb_annotations as wfdb_annotations_codec
+from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -44,7 +44,7 @@ def build(tree: WfdbAnnotations) -> bytes:
 def to_record(tree: WfdbAnnotations) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("wfdb-annotations", tree.warnings)
-    with wire.Blame("wfdb-annotations"):
+    with wire.ErrorContext("wfdb-annotations"):
         positions: list[int] = []
         labels: list[str | None] = []
         kinds: list[str | None] = []
@@ -55,7 +55,7 @@ def to_record(tree: WfdbAnnotations) -> model.Record:
         rhythm = wire.Signal()
         with wire.Decoding("wfdb-annotations", "words"):
             positions, labels, kinds, texts, channels, subtypes, numbers, rhythm.rate_hz = (
-                annotation_words_codec.decode(
+                wfdb_annotations_codec.decode(
                     tree.words, symbols=_SYMBOLS, known_rate_hz=tree.rate_hz, warn=log.at("words")
                 )
             )
@@ -80,7 +80,7 @@ def from_record(record: model.Record) -> WfdbAnnotations:
 
     `ecgc.write` also says what did not fit.
     """
-    with wire.Blame("wfdb-annotations"):
+    with wire.ErrorContext("wfdb-annotations"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         positions: list[int] = [
             annotation.sample for annotation in [item for item in record.annotations if item.waveform == 0]
@@ -103,8 +103,8 @@ def from_record(record: model.Record) -> WfdbAnnotations:
         numbers: list[int] = [
             annotation.number for annotation in [item for item in record.annotations if item.waveform == 0]
         ]
-        with wire.Blame("wfdb-annotations", "words"):
-            stored_positions = annotation_words_codec.encode(
+        with wire.ErrorContext("wfdb-annotations", "words"):
+            stored_positions = wfdb_annotations_codec.encode(
                 positions,
                 labels=labels,
                 kinds=kinds,
@@ -123,45 +123,45 @@ def from_record(record: model.Record) -> WfdbAnnotations:
 _RHYTHM_LIMITS = wire.SignalLimits(form="none", low=0, high=0, min_leads=0, max_leads=0)
 #: The standard codes, with their labels and what they mean in any format.
 _SYMBOLS = [
-    annotation_words_codec.Symbol(1, "N", "normal_beat"),
-    annotation_words_codec.Symbol(25, "B", "bundle_branch_block_beat"),
-    annotation_words_codec.Symbol(2, "L", "bundle_branch_block_beat"),
-    annotation_words_codec.Symbol(3, "R", "bundle_branch_block_beat"),
-    annotation_words_codec.Symbol(9, "S", "supraventricular_beat"),
-    annotation_words_codec.Symbol(8, "A", "supraventricular_beat"),
-    annotation_words_codec.Symbol(4, "a", "supraventricular_beat"),
-    annotation_words_codec.Symbol(7, "J", "supraventricular_beat"),
-    annotation_words_codec.Symbol(5, "V", "ventricular_beat"),
-    annotation_words_codec.Symbol(41, "r", "ventricular_beat"),
-    annotation_words_codec.Symbol(10, "E", "ventricular_beat"),
-    annotation_words_codec.Symbol(6, "F", "fusion_beat"),
-    annotation_words_codec.Symbol(35, "n", "escape_beat"),
-    annotation_words_codec.Symbol(34, "e", "escape_beat"),
-    annotation_words_codec.Symbol(11, "j", "escape_beat"),
-    annotation_words_codec.Symbol(12, "/", "paced_beat"),
-    annotation_words_codec.Symbol(38, "f", "paced_beat"),
-    annotation_words_codec.Symbol(13, "Q", "unknown_beat"),
-    annotation_words_codec.Symbol(30, "?", "unknown_beat"),
-    annotation_words_codec.Symbol(14, "~", "signal_quality"),
-    annotation_words_codec.Symbol(16, "|", "artefact"),
-    annotation_words_codec.Symbol(18, "s", "st_change"),
-    annotation_words_codec.Symbol(19, "T", "t_change"),
-    annotation_words_codec.Symbol(20, "*", "systole"),
-    annotation_words_codec.Symbol(21, "D", "diastole"),
-    annotation_words_codec.Symbol(22, '"', "note"),
-    annotation_words_codec.Symbol(23, "=", "measurement"),
-    annotation_words_codec.Symbol(24, "p", "p_peak"),
-    annotation_words_codec.Symbol(27, "t", "t_peak"),
-    annotation_words_codec.Symbol(29, "u", "u_peak"),
-    annotation_words_codec.Symbol(39, "(", "wave_onset"),
-    annotation_words_codec.Symbol(40, ")", "wave_offset"),
-    annotation_words_codec.Symbol(26, "^", "pacemaker_spike"),
-    annotation_words_codec.Symbol(28, "+", "rhythm"),
-    annotation_words_codec.Symbol(31, "!", "flutter_wave"),
-    annotation_words_codec.Symbol(32, "[", "fibrillation_onset"),
-    annotation_words_codec.Symbol(33, "]", "fibrillation_offset"),
-    annotation_words_codec.Symbol(36, "@", "link"),
-    annotation_words_codec.Symbol(37, "x", "blocked_p_wave"),
+    wfdb_annotations_codec.Symbol(1, "N", "normal_beat"),
+    wfdb_annotations_codec.Symbol(25, "B", "bundle_branch_block_beat"),
+    wfdb_annotations_codec.Symbol(2, "L", "bundle_branch_block_beat"),
+    wfdb_annotations_codec.Symbol(3, "R", "bundle_branch_block_beat"),
+    wfdb_annotations_codec.Symbol(9, "S", "supraventricular_beat"),
+    wfdb_annotations_codec.Symbol(8, "A", "supraventricular_beat"),
+    wfdb_annotations_codec.Symbol(4, "a", "supraventricular_beat"),
+    wfdb_annotations_codec.Symbol(7, "J", "supraventricular_beat"),
+    wfdb_annotations_codec.Symbol(5, "V", "ventricular_beat"),
+    wfdb_annotations_codec.Symbol(41, "r", "ventricular_beat"),
+    wfdb_annotations_codec.Symbol(10, "E", "ventricular_beat"),
+    wfdb_annotations_codec.Symbol(6, "F", "fusion_beat"),
+    wfdb_annotations_codec.Symbol(35, "n", "escape_beat"),
+    wfdb_annotations_codec.Symbol(34, "e", "escape_beat"),
+    wfdb_annotations_codec.Symbol(11, "j", "escape_beat"),
+    wfdb_annotations_codec.Symbol(12, "/", "paced_beat"),
+    wfdb_annotations_codec.Symbol(38, "f", "paced_beat"),
+    wfdb_annotations_codec.Symbol(13, "Q", "unknown_beat"),
+    wfdb_annotations_codec.Symbol(30, "?", "unknown_beat"),
+    wfdb_annotations_codec.Symbol(14, "~", "signal_quality"),
+    wfdb_annotations_codec.Symbol(16, "|", "artefact"),
+    wfdb_annotations_codec.Symbol(18, "s", "st_change"),
+    wfdb_annotations_codec.Symbol(19, "T", "t_change"),
+    wfdb_annotations_codec.Symbol(20, "*", "systole"),
+    wfdb_annotations_codec.Symbol(21, "D", "diastole"),
+    wfdb_annotations_codec.Symbol(22, '"', "note"),
+    wfdb_annotations_codec.Symbol(23, "=", "measurement"),
+    wfdb_annotations_codec.Symbol(24, "p", "p_peak"),
+    wfdb_annotations_codec.Symbol(27, "t", "t_peak"),
+    wfdb_annotations_codec.Symbol(29, "u", "u_peak"),
+    wfdb_annotations_codec.Symbol(39, "(", "wave_onset"),
+    wfdb_annotations_codec.Symbol(40, ")", "wave_offset"),
+    wfdb_annotations_codec.Symbol(26, "^", "pacemaker_spike"),
+    wfdb_annotations_codec.Symbol(28, "+", "rhythm"),
+    wfdb_annotations_codec.Symbol(31, "!", "flutter_wave"),
+    wfdb_annotations_codec.Symbol(32, "[", "fibrillation_onset"),
+    wfdb_annotations_codec.Symbol(33, "]", "fibrillation_offset"),
+    wfdb_annotations_codec.Symbol(36, "@", "link"),
+    wfdb_annotations_codec.Symbol(37, "x", "blocked_p_wave"),
 ]
 
 
@@ -173,19 +173,8 @@ def _parse_wfdb_annotations(r: wire.Reader, path: str) -> WfdbAnnotations:
     return WfdbAnnotations(words=words)
 
 
-def _skim_wfdb_annotations(
-    r: wire.Reader, data: wire.Stored, at: int, end: int
-) -> tuple[WfdbAnnotations, int]:
-    if at > end:
-        raise wire.NotSoundError
-    words = data[at : (at := end)]
-    node = wire.blank(WfdbAnnotations)
-    node.words = words
-    return node, at
-
-
 def _read_tree(r: wire.Reader) -> WfdbAnnotations:
-    return wire.skimmed(r, _skim_wfdb_annotations) or _parse_wfdb_annotations(r, "")
+    return _parse_wfdb_annotations(r, "")
 
 
 # Building
@@ -203,8 +192,8 @@ def _write_tree(w: wire.Writer, tree: WfdbAnnotations) -> None:
 
 
 def _may_be_of_this_format(head: bytes, extension: str) -> bool:
-    return annotation_words_codec.are_plausible(head, len(head) < 32768) or (
-        extension in [".atr", ".qrs"] and not patterns_codec.at_start(head, "\\s*\\S")
+    return wfdb_annotations_codec.are_plausible(head, len(head) < 32768) or (
+        extension in [".atr", ".qrs"] and not free_text_codec.at_start(head, "\\s*\\S")
     )
 
 

@@ -10,7 +10,7 @@ from ecgc.model import EcgError
 from ecgc_compiler import passes
 from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference
 from ecgc_compiler.backends.code import literal
-from ecgc_compiler.backends.layout import lay_out
+from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.diagnostics import CompileError, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.load import builtin_specs, load

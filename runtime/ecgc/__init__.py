@@ -5,6 +5,7 @@ Names load on first use, so importing one generated format module stays cheap.
 
 from typing import TYPE_CHECKING
 
+from ecgc import _forwards
 from ecgc._lazy import loader
 
 if TYPE_CHECKING:
@@ -23,10 +24,10 @@ if TYPE_CHECKING:
     from ecgc.analysis.tokens import Tokens
     from ecgc.analysis.variability import Hrv, hrv
     from ecgc.analysis.waves import Waves
+    from ecgc.api.extending import register
+    from ecgc.api.writing import write
     from ecgc.batch.run import BatchSummary, run_batch
     from ecgc.dsp.preview import preview
-    from ecgc.extending import register
-    from ecgc.io.privacy.anonymizing import anonymize
     from ecgc.io.reading import detect, read
     from ecgc.model import (
         Acquisition,
@@ -41,8 +42,8 @@ if TYPE_CHECKING:
         Waveform,
     )
     from ecgc.model.limits import limits
+    from ecgc.privacy.anonymizing import anonymize
     from ecgc.render.paper import plot
-    from ecgc.writing import write
 
 __version__ = "0.1.0"
 
@@ -108,14 +109,16 @@ _HOMES = {
     "analysis.waves": "Waves",
     "batch.run": "BatchSummary run_batch",
     "dsp.preview": "preview",
-    "extending": "register",
-    "io.privacy.anonymizing": "anonymize",
+    "api.extending": "register",
+    "privacy.anonymizing": "anonymize",
     "io.reading": "detect read",
     "model": "Acquisition Annotation Channel EcgError Lead Measurements Patient Record Statement Waveform",
     "model.limits": "limits",
     "render.paper": "plot",
-    "writing": "write",
+    "api.writing": "write",
 }
+
+_forwards.install()
 
 if not TYPE_CHECKING:
     __getattr__ = loader(__name__, _HOMES, ("datasets", "dsp"))

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 
+from ecgc._forwards import old_names
+
 
 def loader(
     package: str, homes: Mapping[str, str], subpackages: tuple[str, ...] = ()
@@ -17,7 +19,7 @@ def loader(
         if name in subpackages:
             return import_module(f"{package}.{name}")
         if name not in modules:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+            return old_names(package)(name)
         value = getattr(import_module(f"{package}.{modules[name]}"), name)
         setattr(sys.modules[package], name, value)
         return value

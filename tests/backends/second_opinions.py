@@ -7,7 +7,7 @@ from hypothesis import assume, reject
 
 import ecgc_compiler
 from ecgc.wire import Blob
-from ecgc.wire.writer import UnevenError
+from ecgc.wire.binary.writer import UnevenError
 from support import ROOT, corpus_names
 
 SPECS = {

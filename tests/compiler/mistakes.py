@@ -313,7 +313,7 @@ TAGS = "{box: {tags: {key: u1, length: u1}, members: [{key: 1, id: x, repeat: an
 INNER = "{box: {%s seq: [{id: b, size: %s, padding: 0}]}}"
 INEXPRESSIBLE = [
     ("kaitai", XML, "a document of the syntax 'xml'"),
-    ("construct", changed("specs/dicom", "", ""), "a document of the syntax 'data_elements'"),
+    ("construct", changed("specs/dicom", "", ""), "a document of the syntax 'dicom'"),
     ("construct", field("id: get, size: 1"), "a field named 'get'"),
     ("construct", field("id: a, size: 'len([1, 2])', padding: 0"), "a list that is written out"),
     ("construct", field("id: a, size: 'first(null, 1)', padding: 0"), "null in an expression"),

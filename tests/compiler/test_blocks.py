@@ -9,7 +9,7 @@ import pytest
 
 import ecgc
 import ecgc_compiler
-from ecgc.wire.checksums import ALGORITHMS
+from ecgc.wire.binary.checksums import ALGORITHMS
 from support import ROOT, counts_record, noise, oracle, paths
 
 # What catalogues give for the nine digits 123456789.

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 import ecgc_compiler
 from ecgc.cli import cli
+from ecgc_compiler.language.schema import json_schema
 from ecgc_compiler.load.nodes import Node
-from ecgc_compiler.schema import json_schema
 from support import ROOT, oracle
 
 SPECS = [*sorted((ROOT / "specs").glob("*.yaml")), *sorted((ROOT / "tests/compiler/specs").glob("*.yaml"))]
@@ -39,7 +39,11 @@ def test_every_spec_is_valid(validator, path):
 def test_the_schema_has_the_keys_that_the_loader_takes(monkeypatch):
     taken, keys = set(), Node.keys
     monkeypatch.setattr(
-        Node, "keys", lambda node, what, allowed: taken.add(frozenset(allowed)) or keys(node, what, allowed)
+        Node,
+        "keys",
+        lambda node, what, allowed, **rest: (
+            taken.add(frozenset(allowed)) or keys(node, what, allowed, **rest)
+        ),
     )
     for path in SPECS:
         ecgc_compiler.analyse(path)

@@ -15,16 +15,16 @@ from ecgc.model import ReadError
 from ecgc.wire.codecs import (
     bcd,
     deflate,
-    epoch,
-    event_steps,
+    int16_rows,
     interleaved,
+    ishne_beat_steps,
     joined_bytes,
     offset_binary,
     sample_blocks,
     scientific,
     short_float,
-    words,
 )
+from ecgc.wire.functions import epoch
 from support import noise
 
 
@@ -83,8 +83,8 @@ def test_impossible_parameters():
     with pytest.raises(ReadError, match="expected bits from 1 to 32, found -1"):
         offset_binary.decode([np.zeros(1, int)], bits=-1)
     with pytest.raises(ReadError, match="found 2 steps, 1 labels"):
-        event_steps.decode([1, 2], labels=["N"], origin=0, filler="!")
-    assert len(words.decode([b"abc"], counts=[-1], warn=no_warning)[0]) == 0
+        ishne_beat_steps.decode([1, 2], labels=["N"], origin=0, filler="!")
+    assert len(int16_rows.decode([b"abc"], counts=[-1], warn=no_warning)[0]) == 0
     assert (epoch.date_of(1 << 62), scientific.decode(1, 999), scientific.decode(1, -999)) == (None,) * 3
 
 

@@ -7,20 +7,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc.model import OptionError, QrsZone, WriteError
-from ecgc.wire.checksums import ALGORITHMS
+from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc.wire.codecs import (
-    beat_subtraction,
     calendar_date,
     character,
     clock_time,
-    decimation,
-    event_steps,
+    int16_rows,
+    ishne_beat_steps,
     joined_text,
     offset_binary,
     printable,
-    quantity,
+    scp_beat_subtraction,
+    scp_decimation,
+    scp_quantity,
     signed_angle,
-    words,
 )
 
 samples = st.lists(st.integers(-2048, 2047), min_size=30, max_size=60).map(np.array)
@@ -45,24 +45,26 @@ def test_checksums_give_their_check_values(name, check):
 
 @given(samples)
 def test_words_and_offset_binary_round_trip(row):
-    stored = words.encode(offset_binary.encode([row], bits=12))
+    stored = int16_rows.encode(offset_binary.encode([row], bits=12))
     assert stored[0][:2] == int(row[0] + 2048).to_bytes(2, "little")
     assert (
-        offset_binary.decode(words.decode(stored, counts=[len(row)], warn=pytest.fail), bits=12)[0].tolist()
+        offset_binary.decode(int16_rows.decode(stored, counts=[len(row)], warn=pytest.fail), bits=12)[
+            0
+        ].tolist()
         == row.tolist()
     )
 
 
 def test_values_that_do_not_fit_are_never_wrapped():
     with pytest.raises(WriteError, match="16 bits"):
-        words.encode([np.array([32768])])
+        int16_rows.encode([np.array([32768])])
     with pytest.raises(WriteError, match="12 bits"):
         offset_binary.encode([np.array([-2049])], bits=12)
 
 
 def test_the_reference_beat_lines_up_by_its_fiducial_at_its_own_gain():
     zones = [QrsZone(start=0, stop=99, fiducial=13), QrsZone(start=0, stop=99, fiducial=11, beat_type=1)]
-    rows, gain = beat_subtraction.decode(
+    rows, gain = scp_beat_subtraction.decode(
         [np.ones(6, int)],
         gain_uv=20,
         starts=[10],
@@ -84,8 +86,8 @@ def test_subtraction_loses_nothing(row, beat, spans, fiducial):
         "reference_gain_uv": 2.5,
         "fiducial": fiducial,
     }
-    residual, gain = beat_subtraction.encode([row], gain_uv=5, **shared)
-    restored, gain = beat_subtraction.decode(residual, gain_uv=gain, **shared)
+    residual, gain = scp_beat_subtraction.encode([row], gain_uv=5, **shared)
+    restored, gain = scp_beat_subtraction.decode(residual, gain_uv=gain, **shared)
     assert (restored[0] * gain).tolist() == (row * 5).tolist()
 
 
@@ -93,9 +95,9 @@ def test_subtraction_loses_nothing(row, beat, spans, fiducial):
 def test_decimation_keeps_protected_areas_and_the_length(row, spans, factor, start):
     zones = [QrsZone(protected_start=first, protected_stop=first + length) for first, length in spans]
     extent = {"starts": [start], "stops": [start + len(row)]}
-    stored, rate, widened = decimation.encode([row], rate_hz=500, factor=factor, zones=zones, **extent)
-    assert decimation.stored_counts(*extent.values(), widened, rate, 500) == [len(stored[0])]
-    (restored,), rate = decimation.decode(stored, rate_hz=rate, full_rate_hz=500, zones=widened, **extent)
+    stored, rate, widened = scp_decimation.encode([row], rate_hz=500, factor=factor, zones=zones, **extent)
+    assert scp_decimation.stored_counts(*extent.values(), widened, rate, 500) == [len(stored[0])]
+    (restored,), rate = scp_decimation.decode(stored, rate_hz=rate, full_rate_hz=500, zones=widened, **extent)
     assert (len(restored), rate) == (len(row), 500)
     for zone in zones:
         inside = slice(max(zone.protected_start - start, 0), max(zone.protected_stop - start, 0))
@@ -104,7 +106,7 @@ def test_decimation_keeps_protected_areas_and_the_length(row, spans, factor, sta
 
 def test_a_stretch_keeps_its_remainder_at_full_rate():
     zones = [QrsZone(protected_start=6, protected_stop=7)]
-    rows, _ = decimation.decode(
+    rows, _ = scp_decimation.decode(
         [np.arange(5)], rate_hz=125, full_rate_hz=500, starts=[0], stops=[11], zones=zones
     )
     assert rows[0].tolist() == [0, 0, 0, 0, 1, 2, 3, 4, 4, 4, 4]
@@ -112,7 +114,7 @@ def test_a_stretch_keeps_its_remainder_at_full_rate():
 
 def test_decimation_refuses_to_blunt_every_complex():
     with pytest.raises(OptionError, match="protected areas"):
-        decimation.encode(
+        scp_decimation.encode(
             [np.arange(8)], rate_hz=500, factor=2, starts=[0], stops=[8], zones=[QrsZone(fiducial=3)]
         )
 
@@ -133,9 +135,9 @@ def test_impossible_dates_warn_without_being_quoted():
 
 @given(st.integers(1, 65535), st.integers(1, 3))
 def test_quantities_round_trip(value, unit):
-    amount = quantity.decode(value, unit, **KILOGRAMS, warn=pytest.fail)
-    again = quantity.decode(
-        *quantity.encode(amount, **KILOGRAMS, largest=65535), **KILOGRAMS, warn=pytest.fail
+    amount = scp_quantity.decode(value, unit, **KILOGRAMS, warn=pytest.fail)
+    again = scp_quantity.decode(
+        *scp_quantity.encode(amount, **KILOGRAMS, largest=65535), **KILOGRAMS, warn=pytest.fail
     )
     assert math.isclose(again, amount)
 
@@ -144,7 +146,7 @@ def test_quantities_round_trip(value, unit):
     ("kilograms", "stored"), [(80, (80, 1)), (3.25, (3250, 2)), (72.4, (72, 1)), (-1, (0, 0))]
 )
 def test_quantities_take_a_unit_that_suits_them(kilograms, stored):
-    assert quantity.encode(kilograms, **KILOGRAMS, largest=65535) == stored
+    assert scp_quantity.encode(kilograms, **KILOGRAMS, largest=65535) == stored
 
 
 @given(
@@ -154,9 +156,9 @@ def test_quantities_take_a_unit_that_suits_them(kilograms, stored):
 )
 def test_event_steps_round_trip(events):
     positions, labels = [at for at, _ in events], [label for _, label in events]
-    steps, stored = event_steps.encode(positions, labels=labels, filler="!", longest=32767)
+    steps, stored = ishne_beat_steps.encode(positions, labels=labels, filler="!", longest=32767)
     assert all(0 <= step <= 32767 for step in steps)
-    assert event_steps.decode(steps, labels=stored, origin=0, filler="!") == (positions, labels)
+    assert ishne_beat_steps.decode(steps, labels=stored, origin=0, filler="!") == (positions, labels)
 
 
 @given(st.text(), st.integers(0, 255), st.integers(-180, 180))

@@ -7,19 +7,18 @@ from hypothesis import strategies as st
 
 from ecgc.model import ReadError
 from ecgc.wire.codecs import (
-    age_text,
-    calibration_tail,
     date_text,
-    lead_blocks,
-    limb_residuals,
-    line_fragments,
-    lzw_chunks,
+    dicom_age,
+    dicom_samples,
     measure,
-    sample_block,
+    muse_statement_fragments,
+    sierra_limb_residuals,
+    sierra_xli,
     time_text,
     utc_offset,
 )
 from ecgc.wire.documents.scalars import _PARSE
+from ecgc.wire.functions import calibration_tail, lead_blocks
 
 rows_of_16_bits = st.integers(3, 40).flatmap(
     lambda length: st.lists(
@@ -30,18 +29,18 @@ rows_of_16_bits = st.integers(3, 40).flatmap(
 
 @given(rows_of_16_bits)
 def test_xli_gives_back_any_16_bit_samples(rows):
-    data = lzw_chunks.encode(limb_residuals.encode([np.array(row, np.int16) for row in rows]))
-    residuals = lzw_chunks.decode(data, leads=len(rows), samples=len(rows[0]), at_least=3, warn=pytest.fail)
-    assert [row.tolist() for row in limb_residuals.decode(residuals)] == rows
+    data = sierra_xli.encode(sierra_limb_residuals.encode([np.array(row, np.int16) for row in rows]))
+    residuals = sierra_xli.decode(data, leads=len(rows), samples=len(rows[0]), at_least=3, warn=pytest.fail)
+    assert [row.tolist() for row in sierra_limb_residuals.decode(residuals)] == rows
 
 
 def test_xli_that_is_short_or_damaged_says_so():
-    data, warnings = lzw_chunks.encode([np.arange(100, dtype=np.int16)]), []
-    assert len(lzw_chunks.decode(data, leads=1, samples=200, at_least=199, warn=warnings.append)[0]) == 100
+    data, warnings = sierra_xli.encode([np.arange(100, dtype=np.int16)]), []
+    assert len(sierra_xli.decode(data, leads=1, samples=200, at_least=199, warn=warnings.append)[0]) == 100
     assert warnings == ["1 leads hold fewer than the 200 samples of the duration, down to 100"]
     for damaged, message in ((data[:10], "remain"), (data[:8] + b"\xf0" + data[9:], "not defined")):
         with pytest.raises(ReadError, match=message):
-            lzw_chunks.decode(damaged, leads=1, samples=100, at_least=99, warn=pytest.fail)
+            sierra_xli.decode(damaged, leads=1, samples=100, at_least=99, warn=pytest.fail)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +48,7 @@ def test_xli_that_is_short_or_damaged_says_so():
     [("MB", b"\xff\x80\x00", [0, 8031, -8031]), ("AB", b"\xd5\xaa\x2a", [1, 4032, -4032])],
 )
 def test_companded_samples_expand_as_g_711_says(code, data, values):
-    assert sample_block.decode(data, code, 8, 1, 3, warn=pytest.fail).ravel().tolist() == values
+    assert dicom_samples.decode(data, code, 8, 1, 3, warn=pytest.fail).ravel().tolist() == values
 
 
 @pytest.mark.parametrize("run", [_PARSE.interpreted, _PARSE.compiled])
@@ -99,8 +98,8 @@ def test_timestamps():
 def test_units_and_ages():
     assert measure.converted(1.5, "MILLIVOLTS", "uV") == 1500
     assert measure.converted(1.5, "kg", "uV") is None
-    assert [age_text.encode(years) for years in (42, 0.5, 1234)] == ["042Y", "006M", None]
-    assert age_text.decode("018M", warn=pytest.fail) == 1.5
+    assert [dicom_age.encode(years) for years in (42, 0.5, 1234)] == ["042Y", "006M", None]
+    assert dicom_age.decode("018M", warn=pytest.fail) == 1.5
 
 
 def test_the_last_block_of_each_lead_may_be_shorter():
@@ -111,7 +110,10 @@ def test_the_last_block_of_each_lead_may_be_shorter():
 
 
 def test_fragments_join_up_to_a_mark():
-    assert line_fragments.decode(["a", None, "b", "c"], marks=[None, None, "END", None]) == ["a b", "c"]
+    assert muse_statement_fragments.decode(["a", None, "b", "c"], marks=[None, None, "END", None]) == [
+        "a b",
+        "c",
+    ]
 
 
 def test_only_zeros_and_a_square_pulse_are_a_calibration_tail():

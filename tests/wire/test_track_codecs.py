@@ -9,19 +9,12 @@ from hypothesis import strategies as st
 
 from ecgc.model import ReadError
 from ecgc.model.samples import Samples, joined, stacked
-from ecgc.wire.codecs import (
-    annotation_words,
-    epoch,
-    fine_time,
-    named_date,
-    sampling,
-    scientific,
-    segments,
-    subfields,
-    timed_notes,
-)
-from ecgc.wire.codecs.annotation_words import Symbol
-from ecgc.wire.codecs.timed_notes import Note
+from ecgc.wire.codecs import edf_subfields, fine_time, mfer_sampling, named_date, scientific, segments
+from ecgc.wire.containers.edf import edf_annotations
+from ecgc.wire.containers.edf.edf_annotations import Note
+from ecgc.wire.containers.wfdb import wfdb_annotations
+from ecgc.wire.containers.wfdb.wfdb_annotations import Symbol
+from ecgc.wire.functions import epoch
 from ecgc.wire.tracks import Track
 from ecgc.wire.tracks.codings import CODINGS
 
@@ -82,8 +75,8 @@ def test_marks_round_trip(marks):
         "subtypes": numbers,
         "numbers": numbers,
     }
-    data = annotation_words.encode(positions, **columns, rate_hz=62.5, symbols=symbols)
-    assert annotation_words.decode(data, symbols=symbols, warn=pytest.fail) == (
+    data = wfdb_annotations.encode(positions, **columns, rate_hz=62.5, symbols=symbols)
+    assert wfdb_annotations.decode(data, symbols=symbols, warn=pytest.fail) == (
         positions,
         *columns.values(),
         62.5,
@@ -99,10 +92,10 @@ def test_timed_notes_round_trip(listed, length):
         Note(at / 100, span and span / 100, text) for at, span, text in sorted(listed, key=lambda n: n[0])
     ]
     track = Track(name="a", rate_hz=100, samples=Samples.of(np.zeros((1, length), np.int16)))
-    tracks, record_s, gaps = timed_notes.encode(
+    tracks, record_s, gaps = edf_annotations.encode(
         [track], notes=notes, lead_in_s=0.25, text_labels=["t"], bits=16, characters=8
     )
-    back = timed_notes.decode(
+    back = edf_annotations.decode(
         tracks, text_labels=["t"], record_s=record_s, interrupted=gaps, warn=pytest.fail
     )
     assert (back.lead_in_s, back.tracks[0].length) == (0.25, length)
@@ -113,7 +106,7 @@ def test_timed_notes_round_trip(listed, length):
 def test_scientific_numbers_and_rates_round_trip(mantissa, exponent):
     value = float(f"{mantissa}e{exponent}")
     assert scientific.decode(*scientific.encode(value)) == value
-    assert sampling.decode(*sampling.encode(value)) == pytest.approx(value, rel=1e-13)
+    assert mfer_sampling.decode(*mfer_sampling.encode(value)) == pytest.approx(value, rel=1e-13)
 
 
 @given(st.dates(datetime.date(1000, 1, 1)), st.sampled_from(["DD-MMM-YYYY", "D Mmm YYYY"]))
@@ -143,8 +136,10 @@ def test_times_round_trip(moment):
     st.lists(st.none() | st.from_regex("[a-z]{1,5}( [a-z]{1,5})?", fullmatch=True), min_size=3, max_size=3)
 )
 def test_subfields_round_trip(given_words):
-    words = subfields.Words(one=given_words[0], two=given_words[1], free=given_words[2])
-    assert vars(subfields.decode(subfields.encode(words, count=2, size=80), count=2, form="")) == vars(words)
+    words = edf_subfields.Words(one=given_words[0], two=given_words[1], free=given_words[2])
+    assert vars(
+        edf_subfields.decode(edf_subfields.encode(words, count=2, size=80), count=2, form="")
+    ) == vars(words)
 
 
 @pytest.mark.parametrize("rate_hz", [float("nan"), float("inf")])

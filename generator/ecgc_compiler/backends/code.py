@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.python_types import codec_alias, codec_paths
+from ecgc_compiler.semantics.codec_names import codec_alias, codec_paths
 
 # How tightly an expression binds, so that brackets appear only where they are needed.
 CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SHIFT, SUM, PRODUCT, UNARY, ATOM = range(12)

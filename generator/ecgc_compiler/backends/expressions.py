@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from importlib import import_module
 
-from ecgc_compiler import codecs
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, all_of, call, codec_function, literal, tuple_of
-from ecgc_compiler.formulas import PEEKS, constant
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Key, Place, Ref, references
 from ecgc_compiler.ir.types import Maybe
-from ecgc_compiler.python_types import codec_paths
+from ecgc_compiler.semantics import codecs
+from ecgc_compiler.semantics.codec_names import codec_paths
+from ecgc_compiler.semantics.formulas import PEEKS, constant
 
 _OPPOSITES = {
     "==": "!=",

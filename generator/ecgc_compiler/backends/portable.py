@@ -10,11 +10,11 @@ from typing import NamedTuple
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, all_of
 from ecgc_compiler.diagnostics import Position, SpecError
-from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Place, Ref, Value, roots
 from ecgc_compiler.ir.layout import Quirk, Struct
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.semantics.formulas import constant
 
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _DESCRIPTIONS = {
@@ -36,8 +36,7 @@ def cannot_express(target: str, what: str, at: Position) -> SpecError:
 
 def require_layout(spec: Spec, target: str) -> None:
     if spec.document:
-        syntax = type(spec.document.syntax).__name__
-        name = "".join(f"_{c.lower()}" if c.isupper() else c for c in syntax).lstrip("_")
+        name = type(spec.document.syntax).__name__.removesuffix("Syntax").lower()
         raise cannot_express(target, f"a document of the syntax '{name}', only binary layouts", spec.meta.at)
 
 

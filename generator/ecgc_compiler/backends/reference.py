@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ecgc_compiler.backends.layout import banner
+from ecgc_compiler.backends.formatting import banner
 from ecgc_compiler.backends.portable import Rendering
 from ecgc_compiler.backends.python.module import held_paths
 from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum

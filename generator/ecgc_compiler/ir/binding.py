@@ -7,11 +7,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
 from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.codecs import Codec
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
 from ecgc_compiler.ir.types import Type
 
 if TYPE_CHECKING:
-    from ecgc_compiler.codecs import Codec
     from ecgc_compiler.ir.layout import Struct
 
 # As the spec states it

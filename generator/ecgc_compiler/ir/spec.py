@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
-from ecgc.wire.signals import SignalLimits
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ecgc.wire.documents.data_elements import CODINGS, DataElements
+from ecgc.wire.containers.dicom.elements import CODINGS, DicomSyntax
+from ecgc.wire.containers.mfer import MferSyntax
 from ecgc.wire.documents.lines import Lines
-from ecgc.wire.documents.settings import Settings
 from ecgc.wire.documents.syntax import Syntax
 from ecgc.wire.documents.xml import Xml
-from ecgc_compiler.charsets import check_encoding
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.expressions import Formula
 from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
@@ -23,6 +22,7 @@ from ecgc_compiler.load.binding import (
     load_meaning,
 )
 from ecgc_compiler.load.nodes import Keys, Node
+from ecgc_compiler.semantics.charsets import check_encoding
 
 TYPE_KEYS = ("doc", "params", "members", "means", "binding")
 _MEMBER_KEYS = (
@@ -32,7 +32,7 @@ _MEMBER_KEYS = (
 
 
 def load_document(node: Node) -> Document:
-    kinds = node.keys("document", _SYNTAXES)
+    kinds = node.keys("document", _SYNTAXES, older={"data_elements": "dicom", "settings": "mfer"})
     if len(kinds) != 1:
         raise SpecError(node.at, "a document has one syntax", f"give it one of {', '.join(_SYNTAXES)}")
     ((name, given),) = kinds.items()
@@ -74,8 +74,8 @@ def _kind_of_line(node: Node) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value or name == "patterns"}
 
 
-def _settings(node: Node) -> dict[str, Any]:
-    keys = node.keys("settings", ("dictionary", "roles", "character_sets"))
+def _mfer(node: Node) -> dict[str, Any]:
+    keys = node.keys("mfer", ("dictionary", "roles", "character_sets"))
     return {
         "dictionary": _texts(keys["dictionary"].pairs()),
         "roles": _texts(keys["roles"].pairs()),
@@ -96,8 +96,8 @@ def _xml(node: Node) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value}
 
 
-def _data_elements(node: Node) -> dict[str, Any]:
-    keys = node.keys("data_elements", ("dictionary", "coding", "character_set", "opaque_from"))
+def _dicom(node: Node) -> dict[str, Any]:
+    keys = node.keys("dicom", ("dictionary", "coding", "character_set", "opaque_from"))
     coding, characters = (keys[name].keys(name, ("from", "values")) for name in ("coding", "character_set"))
     return {
         "dictionary": _texts(keys["dictionary"].pairs()),
@@ -115,9 +115,9 @@ def _data_elements(node: Node) -> dict[str, Any]:
 
 _SYNTAXES: dict[str, tuple[Callable[..., Syntax], Callable[[Node], dict[str, Any]]]] = {
     "xml": (Xml, _xml),
-    "data_elements": (DataElements, _data_elements),
+    "dicom": (DicomSyntax, _dicom),
     "lines": (Lines, _lines),
-    "settings": (Settings, _settings),
+    "mfer": (MferSyntax, _mfer),
 }
 
 

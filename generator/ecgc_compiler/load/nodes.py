@@ -5,7 +5,7 @@ from __future__ import annotations
 import keyword
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 
@@ -199,12 +199,13 @@ class Node:
                 seen.add(key.scalar())
                 yield key, Node(value_node, self._source)
 
-    def keys(self, what: str, allowed: Collection[str]) -> Keys:
-        """Read a mapping of known keys, complaining of the others."""
+    def keys(self, what: str, allowed: Collection[str], older: Mapping[str, str] | None = None) -> Keys:
+        """Read a mapping of known keys, complaining of the others. `older` maps old spellings to keys."""
         found = {}
         for key, value in self.pairs():
-            if key.text() in allowed:
-                found[key.text()] = value
+            name = (older or {}).get(key.text(), key.text())
+            if name in allowed:
+                found[name] = value
             else:
                 self._source.diagnostics.add(unknown(key.at, f"{what} key", key.text(), allowed))
         return Keys(found, self.at, what)

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from ecgc_compiler.charsets import check_encoding
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
 from ecgc_compiler.ir.binding import NamedValue
 from ecgc_compiler.ir.expressions import Name
@@ -31,6 +30,7 @@ from ecgc_compiler.load.detection import implied_rules
 from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
 from ecgc_compiler.load.options import load_companion, load_extension, load_option, load_read_option
+from ecgc_compiler.semantics.charsets import check_encoding
 
 T = TypeVar("T")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from ecgc.wire.checksums import ALGORITHMS
+from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
-from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name
 from ecgc_compiler.ir.layout import Extent, Field, Number, Struct
 from ecgc_compiler.ir.sizes import is_open_ended
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.semantics.formulas import constant
 
 
 def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:

@@ -14,10 +14,10 @@ _OF_KEYED_TYPES = {"unknown", "skipped", "order", "terminated", "slack", "is_new
 _OF_READING = {"source", "format", "offset", "start_s", "duration_s", "strict", "data", "folder", "warnings"}
 _CLASSES = {
     "Any",
-    "DataElements",
+    "DicomSyntax",
     "Xml",
     "Lines",
-    "Settings",
+    "MferSyntax",
     "Callable",
     "Generic",
     "Literal",

@@ -11,7 +11,7 @@ from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.passes.infer_limits import adjusted
-from ecgc_compiler.scopes import children
+from ecgc_compiler.semantics.scopes import children
 
 
 def check_writable(spec: Spec, diagnostics: Diagnostics) -> None:

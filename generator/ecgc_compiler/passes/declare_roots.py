@@ -6,13 +6,13 @@ import ast
 import dataclasses
 
 from ecgc import model, wire
-from ecgc_compiler import codecs, formulas
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, WAVEFORMS, Companion, Literal, Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
-from ecgc_compiler.python_types import from_annotation
+from ecgc_compiler.semantics import codecs, formulas
+from ecgc_compiler.semantics.python_types import from_annotation
 
 _SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES, ir.ARRAY)}
 _SIMPLE_OBJECTS = {"Track": wire.Track, "Segment": wire.Segment}

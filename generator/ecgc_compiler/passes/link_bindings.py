@@ -8,11 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from ecgc_compiler import scopes
-from ecgc_compiler.charsets import check_encoding
-from ecgc_compiler.codecs import find_codec
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
-from ecgc_compiler.formulas import constant
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
@@ -20,8 +16,12 @@ from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.ir.types import ListOf, Object
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.passes.join_blocks import is_in_blocks, join_blocks
-from ecgc_compiler.python_types import LEAD
-from ecgc_compiler.steps import find_enum, resolve_steps, takes_whole_list
+from ecgc_compiler.semantics import scopes
+from ecgc_compiler.semantics.charsets import check_encoding
+from ecgc_compiler.semantics.codecs import find_codec
+from ecgc_compiler.semantics.formulas import constant
+from ecgc_compiler.semantics.python_types import LEAD
+from ecgc_compiler.semantics.steps import find_enum, resolve_steps, takes_whole_list
 
 _SELECTIONS = {"each": Items(), "first": Items("at"), "rest": Items("rest")}
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ecgc_compiler import scopes
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.formulas import Scope
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Call, CodecUse, Pipeline, PipelineSource
 from ecgc_compiler.ir.expressions import Expr, Formula, Ref, roots
 from ecgc_compiler.ir.spec import Spec
-from ecgc_compiler.steps import resolve_call
+from ecgc_compiler.semantics import scopes
+from ecgc_compiler.semantics.formulas import Scope
+from ecgc_compiler.semantics.steps import resolve_call
 
 
 def link_pipelines(spec: Spec, diagnostics: Diagnostics) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import ast
 from collections.abc import Callable
 
-from ecgc.wire.documents.data_elements import MOST_BYTES, NUMBER_CODES, DataElements
+from ecgc.wire.containers.dicom.elements import MOST_BYTES, NUMBER_CODES, DicomSyntax
 from ecgc.wire.documents.paths import Path
-from ecgc_compiler import formulas
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name, Place
 from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document
+from ecgc_compiler.semantics import formulas
 
 _INT = Number("s", 8, "<")
 SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
@@ -78,7 +78,7 @@ def _scalar(document: Document, field: Field, part: Part, name: str, path: Path)
     part.unwritable += document.syntax.unwritable(path) if item == ir.TEXT else ""
     if item == ir.ARRAY:
         field.shape = (None,)
-    if isinstance(document.syntax, DataElements) and path.steps:
+    if isinstance(document.syntax, DicomSyntax) and path.steps:
         key = path.steps[-1].key
         vr = document.syntax.vrs.get(key, b"SQ").decode() if isinstance(key, int) else "SQ"
         if vr == "SQ" and not part.view:

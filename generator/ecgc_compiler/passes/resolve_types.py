@@ -6,8 +6,6 @@ import ast
 import re
 from dataclasses import replace
 
-from ecgc_compiler import formulas
-from ecgc_compiler.charsets import check_encoding
 from ecgc_compiler.diagnostics import AlreadyReportedError, Diagnostics, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name
@@ -16,6 +14,8 @@ from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
 from ecgc_compiler.passes.resolve_members import SPELLINGS, resolve_member, type_derivations
+from ecgc_compiler.semantics import formulas
+from ecgc_compiler.semantics.charsets import check_encoding
 
 _NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
 BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1")

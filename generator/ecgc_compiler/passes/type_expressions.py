@@ -5,14 +5,14 @@ from __future__ import annotations
 import ast
 from dataclasses import replace
 
-from ecgc_compiler import formulas
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
-from ecgc_compiler.formulas import MARKS, PEEKS, Scope
 from ecgc_compiler.ir.expressions import Formula, Place
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.sizes import least_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
+from ecgc_compiler.semantics import formulas
+from ecgc_compiler.semantics.formulas import MARKS, PEEKS, Scope
 
 
 def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ecgc.io.privacy.anonymizing import Policy
-from ecgc.processing import Processing
+from ecgc.api.processing import Processing
+from ecgc.privacy.anonymizing import Policy
 
 PARQUET = "parquet"
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import ecgc
+from ecgc.api.processing import Processing
 from ecgc.batch import output, settings
 from ecgc.batch.job import PARQUET, Item, Job
 from ecgc.batch.ledger import Ledger
@@ -22,11 +23,10 @@ from ecgc.batch.pools import Cluster, Local
 from ecgc.batch.walking import found_at, walk
 from ecgc.io import registry
 from ecgc.io.parts import split
-from ecgc.io.privacy.anonymizing import policy_of
-from ecgc.io.privacy.pseudonyms import keyed, spelled
 from ecgc.model import EcgError, OptionError
 from ecgc.model.cores import usable_cores
-from ecgc.processing import Processing
+from ecgc.privacy.anonymizing import policy_of
+from ecgc.privacy.pseudonyms import keyed, spelled
 
 # The least and most files of a task, which for Parquet is a shard; and the most bytes.
 _FILES, _ROWS, _TASK_BYTES = (1, 32), (32, 512), 1 << 28

@@ -12,8 +12,8 @@ from ecgc._extras import require
 from ecgc.batch.job import PARQUET, Job
 from ecgc.io import registry
 from ecgc.io.encoding import settings_for
-from ecgc.io.privacy.pseudonyms import keyed
 from ecgc.model import EcgError, OptionError
+from ecgc.privacy.pseudonyms import keyed
 from ecgc.render.style import PICTURES, style_of
 
 # A file that says these itself is read the same with them, so they may be added for those that failed.

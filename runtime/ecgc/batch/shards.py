@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ecgc.batch.job import Item, Job
 from ecgc.batch.rows import FREE_TEXT, SIGNALS, Row, findings_of, row_of, schema, storable
 from ecgc.dsp.lead_sets import TWELVE, can_give
-from ecgc.io.privacy.leaks import Search
 from ecgc.model import EcgError, Lead, Loss, Record
+from ecgc.privacy.leaks import Search
 
 _GROUP_SAMPLES, _GROUP_ROWS = 1 << 21, 256
 

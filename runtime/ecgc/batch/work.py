@@ -8,14 +8,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ecgc.api.writing import written
 from ecgc.batch.job import PARQUET, Done, Item, Job, failed
 from ecgc.batch.manifest import Entry
 from ecgc.io.parts import is_bystander, split
-from ecgc.io.privacy.leaks import Search, protected
 from ecgc.io.reading import find, read_opened
 from ecgc.model import EcgError, Loss, Record
 from ecgc.model.errors import message_of
-from ecgc.writing import written
+from ecgc.privacy.leaks import Search, protected
 
 if TYPE_CHECKING:
     from ecgc.batch.shards import Rows

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import ecgc
+from ecgc.api.processing import Processing
 from ecgc.cli import options, targets
 from ecgc.cli.output import harmless, print_json, report
 from ecgc.cli.privacy import privacy
 from ecgc.cli.processing import processing
-from ecgc.processing import Processing
 
 if TYPE_CHECKING:
     from ecgc.batch.run import BatchSummary

@@ -80,7 +80,7 @@ def _described(found: Beats) -> dict[str, object]:
 
 def _text(found: tuple[Beats, ...]) -> str:
     """The first two columns are what `ecgc rr --positions` reads."""
-    from ecgc.wire.tables.spelling import harmless_cell
+    from ecgc.wire.containers.csv.spelling import harmless_cell
 
     lines = ["sample\tlabel\ttime_s\tconfidence\tlead\n"]
     for each in found:

@@ -13,7 +13,7 @@ from ecgc.cli import options
 from ecgc.cli.output import harmless, print_json, print_table
 
 if TYPE_CHECKING:
-    from ecgc.audit.results import Report, Result
+    from ecgc.conformance.run.results import Report, Result
     from ecgc.wire import Format
 
 _MOST_UNREACHED = 20
@@ -58,7 +58,7 @@ def conformance(
 
     With no SPEC or FORMAT, test those of --spec, or else all. The exit status is 1 if a check fails.
     """
-    from ecgc.audit.run import Settings, run
+    from ecgc.conformance.run.runner import Settings, run
 
     if as_json and junit:
         raise click.UsageError("give one of --json and --junit")

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from ecgc.api.processing import Processing
 from ecgc.cli import options, targets
 from ecgc.cli.output import print_json, progress_bar, report
 from ecgc.cli.privacy import privacy
 from ecgc.cli.processing import processed, processing
-from ecgc.processing import Processing
 
 if TYPE_CHECKING:
-    from ecgc.io.privacy.leaks import Search
     from ecgc.model import Record
+    from ecgc.privacy.leaks import Search
 
 _SHARED = (
     click.argument("source", metavar="IN"),
@@ -34,9 +34,9 @@ _SHARED = (
 def _protected(
     record: Record, source: str, target: str, chosen: dict[str, Any]
 ) -> tuple[Record, Search | None]:
-    from ecgc.io.privacy.anonymizing import policy_of
-    from ecgc.io.privacy.identifiers import Identifiers
-    from ecgc.io.privacy.leaks import protected
+    from ecgc.privacy.anonymizing import policy_of
+    from ecgc.privacy.identifiers import Identifiers
+    from ecgc.privacy.leaks import protected
 
     if Identifiers(record).are_in(Path(target).stem):
         report("warning", "the name that you gave OUT holds an identifier of the record")
@@ -60,7 +60,7 @@ def _convert(
     force: bool,
     as_json: bool,
 ) -> None:
-    from ecgc.writing import written
+    from ecgc.api.writing import written
 
     format = targets.format_of(target, target_format)
     chosen = targets.parsed_settings(format, settings)

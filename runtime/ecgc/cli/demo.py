@@ -34,8 +34,8 @@ def demo(out: Path | None, force: bool) -> None:
 
 def _run(folder: Path, force: bool) -> None:
     import ecgc_compiler
+    from ecgc.api.extending import imported
     from ecgc.datasets.simulator import simulate
-    from ecgc.extending import imported
     from ecgc.io.files import save
 
     spec = ecgc_compiler.builtin_specs() / "scp.yaml"

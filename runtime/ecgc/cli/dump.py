@@ -13,7 +13,7 @@ from ecgc.cli.output import harmless, print_json, report
 if TYPE_CHECKING:
     from ecgc.io.sources import Opened, Source
     from ecgc.wire import Format
-    from ecgc.wire.reader import Span
+    from ecgc.wire.binary.reader import Span
 
 _MOST_SHOWN = 16
 _BYTES_SHOWN, _BYTES_IN_JSON = 8, 64
@@ -31,17 +31,17 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
 
     The spec of --spec need have no binding yet.
     """
-    from ecgc.wire.survey import Survey
+    from ecgc.wire.observer import ReadObserver
 
     opened, format = _found(options.source_of(file), how)
     spans: list[Span] = []
     failure = None
-    with (survey := Survey()).reading():
+    with (observer := ReadObserver()).reading():
         try:
             format.parse(opened.data, spans=spans, folder=opened.folder(), options=how.options)
         except ecgc.EcgError as error:
             failure = error
-    flaws = [flaw for found in survey.flaw_lists for flaw in found]
+    flaws = [flaw for found in observer.flaw_lists for flaw in found]
     fields = [span._replace(raw=_raw(span, opened.data)) for span in spans]
     if as_json:
         described = [_described(span, format.counts_lines) for span in fields]

@@ -182,7 +182,7 @@ def _add_specs(context: click.Context, parameter: click.Parameter, paths: tuple[
 def _draft(path: str) -> ModuleType:
     """A layout can be tried on files before its fields have been given a meaning."""
     import ecgc_compiler
-    from ecgc.extending import imported
+    from ecgc.api.extending import imported
 
     return imported(ecgc_compiler.compile_parser(Path(path)))
 

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 import ecgc
+from ecgc.api.processing import Processing
 from ecgc.cli import options, targets
 from ecgc.cli.output import progress_bar, report
 from ecgc.cli.processing import processed, processing
-from ecgc.processing import Processing
 
 _POSITIVE = click.FloatRange(0, min_open=True)
 
@@ -46,7 +46,7 @@ def plot(
     **style: Any,
 ) -> None:
     """Draw IN on ECG paper, at true scale. By default OUT is a PDF of IN's name, in the current folder."""
-    from ecgc.writing import picture_kind
+    from ecgc.api.writing import picture_kind
 
     target = target or ("-" if source == "-" else f"{Path(source).stem}.{kind or 'pdf'}")
     if not (kind := picture_kind(kind or ("pdf" if target == "-" else None), target)):

@@ -33,7 +33,7 @@ _SWITCH = click.option("--anonymize", is_flag=True, help="De-identify the output
 
 
 def _key(file: Path | None) -> bytes | None:
-    from ecgc.io.privacy.pseudonyms import checked_key
+    from ecgc.privacy.pseudonyms import checked_key
 
     if file is None and _KEY_VARIABLE not in os.environ:
         return None

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ecgc.api.processing import Processing
 from ecgc.cli import options
 from ecgc.cli.output import report
-from ecgc.processing import Processing
 
 if TYPE_CHECKING:
     from ecgc.model import Record

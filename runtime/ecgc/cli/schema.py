@@ -8,6 +8,6 @@ from ecgc.cli.output import print_json
 @click.command()
 def schema() -> None:
     """Print the JSON Schema of the spec language, for editors."""
-    from ecgc_compiler.schema import json_schema
+    from ecgc_compiler.language.schema import json_schema
 
     print_json(json_schema())

@@ -24,8 +24,8 @@ settings_option = click.option(
 
 
 def format_of(target: str, name: str | None) -> str:
+    from ecgc.api.writing import picture_kind
     from ecgc.io import registry
-    from ecgc.writing import picture_kind
 
     try:
         return (

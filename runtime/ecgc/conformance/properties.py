@@ -11,8 +11,8 @@ from hypothesis import HealthCheck, assume, reject, settings
 from ecgc.model import OptionError, Record, UnsupportedError, Waveform
 from ecgc.model.compare import losses
 from ecgc.wire import Folder, Format, Tagged, Tree
+from ecgc.wire.binary.writer import UnevenError
 from ecgc.wire.nodes import nodes_of
-from ecgc.wire.writer import UnevenError
 
 T = TypeVar("T", bound=Tree)
 Options = Mapping[str, bool | int | str]

@@ -11,8 +11,8 @@ from hypothesis.extra import numpy as arrays
 
 from ecgc.model import Channel, Lead, QrsZone, Waveform
 from ecgc.wire import SignalLimits
-from ecgc.wire.calibration import usable_range
-from ecgc.wire.signals import samples_in
+from ecgc.wire.binding.calibration import usable_range
+from ecgc.wire.binding.signals import samples_in
 
 _MOST_LEADS = 4
 _MOST_SAMPLES = 40

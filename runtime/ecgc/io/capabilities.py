@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ecgc.wire import Format
-from ecgc.wire.digits import spelled
+from ecgc.wire.binary.digits import spelled
 
 # Each heading with the paths of which a format must hold one.
 _PARTS = {

@@ -12,8 +12,8 @@ from ecgc.io.one_file import Places, parsed
 from ecgc.io.reading import find, read_found
 from ecgc.io.sources import Opened, Source
 from ecgc.model import EcgError, Flaw
-from ecgc.wire import Blame, Format
-from ecgc.wire.survey import Survey
+from ecgc.wire import ErrorContext, Format
+from ecgc.wire.observer import ReadObserver
 
 # Each error costs another reading.
 _MOST_ERRORS, _MOST_SECONDS = 1000, 30
@@ -53,7 +53,7 @@ class _Inspection:
     ) -> None:
         self.format, self.opened, self.path = format, opened, path
         self.options = {**(companions.defaults_from_main(format, path) if path else {}), **options}
-        self.survey = Survey()
+        self.observer = ReadObserver()
         self.flaws: list[Flaw] = []
         self.is_secondary = False
         """The latest error may well follow from a part that was left out."""
@@ -62,12 +62,12 @@ class _Inspection:
         deadline = time.monotonic() + _MOST_SECONDS
         for count in range(_MOST_ERRORS):
             try:
-                with self.survey.reading():
+                with self.observer.reading():
                     self.read_what_is_sound(is_first=not count)
             except EcgError as error:
                 if not self.is_secondary:
                     yield error
-                if not self.survey.forgive(error):
+                if not self.observer.forgive(error):
                     return
             except Exception:
                 # Generated code trusts what its checks let through, and some of those were forgiven.
@@ -84,17 +84,17 @@ class _Inspection:
         folder, places, has_holes = self.opened.folder(), None, False
         try:
             tree = parsed(self.format, self.opened.data, folder, self.options)
-            places, has_holes = Places(self.format, tree, self.opened.data, folder), self.survey.left_out
+            places, has_holes = Places(self.format, tree, self.opened.data, folder), self.observer.left_out
             self.format.to_record(tree)
         except EcgError as error:
             is_placed = error.offset is not None or bool(error.line)
-            has_cause = (has_holes or not error.path or not places) and self.survey.left_out
+            has_cause = (has_holes or not error.path or not places) and self.observer.left_out
             self.is_secondary = has_cause and not is_placed
             if places:
                 places.locate_error(error)
             raise
         finally:
-            flaws = dict.fromkeys(itertools.chain(*self.survey.flaw_lists))
+            flaws = dict.fromkeys(itertools.chain(*self.observer.flaw_lists))
             self.flaws = list(dict.fromkeys(map(places.located, flaws)) if places else flaws)
         if is_first:
             self.read_all()
@@ -103,7 +103,7 @@ class _Inspection:
         """Take in the files beside it, and decode even a long recording to its end."""
         record = read_found(self.format, self.opened, self.path, self.options)
         self.flaws = list(record.warnings)
-        with Blame(self.format.name):
+        with ErrorContext(self.format.name):
             for samples in (waveform._samples for waveform in record.waveforms):
                 if samples.view is None:
                     for _ in samples.blocks("checking"):

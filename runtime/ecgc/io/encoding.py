@@ -13,7 +13,7 @@ from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import losses
 from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
-from ecgc.wire.digits import spelled
+from ecgc.wire.binary.digits import spelled
 from ecgc.wire.options import Setting, how_to_give
 
 

@@ -11,9 +11,9 @@ from typing import Any
 from ecgc.io import registry
 from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
 from ecgc.wire import Folder, Format
+from ecgc.wire.binary.reader import Span
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.nodes import Tree
-from ecgc.wire.reader import Span
 
 
 def parsed(format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]) -> Tree:

@@ -12,7 +12,7 @@ from ecgc.io.sources import Opened, Source, companion_path, open_source, suffix_
 from ecgc.model import LimitError, Record, Waveform
 from ecgc.wire import Format
 from ecgc.wire.formats import HEAD_BYTES
-from ecgc.wire.log import Blame, as_error
+from ecgc.wire.log import ErrorContext, as_error
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
@@ -90,7 +90,7 @@ def read_opened(
     record = read_found(found, opened, None if offset else opened.path, options, sparing=is_window)
     if strict and record.warnings:
         raise as_error(record.warnings[0])
-    with Blame(found.name):
+    with ErrorContext(found.name):
         for waveform in (record := record.window(start_s, duration_s) if is_window else record).waveforms:
             _load_if_short(waveform)
     return record

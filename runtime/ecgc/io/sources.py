@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 from ecgc.model import EcgError
 from ecgc.model.pages import mapped
 from ecgc.wire import Folder
-from ecgc.wire.reader import view_of
+from ecgc.wire.binary.reader import view_of
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 

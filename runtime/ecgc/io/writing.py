@@ -18,11 +18,11 @@ from ecgc.model import EcgError, Loss, Record, WriteError
 from ecgc.wire import Companion, Format
 from ecgc.wire.blobs import Chunk
 from ecgc.wire.formats import HEAD_BYTES
-from ecgc.wire.log import Blame
+from ecgc.wire.log import ErrorContext
 from ecgc.wire.options import Setting
 
 if TYPE_CHECKING:
-    from ecgc.io.privacy.leaks import Search
+    from ecgc.privacy.leaks import Search
 
 Target = str | os.PathLike[str] | BinaryIO
 
@@ -71,7 +71,7 @@ def write_format(
         else contextlib.nullcontext(files_of(path or Path("stream"), encoded))
     ) as files:
         if path is None:
-            with Blame(found.name):
+            with ErrorContext(found.name):
                 pour(target, *files.values())
         else:
             save(files, overwrite=overwrite)

@@ -1,26 +1,31 @@
 """What generated code calls. Modules that users have compiled depend on these names, so they only grow."""
 
+from typing import TYPE_CHECKING
+
+from ecgc._forwards import old_names
 from ecgc.model.annotations import annotations_from
-from ecgc.wire.blobs import Blob, Folder
-from ecgc.wire.calibration import fit
-from ecgc.wire.checksums import ALGORITHMS as CHECKSUMS
-from ecgc.wire.digits import Digits, nearest
-from ecgc.wire.formats import Companion, Format, Refusal
-from ecgc.wire.groups import assign_roles, fit_groups, other_waveforms, playing
-from ecgc.wire.log import Blame, Decoding, Log, Warn
-from ecgc.wire.markup import root_name
-from ecgc.wire.nodes import Array, Entry, Node, Tree
-from ecgc.wire.options import Option, ReadOption, require_given
-from ecgc.wire.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
-from ecgc.wire.reader import Data, Reader, peek, peek_text, unpadded
-from ecgc.wire.runs import Run
-from ecgc.wire.signals import NO_SAMPLES, Signal, SignalLimits
-from ecgc.wire.skimming import NotSoundError, Stored, blank, parts_of, skimmed, sound_text
-from ecgc.wire.survey import took
-from ecgc.wire.tags import TagChecksum, Tagged, TagReader, TagScheme, TagWriter, empty_tags
-from ecgc.wire.text import Style, fit_text, fitting_encoding, plain
-from ecgc.wire.tracks import Segment, Track
-from ecgc.wire.values import (
+from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
+from ecgc.wire.binary.digits import Digits, nearest
+from ecgc.wire.binary.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
+from ecgc.wire.binary.reader import Data, Reader, peek, peek_text, unpadded
+from ecgc.wire.binary.runs import Run
+from ecgc.wire.binary.tags import TagChecksum, Tagged, TagReader, TagScheme, TagWriter, empty_tags
+from ecgc.wire.binary.text import Style, fit_text, fitting_encoding, plain
+from ecgc.wire.binary.writer import (
+    Writer,
+    bits,
+    expect,
+    expect_even,
+    expect_no_holes,
+    expect_presence,
+    extent,
+    invalid,
+    kept_or_first,
+)
+from ecgc.wire.binding.calibration import fit
+from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
+from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
+from ecgc.wire.binding.values import (
     S1,
     S2,
     S4,
@@ -40,23 +45,20 @@ from ecgc.wire.values import (
     fresh_uuid,
     given,
     item,
+    items_that_fit,
     need,
     or_else,
     rounded,
     single,
-    survivors,
 )
-from ecgc.wire.writer import (
-    Writer,
-    bits,
-    expect,
-    expect_even,
-    expect_no_holes,
-    expect_presence,
-    extent,
-    invalid,
-    kept_or_first,
-)
+from ecgc.wire.blobs import Blob, Folder
+from ecgc.wire.formats import Companion, Format, Refusal
+from ecgc.wire.log import Decoding, ErrorContext, Log, Warn
+from ecgc.wire.nodes import Array, Entry, Node, Tree
+from ecgc.wire.observer import record_branch
+from ecgc.wire.options import Option, ReadOption, require_given
+from ecgc.wire.tracks import Segment, Track
+from ecgc.wire.xml_prolog import root_name
 
 __all__ = [
     "CHECKSUMS",
@@ -70,7 +72,6 @@ __all__ = [
     "U4",
     "U8",
     "Array",
-    "Blame",
     "Blob",
     "CodeTable",
     "Companion",
@@ -78,11 +79,11 @@ __all__ = [
     "Decoding",
     "Digits",
     "Entry",
+    "ErrorContext",
     "Folder",
     "Format",
     "Log",
     "Node",
-    "NotSoundError",
     "Option",
     "Pointed",
     "Pointer",
@@ -97,7 +98,6 @@ __all__ = [
     "Segment",
     "Signal",
     "SignalLimits",
-    "Stored",
     "Style",
     "TagChecksum",
     "TagReader",
@@ -112,7 +112,6 @@ __all__ = [
     "any_given",
     "assign_roles",
     "bits",
-    "blank",
     "crc32",
     "divisor",
     "empty_tags",
@@ -130,25 +129,25 @@ __all__ = [
     "fresh_uid",
     "fresh_uuid",
     "given",
+    "group_with_role",
     "invalid",
     "item",
+    "items_that_fit",
     "kept_or_first",
     "nearest",
     "need",
     "or_else",
     "other_waveforms",
-    "parts_of",
     "peek",
     "peek_text",
     "plain",
-    "playing",
+    "record_branch",
     "require_given",
     "root_name",
     "rounded",
     "single",
-    "skimmed",
-    "sound_text",
-    "survivors",
-    "took",
     "unpadded",
 ]
+
+if not TYPE_CHECKING:
+    __getattr__ = old_names(__name__)

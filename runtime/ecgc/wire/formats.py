@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar
 
 from ecgc.model import EcgError, Record, UnsupportedError
+from ecgc.wire.binary.reader import Data, Reader, Span
+from ecgc.wire.binary.writer import Writer
+from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.blobs import Folder
-from ecgc.wire.log import Blame, Log
+from ecgc.wire.log import ErrorContext, Log
 from ecgc.wire.nodes import Tree
 from ecgc.wire.options import Option, ReadOption, Setting, checked_for_reading
-from ecgc.wire.reader import Data, Reader, Span
-from ecgc.wire.signals import SignalLimits
-from ecgc.wire.writer import Writer
 
 T = TypeVar("T", bound=Tree)
 
@@ -121,7 +121,7 @@ class Format(Generic[T]):
     ) -> T:
         log = Log(self.name, strict=strict)
         reader = Reader(data, log, self.encoding, spans, folder)
-        with Blame(self.name):
+        with ErrorContext(self.name):
             given = checked_for_reading(self.read_options, options or {})
             head = bytes(reader.data[:HEAD_BYTES]) if self.refusals else b""
             for rule in self.refusals:
@@ -159,6 +159,6 @@ class Format(Generic[T]):
 
     def build(self, tree: T) -> Writer:
         writer = Writer(self.encoding)
-        with Blame(self.name):
+        with ErrorContext(self.name):
             self.write_tree(writer, tree)
         return writer

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 from types import TracebackType
+from typing import TYPE_CHECKING
 
+from ecgc._forwards import old_names
 from ecgc.model import EcgError, Flaw, ReadError
-from ecgc.wire import survey
+from ecgc.wire import observer
 
 Warn = Callable[[str], None]
 
@@ -28,7 +30,7 @@ class Log:
         self.strict = strict
         self.counts_lines = False
         """Places are lines of text, not offsets."""
-        if onlooker := survey.current.get():
+        if onlooker := observer.current.get():
             onlooker.flaw_lists.append(self.flaws)
 
     def warn(self, path: str, reason: str, offset: int | None = None) -> None:
@@ -62,7 +64,7 @@ def as_error(flaw: Flaw) -> ReadError:
     return ReadError(reason, format=flaw.format, path=flaw.path, offset=flaw.offset, line=flaw.line)
 
 
-class Blame:
+class ErrorContext:
     """A `with` block whose errors are given the format and field that they do not name themselves."""
 
     __slots__ = ("format", "path")
@@ -90,7 +92,7 @@ class Decoding:
     __slots__ = ("blame",)
 
     def __init__(self, format: str, path: str) -> None:
-        self.blame = Blame(format, path)
+        self.blame = ErrorContext(format, path)
 
     def __enter__(self) -> None:
         pass
@@ -99,4 +101,8 @@ class Decoding:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> bool:
         self.blame.__exit__(kind, error, trace)
-        return isinstance(error, ReadError) and survey.skips(error)
+        return isinstance(error, ReadError) and observer.skips(error)
+
+
+if not TYPE_CHECKING:
+    __getattr__ = old_names(__name__)

@@ -7,7 +7,7 @@ import re
 from ecgc_compiler.backends.code import Code, literal
 from ecgc_compiler.backends.construct.declarations import Declarations
 from ecgc_compiler.backends.construct.expressions import TARGET, Expressions
-from ecgc_compiler.backends.layout import lay_out
+from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.portable import Rendering, require_layout
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.spec import Spec

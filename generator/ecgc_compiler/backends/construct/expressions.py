@@ -5,10 +5,10 @@ from __future__ import annotations
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, call, literal
 from ecgc_compiler.backends.portable import Translator
-from ecgc_compiler.formulas import PEEKS
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Apply, Const, Place, Ref, Value
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.semantics.formulas import PEEKS
 
 TARGET = "construct"
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ecgc_compiler.backends.code import Module, codec_imports
+from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.hypothesis.inventory import inventory_source
 from ecgc_compiler.backends.hypothesis.records import write_records
 from ecgc_compiler.backends.hypothesis.trees import TreeStrategies
-from ecgc_compiler.backends.layout import lay_out
 from ecgc_compiler.ir.spec import Spec
 
 

@@ -14,7 +14,7 @@ from ecgc_compiler.ir.expressions import Items, Place
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
-from ecgc_compiler.python_types import LEAD
+from ecgc_compiler.semantics.python_types import LEAD
 
 _BY_TYPE: dict[ir.Type, str] = {
     ir.DATE: "st.dates()",

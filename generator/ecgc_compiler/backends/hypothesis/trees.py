@@ -15,7 +15,7 @@ from ecgc_compiler.ir.sizes import ends_open, evaluate, fixed, is_open_ended
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
 from ecgc_compiler.passes.derive_fields import MEASURE
-from ecgc_compiler.steps import find_enum
+from ecgc_compiler.semantics.steps import find_enum
 
 
 def alignment(spec: Spec) -> int:

@@ -7,11 +7,11 @@ from typing import Any
 
 import yaml
 
+from ecgc_compiler.backends.formatting import banner
 from ecgc_compiler.backends.kaitai.expressions import TARGET
 from ecgc_compiler.backends.kaitai.keyed import KeyedType
 from ecgc_compiler.backends.kaitai.sequences import SequenceType
 from ecgc_compiler.backends.kaitai.types import Types, Variant, encoding_name, printable
-from ecgc_compiler.backends.layout import banner
 from ecgc_compiler.backends.portable import Rendering, require_layout
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import Spec

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code
 from ecgc_compiler.backends.portable import Translator, infix
-from ecgc_compiler.formulas import PEEKS
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Apply, Expr, Place, Ref, Value
 from ecgc_compiler.ir.layout import Field
+from ecgc_compiler.semantics.formulas import PEEKS
 
 TARGET = "Kaitai Struct"
 

@@ -17,12 +17,12 @@ from ecgc_compiler.backends.code import Code, Names
 from ecgc_compiler.backends.kaitai.expressions import TARGET, Expressions
 from ecgc_compiler.backends.portable import cannot_express, layout_quirks, own_expressions
 from ecgc_compiler.diagnostics import Position
-from ecgc_compiler.formulas import PEEKS
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Expr, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Number, Struct
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.semantics.formulas import PEEKS
 
 Mapping = dict[str, Any]
 

@@ -44,7 +44,7 @@ def write_from_record(
         kind = annotation(spec.roots[f"options.{option.id}"].type)
         function.params.append(f"{option.id}: {kind} = {literal(option.choices[0])}")
         frame.bindings[f"options.{option.id}",] = Code(option.id)
-    with function.block(f"with wire.Blame({literal(spec.meta.id)})"):
+    with function.block(f"with wire.ErrorContext({literal(spec.meta.id)})"):
         for option in spec.options.values():
             function.add(f"{options[option.id]}.check({option.id})")
         _fit_signals(spec, limits, frame)
@@ -91,7 +91,9 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
                 )
             )
         elif GROUPS in limits:
-            frame.bindings[name,] = Code(call("wire.playing", frame.bindings[GROUPS,].text, literal(name)))
+            frame.bindings[name,] = Code(
+                call("wire.group_with_role", frame.bindings[GROUPS,].text, literal(name))
+            )
         else:
             frame.bindings[name,] = Code("wire.Signal()")
     if GROUPS in limits and GROUPS in spec.signals and (others_if := spec.signals[GROUPS].others_if):
@@ -271,8 +273,8 @@ class _Writing(Mapper):
         convert = f"lambda {loop.index or '_'}, {loop.names[0]}: {value.text}"
         if self.lists_filled()[loop.axis] == 1 or frame.loops:
             return loop.items.then(call("wire.fitting", convert, loop.items.text))
-        kept = loop.items.then(call("wire.survivors", convert, loop.items.text)).or_default("[]")
-        frame.body.survivors[loop.axis] = name = frame.function.local(f"{loop.names[0]}s", kept.text)
+        kept = loop.items.then(call("wire.items_that_fit", convert, loop.items.text)).or_default("[]")
+        frame.body.items_that_fit[loop.axis] = name = frame.function.local(f"{loop.names[0]}s", kept.text)
         return replace(loop, items=Code(name)).generator(value)
 
     def lists_filled(self) -> Counter[Place]:

@@ -40,7 +40,7 @@ class Body:
 
     function: Function
     aliases: dict[tuple[Key, ...], Code] = field(default_factory=dict)
-    survivors: dict[Place, str] = field(default_factory=dict)
+    items_that_fit: dict[Place, str] = field(default_factory=dict)
     context: set[str] = field(default_factory=set)
     """Which of `log` and `encoding` it uses."""
     failures: int = 0
@@ -307,8 +307,8 @@ class Mapper(ABC):
         step = axis.keys[-1]
         assert axis.parent
         assert isinstance(step, Items)
-        if axis in frame.body.survivors:
-            return Code(frame.body.survivors[axis])
+        if axis in frame.body.items_that_fit:
+            return Code(frame.body.items_that_fit[axis])
         source = frame.place(axis.parent)
         if step.where:
             source, name = frame.certain(source), frame.function.names.fresh("item")

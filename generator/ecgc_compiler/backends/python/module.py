@@ -18,7 +18,7 @@ from ecgc_compiler.backends.code import (
     tuple_of,
 )
 from ecgc_compiler.backends.expressions import Renderer
-from ecgc_compiler.backends.layout import lay_out
+from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.conversions import table_constant
@@ -26,7 +26,6 @@ from ecgc_compiler.backends.python.documents import write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
-from ecgc_compiler.backends.python.skimmer import Skimmers
 from ecgc_compiler.backends.python.to_record import write_to_record
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Ref, roots
@@ -146,8 +145,7 @@ def _write_document_functions(spec: Spec, members: str, module: Module) -> None:
 
 
 def _write_tree_reader(spec: Spec, module: Module) -> None:
-    root, careful = spec.root.object.python, (parsers := Parsers(spec, module)).name_of(spec.root)
-    parse = f"wire.skimmed(r, {Skimmers(parsers, module).name_of(spec.root)}) or {careful}(r, '')"
+    root, parse = spec.root.object.python, f"{Parsers(spec, module).name_of(spec.root)}(r, '')"
     function = Function("_read_tree", root, params=["r: wire.Reader"])
     if _write_encoding_of(spec, module):
         function.doc = (

@@ -37,7 +37,7 @@ def decode(spec: Spec, pipeline: Pipeline, frame: Frame) -> None:
     wanted = [frame.test(pipeline.read_if).at(AND)] if pipeline.read_if else []
     with _running(spec, pipeline, frame, "wire.Decoding", *wanted, *source.guards):
         if pipeline.read_if:
-            frame.function.add(call("wire.took", literal(spec.branches[pipeline])))
+            frame.function.add(call("wire.record_branch", literal(spec.branches[pipeline])))
         _Chain(spec, pipeline, frame, "decode").run(
             pipeline.stages, source.text, frame.place(pipeline.decoded).text
         )
@@ -52,7 +52,7 @@ def encode(spec: Spec, pipeline: Pipeline, frame: Frame, target: str) -> None:
             f"{target}: {annotation(kind)} = {'[]' if isinstance(kind, ir.ListOf) else literal(b'')}"
         )
         guards.append(f"{frame.bindings['median',].text}.has_samples")
-    with _running(spec, pipeline, frame, "wire.Blame", *guards):
+    with _running(spec, pipeline, frame, "wire.ErrorContext", *guards):
         _Chain(spec, pipeline, frame, "encode").run(
             pipeline.stages[::-1], frame.place(pipeline.decoded).text, target
         )
@@ -104,7 +104,7 @@ class _Chain:
             warn = f"log.at({literal(_blamed(self.pipeline))})"
             with function.block(header):
                 if header and self.direction == "decode":
-                    function.add(call("wire.took", literal(self.spec.branches[step])))
+                    function.add(call("wire.record_branch", literal(self.spec.branches[step])))
                 made = codec_call(step, self.direction, [value], frame, warn)
                 function.add(f"{', '.join([result, *adjusted])} = {made}")
             if condition == TRUE:

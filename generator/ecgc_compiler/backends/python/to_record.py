@@ -12,7 +12,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Lookup, Step
 from ecgc_compiler.ir.expressions import Const, Items, Place, Ref, references, roots
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
-from ecgc_compiler.python_types import LEAD
+from ecgc_compiler.semantics.python_types import LEAD
 
 _IN_COLUMNS = "wire.annotations_from"
 
@@ -28,7 +28,7 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     mapper = _Reading(spec, module, flows)
     frame = Frame(mapper, Body(function), {("tree",): Code(function.param("tree", spec.root.object.python))})
     function.add(f"log = {call('wire.Log', literal(spec.meta.id), 'tree.warnings')}")
-    with function.block(f"with wire.Blame({literal(spec.meta.id)})"):
+    with function.block(f"with wire.ErrorContext({literal(spec.meta.id)})"):
         if any(option.required for option in spec.read_options.values()):
             function.add("wire.require_given(FORMAT.read_options, tree)")
         _notice_quirks(spec, frame)
@@ -61,7 +61,9 @@ def _waveforms(spec: Spec, limits: dict[str, str], frame: Frame) -> dict[str, st
         ]
         function.add(call("wire.assign_roles", groups, literal(roles), " + ".join(own) or "0"))
         for role in roles:
-            frame.bindings[role,] = Code(function.local(role, call("wire.playing", groups, literal(role))))
+            frame.bindings[role,] = Code(
+                function.local(role, call("wire.group_with_role", groups, literal(role)))
+            )
         parts["other_waveforms"] = call("wire.other_waveforms", groups, limits[GROUPS])
     for name in SIGNALS:
         if constant := limits.get(name) or limits.get(GROUPS):

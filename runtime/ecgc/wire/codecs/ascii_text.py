@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ecgc.wire.codecs.subfields import ascii_only
+from ecgc.wire.codecs.edf_subfields import ascii_only
 
 
 def decode(text: str) -> str:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ecgc.model import Lead, ReadError
 from ecgc.model.samples import Samples, stacked
+from ecgc.wire.binding.signals import Signal
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import Signal
 from ecgc.wire.tracks import Track, alike, extended, free_count, marked, naming, ratio, tidy
 
 MEDIAN = "median"

@@ -9,7 +9,7 @@ import numpy as np
 from ecgc.model import ReadError
 from ecgc.model.limits import check_leads
 from ecgc.model.samples import Counts
-from ecgc.wire.codecs import words
+from ecgc.wire.codecs import int16_rows
 
 
 def decode(data: bytes, *, leads: int) -> list[Counts]:
@@ -20,4 +20,4 @@ def decode(data: bytes, *, leads: int) -> list[Counts]:
 
 
 def encode(rows: Sequence[Counts]) -> bytes:
-    return b"".join(words.encode(rows))
+    return b"".join(int16_rows.encode(rows))

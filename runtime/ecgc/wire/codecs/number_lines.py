@@ -11,10 +11,10 @@ import numpy as np
 
 from ecgc.model import EcgError, OptionError, ReadError
 from ecgc.wire.blobs import Blob, made
+from ecgc.wire.containers.csv import spelling
+from ecgc.wire.containers.csv.body import Shape, counted, read_body
 from ecgc.wire.log import Warn
 from ecgc.wire.options import how_to_give
-from ecgc.wire.tables import spelling
-from ecgc.wire.tables.body import Shape, counted, read_body
 from ecgc.wire.tracks import Track, naming, tidy
 
 _INDEX_START = [0, 1, 2, 3]

@@ -8,8 +8,8 @@ import numpy as np
 
 from ecgc.model import ReadError, WriteError
 from ecgc.model.samples import Counts
+from ecgc.wire.binding.signals import NO_SAMPLES
 from ecgc.wire.log import Warn
-from ecgc.wire.signals import NO_SAMPLES
 
 
 def decode(blocks: Sequence[Counts], *, time_axis: int, length: int | None = None, warn: Warn) -> Counts:

@@ -19,7 +19,7 @@ from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Segment, Track, free_count, marked, naming, tidy
 from ecgc.wire.tracks.codings import BY_BITS
 from ecgc.wire.tracks.packing import packed
-from ecgc.wire.tracks.unpacking import Manner, is_short, unpacked
+from ecgc.wire.tracks.unpacking import UnpackOptions, is_short, unpacked
 
 # Where gains have no common step, counts get this much finer than the finest.
 _FINER = 1 << 20
@@ -45,7 +45,7 @@ def decode(
     ]
     sizes = [(s.num_frames or 0) * sum(t.per_frame for t in s.tracks) for s in segments]
     at_once = all(s.num_frames is not None for s in segments) and is_short(files, sum(sizes))
-    manner = Manner(warn, lowest_is_missing, keeps_part_frames=frame_rate_hz is None, at_once=at_once)
+    options = UnpackOptions(warn, lowest_is_missing, keeps_part_frames=frame_rate_hz is None, at_once=at_once)
     channels: dict[Hashable, list[_Piece]] = {}
     clocks: dict[str | None, float] = {}
     for number, segment in enumerate(segments, 1):
@@ -55,7 +55,7 @@ def decode(
             )
         # Each median beat is a waveform of its own.
         kind = f"{MEDIAN} {number}" if segment.kind == MEDIAN and MEDIAN in clocks else segment.kind
-        tracks = unpacked(segment.tracks, segment.data, segment.num_frames, manner)
+        tracks = unpacked(segment.tracks, segment.data, segment.num_frames, options)
         if frame_rate_hz:
             tracks = [track.replace(rate_hz=tidy(track.per_frame * frame_rate_hz)) for track in tracks]
         start_s = _start_s(segment, tracks, clocks.get(kind, 0), warn)

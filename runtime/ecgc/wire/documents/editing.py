@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+from ecgc.wire.binary.writer import Writer, misfit
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.scalars import FILE, Scalar, Separated
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.nodes import same
-from ecgc.wire.writer import Writer, misfit
 
 
 class _Hop(NamedTuple):

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from ecgc.model import ReadError
 from ecgc.wire import charsets
+from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.outline import Item, Outline
 from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.patterns import Pattern
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
-from ecgc.wire.reader import Reader, as_bytes
-from ecgc.wire.survey import tolerate
+from ecgc.wire.observer import tolerate
 
 _LONGEST_LINE = 1 << 12
 _SHOWN_CHARACTERS = 60

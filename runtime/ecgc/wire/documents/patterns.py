@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from ecgc.wire.tables.spelling import harmless_cell
+from ecgc.wire.containers.csv.spelling import harmless_cell
 
 CLASSES = {
     "word": r"\S+?",

@@ -8,15 +8,14 @@ from typing import Any, TypeVar
 
 from ecgc.model import ReadError
 from ecgc.model.limits import check_document
-from ecgc.wire import survey
+from ecgc.wire import observer
+from ecgc.wire.binary.reader import Reader, Span
+from ecgc.wire.binding.signals import NO_SAMPLES
 from ecgc.wire.documents.members import Member, Members, Root
 from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
-from ecgc.wire.documents.unrolled import unrolled
+from ecgc.wire.documents.unrolled import FlawedDocumentError, unrolled
 from ecgc.wire.log import clean
-from ecgc.wire.reader import Reader, Span
-from ecgc.wire.signals import NO_SAMPLES
-from ecgc.wire.skimming import NotSoundError
 
 R = TypeVar("R", bound=Root)
 
@@ -36,7 +35,7 @@ def parse(reader: Reader, root: Members[R]) -> R:
     if reader.spans is None:
         try:
             tree = unrolled(root)(document, document.root)
-        except (NotSoundError, AttributeError):  # the latter for a value where a sequence belongs
+        except (FlawedDocumentError, AttributeError):  # the latter for a value where a sequence belongs
             del reader.log.flaws[flaws:]
     if tree is None:
         tree = _Reading(document, reader, root.syntax.no_value).node(document.root, root, "")
@@ -54,7 +53,7 @@ class _Reading:
         self.damaged: set[str] = set()
 
     def fail(self, path: str, reason: str, node: Any) -> None:
-        if not survey.skips(error := self.log.error(path, reason, self.document.place(node))):
+        if not observer.skips(error := self.log.error(path, reason, self.document.place(node))):
             raise error from None
         self.damaged.add(path)
 

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ecgc.wire.binary.reader import Reader
 from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.documents.paths import Path, Test
-from ecgc.wire.reader import Reader
 
 Index = Mapping[Any, Sequence[Any]]
 

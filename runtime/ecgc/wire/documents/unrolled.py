@@ -18,13 +18,16 @@ from ecgc.wire.documents.paths import Path, Test
 from ecgc.wire.documents.routes import Route
 from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
 from ecgc.wire.documents.syntax import Document
-from ecgc.wire.skimming import NotSoundError
 
 Unrolled = Callable[[Document, Any], Any]
 
 _MOST_KEYS_COMPARED = 3
 _MOST_LOOPS = 18
 """Python nests no more than twenty."""
+
+
+class FlawedDocumentError(Exception):
+    """An unrolled reader has met a flaw, so the reader that follows the table must take over."""
 
 
 @cache
@@ -40,7 +43,7 @@ def _value(
         return content.read(document, node, attribute)
     except ValueError:
         if content.is_signal or document.text(node, attribute) not in blanks:
-            raise NotSoundError from None
+            raise FlawedDocumentError from None
         return None
 
 
@@ -48,7 +51,7 @@ class _Source:
     def __init__(self, shape: Members[Any]) -> None:
         self.shape, self.spell = shape, shape.syntax.spelling
         self.lines: list[str] = []
-        self.known: dict[str, Any] = {"NotSoundError": NotSoundError, "value": _value}
+        self.known: dict[str, Any] = {"FlawedDocumentError": FlawedDocumentError, "value": _value}
         self.depth = self.loops = self.count = 0
 
     def compiled(self) -> Unrolled:
@@ -78,7 +81,7 @@ class _Source:
         self.depth, self.loops = self.depth + 1, self.loops + is_loop
         if self.loops > _MOST_LOOPS:
             self.lines[-1] = " " * (self.depth - 1) + "if True:"
-            self.add("raise NotSoundError")
+            self.add("raise FlawedDocumentError")
         yield
         self.depth, self.loops = self.depth - 1, self.loops - is_loop
 
@@ -191,7 +194,7 @@ class _Source:
         sources = {member.name: name for name, member in members.items()}
         for name, member in members.items():
             if member.essential:
-                self.add(f"if {name} {'== []' if member.is_list else 'is None'}: raise NotSoundError")
+                self.add(f"if {name} {'== []' if member.is_list else 'is None'}: raise FlawedDocumentError")
         parts = []
         for field in dataclasses.fields(cls):
             local = "node" if field.name == "source" else sources.get(field.name)
@@ -206,5 +209,7 @@ class _Source:
         for name, member in members.items():
             if member.derive:
                 expected = f"{self.given(member.derive)}(made)"
-                self.add(f"if {name} is not None and {expected} not in (None, {name}): raise NotSoundError")
+                self.add(
+                    f"if {name} is not None and {expected} not in (None, {name}): raise FlawedDocumentError"
+                )
         self.add("return made")

@@ -11,9 +11,9 @@ from typing import Any
 import pybase64
 from lxml import etree
 
+from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
-from ecgc.wire.markup import as_utf_8, prolog
-from ecgc.wire.reader import Reader, as_bytes
+from ecgc.wire.xml_prolog import as_utf_8, prolog
 
 _BASE64_LINE = 57
 _WHITE_SPACE = b" \t\r\n"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ecgc.model import ReadError
 from ecgc.model.limits import check_leads
 from ecgc.model.samples import LONG_SAMPLES, Counts, Rows, Samples, joined, picked, reduced
-from ecgc.wire import survey
+from ecgc.wire import observer
 from ecgc.wire.blobs import Blob
 from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Track, extended, flac, free_count, marked, with_rows
@@ -23,7 +23,7 @@ _FLOAT_DIGITS = 9
 _NO_FLOAT = -(1 << 31)
 
 
-class Manner(NamedTuple):
+class UnpackOptions(NamedTuple):
     """How a format's streams are to be taken."""
 
     warn: Warn
@@ -41,7 +41,7 @@ def is_short(blobs: Sequence[Blob], num_samples: int | None) -> bool:
 
 
 def unpacked(
-    tracks: Sequence[Track], data: Blob | None, num_frames: int | None, manner: Manner
+    tracks: Sequence[Track], data: Blob | None, num_frames: int | None, options: UnpackOptions
 ) -> list[Track]:
     """Give the tracks their samples, from their own files or else from `data`."""
     check_leads(len(tracks))
@@ -55,13 +55,15 @@ def unpacked(
     for numbers in streams.values():
         members = [tracks[number] for number in numbers]
         for number, track in zip(
-            numbers, _stream(members, members[0].file or data, num_frames, manner), strict=True
+            numbers, _stream(members, members[0].file or data, num_frames, options), strict=True
         ):
             found[number] = track
     return found
 
 
-def _stream(tracks: list[Track], data: Blob | None, num_frames: int | None, manner: Manner) -> list[Track]:
+def _stream(
+    tracks: list[Track], data: Blob | None, num_frames: int | None, options: UnpackOptions
+) -> list[Track]:
     if data is None:
         raise ReadError("has no samples")
     if isinstance(data.origin, list):
@@ -69,15 +71,15 @@ def _stream(tracks: list[Track], data: Blob | None, num_frames: int | None, mann
     elif tracks[0].coding.startswith("flac"):
         found = _from_flac(tracks, data, num_frames)
     else:
-        found = _from_frames(tracks, data, num_frames, manner)
+        found = _from_frames(tracks, data, num_frames, options)
     for track in found:
         wanted = (num_frames if track.num_frames is None else track.num_frames) or 0
         if (lacking := wanted * track.per_frame - track.length) > 0:
             where = f"the file {data.name!r} " if data.name else ""
             there = f"{track.length} of a signal's {track.length + lacking} samples"
-            manner.warn(f"{where}holds {there}: {lacking} are missing")
+            options.warn(f"{where}holds {there}: {lacking} are missing")
             break
-    return [_finished(track, manner) for track in found]
+    return [_finished(track, options) for track in found]
 
 
 def _from_flac(tracks: list[Track], data: Blob, num_frames: int | None) -> list[Track]:
@@ -88,16 +90,20 @@ def _from_flac(tracks: list[Track], data: Blob, num_frames: int | None) -> list[
     return with_rows(tracks, samples.window(first, stop))
 
 
-def _from_frames(tracks: list[Track], data: Blob, num_frames: int | None, manner: Manner) -> list[Track]:
+def _from_frames(
+    tracks: list[Track], data: Blob, num_frames: int | None, options: UnpackOptions
+) -> list[Track]:
     """Tracks that drop out make the frames smaller, so the stream is taken a phase at a time."""
     ends = [num_frames if track.num_frames is None else track.num_frames for track in tracks]
     if len(set(ends)) == 1:
-        return _Frames(tracks, data, tracks[0].offset, ends[0], manner).tracks()
+        return _Frames(tracks, data, tracks[0].offset, ends[0], options).tracks()
     parts: list[list[Samples]] = [[] for _ in tracks]
     offset, done = tracks[0].offset, 0
     for end in sorted(set(ends), key=lambda end: math.inf if end is None else end):
         going = [number for number, own in enumerate(ends) if own is None or (end is not None and own >= end)]
-        phase = _Frames([tracks[n] for n in going], data, offset, None if end is None else end - done, manner)
+        phase = _Frames(
+            [tracks[n] for n in going], data, offset, None if end is None else end - done, options
+        )
         for number, track in zip(going, phase.tracks(), strict=True):
             parts[number].append(track.samples)
         offset, done = offset + ((end or 0) - done) * phase.width, end or 0
@@ -108,9 +114,9 @@ class _Frames:
     """A frame is a row of cells: values where the coding packs several together, and otherwise bytes."""
 
     def __init__(
-        self, tracks: list[Track], data: Blob, offset: int, count: int | None, manner: Manner
+        self, tracks: list[Track], data: Blob, offset: int, count: int | None, options: UnpackOptions
     ) -> None:
-        self.members, self.data, self.offset, self.manner = tracks, data, offset, manner
+        self.members, self.data, self.offset, self.options = tracks, data, offset, options
         codings = {name: coding_of(name) for name in {track.coding for track in tracks}}
         self.packed = next((coding for coding in codings.values() if coding.values > 1), None)
         if (self.packed and len(codings) > 1) or any(name.startswith("flac") for name in codings):
@@ -121,7 +127,9 @@ class _Frames:
         self.cells = self.packed.count(size) if self.packed else size
         whole = self.cells // self.width if self.width else 0
         self.count = whole if count is None else min(count, whole)
-        self.rest = self.cells - whole * self.width if manner.keeps_part_frames and self.count != count else 0
+        self.rest = (
+            self.cells - whole * self.width if options.keeps_part_frames and self.count != count else 0
+        )
 
     def cell_size(self, track: Track) -> int:
         return 1 if self.packed else self.codings[track.coding].size
@@ -178,11 +186,11 @@ class _Frames:
         lies_plainly = (
             per_frame == 1 and not (coding.unpack or big_endian or self.rest) and self.data.view is not None
         )
-        if length and (lies_plainly or self.manner.at_once):
+        if length and (lies_plainly or self.options.at_once):
             samples = Samples.of(samples.read(0, length))
-        is_verified = self.manner.at_once or survey.current.get()
+        is_verified = self.options.at_once or observer.current.get()
         if is_verified and length and any(t.checksum for t in run) and run[0].coding != "differences":
-            _verify(run, samples, self.manner.warn)
+            _verify(run, samples, self.options.warn)
         return samples
 
 
@@ -204,7 +212,7 @@ def _verify(tracks: list[Track], samples: Samples, warn: Warn) -> None:
             warn(f"the samples of {track.name or 'a signal'} have the checksum {found}, not {track.checksum}")
 
 
-def _finished(track: Track, manner: Manner) -> Track:
+def _finished(track: Track, options: UnpackOptions) -> Track:
     """The track is a copy of our own."""
     coding = coding_of(track.coding)
     if track.coding == "differences":
@@ -213,7 +221,7 @@ def _finished(track: Track, manner: Manner) -> Track:
         track = _counted(track, coding)
     else:
         track.bits = coding.bits
-        track.missing = coding.lowest if manner.lowest_is_missing else _wrapped(track.missing, coding)
+        track.missing = coding.lowest if options.lowest_is_missing else _wrapped(track.missing, coding)
     if track.skew:
         missing = free_count([track])
         later = marked(track.samples, track.missing, missing).window(

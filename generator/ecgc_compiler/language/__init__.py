@@ -1,0 +1,1 @@
+"""The vocabulary of the spec language, and the JSON Schema that is made from it."""

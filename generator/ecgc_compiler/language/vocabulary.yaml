@@ -1,0 +1,295 @@
+# The language for editors: each kind of mapping, with what each of its keys takes and says.
+# A kind of value is one of these mappings, a simple kind of schema.py, 'a|b' for either, 'a*' for one or a list,
+# '[a]' for a list, '{a}' for a mapping of names to them, or '=x,y' for one of these words.
+# A key that ends in ! must be there. '<<' adds the keys of another entry; those that start with _ are only for that.
+
+_shared:
+  language!: [whole, "The version of the language: 1."]
+  imports: [text*, "Files of shared types, enums, constants or units: beside the spec, or like common/leads."]
+  enums: ["{enum}", Code tables by name.]
+  constants: ["{constant}", Fixed values that expressions can name.]
+  units: ["{{scalar}}", "For each dimension, the size of each further unit."]
+_spec:
+  <<: _shared
+  meta!: [meta, What the format is called.]
+  detect: [detection_rule*, "How a file is recognised. By default: its magic number, its root element or its extension."]
+  options: ["{option}", What a caller can choose on writing.]
+  read_options: ["{read_option}", What a caller can tell the reader.]
+  companions: [companion*, Files beside the main one that hold a part of the record.]
+  signals: [signals, What the fields cannot say about the samples.]
+  values: ["{value}", Working values between the tree and the record.]
+  binding: [binding*, "Bindings of fields further down, and of computed values."]
+  pipelines: [pipeline*, Chains of codecs from a field to a signal or value.]
+  quirks: ["{quirk}", "Known deviations of producers, by name."]
+layout_spec:
+  <<: _spec
+  seq!: ["[field|switch]", The fields of the file in order.]
+  types: ["{type}", Named types.]
+document_spec:
+  <<: _spec
+  document!: [document, The syntax of a format that is a tree of named parts.]
+  members!: ["[member]", The parts of the root.]
+  types: ["{element_type}", Named types.]
+imported_file:
+  <<: _shared
+  types: ["{type|element_type}", Named types.]
+
+meta:
+  id!: [text, "The format's name, like my-device."]
+  title: [text, Its name for people.]
+  doc: [text, What it is.]
+  extensions: [extension*, "The endings of its files, like .ecg."]
+  endian: ["=le,be", The byte order of its numbers.]
+  encoding: [text, "The character set of its text; by default latin-1."]
+  reached_from: [text*, The extensions of named files whose paths stand for the main file.]
+detection_rule:
+  when!: [expression, "A test of the file's first bytes, like text(0, 4) == \"PKT1\"."]
+  refuse: [text, "Recognise a dialect only to refuse it, with this message."]
+  weak: [flag, Try it only when no format is sure.]
+
+_conversion:
+  absent: [scalar*, Stored values that mean none. The first is written.]
+  enum: ["text|{scalar}", "A code table, by name or in place."]
+  add: [whole, Added to the stored value.]
+  scale: [scalar, "What the value is multiplied by, like 0.25 or 1/3."]
+  unit: [text, "The stored value's unit, like nV, us or Hz."]
+  via: [step*, Codecs that the value goes through.]
+  default: [scalar, What is written when nothing else gives a value.]
+_meaning:
+  <<: _conversion
+  bind: [text|bind*, "Where it goes in the record, like patient.last_name."]
+  write: [expression, The value to write.]
+  write_if: [expression, When an optional part is written.]
+_stored:
+  <<: _meaning
+  id!: [name, Its name.]
+  doc: [text, What it is.]
+  type: [type_name, "A number, text, or a type of the spec. Without it, bytes."]
+  encoding: [text, The character set of its text.]
+  max_size: [whole, The most bytes of text that are written.]
+field:
+  <<: _stored
+  size: [expression, "The bytes that it takes, or rest."]
+  repeat: [expression, "How many there are, or rest."]
+  while: [expression, "With repeat: rest, what must hold before each item."]
+  shape: [expression*, Makes an array. One dimension may be rest.]
+  contents: [scalar*, "Fixed bytes, such as a magic number."]
+  padding: [scalar*, Filler bytes.]
+  align: [whole, Zeros round the type's length up to a multiple of this.]
+  pos: [expression, Its offset in the file.]
+  if: [expression, It is there only when this holds.]
+  optional: [flag, The file may stop short of it.]
+  pad: [whole, The byte that fills text of a fixed size.]
+  valid: [valid, The values that it may have.]
+  checksum: [checksum, It is a checksum of other fields.]
+  length_of: [length_of, "It is the length of other fields, and confines them."]
+  derive: [expression*, "It is redundant, and equals this."]
+  mismatch: ["=warn,error", What a wrong checksum or derived value is.]
+  note: [text, Advice that is added to a message about it.]
+keyed_member:
+  <<: _stored
+  key!: [scalar, "Its tag: a number, or a letter for each byte."]
+  repeat: ["=any", It may come any number of times.]
+  essential: [flag, Damage to it is an error.]
+  mandatory: [flag, It is written even without a value.]
+switch:
+  switch!: [expression, The value that picks a field.]
+  cases!: ["{field}", "A field for each value; _ stands for any other."]
+_range:
+  min: [whole, The least.]
+  max: [whole, The most.]
+range:
+  <<: _range
+valid:
+  <<: _range
+  any_of: [scalar*, The only values.]
+_extent:
+  from!: [name, The first field.]
+  to!: [name, The last field.]
+checksum:
+  <<: _extent
+  algorithm!: [algorithm, How it is computed.]
+  unset: [whole, The value that says it was not computed.]
+length_of:
+  <<: _extent
+  short: ["=warn,error", What a file that is cut off is.]
+_type:
+  doc: [text, What it is.]
+  means: [step, The codec that makes one value of all its fields.]
+  binding: [binding*, "Bindings of fields further down, and of computed values."]
+type:
+  <<: _type
+  params: ["{=int,bool}", Its parameters.]
+  seq: ["[field|switch]", Its fields in order.]
+  tags: [tags, "It is a list of tag, length and value."]
+  pointers: [pointers, It is a table and the parts that the table points to.]
+  members: ["[keyed_member]", The tags or parts that the spec knows.]
+tags:
+  key!: [text, The integer type of a tag.]
+  length!: [text, The integer type of a length.]
+  end: [scalar, The tag that ends the list.]
+  length_first: [flag, The length comes before the tag.]
+  overhead: [whole, How many bytes a length counts besides the value.]
+  align: [whole, Zeros make each whole entry a multiple of this.]
+  checksum: [tag_checksum, A checksum after each value.]
+tag_checksum:
+  algorithm!: [algorithm, How it is computed.]
+  type!: [text, The integer type that holds it.]
+  from!: ["=key,length,value", The first part of an entry that it covers.]
+pointers:
+  table!: [text, "The first member and its list of entries, like table.entries."]
+  key!: [name, The field of an entry that holds the key.]
+  size!: [name, The field of an entry that holds the size.]
+  offset!: [name, The field of an entry that holds the offset.]
+  origin: [whole, The offset of the file's first byte.]
+  frame: [name, The type that surrounds every part.]
+  always_listed: [whole*, Keys that a new table lists even without a part.]
+
+element_type:
+  <<: _type
+  params: [name*, The texts that its users give it.]
+  members!: ["[member]", Its parts.]
+member:
+  <<: _meaning
+  id: [name, "Its name, unless it is fixed."]
+  doc: [text, What it is.]
+  at!: [text, "Its path, like Patient/@id."]
+  type: [member_type, "How its value is spelled, or a type of the spec."]
+  repeat: ["=any", It is a list of all the nodes at the path.]
+  separator: [text, It is a list within one text.]
+  fixed: [text, The text that a new document has here.]
+  derive: [expression, "It is a redundant number, and equals this."]
+  essential: [flag, A file without it is refused.]
+  mandatory: [flag, A new document has it even without a value.]
+  view: [flag, It is only read.]
+  max_size: [whole, The most bytes of text that are written.]
+  without: [text, Characters that are replaced on writing.]
+  valid: [range, The values that are written.]
+document:
+  xml: [xml, XML.]
+  dicom: [dicom, DICOM's data elements.]
+  lines: [lines, Lines of text.]
+  mfer: [mfer, "MFER's items, which each hold until they are set again."]
+xml:
+  root!: [text, The root element.]
+  namespace: [text, Its namespace.]
+  prefixes: ["{text}", Other namespaces by prefix.]
+  no_value: [text*, Texts that stand for a missing number.]
+dicom:
+  dictionary!: ["{text}", "Entries like 0010,0010 PN."]
+  coding!: [stated, The element that says how the others are coded.]
+  character_set!: [stated, The element that names the character set.]
+  opaque_from: [text, The element from which nothing is read.]
+stated:
+  from!: [text, The element.]
+  values: ["{text}", What its values mean.]
+lines:
+  kinds!: ["{text*|kind_of_line}", "Each kind of line, with its patterns."]
+  classes: ["{text}", Regular expressions that patterns can name.]
+  cells: [flag, Lines are rows of a spreadsheet.]
+kind_of_line:
+  pattern!: [text*, "Like \"rate {rate:number}\". The first is written."]
+  once: [flag, It comes only once.]
+  after: [text, It comes only after this kind or value.]
+  table: [flag, It and all lines after it are the node's data.]
+  starts_record: [flag, It ends a table.]
+  include: [text, The name of a file whose lines become its children.]
+  include_unless: [text, The name that means no file.]
+  blank_lines_before: [whole, On writing.]
+mfer:
+  dictionary!: ["{text}", "Each item's tag, scope and fields."]
+  roles!: ["{text}", The items that have a fixed job.]
+  character_sets: ["{text}", What the names of character sets mean.]
+
+enum:
+  doc: [text, What the codes are.]
+  values!: ["{scalar}", What each code means.]
+  other: [scalar, "A pattern like code{} for unlisted codes, or null."]
+bind:
+  <<: _conversion
+  to!: [text, Where it goes in the record.]
+  where: ["{scalar*}", Which items of the record's list.]
+  items: ["=each,first,rest", Which items of the stored list.]
+  if: [expression, When it is read.]
+  read: [expression, What is read in place of the stored value.]
+  read_only: [flag, It is not written.]
+  write_only: [flag, It is not read.]
+  secondary: [flag, Its value is no reason to write the optional parts around it.]
+binding:
+  <<: _meaning
+  field: [text, "A field further down, or a value."]
+  value: [expression, Something computed that is only read.]
+pipeline:
+  field!: [text, Where it starts.]
+  to!: [text, The signal or value that it gives.]
+  steps!: ["[step|either]", "Its codecs, in the order of reading."]
+  read_if: [expression, "It runs only on reading, and only if this holds."]
+either:
+  either!: ["[step]", "Codecs of which the first whose if holds applies."]
+value:
+  doc: [text, What it is.]
+  type!: [text, "Like int, float | None or list[bytes]."]
+  default: [scalar, What it is when nothing gives it a value.]
+  read: [expression, What it is on reading.]
+  write: [expression, What it is on writing.]
+constant:
+  doc: [text, What it is.]
+  type!: [text, "Like int or list[str]."]
+  value!: [anything, Its value.]
+signals:
+  rhythm: [signal, The recording.]
+  median: [signal, The median beat.]
+  groups: [groups, Any number of waveforms.]
+_signal:
+  type: [text, The type of samples that a pipeline makes.]
+  zero: [whole, The count for 0 V.]
+  missing: [whole, The count for a missing sample.]
+  min_samples: [whole, The least length.]
+  max_samples: [whole, The greatest length.]
+  uncalibrated: [flag, The gain may be unknown.]
+  same_leads_as: ["=rhythm", The median has the rhythm's leads.]
+signal:
+  <<: _signal
+  length_step: [whole, What the length is a multiple of.]
+  block_samples: [whole, How many samples of each lead are written in a block.]
+  empty: [flag, The format has no samples.]
+groups:
+  <<: _signal
+  bits: [expression, "Widths, of which the first that keeps the gains is taken."]
+  others_if: [expression, When further waveforms are written.]
+  holds: ["=rhythm,median,other_waveforms,leads,gains,offsets,units,gaps,missing*", What is stored.]
+  max_leads: [whole, The most leads.]
+  short_decimals: [flag, The duration and the limits have few digits.]
+
+quirk:
+  doc: [text, Who does it.]
+  when!: [expression, When it applies.]
+  message: [text, The warning.]
+  refuse: [text, "The error, in place of a warning."]
+  in: [name, The type in whose parsing it is noticed.]
+  before: [name, The field before which it is noticed.]
+option:
+  doc: [text, What it does.]
+  choices: [scalar*, "Its values, the default first."]
+  fallback: [scalar, What is tried when the record does not fit.]
+  lossy: [scalar*, "True, or the choices that may lose something."]
+  requires: [requirement, What a record needs for any choice but the default.]
+  by_extension: ["{scalar}", Other defaults for targets with these extensions.]
+  target_name: [text, "It is given the target's name, or else this."]
+requirement:
+  when!: [expression, What must hold.]
+  message!: [text, The same in words.]
+read_option:
+  doc: [text, What it says.]
+  type: ["=str,int,float,list[str]", What it takes.]
+  choices: [text*, The only values.]
+  required: [flag, No file can be read without it.]
+  instead_of: [text, The part of a record that a file lacks if it needs the option.]
+  write: [expression, What a written file must be read with.]
+companion:
+  extension!: [extension, Its extension.]
+  holds!: [name, The part of the record that it holds.]
+  options: ["{scalar}", The write options that make it.]
+  format: [text, "Its format, if that is another."]
+  extension_option: [name, The read option that names another extension.]
+  defaults: ["{name}", "Read options of its format, each with the field that gives it."]

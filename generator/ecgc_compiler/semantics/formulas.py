@@ -1,0 +1,346 @@
+"""Parsing and type-checking expressions. The syntax is a small part of Python's; none of it is ever run."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ecgc_compiler.diagnostics import AlreadyReportedError, Position, SpecError, unknown
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Name, Place, Ref, Value
+from ecgc_compiler.ir.types import BOOL, BYTES, FLOAT, INT, NONE, TEXT, ListOf, Maybe, Object, Type
+from ecgc_compiler.semantics import codecs
+from ecgc_compiler.semantics.python_types import LEAD
+
+_ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+_WHOLE = {
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.BitAnd: "&",
+    ast.BitOr: "|",
+    ast.LShift: "<<",
+    ast.RShift: ">>",
+}
+_ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
+_COMPARISONS = {**_ORDERINGS, ast.Eq: "==", ast.NotEq: "!=", ast.In: "in", ast.NotIn: "not in"}
+_WORDS: dict[str, Value] = {"true": True, "false": False, "null": None}
+_GENERAL = ("len", "min", "max", "abs", "round", "sum", "present", "first", "crc32", "uid", "uuid", "starts")
+_NO_ARGUMENTS = ("root", "uid", "uuid")
+_OF_ONE_TYPE: dict[str, tuple[Type, Type]] = {
+    "crc32": (ir.ARRAY, INT),
+    "sum": (ListOf(INT), INT),
+    "starts": (TEXT, BOOL),
+}
+PEEKS = ("u1", "u2", "u4", "u2le", "u4le", "u2be", "u4be")
+MARKS = ("offset", "size")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What an expression may mention."""
+
+    names: Mapping[str, Place]
+    functions: tuple[str, ...] = ()
+    """Those beyond the general ones."""
+    sentinels: bool = False
+    """A field that holds one of its `absent` values counts as absent."""
+    hidden: Mapping[str, str] | None = None
+    """Names that exist but cannot be used here, each with the reason."""
+
+
+def constant(value: Value) -> Const:
+    if isinstance(value, str):
+        return Const(value, ir.Scalar("str", (value,)))
+    return Const(value, {bool: BOOL, int: INT, float: FLOAT, bytes: BYTES, type(None): NONE}[type(value)])
+
+
+def position(formula: Formula, node: ast.AST) -> Position:
+    column = len(formula.text.encode()[: getattr(node, "col_offset", 0)].decode(errors="ignore"))
+    return formula.at.moved(column) if formula.exact_columns else formula.at
+
+
+def parse(formula: Formula) -> ast.expr:
+    try:
+        return ast.parse(formula.text, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        column = min(max((getattr(error, "offset", 0) or 1) - 1, 0), len(formula.text))
+        at = formula.at.moved(column) if formula.exact_columns else formula.at
+        suggestion = (
+            "write it as in Python, like 'a * 2 if b == 1 else 0'; inside {...} quote it if it holds a comma"
+        )
+        raise SpecError(at, f"cannot parse the expression {formula.text!r}", suggestion) from None
+
+
+def check(formula: Formula, scope: Scope, wanted: Type | None = None, node: ast.expr | None = None) -> Expr:
+    """Type an expression, or the part of one that `node` is."""
+    node = node or parse(formula)
+    checker = _Checker(formula, scope)
+    try:
+        return checker.visit(node) if wanted is None else checker.typed(node, wanted)
+    except RecursionError:
+        raise SpecError(formula.at, "the expression is nested too deeply", "simplify it") from None
+
+
+def _absent_if_any(kind: Type, *operands: Expr) -> Type:
+    return ir.maybe(kind) if any(isinstance(operand.type, Maybe) for operand in operands) else kind
+
+
+def _join(one: Type, other: Type) -> Type | None:
+    """The type that both belong to, if there is one."""
+    a, b = ir.present(one), ir.present(other)
+    if NONE in (a, b):
+        return ir.maybe(b if a == NONE else a)
+    if isinstance(a, ir.Scalar) and isinstance(b, ir.Scalar) and a.choices and b.choices:
+        joined: Type = ir.Scalar("str", tuple(dict.fromkeys(a.choices + b.choices)))
+    elif (
+        isinstance(a, ListOf)
+        and isinstance(b, ListOf)
+        and NONE not in (a.item, b.item)
+        and (item := _join(a.item, b.item))
+    ):
+        joined = ListOf(item)
+    elif ir.assignable(a, b) or ir.assignable(b, a):
+        joined = b if ir.assignable(a, b) else a
+    else:
+        return None
+    return ir.maybe(joined) if Maybe in (type(one), type(other)) else joined
+
+
+class _Checker:
+    def __init__(self, formula: Formula, scope: Scope) -> None:
+        self.formula, self.scope = formula, scope
+
+    def error(self, node: ast.AST, message: str, suggestion: str) -> SpecError:
+        return SpecError(position(self.formula, node), message, suggestion)
+
+    def typed(self, node: ast.expr, wanted: Type) -> Expr:
+        expr = self.visit(node)
+        if not ir.assignable(expr.type, wanted):
+            hints: dict[Type, str] = {
+                BOOL: "compare it, like 'x != 0', or use present(x)",
+                INT: "use // or round() for a whole number",
+            }
+            hint = hints.get(wanted) if ir.is_number(expr.type) or wanted == BOOL else None
+            message = f"expected {wanted}, but '{ast.unparse(node)}' is {expr.type}"
+            raise self.error(node, message, hint or f"use an expression that gives {wanted}")
+        return expr
+
+    def joined(self, node: ast.AST, operands: list[Expr]) -> Type:
+        kind = operands[0].type
+        for operand in operands[1:]:
+            common = _join(kind, operand.type)
+            if common is None:
+                raise self.error(
+                    node, f"cannot mix {kind} and {operand.type}", "make both sides the same type"
+                )
+            kind = common
+        return kind
+
+    def visit(self, node: ast.expr) -> Expr:
+        match node:
+            case ast.Constant(bool() | int() | float() | str() | bytes() | None as value):
+                if isinstance(value, float) and not math.isfinite(value):
+                    raise self.error(node, "this number is too large", "use a finite number")
+                return constant(value)
+            case ast.Name(word) if word in _WORDS:
+                return constant(_WORDS[word])
+            case ast.Subscript(holder, index) if not isinstance(index, ast.Constant):
+                items = self.visit(holder)
+                return Apply(
+                    "item", (items, self.typed(index, INT)), ir.maybe(self.item_type(holder, items.type))
+                )
+            case ast.Attribute(holder, name) if column := self.column(holder, name):
+                return column
+            case ast.Name() | ast.Attribute() | ast.Subscript():
+                return self.reference(self.place(node))
+            case ast.List(elements):
+                operands = [self.visit(element) for element in elements]
+                return Apply(
+                    "list", tuple(operands), ListOf(self.joined(node, operands) if operands else NONE)
+                )
+            case ast.UnaryOp(ast.Not(), operand):
+                return Apply("not", (self.typed(operand, BOOL),), BOOL)
+            case ast.UnaryOp(ast.USub(), operand):
+                number = self.typed(operand, FLOAT)
+                if isinstance(number, Const) and isinstance(number.value, int | float):
+                    return constant(-number.value)
+                return Apply("negative", (number,), number.type)
+            case ast.BoolOp(operator, values):
+                word = "and" if isinstance(operator, ast.And) else "or"
+                return Apply(word, tuple(self.typed(value, BOOL) for value in values), BOOL)
+            case ast.BinOp(_, operator, _) if type(operator) in _ARITHMETIC or type(operator) in _WHOLE:
+                return self.arithmetic(node)
+            case ast.Compare(left, operators, rights) if all(type(op) in _COMPARISONS for op in operators):
+                tests = tuple(map(self.comparison, [left, *rights], operators, rights))
+                return tests[0] if len(tests) == 1 else Apply("and", tests, BOOL)
+            case ast.IfExp(test, body, otherwise):
+                branches = [self.visit(body), self.visit(otherwise)]
+                return Apply("if", (self.typed(test, BOOL), *branches), self.joined(node, branches))
+            case ast.Call(ast.Name(name), arguments, []):
+                return self.function(node, name, arguments)
+            case ast.Call(ast.Attribute(ast.Name(codec), name), arguments, []):
+                return self.codec_function(node, codec, name, arguments)
+        suggestion = "use names, values, arithmetic, comparisons, logic, if-else and functions like len()"
+        raise self.error(node, f"'{ast.unparse(node)}' is not part of the expression language", suggestion)
+
+    def column(self, holder: ast.expr, name: str) -> Expr | None:
+        """A field of a list of objects is the list of that field's values."""
+        if isinstance(holder, ast.Name) and holder.id in ("options", "quirks"):
+            return None
+        items = self.reference(self.place(holder))
+        kind = ir.present(items.type)
+        if not (isinstance(kind, ListOf) and isinstance(kind.item, Object) and name in kind.item.attributes):
+            return None
+        return Apply(
+            "column", (items, constant(name)), _absent_if_any(ListOf(kind.item.attributes[name].type), items)
+        )
+
+    def reference(self, place: Place) -> Ref:
+        if any(step.declared == ir.FAULTY for step in place.lineage):
+            raise AlreadyReportedError
+        field = place.source_field
+        single = field is not None and not isinstance(ir.present(place.declared), ListOf)
+        return Ref(place, field.conversion.absent if field and single and self.scope.sentinels else ())
+
+    def item_type(self, node: ast.AST, kind: Type) -> Type:
+        holder = ir.present(kind)
+        if not isinstance(holder, ListOf):
+            raise self.error(node, f"'{ast.unparse(node)}' is {kind}, not a list", "remove the index")
+        return holder.item
+
+    def place(self, node: ast.expr) -> Place:
+        names, hidden, text = self.scope.names, self.scope.hidden or {}, ast.unparse(node)
+        if text in names:
+            return names[text]
+        if text in hidden:
+            raise self.error(node, f"'{text}' cannot be used here", hidden[text])
+        match node:
+            case ast.Name() | ast.Attribute(ast.Name("options" | "quirks")):
+                raise unknown(position(self.formula, node), "name", text, names)
+            case ast.Attribute(owner, name):
+                parent = self.reference(self.place(owner)).place
+                holder = ir.present(parent.declared)
+                attributes = holder.attributes if isinstance(holder, Object) else {}
+                if not attributes:
+                    hint = (
+                        "take an item first, like x[0]" if isinstance(holder, ListOf) else f"remove '.{name}'"
+                    )
+                    raise self.error(node, f"'{ast.unparse(owner)}' is {holder}, which has no fields", hint)
+                if name not in attributes:
+                    at = position(self.formula, node)
+                    raise unknown(
+                        at.moved(len(text) - len(name)) if self.formula.exact_columns else at,
+                        "field",
+                        name,
+                        attributes,
+                    )
+                return parent.child(name)
+            case ast.Subscript(owner, ast.Constant(int(index))):
+                parent = self.reference(self.place(owner)).place
+                self.item_type(owner, parent.declared)
+                return parent.items(Items("at", index))
+        raise self.error(
+            node, f"'{text}' is not a field", "use names, dots and fixed indices, like leads[0].code"
+        )
+
+    def arithmetic(self, node: ast.BinOp) -> Expr:
+        whole = type(node.op) in _WHOLE
+        symbol = {**_ARITHMETIC, **_WHOLE}[type(node.op)]
+        left, right = (self.typed(side, INT if whole else FLOAT) for side in (node.left, node.right))
+        if symbol in ("/", "//", "%") and isinstance(right, Const) and not right.value:
+            raise self.error(node.right, "division by zero", "divide by another number")
+        if symbol in ("<<", ">>") and not (isinstance(right, Const) and right.value in range(65)):
+            raise self.error(
+                node.right, "a shift must be a fixed number from 0 to 64", "multiply or divide instead"
+            )
+        fractional = symbol == "/" or FLOAT in (ir.present(left.type), ir.present(right.type))
+        return Apply(symbol, (left, right), _absent_if_any(FLOAT if fractional else INT, left, right))
+
+    def comparison(self, left_node: ast.expr, operator: ast.cmpop, right_node: ast.expr) -> Expr:
+        if type(operator) in _ORDERINGS:
+            sides = (self.typed(left_node, FLOAT), self.typed(right_node, FLOAT))
+            return Apply(_ORDERINGS[type(operator)], sides, BOOL)
+        symbol, left, right = _COMPARISONS[type(operator)], self.visit(left_node), self.visit(right_node)
+        other = self.item_type(right_node, right.type) if symbol.endswith("in") else right.type
+        one, other = (TEXT if ir.present(kind) is LEAD else ir.present(kind) for kind in (left.type, other))
+        if NONE in (one, other) and not symbol.endswith("in"):
+            raise self.error(right_node, "nothing equals an absent value", "use present(x) or not present(x)")
+        if _join(one, other) is None:
+            raise self.error(
+                right_node, f"cannot compare {one} with {other}", "make both sides the same type"
+            )
+        if (
+            isinstance(one, ir.Scalar)
+            and one.choices
+            and isinstance(right, Const)
+            and right.value not in one.choices
+        ):
+            raise unknown(position(self.formula, right_node), "value", right.value, one.choices)
+        return Apply(symbol, (left, right), BOOL)
+
+    def function(self, node: ast.AST, name: str, nodes: list[ast.expr]) -> Expr:
+        if name not in _GENERAL + self.scope.functions:
+            raise unknown(position(self.formula, node), "function", name, _GENERAL + self.scope.functions)
+        takes = {"min": (1, 9), "max": (1, 9), "first": (2, 9), "text": (2, 2), "starts": (2, 2)}.get(
+            name, (0, 0) if name in _NO_ARGUMENTS else (1, 1)
+        )
+        if not takes[0] <= len(nodes) <= takes[1]:
+            count = f"{takes[0]}{'' if takes[0] == takes[1] else ' or more'}"
+            raise self.error(node, f"{name}() cannot take {len(nodes)} arguments", f"give it {count}")
+        if name in _NO_ARGUMENTS:
+            return Apply(name, (), TEXT)
+        if name in _OF_ONE_TYPE:
+            operands = [self.typed(argument, _OF_ONE_TYPE[name][0]) for argument in nodes]
+            return Apply(name, tuple(operands), _absent_if_any(_OF_ONE_TYPE[name][1], *operands))
+        if name in PEEKS or name == "text":
+            return Apply(
+                name, tuple(self.typed(argument, INT) for argument in nodes), TEXT if name == "text" else INT
+            )
+        if name in ("min", "max") and len(nodes) == 1:
+            numbers = self.typed(nodes[0], ListOf(FLOAT))
+            return Apply(name, (numbers,), ir.maybe(self.item_type(node, numbers.type)))
+        if name in ("min", "max", "abs", "round"):
+            operands = [self.typed(argument, FLOAT) for argument in nodes]
+            kind = INT if name == "round" else ir.present(self.joined(node, operands))
+            return Apply(name, tuple(operands), _absent_if_any(kind, *operands))
+        operands = [self.visit(argument) for argument in nodes]
+        subject = operands[0]
+        if name == "first":
+            kind = self.joined(node, operands)
+            return Apply(
+                name, tuple(operands), kind if isinstance(operands[-1].type, Maybe) else ir.present(kind)
+            )
+        if name == "present":
+            return Apply(name, (subject,), BOOL)
+        if name in MARKS:
+            if not (isinstance(subject, Ref) and subject.place.source_field and len(subject.place.keys) == 1):
+                raise self.error(
+                    nodes[0], f"{name}() takes a field of this type", f"write it like {name}(body)"
+                )
+            return Apply(name, (subject,), INT)
+        kind = ir.present(subject.type)
+        if not (isinstance(kind, ListOf) or kind in (BYTES, ir.ARRAY) or ir.is_text(kind)):
+            raise self.error(nodes[0], f"{kind} has no length", "len() takes a list, an array, text or bytes")
+        return Apply(name, (subject,), _absent_if_any(INT, subject))
+
+    def codec_function(self, node: ast.AST, codec: str, name: str, nodes: list[ast.expr]) -> Expr:
+        module = codecs.codec_module(Name(codec, position(self.formula, node)))
+        offered = {
+            key: function
+            for key, function in inspect.getmembers(module, inspect.isfunction)
+            if function.__module__ == module.__name__ and key[0] != "_" and key not in ("encode", "decode")
+        }
+        if name not in offered:
+            raise unknown(position(self.formula, node), f"function of {codec}", name, offered)
+        signature = codecs.checked_signature(offered[name], position(self.formula, node))
+        if len(nodes) != len(signature.data):
+            raise self.error(
+                node, f"{name}() cannot take {len(nodes)} arguments", f"give it {', '.join(signature.data)}"
+            )
+        operands = tuple(map(self.typed, nodes, signature.data.values()))
+        takes_none = [isinstance(kind, Maybe) for kind in signature.data.values()]
+        needed = [operand for operand, optional in zip(operands, takes_none, strict=True) if not optional]
+        return Apply(f"{codec}.{name}", operands, _absent_if_any(signature.result, *needed))

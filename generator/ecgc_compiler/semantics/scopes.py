@@ -1,0 +1,99 @@
+"""What the expressions and paths of a binding can name, in each direction."""
+
+from __future__ import annotations
+
+import re
+
+from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.expressions import Expr, Formula, Items, Name, Place, references
+from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.types import ListOf, Object, Type
+from ecgc_compiler.passes.derive_fields import derived_error
+from ecgc_compiler.semantics import formulas
+from ecgc_compiler.semantics.formulas import Scope
+
+_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\])?")
+
+
+def children(place: Place | None) -> dict[str, Place]:
+    owner = ir.present(place.declared) if place else None
+    return (
+        {name: place.child(name) for name in owner.attributes} if place and isinstance(owner, Object) else {}
+    )
+
+
+def named(spec: Spec, *names: str) -> dict[str, Place]:
+    return {name: spec.place(name) for name in names}
+
+
+def prefixed(spec: Spec, prefix: str) -> dict[str, Place]:
+    return named(spec, *(name for name in spec.roots if name.startswith(prefix)))
+
+
+def working(spec: Spec) -> dict[str, Place]:
+    """The signals and values, which stand between the tree and the record."""
+    return named(spec, *SIGNALS, GROUPS, *spec.values)
+
+
+def targets(spec: Spec) -> dict[str, Place]:
+    return children(spec.place("record")) | working(spec) | named(spec, "encoding")
+
+
+def reading(spec: Spec, owner: Place, *, for_record: bool = False) -> Scope:
+    """The fields beside a binding, the whole tree as `_root`, and the quirks.
+
+    What goes straight to the record is read last, and so can use the signals and values as well.
+    """
+    names = (
+        named(spec, *spec.constants)
+        | prefixed(spec, "quirks.")
+        | {"_root": spec.place("tree")}
+        | children(owner)
+    )
+    hidden = dict.fromkeys(prefixed(spec, "options."), "options exist only on writing")
+    return Scope((working(spec) if for_record else {}) | names, sentinels=True, hidden=hidden)
+
+
+def writing(spec: Spec, scope: Place | None = None, *, indexed: bool = False) -> Scope:
+    """The record, from the top and from where the type is bound; the signals, values and options."""
+    names = named(spec, *spec.constants, *["_index"] * indexed) | prefixed(spec, "options.") | targets(spec)
+    return Scope(
+        names | children(scope),
+        hidden=dict.fromkeys(prefixed(spec, "quirks."), "quirks exist only on reading"),
+    )
+
+
+def check(formula: Formula, scope: Scope, wanted: Type | None = None) -> Expr:
+    """Type an expression of a binding. `from_record` leaves derived fields blank, so it cannot use them."""
+    expr = formulas.check(formula, scope, wanted)
+    for place in references(expr):
+        if place.source_field and place.source_field.derived:
+            raise derived_error(formula.at, place)
+    return expr
+
+
+def follow(path: Name, start: dict[str, Place], what: str) -> Place:
+    """Resolve a dotted path. A list on the way stands for each of its items, or with [0] for its first."""
+    place, choices, column = None, start, 0
+    for part in path.text.split("."):
+        match, at = _PATH_STEP.fullmatch(part), path.at.moved(column)
+        if place and isinstance(ir.present(place.declared), ListOf):
+            place = place.items(Items())
+            choices = children(place)
+        if not match or match[1] not in choices:
+            if place and not choices:
+                raise SpecError(
+                    at, f"'{place}' is {place.declared}, which has no fields", f"remove '.{part}'"
+                )
+            raise unknown(at, what, match[1] if match else part, choices)
+        place = choices[match[1]]
+        if place.declared == ir.FAULTY:
+            raise AlreadyReportedError
+        if match[2]:
+            if not isinstance(ir.present(place.declared), ListOf):
+                raise SpecError(at, f"'{place}' is not a list", f"remove '{match[2]}'")
+            place = place.items(Items() if match[2] == "[]" else Items("at", int(match[2][1])))
+        choices, column = children(place), column + len(part) + 1
+    assert place
+    return place

@@ -1,0 +1,1 @@
+"""The public functions that join reading, writing, de-identification, analysis and paper."""

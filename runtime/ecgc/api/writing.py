@@ -1,0 +1,97 @@
+"""`ecgc.write`: to a format, or to paper."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ecgc.io.files import save
+from ecgc.io.writing import Target, path_of, pour, write_format
+from ecgc.model import Loss, Record, WriteError
+from ecgc.model.checks import check_types
+from ecgc.render.style import PICTURES, style_of
+
+if TYPE_CHECKING:
+    from ecgc.privacy.leaks import Search
+
+# The random digits of a new UID spell a short id now and then.
+_TRIES = 3
+
+
+def write(
+    record: Record,
+    target: Target,
+    format: str | None = None,
+    *,
+    strict: bool = False,
+    overwrite: bool = True,
+    anonymize: bool | Mapping[str, Any] = False,
+    **options: str | float | Sequence[str],
+) -> list[Loss]:
+    """Write an ECG to a path or a binary file, and return what did not fit. A failure leaves no file behind.
+
+    Args:
+        format: Its name; by default it follows from the path's extension.
+        strict: Refuse to write if anything would be lost.
+        overwrite: Replace a file that exists.
+        anonymize: True, or the options of `ecgc.anonymize`. The file is searched before it is kept.
+        options: The format's own; `ecgc formats` lists them.
+    """
+    check_types(record)
+    if anonymize is False:
+        return written(record, target, format, strict, overwrite, options)
+    from ecgc.privacy.anonymizing import policy_of
+    from ecgc.privacy.leaks import protected
+
+    record, search = protected(record, policy_of(anonymize))
+    return written(record, target, format, strict, overwrite, options, search)
+
+
+def written(
+    record: Record,
+    target: Target,
+    format: str | None,
+    strict: bool,
+    overwrite: bool,
+    settings: Mapping[str, Any],
+    search: Search | None = None,
+) -> list[Loss]:
+    path = path_of(target)
+    if kind := picture_kind(format, path or getattr(target, "name", "")):
+        return _drawn(record, target, kind, strict, overwrite, settings)
+    if search:
+        from ecgc.privacy.leaks import LeakError
+
+        for _ in range(_TRIES - 1):
+            with suppress(LeakError):
+                return write_format(record, target, format, strict, overwrite, settings, search)
+    return write_format(record, target, format, strict, overwrite, settings, search)
+
+
+def _drawn(
+    record: Record, target: Target, kind: str, strict: bool, overwrite: bool, settings: Mapping[str, Any]
+) -> list[Loss]:
+    from ecgc.render.pictures import picture
+
+    style, lost = style_of(settings), list[Loss]()
+
+    def chunks() -> Generator[bytes]:
+        yield from picture(record, kind, style, lost)
+        if strict and lost:
+            raise WriteError(f"strict writing refuses these losses: {'; '.join(lost)}", format=kind)
+
+    with closing(chunks()) as drawn:
+        if (path := path_of(target)) is None:
+            pour(target, list(drawn))
+        else:
+            save({path: drawn}, overwrite=overwrite)
+    return lost
+
+
+def picture_kind(format: str | None, name: str | Path) -> str | None:
+    """`pdf`, `svg` or `png`, if that is what the format, or else the file's name, asks for."""
+    kind = (os.path.splitext(str(name))[1][1:] if format is None else str(format)).lower()
+    return kind if kind in PICTURES else None

@@ -1,0 +1,26 @@
+"""The names that modules compiled by ecgc 0.1 use for their second binary parser, which never runs now.
+
+Such a module calls `wire.skimmed(reader, quick_parser) or parser(reader)`, and so takes its ordinary parser.
+"""
+
+from __future__ import annotations
+
+from typing import NoReturn
+
+Stored = bytes
+blank = object.__new__
+
+
+class NotSoundError(Exception):
+    """Tells a module to take its ordinary parser."""
+
+
+def skimmed(reader: object, quick_parser: object) -> None:
+    return None
+
+
+def sound_text(*arguments: object) -> NoReturn:
+    raise NotSoundError
+
+
+parts_of = sound_text

@@ -1,0 +1,259 @@
+"""A waveform as a spec sees it: separate lists and numbers that fields can be bound to."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
+from ecgc.model.limits import check_expansion, check_leads
+from ecgc.model.samples import Counts, Samples
+from ecgc.model.waveform import Quality
+from ecgc.wire import observer
+
+NO_SAMPLES = np.zeros((0, 0), np.int16)
+NO_SAMPLES.flags.writeable = False
+_SPARSEST = 256
+
+
+class SignalLimits(NamedTuple):
+    """What a format can hold of a waveform. The compiler works it out from the spec."""
+
+    form: Literal["rows", "matrix", "frames", "whole", "none"]
+    """`whole` where codecs take the signal as it is, and `none` for a format without samples."""
+    low: int
+    high: int
+    zero: int = 0
+    """The count for 0 V."""
+    missing: int | None = None
+    min_leads: int = 1
+    max_leads: int | None = None
+    fixed_leads: tuple[str, ...] = ()
+    """The leads that every file of the format has."""
+    min_samples: int = 0
+    max_samples: int | None = None
+    gain_step_uv: float | None = None
+    """The gain is a whole number of these; None where it is a float."""
+    max_gain_steps: int | None = None
+    fixed_gain_uv: float | None = None
+    shared_gain: bool = False
+    uncalibrated: bool = False
+    """The format can say that the gain is unknown."""
+    rate_step_hz: float | None = None
+    interval_step_s: float | None = None
+    max_rate_steps: int | None = None
+    fixed_rate_hz: float | None = None
+    ragged: bool = False
+    """Each lead has its own first and last sample."""
+    whole_ms: bool = False
+    """The length is stored as a whole number of milliseconds."""
+    holds_offsets: bool = False
+    """Each lead has a value to add, so counts need not be measured from zero."""
+    any_unit: bool = False
+    """It holds channels that are no voltage."""
+    states_missing: bool = False
+    """A file says which count is missing, if any is."""
+    streams: bool = False
+    """The frames go straight into the file, so those of a long recording need not be in memory."""
+    any_counts: bool = False
+    """Values are stored, not counts, so there is nothing to fit."""
+    holds_gaps: bool = False
+    """It cannot mark a sample as missing, but can leave out a stretch in which all are."""
+    short_decimals: bool = False
+    """The duration and the ends of the range are short decimals, so odd ones are filled up or rounded."""
+    length_step: int = 1
+    """The number of samples is a multiple of this."""
+    block_samples: int = 0
+    """How many samples a writer puts in a block, if there are blocks."""
+    fills_blocks: bool = False
+    """The last block is filled up, and nothing says by how much."""
+    gain_span_uv: float | None = None
+    """The gain is this, divided by a whole number."""
+    gain_choices_uv: tuple[float, ...] = ()
+    rate_choices_hz: tuple[float, ...] = ()
+    """These two are for a gain or rate that is stored as a code. They ascend."""
+
+
+class Frames:
+    """Stands in for the samples x leads of a long recording. `numpy.asarray` gives the array."""
+
+    ndim = 2
+
+    def __init__(self, samples: Samples) -> None:
+        self.samples, self.dtype, self.itemsize = samples, samples.dtype, samples.dtype.itemsize
+        self.shape = (samples.length, len(samples))
+
+    def __len__(self) -> int:
+        return self.samples.length
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.samples.whole().T, dtype, copy=copy)
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Signal:
+    """The samples are in `rows`, `matrix` or `frames`, the gain in `gain_uv`, `gains_uv` or `gains`."""
+
+    rate_hz: float = 0
+    leads: list[str] = field(default_factory=list)
+    gain_uv: float | None = None
+    gains_uv: list[float | None] = field(default_factory=list)
+    baselines: list[float] = field(default_factory=list)
+    gains: list[float | None] = field(default_factory=list)
+    """In each lead's own unit."""
+    units: list[str | None] = field(default_factory=list)
+    offsets: list[float | None] = field(default_factory=list)
+    """What is added after the gain, in each lead's own unit."""
+    label: str | None = None
+    derived: bool | None = None
+    start_s: float = 0
+    role: Literal["rhythm", "median", "other"] = "other"
+    rank: int = 0
+    """Its place among the record's waveforms."""
+    quality: list[Quality | None] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    stops: list[int] = field(default_factory=list)
+    duration_ms: float | None = None
+    length: int | None = None
+    """How many samples the file says that its blocks hold."""
+    fiducial: int | None = None
+    qrs_zones: list[QrsZone] = field(default_factory=list)
+    missing: int | None = None
+    rows: list[Counts] = field(default_factory=list)
+    """One array for each lead, from its start to its stop."""
+    matrix: Counts = field(default_factory=lambda: NO_SAMPLES)
+    """Leads x samples."""
+    frames: Counts = field(default_factory=lambda: NO_SAMPLES)
+    """Samples x leads."""
+    samples: Samples | None = field(default=None, compare=False)
+    """In place of those three, where codecs take or give whole signals."""
+    bits: int = field(default=0, compare=False)
+    """The width that the counts were fitted to."""
+    gaps: list[tuple[int, int]] = field(default_factory=list, compare=False)
+    """Where no lead had a sample, before the counts were fitted."""
+
+    @property
+    def has_samples(self) -> bool:
+        return self.num_samples > 0
+
+    @property
+    def sample_bits(self) -> int:
+        return 8 * max(self.frames.itemsize, self.matrix.itemsize, *(row.itemsize for row in self.rows))
+
+    @property
+    def num_leads(self) -> int:
+        return len(self.leads)
+
+    @property
+    def num_samples(self) -> int:
+        if self.samples is not None:
+            return self.samples.length
+        return max(len(self.frames), self.matrix.shape[1], *map(len, self.rows))
+
+    @property
+    def num_simultaneous(self) -> int:
+        """How many leads, counting from the first, cover the same stretch."""
+        spans = list(zip(self.starts, self.stops, strict=True))
+        return next((index for index, span in enumerate(spans) if span != spans[0]), self.num_leads)
+
+    @property
+    def lengths(self) -> list[int]:
+        """How many samples each lead should have, by its span or by the duration."""
+        if self.stops:
+            return [max(stop - start, 0) for start, stop in zip(self._starts(), self.stops, strict=False)]
+        return [samples_in(self.duration_ms or 0, self.rate_hz)] * self.num_leads
+
+    def _starts(self) -> list[int]:
+        return self.starts or [0] * max(len(self.leads), len(self.rows), len(self.stops))
+
+    def waveform(self, limits: SignalLimits) -> Waveform:
+        """Put the pieces together."""
+        try:
+            return self._waveform(limits)
+        except ReadError as error:
+            if observer.skips(error):
+                return Waveform(NO_SAMPLES, 1, ())
+            raise
+
+    def _waveform(self, limits: SignalLimits) -> Waveform:
+        if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
+            raise ReadError("the file holds no signal with a sampling rate")
+        missing, first = (
+            self.missing
+            if self.missing is not None or limits.states_missing or self.samples is not None
+            else limits.missing,
+            0,
+        )
+        digital: Any
+        if self.samples is not None or isinstance(self.frames, Frames):
+            digital = self.frames.samples if isinstance(self.frames, Frames) else self.samples
+        elif self.rows:
+            digital, missing, first = self._stacked(missing)
+        elif self.frames is not NO_SAMPLES or self.matrix is not NO_SAMPLES:
+            digital = self.matrix if self.frames is NO_SAMPLES else self.frames.T
+        else:
+            digital = np.zeros((self.num_leads, 0), np.int16)
+        if isinstance(digital, np.ndarray):
+            digital.flags.writeable = False
+        check_leads(count := len(digital))
+        leads = self.leads or ["Unknown"] * count
+        gains = self.gains or self.gains_uv or [self.gain_uv] * count
+        shifts = [
+            -offset / gain if offset and gain else 0
+            for offset, gain in zip(self.offsets, gains, strict=False)
+        ]
+        baselines = self.baselines or shifts or [limits.zero] * count
+        units = self.units or [None] * count
+        quality = self.quality or [None] * count
+        if not count == len(leads) == len(gains) == len(baselines) == len(quality) == len(units):
+            raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
+        channels = tuple(map(_channel, leads, gains, baselines, quality, units))
+        zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
+        return Waveform(
+            digital,
+            self.rate_hz,
+            channels,
+            missing=missing,
+            start_s=self.start_s + first / self.rate_hz,
+            label=self.label if self.role == "other" else None,
+            fiducial=self.fiducial,
+            qrs_zones=zones,
+        )
+
+    def _stacked(self, missing: int | None) -> tuple[Counts, int | None, int]:
+        """Lay the rows on one time axis. Returns it, its count for no sample, and the number of its first."""
+        if self.duration_ms and not self.stops and (most := samples_in(self.duration_ms, self.rate_hz)):
+            self.rows = [row[:most] for row in self.rows]
+        placed = [(start, row) for start, row in zip(self._starts(), self.rows, strict=False) if len(row)]
+        first = min((start for start, _ in placed), default=0)
+        length = max((start + len(row) - first for start, row in placed), default=0)
+        if all(len(row) == length for row in self.rows):
+            return np.stack(self.rows), missing, first
+        size = length * len(self.rows)
+        if size > _SPARSEST * sum(map(len, self.rows)) + (1 << 20):
+            raise ReadError(f"the leads lie too far apart: they span {length} samples")
+        check_expansion(sum(row.nbytes for row in self.rows), 4 * size)
+        wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64
+        missing = int(np.iinfo(wide).min) if missing is None else missing
+        digital = np.full((len(self.rows), length), missing, wide)
+        for target, start, row in zip(digital, self._starts(), self.rows, strict=False):
+            target[start - first :][: len(row)] = row
+        return digital, missing, first
+
+
+@lru_cache(maxsize=1024)
+def _channel(
+    lead: str, gain_uv: float | None, baseline: float, quality: Quality | None, unit: str | None
+) -> Channel:
+    """The files of an archive have the same few channels again and again."""
+    return Channel(Lead(lead), gain_uv or None, baseline=baseline, unit=unit or "uV", quality=quality)
+
+
+def samples_in(duration_ms: float, rate_hz: float) -> int:
+    """The nearest whole number. A tie goes down, so that padding is never taken for a sample."""
+    return max(math.ceil(duration_ms * rate_hz / 1000 - 0.5 - 1e-9), 0)

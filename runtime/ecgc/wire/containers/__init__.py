@@ -1,0 +1,1 @@
+"""The containers of single formats, which are algorithms rather than layouts and so are written in Python."""

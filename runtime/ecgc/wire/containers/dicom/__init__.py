@@ -1,0 +1,1 @@
+"""The data elements of DICOM (PS3.5) and its file format (PS3.10)."""

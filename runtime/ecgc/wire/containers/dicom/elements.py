@@ -1,0 +1,313 @@
+"""Documents of data elements, as DICOM has them. The spec brings the dictionary and the codings."""
+
+from __future__ import annotations
+
+import math
+import re
+import struct
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from ecgc.model import ReadError, WriteError
+from ecgc.wire.binary.reader import Reader, as_bytes
+from ecgc.wire.codecs import deflate
+from ecgc.wire.containers.dicom.coding import (
+    Coding,
+    Decoder,
+    Dictionary,
+    Item,
+    Sequence,
+    encoded,
+    new_item,
+    new_sequence,
+    tag_name,
+)
+from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
+from ecgc.wire.log import Log
+
+MOST_BYTES = {
+    "AE": 16,
+    "AS": 4,
+    "CS": 16,
+    "DA": 8,
+    "DS": 16,
+    "DT": 26,
+    "IS": 12,
+    "LO": 64,
+    "LT": 10240,
+    "PN": 64,
+    "SH": 16,
+    "ST": 1024,
+    "TM": 14,
+    "UI": 64,
+}
+"""The longest value of each textual VR."""
+NUMBER_CODES = {"US": "H", "SS": "h", "UL": "I", "SL": "i", "FL": "f", "FD": "d"}
+CODINGS = {
+    "implicit": Coding(False),
+    "explicit": Coding(),
+    "deflated": Coding(deflated=True),
+    "big_endian": Coding(order=">"),
+}
+
+_NUMBER_CODES = {vr.encode(): code for vr, code in NUMBER_CODES.items()}
+_PREAMBLE_BYTES, _MAGIC = 128, b"DICM"
+_META_END = 0x00030000
+_COPY_BELOW_BYTES = 1 << 22
+_ENTRY = re.compile(r"([0-9A-F]{2}(?:[0-9A-F]{2}|xx))(?:,([0-9A-F]{4}) ([A-Z]{2}))?")
+_ESCAPE = re.compile(rb"\x1b[$()\-][()]?[@-~]")
+_ESCAPE_BYTE, _UNDERSCORE_BYTE = b"\x1b_"
+_NOTHING: Index = {}
+_FEW_WHOLE_NUMBERS = {
+    (vr, count * struct.calcsize(f"<{code}")): struct.Struct(f"<{count}{code}").unpack
+    for vr, code in _NUMBER_CODES.items()
+    for count in (1, 2)
+    if code not in "fd"
+}
+
+
+class DicomSyntax(Syntax):
+    spelling = Spelling(
+        decimal="(found if (found := document.plain_decimal({node})) is not None else {otherwise})"
+    )
+
+    def __init__(
+        self,
+        dictionary: Mapping[str, str],
+        coding: tuple[str, Mapping[str, str]],
+        character_set: tuple[str, Mapping[str, str]],
+        opaque_from: str | None = None,
+    ) -> None:
+        """A dictionary entry is like `0010,0010 PN`. `50xx` stands for the even groups 5000 to 501E.
+
+        `coding` and `character_set` each give a name of the dictionary and what its values mean. A coding
+        not listed is explicit. From the element `opaque_from` on, the file is kept but not read.
+        """
+        self.keys: dict[str, Hashable] = {}
+        self.vrs: dict[int, bytes] = {}
+        self.groups: list[int] = []
+        for name, entry in dictionary.items():
+            match = _ENTRY.fullmatch(entry)
+            if not match or not (match[2] or "xx" in entry):
+                raise ValueError(f"expected an entry like '0010,0010 PN' for {name}, found {entry!r}")
+            group = int(match[1].replace("xx", "00"), 16)
+            # A repeating group is known by a negative key, which no tag has.
+            self.keys[name] = tag = group << 16 | int(match[2], 16) if match[2] else -group
+            if match[2]:
+                self.vrs[tag] = match[3].encode()
+            else:
+                self.groups.append(group)
+        self.dictionary = Dictionary(self.vrs)
+        self.coding_tag, self.codings = (
+            self._tag(coding[0]),
+            {uid: CODINGS[name] for uid, name in coding[1].items()},
+        )
+        self.character_set_tag, self.character_sets = self._tag(character_set[0]), character_set[1]
+        self.opaque_from = self._tag(opaque_from) if opaque_from else 0xFFFE0000
+
+    def _tag(self, name: str) -> int:
+        key = self.key_of(name)
+        assert isinstance(key, int)
+        return key
+
+    def key_of(self, name: str) -> Hashable:
+        if name not in self.keys:
+            raise ValueError(f"'{name}' is not in the dictionary")
+        return self.keys[name]
+
+    def _meta_end(self, data: bytes | memoryview, at: int) -> int:
+        """A deflated stream may happen to look like more elements, so there the stated length counts."""
+        stated = min(at + 12 + int.from_bytes(data[at + 8 : at + 12], "little"), len(data))
+        text = bytes(data[at : min(stated, at + 1024)])
+        deflated = any(coding.deflated and uid.encode() in text for uid, coding in self.codings.items())
+        return stated if deflated and text[2:4] == b"\0\0" else len(data)
+
+    def new(self) -> Document:
+        return _DataSet(self, new_item(), bytes(_PREAMBLE_BYTES) + _MAGIC, Coding())
+
+    def load(self, reader: Reader) -> Document:
+        log, root = reader.log, new_item()
+        data = as_bytes(reader.data) if len(reader.data) < _COPY_BELOW_BYTES else reader.data
+        at = next(
+            (at + len(_MAGIC) for at in (_PREAMBLE_BYTES, 0) if data[at : at + len(_MAGIC)] == _MAGIC), 0
+        )
+        document = _DataSet(self, root, bytes(data[:at]), Coding(bytes(data[at + 4 : at + 6]).isalpha()), log)
+        reader.salvaged = document
+        # The file's own description is always explicit and little-endian, and says how the rest is coded.
+        if data[at : at + 2] == b"\2\0":
+            at = Decoder(data, Coding(), self.dictionary, log).fill(
+                root, at, self._meta_end(data, at), until=_META_END
+            )
+        if document.coding.deflated:
+            data, at = _inflated(data[at:], log, at), 0
+        at = Decoder(data, document.coding, self.dictionary, log).fill(
+            root, at, len(data), until=self.opaque_from
+        )
+        document.tail = data[at:]
+        document.note_character_set()
+        return document
+
+
+def _inflated(data: bytes | memoryview, log: Log, offset: int) -> bytes:
+    try:
+        return deflate.decode(bytes(data), wrapper="none")
+    except ReadError as error:
+        raise log.error("", error.reason, offset) from None
+
+
+class _DataSet(Document):
+    def __init__(
+        self, syntax: DicomSyntax, root: Item, preamble: bytes, guess: Coding, log: Log | None = None
+    ) -> None:
+        """`guess` is the coding of a file that does not state it."""
+        self.syntax, self.root, self.preamble, self._guess, self._log = syntax, root, preamble, guess, log
+        self.tail: bytes | memoryview = b""
+        self._encoding, self._changed = "latin-1", False
+        self._top: Index | None = None
+
+    def _stated(self, tag: int) -> str | None:
+        return self.text(self.root[tag][0], None) if self.root.get(tag) else None
+
+    @property
+    def coding(self) -> Coding:
+        stated = self._stated(self.syntax.coding_tag)
+        return self._guess if stated is None else self.syntax.codings.get(stated, Coding())
+
+    def note_character_set(self) -> None:
+        # Of several character sets the first is for plain letters, so the last says more.
+        stated = (self._stated(self.syntax.character_set_tag) or "").rpartition("\\")[2].strip()
+        self._encoding = self.syntax.character_sets.get(stated, "latin-1")
+        if stated and stated not in self.syntax.character_sets and self._log:
+            tag = self.syntax.character_set_tag
+            self._log.warn(
+                tag_name(tag),
+                f"the character set {stated!r} is unknown; text is read as Latin-1",
+                self.root[tag][0][2],
+            )
+
+    def index(self, node: Any) -> Index:
+        if node is not self.root or not self._log:
+            return node if type(node) is Item else _NOTHING
+        if self._top is None:
+            self._top = {**node, **{-group: self._repeating(group) for group in self.syntax.groups}}
+        return self._top
+
+    def _repeating(self, first: int) -> list[Item]:
+        groups: dict[int, Item] = {}
+        low, high = first << 16, first + 0x20 << 16
+        for tag in self.root:
+            if low <= tag < high and not tag >> 16 & 1:
+                groups.setdefault(tag >> 16, new_item())[low | tag & 0xFFFF] = self.root[tag]
+        return list(groups.values())
+
+    def text(self, node: Any, attribute: Hashable) -> str | None:
+        if type(node) is not list:
+            return None
+        vr, raw = node[0], node[1]
+        if vr in _NUMBER_CODES:
+            size = struct.calcsize(f"<{_NUMBER_CODES[vr]}")
+            return (
+                "\\".join(map(str, struct.unpack_from(f"<{len(raw) // size}{_NUMBER_CODES[vr]}", raw)))
+                or None
+            )
+        text: str = raw.decode() if raw.isascii() and _ESCAPE_BYTE not in raw else self._decoded(raw, node[2])
+        if vr == b"PN":  # a name may follow again in other scripts
+            text = next((spelling for spelling in text.split("=") if spelling.strip("^ \0")), "")
+        return text.strip(" \0\t\r\n") or None
+
+    def plain_decimal(self, node: Any) -> float | None:
+        """A node's number if it is simply one finite decimal, and otherwise None."""
+        if type(node) is not list or node[0] != b"DS" or _UNDERSCORE_BYTE in node[1]:
+            return None
+        try:
+            value = float(node[1])
+        except ValueError:
+            return None
+        return value if math.isfinite(value) else None
+
+    def whole_numbers(self, node: Any) -> tuple[int, ...] | None:
+        unpack = _FEW_WHOLE_NUMBERS.get((node[0], len(node[1]))) if type(node) is list else None
+        return unpack(node[1]) if unpack else None
+
+    def _decoded(self, raw: bytes, offset: int) -> str:
+        raw = raw if "2022" in self._encoding else _ESCAPE.sub(b"", raw)
+        try:
+            return raw.decode(self._encoding)
+        except UnicodeDecodeError:
+            if self._log:
+                self._log.warn("", f"a text is not valid {self._encoding}", offset)
+            return raw.decode(self._encoding, "replace")
+
+    def binary(self, node: Any) -> bytes | None:
+        return (node[1] or None) if type(node) is list else None
+
+    def raw(self, node: Any) -> bytes | None:
+        return self.binary(node)
+
+    def place(self, node: Any) -> int:
+        return int(node.offset if type(node) is Item else node[2])
+
+    def copied(self) -> tuple[Document, dict[int, Any]]:
+        copies: dict[int, Any] = {}
+        document = _DataSet(self.syntax, _copied(self.root, copies), self.preamble, self._guess)
+        document.tail, document._encoding = self.tail, self._encoding
+        return document, copies
+
+    def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
+        self.add_empty(parent, key, after)
+        if isinstance(parent[key], Sequence):
+            parent[key].append(new_item() if child is None else child)
+        return parent[key][-1]
+
+    def add_empty(self, parent: Any, key: Hashable, after: Any) -> Any:
+        assert isinstance(key, int)
+        vr, self._changed = self.syntax.vrs[key], True
+        return parent.setdefault(key, new_sequence() if vr == b"SQ" else ([vr, b"", 0, False],))
+
+    def remove(self, parent: Any, key: Hashable, child: Any) -> Any:
+        self._changed = True
+        if isinstance(parent[key], Sequence):
+            parent[key][:] = [item for item in parent[key] if item is not child]
+        if not isinstance(parent[key], Sequence) or not parent[key]:
+            del parent[key]
+
+    def put(self, node: Any, attribute: Hashable, value: str | bytes | None) -> None:
+        vr, self._changed = node[0], True
+        if isinstance(value, str) and vr in _NUMBER_CODES:
+            numbers = [float(part) if vr.startswith(b"F") else int(part) for part in value.split("\\")]
+            try:
+                value = struct.pack(f"<{len(numbers)}{_NUMBER_CODES[vr]}", *numbers)
+            except struct.error:
+                raise ValueError(f"{value!r} does not fit the value representation {vr.decode()}") from None
+        elif isinstance(value, str):
+            self.note_character_set()
+            value = value.encode(self._encoding)
+            value += (b"\0" if vr == b"UI" else b" ") * (len(value) % 2)
+        node[1] = (value or b"") + b"\0" * (len(value or b"") % 2)
+
+    def serialised(self) -> bytes:
+        coding, tidy = self.coding, self._changed
+        try:
+            meta = encoded({tag: c for tag, c in self.root.items() if tag >> 16 == 2}, Coding(), tidy=tidy)
+            body = (
+                encoded({tag: c for tag, c in self.root.items() if tag >> 16 != 2}, coding, tidy=tidy)
+                + self.tail
+            )
+        except ValueError as error:
+            raise WriteError(str(error)) from None
+        if coding.deflated:
+            body = deflate.encode(body, wrapper="none")
+            body += b"\0" * (len(body) % 2)
+        return self.preamble + meta + body
+
+
+def _copied(item: Item, copies: dict[int, Any]) -> Item:
+    copy = copies[id(item)] = new_item()
+    copy.undefined = item.undefined
+    for tag, content in item.items():
+        if isinstance(content, Sequence):
+            copy[tag] = Sequence(_copied(inner, copies) for inner in content)
+            copy[tag].vr, copy[tag].undefined = content.vr, content.undefined
+        else:
+            copy[tag] = (list(content[0]),)
+    return copy

@@ -1,0 +1,1 @@
+"""The signal files and annotation files of WFDB."""
