@@ -1,4 +1,4 @@
-"""The compiler from specs to Python. Only `ecgc compile` is a stable way to run it."""
+"""This package compiles specs to Python. Only `ecgc compile` is a stable way to run it."""
 
 from ecgc_compiler.diagnostics import CompileError
 from ecgc_compiler.driver import analyse, compile_builtin, compile_parser, compile_specs

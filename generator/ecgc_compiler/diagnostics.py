@@ -1,4 +1,4 @@
-"""Complaints about a spec, each with its place in the source."""
+"""This module collects and renders the errors in a spec, each with its position in the source."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The whole compiler: load, run the passes, and hand the result to the back ends."""
+"""This module runs the compiler: it loads a spec, runs the passes, and hands the result to the back ends."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Back ends: each lays out one kind of file from a checked spec."""
+"""This package holds the back ends, each of which writes one kind of file from a checked spec."""

@@ -1,4 +1,4 @@
-"""The last step of every back end: a template, then ruff to sort the imports and wrap the lines."""
+"""This module renders a back end's template, then runs ruff to sort the imports and wrap the lines."""
 
 from __future__ import annotations
 

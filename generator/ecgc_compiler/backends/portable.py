@@ -1,4 +1,4 @@
-"""What the back ends for other parser generators share: refusals, and the translation of expressions."""
+"""This module holds what the Kaitai and construct back ends share: refusals and expression translation."""
 
 from __future__ import annotations
 

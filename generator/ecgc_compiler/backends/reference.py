@@ -1,4 +1,4 @@
-"""The back end for a format's reference page, in Markdown."""
+"""This back end writes a format's reference page in Markdown."""
 
 from __future__ import annotations
 

@@ -1,1 +1,4 @@
-"""The typed intermediate representation that the loader makes, the passes complete and the back ends read."""
+"""This package defines the typed intermediate representation (IR) of a spec.
+
+The loader makes it, the passes complete it, and the back ends read it.
+"""

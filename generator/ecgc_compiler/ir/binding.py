@@ -1,4 +1,4 @@
-"""The binding half of a spec: what the fields mean."""
+"""These classes represent the binding half of a spec, which says what the fields mean."""
 
 from __future__ import annotations
 

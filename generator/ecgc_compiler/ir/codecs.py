@@ -1,4 +1,4 @@
-"""A codec as the compiler knows it: the types that its two directions take and give."""
+"""These classes represent a codec by the types that its `decode` and `encode` take and return."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a field holds when nothing gives it a value, and whether it is written at all."""
+"""This module says what a field holds when nothing gives it a value, and whether it is written at all."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Typed expressions, and the places that they and bindings refer to."""
+"""These classes represent typed expressions, and the places that expressions and bindings refer to."""
 
 from __future__ import annotations
 

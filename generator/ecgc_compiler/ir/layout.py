@@ -1,4 +1,4 @@
-"""The layout half of a spec: how a file is built."""
+"""These classes represent the layout half of a spec, which says how a file is built."""
 
 from __future__ import annotations
 

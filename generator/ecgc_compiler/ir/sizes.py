@@ -1,4 +1,4 @@
-"""What can be known of sizes before a file is seen."""
+"""This module computes the sizes and offsets that are known at compile time."""
 
 from __future__ import annotations
 
@@ -29,22 +29,22 @@ def fixed(formula: Formula | None) -> int | None:
     return evaluate(formula.checked) if formula else None
 
 
-def least_item_size(field: Field) -> int:
+def min_item_size(field: Field) -> int:
     """The fewest bytes that one item of a field takes."""
     if field.number:
         return field.number.size * math.prod(fixed(size) or 0 for size in field.shape or ())
     if field.size is not None:
-        return max(fixed(field.size_formula) or 0, least_size(field.struct) if field.struct else 0)
+        return max(fixed(field.size_formula) or 0, min_size(field.struct) if field.struct else 0)
     if field.struct:
-        return least_size(field.struct)
+        return min_size(field.struct)
     return len(field.contents or b"") + field.terminated
 
 
-def least_size(struct: Struct) -> int:
+def min_size(struct: Struct) -> int:
     if struct.keyed:
         return 0
     always = [field for field in struct.fields if not (field.condition or field.optional)]
-    sizes = (least_item_size(f) * (1 if f.repeat is None else fixed(f.count_formula) or 0) for f in always)
+    sizes = (min_item_size(f) * (1 if f.repeat is None else fixed(f.count_formula) or 0) for f in always)
     return sum(sizes) + sum(field.bits for field in always) // 8
 
 
@@ -65,12 +65,12 @@ def fixed_item_size(field: Field) -> int | None:
     """The bytes that one item takes, if they are the same in every file. Bit fields count as none."""
     if field.number:
         lengths = [fixed(length) for length in field.shape or ()]
-        return None if None in lengths else least_item_size(field)
+        return None if None in lengths else min_item_size(field)
     if field.size is not None:
         return fixed(field.size_formula)
     if field.struct:
         sizes = [fixed_size(inner) for inner in field.struct.fields]
-        return None if field.struct.keyed or None in sizes else least_size(field.struct)
+        return None if field.struct.keyed or None in sizes else min_size(field.struct)
     return len(field.contents or b"") if field.kind in ("magic", "bits") else None
 
 

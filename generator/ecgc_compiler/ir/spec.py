@@ -1,4 +1,4 @@
-"""A whole spec."""
+"""These classes represent a whole spec, with its metadata, options, companions and detection rules."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The types of values, in a parse tree and in a record alike."""
+"""These classes represent the types of values, in a parse tree and in a record alike."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The vocabulary of the spec language, and the JSON Schema that is made from it."""
+"""This package holds the vocabulary of the spec language, and makes a JSON Schema from it."""

@@ -1,4 +1,7 @@
-"""A JSON Schema of the language, for editors. It knows the keys, but not which fit together."""
+"""This module makes a JSON Schema of the spec language, for editors.
+
+The schema knows the keys, but not which of them fit together.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From YAML to the IR, before any name is resolved."""
+"""This package loads a spec's YAML into the IR, before any name is resolved."""
 
 from ecgc_compiler.load.top_level import builtin_specs, load
 

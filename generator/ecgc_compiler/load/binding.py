@@ -1,4 +1,4 @@
-"""Loading the keys that say what a field means."""
+"""This module loads the keys that say what a field means: binds, enums, conversions and pipelines."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How a format is recognised when its spec does not say."""
+"""This module infers the rules that detect a format whose spec states none."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Loading the syntax and the types of a format that is a tree of named parts."""
+"""This module loads the syntax and the types of a format that is a tree, such as XML or DICOM."""
 
 from __future__ import annotations
 

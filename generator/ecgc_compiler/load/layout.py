@@ -1,4 +1,4 @@
-"""Loading types and their fields."""
+"""This module loads the types of a binary format, and their fields."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""YAML nodes that know where they are, and read themselves as the types that the language wants."""
+"""This module parses YAML into nodes that know their position and check the type of their value."""
 
 from __future__ import annotations
 

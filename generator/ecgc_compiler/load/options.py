@@ -1,4 +1,4 @@
-"""Loading what a caller can choose, and the files beside the main one."""
+"""This module loads a format's options for reading and writing, and its companion files."""
 
 from __future__ import annotations
 

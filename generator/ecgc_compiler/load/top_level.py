@@ -1,4 +1,4 @@
-"""Loading a spec's top level, and what it imports."""
+"""This module loads the top level of a spec, and the files that it imports."""
 
 from __future__ import annotations
 

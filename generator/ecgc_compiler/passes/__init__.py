@@ -1,4 +1,4 @@
-"""The passes that turn a loaded spec into one that a back end can trust, in their order."""
+"""This package holds the passes that check and complete a loaded spec, and lists them in their order."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The keys of a field must make sense together, and the fields of a type in their order."""
+"""This pass checks that the keys of each field fit together, and that fields are in a possible order."""
 
 from __future__ import annotations
 

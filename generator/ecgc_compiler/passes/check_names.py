@@ -1,4 +1,4 @@
-"""Names must be unique, and must not hide what generated code needs."""
+"""This pass checks that names are unique, and do not hide what generated code needs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A spec that can be read must be writable: every stored field needs a value for every record."""
+"""This pass checks that a spec can be written: every stored field needs a value for every record."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Declare what bindings can start from, and check the constants, values and companions among it."""
+"""This pass declares the names that bindings can start from, and checks constants, values and companions."""
 
 from __future__ import annotations
 

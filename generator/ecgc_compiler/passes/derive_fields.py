@@ -1,4 +1,4 @@
-"""Find the lengths, counts and offsets that a builder can work out, by solving what uses them."""
+"""This pass finds the lengths, counts and offsets that a builder can compute, by solving what uses them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Work out what the format can hold of each waveform, from the fields that are bound to it."""
+"""This pass infers what the format can hold of each waveform, from the fields that are bound to it."""
 
 from __future__ import annotations
 
@@ -201,7 +201,7 @@ def _choices(link: Link | None) -> tuple[float, ...]:
     return tuple(sorted({_meant(_affine(link), value) for value in listed if value > 0})) if link else ()
 
 
-def _most_steps(link: Link | None) -> int | None:
+def _max_steps(link: Link | None) -> int | None:
     """How many steps an integer field can count, if the value is just a multiple of it."""
     field = link.stored.source_field if link else None
     if (
@@ -222,7 +222,7 @@ def _gain(link: Link | None) -> dict[str, Any]:
         return {"fixed_gain_uv": fixed}
     if choices := _choices(link):
         return {"gain_choices_uv": choices}
-    most = _most_steps(link)
+    most = _max_steps(link)
     if not link or not most:
         return {}
     affine = _affine(link)
@@ -237,7 +237,7 @@ def _rate(link: Link | None) -> dict[str, Any]:
         return {"fixed_rate_hz": fixed}
     if choices := _choices(link):
         return {"rate_choices_hz": choices}
-    most = _most_steps(link)
+    most = _max_steps(link)
     if not link or not most:
         return {}
     affine = _affine(link)

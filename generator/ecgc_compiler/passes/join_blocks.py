@@ -1,4 +1,4 @@
-"""Spell out the value and the pipeline that an array in a repeated type implies when it is a signal's."""
+"""This pass adds the pipeline that joins blocks, where an array in a repeated type is bound to a signal."""
 
 from __future__ import annotations
 

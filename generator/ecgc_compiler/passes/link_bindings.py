@@ -1,4 +1,4 @@
-"""Turn every `bind` into a link between a full path in the tree and a full path in the record.
+"""This pass turns every `bind` into a link between a full path in the tree and one in the record.
 
 A type's bindings are relative to where the type is bound, so one type gives links for each of its uses.
 """

@@ -1,4 +1,4 @@
-"""Check that each chain of codecs fits together, and can run in both directions."""
+"""This pass checks that each chain of codecs fits together, and can run in both directions."""
 
 from __future__ import annotations
 

@@ -1,11 +1,11 @@
-"""Give the members of a document's types their kinds, and check their paths and expressions."""
+"""This module gives the members of a document's types their kinds, and checks their paths and expressions."""
 
 from __future__ import annotations
 
 import ast
 from collections.abc import Callable
 
-from ecgc.wire.containers.dicom.elements import MOST_BYTES, NUMBER_CODES, DicomSyntax
+from ecgc.wire.containers.dicom.elements import MAX_BYTES, NUMBER_CODES, DicomSyntax
 from ecgc.wire.documents.paths import Path
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
@@ -83,7 +83,7 @@ def _scalar(document: Document, field: Field, part: Part, name: str, path: Path)
         vr = document.syntax.vrs.get(key, b"SQ").decode() if isinstance(key, int) else "SQ"
         if vr == "SQ" and not part.view:
             raise SpecError(part.path.at, "a sequence holds items, not a value", "give it a type of the spec")
-        field.max_bytes = field.max_size or MOST_BYTES.get(vr)
+        field.max_bytes = field.max_size or MAX_BYTES.get(vr)
         # A backslash separates values in all but the long texts.
         part.unwritable += "" if vr in ("ST", "LT", "UT") else "\\=" if vr == "PN" else "\\"
         if item == ir.INT:

@@ -1,4 +1,4 @@
-"""Give every field its kind and type, and put the types in an order in which each follows its parts."""
+"""This pass gives every field its kind and type, and sorts the types so that each follows its parts."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
 BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1")
 _NUMBER = re.compile(rf"({'|'.join(_NUMBERS)})(le|be)?")
 _BITS = re.compile(r"b([1-9]|[1-5][0-9]|6[0-4])")
-_MOST_DIGITS = 15
+_MAX_DIGITS = 15
 
 
 def resolve_types(spec: Spec, diagnostics: Diagnostics) -> None:
@@ -216,11 +216,11 @@ def _spelled(field: Field, name: Name) -> Type:
     if (
         size is None
         or not size.text.isdecimal()
-        or not 1 <= int(size.text) <= _MOST_DIGITS
+        or not 1 <= int(size.text) <= _MAX_DIGITS
         or field.shape
         or field.checksum
     ):
-        suggestion = f"give it a 'size' from 1 to {_MOST_DIGITS}, and no 'shape' or 'checksum'"
+        suggestion = f"give it a 'size' from 1 to {_MAX_DIGITS}, and no 'shape' or 'checksum'"
         raise SpecError(
             name.at,
             f"a number of the type {name.text} is spelled in a fixed number of characters",

@@ -1,4 +1,7 @@
-"""Check the expressions of the layout. Each sees the parameters of its type and the fields read before it."""
+"""This pass type-checks the expressions of the layout.
+
+Each expression sees the parameters of its type and the fields that are read before it.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from dataclasses import replace
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
 from ecgc_compiler.ir.expressions import Formula, Place
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
-from ecgc_compiler.ir.sizes import least_item_size
+from ecgc_compiler.ir.sizes import min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
 from ecgc_compiler.semantics import formulas
@@ -81,7 +84,7 @@ def _type_field(struct: Struct, field: Field, diagnostics: Diagnostics) -> None:
         _settle(formula, replace(_scope(struct, None), functions=MARKS), INT, diagnostics)
     with diagnostics.collect():
         _type_arguments(field, item_scope)
-    if field.repeat == "rest" and not diagnostics.found and not least_item_size(field):
+    if field.repeat == "rest" and not diagnostics.found and not min_item_size(field):
         message = f"an item of '{field.id}' can be empty, so the list might never end"
         diagnostics.add(
             SpecError(field.at, message, "give the items a field that is always there, or a count")

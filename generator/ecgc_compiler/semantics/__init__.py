@@ -1,1 +1,1 @@
-"""What the expressions, steps and codecs of a spec mean, which several passes and back ends ask."""
+"""This package says what a spec's expressions, steps and codecs mean, for the passes and back ends."""

@@ -1,4 +1,4 @@
-"""The character sets that a spec may name."""
+"""This module checks the name of a character set that a spec uses."""
 
 from __future__ import annotations
 

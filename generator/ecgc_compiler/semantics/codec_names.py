@@ -1,4 +1,4 @@
-"""The table from the name of each codec or group of functions to the module that holds it."""
+"""This module maps the name of each codec or group of functions to the module that holds it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The named codecs, as their annotations describe them."""
+"""This module imports a named codec, and reads its signatures from its type annotations."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Parsing and type-checking expressions. The syntax is a small part of Python's; none of it is ever run."""
+"""This module parses and type-checks expressions.
+
+Their syntax is a small part of Python's, but none of a spec's text is ever run.
+"""
 
 from __future__ import annotations
 

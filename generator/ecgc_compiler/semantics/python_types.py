@@ -1,4 +1,4 @@
-"""The record model's classes and the codecs' annotations, as types of the IR."""
+"""This module converts the model's classes and the codecs' type annotations to types of the IR."""
 
 from __future__ import annotations
 

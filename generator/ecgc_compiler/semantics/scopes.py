@@ -1,4 +1,4 @@
-"""What the expressions and paths of a binding can name, in each direction."""
+"""This module says which names the expressions and paths of a binding can use, in each direction."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Resolving and checking the invertible steps between a stored value and its meaning."""
+"""This module resolves and checks the invertible steps between a stored value and its meaning."""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ def _prepare(job: Any, say: Any) -> None:
 def _serve(answers: IO[bytes]) -> None:
     from ecgc.batch import work
     from ecgc.model.errors import message_of
-    from ecgc.model.progress import watching
+    from ecgc.model.progress import reporting_to
 
     inbox, lock = queue.SimpleQueue[Any](), threading.Lock()
 
@@ -77,7 +77,7 @@ def _serve(answers: IO[bytes]) -> None:
         # Collections would otherwise go through all that numba and pyarrow have made, again and again.
         gc.freeze()
         gc.set_threshold(_YOUNG_OBJECTS)
-        with watching(lambda *_: say("busy", 0)):
+        with reporting_to(lambda *_: say("busy", 0)):
             while True:
                 try:
                     say("done", work.do(job, inbox.get(timeout=_IDLE_S), lambda number: say("at", number)))

@@ -80,11 +80,11 @@ def _described(found: Beats) -> dict[str, object]:
 
 def _text(found: tuple[Beats, ...]) -> str:
     """The first two columns are what `ecgc rr --positions` reads."""
-    from ecgc.wire.containers.csv.spelling import harmless_cell
+    from ecgc.wire.containers.csv.cell_formatting import escape_cell
 
     lines = ["sample\tlabel\ttime_s\tconfidence\tlead\n"]
     for each in found:
-        lead = harmless_cell(harmless(each.leads[0])) if len(each.leads) == 1 else "combined"
+        lead = escape_cell(harmless(each.leads[0])) if len(each.leads) == 1 else "combined"
         rows = zip(each.samples.tolist(), each.times_s.tolist(), each.confidence.tolist(), strict=True)
         lines += (
             f"{sample}\tN\t{time_s:.4f}\t{confidence:.3f}\t{lead}\n" for sample, time_s, confidence in rows

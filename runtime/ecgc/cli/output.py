@@ -39,7 +39,7 @@ def print_table(rows: Sequence[Sequence[object]], indent: str = "") -> None:
 
 
 def print_json(value: object) -> None:
-    from ecgc.model.export import jsonable
+    from ecgc.model.json_values import jsonable
 
     click.echo(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
@@ -50,7 +50,7 @@ def progress_bar() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    from ecgc.model.progress import watching
+    from ecgc.model.progress import reporting_to
 
     with contextlib.ExitStack() as shown:
 
@@ -72,5 +72,5 @@ def progress_bar() -> Iterator[None]:
                 progress.reset(row)
             progress.update(row, description=task, completed=done, total=total)
 
-        with watching(watch):
+        with reporting_to(watch):
             yield

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ecgc.wire import Format
-from ecgc.wire.binary.digits import spelled
+from ecgc.wire.binary.digits import format_number
 
 # Each heading with the paths of which a format must hold one.
 _PARTS = {
@@ -39,16 +39,16 @@ def _signal(format: Format[Any]) -> list[str]:
         return ["none", "", "", "any"]
     leads = str(len(limits.fixed_leads) or limits.max_leads or "any")
     bits = "text" if limits.any_counts else f"{(limits.high - limits.low).bit_length()} bits"
-    gain = f"steps of {spelled(limits.gain_step_uv)} uV" if limits.gain_step_uv else "any"
+    gain = f"steps of {format_number(limits.gain_step_uv)} uV" if limits.gain_step_uv else "any"
     gain += ", shared" * (limits.shared_gain and not limits.any_counts)
-    rate = f"steps of {spelled(limits.rate_step_hz)} Hz" if limits.rate_step_hz else "any"
+    rate = f"steps of {format_number(limits.rate_step_hz)} Hz" if limits.rate_step_hz else "any"
     if limits.interval_step_s:
         rate = f"interval in steps of {limits.interval_step_s * 1e6:g} us"
-    gain = f"{', '.join(map(spelled, limits.gain_choices_uv))} uV" if limits.gain_choices_uv else gain
-    rate = f"{', '.join(map(spelled, limits.rate_choices_hz))} Hz" if limits.rate_choices_hz else rate
+    gain = f"{', '.join(map(format_number, limits.gain_choices_uv))} uV" if limits.gain_choices_uv else gain
+    rate = f"{', '.join(map(format_number, limits.rate_choices_hz))} Hz" if limits.rate_choices_hz else rate
     if "rhythm.rate_hz" not in format.holds:
         gain = rate = "not stored"
-    return [leads, bits, f"{spelled(limits.fixed_gain_uv)} uV" if limits.fixed_gain_uv else gain, rate]
+    return [leads, bits, f"{format_number(limits.fixed_gain_uv)} uV" if limits.fixed_gain_uv else gain, rate]
 
 
 def markdown_table(formats: Iterable[Format[Any]]) -> str:

@@ -67,7 +67,7 @@ class _Inspection:
             except EcgError as error:
                 if not self.is_secondary:
                     yield error
-                if not self.observer.forgive(error):
+                if not self.observer.skip_next_time(error):
                     return
             except Exception:
                 # Generated code trusts what its checks let through, and some of those were forgiven.

@@ -13,7 +13,7 @@ from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import losses
 from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
-from ecgc.wire.binary.digits import spelled
+from ecgc.wire.binary.digits import format_number
 from ecgc.wire.options import Setting, how_to_give
 
 
@@ -159,7 +159,7 @@ def _unstated(format: Format[Any], given: Mapping[str, object]) -> list[Loss]:
             text = (
                 ",".join(value)
                 if isinstance(value, list)
-                else spelled(value)
+                else format_number(value)
                 if isinstance(value, int | float)
                 else value
             )

@@ -8,7 +8,7 @@ import os
 from typing import BinaryIO, NamedTuple
 
 from ecgc.model import EcgError
-from ecgc.model.pages import mapped
+from ecgc.model.memory_maps import mapped
 from ecgc.wire import Folder
 from ecgc.wire.binary.reader import view_of
 

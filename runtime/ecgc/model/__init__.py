@@ -1,4 +1,4 @@
-"""The Record and its parts."""
+"""This package defines the Record, which every format reads into and writes from, and its parts."""
 
 from ecgc.model.acquisition import Acquisition, Device, Filters, Site, Staff
 from ecgc.model.annotations import Annotations

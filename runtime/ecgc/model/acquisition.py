@@ -1,4 +1,4 @@
-"""When, where, how and by whom a recording was made."""
+"""These classes say when, where, how and by whom a recording was made."""
 
 from __future__ import annotations
 

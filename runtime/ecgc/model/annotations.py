@@ -1,4 +1,4 @@
-"""The annotations of a record. A Holter has a hundred thousand, so readers leave them in columns."""
+"""This module holds a record's annotations, in columns if need be: a Holter has a hundred thousand."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Checking that a record which a caller put together holds what its annotations say."""
+"""This module checks that the fields of a record which a caller built have their declared types."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What one record has lost against another: the ground of the loss report and of round-trip tests."""
+"""This module lists what one record has lost against another, for the loss report and round-trip tests."""
 
 from __future__ import annotations
 
@@ -147,7 +147,7 @@ def _calibration(waveform: Waveform, rows: list[int]) -> tuple[list[float], list
     return [c._step for c in channels], [c.baseline for c in channels]
 
 
-def _telling_blocks(
+def _blocks_to_compare(
     old: Waveform, old_rows: list[int], new: Waveform, new_rows: list[int]
 ) -> Iterator[tuple[Counts, Counts]]:
     """Yield counts from both, leaving out what cannot differ, so that a long recording is seldom read."""
@@ -174,7 +174,7 @@ def _telling_blocks(
 def _compare_samples(path: str, old: Waveform, new: Waveform, pairs: list[tuple[int, int]]) -> Iterator[Loss]:
     old_rows, new_rows = [row for row, _ in pairs], [row for _, row in pairs]
     largest, filled, blanked = 0.0, 0, 0
-    for one, other in _telling_blocks(old, old_rows, new, new_rows) if pairs else ():
+    for one, other in _blocks_to_compare(old, old_rows, new, new_rows) if pairs else ():
         before, after = _values(old, old_rows, one), _values(new, new_rows, other)
         was_missing, is_missing = np.isnan(before), np.isnan(after)
         filled += int((was_missing & ~is_missing).sum())

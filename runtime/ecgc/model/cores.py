@@ -1,11 +1,11 @@
-"""How many threads a kernel may share its work among."""
+"""This module decides how many threads a computation may use."""
 
 from __future__ import annotations
 
 import os
 
 # More are bound by memory, and each holds a chunk of the recording.
-_most_threads = 8
+_max_threads = 8
 
 
 def usable_cores() -> int:
@@ -13,10 +13,10 @@ def usable_cores() -> int:
 
 
 def cores() -> int:
-    return min(usable_cores(), _most_threads)
+    return min(usable_cores(), _max_threads)
 
 
 def limit_threads(most: int) -> None:
-    """For a process that shares the machine with others of its kind."""
-    global _most_threads
-    _most_threads = min(most, _most_threads)
+    """Lower the number of threads, in a worker process that shares the machine with others."""
+    global _max_threads
+    _max_threads = min(most, _max_threads)

@@ -1,4 +1,4 @@
-"""What can go wrong: errors, flaws that reading survives, and losses on writing."""
+"""This module defines ecgc's exceptions, the warnings of reading (Flaw) and the losses of writing (Loss)."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Leads: their names, SCP-ECG codes and ISO 11073 (MDC) ids."""
+"""This module names the ECG leads, with their SCP-ECG (EN 1064) codes and ISO 11073 (MDC) ids."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How much a file may ask of the machine that reads it."""
+"""This module limits the memory and work that reading a file may take."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ _VARIABLE = "ECGC_LIMITS"
 # Any ratio is allowed below this: a flat signal packs a thousandfold.
 _FREE_BYTES = 1 << 26
 # Deeper than this, Python's own stack would give out first.
-_DEEPEST = 200
+_MAX_NESTING = 200
 
 
 @dataclasses.dataclass(slots=True)
@@ -35,8 +35,8 @@ class Limits:
         if name not in self.__slots__:
             known = ", ".join(field.name for field in dataclasses.fields(self))
             raise OptionError(f"there is no limit {name!r}; the limits are {known}")
-        if type(value) is not int or value < 1 or (name == "nesting" and value > _DEEPEST):
-            reach = f"from 1 to {_DEEPEST}" if name == "nesting" else "above zero"
+        if type(value) is not int or value < 1 or (name == "nesting" and value > _MAX_NESTING):
+            reach = f"from 1 to {_MAX_NESTING}" if name == "nesting" else "above zero"
             raise OptionError(f"the limit {name} takes a whole number {reach}, not {value!r}")
         object.__setattr__(self, name, value)
 
@@ -68,12 +68,12 @@ def check_leads(count: int) -> None:
         raise exceeded("leads", f"has {count} leads")
 
 
-def most_decoded(stored_bytes: int) -> int:
+def max_decoded_bytes(stored_bytes: int) -> int:
     return min(max(limits.expansion * stored_bytes, _FREE_BYTES), limits.decoded_bytes)
 
 
 def check_expansion(stored_bytes: int, decoded_bytes: int) -> None:
-    if decoded_bytes > most_decoded(stored_bytes):
+    if decoded_bytes > max_decoded_bytes(stored_bytes):
         name = "decoded_bytes" if decoded_bytes > limits.decoded_bytes else "expansion"
         raise exceeded(name, f"{stored_bytes} bytes would expand to {decoded_bytes} or more")
 

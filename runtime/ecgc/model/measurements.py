@@ -1,4 +1,4 @@
-"""What a device or program measured."""
+"""These classes hold the intervals, axes and amplitudes that a device or program measured."""
 
 from __future__ import annotations
 

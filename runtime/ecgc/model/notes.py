@@ -1,4 +1,4 @@
-"""What people and programs said about a recording."""
+"""These classes hold what is said about a recording: statements, report, annotations and vendor data."""
 
 from __future__ import annotations
 

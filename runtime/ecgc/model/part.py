@@ -1,4 +1,4 @@
-"""The base of the model's value classes."""
+"""This module defines the base class of the model's immutable values."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Who was recorded."""
+"""These classes describe the patient: identity, demographics, drugs and history."""
 
 from __future__ import annotations
 

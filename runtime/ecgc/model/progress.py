@@ -1,4 +1,4 @@
-"""Telling whoever watches how far a pass over a recording has come."""
+"""This module reports the progress of a long pass over a recording to a callback."""
 
 from __future__ import annotations
 
@@ -6,25 +6,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Watcher = Callable[[str, int, int], None]
+ProgressCallback = Callable[[str, int, int], None]
 """Takes what is being done, how much of it is done, and how much there is."""
 
-_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_callback: ContextVar[ProgressCallback | None] = ContextVar("progress_callback", default=None)
 
 
 @contextmanager
-def watching(watcher: Watcher) -> Iterator[None]:
-    token = _watcher.set(watcher)
+def reporting_to(callback: ProgressCallback) -> Iterator[None]:
+    token = _callback.set(callback)
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _callback.reset(token)
 
 
 def steps(task: str, length: int, size: int) -> Iterator[tuple[int, int]]:
     """Yield the start and stop of each step through so many items. A pass of one step is not reported."""
-    watcher = _watcher.get() if task and length > size else None
+    callback = _callback.get() if task and length > size else None
     for start in range(0, length, size):
         yield start, min(start + size, length)
-        if watcher:
-            watcher(task, min(start + size, length), length)
+        if callback:
+            callback(task, min(start + size, length), length)

@@ -1,4 +1,4 @@
-"""Turning a caller's microvolts into counts and a gain."""
+"""This module turns a caller's microvolts into integer counts and a gain."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ecgc.model.errors import EcgError
 
-_LARGEST_EXACT_FLOAT = 2**53
+_MAX_EXACT_FLOAT = 2**53
 
 
 def quantise(
@@ -23,7 +23,7 @@ def quantise(
     absent = np.isnan(values)
     steps = np.rint(np.where(absent, 0, values) / (gain_uv or 0.001))
     peak = float(np.abs(steps).max(initial=0))
-    if peak >= _LARGEST_EXACT_FLOAT:
+    if peak >= _MAX_EXACT_FLOAT:
         raise EcgError("microvolts holds an infinite or absurdly large value; use NaN for a missing sample")
     counts = steps.astype(np.int64)
     if gain_uv is None:

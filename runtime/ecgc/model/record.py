@@ -1,4 +1,4 @@
-"""The common model that every format reads into and writes from."""
+"""This module defines the Record, the common model that every format reads into and writes from."""
 
 from __future__ import annotations
 
@@ -13,12 +13,20 @@ from numpy.typing import ArrayLike
 from ecgc.model.acquisition import Acquisition
 from ecgc.model.annotations import Annotations
 from ecgc.model.errors import EcgError, Flaw
-from ecgc.model.export import metadata
+from ecgc.model.json_values import jsonable
 from ecgc.model.measurements import Measurements
 from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
 from ecgc.model.part import Part
 from ecgc.model.patient import Patient
 from ecgc.model.waveform import Waveform
+
+METADATA_VERSION = 1
+
+_WAVEFORM_KEYS = (
+    *("leads", "rate_hz", "num_samples", "duration_s", "start_s"),
+    *("label", "channels", "fiducial", "qrs_zones"),
+)
+_RECORD_KEYS = ("patient", "acquisition", "measurements", "report", "statements", "annotations")
 
 
 class Record(Part):
@@ -67,7 +75,22 @@ class Record(Part):
 
     def metadata(self) -> dict[str, Any]:
         """Return all but the samples and the vendors' bytes, as plain dictionaries, lists and values."""
-        return metadata(self)
+
+        def described(waveform: Waveform) -> dict[str, Any]:
+            return {name: getattr(waveform, name) for name in _WAVEFORM_KEYS}
+
+        blocks = [{"origin": b.origin, "tag": b.tag, "size": len(b.data)} for b in self.vendor_blocks]
+        parts = {
+            "version": METADATA_VERSION,
+            "format": self.format,
+            "rhythm": described(self.rhythm),
+            "median": None if self.median is None else described(self.median),
+            "other_waveforms": [described(waveform) for waveform in self.other_waveforms],
+            **{name: getattr(self, name) for name in _RECORD_KEYS},
+            "vendor_blocks": blocks,
+            "warnings": self.warnings,
+        }
+        return dict(jsonable(parts))
 
     def to_json(self, *, indent: int | None = None) -> str:
         """Return `metadata` as JSON. It names the patient."""

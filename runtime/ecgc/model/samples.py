@@ -1,4 +1,4 @@
-"""Counts that are fetched a block at a time, so that a day of them need never be in memory."""
+"""This module fetches samples a block at a time, so that a day of them need never be in memory."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ecgc.model.errors import EcgError
-from ecgc.model.pages import about_to_read
+from ecgc.model.memory_maps import release_earlier_pages
 from ecgc.model.progress import steps
 
 Counts = NDArray[np.integer[Any]]
@@ -34,7 +34,7 @@ class Extremes(NamedTuple):
     has_missing: bool
 
 
-def no_room(rows: int, length: int) -> EcgError:
+def out_of_memory_error(rows: int, length: int) -> EcgError:
     return EcgError(f"{rows} x {length} samples do not fit in memory; read a window, or chunks")
 
 
@@ -62,7 +62,7 @@ class Samples:
     @classmethod
     def of(cls, array: Counts) -> Samples:
         def fetch(rows: Rows, start: int, stop: int) -> Counts:
-            about_to_read(view := array[:, start:stop])
+            release_earlier_pages(view := array[:, start:stop])
             return picked(view, rows)
 
         return cls(_Source(fetch, array.dtype, array), tuple(range(len(array))), 0, array.shape[1])
@@ -133,7 +133,7 @@ class Samples:
             try:
                 counts, at = np.empty((len(self), self.length), self.dtype), 0
             except (MemoryError, ValueError):
-                raise no_room(len(self), self.length) from None
+                raise out_of_memory_error(len(self), self.length) from None
             for block in self.blocks("reading"):
                 counts[:, at : (at := at + block.shape[1])] = block
         counts.flags.writeable = False

@@ -1,4 +1,4 @@
-"""From counts to physical values."""
+"""This module scales integer counts to physical values, on several threads for a long recording."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model.cores import cores
-from ecgc.model.samples import Counts, no_room
+from ecgc.model.samples import Counts, out_of_memory_error
 
 Floats = NDArray[np.float64]
 
 # Scaling is bound by how fast one core can store, so a long recording is shared out.
 _SAMPLES_PER_THREAD = 1 << 19
 _CACHED_SAMPLES = 1 << 16
-_MOST_THREADS = 4
+_MAX_THREADS = 4
 
 
 def scaled(
@@ -28,7 +28,7 @@ def scaled(
     try:
         values = np.empty(digital.shape, np.float64, "F" if digital.flags.f_contiguous else "C")
     except MemoryError:
-        raise no_room(*digital.shape) from None
+        raise out_of_memory_error(*digital.shape) from None
     # One gain for all lets numpy run over interleaved samples as a single flat loop.
     gain = float(gains[0]) if len(set(gains)) == 1 else np.array(gains)
     baseline = float(baselines[0]) if len(set(baselines)) == 1 else np.array(baselines, np.float64)
@@ -55,10 +55,10 @@ def scaled(
     is_whole = isinstance(gain, float) and gain.is_integer() and 1 < gain < 0x100 and not has_baseline
     whole = int(gain) if is_whole and digital.dtype == np.int16 else 0
     if digital.size:
-        _share_out(in_16_bits if whole else in_floats, digital, meanwhile=find_extremes)
+        _run_in_threads(in_16_bits if whole else in_floats, digital, meanwhile=find_extremes)
     lowest, highest = extremes
     if max(-lowest, highest) * whole >= 0x8000:
-        _share_out(in_floats, digital)
+        _run_in_threads(in_floats, digital)
     if missing is not None and lowest <= missing <= highest:
         values[digital == missing] = np.nan
     return values
@@ -88,12 +88,12 @@ def _blocks(
         yield counts, out, [f if isinstance(f, float) else f[:, None] for f in factors]
 
 
-def _share_out(
+def _run_in_threads(
     work: Callable[[int, int], None], digital: Counts, meanwhile: Callable[[], None] = lambda: None
 ) -> None:
     """Run the work over ranges that make up the recording, all but the first on threads of their own."""
     length, errors = digital.shape[1], list[BaseException]()
-    shares = max(min(digital.size // _SAMPLES_PER_THREAD, _MOST_THREADS, length), 1)
+    shares = max(min(digital.size // _SAMPLES_PER_THREAD, _MAX_THREADS, length), 1)
     shares = shares if shares == 1 else min(shares, cores())
     locks = [_thread.allocate_lock() for _ in range(shares - 1)]
 

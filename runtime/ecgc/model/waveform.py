@@ -1,4 +1,4 @@
-"""A group of channels sampled on one time axis."""
+"""This module defines the Waveform, a group of channels that are sampled on one time axis."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ecgc.model.errors import EcgError
-from ecgc.model.export import data_frame
 from ecgc.model.leads import Lead
 from ecgc.model.part import Part
 from ecgc.model.quantise import quantise
@@ -25,7 +24,7 @@ Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnec
 
 _MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
 # Far beyond any recording, and small enough that no arithmetic on samples overflows.
-_MOST_GAIN, _MOST_OFFSET = 1e100, 1e18
+_MAX_GAIN, _MAX_OFFSET = 1e100, 1e18
 
 
 class Channel(Part):
@@ -43,9 +42,9 @@ class Channel(Part):
     def __post_init__(self) -> None:
         if type(self.lead) is not Lead:
             object.__setattr__(self, "lead", Lead(self.lead))
-        if self.gain is not None and not 1 / _MOST_GAIN < abs(self.gain) < _MOST_GAIN:
+        if self.gain is not None and not 1 / _MAX_GAIN < abs(self.gain) < _MAX_GAIN:
             raise EcgError(f"the gain of lead {self.lead} must be finite and not zero, not {self.gain}")
-        if not abs(self.baseline) < _MOST_OFFSET:
+        if not abs(self.baseline) < _MAX_OFFSET:
             raise EcgError(f"the baseline of lead {self.lead} must be a possible count, not {self.baseline}")
 
     @property
@@ -112,7 +111,7 @@ class Waveform(Part):
             raise EcgError(f"digital has {rows} rows for {len(self.channels)} channels")
         if not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise EcgError(f"rate_hz must be above zero, not {self.rate_hz}")
-        if not abs(self.start_s * self.rate_hz) < _MOST_OFFSET:
+        if not abs(self.start_s * self.rate_hz) < _MAX_OFFSET:
             raise EcgError(f"start_s must be a possible time, not {self.start_s}")
 
     if not TYPE_CHECKING:
@@ -191,7 +190,21 @@ class Waveform(Part):
 
     def to_pandas(self) -> pandas.DataFrame:
         """Return a column for each lead, in microvolts or else its own unit, indexed by time in seconds."""
-        return data_frame(self)
+        try:
+            import pandas
+        except ImportError:
+            raise EcgError("to_pandas needs pandas: install ecgc with the extra 'pandas'") from None
+        gains = [channel.gain_uv or channel.gain for channel in self.channels]
+        times = self.start_s + np.arange(self.num_samples) / self.rate_hz
+        frame = pandas.DataFrame(
+            self._scaled(gains).T,
+            pandas.Index(times, name="time_s"),
+            [str(lead) for lead in self.leads],
+            copy=False,
+        )
+        units = ["uV" if c.gain_uv else c.unit if c.gain else None for c in self.channels]
+        frame.attrs.update(rate_hz=self.rate_hz, units=units)
+        return frame
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         """numpy sees the microvolts."""

@@ -19,7 +19,7 @@ from ecgc.datasets.simulator import simulate
 from ecgc.io import registry
 from ecgc.model import EcgError
 from ecgc.model.errors import message_of
-from ecgc.model.export import jsonable
+from ecgc.model.json_values import jsonable
 from ecgc.render.style import LAYOUTS
 from ecgc.viewer.desks import Desk, opened, question
 from ecgc.viewer.exports import Wish

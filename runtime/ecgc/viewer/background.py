@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
 from typing import Generic, TypeVar
 
-from ecgc.model.progress import watching
+from ecgc.model.progress import reporting_to
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ class Chore(Generic[T]):
 
     def _run(self) -> None:
         try:
-            with watching(self._watch):
+            with reporting_to(self._watch):
                 self._future.set_result(self._work())
         except BaseException as error:
             self._future.set_exception(error)

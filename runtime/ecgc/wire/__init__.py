@@ -1,4 +1,7 @@
-"""What generated code calls. Modules that users have compiled depend on these names, so they only grow."""
+"""This package holds what generated code calls to read and write files.
+
+Modules that users have compiled depend on the names exported here, so none is ever removed.
+"""
 
 from typing import TYPE_CHECKING
 

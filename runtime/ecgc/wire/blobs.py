@@ -1,4 +1,4 @@
-"""Bytes that stay where they are until they are needed, and the folder that a record's files lie in."""
+"""This module holds bytes that stay on disk until they are needed, and finds a record's companion files."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError
-from ecgc.model.pages import about_to_read, mapped
+from ecgc.model.memory_maps import mapped, release_earlier_pages
 
 Octets = NDArray[np.uint8]
 Chunk = bytes | memoryview
 
 CHUNK_BYTES = 1 << 22
 # Each open map costs a file descriptor, and a record may have ten thousand segments.
-_MOST_HELD_FILES = 16
+_MAX_HELD_FILES = 16
 
 
 class Blob:
@@ -50,7 +50,7 @@ class Blob:
         return self._octets
 
     def read(self, start: int, stop: int) -> Octets:
-        about_to_read(part := self._octets[start:stop])
+        release_earlier_pages(part := self._octets[start:stop])
         return part
 
     def chunks(self) -> Iterator[Chunk]:
@@ -178,7 +178,7 @@ class Folder:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
             return _Unavailable(name, "is not a plain file")
-        if len(self._files) >= _MOST_HELD_FILES:
+        if len(self._files) >= _MAX_HELD_FILES:
             return _OnDisk(path, status, name, self.sparing)
         with io.FileIO(path) as file:
             return Blob(mapped(file.fileno()) or file.readall(), name, sparing=self.sparing)

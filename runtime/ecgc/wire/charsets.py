@@ -1,4 +1,4 @@
-"""The text of a file that does not name its character set."""
+"""This module detects the character set of a text file that does not declare one, and decodes it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How a generated module describes its format to the rest of ecgc."""
+"""A generated module describes its format to the rest of ecgc with these classes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where readers put the flaws that they survive, and how their errors get a place."""
+"""This module collects a reader's warnings, and gives its errors the format and field that they concern."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ Warn = Callable[[str], None]
 
 
 def clean(path: str) -> str:
-    """Paths are built by appending `.name` to a root of no name."""
+    """Remove the leading dot of a path that was built by appending `.name` to an unnamed root."""
     return path.removeprefix(".")
 
 
@@ -30,8 +30,8 @@ class Log:
         self.strict = strict
         self.counts_lines = False
         """Places are lines of text, not offsets."""
-        if onlooker := observer.current.get():
-            onlooker.flaw_lists.append(self.flaws)
+        if current_observer := observer.current.get():
+            current_observer.flaw_lists.append(self.flaws)
 
     def warn(self, path: str, reason: str, offset: int | None = None) -> None:
         line, offset = (offset, None) if self.counts_lines else (None, offset)
@@ -87,7 +87,7 @@ class ErrorContext:
 
 
 class Decoding:
-    """A `with` block that decodes one field. Its errors are blamed on that field."""
+    """A `with` block that decodes one field, and names that field in its errors."""
 
     __slots__ = ("blame",)
 

@@ -1,4 +1,4 @@
-"""What the classes of parse trees are made from."""
+"""This module holds the base classes of generated parse trees."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a caller can tell the reader and the writer of a format."""
+"""This module declares and validates the options that a format's reader and writer take."""
 
 from __future__ import annotations
 

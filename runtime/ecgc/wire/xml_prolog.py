@@ -1,4 +1,4 @@
-"""The start of an XML file: its character set and its root element. Neither needs a parser."""
+"""This module finds the character set and the root element of an XML file without parsing it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The back end for construct: declarations that parse and build, and need nothing else of ecgc."""
+"""This back end writes declarations for the construct library, which parse and build without ecgc."""
 
 from __future__ import annotations
 

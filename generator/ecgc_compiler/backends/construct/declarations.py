@@ -1,4 +1,7 @@
-"""A declaration for each type. Fields that start with `_` take no bytes, or only help the others."""
+"""This module writes a construct declaration for each type of a spec.
+
+Fields whose names start with `_` take no bytes, or only help the others.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from ecgc_compiler.backends.python import plan
 from ecgc_compiler.ir.defaults import blank_item
 from ecgc_compiler.ir.expressions import Formula, roots
 from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct, Tags
-from ecgc_compiler.ir.sizes import fixed, least_item_size, least_size
+from ecgc_compiler.ir.sizes import fixed, min_item_size, min_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import bit_words, covered
 
@@ -147,7 +150,7 @@ class _Keyed(_Writer):
             roles=literal(tuple(role.text for role in pointers.roles)),
             origin=str(pointers.origin),
             always_listed=literal(pointers.always_listed),
-            frame_size=str(least_size(pointers.frame)) if pointers.frame else "None",
+            frame_size=str(min_size(pointers.frame)) if pointers.frame else "None",
         )
 
 
@@ -207,7 +210,7 @@ class _Sequence(_Writer):
             inner = call("cs.Array", self.value(field.count_formula), inner)
         elif field.repeat:
             goes_on = _function(all_of(self.render.formula(field.goes_on)).text) if field.goes_on else None
-            inner = call("UntilEnd", str(least_item_size(field)), inner, goes_on=goes_on)
+            inner = call("UntilEnd", str(min_item_size(field)), inner, goes_on=goes_on)
         inner = self.conditional(field, self.filled_in(field, inner))
         if field.optional:
             inner = call("Attempt", inner, after=literal(self.previous.id) if self.previous else None)

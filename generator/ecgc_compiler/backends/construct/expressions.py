@@ -1,4 +1,4 @@
-"""Expressions as Python over construct's context."""
+"""This module translates a spec's expressions to Python over construct's context."""
 
 from __future__ import annotations
 

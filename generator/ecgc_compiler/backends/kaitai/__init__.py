@@ -1,4 +1,4 @@
-"""The back end for Kaitai Struct, whose compiler makes readers in a dozen languages."""
+"""This back end writes a .ksy file for Kaitai Struct, whose compiler makes readers in a dozen languages."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Expressions in Kaitai's language."""
+"""This module translates a spec's expressions to Kaitai Struct's expression language."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Tag lists and pointer tables in Kaitai's words. A member is an instance that searches for its key."""
+"""This module translates tag lists and pointer tables to Kaitai Struct.
+
+A member becomes an instance that searches for its key.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from ecgc_compiler.backends.kaitai.types import Mapping, TypeWriter, documented
 from ecgc_compiler.backends.portable import cannot_express
 from ecgc_compiler.ir.expressions import roots
 from ecgc_compiler.ir.layout import Field, Pointers, Struct, Tags
-from ecgc_compiler.ir.sizes import least_item_size, least_size
+from ecgc_compiler.ir.sizes import min_item_size, min_size
 
 
 class KeyedType(TypeWriter):
@@ -79,7 +82,7 @@ class KeyedType(TypeWriter):
                     "size": f"({tags.align} - (len_value + {around}) % {tags.align}) % {tags.align}",
                 }
             )
-        least = {field.key: least_item_size(field) for field in self.struct.fields}
+        least = {field.key: min_item_size(field) for field in self.struct.fields}
         short = ["len_value == 0", *(f"(key == {k} and len_value < {n})" for k, n in least.items() if n > 1)]
         kind = {
             "value": f"{' or '.join(short)} ? {min((0, *filter(None, least))) - 1} : key",
@@ -111,7 +114,7 @@ class KeyedType(TypeWriter):
         is_listed = f"{offset} >= {pointers.origin} and {offset} - {pointers.origin} <= {self.end} and " + (
             f"{size} > 0" if pointers.frame else f"({size} > 0 or {offset} > 0)"
         )
-        is_filled = f" and {size} != {least_size(pointers.frame)}" if pointers.frame else ""
+        is_filled = f" and {size} != {min_size(pointers.frame)}" if pointers.frame else ""
 
         def placed(entry: str) -> Mapping:
             where = {"pos": f"{offset} - {pointers.origin}", **({} if pointers.frame else {"size": size})}

@@ -1,4 +1,4 @@
-"""A type whose fields follow one another, in Kaitai's words."""
+"""This module translates a type whose fields follow one another to a Kaitai Struct `seq`."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from ecgc_compiler.ir.sizes import (
     fixed,
     fixed_item_size,
     fixed_offsets,
-    least_item_size,
-    least_size,
+    min_item_size,
+    min_size,
 )
 
 
@@ -113,7 +113,7 @@ class SequenceType(TypeWriter):
         if size := fixed_item_size(field):
             start = self.mark(f"start_of_{field.id}")
             return {"repeat": "expr", "repeat-expr": f"({self.end} - {start}) / {size}"}
-        least = least_item_size(field)
+        least = min_item_size(field)
         if least == 1 and self.end == "_io.size":
             return {"repeat": "eos"}
         has_one = f"{self.remaining} >= {least}"
@@ -190,7 +190,7 @@ class SequenceType(TypeWriter):
         if field.struct and field.repeat is None and (extent := self.extent(field.struct)):
             kind = self.types.helper(f"{field.struct.id}_extent", extent)
             name = self.add(f"extent_of_{field.id}", type=f"{kind}(_io.pos)")
-            return [Code(str(least_size(field.struct))), Code(f"{name}.total")]
+            return [Code(str(min_size(field.struct))), Code(f"{name}.total")]
         what = f"the optional '{field.id}', whose size cannot be told before it is read"
         raise cannot_express(TARGET, what, field.at)
 

@@ -1,4 +1,4 @@
-"""The types of a .ksy file, and what writing any of them takes.
+"""This module collects the types of a .ksy file, and holds what the writers of those types share.
 
 Kaitai confines a field by giving it a stream of its own. A length that lies among the fields that it measures
 cannot do that without changing the tree. So what it confines is told where its region ends, by a parameter.

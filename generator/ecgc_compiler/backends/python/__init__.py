@@ -1,4 +1,4 @@
-"""The back end that users run: straight-line Python over `struct` and numpy."""
+"""This back end writes the Python module that users run, with its parser, builder and bindings."""
 
 from ecgc_compiler.backends.python.module import render
 

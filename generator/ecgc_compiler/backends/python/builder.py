@@ -1,4 +1,4 @@
-"""The functions that write a type as bytes, working out every derived field on the way."""
+"""This module generates the functions that write a binary type, and compute its derived fields."""
 
 from __future__ import annotations
 

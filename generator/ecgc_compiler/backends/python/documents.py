@@ -1,4 +1,4 @@
-"""The tables that say where the members of a document's types lie."""
+"""This module generates the tables that say where the members of a document's types lie."""
 
 from __future__ import annotations
 

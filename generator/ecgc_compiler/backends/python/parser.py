@@ -1,4 +1,4 @@
-"""The functions that read a type from bytes."""
+"""This module generates the functions that read a binary type from bytes."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.ir.layout import Field, Pointers, Quirk, Struct
-from ecgc_compiler.ir.sizes import fixed, least_item_size
+from ecgc_compiler.ir.sizes import fixed, min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
 
@@ -125,7 +125,7 @@ class Parser:
         path = path_of(field)
         if field.repeat is None:
             return self.item(field, path)
-        least = least_item_size(field)
+        least = min_item_size(field)
         if field.goes_on:
             return self.items(
                 field, f"r.until_end({least}, lambda: {self.render.test(field.goes_on.expr).text})"

@@ -1,4 +1,4 @@
-"""What the parser and the builder of a type have in common: which fields are fused, and where each lies."""
+"""This module plans what a type's parser and builder share: which fields are fused, and where each lies."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, call, literal, t
 from ecgc_compiler.backends.expressions import Renderer, absent_part
 from ecgc_compiler.ir.expressions import Expr, applications, references
 from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct
-from ecgc_compiler.ir.sizes import fixed, least_size
+from ecgc_compiler.ir.sizes import fixed, min_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import bit_words, covered
 
@@ -181,7 +181,7 @@ def scheme_constant(module: Module, struct: Struct) -> str:
             origin=str(pointers.origin),
             essential=essential,
             always_listed=literal(pointers.always_listed),
-            frame_size=str(least_size(pointers.frame)) if pointers.frame else None,
+            frame_size=str(min_size(pointers.frame)) if pointers.frame else None,
         )
     return module.constant(f"{struct.id}_scheme", scheme)
 

@@ -1,1 +1,1 @@
-"""The readers, writers, checksums and tag lists that parsers and builders of binary layouts call."""
+"""This package holds what the generated parsers and builders of binary formats call."""

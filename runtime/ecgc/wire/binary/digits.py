@@ -1,4 +1,4 @@
-"""Numbers that a binary layout spells out, in a fixed number of characters."""
+"""This module reads and writes numbers that a binary format stores as fixed-width ASCII digits."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class _Fractional(float):
     raw: bytes
 
 
-def spelled(value: float) -> str:
+def format_number(value: float) -> str:
     return (
         str(int(value)) if float(value).is_integer() else np.format_float_positional(float(value), trim="-")
     )
@@ -30,7 +30,7 @@ def nearest(value: float | None, size: int) -> float | None:
     if value is None or not math.isfinite(value):
         return None
     rounded = (round(float(value), decimals) for decimals in range(size, -1, -1))
-    return next((near for near in rounded if len(spelled(near)) <= size), None)
+    return next((near for near in rounded if len(format_number(near)) <= size), None)
 
 
 @lru_cache(maxsize=1024)  # the files of an archive have the same few limits
@@ -66,5 +66,5 @@ class Digits(NamedTuple):
             return value.raw
         if not isinstance(value, int if self.whole else int | float) or not math.isfinite(value):
             return None
-        text = spelled(value)
+        text = format_number(value)
         return text.ljust(self.size).encode() if len(text) <= self.size else None

@@ -1,4 +1,4 @@
-"""Parts of a file that a table of keys, sizes and offsets points to."""
+"""This module reads and writes the parts of a file that a table of keys, sizes and offsets points to."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ecgc.model import ReadError
 from ecgc.wire import observer
 from ecgc.wire.binary.reader import Reader
-from ecgc.wire.binary.writer import Writer, misfit
+from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.nodes import Entry, Node
 
 Pointer = tuple[int, int, int]
@@ -162,7 +162,7 @@ class PointerWriter:
 
     def add(self, key: int, *, unknown: bool = False) -> Writer:
         if unknown and (key in self._scheme.names or key in self._parts):
-            raise misfit(f"{self._path}.unknown", f"the key {key} is taken")
+            raise write_error(f"{self._path}.unknown", f"the key {key} is taken")
         self._parts[key] = Writer(self._writer.encoding)
         return self._parts[key]
 

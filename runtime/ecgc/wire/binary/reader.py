@@ -1,4 +1,4 @@
-"""The cursor that generated parsers read through. Every read checks the bytes left first."""
+"""Generated parsers read bytes through this cursor, which checks the bytes left before every read."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ Data = bytes | bytearray | memoryview | mmap.mmap
 
 _TEXT_SCAN_BYTES = 256
 
-_MOST_NAMED_CELLS = 20
+_MAX_NAMED_CELLS = 20
 
 
 class Span(NamedTuple):
@@ -152,9 +152,9 @@ class Reader:
         cells = [raw[at : at + size] for at in range(0, len(raw), size)]
         values = {cell: digits.parse(cell) for cell in dict.fromkeys(cells)}
         wrong = [cell for cell, value in values.items() if value != value]
-        for number, cell in enumerate(wrong[:_MOST_NAMED_CELLS], 1):
+        for number, cell in enumerate(wrong[:_MAX_NAMED_CELLS], 1):
             reason = f"expected a {'whole ' * digits.whole}number, found {cell.decode('latin-1')!r}"
-            if number == _MOST_NAMED_CELLS < len(wrong):
+            if number == _MAX_NAMED_CELLS < len(wrong):
                 reason += f", and {len(wrong) - number} more such"
             self._mismatch(path, start + cells.index(cell) * size, reason, digits.whole)
         return [values[cell] for cell in cells]
@@ -248,18 +248,18 @@ class Reader:
 
     # Lists and regions
 
-    def count(self, count: int, least_size: int, path: str) -> range:
+    def count(self, count: int, min_size: int, path: str) -> range:
         """Return the indices of a list, having checked that its items can be there."""
         if count < 0:
             raise self.log.error(path, f"its count comes out as {count}", self.pos)
-        if count * least_size > self.remaining or count > len(self.data):
-            needs = f"needs at least {count * least_size} bytes for {count} items"
+        if count * min_size > self.remaining or count > len(self.data):
+            needs = f"needs at least {count * min_size} bytes for {count} items"
             raise self.log.error(path, f"{needs}, {self.remaining} remain", self.pos)
         return range(count)
 
-    def until_end(self, least_size: int, goes_on: Callable[[], bool] | None = None) -> Iterator[int]:
+    def until_end(self, min_size: int, goes_on: Callable[[], bool] | None = None) -> Iterator[int]:
         index = 0
-        while self.end - self.pos >= least_size and (goes_on is None or goes_on()):
+        while self.end - self.pos >= min_size and (goes_on is None or goes_on()):
             yield index
             index += 1
 

@@ -1,6 +1,7 @@
-"""The names that modules compiled by ecgc 0.1 use for their second binary parser, which never runs now.
+"""This module keeps the names that modules compiled by ecgc 0.1 use for a second binary parser.
 
-Such a module calls `wire.skimmed(reader, quick_parser) or parser(reader)`, and so takes its ordinary parser.
+That parser never runs now. Such a module calls `wire.skimmed(reader, quick_parser) or parser(reader)`, and so
+takes its ordinary parser.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Neighbouring fixed-size fields, fused into one `struct` call."""
+"""This module reads and writes a run of adjacent fixed-size fields with one `struct` call."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Lists of tag, length and value."""
+"""This module reads and writes lists of tag, length and value (TLV) items."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ecgc.model import ReadError
 from ecgc.wire import observer
 from ecgc.wire.binary.reader import Reader
 from ecgc.wire.binary.runs import Run
-from ecgc.wire.binary.writer import Writer, misfit
+from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.nodes import Entry, Node
 
 
@@ -163,7 +163,7 @@ class TagWriter:
         scheme, node = self._scheme, self._node
         for index, entry in enumerate(node.unknown):
             if entry.key in scheme.names or entry.key == scheme.end:
-                raise misfit(f"{self._path}.unknown[{index}]", f"tag {entry.key} is a known one")
+                raise write_error(f"{self._path}.unknown[{index}]", f"tag {entry.key} is a known one")
             self.add(entry.key).put(entry.value)
         for entry in node.skipped:
             self.add(entry.key, skipped=True).put(entry.value)

@@ -1,4 +1,4 @@
-"""Text fields: terminators, padding and character sets."""
+"""This module handles the terminators, padding and character sets of text fields in binary formats."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The buffer that generated builders write into. It refuses a value that does not fit its field."""
+"""Generated builders write bytes into this buffer, which refuses a value that does not fit its field."""
 
 from __future__ import annotations
 
@@ -22,14 +22,14 @@ from ecgc.wire.blobs import Blob, Chunk, made
 from ecgc.wire.log import clean
 
 
-def misfit(path: str, reason: str) -> WriteError:
+def write_error(path: str, reason: str) -> WriteError:
     return WriteError(reason, path=clean(path))
 
 
 def _unfit_number(path: str, reason: str, value: object) -> WriteError:
     """What comes from a record has been fitted to its field, so a number too large is a length or count."""
     is_too_large = isinstance(value, int) and value > 0
-    return TooLongError(reason, path=clean(path)) if is_too_large else misfit(path, reason)
+    return TooLongError(reason, path=clean(path)) if is_too_large else write_error(path, reason)
 
 
 class Writer:
@@ -78,7 +78,7 @@ class Writer:
             if value is None:
                 break
             if reason := run.misfit(slot, value):
-                raise misfit(f"{path}.{slot.label}", reason)
+                raise write_error(f"{path}.{slot.label}", reason)
             self._tail += slot.layout.pack(value)
 
     def number(self, run: Run | Digits, value: object, path: str) -> None:
@@ -93,7 +93,7 @@ class Writer:
             n not in (None, m) for n, m in zip(shape, values.shape, strict=True)
         ):
             expected = ["any" if size is None else size for size in shape]
-            raise misfit(path, f"expected the shape {expected}, found {list(values.shape)}")
+            raise write_error(path, f"expected the shape {expected}, found {list(values.shape)}")
         if isinstance(values, Frames):
             samples = values.samples
         else:
@@ -102,7 +102,7 @@ class Writer:
             if stored is not values and not np.array_equal(
                 stored, values, equal_nan=stored.dtype.kind == "f"
             ):
-                raise misfit(path, f"holds values that {stored.dtype.name} cannot")
+                raise write_error(path, f"holds values that {stored.dtype.name} cannot")
             if not stored.size:
                 return
             samples = Samples.of(stored.reshape(len(stored), -1).T)
@@ -119,7 +119,7 @@ class Writer:
 
     def blob(self, data: Blob, path: str) -> None:
         if not isinstance(data, Blob):
-            raise misfit(path, f"expected a wire.Blob, found {type(data).__name__}")
+            raise write_error(path, f"expected a wire.Blob, found {type(data).__name__}")
         self._close_tail()
         self._done.append((self._done_size, data))
         self._unsized = data
@@ -148,24 +148,24 @@ class Writer:
     def padding(self, kept: bytes, size: int, fill: bytes, path: str) -> None:
         """Write the padding that was read if it still fits, or else fresh padding."""
         if size < 0:
-            raise misfit(path, f"the fields before it are {-size} bytes too long")
+            raise write_error(path, f"the fields before it are {-size} bytes too long")
         self._tail += kept if len(kept) == size else (fill * size)[:size]
 
     def text(self, style: Style, value: str, path: str) -> None:
         encoding = style.encoding or self.encoding
         if not isinstance(value, str):
-            raise misfit(path, f"expected text, found {type(value).__name__}")
+            raise write_error(path, f"expected text, found {type(value).__name__}")
         if isinstance(value, Verbatim) and (value.style, value.encoding) == (style, encoding):
             self._tail += value.raw
             return
         if style.terminated and "\0" in value:
-            raise misfit(path, "the text holds a NUL, which would end it")
+            raise write_error(path, "the text holds a NUL, which would end it")
         try:
             raw = text_fields.encode(value, style, encoding)
         except UnicodeEncodeError as error:
-            raise misfit(path, f"character {error.start + 1} of the text is not in {encoding}") from None
+            raise write_error(path, f"character {error.start + 1} of the text is not in {encoding}") from None
         if style.size is not None and len(raw) > style.size:
-            raise misfit(path, f"the text takes {len(raw)} bytes, the field holds {style.size}")
+            raise write_error(path, f"the text takes {len(raw)} bytes, the field holds {style.size}")
         self._tail += raw
 
     # Fields that depend on later ones
@@ -212,14 +212,14 @@ def _packed_list(run: Run | Digits, values: Sequence[object], path: str) -> byte
 def bits(value: int, width: int, path: str) -> int:
     """Return a bit field's value, having checked that it fits."""
     if not (isinstance(value, int) and 0 <= value < 1 << width):
-        raise misfit(path, f"expected a whole number from 0 to {(1 << width) - 1}, found {value!r}")
+        raise write_error(path, f"expected a whole number from 0 to {(1 << width) - 1}, found {value!r}")
     return int(value)
 
 
 def expect(found: int, expected: int, what: str, path: str) -> None:
     """Check a size or count that other fields have already settled."""
     if found != expected:
-        raise misfit(path, f"expected {expected} {what}, found {found}")
+        raise write_error(path, f"expected {expected} {what}, found {found}")
 
 
 class UnevenError(WriteError):
@@ -234,11 +234,11 @@ def expect_even(found: int, expected: int, what: str, path: str) -> None:
 def expect_presence(value: object, wanted: bool, condition: str, path: str) -> None:
     if (value is not None) != wanted:
         state = "missing although it is" if wanted else "given although it is not"
-        raise misfit(path, f"is {state} true that {condition}")
+        raise write_error(path, f"is {state} true that {condition}")
 
 
 def invalid(path: str, expected: str, found: object) -> WriteError:
-    return misfit(path, f"expected {expected}, found {found!r}")
+    return write_error(path, f"expected {expected}, found {found!r}")
 
 
 def extent(values: NDArray[Any], dimension: int) -> int:
@@ -257,4 +257,4 @@ def expect_no_holes(path: str, node: object, *names: str) -> None:
         if getattr(node, name) is None:
             missing = missing or name
         elif missing:
-            raise misfit(f"{path}.{name}", f"cannot be written without {missing}, which comes before it")
+            raise write_error(f"{path}.{name}", f"cannot be written without {missing}, which comes before it")

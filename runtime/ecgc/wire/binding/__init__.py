@@ -1,1 +1,1 @@
-"""What `to_record` and `from_record` call to turn stored values and samples into a Record, and back."""
+"""This package holds what `to_record` and `from_record` call to convert values and samples."""

@@ -1,4 +1,7 @@
-"""Bringing a waveform within what a format can hold: exactly where possible, and never by clipping."""
+"""This module fits a waveform to the leads, rate, length, gain and sample range that a format can hold.
+
+It does so exactly where that is possible, and it never clips.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from ecgc.model.samples import Counts, Extremes, Rows, Samples
 from ecgc.wire.binding.signals import Frames, Signal, SignalLimits, samples_in
 
 _RATE_TOLERANCE = 0.01
-_FINEST_GAIN_UV = 0.001
+_MIN_GAIN_UV = 0.001
 
 
 class _Row(NamedTuple):
@@ -290,7 +293,7 @@ def _holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
 def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float:
     """Choose one gain for these leads: their own, else another that is exact, else the finest that fits."""
     least = max(row.least_gain(*usable_range(limits)) for row in rows) * (1 - 1e-12)
-    step = limits.gain_step_uv or _FINEST_GAIN_UV
+    step = limits.gain_step_uv or _MIN_GAIN_UV
     most = limits.max_gain_steps or 1 << 53
     own = abs(rows[0].gain_uv)
     if rows[0].channel.gain is None:

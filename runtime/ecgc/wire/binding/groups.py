@@ -1,4 +1,4 @@
-"""Formats with a list of waveforms, in which the rhythm and the median have no places of their own."""
+"""This module picks the rhythm and the median beat in formats that store a plain list of waveforms."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ecgc.wire.binding.signals import Signal, SignalLimits
 
 _MEDIAN_LABEL = re.compile("median|averag|represent|template", re.IGNORECASE)
 _RHYTHM_LABEL = re.compile("rhythm", re.IGNORECASE)
-_LONGEST_BEAT_S = 2.5
+_MAX_BEAT_S = 2.5
 _VOLTS = (None, "nV", "uV", "mV", "V")
 
 
@@ -40,9 +40,7 @@ def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
         rhythm.role = "rhythm"
     if "median" in roles:
         short = [
-            g
-            for g in groups
-            if _duration_s(g) <= _LONGEST_BEAT_S and (g.derived or not g.label) and _has_ecg(g)
+            g for g in groups if _duration_s(g) <= _MAX_BEAT_S and (g.derived or not g.label) and _has_ecg(g)
         ]
         for group in [group for group in medians + short if group.role == "other"][:1]:
             group.role = "median"
@@ -58,7 +56,7 @@ def _has_ecg(group: Signal) -> bool:
 
 def _likeness_to_rhythm(group: Signal) -> tuple[bool, bool, bool, int, float]:
     labelled = bool(_RHYTHM_LABEL.search(group.label or ""))
-    is_long = _duration_s(group) > _LONGEST_BEAT_S
+    is_long = _duration_s(group) > _MAX_BEAT_S
     return (
         _has_ecg(group),
         labelled,

@@ -1,4 +1,4 @@
-"""A waveform as a spec sees it: separate lists and numbers that fields can be bound to."""
+"""This module presents a waveform as the separate lists and numbers that a spec's fields are bound to."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ecgc.wire import observer
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
 NO_SAMPLES.flags.writeable = False
-_SPARSEST = 256
+_MAX_SPARSENESS = 256
 
 
 class SignalLimits(NamedTuple):
@@ -235,7 +235,7 @@ class Signal:
         if all(len(row) == length for row in self.rows):
             return np.stack(self.rows), missing, first
         size = length * len(self.rows)
-        if size > _SPARSEST * sum(map(len, self.rows)) + (1 << 20):
+        if size > _MAX_SPARSENESS * sum(map(len, self.rows)) + (1 << 20):
             raise ReadError(f"the leads lie too far apart: they span {length} samples")
         check_expansion(sum(row.nbytes for row in self.rows), 4 * size)
         wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64

@@ -1,4 +1,4 @@
-"""Named codecs: the algorithms that a spec calls by the name of their module.
+"""This package holds the codecs: two-way algorithms that a spec calls by the name of their module.
 
 A codec has `decode` and `encode`, and the compiler checks a spec against their annotations. The positional
 parameters take the data; several of them take the like-named fields of a type. Keyword parameters are given

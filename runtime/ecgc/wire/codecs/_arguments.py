@@ -1,4 +1,4 @@
-"""A spec may pass a codec any field, so a parameter is as little to be trusted as the data."""
+"""This module validates the parameters of codecs, which can come from any field of an untrusted file."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from collections.abc import Sized
 from ecgc.model import ReadError
 
 # No rate, gain or time lies outside these, and products of a few such numbers stay finite.
-_SMALLEST, _LARGEST = 1e-12, 1e12
+_MIN_VALUE, _MAX_VALUE = 1e-12, 1e12
 
 
 def check_positive(**numbers: float) -> None:
     for name, number in numbers.items():
-        if not _SMALLEST <= number <= _LARGEST:
-            raise ReadError(f"expected {name} from {_SMALLEST:g} to {_LARGEST:g}, found {number:g}")
+        if not _MIN_VALUE <= number <= _MAX_VALUE:
+            raise ReadError(f"expected {name} from {_MIN_VALUE:g} to {_MAX_VALUE:g}, found {number:g}")
 
 
 def check_within(low: float, high: float, **numbers: float) -> None:

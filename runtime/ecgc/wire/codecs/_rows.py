@@ -1,4 +1,4 @@
-"""Checks that the codecs for rows of samples share."""
+"""This module holds the checks that the codecs for rows of samples share."""
 
 from __future__ import annotations
 

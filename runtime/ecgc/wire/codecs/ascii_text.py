@@ -1,4 +1,4 @@
-"""Text that is written in printable ASCII, and read in whatever it is."""
+"""This codec writes text as printable ASCII, and also accepts UTF-8 and Latin-1 on reading."""
 
 from __future__ import annotations
 

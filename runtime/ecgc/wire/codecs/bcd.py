@@ -1,4 +1,4 @@
-"""A number with a decimal digit in every four bits."""
+"""This codec stores a number in binary-coded decimal (BCD), with one digit in every four bits."""
 
 from __future__ import annotations
 

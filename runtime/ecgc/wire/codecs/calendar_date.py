@@ -1,4 +1,4 @@
-"""A date as three numbers."""
+"""This codec stores a date as three numbers: year, month and day."""
 
 from __future__ import annotations
 

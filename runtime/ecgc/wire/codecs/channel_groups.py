@@ -1,4 +1,4 @@
-"""Tracks as waveforms: the ECG channels are the rhythm, and the others are grouped by their rate."""
+"""This codec groups tracks into waveforms: ECG channels form the rhythm, and the others go by rate."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ecgc.model import Lead, ReadError
 from ecgc.model.samples import Samples, stacked
 from ecgc.wire.binding.signals import Signal
 from ecgc.wire.log import Warn
-from ecgc.wire.tracks import Track, alike, extended, free_count, marked, naming, ratio, tidy
+from ecgc.wire.tracks import Track, alike, extended, free_count, marked, naming, ratio, without_float_noise
 
 MEDIAN = "median"
 
@@ -134,7 +134,7 @@ def _calibration(track: Track) -> tuple[float | None, str | None]:
     if not 1e-60 < abs(track.gain) < 1e60:
         raise ReadError(f"the gain of {track.name or 'a signal'} is impossible: {track.gain:g}")
     size = _microvolts(track)
-    return (tidy(track.gain * size), "uV") if size else (track.gain, track.unit or "1")
+    return (without_float_noise(track.gain * size), "uV") if size else (track.gain, track.unit or "1")
 
 
 def encode(

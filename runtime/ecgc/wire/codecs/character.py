@@ -1,4 +1,4 @@
-"""One Latin-1 character as its number."""
+"""This codec stores one Latin-1 character as its code."""
 
 from __future__ import annotations
 

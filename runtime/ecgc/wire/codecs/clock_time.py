@@ -1,4 +1,4 @@
-"""A time of day as three numbers."""
+"""This codec stores a time of day as three numbers: hour, minute and second."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Little-endian 16-bit samples, one whole lead after another."""
+"""This codec stores little-endian 16-bit samples, one whole lead after another."""
 
 from __future__ import annotations
 

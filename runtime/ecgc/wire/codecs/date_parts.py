@@ -1,4 +1,4 @@
-"""A date as three numbers that a document may lack."""
+"""This codec stores a date as year, month and day, any of which a document may lack."""
 
 from __future__ import annotations
 

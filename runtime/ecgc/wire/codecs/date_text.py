@@ -1,4 +1,4 @@
-"""A date as text, alone or at the start of a timestamp."""
+"""This codec stores a date as text, alone or at the start of a timestamp."""
 
 from __future__ import annotations
 

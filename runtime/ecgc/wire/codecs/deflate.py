@@ -1,4 +1,4 @@
-"""Bytes compressed with deflate: in a zlib or gzip wrapper, or bare."""
+"""This codec compresses bytes with deflate (RFC 1951), in a zlib or gzip wrapper or with none."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import zlib
 from typing import Literal
 
 from ecgc.model import ReadError
-from ecgc.model.limits import check_expansion, most_decoded
+from ecgc.model.limits import check_expansion, max_decoded_bytes
 
 Wrapper = Literal["zlib", "gzip", "none"]
 
@@ -17,7 +17,7 @@ def decode(data: bytes, *, wrapper: Wrapper = "zlib") -> bytes:
     """Whatever follows the stream is taken for padding."""
     inflater = zlib.decompressobj(_WINDOW_BITS[wrapper])
     try:
-        inflated = inflater.decompress(data, most_decoded(len(data)) + 1)
+        inflated = inflater.decompress(data, max_decoded_bytes(len(data)) + 1)
     except zlib.error as error:
         raise ReadError(f"the deflated data is damaged: {error}") from None
     check_expansion(len(data), len(inflated))

@@ -1,4 +1,7 @@
-"""An age as three digits and a letter for years, months, weeks or days, like 042Y."""
+"""This codec stores an age as a DICOM Age String (PS3.5, VR AS), such as 042Y.
+
+Three digits are followed by a letter for years, months, weeks or days.
+"""
 
 from __future__ import annotations
 

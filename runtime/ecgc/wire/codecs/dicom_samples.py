@@ -1,4 +1,7 @@
-"""Interleaved little-endian samples whose type is named by a code, like SS for signed 16 bits."""
+"""This codec stores DICOM Waveform Data (PS3.3): interleaved little-endian samples.
+
+The Waveform Sample Interpretation names their type, such as SS for signed 16 bits.
+"""
 
 from __future__ import annotations
 

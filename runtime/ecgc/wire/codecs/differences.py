@@ -1,4 +1,7 @@
-"""First or second differences of 16-bit samples. The first one or two values of a row are samples."""
+"""This codec stores 16-bit samples as first or second differences, as SCP-ECG (EN 1064) does.
+
+The first one or two values of a row are plain samples.
+"""
 
 from __future__ import annotations
 

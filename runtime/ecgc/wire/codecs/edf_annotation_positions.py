@@ -1,4 +1,4 @@
-"""Notes with times in seconds, as positions in samples."""
+"""This codec converts the onsets and durations of EDF+ annotations from seconds to sample positions."""
 
 from __future__ import annotations
 

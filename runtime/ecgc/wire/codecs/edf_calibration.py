@@ -1,4 +1,7 @@
-"""A calibration as two counts and their values, each of which is spelled in a few characters."""
+"""This codec stores gain and baseline as EDF's digital and physical minimum and maximum.
+
+Each of the four must fit a header field of a few characters.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +16,9 @@ from numpy.typing import NDArray
 from ecgc.model import WriteError
 from ecgc.wire.codecs._arguments import check_as_many
 from ecgc.wire.log import Warn
-from ecgc.wire.tracks import Track, alike, naming, tidy
+from ecgc.wire.tracks import Track, alike, naming, without_float_noise
 
-_MOST_TRIED = 1 << 16
+_MAX_TRIES = 1 << 16
 
 
 @dataclass(kw_only=True, repr=False, eq=False)
@@ -42,7 +45,9 @@ def decode(tracks: Sequence[Track], *, ranges: Sequence[Range], warn: Warn) -> l
             half = round(2 * baseline) / 2 if abs(baseline) < 1e15 else math.nan
             if math.isfinite(half):
                 is_exact = abs(half - baseline) < 1e-14 * (abs(ends.low_count) + abs(ends.high_count))
-                found.append(track.replace(gain=tidy(gain), baseline=half if is_exact else baseline))
+                found.append(
+                    track.replace(gain=without_float_noise(gain), baseline=half if is_exact else baseline)
+                )
                 continue
         if track.rate_hz:
             warn(f"signal {number} has equal or impossible limits, so it has counts but no values")
@@ -88,7 +93,7 @@ def _best_end(track: Track, inner: int, outer: int, characters: int) -> tuple[in
     way = 1 if outer >= inner else -1
     round_counts = [n for bits in range(24, 0, -1) for n in (way << bits, (way << bits) - way)]
     usual = np.array([outer, *(n for n in round_counts if min(inner, outer) <= n <= max(inner, outer))])
-    for counts in (usual, inner + way * np.arange(min(abs(outer - inner), _MOST_TRIED), -1, -1)):
+    for counts in (usual, inner + way * np.arange(min(abs(outer - inner), _MAX_TRIES), -1, -1)):
         values = (counts - track.baseline) * (track.gain or 1)
         spelled = _spelled(values, characters)
         errors = np.abs(spelled - values)

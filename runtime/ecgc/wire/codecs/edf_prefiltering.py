@@ -1,4 +1,7 @@
-"""The filters that each track states, as one text: that of the ECG."""
+"""This codec takes a record's filter text from the EDF prefiltering field of its first ECG signal.
+
+On writing, every ECG signal gets that text.
+"""
 
 from __future__ import annotations
 

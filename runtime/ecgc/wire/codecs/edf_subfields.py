@@ -1,4 +1,7 @@
-"""A few words between blanks, in printable ASCII, with X for none and _ for a blank within one."""
+"""This codec splits the patient and recording identification fields of EDF+ into their subfields.
+
+Subfields are printable ASCII between spaces. X stands for an unknown one, and _ for a space within one.
+"""
 
 from __future__ import annotations
 

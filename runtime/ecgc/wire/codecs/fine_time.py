@@ -1,4 +1,7 @@
-"""A time of day as numbers down to the microsecond, of which a document may lack the later ones."""
+"""This codec stores a time of day as five numbers, from the hour down to the microsecond.
+
+A document may lack the later ones.
+"""
 
 from __future__ import annotations
 

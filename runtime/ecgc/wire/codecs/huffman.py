@@ -1,4 +1,7 @@
-"""Prefix codes with escapes and switching between tables, most significant bit first. One stream per lead."""
+"""This codec stores samples in Huffman codes with escapes and table switches, as SCP-ECG (EN 1064) does.
+
+Each lead is one stream, with the most significant bit first.
+"""
 
 from __future__ import annotations
 

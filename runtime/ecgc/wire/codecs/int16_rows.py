@@ -1,4 +1,4 @@
-"""Plain little-endian 16-bit values. One stream per lead."""
+"""This codec stores uncompressed little-endian 16-bit samples, in one stream for each lead."""
 
 from __future__ import annotations
 

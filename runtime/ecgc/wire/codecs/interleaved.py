@@ -1,4 +1,4 @@
-"""Bytes in which the leads take turns, sample by sample."""
+"""This codec stores interleaved samples: one sample of every lead, then the next of every lead."""
 
 from __future__ import annotations
 

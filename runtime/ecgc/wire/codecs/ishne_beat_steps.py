@@ -1,4 +1,7 @@
-"""Events as steps from one to the next, with filler events to bridge a step that is too long."""
+"""This codec stores the beat positions of an ISHNE annotation file as the samples since the last beat.
+
+Filler events bridge an interval that is too long for its field.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One stream of bytes that is stored in pieces."""
+"""This codec joins a stream of bytes that is stored in several pieces."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Several strings as one text, a line each."""
+"""This codec joins several strings into one text, with a line for each."""
 
 from __future__ import annotations
 

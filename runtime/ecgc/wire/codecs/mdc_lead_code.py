@@ -1,4 +1,7 @@
-"""A lead as its ISO 11073 number after a prefix, like 2:61. The number 0 says nothing."""
+"""This codec stores a lead as its ISO 11073 (MDC) code after a prefix, such as 2:61.
+
+The code 0 means that the lead is unspecified.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A lead as its ISO 11073 reference id, like MDC_ECG_LEAD_AVR. The id for "unspecified" says nothing."""
+"""This codec stores a lead as its ISO 11073 (MDC) reference id, such as MDC_ECG_LEAD_AVR.
+
+The id of the unspecified lead is read as None.
+"""
 
 from __future__ import annotations
 

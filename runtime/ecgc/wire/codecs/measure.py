@@ -1,4 +1,4 @@
-"""A number with the name of its unit."""
+"""This codec stores a quantity as a number and the name of its unit."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A rate, stored either as a frequency (unit 0) or as an interval (unit 1), times a power of ten."""
+"""This codec stores a sampling rate as MFER (ISO 22077) does, as a unit, a mantissa and an exponent.
+
+Unit 0 is a frequency and unit 1 is an interval. The exponent is a power of ten.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +9,14 @@ import math
 
 from ecgc.model import ReadError
 from ecgc.wire.codecs import scientific
-from ecgc.wire.tracks import tidy
+from ecgc.wire.tracks import without_float_noise
 
 
 def decode(unit: int | None, mantissa: int | None, exponent: int | None) -> float | None:
     value = scientific.decode(mantissa, exponent)
     if value is None or unit not in (0, 1):
         raise ReadError("expected a frequency or an interval above zero")
-    return tidy(1 / value) if unit else value
+    return without_float_noise(1 / value) if unit else value
 
 
 def encode(rate_hz: float | None) -> tuple[int | None, int | None, int | None]:

@@ -1,4 +1,4 @@
-"""Lines that are stored in fragments, the last of each with a mark."""
+"""This codec joins the diagnosis statements of GE MUSE XML into lines; a flag marks the end of each."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A date as people write it, in whatever order and language tell it without doubt."""
+"""This codec reads a date as people write it, in any order and language that leave no doubt."""
 
 from __future__ import annotations
 

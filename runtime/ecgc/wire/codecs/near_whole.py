@@ -1,4 +1,7 @@
-"""A rate that was stored as a rounded interval: 0.00277778 s means 360 Hz."""
+"""This codec restores a whole-number rate that was stored as a rounded interval.
+
+For example, 0.00277778 s means 360 Hz.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Lines of numbers between blanks and nothing else: a line for each instant, a number for each lead."""
+"""This codec stores samples as text, with a line for each instant and a number for each lead.
+
+The numbers are separated by white space, and the text holds nothing else.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +14,11 @@ import numpy as np
 
 from ecgc.model import EcgError, OptionError, ReadError
 from ecgc.wire.blobs import Blob, made
-from ecgc.wire.containers.csv import spelling
+from ecgc.wire.containers.csv import cell_formatting
 from ecgc.wire.containers.csv.body import Shape, counted, read_body
 from ecgc.wire.log import Warn
 from ecgc.wire.options import how_to_give
-from ecgc.wire.tracks import Track, naming, tidy
+from ecgc.wire.tracks import Track, naming, without_float_noise
 
 _INDEX_START = [0, 1, 2, 3]
 
@@ -111,7 +114,7 @@ def encode(
     shown = [track.replace(gain=1) for track in tracks] if counting else tracks
 
     def spell(value: float) -> str:
-        text = spelling.decimal(value, decimals)
+        text = cell_formatting.decimal(value, decimals)
         return re.sub(r"^(-?)0\.", r"\1.", text) if compact else text
 
     opening = (first.samples.read(0, min(4, first.length))[0] - first.baseline) * (shown[0].gain or 1)
@@ -119,8 +122,10 @@ def encode(
     needs_index = compact and opening.tolist() == _INDEX_START
 
     def chunks() -> Iterator[bytes]:
-        columns = [spelling.Column(track, spell, missing) for track in shown]
-        pieces = spelling.rows(shown, columns, " ", spelling.time_cells(1) if needs_index else None)
+        columns = [cell_formatting.Column(track, spell, missing) for track in shown]
+        pieces = cell_formatting.rows(
+            shown, columns, " ", cell_formatting.time_cells(1) if needs_index else None
+        )
         head = next(pieces)
         if compact and not counting and b"." not in head:  # so that the values are not taken for counts
             head = re.sub(rb"[0-9](?=\n)", rb"\g<0>.0", head, count=1)
@@ -129,4 +134,4 @@ def encode(
     data = made(chunks, origin=None, is_long=False)
     if first.unit == naming.COUNTS:
         return Encoded(data, "counts", None)
-    return Encoded(data, first.unit, tidy(first.gain or 1) if counting else None)
+    return Encoded(data, first.unit, without_float_noise(first.gain or 1) if counting else None)

@@ -1,4 +1,7 @@
-"""Unsigned samples in the low bits of each value, with half their range for zero."""
+"""This codec stores samples in offset binary: unsigned, with the middle of the range standing for zero.
+
+A sample takes the low bits of each value.
+"""
 
 from __future__ import annotations
 

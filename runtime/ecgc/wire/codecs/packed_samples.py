@@ -1,4 +1,4 @@
-"""One lead's samples in a coding that may share bytes between them."""
+"""This codec stores one lead in a sample coding that may share bytes between samples, such as 12-bit."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Text without the control characters that some writers leave in it."""
+"""This codec removes the control characters that some writers leave in text."""
 
 from __future__ import annotations
 

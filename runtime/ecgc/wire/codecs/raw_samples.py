@@ -1,4 +1,4 @@
-"""Samples with nothing around them, of tracks that are all alike."""
+"""This codec stores samples with no header, for channels that all have the same rate and coding."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ecgc.model import ReadError
 from ecgc.model.limits import check_leads
-from ecgc.wire.binary.digits import spelled
+from ecgc.wire.binary.digits import format_number
 from ecgc.wire.blobs import Blob
 from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Track, naming
@@ -74,7 +74,7 @@ def encode(
     """The tracks share a gain, and their counts fit the coding."""
     per_frame, first = 1 if interleaved else tracks[0].length, tracks[0]
     stored = [track.replace(coding=coding, big_endian=big_endian, per_frame=per_frame) for track in tracks]
-    unit = "counts" if first.unit == naming.COUNTS else f"{spelled(first.gain or 1)}{first.unit}"
+    unit = "counts" if first.unit == naming.COUNTS else f"{format_number(first.gain or 1)}{first.unit}"
     return Encoded(packed(stored, first.length // per_frame), unit)
 
 

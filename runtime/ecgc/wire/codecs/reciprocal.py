@@ -1,4 +1,4 @@
-"""Counts per unit, for units per count. Zero means that it is not known."""
+"""This codec stores a gain as its reciprocal, in counts per unit. Zero means that it is unknown."""
 
 from __future__ import annotations
 

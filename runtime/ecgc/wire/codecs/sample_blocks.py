@@ -1,4 +1,7 @@
-"""Samples in blocks that follow one another in time. Binding a repeated array to a signal implies it."""
+"""This codec joins blocks of samples that follow one another in time.
+
+A spec uses it implicitly when it binds a repeated array to a signal.
+"""
 
 from __future__ import annotations
 

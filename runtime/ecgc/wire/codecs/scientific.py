@@ -1,4 +1,4 @@
-"""A whole number times a power of ten."""
+"""This codec stores a number as a whole mantissa and a power of ten."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A reference beat taken off the signal around each beat of its shape, which leaves a small residual."""
+"""This codec implements the reference beat subtraction of SCP-ECG (EN 1064).
+
+The reference beat is subtracted around each beat of its shape, which leaves a small residual to store.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
-"""Lossy two-rate storage: protected areas keep every sample, and the rest keep one value per group.
+"""This codec implements the lossy bimodal compression (decimation) of SCP-ECG (EN 1064).
 
-A stretch that is no whole number of groups keeps its last few samples as they are.
+Protected areas keep every sample, and the rest keeps one value for each group of samples. A stretch that is
+not a whole number of groups keeps its last few samples as they are.
 """
 
 from __future__ import annotations

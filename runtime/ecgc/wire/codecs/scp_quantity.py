@@ -1,4 +1,7 @@
-"""A whole number with a code for its unit. Zero means not given."""
+"""This codec stores an age, height or weight as SCP-ECG (EN 1064) does: a number and a unit code.
+
+Zero means that it is not given.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A recording in segments, each with its own tracks. Tracks of one name are joined, and gaps stay gaps."""
+"""This codec joins the segments of a recording, such as MFER frames or a multi-segment WFDB record.
+
+Each segment has its own tracks. Tracks of one name are joined, and gaps stay gaps.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ from ecgc.model.limits import check_span
 from ecgc.model.samples import Counts, Rows, Samples, joined
 from ecgc.wire.codecs.channel_groups import MEDIAN
 from ecgc.wire.log import Warn
-from ecgc.wire.tracks import Segment, Track, free_count, marked, naming, tidy
+from ecgc.wire.tracks import Segment, Track, free_count, marked, naming, without_float_noise
 from ecgc.wire.tracks.codings import BY_BITS
 from ecgc.wire.tracks.packing import packed
 from ecgc.wire.tracks.unpacking import UnpackOptions, is_short, unpacked
@@ -57,7 +60,10 @@ def decode(
         kind = f"{MEDIAN} {number}" if segment.kind == MEDIAN and MEDIAN in clocks else segment.kind
         tracks = unpacked(segment.tracks, segment.data, segment.num_frames, options)
         if frame_rate_hz:
-            tracks = [track.replace(rate_hz=tidy(track.per_frame * frame_rate_hz)) for track in tracks]
+            tracks = [
+                track.replace(rate_hz=without_float_noise(track.per_frame * frame_rate_hz))
+                for track in tracks
+            ]
         start_s = _start_s(segment, tracks, clocks.get(kind, 0), warn)
         seen = Counter[Hashable]()
         for track in tracks:

@@ -1,4 +1,7 @@
-"""A 32-bit float as the shortest decimal that gives it: 0.0025, not 0.0024999999441. `f4` implies it."""
+"""This codec reads a 32-bit float as the shortest decimal that gives it: 0.0025, not 0.0024999999441.
+
+A spec uses it implicitly for a field of type `f4`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Rows 3 to 6 as what is left of III, aVR, aVL and aVF after prediction from I and II, modulo 16 bits."""
+"""This codec stores leads III, aVR, aVL and aVF as residuals, as Philips Sierra ECG XML does.
+
+Rows 3 to 6 hold what is left of these leads after prediction from I and II, modulo 16 bits.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
-"""A chunk for each lead: second-order prediction errors, split into high and low bytes, in 10-bit LZW (XLI).
+"""This codec implements Philips XLI, the waveform compression of Sierra ECG XML.
 
-All arithmetic wraps at 16 bits, so that any samples come back exactly.
+Each lead is one chunk of second-order prediction errors, split into high and low bytes and compressed with
+10-bit LZW. All arithmetic wraps at 16 bits, so that any samples come back exactly.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ _HEADER = struct.Struct("<ihh")
 _CODE_BITS = 10
 _END = (1 << _CODE_BITS) - 1
 _BIAS = 64
-_LEAST_CHUNKS = 16
+_MIN_CHUNKS = 16
 _BAD_CODE, _NO_END, _TOO_LONG = -1, -2, -3
 
 
@@ -99,7 +100,7 @@ def encode(rows: Sequence[Counts]) -> bytes:
     if any(len(row) < 3 for row in rows):
         raise WriteError("prediction needs at least three samples")
     spare = _chunk(np.zeros(len(rows[0]), np.int16)) if rows else b""
-    return b"".join(map(_chunk, rows)) + spare * (_LEAST_CHUNKS - len(rows))
+    return b"".join(map(_chunk, rows)) + spare * (_MIN_CHUNKS - len(rows))
 
 
 def _chunk(row: Counts) -> bytes:

@@ -1,4 +1,4 @@
-"""Degrees from -180 to 180, where some devices count from 0 to 359."""
+"""This codec gives an angle from -180 to 180 degrees, where some devices count from 0 to 359."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A time of day as three numbers that a document may lack."""
+"""This codec stores a time of day as hour, minute and second, any of which a document may lack."""
 
 from __future__ import annotations
 

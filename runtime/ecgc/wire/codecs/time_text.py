@@ -1,4 +1,4 @@
-"""A time of day as text, alone or after the date of a timestamp."""
+"""This codec stores a time of day as text, alone or after the date of a timestamp."""
 
 from __future__ import annotations
 

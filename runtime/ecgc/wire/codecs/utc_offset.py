@@ -1,4 +1,4 @@
-"""Minutes ahead of UTC as +hhmm, alone or at the end of a timestamp."""
+"""This codec stores the minutes ahead of UTC as +hhmm, alone or at the end of a timestamp."""
 
 from __future__ import annotations
 

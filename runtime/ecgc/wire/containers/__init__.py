@@ -1,1 +1,4 @@
-"""The containers of single formats, which are algorithms rather than layouts and so are written in Python."""
+"""This package holds the containers of DICOM, MFER, EDF+, WFDB and CSV.
+
+They are algorithms rather than layouts, so they are written in Python and specs call them.
+"""

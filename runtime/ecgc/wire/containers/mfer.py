@@ -1,7 +1,7 @@
-"""Items of tag, length and value, each of which sets something that holds until it is set again.
+"""This module is the MFER (ISO 22077) container: TLV items whose values stay in effect until overridden.
 
-The tree makes that plain: a frame is a node with all that is in force for its data, and has a node for each
-channel with all that is in force for that.
+The document makes that explicit. A frame is a node with all the definitions that are in effect for its data,
+and it has a node for each channel with those in effect for that channel.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ ROLES = ("byte_order", "character_set", "channel_count", "channel", "data", "end
 _FIELD = re.compile(r"([a-z_]+):([us][124]?|code|text|ascii|ascii32)")
 _TEXTS = ("text", "ascii", "ascii32")
 _SCOPES = ("file", "frame", "next_frame", "channel", "first_channel")
-_MOST_INHERITED = 1 << 20
+_MAX_INHERITED_ITEMS = 1 << 20
 
 
 class _Entry(NamedTuple):
@@ -183,7 +183,7 @@ class _Reading:
         count = int(syntax.first_value(self.state.get(roles["channel_count"])) or 1)
         self.inherited += count * (len(self.state) + 1)
         check_leads(count)
-        if count < 1 or self.inherited > _MOST_INHERITED + len(self.data):
+        if count < 1 or self.inherited > _MAX_INHERITED_ITEMS + len(self.data):
             raise self.reader.log.error("", f"cannot have {count} channels here", data.place)
         children = [item for item in self.state.values() if syntax.scope(item) in ("frame", "next_frame")]
         for number in range(count):
@@ -309,8 +309,8 @@ class _Writing:
             elif intact or self.syntax.scope(item) == "file" or item.key == roles["byte_order"]:
                 yield from self.item(item)
 
-    def item(self, item: Item, *, afresh: bool = False) -> Iterator[bytes]:
-        if item.source and not afresh:
+    def item(self, item: Item, *, reencode: bool = False) -> Iterator[bytes]:
+        if item.source and not reencode:
             self.coder.follow(item)
             yield item.source.data + (item.body or b"")
             return
@@ -356,7 +356,7 @@ class _Writing:
         )
         for key in syntax.entries:
             if key in wanted:
-                yield from self.item(wanted[key], afresh=True)
+                yield from self.item(wanted[key], reencode=True)
             elif key in self.state:
                 yield self.framed(key, b"")
         self.state = wanted
@@ -368,13 +368,13 @@ class _Writing:
             ]
             if not all(_can_encode("".join(item.values.values()), self.coder.encoding) for item in own):
                 yield self.character_set("UTF-8")
-            value = b"".join(piece for item in own for piece in self.item(item, afresh=True))
+            value = b"".join(piece for item in own for piece in self.item(item, reencode=True))
             yield self.framed(
                 roles["channel"], value, bytes([0x80 | number >> 7] * (number > 0x7F) + [number & 0x7F])
             )
         for item in frame.children:
             if item.key == roles["data"]:
-                yield from self.item(item, afresh=True)
+                yield from self.item(item, reencode=True)
 
 
 def _is_changed(frame: Item) -> bool:

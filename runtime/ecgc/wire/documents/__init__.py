@@ -1,4 +1,4 @@
-"""What generated code calls for formats that are trees of named parts: XML, and DICOM's data elements.
+"""This package holds what generated code calls for formats that are trees, such as XML and DICOM.
 
 A spec names the parts that it knows by paths. Everything else stays in the document, which building edits.
 """

@@ -1,11 +1,14 @@
-"""From a tree to a document: a copy of the one that it was read from, changed only where the tree differs."""
+"""This module builds a document from a parse tree, by editing a copy of the one that it was read from.
+
+The copy is changed only where the tree differs from it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from ecgc.wire.binary.writer import Writer, misfit
+from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Path
@@ -14,13 +17,13 @@ from ecgc.wire.documents.syntax import Document
 from ecgc.wire.nodes import same
 
 
-class _Hop(NamedTuple):
+class _Edge(NamedTuple):
     parent: Any
     key: Hashable
     child: Any
 
 
-Trail = tuple[_Hop, ...]
+Trail = tuple[_Edge, ...]
 
 
 def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
@@ -34,7 +37,7 @@ def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
     try:
         writer.put(document.serialised())
     except ValueError as error:
-        raise misfit("", str(error)) from None
+        raise write_error("", str(error)) from None
     writer.files |= document.included() | editor.files
 
 
@@ -59,7 +62,7 @@ class _Editor:
                 if not member.read_only:
                     self.member(element, member, where, self.value_of(member, node, arguments), is_new, place)
             except (ValueError, TypeError) as error:
-                raise misfit(place, str(error)) from None
+                raise write_error(place, str(error)) from None
 
     def note_files(self, value: Any) -> None:
         if isinstance(value, Blob) and value.name and value.is_there:
@@ -170,7 +173,7 @@ class _Editor:
         trails: list[Trail] = [()]
         for key, tests in where.steps:
             trails = [
-                (*trail, _Hop(parent, key, child))
+                (*trail, _Edge(parent, key, child))
                 for trail in trails
                 for parent in [trail[-1].child if trail else element]
                 for child in self.document.index(parent).get(key, ())

@@ -1,4 +1,7 @@
-"""Text in lines. Each line is a node, named by the first kind whose pattern it matches."""
+"""This module presents line-oriented text as a document.
+
+Each line is a node, named after the first kind of line whose pattern it matches.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ from ecgc.wire.documents.patterns import Pattern
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
 from ecgc.wire.observer import tolerate
 
-_LONGEST_LINE = 1 << 12
+_MAX_LINE_LENGTH = 1 << 12
 _SHOWN_CHARACTERS = 60
 
 
@@ -131,9 +134,9 @@ class _Reading:
             if (kind.once and name in self.seen) or (kind.after and kind.after not in self.seen):
                 continue
             for pattern in self.syntax.patterns[name]:
-                if (values := pattern.read(bare[:_LONGEST_LINE])) is not None:
-                    if len(bare) > _LONGEST_LINE and not kind.table:
-                        self.reader.log.warn("", f"the line is cut to {_LONGEST_LINE} characters", place)
+                if (values := pattern.read(bare[:_MAX_LINE_LENGTH])) is not None:
+                    if len(bare) > _MAX_LINE_LENGTH and not kind.table:
+                        self.reader.log.warn("", f"the line is cut to {_MAX_LINE_LENGTH} characters", place)
                     self.seen.update([str(name)], (f"{name}/@{value}" for value in values))
                     return Item(name, place, values, source=line)
         expected = [

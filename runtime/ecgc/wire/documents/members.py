@@ -1,4 +1,4 @@
-"""How a generated module describes the types of a document."""
+"""A generated module describes the types of a document, and their members, with these classes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A document of plain nodes in lists, for syntaxes that have no tree of their own."""
+"""This module provides a document of plain nested lists, for syntaxes that have no tree of their own."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Paths to the parts of a document, such as `Waveform[WaveformType=Rhythm]/LeadData*/@units`."""
+"""This module parses paths into a document, such as `Waveform[WaveformType=Rhythm]/LeadData*/@units`."""
 
 from __future__ import annotations
 

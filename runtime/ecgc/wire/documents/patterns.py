@@ -1,4 +1,4 @@
-"""Patterns such as `{name} {count:integer}[/{unit}]`, which both read and write a line of text."""
+"""This module reads and writes a line of text by a pattern such as `{name} {count:integer}[/{unit}]`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
-from ecgc.wire.containers.csv.spelling import harmless_cell
+from ecgc.wire.containers.csv.cell_formatting import escape_cell
 
 CLASSES = {
     "word": r"\S+?",
@@ -89,7 +89,7 @@ class Pattern:
                 pieces.append(self._written(part, values) if _has_value(part, values) else "")
             elif isinstance(part, _Value):
                 text = values.get(part.name, "")
-                pieces.append(harmless_cell(text) if self._cells and part.kind == "text" else text)
+                pieces.append(escape_cell(text) if self._cells and part.kind == "text" else text)
             else:
                 pieces.append(part)
         return "".join(pieces)

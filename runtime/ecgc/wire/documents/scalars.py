@@ -1,4 +1,7 @@
-"""How the values of a document are spelled. A bad spelling raises ValueError."""
+"""This module parses and formats a document's values: text, numbers, lists of numbers and bytes.
+
+A value that cannot be parsed raises ValueError.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from ecgc.wire.documents.syntax import Document
 from ecgc.wire.kernels import Kernel
 
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_LARGEST = (1 << 31) - 1
+_MAX_VALUE = (1 << 31) - 1
 _INDEX = (1 << 62) - 1
 
 
@@ -193,11 +196,16 @@ def _parse_integers(text: Any, out: Any) -> int:
         negative = byte == 45
         at += negative or byte == 43
         first, value, byte = at, 0, text[at & _INDEX]
-        while 48 <= byte <= 57 and value <= _LARGEST:
+        while 48 <= byte <= 57 and value <= _MAX_VALUE:
             value, at = value * 10 + (byte - 48), at + 1
             byte = text[at & _INDEX]
         after_comma = byte == 44
-        if at == first or value > _LARGEST + negative or count >= len(out) or not (after_comma or byte <= 32):
+        if (
+            at == first
+            or value > _MAX_VALUE + negative
+            or count >= len(out)
+            or not (after_comma or byte <= 32)
+        ):
             return -count - 1
         out[count & _INDEX] = -value if negative else value
         count, at = count + 1, at + 1

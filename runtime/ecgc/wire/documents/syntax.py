@@ -1,4 +1,4 @@
-"""What the reader and the editor need from a kind of document."""
+"""This module defines the interface that each kind of document offers to the reader and the editor."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""XML documents. Entities are never expanded, no DTD is loaded, and damage is reported, not repaired."""
+"""This module reads and writes XML documents with lxml.
+
+Entities are never expanded, no DTD is loaded, and damage is reported rather than repaired.
+"""
 
 from __future__ import annotations
 

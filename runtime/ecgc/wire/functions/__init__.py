@@ -1,1 +1,1 @@
-"""The functions that the expressions of a spec can call. Unlike a codec, each works in one direction only."""
+"""This package holds the functions that a spec's expressions can call, which work in one direction only."""

@@ -1,4 +1,4 @@
-"""Finds the zeros and the square calibration pulse with which some carts fill up every lead."""
+"""These functions find the zeros and the square calibration pulse with which some carts pad every lead."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from ecgc.model.samples import Counts
 
-_LEAST_PULSE = 10
-_LEAST_ZEROS = 10
+_MIN_PULSE_SAMPLES = 10
+_MIN_ZEROS = 10
 
 
 def start(rows: Sequence[Counts]) -> int | None:
@@ -17,7 +17,7 @@ def start(rows: Sequence[Counts]) -> int | None:
     if (
         not rows
         or len({len(row) for row in rows}) > 1
-        or len(rows[0]) <= 2 * _LEAST_ZEROS + _LEAST_PULSE
+        or len(rows[0]) <= 2 * _MIN_ZEROS + _MIN_PULSE_SAMPLES
         or rows[0][-1]
     ):
         return None
@@ -31,11 +31,11 @@ def start(rows: Sequence[Counts]) -> int | None:
     is_square = ends[:, rise].any() and not (ends[:, first].any() or ends[:, fall].any())
     return (
         skipped + first
-        if is_square and fall - rise >= _LEAST_PULSE and rise - first >= _LEAST_ZEROS
+        if is_square and fall - rise >= _MIN_PULSE_SAMPLES and rise - first >= _MIN_ZEROS
         else None
     )
 
 
 def ends_in(row: Counts, filler: int) -> bool:
     """Say whether a lead is filled up with this count."""
-    return len(row) > _LEAST_PULSE and bool((row[-_LEAST_PULSE:] == filler).all())
+    return len(row) > _MIN_PULSE_SAMPLES and bool((row[-_MIN_PULSE_SAMPLES:] == filler).all())

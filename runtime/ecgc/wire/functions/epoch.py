@@ -1,4 +1,4 @@
-"""Functions for expressions: a moment as seconds since 1970 began, on a clock of no zone."""
+"""These functions convert a date and time to and from seconds since 1970, with no time zone."""
 
 from __future__ import annotations
 

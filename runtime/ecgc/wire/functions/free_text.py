@@ -1,4 +1,4 @@
-"""Functions for expressions: facts that people write into free text, found by a regular expression."""
+"""These functions find and write facts in free text, such as comments, by regular expressions."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ecgc.wire import charsets
-from ecgc.wire.binary.digits import spelled
+from ecgc.wire.binary.digits import format_number
 
 
 def at_start(head: bytes, pattern: str) -> bool:
@@ -31,7 +31,7 @@ def number(texts: Sequence[str | None], pattern: str) -> float | None:
 
 def filled(template: str, value: float) -> str:
     """Put a number in the place of `{}`."""
-    return template.replace("{}", spelled(float(f"{value:.12g}")))
+    return template.replace("{}", format_number(float(f"{value:.12g}")))
 
 
 def stating(texts: Sequence[str], pattern: str, label: str, value: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Leads in turn, a block of samples at a time."""
+"""These functions convert between a matrix of leads and samples that are interleaved in blocks."""
 
 from __future__ import annotations
 

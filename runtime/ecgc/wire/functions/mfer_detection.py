@@ -1,10 +1,10 @@
-"""A function for detection: whether a file without a signature is items of tag, length and value."""
+"""This module recognises an MFER (ISO 22077) file that has no preamble, by walking its TLV items."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-_LEAST_USUAL = 3
+_MIN_USUAL_ITEMS = 3
 
 
 def reaches(head: bytes, goal: int, numbered: int, usual: Sequence[int]) -> bool:
@@ -27,5 +27,5 @@ def reaches(head: bytes, goal: int, numbered: int, usual: Sequence[int]) -> bool
     return (
         head[at : at + 1] == bytes([goal])
         and head[0] in usual
-        and len(seen.intersection(usual)) >= _LEAST_USUAL
+        and len(seen.intersection(usual)) >= _MIN_USUAL_ITEMS
     )

@@ -1,4 +1,7 @@
-"""Channels that each have their own rate, coding and calibration, as research formats store them."""
+"""This package models tracks: channels that each have their own rate, sample coding and calibration.
+
+WFDB, EDF, MFER and CSV store their signals in this way.
+"""
 
 from __future__ import annotations
 
@@ -79,7 +82,7 @@ class Segment:
 
 
 @lru_cache(maxsize=1024)
-def tidy(value: float) -> float:
+def without_float_noise(value: float) -> float:
     """Take off the rounding error of a few operations, where that leaves a short decimal."""
     short = float(f"{value:.12g}")
     return short if math.isclose(short, value, rel_tol=6e-15) else value

@@ -1,4 +1,7 @@
-"""How samples are stored in bytes. The digit after s, u, o or f counts bytes; `packed` codings count bits."""
+"""This module defines the sample codings, which say how samples are stored in bytes.
+
+In a coding's name, the digit after s, u, o or f counts bytes, while `packed` codings count bits.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""FLAC streams, through libsndfile."""
+"""This module reads and writes FLAC streams through libsndfile, for WFDB's compressed signal files."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ecgc.model import EcgError, ReadError
 from ecgc.model.samples import Counts, Rows, Samples, picked
 from ecgc.wire.blobs import CHUNK_BYTES, Blob
 
-MOST_CHANNELS = 8
+MAX_CHANNELS = 8
 
 _SUBTYPES = {8: "PCM_S8", 16: "PCM_16", 24: "PCM_24"}
 # The true rate is in the header, and may be one that FLAC cannot state.
@@ -96,11 +96,11 @@ def opened(blob: Blob, channels: int, bits: int) -> Samples:
 
 def encoded(samples: Samples, bits: int) -> Iterator[bytes]:
     """The encoder goes back to its header at the end, so the stream passes through a temporary file."""
-    with tempfile.TemporaryFile() as spool:
+    with tempfile.TemporaryFile() as temporary:
         settings = (_NOMINAL_RATE_HZ, len(samples), _SUBTYPES[bits])
-        with _library().SoundFile(spool.fileno(), "w", *settings, format="FLAC", closefd=False) as sound:
+        with _library().SoundFile(temporary.fileno(), "w", *settings, format="FLAC", closefd=False) as sound:
             for block in samples.blocks("compressing"):
                 sound.write(np.ascontiguousarray(block.T, np.int32) << 32 - bits)
-        spool.seek(0)
-        while chunk := spool.read(CHUNK_BYTES):
+        temporary.seek(0)
+        while chunk := temporary.read(CHUNK_BYTES):
             yield chunk

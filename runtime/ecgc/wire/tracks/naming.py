@@ -1,4 +1,4 @@
-"""What the names and units that people give their channels mean."""
+"""This module tells from a channel's name and unit whether it is an ECG lead, and how it is scaled."""
 
 from __future__ import annotations
 

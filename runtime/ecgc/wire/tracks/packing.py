@@ -1,4 +1,4 @@
-"""Laying tracks out frame by frame in one stream of bytes."""
+"""This module interleaves the samples of tracks, frame by frame, into one stream of bytes."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Finding the samples of tracks that take turns, frame by frame, in one stream of bytes."""
+"""This module extracts the samples of tracks that are interleaved, frame by frame, in a stream of bytes."""
 
 from __future__ import annotations
 

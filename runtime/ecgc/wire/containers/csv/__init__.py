@@ -1,1 +1,1 @@
-"""Tables of numbers in text, as people and their programs save them."""
+"""This package reads and writes CSV and other delimited tables, as people and their programs save them."""

@@ -1,4 +1,4 @@
-"""The rows of a table as numbers, and the numbers as counts."""
+"""This module parses the rows of a CSV table into numbers, and turns the numbers into counts."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from ecgc.model.samples import Samples
 from ecgc.wire.containers.csv import cells
 from ecgc.wire.log import Warn
 from ecgc.wire.observer import tolerate
-from ecgc.wire.tracks import Track, naming, tidy, with_rows
+from ecgc.wire.tracks import Track, naming, with_rows, without_float_noise
 
 Values = NDArray[np.float64]
 
 _PIECE_CHARACTERS = 1 << 20
-_FINEST_UV = 1e-6
-_MOST_DECIMALS = 9
+_MIN_GAIN_UV = 1e-6
+_MAX_DECIMALS = 9
 
 
 class Shape(NamedTuple):
@@ -158,11 +158,11 @@ def _counted(tracks: list[Track], values: Values) -> list[Track]:
     peak = float(np.abs(values[~absent]).max(initial=1))
     if peak > 1e15:
         raise ReadError(f"has the impossible value {peak:g}")
-    most = round(math.log10(abs(gain) / _FINEST_UV)) if unit == "uV" else _MOST_DECIMALS
+    most = round(math.log10(abs(gain) / _MIN_GAIN_UV)) if unit == "uV" else _MAX_DECIMALS
     decimals = decimals_of(values, max(min(most, 17 - math.ceil(math.log10(peak))), 0))
     counts = np.rint(np.where(absent, 0, values) * 10**decimals).astype(np.int64)
     common = (int(np.gcd.reduce(counts, axis=None)) or 1) if decimals and unit != naming.COUNTS else 1
-    step = tidy(gain * common / 10**decimals)
+    step = without_float_noise(gain * common / 10**decimals)
     if unit == "uV" and step > 1 and step.is_integer() and peak * abs(gain) < 1 << 15 and common % step == 0:
         common, step = common // int(step), 1.0  # whole microvolts stay whole, even where they share a factor
     counts //= common

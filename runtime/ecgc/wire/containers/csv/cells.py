@@ -1,4 +1,4 @@
-"""Splitting lines into cells, and reading the numbers in them."""
+"""This module finds a CSV table's separator and decimal mark, splits its lines and parses its cells."""
 
 from __future__ import annotations
 
@@ -113,7 +113,7 @@ def find_separator(lines: Sequence[Line]) -> str:
     sample = [line.text[: 1 << 14] for line in lines if not line.text.lstrip().startswith("#")]
     sample = sample[len(sample) // 2 :][:60]
 
-    def merit(separator: str) -> float:
+    def score(separator: str) -> float:
         present = sum(
             separator in text.strip(" ").replace("\t" if separator == " " else " ", " ") for text in sample
         )
@@ -121,9 +121,9 @@ def find_separator(lines: Sequence[Line]) -> str:
         test = is_value if separator in ("\t", ";", "|") else lambda cell: is_number(cell) or is_clock(cell)
         return sum(map(test, cells)) / len(cells) if cells and 2 * present >= len(sample) else 0
 
-    merits = {separator: merit(separator) for separator in ("\t", ";", "|", ",", " ", "")}
-    best = max(merits, key=merits.__getitem__)
-    if best == "," and merits[""] >= merits[","]:
+    scores = {separator: score(separator) for separator in ("\t", ";", "|", ",", " ", "")}
+    best = max(scores, key=scores.__getitem__)
+    if best == "," and scores[""] >= scores[","]:
         return _comma_or_none(lines)
     return best
 

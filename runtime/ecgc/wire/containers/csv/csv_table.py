@@ -1,6 +1,6 @@
-"""A table of text with a column or a row for each lead, however it was saved.
+"""This codec reads a CSV table with a column or a row for each lead, however it was saved.
 
-What is written has a column of seconds, then one for each lead with its unit in the heading.
+It writes a column of seconds, then a column for each lead with its unit in the heading.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from ecgc.model.limits import check_document, check_expansion
 from ecgc.wire import charsets
 from ecgc.wire.blobs import Blob, made
 from ecgc.wire.codecs._arguments import check_positive
-from ecgc.wire.containers.csv import cells, headings, spelling, times
+from ecgc.wire.containers.csv import cell_formatting, cells, headings, times
 from ecgc.wire.containers.csv.body import Body, Shape, counted, read_body
 from ecgc.wire.containers.csv.headings import Heading
-from ecgc.wire.containers.csv.layout import Layout, find_layout
+from ecgc.wire.containers.csv.table_finding import Layout, find_layout
 from ecgc.wire.log import Warn
 from ecgc.wire.options import how_to_give
 from ecgc.wire.tracks import Track, naming
@@ -28,7 +28,7 @@ from ecgc.wire.tracks.packing import is_long
 
 _VALUE_DECIMALS = 6
 _USUAL_RATES_HZ = (20, 20_000)
-_LATEST_START_S = 1e7
+_MAX_START_S = 1e7
 
 
 class Decoded(NamedTuple):
@@ -201,7 +201,7 @@ def _timing(columns: _Columns, axes: list[int], given_hz: float | None, warn: Wa
     ):
         warn(f"the times show {1 / (axis.step * seconds):.6g} Hz, but {known_hz:g} Hz was taken, as given")
     start_s = 0.0 if row in columns.clocks else float(values[0]) * seconds
-    return _Timing(rate_hz, start_s if 1.5 / rate_hz < abs(start_s) < _LATEST_START_S else 0, axis.positions)
+    return _Timing(rate_hz, start_s if 1.5 / rate_hz < abs(start_s) < _MAX_START_S else 0, axis.positions)
 
 
 def _implied_unit(step: float, known_hz: float | None, warn: Warn) -> float | None:
@@ -247,13 +247,16 @@ def encode(tracks: Sequence[Track], *, separator: str) -> Blob:
         f"{' '.join((t.name or '').split())} ({'counts' if t.unit == naming.COUNTS else t.unit})"
         for t in tracks
     ]
-    heading = sign.join(["time (s)", *map(spelling.harmless_cell, names)]) + "\n"
+    heading = sign.join(["time (s)", *map(cell_formatting.escape_cell, names)]) + "\n"
 
     def chunks() -> Iterator[bytes]:
         columns = [
-            spelling.Column(t, lambda value: spelling.decimal(value, _VALUE_DECIMALS), "") for t in tracks
+            cell_formatting.Column(t, lambda value: cell_formatting.decimal(value, _VALUE_DECIMALS), "")
+            for t in tracks
         ]
-        lines = spelling.rows(tracks, columns, sign, spelling.time_cells(tracks[0].rate_hz or 1))
+        lines = cell_formatting.rows(
+            tracks, columns, sign, cell_formatting.time_cells(tracks[0].rate_hz or 1)
+        )
         return itertools.chain([heading.encode(errors="replace")], lines)
 
     return made(chunks, origin=list(tracks), is_long=is_long(tracks))

@@ -1,4 +1,4 @@
-"""What the headings of a table, and the titles above it, say."""
+"""This module reads lead names, units and rates from a CSV table's headings and the titles above them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ SECONDS = {
 }
 
 # The patterns below backtrack, so a longer cell is taken as a name, with perhaps a unit in brackets.
-_LONGEST_HEADING = 200
+_MAX_HEADING_LENGTH = 200
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*(?:in )?([^()\[\]{}]*?)\s*[)\]}]", re.S)
 _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*([/_,.:\s-])\s*)([^/_,.:\s-]+)", re.S)
@@ -86,7 +86,7 @@ def heading_of(cell: str, unit_cell: str = "") -> Heading:
     text = re.sub("^'(?=[-=+@'])", "", text)
     if (unit := _bare(unit_cell)).strip("-"):
         return Heading(lead_name(text), unit)
-    if len(text) > _LONGEST_HEADING:
+    if len(text) > _MAX_HEADING_LENGTH:
         name, _, unit = text.rpartition(" (")
         return Heading(name, unit[:-1]) if name and unit.endswith(")") else Heading(text)
     if match := _BRACKETED.fullmatch(text):
@@ -129,7 +129,7 @@ def names_a_lead(cell: str) -> bool:
 def lead_name(text: str) -> str:
     """Give a standard lead its usual name, however it is spelled. Any other name stays."""
     name = " ".join(text.split()) if "\n" in text else text.strip()
-    if len(name) > _LONGEST_HEADING:
+    if len(name) > _MAX_HEADING_LENGTH:
         return name
     squeezed = re.sub("[ _.-]", "", _AROUND_A_LEAD.sub("", name))
     lead = Lead(_ROMAN.get(squeezed.upper(), squeezed))

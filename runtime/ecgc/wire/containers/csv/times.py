@@ -1,4 +1,4 @@
-"""A column of times or of sample numbers: the rate that it shows, and where it has gaps."""
+"""This module finds the sampling rate and the gaps in a CSV column of times or of sample numbers."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError
 from ecgc.wire.containers.csv.body import Values, decimals_of
-from ecgc.wire.containers.csv.spelling import TIME_DECIMALS
+from ecgc.wire.containers.csv.cell_formatting import TIME_DECIMALS
 from ecgc.wire.log import Warn
 
 _CLOCK = re.compile(r"(?:([0-9]+):)?([0-9]+):([0-9]{2}(?:[.,][0-9]*)?)")
-_LONGEST_CLOCK = 64
+_MAX_CLOCK_LENGTH = 64
 _DAY_S = 86400
-_SPARSEST = 64
+_MAX_SPARSENESS = 64
 
 
 class Clock:
@@ -32,7 +32,7 @@ class Clock:
         self._origin_s = self._latest_s = 0
 
     def __call__(self, cell: str) -> float:
-        match = _CLOCK.search(cell) if len(cell) <= _LONGEST_CLOCK else None
+        match = _CLOCK.search(cell) if len(cell) <= _MAX_CLOCK_LENGTH else None
         if match is None:
             if cell:
                 raise ValueError(cell)
@@ -88,7 +88,7 @@ def axis_of(column: Values, lines: NDArray[np.int64], *, is_index: bool, warn: W
         return Axis(elapsed[-1] / len(steps), None, resolution, elapsed)
     counts = np.where(jumps, np.maximum(np.rint(steps / step), 1), 1)
     where = int(lines[jumps.argmax() + 1])
-    if counts.sum() > _SPARSEST * len(column) + (1 << 22):
+    if counts.sum() > _MAX_SPARSENESS * len(column) + (1 << 22):
         raise ReadError(f"the rows jump ahead by {counts.max():g} samples", line=where)
     positions = np.concatenate(([0], np.cumsum(counts))).astype(np.int64)
     warn(f"{positions[-1] + 1 - len(column)} samples have no row; the first gap is before line {where}")

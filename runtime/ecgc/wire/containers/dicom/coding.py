@@ -1,4 +1,7 @@
-"""Data elements as bytes: a tag, perhaps a value representation (VR), a length, and a value or items."""
+"""This module converts DICOM data elements (PS3.5) to and from bytes.
+
+An element is a tag, perhaps a value representation (VR), a length, and a value or a sequence of items.
+"""
 
 from __future__ import annotations
 
@@ -186,12 +189,14 @@ class Decoder:
         return ([vr, bytes(data[start:at]), offset, True],) if is_opaque else items, at
 
 
-def encoded(item: Mapping[int, Any], coding: Coding, *, tidy: bool) -> bytes:
-    """With `tidy`, put the tags in order and make the group lengths true."""
-    elements = {tag: _element(tag, item[tag], coding, tidy) for tag in (sorted(item) if tidy else item)}
-    for tag in [tag for tag in elements if tidy and not tag & 0xFFFF]:
+def encoded(item: Mapping[int, Any], coding: Coding, *, normalize: bool) -> bytes:
+    """With `normalize`, put the tags in order and make the group lengths true."""
+    elements = {
+        tag: _element(tag, item[tag], coding, normalize) for tag in (sorted(item) if normalize else item)
+    }
+    for tag in [tag for tag in elements if normalize and not tag & 0xFFFF]:
         length = sum(len(raw) for other, raw in elements.items() if other >> 16 == tag >> 16 and other != tag)
-        elements[tag] = _element(tag, ([b"UL", struct.pack("<I", length), 0, False],), coding, tidy)
+        elements[tag] = _element(tag, ([b"UL", struct.pack("<I", length), 0, False],), coding, normalize)
     return b"".join(elements.values())
 
 
@@ -199,13 +204,13 @@ def _marker(tag: int, length: int, order: str) -> bytes:
     return struct.pack(f"{order}HHI", tag >> 16, tag & 0xFFFF, length)
 
 
-def _element(tag: int, content: Any, coding: Coding, tidy: bool) -> bytes:
+def _element(tag: int, content: Any, coding: Coding, normalize: bool) -> bytes:
     order = coding.order
     if isinstance(content, Sequence):
         vr, undefined, inner = content.vr, content.undefined, Coding(False) if content.vr == b"UN" else coding
         parts = []
         for item in content:
-            body = encoded(item, inner, tidy=tidy)
+            body = encoded(item, inner, normalize=normalize)
             parts += [_marker(_ITEM, _UNDEFINED if item.undefined else len(body), inner.order), body]
             parts += [_marker(_ITEM_END, 0, inner.order)] * item.undefined
         raw = b"".join(parts + [_marker(_SEQUENCE_END, 0, inner.order)] * undefined)

@@ -1,4 +1,7 @@
-"""Documents of data elements, as DICOM has them. The spec brings the dictionary and the codings."""
+"""This module presents a DICOM file (PS3.10) as a document whose data elements a spec names by paths.
+
+The spec supplies the data dictionary and the transfer syntaxes.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,7 @@ from ecgc.wire.containers.dicom.coding import (
 from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
 from ecgc.wire.log import Log
 
-MOST_BYTES = {
+MAX_BYTES = {
     "AE": 16,
     "AS": 4,
     "CS": 16,
@@ -286,11 +289,15 @@ class _DataSet(Document):
         node[1] = (value or b"") + b"\0" * (len(value or b"") % 2)
 
     def serialised(self) -> bytes:
-        coding, tidy = self.coding, self._changed
+        coding, normalize = self.coding, self._changed
         try:
-            meta = encoded({tag: c for tag, c in self.root.items() if tag >> 16 == 2}, Coding(), tidy=tidy)
+            meta = encoded(
+                {tag: c for tag, c in self.root.items() if tag >> 16 == 2}, Coding(), normalize=normalize
+            )
             body = (
-                encoded({tag: c for tag, c in self.root.items() if tag >> 16 != 2}, coding, tidy=tidy)
+                encoded(
+                    {tag: c for tag, c in self.root.items() if tag >> 16 != 2}, coding, normalize=normalize
+                )
                 + self.tail
             )
         except ValueError as error:

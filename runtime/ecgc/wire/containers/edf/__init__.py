@@ -1,1 +1,1 @@
-"""The data records of EDF and BDF, and the annotation lists of EDF+."""
+"""This package reads and writes the data records of EDF and BDF, and the annotations of EDF+."""

@@ -1,7 +1,7 @@
-"""A track of text that gives each record its time, and carries notes: the annotation lists of EDF+.
+"""This codec reads and writes the time-stamped annotation lists (TALs) of an EDF+ annotation signal.
 
 A list is `+onset`, perhaps 0x15 and a duration, then texts that each end in 0x14, and a NUL. The first list
-of a record has its time and an empty text.
+of a data record gives that record's start time and has an empty text.
 """
 
 from __future__ import annotations
@@ -26,9 +26,9 @@ from ecgc.wire.tracks import Track, alike, extended, free_count, marked, smalles
 
 _LIST = re.compile(rb"([-+][0-9]+\.?[0-9]*)(?:\x15([0-9]+\.?[0-9]*))?\x14([^\0]*)")
 _SCAN_BYTES = 1 << 23
-_LATEST_S = 1e12
+_MAX_ONSET_S = 1e12
 # Many programs refuse a file with gaps, which a few missing samples are not worth.
-_SHORTEST_GAP_S = 0.1
+_MIN_GAP_S = 0.1
 
 
 @dataclass(repr=False, eq=False)
@@ -64,7 +64,7 @@ def decode(
     record_size = sum(track.per_frame * track.bits // 8 for track in tracks)
     if record_size < 1 or any(track.per_frame < 1 for track in texts):
         raise ReadError("has notes, but no room for them in a record")
-    check_within(0, _LATEST_S, record_s=record_s if signals else 0)
+    check_within(0, _MAX_ONSET_S, record_s=record_s if signals else 0)
     times, notes = _scanned(texts[0], record_size, every=interrupted)
     for track in texts[1:]:
         notes += _scanned(track, record_size, every=False)[1]
@@ -98,7 +98,7 @@ def _scanned(track: Track, record_size: int, *, every: bool) -> tuple[dict[int, 
         busy[-1] |= last == count
         for row in np.flatnonzero(busy).tolist():
             for number, (onset, duration, listed) in enumerate(_LIST.findall(records[row].tobytes())):
-                if max(abs(float(onset)), float(duration or 0)) > _LATEST_S:
+                if max(abs(float(onset)), float(duration or 0)) > _MAX_ONSET_S:
                     raise ReadError(f"record {first + row + 1} has an impossible time")
                 if not number:
                     times[first + row] = float(onset)
@@ -195,7 +195,7 @@ def encode(
 
 def _shared_gaps(tracks: Sequence[Track], shares: list[int]) -> list[tuple[int, int]]:
     """The first track's gaps that all have. One at either end is no gap between records."""
-    least = _SHORTEST_GAP_S * (tracks[0].rate_hz or 0)
+    least = _MIN_GAP_S * (tracks[0].rate_hz or 0)
     inner = [
         (start, stop)
         for start, stop in tracks[0].gaps

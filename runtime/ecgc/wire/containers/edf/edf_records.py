@@ -1,4 +1,7 @@
-"""Records of one duration, each with a block of every track in turn."""
+"""This codec reads and writes the data records of EDF and BDF.
+
+All data records have one duration, and each holds a block of every signal in turn.
+"""
 
 from __future__ import annotations
 

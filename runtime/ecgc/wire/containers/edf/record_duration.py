@@ -1,4 +1,4 @@
-"""Choosing how long a record lasts, where that must be spelled in a few characters."""
+"""This module chooses the duration of an EDF data record, which must fit a field of a few characters."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ecgc.model import WriteError
 from ecgc.wire.binary.digits import nearest
 
-_BEST_BYTES, _MOST_BYTES = 61440, 1 << 23
-_LONGEST_S = 60
-_MOST_MARKED_RECORDS = 1 << 20
+_BEST_BYTES, _MAX_BYTES = 61440, 1 << 23
+_MAX_DURATION_S = 60
+_MAX_MARKED_RECORDS = 1 << 20
 _NEAR_ENOUGH = 1e-6
 
 
@@ -41,11 +41,14 @@ class Need(NamedTuple):
         return (
             size % self.unit == 0
             and count < 10**self.characters
-            and (size == self.unit or (seconds <= _LONGEST_S and size * self.bytes_per_sample <= _MOST_BYTES))
-            and not (self.is_marked and seconds < 0.1 and count > _MOST_MARKED_RECORDS)
+            and (
+                size == self.unit
+                or (seconds <= _MAX_DURATION_S and size * self.bytes_per_sample <= _MAX_BYTES)
+            )
+            and not (self.is_marked and seconds < 0.1 and count > _MAX_MARKED_RECORDS)
         )
 
-    def oddness(self, size: int) -> tuple[bool, float]:
+    def preference_key(self, size: int) -> tuple[bool, float]:
         """Other programs are most at home with a second."""
         return size * self.bytes_per_sample > _BEST_BYTES, abs(math.log(size / self.rate_hz))
 
@@ -59,19 +62,19 @@ def _divisors(number: int) -> Iterator[int]:
 def exact_size(need: Need, edges: Sequence[int] = ()) -> int | None:
     """Return samples per record that keep the rate, with one ending at the end and at each edge."""
     sizes = (size for size in _divisors(math.gcd(need.length, *edges)) if need.allows(size))
-    return min((size for size in sizes if not need.error(size)), key=need.oddness, default=None)
+    return min((size for size in sizes if not need.error(size)), key=need.preference_key, default=None)
 
 
 def record_size(need: Need) -> int:
     """Keep rate and length; or else the rate, filling up the last record; or else come near the rate."""
     if size := exact_size(need):
         return size
-    most = min(round(10 * need.rate_hz), int(_MOST_BYTES / need.bytes_per_sample), 100_000 * need.unit)
+    most = min(round(10 * need.rate_hz), int(_MAX_BYTES / need.bytes_per_sample), 100_000 * need.unit)
     sizes = [size for size in range(need.unit, max(most, need.unit) + 1, need.unit) if need.allows(size)]
     if period := next((size for size in sizes if not need.error(size)), None):
         exact = [size for size in sizes if size % period == 0 and not need.error(size)]
         usual = [size for size in exact if 0.1 <= size / need.rate_hz <= 1] or exact[:1]
-        return min(usual, key=lambda size: (-need.length % size, need.oddness(size)))
+        return min(usual, key=lambda size: (-need.length % size, need.preference_key(size)))
     whole = [size for size in _divisors(need.length) if need.allows(size) and need.error(size) < _NEAR_ENOUGH]
     near = whole or [
         size for size in sizes if size <= max(need.rate_hz, sizes[0]) and need.error(size) < 0.01

@@ -1,1 +1,1 @@
-"""The signal files and annotation files of WFDB."""
+"""This package reads and writes the signal files and annotation files of PhysioNet's WFDB."""

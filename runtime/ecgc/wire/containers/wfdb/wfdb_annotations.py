@@ -1,6 +1,7 @@
-"""Marks as 16-bit words of a 6-bit code and a 10-bit step: the MIT format of WFDB annotation files.
+"""This codec reads and writes WFDB annotation files in the MIT format.
 
-The five highest codes are no marks. One bridges a long step; the others add to the mark before them.
+An annotation is a 16-bit word with a 6-bit code and a 10-bit time step. The five highest codes are not
+annotations: SKIP bridges a long step, and NUM, SUB, CHN and AUX add to the annotation before them.
 """
 
 from __future__ import annotations
@@ -16,14 +17,14 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError
 from ecgc.wire import charsets
-from ecgc.wire.binary.digits import spelled
+from ecgc.wire.binary.digits import format_number
 from ecgc.wire.log import Warn
 from ecgc.wire.options import how_to_give
 
 _NOTE, _LAST_MARK = 22, 49
 _SKIP, _NUMBER, _SUBTYPE, _CHANNEL, _TEXT = range(59, 64)
-_LONGEST_STEP, _LONGEST_SKIP, _LONGEST_TEXT = 1023, (1 << 31) - 1, 255
-_LATEST = 1 << 40
+_MAX_STEP, _MAX_SKIP, _MAX_TEXT_LENGTH = 1023, (1 << 31) - 1, 255
+_MAX_POSITION = 1 << 40
 _USUAL_RATE_HZ = 250
 _RATE = "## time resolution: "
 _OPENING, _CLOSING = "## annotation type definitions", "## end of definitions"
@@ -60,14 +61,14 @@ class _Walk(NamedTuple):
 def _walked(data: bytes) -> tuple[NDArray[Any], _Walk]:
     """Only the few words that are no plain marks need a loop."""
     words = np.frombuffer(data, "<u2", len(data) // 2)
-    codes, steps = words >> 10, (words & _LONGEST_STEP).astype(np.int64)
+    codes, steps = words >> 10, (words & _MAX_STEP).astype(np.int64)
     special = np.flatnonzero((codes >= _SKIP) | (words == 0))
     is_mark, additions, free, end = np.ones(len(words), bool), [], 0, None
     skips: list[tuple[int, int]] = []
     for at, word in zip(special.tolist(), words[special].tolist(), strict=True):
         if at < free:
             continue
-        code, value = word >> 10, word & _LONGEST_STEP
+        code, value = word >> 10, word & _MAX_STEP
         free = at + 1 + (2 if code == _SKIP else (value % 256 + 1) // 2 if code == _TEXT else 0)
         if not word or free > len(words):
             is_mark[at:], end = False, None if word else at
@@ -191,15 +192,15 @@ def encode(
 ) -> bytes:
     """Write the marks in time order. One that no symbol stands for gets a free code, or else is a note."""
     codes, defined = _codes(labels, kinds, symbols)
-    opening = [f"{_RATE}{spelled(rate_hz)}"]
+    opening = [f"{_RATE}{format_number(rate_hz)}"]
     if defined:
         opening += [_OPENING, *(f"{code} {label} {label}" for label, code in defined.items()), _CLOSING]
-    pieces = [piece for text in opening for piece in (_word(_NOTE, 0), _spelled_text(text))]
+    pieces = [piece for text in opening for piece in (_word(_NOTE, 0), _encoded_text(text))]
     # A step back and a word of no code forward keep a note of our caller's apart from those.
     pieces.append(_word(_SKIP, 0) + b"\xff\xff\xff\xff" + _word(0, 1))
     at, channel, number = 0, 0, 0
     for mark in sorted(range(len(positions)), key=positions.__getitem__):
-        if abs(positions[mark]) > _LATEST:
+        if abs(positions[mark]) > _MAX_POSITION:
             continue
         code = codes[labels[mark], kinds[mark]]
         pieces += _stepped(code or _NOTE, positions[mark] - at)
@@ -209,7 +210,7 @@ def encode(
         pieces += [_word(_NUMBER, numbers[mark] & 0xFF)] * (numbers[mark] != number)
         channel, number = channels[mark], numbers[mark]
         if text := texts[mark] or (None if code else labels[mark] or kinds[mark]):
-            pieces.append(_spelled_text(text))
+            pieces.append(_encoded_text(text))
     return b"".join([*pieces, _word(0, 0)])
 
 
@@ -225,10 +226,12 @@ def _codes(
     codes: dict[_Name, int | None] = {}
     defined: dict[str, int] = {}
     for label, kind in dict.fromkeys(zip(labels, kinds, strict=True)):
-        akin = [symbol for symbol in symbols if symbol.kind == kind] or [
+        similar = [symbol for symbol in symbols if symbol.kind == kind] or [
             s for s in symbols if s.label == label
         ]
-        code = next((symbol.code for symbol in akin if symbol.label == label), akin[0].code if akin else None)
+        code = next(
+            (symbol.code for symbol in similar if symbol.label == label), similar[0].code if similar else None
+        )
         if code is None and label and re.fullmatch("[!-~]{1,20}", label) and (label in defined or free):
             code = defined[label] = defined.get(label) or free.pop()
         codes[label, kind] = code
@@ -240,15 +243,15 @@ def _word(code: int, value: int) -> bytes:
 
 
 def _stepped(code: int, step: int) -> Iterator[bytes]:
-    while not 0 <= step <= _LONGEST_STEP:
-        skip = max(min(step, _LONGEST_SKIP), -_LONGEST_SKIP)
+    while not 0 <= step <= _MAX_STEP:
+        skip = max(min(step, _MAX_SKIP), -_MAX_SKIP)
         yield _word(_SKIP, 0) + struct.pack("<hH", skip >> 16, skip & 0xFFFF)
         step -= skip
     yield _word(code, step)
 
 
-def _spelled_text(text: str) -> bytes:
-    raw = text.replace("\0", " ").encode(errors="replace")[:_LONGEST_TEXT].decode(errors="ignore").encode()
+def _encoded_text(text: str) -> bytes:
+    raw = text.replace("\0", " ").encode(errors="replace")[:_MAX_TEXT_LENGTH].decode(errors="ignore").encode()
     return _word(_TEXT, len(raw)) + raw + bytes(len(raw) % 2)
 
 
@@ -264,8 +267,8 @@ def are_plausible(head: bytes, is_whole: bool) -> bool:
     ):
         return False
     # Samples near zero look like words of no code, and any text like marks, even if it is damaged.
-    voids = int(((codes == 0) & (walk.steps > 0)).sum())
-    return voids <= 1 + len(marks) // 100 and (
+    null_codes = int(((codes == 0) & (walk.steps > 0)).sum())
+    return null_codes <= 1 + len(marks) // 100 and (
         is_whole or not (_is_mostly_ascii(head) or charsets.head_text(head))
     )
 

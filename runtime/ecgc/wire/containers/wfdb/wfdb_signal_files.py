@@ -1,4 +1,7 @@
-"""Tracks in files beside a header. Those of one file take turns, frame by frame."""
+"""This codec reads and writes the signal files that a WFDB header names.
+
+The signals of one file are interleaved frame by frame.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +15,9 @@ import numpy as np
 
 from ecgc.model.samples import Samples, reduced
 from ecgc.wire.log import Warn
-from ecgc.wire.tracks import Track, alike, extended, smallest_frame, tidy, with_rows
+from ecgc.wire.tracks import Track, alike, extended, smallest_frame, with_rows, without_float_noise
 from ecgc.wire.tracks.codings import BY_BITS
-from ecgc.wire.tracks.flac import MOST_CHANNELS
+from ecgc.wire.tracks.flac import MAX_CHANNELS
 from ecgc.wire.tracks.packing import packed
 from ecgc.wire.tracks.unpacking import UnpackOptions, is_short, unpacked
 
@@ -33,7 +36,7 @@ def decode(
     size = num_frames and num_frames * sum(track.per_frame for track in tracks)
     options = UnpackOptions(warn, lowest_is_missing=True, at_once=bool(size) and is_short(files, size))
     found = unpacked(tracks, None, num_frames or None, options)
-    return [track.replace(rate_hz=tidy(track.per_frame * frame_rate_hz)) for track in found]
+    return [track.replace(rate_hz=without_float_noise(track.per_frame * frame_rate_hz)) for track in found]
 
 
 def encode(tracks: Sequence[Track], *, name: str, extension: str, flac: bool = False) -> Encoded:
@@ -52,7 +55,7 @@ def encode(tracks: Sequence[Track], *, name: str, extension: str, flac: bool = F
         for _, run in itertools.groupby(whole, lambda t: (t.coding, flac and (t.per_frame, t.samples.dtype)))
     ]
     if flac:
-        shares = [run[at : at + MOST_CHANNELS] for run in shares for at in range(0, len(run), MOST_CHANNELS)]
+        shares = [run[at : at + MAX_CHANNELS] for run in shares for at in range(0, len(run), MAX_CHANNELS)]
     stored = []
     for number, members in enumerate(shares, 1):
         file = packed(members, num_frames, file_stem(name) + (f".d{number}" if number > 1 else extension))

@@ -1,4 +1,4 @@
-"""Files mapped into memory, whose pages are given back once they have been read."""
+"""This module maps large files into memory, and releases their pages once they have been read."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 # A map holds a file descriptor for as long as its record lives, so small files are simply read.
 _MAP_FROM_BYTES = 1 << 20
-_MOST_RESIDENT_BYTES = 1 << 24
+_MAX_RESIDENT_BYTES = 1 << 24
 # One page fault may bring in this much on either side.
 _MARGIN = 1 << 21
 
@@ -26,7 +26,7 @@ class _Map(mmap.mmap):
 
     def touch(self, start: int, stop: int) -> None:
         low, high = self.touched if self.touched[1] else (start, stop)
-        if max(high, stop) - min(low, start) > _MOST_RESIDENT_BYTES and hasattr(mmap, "MADV_DONTNEED"):
+        if max(high, stop) - min(low, start) > _MAX_RESIDENT_BYTES and hasattr(mmap, "MADV_DONTNEED"):
             first = max(low // _MARGIN - 1, 0) * _MARGIN
             self.madvise(mmap.MADV_DONTNEED, first, high + 2 * _MARGIN - first)
             low, high = start, stop
@@ -46,7 +46,7 @@ def mapped(descriptor: int, start: int = 0) -> memoryview | None:
     return memoryview(pages)[start:]
 
 
-def about_to_read(view: NDArray[Any]) -> None:
+def release_earlier_pages(view: NDArray[Any]) -> None:
     """Make room for a view of a mapped file by dropping the pages that were read before it."""
     owner: Any = view
     while isinstance(owner, np.ndarray | memoryview):

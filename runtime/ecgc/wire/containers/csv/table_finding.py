@@ -1,4 +1,4 @@
-"""Finding the table in a text: its titles, its headings, and which way its leads run."""
+"""This module finds the table in a CSV file: its titles, its headings, and which way its leads run."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from ecgc.wire.containers.csv.cells import Line
 from ecgc.wire.containers.csv.headings import Heading
 
 _LINES_LOOKED_AT = 400
-_MOST_LEADS_IN_ROWS = 64
-_MOST_NUMERIC_TITLES = 8
+_MAX_LEADS_IN_ROWS = 64
+_MAX_NUMERIC_TITLES = 8
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 
 
@@ -76,8 +76,8 @@ def _turned(rows: list[_Row]) -> Layout | None:
     labelled = sum(bool(row.cells[0]) and not row.is_value[0] for row in wide)
     has_labels = labelled >= max(len(wide) - 1, 1)
     has_heading = any(2 * row.words > longest for row in above)
-    is_wide = has_labels or (longest > _MOST_LEADS_IN_ROWS and not has_heading)
-    if not is_wide or len(wide) > min(longest - 1, _MOST_LEADS_IN_ROWS):
+    is_wide = has_labels or (longest > _MAX_LEADS_IN_ROWS and not has_heading)
+    if not is_wide or len(wide) > min(longest - 1, _MAX_LEADS_IN_ROWS):
         return None
     # A lead that is mostly missing has few values, but as many cells.
     early = [
@@ -116,14 +116,16 @@ def _first_of_body(rows: list[_Row]) -> int:
         return is_wide and (has_numbers or any(map(cells.is_spreadsheet_error, row.cells)))
 
     start = next((at for at, row in enumerate(rows) if is_sound(row)), rows.index(data[0]))
-    wordy = [at for at, row in enumerate(rows) if not row.values and row.words >= len(numeric)]
-    wordy = [at for at in wordy if not rows[at].is_comment and not could_be_damaged(rows[at])]
+    text_rows = [at for at, row in enumerate(rows) if not row.values and row.words >= len(numeric)]
+    text_rows = [at for at in text_rows if not rows[at].is_comment and not could_be_damaged(rows[at])]
     # Numbers above the first row of words are a title, unless that row is the one damaged cell of its line.
-    is_titled = bool(wordy) and start < wordy[0] <= min(start + _MOST_NUMERIC_TITLES, rows.index(later[0]))
-    if is_titled and (len(numeric) > 1 or headings.names_a_lead(rows[wordy[0]].cells[0])):
-        start = next(at for at, row in enumerate(rows) if at > wordy[0] and row.values)
+    is_titled = bool(text_rows) and start < text_rows[0] <= min(
+        start + _MAX_NUMERIC_TITLES, rows.index(later[0])
+    )
+    if is_titled and (len(numeric) > 1 or headings.names_a_lead(rows[text_rows[0]].cells[0])):
+        start = next(at for at, row in enumerate(rows) if at > text_rows[0] and row.values)
     # Below the headings a row with numbers is data, however damaged or empty, and must not pass for a title.
-    heading = max((at for at in wordy if at < start), default=-1)
+    heading = max((at for at in text_rows if at < start), default=-1)
     damaged = [at for at in range(heading + 1, start) if could_be_damaged(rows[at])]
     if damaged and (heading >= 0 or all(2 * rows[at].values > len(numeric) for at in damaged)):
         start = damaged[0]

@@ -1,4 +1,7 @@
-"""Writing tables. Cells are put together as bytes in bulk, since a Holter has a billion."""
+"""This module formats the cells and rows of a CSV table.
+
+Cells are put together as bytes in bulk, since a Holter recording has a billion of them.
+"""
 
 from __future__ import annotations
 
@@ -14,13 +17,16 @@ from ecgc.wire.tracks import Track
 
 TIME_DECIMALS = 12
 
-_LONGEST_LIST = 1 << 17
+_MAX_LIST_LENGTH = 1 << 17
 # A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
-def harmless_cell(text: str) -> str:
-    """Spreadsheets of other locales split at other separators, so text with any of those is quoted."""
+def escape_cell(text: str) -> str:
+    """Escape text so that a spreadsheet shows it as one cell of text, and never runs it as a formula.
+
+    Spreadsheets of other locales split at other separators, so text with any of those is quoted.
+    """
     guarded = "'" * text.lstrip().startswith(_FORMULA_STARTS) + text
     return '"' + guarded.replace('"', '""') + '"' if re.search('[,;|\t"\r\n]', text) else guarded
 
@@ -30,7 +36,7 @@ def decimal(value: float, decimals: int) -> str:
 
 
 class Column:
-    """Spells the counts of a track. Each count that occurs is spelled once."""
+    """Formats the samples of a track as cells. Each value that occurs is formatted only once."""
 
     def __init__(self, track: Track, spell: Callable[[float], str], missing: str) -> None:
         self._track, self._spell, self._missing = track, spell, missing
@@ -43,7 +49,7 @@ class Column:
     def cells(self, row: Counts) -> Octets:
         low, high = int(row.min()), int(row.max())
         if not self._low <= low <= high < self._low + len(self._listed):
-            if high - low >= min(_LONGEST_LIST, len(row)):
+            if high - low >= min(_MAX_LIST_LENGTH, len(row)):
                 counts, which = np.unique(row, return_inverse=True)
                 return self._spelled(counts.tolist()).take(which, 0)
             margin = (high - low) // 2
