@@ -45,7 +45,7 @@ def test_a_large_compressed_file_is_not_mapped_as_it_lies(tmp_path):
         (b"", {}, "the file is empty"),
         (b"PK\x03\x04...", {}, "ZIP archive"),
         (b"a few words\n", {}, "seems to be text"),
-        (b"BM" + bytes(range(100)), {}, "no header that ecgc knows"),
+        (b"BM" + bytes(range(100)), {}, "no known header; for bare samples"),
         (bytes(range(99)), {"format": "ishne"}, "does not look like ISHNE"),
         (b"x", {"format": "wav"}, "unknown format 'wav'; the formats are"),
         (b"x", {"offset": 2}, "past the end"),

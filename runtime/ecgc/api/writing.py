@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecgc.io.files import save
-from ecgc.io.writing import Target, path_of, pour, write_format
+from ecgc.io.writing import Target, path_of, write_chunks, write_format
 from ecgc.model import Loss, Record, WriteError
 from ecgc.model.checks import check_types
 from ecgc.render.style import PICTURES, style_of
@@ -85,7 +85,7 @@ def _drawn(
 
     with closing(chunks()) as drawn:
         if (path := path_of(target)) is None:
-            pour(target, list(drawn))
+            write_chunks(target, list(drawn))
         else:
             save({path: drawn}, overwrite=overwrite)
     return lost

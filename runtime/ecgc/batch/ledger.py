@@ -14,12 +14,12 @@ from typing import Any
 from ecgc.batch.job import Item
 from ecgc.batch.manifest import Entry, line_of
 from ecgc.batch.walking import Found
-from ecgc.io.parts import is_bystander, parts_among, split
+from ecgc.io.parts import is_auxiliary, parts_among, split
 
 # Names are stored as bytes, since not every file's name is text.
 _TABLES = """
     pragma cache_size = -1000;
-    create table files (source blob primary key, stem, size, modified_ns, verdict, is_bystander, name);
+    create table files (source blob primary key, stem, size, modified_ns, verdict, is_auxiliary, name);
     create index by_stem on files (stem);
     create table parts (source blob primary key, main blob);
     create table done (source blob primary key, size, modified_ns, name blob, outputs, line);
@@ -29,7 +29,7 @@ _TABLES = """
 _UNNAMED = """
     select source, size, exists (
         select 1 from files other where other.stem = own.stem and other.source != own.source
-        and (own.is_bystander or not other.is_bystander and other.source not in (select source from parts))
+        and (own.is_auxiliary or not other.is_auxiliary and other.source not in (select source from parts))
     )
     from files own
     where verdict is null and source not in (select source from parts)
@@ -60,7 +60,7 @@ class Ledger:
     def survey(self, root: str, files: Iterable[Found]) -> None:
         def row(found: Found) -> tuple[Any, ...]:
             source, verdict = found.source, found.verdict and json.dumps(found.verdict)
-            return _bytes(source), _bytes(split(source)[0]), *found[1:3], verdict, is_bystander(source)
+            return _bytes(source), _bytes(split(source)[0]), *found[1:3], verdict, is_auxiliary(source)
 
         self._db.executemany("insert or replace into files values (?, ?, ?, ?, ?, ?, null)", map(row, files))
         rows = self._db.execute("select stem, source from files where verdict is null order by stem")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ecgc.api.writing import written
 from ecgc.batch.job import PARQUET, Done, Item, Job, failed
 from ecgc.batch.manifest import Entry
-from ecgc.io.parts import is_bystander, split
+from ecgc.io.parts import is_auxiliary, split
 from ecgc.io.reading import find, read_opened
 from ecgc.model import EcgError, Loss, Record
 from ecgc.model.errors import message_of
@@ -39,7 +39,7 @@ def _read(job: Job, item: Item) -> Record:
         options = {name: value for name, value in job.read_options.items() if name in offered}
         record = read_opened(opened, format, job.offset, job.start_s, job.duration_s, job.strict, options)
     except EcgError:
-        if is_bystander(item.source):
+        if is_auxiliary(item.source):
             raise _NoEcgError("it is no ECG") from None
         raise
     if not record.rhythm.channels and job.to != format.name:

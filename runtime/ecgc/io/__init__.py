@@ -1,1 +1,1 @@
-"""Reading and writing files of any format."""
+"""This package reads, writes, detects and checks the files of any format."""

@@ -1,4 +1,4 @@
-"""What each format can hold, as its compiled spec says."""
+"""This module tabulates what each format can hold, as its compiled spec says."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 from ecgc.wire import Format
 from ecgc.wire.binary.digits import format_number
 
-# Each heading with the paths of which a format must hold one.
+# A format gets a yes under a heading if it holds one of the heading's paths.
 _PARTS = {
     "Lead names": ("rhythm.leads",),
     "Missing samples": ("rhythm.missing",),
@@ -52,6 +52,7 @@ def _signal(format: Format[Any]) -> list[str]:
 
 
 def markdown_table(formats: Iterable[Format[Any]]) -> str:
+    """Return a Markdown table with a row for each format, and a column for each part of a record."""
     headings = ["Format", "Leads", "Samples", "Gain", "Rate", *_PARTS]
     rows = [[f"`{f.name}`", *_signal(f), *(_holds(f, paths) for paths in _PARTS.values())] for f in formats]
     return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))

@@ -1,4 +1,4 @@
-"""Every way in which a file departs from its format, not only the first."""
+"""This module finds every way in which a file departs from its format, for `ecgc check`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ecgc.wire import ErrorContext, Format
 from ecgc.wire.observer import ReadObserver
 
 # Each error costs another reading.
-_MOST_ERRORS, _MOST_SECONDS = 1000, 30
+MAX_ERRORS, MAX_SECONDS = 1000, 30
 
 
 class Finding(NamedTuple):
@@ -28,10 +28,11 @@ class Finding(NamedTuple):
 class Checked(NamedTuple):
     format: str | None
     findings: list[Finding]
-    """In the order of the file."""
+    """The findings are in the order of the file."""
 
 
 def check(source: Source, name: str | None, offset: int, options: Mapping[str, object]) -> Checked:
+    """Return all errors and warnings of a file. Without a `name`, its format is detected."""
     try:
         opened, format = find(source, name, offset)
     except EcgError as error:
@@ -59,11 +60,11 @@ class _Inspection:
         """The latest error may well follow from a part that was left out."""
 
     def errors(self) -> Iterator[EcgError]:
-        deadline = time.monotonic() + _MOST_SECONDS
-        for count in range(_MOST_ERRORS):
+        deadline = time.monotonic() + MAX_SECONDS
+        for count in range(MAX_ERRORS):
             try:
                 with self.observer.reading():
-                    self.read_what_is_sound(is_first=not count)
+                    self.read_undamaged_parts(is_first=not count)
             except EcgError as error:
                 if not self.is_secondary:
                     yield error
@@ -80,7 +81,7 @@ class _Inspection:
                 break
         yield EcgError("there are so many errors that the rest was not checked", format=self.format.name)
 
-    def read_what_is_sound(self, *, is_first: bool) -> None:
+    def read_undamaged_parts(self, *, is_first: bool) -> None:
         folder, places, has_holes = self.opened.folder(), None, False
         try:
             tree = parsed(self.format, self.opened.data, folder, self.options)
@@ -100,7 +101,7 @@ class _Inspection:
             self.read_all()
 
     def read_all(self) -> None:
-        """Take in the files beside it, and decode even a long recording to its end."""
+        """Read the companion files too, and decode even a long recording to its end."""
         record = read_found(self.format, self.opened, self.path, self.options)
         self.flaws = list(record.warnings)
         with ErrorContext(self.format.name):

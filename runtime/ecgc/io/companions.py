@@ -1,4 +1,4 @@
-"""Reading the files that lie beside a recording and hold a part of it."""
+"""This module reads companions: files beside a recording that hold a part of it, such as annotations."""
 
 from __future__ import annotations
 
@@ -63,7 +63,10 @@ def joined(
 
 
 def _at_rate(own: Record, rate_hz: float, companion: Companion) -> Record:
-    """A format of its own may count at any rate. A copy of the main file's header has no such reason."""
+    """Convert a companion's annotations to the main file's rate.
+
+    A companion in a format of its own may count at any rate. One in the main file's format must agree.
+    """
     if not companion.format:
         raise ReadError(f"its rate is {own.rhythm.rate_hz:g} Hz, not {rate_hz:g} Hz")
     factor = rate_hz / own.rhythm.rate_hz

@@ -1,23 +1,27 @@
-"""From a record to the files of a format, and to what reading them back would lack."""
+"""This module encodes a record as the files of a format, and finds what reading them back would lack."""
 
 from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ecgc.io import registry
+from ecgc.io.sources import companion_path
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import losses
 from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.binary.digits import format_number
+from ecgc.wire.blobs import Chunk
 from ecgc.wire.options import Setting, how_to_give
 
 
 class Encoded(NamedTuple):
+    """These are the files of one record before they are saved, with what they lack."""
+
     main: Writer
     companions: dict[Companion, Writer]
     losses: list[Loss]
@@ -27,8 +31,17 @@ class Encoded(NamedTuple):
 class _Draft(NamedTuple):
     writers: dict[Companion | None, Writer]
     copy: Record
-    """What the files hold."""
+    """This is the record that reading the files would give."""
     read_options: Mapping[str, object]
+
+
+def files_of(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
+    """Return the content of each file. The main one is last, so it never exists without those it names."""
+    named = {path.with_name(name): blob.chunks() for name, blob in encoded.main.files.items()}
+    if path in named:
+        raise EcgError(f"cannot write {path}: the samples need that name")
+    beside = {Path(companion_path(str(path), c.extension)): w.chunks() for c, w in encoded.companions.items()}
+    return {**named, **beside, path: encoded.main.chunks()}
 
 
 def settings_for(format: Format[Any], path: Path | None, given: Mapping[str, Setting]) -> dict[str, Setting]:
@@ -52,7 +65,10 @@ def settings_for(format: Format[Any], path: Path | None, given: Mapping[str, Set
 def encode(
     format: Format[Any], record: Record, settings: Mapping[str, Setting], *, to_path: bool, whole: bool
 ) -> Encoded:
-    """Companions need a path. Unless the recording must stay `whole`, it is cut and resampled as needed."""
+    """Encode a record. Unless it must stay `whole`, it is cut and resampled as the format requires.
+
+    Companion files are made only if the record is going `to_path`.
+    """
     changes: list[Loss] = []
     for _ in () if whole else record.waveforms:
         try:
@@ -107,7 +123,7 @@ def _encode(
         }
         lost = [Loss(loss.path, beside.get(loss.path, loss.reason)) for loss in lost]
     companions = {part: writer for part, writer in draft.writers.items() if part}
-    lost = _unstated(format, draft.read_options) + lost
+    lost = _losses_of_unstored_options(format, draft.read_options) + lost
     return Encoded(draft.writers[None], companions, lost, draft.read_options)
 
 
@@ -151,8 +167,8 @@ def _longest_start(record: Record, attempt: Callable[[Record], _Draft]) -> _Draf
     return best
 
 
-def _unstated(format: Format[Any], given: Mapping[str, object]) -> list[Loss]:
-    """What the file means only if its reader is told."""
+def _losses_of_unstored_options(format: Format[Any], given: Mapping[str, object]) -> list[Loss]:
+    """Return a loss for each fact that the file does not store, and that its reader must be told."""
     lost = []
     for option in format.read_options:
         if option.instead_of and (value := given.get(option.name)):

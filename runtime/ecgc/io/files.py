@@ -1,4 +1,4 @@
-"""Writing files so that each is either whole or as it was."""
+"""This module writes files atomically, so that each is either whole or as it was before."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From one file to its record, with a place in the file for each flaw and error."""
+"""This module reads one file into a record, and gives each flaw and error its place in the file."""
 
 from __future__ import annotations
 
@@ -17,10 +17,11 @@ from ecgc.wire.nodes import Tree
 
 
 def parsed(format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]) -> Tree:
+    """Return the tree of a file. An error also says so if the file seems to be of another format."""
     try:
         tree: Tree = format.parse(data, folder=folder, options=options)
     except ReadError as error:
-        error.reason += _doubt(format, bytes(data[:HEAD_BYTES]))
+        error.reason += _wrong_format_hint(format, bytes(data[:HEAD_BYTES]))
         raise
     return tree
 
@@ -28,6 +29,7 @@ def parsed(format: Format[Any], data: memoryview, folder: Folder, options: Mappi
 def read_file(
     format: Format[Any], data: memoryview, folder: Folder, options: Mapping[str, object]
 ) -> tuple[Record, Tree]:
+    """Return the record and the tree of one file, without its companions."""
     tree = parsed(format, data, folder, options)
     places = Places(format, tree, data, folder)
     try:
@@ -40,7 +42,7 @@ def read_file(
     return record.replace(warnings=[places.located(flaw) for flaw in record.warnings]), tree
 
 
-def _doubt(format: Format[Any], head: bytes) -> str:
+def _wrong_format_hint(format: Format[Any], head: bytes) -> str:
     """Say what a file seems to be, if that is not what it was read as."""
     try:
         found = None if format.detect(head) else registry.by_content(head)
@@ -54,7 +56,7 @@ def _doubt(format: Format[Any], head: bytes) -> str:
 
 
 class Places:
-    """Finds where in a file the flaws and errors lie that were found after it was parsed."""
+    """This finds where in a file the flaws and errors lie that were found after it was parsed."""
 
     def __init__(self, format: Format[Any], tree: Tree, data: memoryview, folder: Folder) -> None:
         self._format, self._tree, self._data, self._folder = format, tree, data, folder

@@ -1,4 +1,4 @@
-"""Which files of a folder are recordings, which are parts of one, and which are neither."""
+"""This module tells which files of a folder are recordings, which are parts of one, and which are neither."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from ecgc.io.sources import open_source
 from ecgc.model import EcgError
 from ecgc.wire import Format
 
-_BYSTANDERS = re.compile(
+_AUXILIARY_SUFFIXES = re.compile(
     r"\.(bmp|cfg|db|docx?|dtd|gif|html?|ini|jpe?g|jsonl?|log|md5?|pdf|png|py|rst|rtf|sha256|svg|tiff?|xlsx?"
     r"|xs[dl]|ya?ml)"
 )
-_BYSTANDER_NAMES = (
+_AUXILIARY_NAMES = (
     "annotators",
     "changelog",
     "dicomdir",
@@ -30,21 +30,21 @@ _BYSTANDER_NAMES = (
 
 
 def split(source: str) -> tuple[str, str]:
-    """Stem and extension. A name like 1.2.840.77 has no extension."""
+    """Return the stem and the extension. A name like 1.2.840.77 has no extension."""
     stem, suffix = os.path.splitext(source)
     return (stem, suffix.lower()) if any(map(str.isalpha, suffix)) else (source, "")
 
 
-def is_bystander(source: str) -> bool:
-    """Whether a file of this name, if it proves to be no ECG, was never meant to be one."""
+def is_auxiliary(source: str) -> bool:
+    """Say whether a file of this name is not meant to be an ECG, as a README or a picture is not."""
     name = os.path.basename(source).lower()
     stem, suffix = split(name)
-    is_about = (
+    describes_folder = (
         suffix in ("", ".txt", ".tsv")
-        and stem.startswith(_BYSTANDER_NAMES)
+        and stem.startswith(_AUXILIARY_NAMES)
         and not any(map(str.isdigit, stem))
     )
-    return name.startswith(".") or bool(_BYSTANDERS.fullmatch(suffix)) or is_about
+    return name.startswith(".") or bool(_AUXILIARY_SUFFIXES.fullmatch(suffix)) or describes_folder
 
 
 @cache
@@ -56,9 +56,9 @@ def _formats_in_parts() -> dict[str, list[Format[Any]]]:
     return by_suffix
 
 
-def parts_among(root: str, namesakes: list[str]) -> Iterator[tuple[str, str]]:
+def parts_among(root: str, same_stem: list[str]) -> Iterator[tuple[str, str]]:
     """Yield each file that is read along with one of these, and that one. All have the same stem."""
-    by_suffix = {split(source)[1]: source for source in namesakes}
+    by_suffix = {split(source)[1]: source for source in same_stem}
     for suffix, main in by_suffix.items():
         for format in _formats_in_parts().get(suffix, ()):
             beside = {c.extension for c in format.companions} - {suffix}

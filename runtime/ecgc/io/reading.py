@@ -1,4 +1,4 @@
-"""From a path, a file or bytes to a record."""
+"""This module holds `read` and `detect`, which take a path, a binary file or bytes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,21 @@ from ecgc.wire.log import ErrorContext, as_error
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
-    """Return the name of a file's format, going by its content."""
+    """Return the name of a file's format, going by its content.
+
+    Args:
+        source: A path, a file that is open in binary mode, or bytes.
+        offset: The number of bytes that come before the ECG.
+
+    Raises:
+        EcgError: The source cannot be opened, or is of no known format.
+
+    Example:
+        >>> import ecgc
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "no_extension", "dicom")
+        >>> ecgc.detect("no_extension")
+        'dicom'
+    """
     return find(source, None, offset)[1].name
 
 
@@ -42,7 +56,7 @@ def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[
 
 
 def _header_beside(path: str, named: Format[Any] | None) -> tuple[str, Format[Any]] | None:
-    """A record's bare name stands for its header, and so does a file of its samples."""
+    """Return the header that a path stands for, if it is a record's bare name or a file of its samples."""
     is_there = os.path.isfile(path)
     for format in registry.owners_of(suffix_of(path) if is_there else ""):
         header = companion_path(path, format.extensions[0]) if is_there else path + format.extensions[0]
@@ -65,14 +79,27 @@ def read(
     strict: bool = False,
     **options: object,
 ) -> Record:
-    """Read an ECG from a path, a binary file or bytes.
+    """Read an ECG from a path, a binary file or bytes, and return its record.
 
     Args:
-        format: Its name; by default it is detected from the content.
-        offset: How many bytes come before the ECG.
-        start_s: With `duration_s`, the window to read; see `Record.window`.
-        strict: Raise for a flaw that would otherwise be among the record's `warnings`.
-        options: What the file does not say, such as `rate_hz` and `unit`; `ecgc formats` lists them.
+        source: A path, a file that is open in binary mode, or bytes.
+        format: The name of the format, such as "scp". By default it is detected from the content.
+        offset: The number of bytes that come before the ECG.
+        start_s: The start of a window to read, in seconds from the first sample; see `Record.window`.
+        duration_s: The length of that window, in seconds. By default it reaches to the end.
+        strict: Raise an error for a flaw that would otherwise be among the record's `warnings`.
+        options: The format's read options, for what a file does not say: for example its `rate_hz`, in
+            hertz, and the `unit` of its values, such as "mV". `ecgc formats` lists them.
+
+    Raises:
+        EcgError: The source cannot be opened, is damaged or is of no known format, or an option is wrong.
+
+    Example:
+        >>> import ecgc
+        >>> losses = ecgc.write(ecgc.datasets.simulate(duration_s=10, rate_hz=500), "resting.scp")
+        >>> record = ecgc.read("resting.scp", start_s=2, duration_s=1.5)
+        >>> record.format, record.rhythm.microvolts().shape
+        ('scp', (12, 750))
     """
     return read_opened(*find(source, format, offset), offset, start_s, duration_s, strict, options)
 
@@ -86,6 +113,7 @@ def read_opened(
     strict: bool,
     options: Mapping[str, object],
 ) -> Record:
+    """Do what `read` does, for a source that `find` has opened."""
     is_window = start_s is not None or duration_s is not None
     record = read_found(found, opened, None if offset else opened.path, options, sparing=is_window)
     if strict and record.warnings:
@@ -117,6 +145,6 @@ def read_found(
 
 
 def _load_if_short(waveform: Waveform) -> None:
-    """Damage then shows while the file is read, and the record no longer needs the file."""
+    """Decode a short waveform now, so that damage shows at once and the record does not need the file."""
     if not waveform._samples.is_long:
         waveform.digital  # noqa: B018  # the first look loads them

@@ -1,4 +1,4 @@
-"""The formats that there are, and telling them apart."""
+"""This module lists the formats, and finds one by its name, a file's extension or a file's content."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def _shipped() -> list[str]:
 
 
 def _installed() -> list[str]:
-    """Looking through the installed packages takes a while, so it comes last wherever it can."""
+    """Return the formats of other packages. Finding them is slow, so callers ask for them last."""
     offered = map(_key, plugins.offered(plugins.FORMATS))
     return [name for name in offered if name not in _added and name not in ecgc_formats.EXTENSIONS]
 
@@ -66,7 +66,7 @@ def module_of(name: str) -> ModuleType:
     if key in _added:
         return _added[key]
     if key in ecgc_formats.EXTENSIONS:
-        return import_module(f"ecgc_formats.{key.replace('-', '_')}")
+        return import_module(f"{ecgc_formats.__name__}.{key.replace('-', '_')}")
     for offered in plugins.offered(plugins.FORMATS):
         if _key(offered) == key:
             module = plugins.load(plugins.FORMATS, offered)
@@ -82,8 +82,8 @@ def by_name(name: str) -> Format[Any]:
     return found
 
 
-def _sound(some: Iterable[str]) -> Iterator[Format[Any]]:
-    """One broken package must not take the other formats with it."""
+def _importable(some: Iterable[str]) -> Iterator[Format[Any]]:
+    """Yield the formats that can be imported, so that one broken package does not disable the others."""
     for name in some:
         try:
             yield by_name(name)
@@ -92,7 +92,7 @@ def _sound(some: Iterable[str]) -> Iterator[Format[Any]]:
 
 
 def formats() -> list[Format[Any]]:
-    return list(_sound(names()))
+    return list(_importable(names()))
 
 
 def by_extension(path: str) -> Format[Any]:
@@ -104,7 +104,7 @@ def by_extension(path: str) -> Format[Any]:
         yield [name for name in _shipped() if suffix in (*ecgc_formats.EXTENSIONS[name], f".{name}")]
         yield [format.name for format in owners_of(suffix) if suffix][:1]
         yield [f.name for f in formats() if any(part.extension == suffix for part in f.companions)][:1]
-        yield [f.name for f in _sound(_installed()) if suffix in (*f.extensions, f".{f.name}")]
+        yield [f.name for f in _importable(_installed()) if suffix in (*f.extensions, f".{f.name}")]
 
     if matching := next(filter(None, claimants()), None):
         if matching[1:]:
@@ -115,10 +115,10 @@ def by_extension(path: str) -> Format[Any]:
 
 
 def _likeliest_first(suffix: str) -> Iterator[Format[Any]]:
-    """Modules are imported only as far as they are asked for."""
+    """Yield the formats in the order of detection, importing each module only when it is reached."""
     yield from map(by_name, _added)
     yield from map(by_name, sorted(_shipped(), key=lambda name: suffix not in ecgc_formats.EXTENSIONS[name]))
-    yield from _sound(_installed())
+    yield from _importable(_installed())
 
 
 def by_signature(head: bytes, suffix: str = "") -> Format[Any] | None:
@@ -138,11 +138,11 @@ def by_content(head: bytes, suffix: str = "") -> Format[Any]:
     for format in sorted(candidates, key=lambda format: suffix not in format.extensions):
         if format.resembles and format.resembles(head, suffix):
             return format
-    raise ReadError(f"not of a format that ecgc reads ({', '.join(names())}): {_looks(head)}")
+    raise ReadError(f"not of a known format ({', '.join(names())}): {_describe_unknown(head)}")
 
 
 def owners_of(suffix: str) -> list[Format[Any]]:
-    """The formats in which a file with this suffix is reached through a header beside it."""
+    """Return the formats in which a file with this suffix is reached through a header beside it."""
     shipped = [name for name, suffixes in ecgc_formats.REACHED_FROM.items() if suffix in suffixes]
     return [format for format in map(by_name, (*_added, *shipped)) if suffix in format.reached_from]
 
@@ -157,7 +157,7 @@ def _other_kind(head: bytes) -> str | None:
     return next((kind for start, kind in _OTHER_KINDS if head.startswith(start)), None)
 
 
-def _looks(head: bytes) -> str:
+def _describe_unknown(head: bytes) -> str:
     if not head:
         return "the file is empty"
     if kind := _other_kind(head):
@@ -166,4 +166,5 @@ def _looks(head: bytes) -> str:
         return f"it is XML with the root element {root}"
     if head_text(head):
         return "it seems to be text, but no table of numbers"
-    return "it is binary data with no header that ecgc knows; for bare samples, name the format raw"
+    advice = "; for bare samples, name the format raw" if "raw" in names() else ""
+    return f"it is binary data with no known header{advice}"

@@ -1,4 +1,4 @@
-"""Getting at the bytes of a path, a binary file or a buffer."""
+"""This module gives the bytes of a path, a binary file or a buffer, and maps large files into memory."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Opened(NamedTuple):
     path: str | None
 
     def folder(self, *, sparing: bool = False) -> Folder:
-        """Where the files that this one names lie."""
+        """Return the folder in which the files that this one names are looked for."""
         home = None if self.path is None else os.path.dirname(self.path)
         return Folder(home, header=self.path or "", sparing=sparing)
 
@@ -68,7 +68,7 @@ def suffix_of(path: str) -> str:
 
 
 def companion_path(path: str, extension: str) -> str:
-    """The file beside this one: whichever case of the extension exists, else the case of this one's."""
+    """Return the path with another extension, in the case that exists, or else in the case of its own."""
     stem, own = os.path.splitext(path)
     cases = (extension.upper(), extension) if own.isupper() else (extension, extension.upper())
     return next((stem + case for case in cases if os.path.exists(stem + case)), stem + cases[0])

@@ -1,4 +1,4 @@
-"""From a record to a file, with an account of what did not fit."""
+"""This module writes a record to a path or an open file, and lists what did not fit."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import contextlib
 import functools
 import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO, Protocol
 
 from ecgc.io import registry
-from ecgc.io.encoding import Encoded, encode, settings_for
+from ecgc.io.encoding import Encoded, encode, files_of, settings_for
 from ecgc.io.files import exists_error, save
 from ecgc.io.sources import companion_path, open_source
 from ecgc.model import EcgError, Loss, Record, WriteError
@@ -21,13 +21,28 @@ from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext
 from ecgc.wire.options import Setting
 
-if TYPE_CHECKING:
-    from ecgc.privacy.leaks import Search
-
 Target = str | os.PathLike[str] | BinaryIO
 
 
+class OutputCheck(Protocol):
+    """An object that inspects the files before they are kept, as the search for a patient's details does."""
+
+    def anonymous_path(self, path: Path) -> Path:
+        """Return the path from which a header may take its record's name."""
+
+    def vetted(
+        self,
+        format: Format[Any],
+        record: Record,
+        path: Path | None,
+        encoded: Encoded,
+        encode: Callable[[Record], Encoded],
+    ) -> contextlib.AbstractContextManager[Mapping[Path, Iterable[Chunk]]]:
+        """Give the content of each file, or raise an error if the files must not be kept."""
+
+
 def path_of(target: Target) -> Path | None:
+    """Return the path of a target, or None if it is an open file."""
     if isinstance(target, str | os.PathLike):
         return Path(target)
     if not hasattr(target, "write") or isinstance(target, io.TextIOBase):
@@ -42,9 +57,9 @@ def write_format(
     strict: bool,
     overwrite: bool,
     options: Mapping[str, Setting],
-    search: Search | None = None,
+    check: OutputCheck | None = None,
 ) -> list[Loss]:
-    """With a `search`, the files are kept only if it finds nothing in them."""
+    """Write a record and return the losses. With a `check`, the files are kept only if they pass it."""
     path = path_of(target)
     if path is not None and os.path.isdir(path):
         raise EcgError(f"cannot write {path}: it is a folder")
@@ -53,7 +68,7 @@ def write_format(
         path = path.with_suffix(found.extensions[0])
     if path is not None and not overwrite and path.is_file():  # before a long recording is measured in vain
         raise exists_error(path)
-    named = search.discreet(path) if search and path else path
+    named = check.anonymous_path(path) if check and path else path
     settings = settings_for(found, named, options)
     encoder = functools.partial(encode, found, settings=settings, to_path=path is not None, whole=strict)
     encoded = encoder(record)
@@ -66,13 +81,13 @@ def write_format(
     if path is None and encoded.main.files:
         raise EcgError("a record is several files, so write it to a path", format=found.name)
     with (
-        search.vetted(found, record, path, encoded, encoder)
-        if search
+        check.vetted(found, record, path, encoded, encoder)
+        if check
         else contextlib.nullcontext(files_of(path or Path("stream"), encoded))
     ) as files:
         if path is None:
             with ErrorContext(found.name):
-                pour(target, *files.values())
+                write_chunks(target, *files.values())
         else:
             save(files, overwrite=overwrite)
     for old in stale.values():
@@ -88,15 +103,6 @@ def _format_for(target: Target, path: Path | None, name: str | None) -> Format[A
     if not isinstance(file_name, str | Path):
         raise EcgError(f"say which format to write: {', '.join(registry.names())}")
     return registry.by_extension(str(file_name))
-
-
-def files_of(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
-    """The main file comes last, so that it is never there without those that it names."""
-    named = {path.with_name(name): blob.chunks() for name, blob in encoded.main.files.items()}
-    if path in named:
-        raise EcgError(f"cannot write {path}: the samples need that name")
-    beside = {Path(companion_path(str(path), c.extension)): w.chunks() for c, w in encoded.companions.items()}
-    return {**named, **beside, path: encoded.main.chunks()}
 
 
 def _stale_companions(
@@ -116,7 +122,8 @@ def _stale_companions(
     return stale
 
 
-def pour(file: Any, chunks: Iterable[Chunk]) -> None:
+def write_chunks(file: Any, chunks: Iterable[Chunk]) -> None:
+    """Write all the chunks to a file that is open in binary mode."""
     try:
         for chunk in chunks:
             # An unbuffered file may take only part of what it is given.

@@ -17,11 +17,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from ecgc.io.encoding import Encoded
+from ecgc.io.encoding import Encoded, files_of
 from ecgc.io.files import save
 from ecgc.io.reading import read_found
 from ecgc.io.sources import open_source
-from ecgc.io.writing import files_of
 from ecgc.model import Annotations, EcgError, Lead, Record, WriteError
 from ecgc.model.part import Part
 from ecgc.privacy.anonymizing import Policy, applied
@@ -104,7 +103,7 @@ class Search:
             acquisition=record.acquisition.replace(date=None if date == self._date else date)
         )
 
-    def discreet(self, path: Path) -> Path:
+    def anonymous_path(self, path: Path) -> Path:
         """The path for a header to take its record's name from."""
         if not self._identifiers.are_in(path.stem):
             return path

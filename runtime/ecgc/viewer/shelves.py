@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fastapi import HTTPException
 
-from ecgc.io.parts import is_bystander, parts_among, split
+from ecgc.io.parts import is_auxiliary, parts_among, split
 from ecgc.model import EcgError
 
 _MOST_LISTED, _MOST_UPLOADED_FILES = 500, 10_000
@@ -68,7 +68,7 @@ class Shelf:
                 is_named = entry.name.isprintable() and not entry.name.startswith(".")
                 is_inside = not entry.is_symlink() or self._holds(Path(entry.path))
                 if is_named and is_inside and containing.casefold() in entry.name.casefold():
-                    is_shown = entry.is_file() and (bystanders or not is_bystander(entry.name))
+                    is_shown = entry.is_file() and (bystanders or not is_auxiliary(entry.name))
                     (folders if entry.is_dir() else files if is_shown else []).append(entry.name)
         files.sort(key=split)
         first = files[: 3 * _MOST_LISTED]

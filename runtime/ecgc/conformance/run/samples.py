@@ -15,11 +15,10 @@ from ecgc.conformance.run.generated import properties_of
 from ecgc.conformance.run.results import Report, Verdict
 from ecgc.conformance.run.specimens import Specimen, fault_of
 from ecgc.io import companions, registry
-from ecgc.io.encoding import encode, settings_for
+from ecgc.io.encoding import encode, files_of, settings_for
 from ecgc.io.files import save
 from ecgc.io.reading import find
 from ecgc.io.sources import open_source
-from ecgc.io.writing import files_of
 from ecgc.model import EcgError, OptionError, Record, UnsupportedError
 from ecgc.model.compare import losses
 from ecgc.wire import Folder, Format, Tree
