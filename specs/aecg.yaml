@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: aecg
@@ -9,7 +9,7 @@ meta:
   extensions: [.xml]
 
 detect:
-  - when: root() == "AnnotatedECG"
+  - if: root() == "AnnotatedECG"
 
 document:
   xml:
@@ -18,7 +18,7 @@ document:
     prefixes: {xsi: "http://www.w3.org/2001/XMLSchema-instance"}
 
 signals:
-  groups: {min_samples: 1}
+  groups: {length: {min: 1}}
 
 members:
   - {id: id, at: id/@root, write: uuid()}
@@ -29,7 +29,7 @@ members:
   - {id: site, at: location/testingSite, type: site, bind: acquisition.site}
   - {id: age, at: "controlVariable[relatedObservation/code/@code=21612-7]/relatedObservation", type: age, bind: patient.age_years}
   - {id: comments, at: pertainsTo*/subjectFindingComment/text, repeat: any, bind: acquisition.comments}
-  - {id: series, at: "component/series[!code/@code=REPRESENTATIVE_BEAT]", type: series, essential: true}
+  - {id: series, at: "component/series[!code/@code=REPRESENTATIVE_BEAT]", type: series, required: true}
   - id: sets
     doc: The first is the rhythm. Further series, and leads that were recorded in turn, are further waveforms.
     at: component/series[!code/@code=REPRESENTATIVE_BEAT]/component*/sequenceSet
@@ -44,15 +44,15 @@ members:
 
 binding:
   - {value: &start 'first(sets[0].time.stamp, series.time.low, series.time.center, time.low, time.center)',
-     via: [{codec: date_text, pattern: '"YYYYMMDD"'}], bind: acquisition.date}
-  - {value: *start, via: [{codec: time_text, pattern: '"YYYYMMDDhhmmss.f"'}], bind: acquisition.time}
+     via: [{codec: date_text, pattern: YYYYMMDD}], bind: acquisition.date}
+  - {value: *start, via: [{codec: time_text, pattern: YYYYMMDDhhmmss.f}], bind: acquisition.time}
   - {value: *start, via: [utc_offset], bind: acquisition.utc_offset_min}
   - {value: 32767, bind: {to: median.missing, if: quirks.filler_in_median}}
 
 quirks:
   filler_in_median:
     doc: Philips.
-    when: calibration_tail.ends_in(derived.beat.leads[0].digits, 32767)
+    if: calibration_tail.ends_in(derived.beat.leads[0].digits, 32767)
     message: the representative beat is filled up with 32767, which was taken for no sample
 
 types:
@@ -75,10 +75,10 @@ types:
       - {id: given, at: name/given, bind: first_name}
       - {id: family, at: name/family, bind: last_name}
       - {id: suffix, at: name/suffix, bind: name_suffix}
-      - {id: whole_name, doc: "Most producers give only this, and often initials.", at: name, view: true, bind: last_name}
-      - {id: own_id, doc: "Mindray's, outside the schema.", at: PatientID, view: true, bind: id}
+      - {id: whole_name, doc: "Most producers give only this, and often initials.", at: name, read_only: true, bind: last_name}
+      - {id: own_id, doc: "Mindray's, outside the schema.", at: PatientID, read_only: true, bind: id}
       - {id: sex, at: administrativeGenderCode, type: sex, bind: sex}
-      - {id: birth_date, at: birthTime/@value, via: [{codec: date_text, pattern: '"YYYYMMDD"'}], bind: birth_date}
+      - {id: birth_date, at: birthTime/@value, via: [{codec: date_text, pattern: YYYYMMDD}], bind: birth_date}
       - {id: race, at: raceCode, type: race, write_if: 'race in ["caucasian", "black", "asian"]', bind: race}
 
   sex:
@@ -97,7 +97,7 @@ types:
       - {id: name, at: location/name, bind: institution}
 
   age:
-    means: {codec: measure, to: '"a"'}
+    via: {codec: measure, to: a}
     members:
       - {at: code/@codeSystem, fixed: 2.16.840.1.113883.6.1}
       - &is_quantity {at: value/@xsi:type, fixed: PQ}
@@ -127,7 +127,7 @@ types:
   author:
     members:
       - {id: serial_number, at: manufacturedSeriesDevice/id/@extension, bind: serial_number}
-      - {id: model, at: manufacturedSeriesDevice/manufacturerModelName, mandatory: true, bind: model}
+      - {id: model, at: manufacturedSeriesDevice/manufacturerModelName, keep_empty: true, bind: model}
       - {id: software, at: manufacturedSeriesDevice/softwareName, bind: software_version}
       - {id: manufacturer, at: manufacturerOrganization/name, bind: manufacturer}
 
@@ -142,7 +142,7 @@ types:
       - {id: frequency, at: "component[controlVariable/code/@code=MDC_ECG_CTL_VBL_ATTR_FILTER_NOTCH_FREQ]/controlVariable", type: hertz, bind: .}
 
   hertz:
-    means: {codec: measure, to: '"Hz"'}
+    via: {codec: measure, to: Hz}
     members: &coded_quantity
       - *of_mdc
       - *is_quantity
@@ -151,7 +151,7 @@ types:
 
   interval:
     doc: Philips gives no unit, and means milliseconds.
-    means: {codec: measure, to: '"ms"'}
+    via: {codec: measure, to: ms}
     members: *coded_quantity
 
   rate:
@@ -170,23 +170,23 @@ types:
       - {at: value/@unit, fixed: deg}
 
   seconds:
-    means: {codec: measure, to: '"s"'}
+    via: {codec: measure, to: s}
     members: &quantity
       - {id: value, at: "@value", type: decimal}
       - {id: unit, at: "@unit"}
 
   milliseconds:
-    means: {codec: measure, to: '"ms"'}
+    via: {codec: measure, to: ms}
     members: *quantity
 
   microvolts:
-    means: {codec: measure, to: '"uV"'}
+    via: {codec: measure, to: uV}
     members: *quantity
 
   sequence_set:
     doc: A table. The first sequence is time, and the others are leads of equal length.
     members:
-      - {id: time, at: "component[sequence/code/@code=TIME_RELATIVE|TIME_ABSOLUTE]/sequence", type: time_sequence, essential: true}
+      - {id: time, at: "component[sequence/code/@code=TIME_RELATIVE|TIME_ABSOLUTE]/sequence", type: time_sequence, required: true}
       - {id: leads, at: "component*[!sequence/code/@code^=TIME_]/sequence", type: lead, repeat: any}
 
   time_sequence:
@@ -197,7 +197,7 @@ types:
       - {id: kind, at: value/@xsi:type, write: '"GLIST_TS" if role == "rhythm" and is_dated and start_s == 0 else "GLIST_PQ"'}
       - {id: stamp, at: "value[@xsi:type=GLIST_TS]/head/@value", write_if: role == "rhythm" and is_dated and start_s == 0, write: *stamp}
       - {id: head, at: "value[@xsi:type=GLIST_PQ]/head", type: seconds, write_if: not (role == "rhythm" and is_dated and start_s == 0), bind: start_s}
-      - {id: increment, at: value/increment, type: seconds, essential: true, unit: s, via: [near_whole], bind: rate_hz}
+      - {id: increment, at: value/increment, type: seconds, required: true, unit: s, via: [near_whole], bind: rate_hz}
     binding:
       - {value: "date_text.seconds_between(_root.sets[0].time.stamp, stamp)", bind: start_s}
 
@@ -208,15 +208,15 @@ types:
       - {id: name, at: code/@displayName, bind: {to: leads, read: 'first(name, "Unknown")'}}
       - {at: value/@xsi:type, fixed: SLIST_PQ}
       - {id: origin, at: value/origin, type: microvolts, bind: offsets}
-      - {id: scale, at: value/scale, type: microvolts, essential: true, bind: gains_uv}
-      - {id: digits, at: value/digits, type: integers, essential: true, bind: rows}
+      - {id: scale, at: value/scale, type: microvolts, required: true, bind: gains_uv}
+      - {id: digits, at: value/digits, type: integers, required: true, bind: rows}
 
   derived_series:
     members:
       - *of_hl7
       - {id: time, at: effectiveTime, type: period, write_if: true}
-      - {id: beat, at: component/sequenceSet, type: sequence_set, essential: true, bind: median}
-      - {id: measured, at: ., type: measured, view: true, bind: measurements}
+      - {id: beat, at: component/sequenceSet, type: sequence_set, required: true, bind: median}
+      - {id: measured, at: ., type: measured, read_only: true, bind: measurements}
       - id: p_wave
         at: subjectOf/annotationSet/component[annotation/code/@code=MDC_ECG_WAVC|MDC_ECG_WAVC_TYPE][annotation/value/@code=MDC_ECG_WAVC_PWAVE]/annotation[!support/supportingROI/component/boundary/code/@code^=MDC_ECG_LEAD]
         type: wave
@@ -250,7 +250,7 @@ types:
       - {at: value/@xsi:type, fixed: IVL_PQ}
       - {id: low, at: value/low, type: milliseconds}
       - {id: high, at: value/high, type: milliseconds}
-      - {id: instant, at: "value[@value]", type: milliseconds, view: true}
+      - {id: instant, at: "value[@value]", type: milliseconds, read_only: true}
 
   measured:
     doc: The same codes come again inside each beat; only those of the annotation set itself are global.
@@ -284,7 +284,7 @@ types:
         at: subjectOf/annotationSet/component/annotation/component/annotation[support]
         type: mark
         repeat: any
-        view: true
+        read_only: true
         bind: {to: annotations, where: {waveform: 0}}
 
   interpretation:
@@ -315,7 +315,7 @@ types:
       - *region
       - *region_of_hl7
       - {id: relative, at: "support/supportingROI/component[boundary/code/@code=TIME_RELATIVE]/boundary", type: stretch, write_if: true}
-      - {id: absolute, at: "support/supportingROI/component[boundary/code/@code=TIME_ABSOLUTE]/boundary/value", type: stamps, view: true}
+      - {id: absolute, at: "support/supportingROI/component[boundary/code/@code=TIME_ABSOLUTE]/boundary/value", type: stamps, read_only: true}
       - {id: lead, at: "support/supportingROI/component*[!boundary/code/@code^=TIME_]/boundary/code/@code", via: [mdc_lead_id], bind: lead}
 
   stretch:
@@ -327,8 +327,8 @@ types:
       - {id: low_unit, at: value/low/@unit, write: '"ms"'}
       - {id: high, at: value/high/@value, type: decimal, write: 1000 * (rhythm.start_s + stop / rhythm.rate_hz)}
       - {id: high_unit, at: value/high/@unit, write: '"ms" if present(stop) else null'}
-      - {id: instant, at: value/@value, type: decimal, view: true}
-      - {id: unit, at: value/@unit, view: true}
+      - {id: instant, at: value/@value, type: decimal, read_only: true}
+      - {id: unit, at: value/@unit, read_only: true}
     binding:
       - value: >
           round(rhythm.rate_hz * (measure.converted(first(low, instant, high), first(low_unit, unit, high_unit, "ms"), "s") - rhythm.start_s))

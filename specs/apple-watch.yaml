@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: apple-watch
@@ -9,12 +9,12 @@ meta:
     region and is not quoted, so the file is no valid CSV. English with decimal points is written.
 
 detect:
-  - when: >
+  - if: >
       free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
       or free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}")
 
 signals:
-  groups: {max_leads: 1, holds: [rhythm, leads]}
+  groups: {leads: {max: 1}, holds: [rhythm, leads]}
 
 document:
   lines:
@@ -48,24 +48,24 @@ document:
 members:
   - id: name
     at: Name/@text
-    mandatory: true
+    keep_empty: true
     write: joined_text.spaced(patient.first_name, patient.last_name)
   - id: birth_date
     at: Birth/@text
-    mandatory: true
-    via: [{codec: named_date, pattern: '"D Mmm YYYY"'}]
+    keep_empty: true
+    via: [{codec: named_date, pattern: D Mmm YYYY}]
     bind: patient.birth_date
   - id: recorded
     at: Recorded/@stamp
     write: first(date_text.spaced_stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min), "0000-00-00 00:00:00 +0000")
-  - {id: classification, at: Class/@text, mandatory: true, bind: "statements[0].text"}
-  - {id: symptoms, at: Symptoms/@text, mandatory: true, bind: "patient.referral_reasons[0]"}
-  - {id: version, at: Version/@text, mandatory: true, bind: acquisition.device.software_version}
-  - {id: device, at: Device/@text, mandatory: true, bind: acquisition.device.model}
-  - {id: rate, at: Rate/@rate, type: decimal, essential: true, write: rhythm.rate_hz}
-  - {id: lead, at: Lead/@name, essential: true, write: 'first(rhythm.leads[0], "I")'}
-  - {id: unit, at: Unit/@unit, essential: true, write: '"µV"'}
-  - {id: samples, at: Samples, type: data, essential: true}
+  - {id: classification, at: Class/@text, keep_empty: true, bind: "statements[0].text"}
+  - {id: symptoms, at: Symptoms/@text, keep_empty: true, bind: "patient.referral_reasons[0]"}
+  - {id: version, at: Version/@text, keep_empty: true, bind: acquisition.device.software_version}
+  - {id: device, at: Device/@text, keep_empty: true, bind: acquisition.device.model}
+  - {id: rate, at: Rate/@rate, type: decimal, required: true, write: rhythm.rate_hz}
+  - {id: lead, at: Lead/@name, required: true, write: 'first(rhythm.leads[0], "I")'}
+  - {id: unit, at: Unit/@unit, required: true, write: '"µV"'}
+  - {id: samples, at: Samples, type: data, required: true}
 
 binding:
   - {value: 'free_text.found([name], "^(.*) ")', bind: patient.first_name}
@@ -73,16 +73,16 @@ binding:
   - field: recorded
     absent: "0000-00-00 00:00:00 +0000"
     bind:
-      - {to: acquisition.date, read_only: true, via: [{codec: date_text, pattern: '"YYYY-MM-DD"'}]}
+      - {to: acquisition.date, read_only: true, via: [{codec: date_text, pattern: YYYY-MM-DD}]}
       - {to: acquisition.utc_offset_min, read_only: true, via: [utc_offset]}
       - to: acquisition.time
         read_only: true
         read: free_text.found([recorded], "^(?!0000).{10} ([0-9:]+)")
-        via: [{codec: time_text, pattern: '"hh:mm:ss"'}]
+        via: [{codec: time_text, pattern: hh:mm:ss}]
 
 pipelines:
-  - field: samples
+  - from: samples
     to: groups
-    steps:
-      - {codec: number_lines, leads: "[lead]", rate_hz: rate, unit: unit, usual_unit: '"uV"', decimals: 3, missing: '"0"'}
+    via:
+      - {codec: number_lines, leads: "[lead]", rate_hz: rate, unit: unit, usual_unit: uV, decimals: 3, missing: "0"}
       - channel_groups

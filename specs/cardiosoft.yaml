@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: cardiosoft
@@ -11,13 +11,13 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: root() == "CardiologyXML"
+  - if: root() == "CardiologyXML"
 
 document:
   xml: {root: CardiologyXML}
 
 signals:
-  rhythm: {min_samples: 1}
+  rhythm: {length: {min: 1}}
   groups: {type: s4}
 
 members:
@@ -33,8 +33,8 @@ members:
   - {id: diagnosis, at: Interpretation/Diagnosis/DiagnosisText, repeat: any, bind: statements.text}
   - {id: measurements, at: RestingECGMeasurements, type: measurements, write_if: true, bind: measurements}
   - {id: median, at: RestingECGMeasurements/MedianSamples, type: strip, write_if: median.has_samples, bind: median}
-  - {id: strip, at: StripData, type: strip, essential: true, bind: rhythm}
-  - {id: beats, at: StripData/ArrhythmiaResults/Time, type: beat_time, repeat: any, view: true, bind: annotations}
+  - {id: strip, at: StripData, type: strip, required: true, bind: rhythm}
+  - {id: beats, at: StripData/ArrhythmiaResults/Time, type: beat_time, repeat: any, read_only: true, bind: annotations}
   - {id: full_disclosure, at: "FullDisclosure[FullDisclosureData]", type: full_disclosure, bind: "groups[0]"}
 
 types:
@@ -45,18 +45,18 @@ types:
       - {id: date, at: ., type: date, bind: date}
 
   time:
-    means: {codec: time_parts}
+    via: {codec: time_parts}
     members:
-      - {id: hour, at: Hour, type: int, mandatory: true}
-      - {id: minute, at: Minute, type: int, mandatory: true}
-      - {id: second, at: Second, type: int, mandatory: true}
+      - {id: hour, at: Hour, type: int, keep_empty: true}
+      - {id: minute, at: Minute, type: int, keep_empty: true}
+      - {id: second, at: Second, type: int, keep_empty: true}
 
   date:
-    means: {codec: date_parts}
+    via: {codec: date_parts}
     members:
-      - {id: day, at: Day, type: int, mandatory: true}
-      - {id: month, at: Month, type: int, mandatory: true}
-      - {id: year, at: Year, type: int, mandatory: true}
+      - {id: day, at: Day, type: int, keep_empty: true}
+      - {id: month, at: Month, type: int, keep_empty: true}
+      - {id: year, at: Year, type: int, keep_empty: true}
 
   person:
     members:
@@ -81,7 +81,7 @@ types:
 
   patient:
     members:
-      - {id: id, at: PID, mandatory: true, bind: id}
+      - {id: id, at: PID, keep_empty: true, bind: id}
       - {id: last_name, at: Name/FamilyName, bind: last_name}
       - {id: first_name, at: Name/GivenName, bind: first_name}
       - {id: age, at: Age, type: age, bind: age_years}
@@ -93,21 +93,21 @@ types:
       - {id: pacemaker, at: PaceMaker, enum: {"no": none, "yes": type_unknown}, bind: pacemaker}
 
   age:
-    means: {codec: measure, to: '"YEARS"', whole_in: '["YEARS", "MONTHS", "WEEKS", "DAYS"]'}
+    via: {codec: measure, to: YEARS, whole_in: [YEARS, MONTHS, WEEKS, DAYS]}
     members: &with_units
       - {id: value, at: ., type: decimal}
       - {id: unit, at: "@units"}
 
   height:
-    means: {codec: measure, to: '"CENTIMETERS"'}
+    via: {codec: measure, to: CENTIMETERS}
     members: *with_units
 
   weight:
-    means: {codec: measure, to: '"KILOGRAMS"'}
+    via: {codec: measure, to: KILOGRAMS}
     members: *with_units
 
   resolution:
-    means: {codec: measure, to: '"uVperLsb"'}
+    via: {codec: measure, to: uVperLsb}
     members: *with_units
 
   number:
@@ -152,16 +152,16 @@ types:
   strip:
     members:
       - {id: num_leads, at: NumberOfLeads, derive: len(leads)}
-      - &rate {id: rate, at: SampleRate, type: decimal, essential: true, bind: rate_hz}
+      - &rate {id: rate, at: SampleRate, type: decimal, required: true, bind: rate_hz}
       - &hertz {at: SampleRate/@units, fixed: Hz}
       - {id: num_samples, at: ChannelSampleCountTotal, derive: "len(leads[0].samples)"}
-      - &resolution {id: resolution, at: Resolution, type: resolution, essential: true, bind: gain_uv}
+      - &resolution {id: resolution, at: Resolution, type: resolution, required: true, bind: gain_uv}
       - {id: leads, at: WaveformData, type: lead, repeat: any}
 
   lead:
     members:
       - {id: name, at: "@lead", bind: {to: leads, read: 'first(name, "Unknown")'}}
-      - {id: samples, at: ., type: integers, separator: ",", essential: true, bind: rows}
+      - {id: samples, at: ., type: integers, separator: ",", required: true, bind: rows}
 
   full_disclosure:
     doc: A longer recording, in blocks of one second of each lead. The strip is no slice of it.
@@ -175,7 +175,7 @@ types:
         at: FullDisclosureData
         type: integers
         separator: ","
-        essential: true
+        required: true
         write: lead_blocks.values(matrix, round(rate_hz))
       - {id: num_values, at: FullDisclosureData/SampleCountTotal, derive: len(samples)}
     binding:

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: csv
@@ -10,13 +10,13 @@ meta:
   extensions: [.csv, .tsv]
 
 detect:
-  - {when: 'csv_table.is_plausible(_head) or (_extension in [".csv", ".tsv"] and free_text.at_start(_head, "\\s*[^<{\\s]"))', weak: true}
+  - {if: 'csv_table.is_plausible(_head) or (_extension in [".csv", ".tsv"] and free_text.at_start(_head, "\\s*[^<{\\s]"))', weak: true}
 
 options:
   separator:
     doc: What stands between cells.
     choices: [comma, tab, semicolon]
-    by_extension: {.tsv: tab}
+    extensions: {.tsv: tab}
 
 read_options:
   rate_hz: {doc: "The sampling rate, if no column or title gives it.", type: float}
@@ -27,7 +27,7 @@ read_options:
   encoding: {doc: "The character set, if it is not Unicode or Windows-1252.", type: str}
 
 signals:
-  groups: {min_samples: 2, uncalibrated: true, holds: [rhythm, leads, gains, units, missing]}
+  groups: {length: {min: 2}, uncalibrated: true, holds: [rhythm, leads, gains, units, missing]}
 
 seq:
   - {id: table, type: data, size: rest}
@@ -36,13 +36,13 @@ values:
   started: {type: str | None}
 
 binding:
-  - {field: started, via: [{codec: date_text, pattern: '"YYYY-MM-DD"'}], bind: {to: acquisition.date, read_only: true}}
-  - {field: started, via: [{codec: time_text, pattern: '"YYYY-MM-DD hh:mm:ss.f"'}], bind: {to: acquisition.time, read_only: true}}
+  - {field: started, via: [{codec: date_text, pattern: YYYY-MM-DD}], bind: {to: acquisition.date, read_only: true}}
+  - {field: started, via: [{codec: time_text, pattern: YYYY-MM-DD hh:mm:ss.f}], bind: {to: acquisition.time, read_only: true}}
 
 pipelines:
-  - field: table
+  - from: table
     to: groups
-    steps:
+    via:
       - codec: csv_table
         separator: options.separator
         given_separator: separator
@@ -51,9 +51,9 @@ pipelines:
         leads: leads
         decimal: decimal
         encoding: encoding
-        started: started
         # The Toolkit's marks of wave boundaries are misplaced at any rate but 1000 Hz.
-        ignored: '["measurement"]'
-        in_microvolts: '["samplenr"]'
-        in_counts: '["sample #"]'
+        ignored: ["measurement"]
+        in_microvolts: ["samplenr"]
+        in_counts: ["sample #"]
+        gives: [started]
       - channel_groups

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: dicom
@@ -10,16 +10,16 @@ meta:
   extensions: [.dcm]
 
 detect:
-  - when: text(128, 4) == "DICM" or text(0, 4) == "DICM"
+  - if: text(128, 4) == "DICM" or text(0, 4) == "DICM"
   # Without a preamble, the first element is a short one of the file's description or of group 8.
-  - when: u2(0) in [2, 8] and u2(2) <= 0x20 and (u4(4) <= 0x100 or text(4, 2) in ["UL", "OB", "UI", "CS", "DA"])
+  - if: u2(0) in [2, 8] and u2(2) <= 0x20 and (u4(4) <= 0x100 or text(4, 2) in ["UL", "OB", "UI", "CS", "DA"])
 
 document:
   dicom:
     coding:
       from: TransferSyntaxUID
       values: {1.2.840.10008.1.2: implicit, 1.2.840.10008.1.2.1.99: deflated, 1.2.840.10008.1.2.2: big_endian}
-    character_set:
+    encoding:
       from: SpecificCharacterSet
       values: {
         ISO_IR 6: latin-1, ISO_IR 100: latin-1, ISO_IR 101: iso8859-2, ISO_IR 109: iso8859-3, ISO_IR 110: iso8859-4,
@@ -29,7 +29,7 @@ document:
         ISO 2022 IR 144: iso8859-5, ISO 2022 IR 126: iso8859-7, ISO 2022 IR 13: shift_jis,
         ISO 2022 IR 87: iso2022_jp_ext, ISO 2022 IR 159: iso2022_jp_ext, ISO 2022 IR 149: euc_kr, ISO 2022 IR 58: gb2312
       }
-    opaque_from: PixelData
+    end: PixelData
     dictionary:
       FileMetaInformationGroupLength: 0002,0000 UL
       FileMetaInformationVersion: 0002,0001 OB
@@ -141,10 +141,10 @@ signals:
   groups:
     type: s2
     missing: -32768
-    min_samples: 1
+    length: {min: 1}
     bits: '[16, 32] if options.wide_samples == "always" or options.wide_samples == "auto" and present(format) else [16]'
     # Slow or numerous further channels fit no class that other programs know.
-    others_if: >
+    write_if: >
       rhythm.sample_bits > 16 or rhythm.rate_hz > 1000 or max(groups.sample_bits) <= 16 and min(groups.rate_hz) >= 200
       and max(groups.rate_hz) <= 1000 and max(groups.num_leads) <= 24
       and (len(groups) <= 4 or len(groups) == 5 and sum(groups.num_leads) <= 13 and max(groups.num_samples) <= 16384)
@@ -167,34 +167,34 @@ members:
   - {id: meta_version, at: FileMetaInformationVersion, type: bytes, write: 'b"\x00\x01"'}
   - {id: stored_class, at: MediaStorageSOPClassUID, write: sop_class}
   - {id: stored_instance, at: MediaStorageSOPInstanceUID, write: instance}
-  - {id: transfer_syntax, at: TransferSyntaxUID, write: '"1.2.840.10008.1.2.1"'}
+  - {id: transfer_syntax, at: TransferSyntaxUID, write: 1.2.840.10008.1.2.1}
   - {at: ImplementationClassUID, fixed: 2.25.188745210469853017466258213417308562091}
   - {at: SpecificCharacterSet, fixed: ISO_IR 192}
   - {id: class_uid, at: SOPClassUID, write: sop_class}
   - {id: instance_uid, at: SOPInstanceUID, write: instance}
   - {id: study_uid, at: StudyInstanceUID, write: uid()}
   - {id: series_uid, at: SeriesInstanceUID, write: uid()}
-  - {id: study_id, at: StudyID, mandatory: true}
-  - {id: accession_number, at: AccessionNumber, mandatory: true, bind: acquisition.sequence_number}
+  - {id: study_id, at: StudyID, keep_empty: true}
+  - {id: accession_number, at: AccessionNumber, keep_empty: true, bind: acquisition.sequence_number}
   - {at: SeriesNumber, fixed: "1"}
   - {at: InstanceNumber, fixed: "1"}
-  - {id: modality, at: Modality, write: '"ECG"'}
+  - {id: modality, at: Modality, write: ECG}
   - {id: when, at: ., type: times, bind: acquisition}
   - {id: patient, at: ., type: patient, bind: patient}
   - {id: equipment, at: ., type: equipment, bind: acquisition}
   - id: placement
     at: AcquisitionContextSequence[ConceptNameCodeSequence/CodeValue=5.4.5-33-1|10:11345]
     type: placement
-    mandatory: true
+    keep_empty: true
     bind: acquisition.electrode_placement
   - {id: multiplex_groups, at: WaveformSequence, type: group, repeat: any, bind: groups}
   - {id: statements, at: "WaveformAnnotationSequence[UnformattedTextValue][!ReferencedSamplePositions][!ReferencedTimeOffsets]", type: statement, repeat: any, bind: statements}
   - {id: measured, at: ., type: measured, bind: measurements}
   - {id: marks, at: "WaveformAnnotationSequence[ReferencedSamplePositions]", type: mark, repeat: any, bind: annotations}
-  - {id: timed_marks, at: "WaveformAnnotationSequence[ReferencedTimeOffsets]", type: mark, repeat: any, view: true, bind: annotations}
-  - {id: curves, doc: Radiotherapy images keep outlines in the same module., at: "Curve[TypeOfData=ECG]", type: curve, repeat: any, view: true, bind: groups}
-  - {id: num_frames, at: NumberOfFrames, type: int, absent: 0, view: true}
-  - {id: frame_ms, at: FrameTime, type: decimal, absent: 0, view: true}
+  - {id: timed_marks, at: "WaveformAnnotationSequence[ReferencedTimeOffsets]", type: mark, repeat: any, read_only: true, bind: annotations}
+  - {id: curves, doc: Radiotherapy images keep outlines in the same module., at: "Curve[TypeOfData=ECG]", type: curve, repeat: any, read_only: true, bind: groups}
+  - {id: num_frames, at: NumberOfFrames, type: int, absent: 0, read_only: true}
+  - {id: frame_ms, at: FrameTime, type: decimal, absent: 0, read_only: true}
 
 binding:
   - value: "multiplex_groups[0].channels[0].high_edge if quirks.swapped_filters else multiplex_groups[0].channels[0].low_edge"
@@ -205,23 +205,23 @@ binding:
 
 quirks:
   no_ecg:
-    when: len(multiplex_groups) == 0 and len(curves) == 0
+    if: len(multiplex_groups) == 0 and len(curves) == 0
     refuse: this DICOM object holds no ECG; it has no waveform, and no curve of the type ECG
   curve_rate:
-    when: len(curves) > 0
+    if: len(curves) > 0
     message: >
       a curve states no trustworthy rate; it was inferred from the length of the cine run or the step of the axis,
       and is 1 Hz where neither is given
   swapped_filters:
     doc: Philips PageWriter.
-    when: multiplex_groups[0].channels[0].low_edge > multiplex_groups[0].channels[0].high_edge
+    if: multiplex_groups[0].channels[0].low_edge > multiplex_groups[0].channels[0].high_edge
     message: the edges of the pass band are swapped
   zero_padding:
     doc: The ECG Toolkit. Real samples are zero too, so masking them would destroy signal.
-    when: multiplex_groups[0].padding == b"\x00\x00"
+    if: multiplex_groups[0].padding == b"\x00\x00"
     message: the value for no sample is said to be zero, which was ignored
   several_positions:
-    when: '"MULTIPOINT" in marks.range or "MULTISEGMENT" in marks.range'
+    if: '"MULTIPOINT" in marks.range or "MULTISEGMENT" in marks.range'
     message: an annotation has several positions, of which the record has the first
 
 enums:
@@ -248,23 +248,23 @@ types:
         absent: "19000101000000"
         write: first(date_text.stamp(date, time, null), "19000101000000")
         bind:
-          - {to: date, read_only: true, via: [&date {codec: date_text, pattern: '"YYYYMMDD"'}]}
-          - {to: time, read_only: true, via: [{codec: time_text, pattern: '"YYYYMMDDhhmmss.f"'}]}
+          - {to: date, read_only: true, via: [&date {codec: date_text, pattern: YYYYMMDD}]}
+          - {to: time, read_only: true, via: [{codec: time_text, pattern: YYYYMMDDhhmmss.f}]}
           - {to: utc_offset_min, read_only: true, via: [utc_offset]}
-      - {id: acquisition_date, at: AcquisitionDate, view: true, via: [*date], bind: date}
-      - {id: acquisition_time, at: AcquisitionTime, view: true, via: [&time {codec: time_text, pattern: '"hhmmss.f"'}], bind: time}
-      - {id: study_date, at: StudyDate, mandatory: true, via: [*date], bind: date}
-      - {id: study_time, at: StudyTime, mandatory: true, via: [*time], bind: time}
+      - {id: acquisition_date, at: AcquisitionDate, read_only: true, via: [*date], bind: date}
+      - {id: acquisition_time, at: AcquisitionTime, read_only: true, via: [&time {codec: time_text, pattern: hhmmss.f}], bind: time}
+      - {id: study_date, at: StudyDate, keep_empty: true, via: [*date], bind: date}
+      - {id: study_time, at: StudyTime, keep_empty: true, via: [*time], bind: time}
       - {id: content_date, at: ContentDate, write: 'first(date_text.stamp(date, null, null), "19000101")'}
       - {id: content_time, at: ContentTime, write: 'first(time_text.compact(time), "000000")'}
       - {id: zone, at: TimezoneOffsetFromUTC, via: [utc_offset], bind: utc_offset_min}
 
   patient:
     members:
-      - {id: name, at: PatientName, separator: "^", default: "", mandatory: true, max_size: 64}
-      - {id: id, at: PatientID, mandatory: true, bind: id}
-      - {id: birth_date, at: PatientBirthDate, mandatory: true, via: [*date], bind: birth_date}
-      - {id: sex, at: PatientSex, mandatory: true, enum: {M: male, F: female, O: other, U: null}, bind: sex}
+      - {id: name, at: PatientName, separator: "^", default: "", keep_empty: true, max_size: 64}
+      - {id: id, at: PatientID, keep_empty: true, bind: id}
+      - {id: birth_date, at: PatientBirthDate, keep_empty: true, via: [*date], bind: birth_date}
+      - {id: sex, at: PatientSex, keep_empty: true, enum: {M: male, F: female, O: other, U: null}, bind: sex}
       - {id: age, at: PatientAge, via: [dicom_age], bind: age_years}
       - {id: size, at: PatientSize, type: decimal, absent: 0, unit: m, bind: height_cm}
       - {id: weight, at: PatientWeight, type: decimal, absent: 0, bind: weight_kg}
@@ -280,7 +280,7 @@ types:
   equipment:
     doc: The 32-bit class wants the device named, so there "not stated" stands for not known.
     members:
-      - {id: manufacturer, at: Manufacturer, mandatory: true, absent: not stated, bind: device.manufacturer,
+      - {id: manufacturer, at: Manufacturer, keep_empty: true, absent: not stated, bind: device.manufacturer,
          write: &if_wide '"not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else null'}
       - {id: model, at: ManufacturerModelName, absent: not stated, write: *if_wide, bind: device.model}
       - {id: serial_number, at: DeviceSerialNumber, absent: not stated, write: *if_wide, bind: device.serial_number}
@@ -288,7 +288,7 @@ types:
       - {id: institution, at: InstitutionName, bind: site.institution}
       - {id: department, at: InstitutionalDepartmentName, bind: site.department}
       - {id: room, at: CurrentPatientLocation, bind: site.room}
-      - {id: referrer, at: ReferringPhysicianName, mandatory: true, absent: "^", bind: staff.referring_physician}
+      - {id: referrer, at: ReferringPhysicianName, keep_empty: true, absent: "^", bind: staff.referring_physician}
       - {id: reader, at: NameOfPhysiciansReadingStudy, absent: "^", bind: staff.confirming_physician}
       - {id: operator, at: OperatorsName, absent: "^", bind: staff.technician}
       - {id: identity_removed, at: PatientIdentityRemoved, write: '"YES" if present(deidentification) else null'}
@@ -312,7 +312,7 @@ types:
         at: WaveformOriginality
         write: '"DERIVED" if role == "median" else "ORIGINAL"'
         bind: {to: derived, read_only: true, read: originality == "DERIVED"}
-      - {id: rate, at: SamplingFrequency, type: decimal, essential: true, bind: rate_hz}
+      - {id: rate, at: SamplingFrequency, type: decimal, required: true, bind: rate_hz}
       - id: label
         at: MultiplexGroupLabel
         write: '"RHYTHM" if role == "rhythm" else "MEDIAN BEAT" if role == "median" else first(label, "OTHER")'
@@ -321,7 +321,7 @@ types:
         doc: Allowed only in a time-synchronised object, so it is not written.
         at: MultiplexGroupTimeOffset
         type: decimal
-        view: true
+        read_only: true
         unit: ms
         bind: start_s
       - {id: channels, at: ChannelDefinitionSequence, type: channel, repeat: any}
@@ -331,18 +331,18 @@ types:
       - {value: "dicom_samples.one_sample(padding, samples.sample_type)", bind: {to: missing, if: padding != b"\x00\x00"}}
 
   samples:
-    means: {codec: dicom_samples}
+    via: {codec: dicom_samples}
     members:
-      - {id: num_channels, at: NumberOfWaveformChannels, type: int, essential: true}
-      - {id: num_samples, at: NumberOfWaveformSamples, type: int, essential: true}
-      - {id: bits, at: WaveformBitsAllocated, type: int, essential: true}
-      - {id: sample_type, at: WaveformSampleInterpretation, essential: true}
-      - {id: data, at: WaveformData, type: bytes, essential: true}
+      - {id: num_channels, at: NumberOfWaveformChannels, type: int, required: true}
+      - {id: num_samples, at: NumberOfWaveformSamples, type: int, required: true}
+      - {id: bits, at: WaveformBitsAllocated, type: int, required: true}
+      - {id: sample_type, at: WaveformSampleInterpretation, required: true}
+      - {id: data, at: WaveformData, type: bytes, required: true}
 
   channel:
     doc: The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit.
     members:
-      - {id: code, at: ChannelSourceSequence/CodeValue, via: [{codec: mdc_lead_code, prefixes: '["2:", "5.6.3-9-"]'}], bind: leads}
+      - {id: code, at: ChannelSourceSequence/CodeValue, via: [{codec: mdc_lead_code, prefixes: ["2:", "5.6.3-9-"]}], bind: leads}
       - {at: ChannelSourceSequence/CodingSchemeDesignator, fixed: MDC}
       - {id: label, at: ChannelLabel, bind: {to: leads, if: len(label) < 14}}
       - {id: meaning, at: ChannelSourceSequence/CodeMeaning, bind: {to: leads, read: 'first(meaning, label, "Unknown")'}}
@@ -499,7 +499,7 @@ types:
       - id: position
         at: ReferencedSamplePositions
         type: int
-        view: true
+        read_only: true
         bind: {to: ., read: (position - 1) * 1000 / (median.rate_hz if median.has_samples else rhythm.rate_hz)}
 
   mark:
@@ -525,9 +525,9 @@ types:
         type: int
         separator: '\'
         write: "[sample + 1, first(stop, 0)] if present(stop) else [sample + 1]"
-      - {id: seconds, at: ReferencedTimeOffsets, type: decimal, separator: '\', view: true}
-      - {id: group, at: AnnotationGroupNumber, type: int, view: true}
-      - {id: number, at: NumericValue, view: true}
+      - {id: seconds, at: ReferencedTimeOffsets, type: decimal, separator: '\', read_only: true}
+      - {id: group, at: AnnotationGroupNumber, type: int, read_only: true}
+      - {id: number, at: NumericValue, read_only: true}
     binding:
       - value: first(positions[0] - 1, round(seconds[0] * groups.rate_hz[first(channels[0], 1) - 1]))
         # Measurements, and the boundaries of the median beat, are no marks.
@@ -562,7 +562,7 @@ types:
       - {id: stored_axes, doc: "For each axis 1, or 0 if it is evenly spaced and not stored.", at: CurveDataDescriptor, type: int, separator: '\'}
       - {id: step, at: CoordinateStepValue, type: bytes}
       - {id: label, at: CurveLabel}
-      - {id: data, at: CurveData, type: bytes, essential: true}
+      - {id: data, at: CurveData, type: bytes, required: true}
     binding:
       - value: >
           dicom_samples.last_column(data, dicom_samples.curve_type(value_type),

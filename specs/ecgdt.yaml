@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: ecgdt
@@ -11,7 +11,7 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: free_text.at_start(_head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
+  - if: free_text.at_start(_head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
 
 options:
   numbers:
@@ -51,24 +51,24 @@ document:
 
 members:
   - {at: Opening, fixed: ""}
-  - {id: name, at: Id/@value, mandatory: true, without: "=", bind: patient.id}
+  - {id: name, at: Id/@value, keep_empty: true, without: "=", bind: patient.id}
   - {id: rate, at: Rate/@value, type: decimal, write: rhythm.rate_hz}
   - {at: NumLeads/@value, id: num_leads, derive: len(leads) if len(leads) > 0 else null}
   - {id: num_samples, at: NumSamples/@value, type: int, write: rhythm.num_samples}
-  - {id: leads, at: Channels/@value, separator: ",", without: "=", mandatory: true, write: rhythm.leads}
-  - {id: gender, at: Gender/@value, mandatory: true, enum: sex_letters, bind: patient.sex}
-  - {id: conditions, at: Conditions/@value, separator: ",", without: "=", mandatory: true, bind: patient.history}
+  - {id: leads, at: Channels/@value, separator: ",", without: "=", keep_empty: true, write: rhythm.leads}
+  - {id: gender, at: Gender/@value, keep_empty: true, enum: sex_letters, bind: patient.sex}
+  - {id: conditions, at: Conditions/@value, separator: ",", without: "=", keep_empty: true, bind: patient.history}
   - {at: Closing, fixed: ""}
-  - {id: table, at: Table, type: data, essential: true}
+  - {id: table, at: Table, type: data, required: true}
 
 values:
   counts_factor: {type: float | None}
   step: {type: str | None}
 
 pipelines:
-  - field: table
+  - from: table
     to: groups
-    steps:
+    via:
       - codec: number_lines
         leads: leads
         rate_hz: first(rate, rate_hz)
@@ -77,14 +77,14 @@ pipelines:
         factor: calibration
         written_unit: step
         written_factor: counts_factor
-        usual_unit: '"mV"'
+        usual_unit: mV
         decimals: 9
-        missing: '"NA"'
+        missing: NA
         compact: true
         as_counts: options.numbers == "counts"
-      - {codec: channel_groups, voltage_unit: '"mV"'}
+      - {codec: channel_groups, voltage_unit: mV}
 
 quirks:
   no_rate:
-    when: not present(rate) and not present(rate_hz)
+    if: not present(rate) and not present(rate_hz)
     refuse: the header has no sFreq; give the sampling rate with --rate (in Python, rate_hz=...)

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: edf
@@ -13,20 +13,20 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: text(0, 8) == "\xffBIOSEMI" or (text(0, 8) == "0       " and free_text.at(_head, 184, " *[0-9]{3,7}[ \\0]"))
+  - if: text(0, 8) == "\xffBIOSEMI" or (text(0, 8) == "0       " and free_text.at(_head, 184, " *[0-9]{3,7}[ \\0]"))
 
 options:
   bits:
     doc: 16 for EDF, 24 for BDF.
     choices: [16, 24]
-    by_extension: {.bdf: 24}
+    extensions: {.bdf: 24}
 
 signals:
   groups:
     type: s2
     bits: "[options.bits]"
     uncalibrated: true
-    max_leads: 9998
+    leads: {max: 9998}
     short_decimals: true
     holds: [rhythm, other_waveforms, leads, gains, offsets, units, gaps]
 
@@ -52,7 +52,7 @@ seq:
     size: 8
     pad: 0x20
     default: "00.00.00"
-    via: [{codec: time_text, pattern: '"hh.mm.ss"'}]
+    via: [{codec: time_text, pattern: hh.mm.ss}]
     bind:
       to: acquisition.time
       read: time_text.later(time_text.in_full(start_time), lead_in)
@@ -110,20 +110,20 @@ binding:
   - {field: who.one, bind: patient.id}
   - {field: who.free, bind: {to: patient.id, read_only: true, if: not present(who.two) and not present(who.four)}}
   - {field: who.two, enum: sex_letters, bind: patient.sex}
-  - {field: who.three, via: &long_date [{codec: named_date, pattern: '"DD-MMM-YYYY"'}], bind: patient.birth_date}
+  - {field: who.three, via: &long_date [{codec: named_date, pattern: DD-MMM-YYYY}], bind: patient.birth_date}
   - field: who.four
     write: 'joined_text.before_comma(patient.last_name, patient.first_name)'
     bind:
       - {to: patient.last_name, read_only: true, read: 'free_text.found([who.four], "^([^,]*[^, ])")'}
       - {to: patient.first_name, read_only: true, read: 'free_text.found([who.four], ", *(.+)")'}
-  - {field: how.one, write: '"Startdate"'}
+  - {field: how.one, write: Startdate}
   - {field: how.two, via: *long_date, bind: acquisition.date}
   - field: start_date
     bind:
       to: acquisition.date
       read_only: true
       read: date_text.with_century(start_date, first_year)
-      via: [{codec: date_text, pattern: '"DD.MM.YYYY"'}]
+      via: [{codec: date_text, pattern: DD.MM.YYYY}]
       if: not undated
   - {field: how.three, bind: acquisition.sequence_number}
   - {field: how.four, bind: acquisition.staff.technician}
@@ -141,31 +141,30 @@ binding:
       - {to: annotations.kind, where: *on_rhythm, write_only: true}
 
 pipelines:
-  - field: patient_text
+  - from: patient_text
     to: who
-    steps:
+    via:
       - {codec: edf_subfields, count: 4, size: 80, form: '"\\S+ +[MFXmfx] +\\S+ +\\S"'}
-  - field: recording_text
+  - from: recording_text
     to: how
-    steps:
+    via:
       - {codec: edf_subfields, count: 5, size: 80, form: '"Startdate "'}
-  - field: records
+  - from: records
     to: groups
-    steps:
+    via:
       - {codec: edf_records, tracks: tracks, num_records: record_count, record_s: record_s, bits: width, text_labels: text_labels}
       - {codec: edf_calibration, ranges: ranges, characters: 8, bits: width}
       - codec: edf_annotations
         text_labels: text_labels
         record_s: record_s
         interrupted: interrupted
-        notes: notes
-        lead_in_s: lead_in
         bits: width
         characters: 8
-      - {codec: edf_prefiltering, filters: filter_text}
+        gives: {notes: notes, lead_in_s: lead_in}
+      - {codec: edf_prefiltering, gives: {filters: filter_text}}
       # A file of annotations alone has no rate, so they count in milliseconds.
       - {codec: channel_groups, labelled: true, in_frames: true, rate_hz: 1000}
-  - field: notes
+  - from: notes
     to: positions
-    steps:
-      - {codec: edf_annotation_positions, stops: stops, texts: texts, rate_hz: "groups[0].rate_hz"}
+    via:
+      - {codec: edf_annotation_positions, rate_hz: "groups[0].rate_hz", gives: [stops, texts]}

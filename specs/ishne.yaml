@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: ishne
@@ -14,7 +14,7 @@ meta:
 imports: [common/codes]
 
 detect:
-  - when: text(0, 8) in ["ISHNE1.0", "ANN  1.0"]
+  - if: text(0, 8) in ["ISHNE1.0", "ANN  1.0"]
 
 options:
   part:
@@ -57,13 +57,13 @@ seq:
   - id: crc
     doc: Zero where the producer did not compute it. The samples are not covered.
     type: u2
-    checksum: {algorithm: crc16_ccitt, from: len_variable_block, to: gap, unset: 0}
+    checksum: {algorithm: crc16_ccitt, from: len_variable_block, to: gap, absent: 0}
   - {id: len_variable_block, type: s4}
   - id: num_samples
     doc: Producers count either per lead or over all leads, so the size of the file decides.
     type: s4
     derive: [len(samples), len(samples) * len(header.leads)]
-    note: the file is cut short or its header is wrong, and the samples that are there were read
+    message: the file is cut short or its header is wrong, and the samples that are there were read
     write: rhythm.num_samples
   - id: ofs_variable_block
     type: s4
@@ -129,7 +129,7 @@ types:
       - {id: reserved, size: 88}
 
   date:
-    means: {codec: calendar_date, unknown: -9}
+    via: {codec: calendar_date, unknown: -9}
     seq:
       - {id: day, type: s2}
       - {id: month, type: s2}
@@ -137,7 +137,7 @@ types:
 
   time:
     doc: Local time; the format has no zone.
-    means: {codec: clock_time, unknown: -9}
+    via: {codec: clock_time, unknown: -9}
     seq:
       - {id: hour, type: s2}
       - {id: minute, type: s2}
@@ -167,16 +167,16 @@ binding:
   - {field: labels, default: "!", bind: {to: annotations.label, where: *on_rhythm}}
 
 pipelines:
-  - field: steps
+  - from: steps
     to: positions
-    steps:
+    via:
       # Some readers take a step as signed.
-      - {codec: ishne_beat_steps, labels: labels, origin: "first(annotations.origin, 0)", filler: '"!"', longest: 32767}
+      - {codec: ishne_beat_steps, origin: "first(annotations.origin, 0)", filler: "!", longest: 32767, gives: [labels]}
 
 quirks:
   no_resolution:
-    when: -9 in header.resolutions or 0 in header.resolutions
+    if: -9 in header.resolutions or 0 in header.resolutions
     message: a lead has no resolution, so it has counts but no microvolts
   negative_resolution:
-    when: min(header.resolutions) < 0 and min(header.resolutions) != -9
+    if: min(header.resolutions) < 0 and min(header.resolutions) != -9
     message: a lead has a negative resolution, which was taken to invert it

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: mfer
@@ -9,9 +9,9 @@ meta:
   extensions: [.mwf, .mfer]
 
 detect:
-  - when: u1(0) == 0x40 and u1(1) == 0x20 and (text(2, 3) == "MFR" or text(3, 4) == "MFER")
+  - if: u1(0) == 0x40 and u1(1) == 0x20 and (text(2, 3) == "MFR" or text(3, 4) == "MFER")
   # The preamble may be missing.
-  - {when: 'mfer_detection.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])', weak: true}
+  - {if: 'mfer_detection.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])', weak: true}
 
 signals:
   groups:
@@ -23,7 +23,7 @@ signals:
 document:
   mfer:
     roles: {byte_order: BLE, character_set: TXC, channel_count: CHN, channel: ATT, data: WAV, end: END}
-    character_sets: {ANSI X3.4: ascii, JIS X 0201: shift_jis, JIS X 0208: iso2022_jp, ISO 2022: iso2022_jp, RFC 1468: iso2022_jp, UTF-8: utf-8}
+    encoding: {ANSI X3.4: ascii, JIS X 0201: shift_jis, JIS X 0208: iso2022_jp, ISO 2022: iso2022_jp, RFC 1468: iso2022_jp, UTF-8: utf-8}
     # A frame is written in this order.
     dictionary:
       PRE: 0x40 file text:ascii32
@@ -81,7 +81,7 @@ enums:
     values: {1: null, 9: median, 8: median}
 
 members:
-  - {id: preamble, at: PRE/@text, write: '"MFR Electrocardiogram"'}
+  - {id: preamble, at: PRE/@text, write: MFR Electrocardiogram}
   - {id: maker, at: MAN/@text, separator: ^, default: ""}
   - id: filters
     at: FLT/@text
@@ -97,7 +97,7 @@ members:
   - {id: age, at: AGE, type: age, bind: patient}
   - {id: sex, at: SEX/@code, type: int, enum: {0: null, 1: male, 2: female, 3: other}, bind: patient.sex}
   - {id: time, at: TIM, type: time, write_if: present(acquisition.date), bind: acquisition}
-  - {id: frames, at: Frame, type: frame, repeat: any, essential: true, bind: stretches}
+  - {id: frames, at: Frame, type: frame, repeat: any, required: true, bind: stretches}
 
 types:
   event:
@@ -125,14 +125,14 @@ types:
       - {id: clock, at: ., type: clock, bind: {to: time, secondary: true}}
 
   date:
-    means: {codec: date_parts, no_year: 65535}
+    via: {codec: date_parts, no_year: 65535}
     members:
       - {id: year, at: "@year", type: int}
       - {id: month, at: "@month", type: int}
       - {id: day, at: "@day", type: int}
 
   clock:
-    means: {codec: fine_time}
+    via: {codec: fine_time}
     members:
       - {id: hour, at: "@hour", type: int}
       - {id: minute, at: "@minute", type: int}
@@ -144,9 +144,9 @@ types:
     doc: The data of one WAV item, with all that is in force for it.
     members:
       - {id: kind, at: WFM/@kind, type: int, enum: waveform_kinds, write_if: "true", bind: kind}
-      - {id: position, at: PNT/@position, type: int, view: true, bind: position}
+      - {id: position, at: PNT/@position, type: int, read_only: true, bind: position}
       - {id: channels, at: ATT, type: channel, repeat: any, bind: tracks}
-      - {id: samples, at: WAV, type: data, essential: true, bind: data}
+      - {id: samples, at: WAV, type: data, required: true, bind: data}
 
   channel:
     members:
@@ -155,8 +155,8 @@ types:
       - {id: unit, at: SEN/@unit, type: int, enum: units, write_if: present(gain), default: 255, bind: unit}
       - {id: resolution, at: SEN, type: resolution, bind: gain}
       - {id: sample_type, at: DTP/@code, type: int, enum: sample_types, bind: coding}
-      - {id: offset, doc: Added to each count., at: OFF/@count, type: int, view: true, scale: -1, bind: baseline}
-      - {id: compression, at: CMP/@code, type: int, view: true}
+      - {id: offset, doc: Added to each count., at: OFF/@count, type: int, read_only: true, scale: -1, bind: baseline}
+      - {id: compression, at: CMP/@code, type: int, read_only: true}
       - {id: no_data, at: NUL/@count, type: int, bind: missing}
       - {id: block_length, at: BLK/@count, type: int, bind: per_frame}
       - {id: num_sequences, at: SEQ/@count, type: int, absent: 0, bind: num_frames}
@@ -168,14 +168,14 @@ types:
       - {value: '"a compressed one"', bind: {to: coding, if: compression > 0}}
 
   sampling:
-    means: {codec: mfer_sampling}
+    via: {codec: mfer_sampling}
     members:
       - {id: unit, at: "@unit", type: int}
       - {id: exponent, at: "@exponent", type: int}
       - {id: mantissa, at: "@mantissa", type: int}
 
   resolution:
-    means: {codec: scientific}
+    via: {codec: scientific}
     members:
       - {id: exponent, at: "@exponent", type: int}
       - {id: mantissa, at: "@mantissa", type: int}
@@ -197,8 +197,8 @@ binding:
   - {value: 'free_text.number(filters, "BEF *= *([0-9.]+)")', bind: acquisition.filters.notch_hz}
 
 pipelines:
-  - field: stretches
+  - from: stretches
     to: groups
-    steps:
+    via:
       - segments
-      - {codec: channel_groups, voltage_unit: '"V"'}
+      - {codec: channel_groups, voltage_unit: V}

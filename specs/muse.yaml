@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: muse
@@ -11,18 +11,18 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: root() == "RestingECG"
+  - if: root() == "RestingECG"
 
 document:
   xml: {root: RestingECG}
 
 signals:
-  rhythm: {type: s2, min_samples: 1}
+  rhythm: {type: s2, length: {min: 1}}
   median: {type: s2}
 
 members:
   - {at: MuseInfo/MuseVersion, fixed: 9.0.0.0}
-  - {id: version, at: MuseInfo/MuseVersion, view: true}
+  - {id: version, at: MuseInfo/MuseVersion, read_only: true}
   - {id: patient, at: PatientDemographics, type: patient, write_if: true, bind: patient}
   - {id: test, at: TestDemographics, type: test, write_if: true}
   - {id: measurements, at: RestingECGMeasurements, type: measurements}
@@ -30,32 +30,32 @@ members:
     doc: The cart's own, before any editing. The record has them only where the edited ones are missing.
     at: OriginalRestingECGMeasurements
     type: original_measurements
-    view: true
+    read_only: true
   - {id: diagnosis, at: Diagnosis, type: diagnosis, write_if: len(statements) > 0}
   - {id: complexes, at: QRSTimesTypes/QRS, type: complex, repeat: any, bind: rhythm.qrs_zones}
   - {id: global_rr, at: QRSTimesTypes/GlobalRR, type: int, absent: 0, write: measurements.rr_ms}
   - {id: median, at: "Waveform[WaveformType=Median]", type: waveform, write_if: median.has_samples, bind: median}
-  - {id: rhythm, at: "Waveform[WaveformType=Rhythm]", type: waveform, essential: true, bind: rhythm}
+  - {id: rhythm, at: "Waveform[WaveformType=Rhythm]", type: waveform, required: true, bind: rhythm}
   - {id: pp, at: PharmaData/PharmaPPinterval, type: int, absent: 0, bind: measurements.pp_ms}
   - {id: cart_id, at: PharmaData/PharmaCartID, bind: acquisition.device.serial_number}
 
 types:
   patient:
     members:
-      - {id: id, at: PatientID, mandatory: true, bind: id}
+      - {id: id, at: PatientID, keep_empty: true, bind: id}
       - {id: age, at: ., type: age, bind: age_years}
-      - {id: birth_date, at: DateofBirth, via: [&date {codec: date_text, pattern: '"MM-DD-YYYY"'}], bind: birth_date}
+      - {id: birth_date, at: DateofBirth, via: [&date {codec: date_text, pattern: MM-DD-YYYY}], bind: birth_date}
       - {id: sex, at: Gender, enum: sex_words, bind: sex}
       - {id: race, at: Race, enum: race_words, bind: race}
       - {id: height_cm, at: HeightCM, type: int, absent: 0, bind: height_cm}
-      - {id: height_in, at: HeightIN, type: decimal, view: true, absent: 0, unit: in, bind: height_cm}
+      - {id: height_in, at: HeightIN, type: decimal, read_only: true, absent: 0, unit: in, bind: height_cm}
       - {id: weight_kg, at: WeightKG, type: int, absent: 0, bind: weight_kg}
-      - {id: weight_lb, at: WeightLBS, type: decimal, view: true, absent: 0, unit: lb, bind: weight_kg}
+      - {id: weight_lb, at: WeightLBS, type: decimal, read_only: true, absent: 0, unit: lb, bind: weight_kg}
       - {id: last_name, at: PatientLastName, bind: last_name}
       - {id: first_name, at: PatientFirstName, bind: first_name}
 
   age:
-    means: {codec: measure, to: '"YEARS"', whole_in: '["YEARS", "MONTHS", "WEEKS", "DAYS"]'}
+    via: {codec: measure, to: YEARS, whole_in: [YEARS, MONTHS, WEEKS, DAYS]}
     members:
       - {id: value, at: PatientAge, type: decimal}
       - {id: unit, at: AgeUnits}
@@ -75,8 +75,8 @@ types:
         bind: report.status
       - {id: location_name, at: LocationName, bind: acquisition.site.department}
       - {id: room, at: RoomID, bind: acquisition.site.room}
-      - {id: time, at: AcquisitionTime, mandatory: true, via: [&time {codec: time_text, pattern: '"hh:mm:ss"'}], bind: acquisition.time}
-      - {id: date, at: AcquisitionDate, mandatory: true, via: [*date], bind: acquisition.date}
+      - {id: time, at: AcquisitionTime, keep_empty: true, via: [&time {codec: time_text, pattern: hh:mm:ss}], bind: acquisition.time}
+      - {id: date, at: AcquisitionDate, keep_empty: true, via: [*date], bind: acquisition.date}
       - {id: cart, at: CartNumber, type: int, bind: acquisition.device.device_number}
       - {id: software, at: AcquisitionSoftwareVersion, bind: acquisition.device.software_version}
       - {id: analysis, at: AnalysisSoftwareVersion, bind: acquisition.device.analysis_version}
@@ -136,7 +136,7 @@ types:
     doc: Part of a line. Some sites export only a code, like Statement Text(22).
     members:
       - {id: ends_line, at: "StmtFlag[.=ENDSLINE]", bind: line_ends}
-      - {id: text, at: StmtText, mandatory: true, bind: fragments}
+      - {id: text, at: StmtText, keep_empty: true, bind: fragments}
 
   complex:
     members:
@@ -156,7 +156,7 @@ types:
       - id: rate
         at: SampleBase
         type: int
-        essential: true
+        required: true
         bind: {to: rate_hz, read: "rate * [1, 10, 100, 1000][first(exponent, 0)]"}
       - {id: exponent, at: SampleExponent, type: int, write: 0}
       - {id: highpass, at: HighPassFilter, type: int, absent: 0, unit: cHz, write_if: true, bind: {to: /acquisition.filters.highpass_hz, secondary: true}}
@@ -183,12 +183,12 @@ types:
       - {at: LeadOff, fixed: "FALSE"}
       - {at: BaselineSway, fixed: "FALSE"}
       - {id: crc, at: LeadDataCRC32, derive: crc32(samples)}
-      - {id: samples, at: WaveFormData, type: s2le, essential: true, bind: rows}
+      - {id: samples, at: WaveFormData, type: s2le, required: true, bind: rows}
 
   gain:
-    means: {codec: measure, to: '"MICROVOLTS"'}
+    via: {codec: measure, to: MICROVOLTS}
     members:
-      - {id: value, at: LeadAmplitudeUnitsPerBit, type: decimal, mandatory: true}
+      - {id: value, at: LeadAmplitudeUnitsPerBit, type: decimal, keep_empty: true}
       - {id: unit, at: LeadAmplitudeUnits}
 
 values:
@@ -205,15 +205,15 @@ binding:
   - {value: global_rr * 1000 / rhythm.rate if quirks.times_in_samples else global_rr, bind: measurements.rr_ms}
 
 pipelines:
-  - field: fragments
+  - from: fragments
     to: lines
-    steps:
-      - {codec: muse_statement_fragments, marks: line_ends, mark: '"ENDSLINE"'}
+    via:
+      - {codec: muse_statement_fragments, marks: line_ends, mark: ENDSLINE}
 
 quirks:
   times_in_samples:
     doc: Exports at 250 and 240 Hz. The heart rate tells which unit RR is in.
-    when: >
+    if: >
       abs(global_rr * 1000 / max(rhythm.rate, 1) - 60000 / measurements.heart_rate)
       < abs(global_rr - 60000 / measurements.heart_rate) / 4
     message: the QRS times and the RR interval count samples, not milliseconds

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: omron
@@ -9,11 +9,11 @@ meta:
   endian: le
 
 detect:
-  - when: text(0, 4) == "ECG\n" and u2(4) == 0x2716
+  - if: text(0, 4) == "ECG\n" and u2(4) == 0x2716
 
 signals:
   # With an odd number, other readers take the last sample to be a byte short.
-  rhythm: {type: b12, zero: 1024, length_step: 2, min_samples: 2}
+  rhythm: {type: b12, zero: 1024, length: {min: 2, align: 2}}
 
 seq:
   - {id: magic, contents: [ECG, 0x0a, 0x16, 0x27]}
@@ -36,7 +36,7 @@ binding:
   - {value: epoch.time_of(started), bind: acquisition.time}
 
 pipelines:
-  - field: samples
+  - from: samples
     to: rhythm.matrix
-    steps:
-      - {codec: packed_samples, coding: '"packed_12_unsigned"', count: num_samples}
+    via:
+      - {codec: packed_samples, coding: packed_12_unsigned, count: num_samples}

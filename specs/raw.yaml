@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: raw
@@ -9,7 +9,7 @@ meta:
   extensions: [.raw]
 
 detect:
-  - {when: _extension == ".raw", weak: true}
+  - {if: _extension == ".raw", weak: true}
 
 options:
   sample_type: {doc: A signed integer of so many bytes., choices: [s2, s3, s4]}
@@ -61,9 +61,9 @@ values:
   interleaved: {type: bool, read: not layout == "leads", write: options.layout == "interleaved"}
 
 pipelines:
-  - field: samples
+  - from: samples
     to: groups
-    steps:
+    via:
       - codec: raw_samples
         leads: raw_samples.names(leads, num_leads)
         rate_hz: rate_hz

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: schiller
@@ -9,46 +9,46 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: root() == "com.xiriuz.sema.xml.schillerEDI.SchillerEDI"
+  - if: root() == "com.xiriuz.sema.xml.schillerEDI.SchillerEDI"
 
 document:
-  xml: {root: com.xiriuz.sema.xml.schillerEDI.SchillerEDI, no_value: ["-", "--", "---", "OFF"]}
+  xml: {root: com.xiriuz.sema.xml.schillerEDI.SchillerEDI, absent: ["-", "--", "---", "OFF"]}
 
 signals:
-  rhythm: {min_samples: 1}
+  rhythm: {length: {min: 1}}
 
 members:
   - {id: patient, at: patdata, type: patient, write_if: true, bind: patient}
   - {id: exam, at: examdescript, type: exam, write_if: true, bind: acquisition}
-  - {id: event, at: "eventdata/event[wavedata]", type: event, essential: true}
+  - {id: event, at: "eventdata/event[wavedata]", type: event, required: true}
 
 types:
   patient:
     members:
-      - {id: id, at: id, mandatory: true, bind: id}
-      - {id: last_name, at: lastname, mandatory: true, bind: last_name}
-      - {id: first_name, at: firstname, mandatory: true, bind: first_name}
-      - {id: birth_date, at: birthdate, mandatory: true, via: [&date {codec: date_text, pattern: '"YYYYMMDD"'}], bind: birth_date}
-      - {id: sex, at: gender, enum: sex_words, mandatory: true, bind: sex}
-      - {id: race, at: ethnic, enum: race_words, mandatory: true, bind: race}
+      - {id: id, at: id, keep_empty: true, bind: id}
+      - {id: last_name, at: lastname, keep_empty: true, bind: last_name}
+      - {id: first_name, at: firstname, keep_empty: true, bind: first_name}
+      - {id: birth_date, at: birthdate, keep_empty: true, via: [&date {codec: date_text, pattern: YYYYMMDD}], bind: birth_date}
+      - {id: sex, at: gender, enum: sex_words, keep_empty: true, bind: sex}
+      - {id: race, at: ethnic, enum: race_words, keep_empty: true, bind: race}
       - {id: weight, at: weight, type: weight, bind: {to: weight_kg, if: weight.value > 0}}
       - {id: height, at: height, type: height, bind: {to: height_cm, if: height.value > 0}}
       - {id: pacemaker, at: pacemaker/value, enum: {"OFF": none, "ON": type_unknown}, bind: pacemaker}
 
   weight:
-    means: {codec: measure, to: '"kg"'}
+    via: {codec: measure, to: kg}
     members: &with_unit
       - {id: value, at: value, type: decimal}
       - {id: unit, at: unit}
 
   height:
-    means: {codec: measure, to: '"cm"'}
+    via: {codec: measure, to: cm}
     members: *with_unit
 
   exam:
     members:
-      - {id: date, at: startdatetime/date, mandatory: true, via: [*date], bind: date}
-      - {id: time, at: startdatetime/time, mandatory: true, via: [{codec: time_text, pattern: '"hhmmssfff"'}], bind: time}
+      - {id: date, at: startdatetime/date, keep_empty: true, via: [*date], bind: date}
+      - {id: time, at: startdatetime/time, keep_empty: true, via: [{codec: time_text, pattern: hhmmssfff}], bind: time}
       - {at: rectype, fixed: RESTING_ECG}
       - {id: room, at: location/id, bind: site.room}
       - {id: technician, at: idu/aquiring_user/name, bind: staff.technician}
@@ -67,12 +67,12 @@ types:
       - {at: reason, fixed: END_RECORD}
       - {at: step, fixed: "0"}
       - {id: averages, at: "wavedata[type=ECG_AVERAGES]", type: waveform, write_if: median.has_samples, bind: median}
-      - {id: rhythms, at: "wavedata[type=ECG_RHYTHMS]", type: waveform, essential: true, bind: rhythm}
+      - {id: rhythms, at: "wavedata[type=ECG_RHYTHMS]", type: waveform, required: true, bind: rhythm}
       - id: measured_leads
         at: wavedata[type=ECG_AVERAGES]/channel[annotation_lead]
         type: measured_lead
         repeat: any
-        view: true
+        read_only: true
         bind: measurements.leads
       - {id: heart_rate, at: "annotation_global[name=HR]/value", type: int, absent: 0, bind: measurements.heart_rate_bpm}
       - {id: rr, at: "annotation_global[name=RR]/value", type: int, absent: 0, bind: measurements.rr_ms}
@@ -114,13 +114,13 @@ types:
         doc: With the value 500 it means 500 Hz, so it is no power of ten. What another would mean is not known.
         at: resolution/samplerate/exponent
         derive: 1
-      - {id: rate, at: resolution/samplerate/value, type: int, essential: true, bind: rate_hz}
-      - {id: gain, at: resolution/yres, type: gain, essential: true, bind: gain_uv}
+      - {id: rate, at: resolution/samplerate/value, type: int, required: true, bind: rate_hz}
+      - {id: gain, at: resolution/yres, type: gain, required: true, bind: gain_uv}
       - {id: channels, at: channel, type: channel, repeat: any}
       - {at: channelconfiguration, fixed: ECG_STANDARD}
 
   gain:
-    means: {codec: measure, to: '"UV"'}
+    via: {codec: measure, to: UV}
     members:
       - {id: value, at: unitperbit, type: decimal}
       - {id: unit, at: units}
@@ -128,7 +128,7 @@ types:
   channel:
     members:
       - {id: name, at: name, bind: {to: leads, read: 'first(name, "Unknown")'}}
-      - {id: samples, at: data, type: integers, separator: ",", essential: true, bind: rows}
+      - {id: samples, at: data, type: integers, separator: ",", required: true, bind: rows}
       - {at: datastype, fixed: COMMASEPARATE}
       - {id: num_samples, at: samplecount, derive: len(samples)}
 

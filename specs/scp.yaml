@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: scp
@@ -16,11 +16,11 @@ imports: [common/leads, common/codes]
 
 detect:
   # Version 1.0 has no marker, so section 0 is known by its first pointer, which is to itself.
-  - when: u2(8) == 0 and u2(22) == 0 and u4(28) == 7 and u4(10) == u4(24) and u4(10) % 10 == 6
-  - when: text(16, 6) == "SCPECG"
-  - when: text(16, 6) == "SCPECG" and 29 <= u1(15) <= 39
+  - if: u2(8) == 0 and u2(22) == 0 and u4(28) == 7 and u4(10) == u4(24) and u4(10) % 10 == 6
+  - if: text(16, 6) == "SCPECG"
+  - if: text(16, 6) == "SCPECG" and 29 <= u1(15) <= 39
     refuse: this is SCP-ECG version 3 (v3, ISO 41064); versions 1.x and 2.x can be read
-  - when: u2(8) == 0 and u2(22) == 0 and u4(28) == 6 and u4(10) == u4(24) and u4(10) % 10 == 6
+  - if: u2(8) == 0 and u2(22) == 0 and u4(28) == 6 and u4(10) == u4(24) and u4(10) % 10 == 6
     refuse: this is a Heal Force Prince 180D file, which is SCP-ECG only in outline and cannot be read
 
 options:
@@ -34,21 +34,19 @@ options:
   subtract_median:
     doc: Store the rhythm less the median beat. Nothing is lost, but few other programs read it right.
     choices: [false, true]
-    requires:
-      when: median.has_samples and present(median.fiducial) and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
-      message: a median beat with the rhythm's leads and rate, its fiducial point, and the rhythm's QRS zones
+    if: median.has_samples and present(median.fiducial) and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
+    message: a median beat with the rhythm's leads and rate, its fiducial point, and the rhythm's QRS zones
   bimodal:
     doc: Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.
     choices: [1, 2, 3, 4]
     lossy: true
-    requires:
-      when: median.has_samples and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
-      message: a median beat with the rhythm's leads and rate, and the rhythm's QRS zones
+    if: median.has_samples and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
+    message: a median beat with the rhythm's leads and rate, and the rhythm's QRS zones
 
 signals:
   # A lead has at most 65535 bytes, and a sample takes at least one bit.
-  rhythm: {type: s2, min_samples: 1, max_samples: 524280, uncalibrated: true}
-  median: {type: s2, same_leads_as: rhythm, uncalibrated: true}
+  rhythm: {type: s2, length: {min: 1, max: 524280}, uncalibrated: true}
+  median: {type: s2, leads: rhythm, uncalibrated: true}
 
 enums:
   character_sets:
@@ -82,7 +80,7 @@ constants:
 
 seq:
   - {id: crc, type: u2, checksum: {algorithm: crc16_ccitt, from: len_record, to: sections}}
-  - {id: len_record, type: u4, length_of: {from: crc, to: sections, short: warn}}
+  - {id: len_record, type: u4, length_of: {from: crc, to: sections, mismatch: warn}}
   - {id: sections, type: sections}
   - {id: trailer, doc: Whatever follows the record., size: rest}
 
@@ -96,15 +94,15 @@ types:
       offset: position
       origin: 1
       frame: section
-      always_listed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]
+      keep_empty: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]
     members:
       - {key: 0, id: pointers, type: pointer_table}
       - {key: 1, id: header, type: header, write_if: true}
-      - {key: 2, id: huffman, type: huffman_tables, essential: true, write_if: huffman_coded}
-      - {key: 3, id: leads, type: lead_list, essential: true}
-      - {key: 4, id: zones, type: qrs_zones, essential: true}
+      - {key: 2, id: huffman, type: huffman_tables, required: true, write_if: huffman_coded}
+      - {key: 3, id: leads, type: lead_list, required: true}
+      - {key: 4, id: zones, type: qrs_zones, required: true}
       - {key: 5, id: median, type: samples(len(leads.body.leads)), write_if: median.has_samples}
-      - {key: 6, id: rhythm, type: samples(len(leads.body.leads)), essential: true, write_if: true}
+      - {key: 6, id: rhythm, type: samples(len(leads.body.leads)), required: true, write_if: true}
       - key: 7
         id: measurements
         type: global_measurements(header.body.acquiring_device.protocol_version == 10)
@@ -175,7 +173,7 @@ types:
       - {key: 24, id: urgency, type: u1, bind: acquisition.urgency}
       - {key: 25, id: date, type: date, write_if: true, bind: acquisition.date}
       # Zeros would say midnight.
-      - {key: 26, id: time, type: time, mandatory: true, bind: acquisition.time}
+      - {key: 26, id: time, type: time, keep_empty: true, bind: acquisition.time}
       - {key: 27, id: highpass, type: u2, absent: 0, unit: cHz, bind: acquisition.filters.highpass_hz}
       - {key: 28, id: lowpass, type: u2, absent: 0, unit: Hz, bind: acquisition.filters.lowpass_hz}
       - {key: 29, id: filters, type: filter_flags}
@@ -192,14 +190,14 @@ types:
       - {field: unknown.value, bind: {to: vendor_blocks.data, where: {origin: scp.tag}}}
 
   date:
-    means: {codec: calendar_date}
+    via: {codec: calendar_date}
     seq:
       - {id: year, type: u2}
       - {id: month, type: u1}
       - {id: day, type: u1}
 
   time:
-    means: {codec: clock_time}
+    via: {codec: clock_time}
     seq:
       - {id: hour, type: u1}
       - {id: minute, type: u1}
@@ -207,19 +205,19 @@ types:
 
   age:
     doc: In years, months, weeks, days or hours.
-    means: {codec: scp_quantity, sizes: "[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766]", largest: 65535}
+    via: {codec: scp_quantity, sizes: "[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766]", largest: 65535}
     seq: &quantity
       - {id: value, type: u2}
       - {id: unit, type: u1}
 
   height:
     doc: In centimetres, inches or millimetres.
-    means: {codec: scp_quantity, sizes: "[1, 2.54, 0.1]", largest: 65535}
+    via: {codec: scp_quantity, sizes: "[1, 2.54, 0.1]", largest: 65535}
     seq: *quantity
 
   weight:
     doc: In kilograms, grams, pounds or ounces.
-    means: {codec: scp_quantity, sizes: "[1, 0.001, 0.45359237, 0.028349523125]", largest: 65535}
+    via: {codec: scp_quantity, sizes: "[1, 0.001, 0.45359237, 0.028349523125]", largest: 65535}
     seq: *quantity
 
   drug:
@@ -374,7 +372,7 @@ types:
       - id: len_leads
         type: u2
         repeat: num_leads
-        note: a lead is too long for SCP-ECG; write a shorter window, or another format
+        message: a lead is too long for SCP-ECG; write a shorter window, or another format
       - {id: leads, size: "len_leads[_index]", repeat: num_leads}
 
   global_measurements:
@@ -565,9 +563,9 @@ binding:
   - {value: 1000, bind: {to: median.duration_ms, if: quirks.median_without_length}}
 
 pipelines:
-  - field: sections.median.body.leads
+  - from: sections.median.body.leads
     to: median.rows
-    steps:
+    via:
       - either:
           - if: huffman_coded
             codec: huffman
@@ -578,9 +576,9 @@ pipelines:
           - {codec: int16_rows, counts: median.lengths}
       - {codec: differences, order: median_order}
 
-  - field: sections.rhythm.body.leads
+  - from: sections.rhythm.body.leads
     to: rhythm.rows
-    steps:
+    via:
       - either:
           - if: huffman_coded
             codec: huffman
@@ -596,72 +594,72 @@ pipelines:
       - {codec: differences, order: rhythm_order}
       - if: bimodal
         codec: scp_decimation
-        rate_hz: rhythm.rate_hz
         full_rate_hz: median.rate_hz
         factor: options.bimodal
         starts: rhythm.starts
         stops: rhythm.stops
         zones: rhythm.qrs_zones
+        gives: {rate_hz: rhythm.rate_hz}
       - if: subtracted
         codec: scp_beat_subtraction
-        gain_uv: rhythm.gain_uv
         starts: rhythm.starts
         zones: rhythm.qrs_zones
         reference: median.rows
         reference_gain_uv: median.gain_uv
         fiducial: median.fiducial
+        gives: {gain_uv: rhythm.gain_uv}
 
 quirks:
   pc80b:
     doc: Heal Force and Creative PC-80B. Nothing names the device but a Huffman table of one empty code.
-    when: >
+    if: >
       len(sections.huffman.body.tables) == 1 and len(sections.huffman.body.tables[0].codes) == 1
       and sections.huffman.body.tables[0].codes[0].prefix_bits == 0
       and sections.huffman.body.tables[0].codes[0].total_bits == 16
     message: the samples are 12-bit words of a PC-80B; its beat flags are left out, and its lead code is its own
   no_amplitude_unit:
     doc: scp_ecg_writer.
-    when: present(sections.rhythm) and not present(sections.rhythm.body.amplitude_unit)
+    if: present(sections.rhythm) and not present(sections.rhythm.body.amplitude_unit)
     message: the amplitude unit is zero, so the rhythm has counts but no microvolts
   subtraction_without_beats:
     doc: scp_ecg_writer.
-    when: sections.leads.body.median_subtracted and not present(sections.zones) and not present(sections.median)
+    if: sections.leads.body.median_subtracted and not present(sections.zones) and not present(sections.median)
     message: the median beat is said to be subtracted, but sections 4 and 5 are missing; the rhythm is as stored
   compression_without_zones:
-    when: >
+    if: >
       (sections.leads.body.median_subtracted and present(sections.median) or sections.rhythm.body.bimodal == 1)
       and not present(sections.zones)
     refuse: the rhythm cannot be restored without the QRS zones of section 4, which is missing
   bimodal_without_protected_areas:
-    when: sections.rhythm.body.bimodal == 1 and not present(sections.zones.body.protected_areas)
+    if: sections.rhythm.body.bimodal == 1 and not present(sections.zones.body.protected_areas)
     refuse: bimodal compression cannot be undone without the protected areas of section 4, which are missing
   unknown_compression:
-    when: sections.rhythm.body.bimodal > 1
+    if: sections.rhythm.body.bimodal > 1
     message: the bimodal flag is neither 0 nor 1, and was taken for 0
   median_without_length:
     doc: Corpuls.
-    when: present(sections.median) and not present(sections.zones)
+    if: present(sections.median) and not present(sections.zones)
     message: section 4 is missing, so the median beat was taken to last 1000 ms
   no_rhythm:
-    when: present(sections.median) and not present(sections.rhythm)
+    if: present(sections.median) and not present(sections.rhythm)
     message: the file has a median beat but no rhythm
   unknown_character_set:
     in: device
-    when: character_set % 4 == 3 and character_set > 0x3b
+    if: character_set % 4 == 3 and character_set > 0x3b
     message: the character set is unknown, so text was read as Latin-1
   two_notch_filters:
     in: filter_flags
-    when: notch_50_hz and notch_60_hz
+    if: notch_50_hz and notch_60_hz
     message: both notch filters are said to be on; the record has the one at 60 Hz
   samples_count_from_zero:
     doc: ecg-soft.
     in: lead
-    when: first_sample == 0
+    if: first_sample == 0
     message: the first sample is numbered 0, which was taken for 1
   lengths_count_header:
     in: lead_measurements
     before: leads
-    when: >
+    if: >
       num_leads > 0 and u2(_pos + 2) >= 4 and 0 <= _remaining - num_leads * u2(_pos + 2) <= 1
       and (num_leads == 1 or u2(_pos + u2(_pos + 2) + 2) == u2(_pos + 2))
     message: the length of each lead's measurements counts its own code and length

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: sierra
@@ -11,16 +11,16 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: root() == "restingecgdata"
+  - if: root() == "restingecgdata"
 
 document:
   xml:
     root: restingecgdata
     namespace: http://www3.medical.philips.com
-    no_value: [Indeterminate, Failed, Invalid, Unknown, "---"]
+    absent: [Indeterminate, Failed, Invalid, Unknown, "---"]
 
 signals:
-  rhythm: {type: s2, min_samples: 3}
+  rhythm: {type: s2, length: {min: 3}}
   # Carts fill a beat up with this count.
   median: {missing: 32767}
 
@@ -35,12 +35,12 @@ members:
   - {at: "@lang", fixed: en}
   - {id: name, doc: Forty characters., at: documentinfo/documentname, write: 'joined_text.glued(uuid(), ".xml")'}
   - {at: documentinfo/documenttype, fixed: PhilipsECG}
-  - {id: version, at: documentinfo/documentversion, write: '"1.04.01"'}
+  - {id: version, at: documentinfo/documentversion, write: 1.04.01}
   - {id: printout, at: reportinfo, type: printout, write_if: true}
-  - {id: acquisition, at: dataacquisition, type: acquisition, essential: true}
+  - {id: acquisition, at: dataacquisition, type: acquisition, required: true}
   - {id: patient, at: patient, type: patient, write_if: true, bind: patient}
   - {id: interpretation, at: interpretations/interpretation, type: interpretation}
-  - {id: signal, at: "waveforms/parsedwaveforms[@dataencoding=Base64]", type: signal, essential: true}
+  - {id: signal, at: "waveforms/parsedwaveforms[@dataencoding=Base64]", type: signal, required: true}
   - {id: beats, at: "waveforms/repbeats[repbeat]", type: beats, write_if: median.has_samples, bind: median}
 
 types:
@@ -70,12 +70,12 @@ types:
   acquisition:
     doc: Times are local. The schema wants a date and filters, so 1900-01-01 and the widest band stand for none.
     members:
-      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, via: [&date {codec: date_text, pattern: '"YYYY-MM-DD"'}], bind: acquisition.date}
+      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, via: [&date {codec: date_text, pattern: YYYY-MM-DD}], bind: acquisition.date}
       - id: time
         at: "@time"
         default: "00:00:00"
         write_if: true
-        via: [&time {codec: time_text, pattern: '"hh:mm:ss"'}]
+        via: [&time {codec: time_text, pattern: hh:mm:ss}]
         bind: {to: acquisition.time, if: present(date) or time != "00:00:00"}
       - id: machine
         at: machine
@@ -86,9 +86,9 @@ types:
           if acquisition.device.model in ["HeartstartMRx", "IntelliVue", "PageWriter", "PageWriter XL",
           "PageWriter Touch", "PageWriter Trim", "PageWriter TC"] else "Other Manufacturer Device"
       - {id: serial_number, at: machine/@machineid, bind: acquisition.device.serial_number}
-      - {id: description, doc: "Maker, model and software.", at: machine/@detaildescription, separator: ":", default: "", mandatory: true}
+      - {id: description, doc: "Maker, model and software.", at: machine/@detaildescription, separator: ":", default: "", keep_empty: true}
       - {id: people, at: acquirer, type: acquirer, write_if: true, bind: acquisition}
-      - {id: signal, at: signalcharacteristics, type: characteristics, essential: true}
+      - {id: signal, at: signalcharacteristics, type: characteristics, required: true}
     binding:
       - {field: "description[0]", bind: acquisition.device.manufacturer}
       - {field: "description[1]", bind: acquisition.device.model}
@@ -97,20 +97,20 @@ types:
   acquirer:
     members:
       - {id: operator, at: operator/@id, max_size: 32, bind: staff.technician}
-      - {id: operator_1_03, at: operatorid, view: true, bind: staff.technician}
+      - {id: operator_1_03, at: operatorid, read_only: true, bind: staff.technician}
       - {id: room, at: room, max_size: 32, bind: site.room}
       - {id: department, at: departmentname, max_size: 32, bind: site.department}
       - {id: institution, at: institutionname, max_size: 32, bind: site.institution}
-      - {id: referrer, at: referringclinician, view: true, bind: staff.referring_physician}
+      - {id: referrer, at: referringclinician, read_only: true, bind: staff.referring_physician}
 
   characteristics:
     members:
-      - {id: rate, at: samplingrate, type: decimal, essential: true, write: rhythm.rate_hz}
+      - {id: rate, at: samplingrate, type: decimal, required: true, write: rhythm.rate_hz}
       - {id: resolution, at: resolution, type: decimal, write: rhythm.gain_uv}
-      - {id: resolution_1_03, at: signalresolution, type: decimal, view: true}
+      - {id: resolution_1_03, at: signalresolution, type: decimal, read_only: true}
       - {id: highpass, at: hipass, type: decimal, absent: 0, write_if: true, bind: acquisition.filters.highpass_hz}
       - {id: lowpass, at: lowpass, type: int, valid: {min: 1}, absent: 99999, write_if: true, bind: acquisition.filters.lowpass_hz}
-      - {id: band_1_03, at: signalbandwidth, type: decimal, separator: "-", view: true}
+      - {id: band_1_03, at: signalbandwidth, type: decimal, separator: "-", read_only: true}
       - {id: mains, at: acsetting, enum: {"50": 50, "60": 60, None: null, Unknown: null, Other: null, "50 60": null}, bind: acquisition.device.mains_hz}
       - {id: notched, at: notchfiltered, write: '"True" if present(acquisition.filters.notch_hz) else "False"'}
       - {id: notch, at: notchfilterfreqs, type: decimal, separator: " "}
@@ -136,7 +136,7 @@ types:
     members:
       - {at: "@criteriaversionforpatientdata", fixed: 0B}
       - {id: id, at: generalpatientdata/patientid, max_size: 40, absent: not stated, write_if: true, bind: id}
-      - {id: last_name, at: generalpatientdata/name/lastname, max_size: 40, mandatory: true, bind: last_name}
+      - {id: last_name, at: generalpatientdata/name/lastname, max_size: 40, keep_empty: true, bind: last_name}
       - {id: first_name, at: generalpatientdata/name/firstname, max_size: 40, bind: first_name}
       - {id: middle_name, at: generalpatientdata/name/middlename, max_size: 40, bind: middle_name}
       - {id: age, at: generalpatientdata/age, type: age, write_if: true}
@@ -146,11 +146,11 @@ types:
         write_if: true
         bind: pacemaker
       - {id: sex, at: generalpatientdata/sex, enum: {Unknown: null, Male: male, Female: female}, write_if: true, bind: sex}
-      - {id: race, at: generalpatientdata/race, view: true, enum: race_words, bind: race}
+      - {id: race, at: generalpatientdata/race, read_only: true, enum: race_words, bind: race}
       - {id: height_cm, at: generalpatientdata/height/cm, type: decimal, absent: 0, bind: height_cm}
-      - {id: height_in, at: generalpatientdata/height/inch, type: decimal, view: true, absent: 0, unit: in, bind: height_cm}
+      - {id: height_in, at: generalpatientdata/height/inch, type: decimal, read_only: true, absent: 0, unit: in, bind: height_cm}
       - {id: weight_kg, at: generalpatientdata/weight/kg, type: decimal, absent: 0, bind: weight_kg}
-      - {id: weight_lb, at: generalpatientdata/weight/lb, type: decimal, view: true, absent: 0, unit: lb, bind: weight_kg}
+      - {id: weight_lb, at: generalpatientdata/weight/lb, type: decimal, read_only: true, absent: 0, unit: lb, bind: weight_kg}
       - {id: pressure, at: patientmedicaldata/bloodpressure, type: pressure}
 
   age:
@@ -158,14 +158,14 @@ types:
     members:
       - {id: birth_date, at: dateofbirth, via: [*date], bind: birth_date}
       - {id: years, at: years, type: int, write: null if present(birth_date) else age_years, bind: {to: age_years, read_only: true}}
-      - {id: months, at: months, type: int, view: true, scale: 1/12, bind: age_years}
-      - {id: weeks, at: weeks, type: int, view: true, scale: 28/1461, bind: age_years}
-      - {id: days, at: days, type: int, view: true, scale: 4/1461, bind: age_years}
+      - {id: months, at: months, type: int, read_only: true, scale: 1/12, bind: age_years}
+      - {id: weeks, at: weeks, type: int, read_only: true, scale: 28/1461, bind: age_years}
+      - {id: days, at: days, type: int, read_only: true, scale: 4/1461, bind: age_years}
 
   pressure:
     members:
-      - {id: systolic, at: systolic/mmHg, type: decimal, absent: 0, mandatory: true, bind: systolic_mmhg}
-      - {id: diastolic, at: diastolic/mmHg, type: decimal, absent: 0, mandatory: true, bind: diastolic_mmhg}
+      - {id: systolic, at: systolic/mmHg, type: decimal, absent: 0, keep_empty: true, bind: systolic_mmhg}
+      - {id: diastolic, at: diastolic/mmHg, type: decimal, absent: 0, keep_empty: true, bind: diastolic_mmhg}
 
   interpretation:
     members:
@@ -173,26 +173,26 @@ types:
       - {id: time, at: "@time", default: "00:00:00", write_if: true, via: [*time], bind: {to: report.time, if: present(date) or time != "00:00:00"}}
       - {at: "@criteriaversion", fixed: 0B}
       - {id: measured, at: globalmeasurements, type: measurements, bind: measurements}
-      - {id: measured_1_03, at: interpretationmeasurements, type: old_measurements, view: true, bind: measurements}
-      - {id: confirmed_by, at: confirmingclinician, view: true, bind: acquisition.staff.confirming_physician}
+      - {id: measured_1_03, at: interpretationmeasurements, type: old_measurements, read_only: true, bind: measurements}
+      - {id: confirmed_by, at: confirmingclinician, read_only: true, bind: acquisition.staff.confirming_physician}
       - {id: severity, at: severity, bind: report.summary}
       - {id: statements, at: statement, type: statement, repeat: any, bind: statements}
 
   measurements:
     members:
-      - {id: heart_rate, at: heartrate, type: int, absent: 0, mandatory: true, bind: heart_rate_bpm}
-      - {id: rr, at: rrint, type: int, absent: 0, mandatory: true, bind: rr_ms}
+      - {id: heart_rate, at: heartrate, type: int, absent: 0, keep_empty: true, bind: heart_rate_bpm}
+      - {id: rr, at: rrint, type: int, absent: 0, keep_empty: true, bind: rr_ms}
       - {id: atrial_rate, at: atrialrate, type: int, absent: 0, bind: atrial_rate_bpm}
       - {id: p_duration, at: pdur, type: int, absent: 0, bind: p_duration_ms}
-      - {id: pr, at: print, type: int, absent: 0, mandatory: true, bind: pr_ms}
-      - {id: qrs_onset, at: qonset, type: int, absent: 0, mandatory: true, bind: qrs_onset_ms}
-      - {id: qrs, at: qrsdur, type: int, absent: 0, mandatory: true, bind: qrs_ms}
-      - {id: qt, at: qtint, type: int, absent: 0, mandatory: true, bind: qt_ms}
-      - {id: bazett, at: qtcb, type: int, absent: 0, mandatory: true, write: 'null if qtc_formula == "fridericia" else qtc_ms'}
+      - {id: pr, at: print, type: int, absent: 0, keep_empty: true, bind: pr_ms}
+      - {id: qrs_onset, at: qonset, type: int, absent: 0, keep_empty: true, bind: qrs_onset_ms}
+      - {id: qrs, at: qrsdur, type: int, absent: 0, keep_empty: true, bind: qrs_ms}
+      - {id: qt, at: qtint, type: int, absent: 0, keep_empty: true, bind: qt_ms}
+      - {id: bazett, at: qtcb, type: int, absent: 0, keep_empty: true, write: 'null if qtc_formula == "fridericia" else qtc_ms'}
       - {id: fridericia, at: qtcf, type: int, absent: 0, write: 'qtc_ms if qtc_formula == "fridericia" else null'}
-      - &p_axis {id: p_axis, at: pfrontaxis, type: int, mandatory: true, via: [signed_angle], bind: p_axis_deg}
-      - &qrs_axis {id: qrs_axis, at: qrsfrontaxis, type: int, mandatory: true, via: [signed_angle], bind: qrs_axis_deg}
-      - &t_axis {id: t_axis, at: tfrontaxis, type: int, mandatory: true, via: [signed_angle], bind: t_axis_deg}
+      - &p_axis {id: p_axis, at: pfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: p_axis_deg}
+      - &qrs_axis {id: qrs_axis, at: qrsfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: qrs_axis_deg}
+      - &t_axis {id: t_axis, at: tfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: t_axis_deg}
     binding:
       - {value: "first(bazett, fridericia)", bind: qtc_ms}
       - {value: '"bazett" if present(bazett) else "fridericia"', bind: {to: qtc_formula, if: present(bazett) or present(fridericia)}}
@@ -210,18 +210,18 @@ types:
 
   statement:
     members:
-      - {id: code, at: statementcode, mandatory: true, bind: code}
-      - {id: finding, at: leftstatement, mandatory: true, bind: {to: text, read: 'first(finding, "")'}}
-      - {id: reason, at: rightstatement, mandatory: true, bind: reason}
+      - {id: code, at: statementcode, keep_empty: true, bind: code}
+      - {id: finding, at: leftstatement, keep_empty: true, bind: {to: text, read: 'first(finding, "")'}}
+      - {id: reason, at: rightstatement, keep_empty: true, bind: reason}
 
   signal:
     doc: Version 1.03 gives the rate and resolution only among the characteristics, and implies the twelve leads.
     members:
-      - {id: compression, at: "@compression", write: '"XLI"'}
-      - {id: compressed_1_03, at: "@compressflag", view: true}
+      - {id: compression, at: "@compression", write: XLI}
+      - {id: compressed_1_03, at: "@compressflag", read_only: true}
       - {id: num_leads, at: "@numberofleads", derive: len(leads)}
       - {id: leads, at: "@leadlabels", separator: " ", write: rhythm.leads}
-      - {id: duration, at: "@durationperchannel", type: int, essential: true, write: rhythm.duration_ms}
+      - {id: duration, at: "@durationperchannel", type: int, required: true, write: rhythm.duration_ms}
       - {id: rate, at: "@samplespersecond", type: int, valid: {min: 1}, bind: rhythm.rate_hz}
       - {id: resolution, at: "@resolution", type: decimal, bind: rhythm.gain_uv}
       - {at: "@signalsigned", fixed: "True"}
@@ -229,7 +229,7 @@ types:
       - {id: highpass, at: "@hipass", type: decimal, write: "first(acquisition.filters.highpass_hz, 0)"}
       - {id: lowpass, at: "@lowpass", type: int, write: "first(acquisition.filters.lowpass_hz, 99999)"}
       - {id: notched, at: "@notchfiltered", write: '"True" if present(acquisition.filters.notch_hz) else "False"'}
-      - {id: data, at: ., type: bytes, essential: true}
+      - {id: data, at: ., type: bytes, required: true}
 
   beats:
     members:
@@ -244,14 +244,14 @@ types:
   beat:
     members:
       - {id: name, at: "@leadname", bind: {to: leads, read: 'first(name, "Unknown")'}}
-      - {id: pr, at: print, type: int, mandatory: true}
-      - {id: qrs_onset, at: qonset, type: int, mandatory: true}
-      - {id: qrs, at: qrsdur, type: int, mandatory: true}
-      - {id: qt, at: qtint, type: int, mandatory: true}
+      - {id: pr, at: print, type: int, keep_empty: true}
+      - {id: qrs_onset, at: qonset, type: int, keep_empty: true}
+      - {id: qrs, at: qrsdur, type: int, keep_empty: true}
+      - {id: qt, at: qtint, type: int, keep_empty: true}
       - {id: samples, at: waveform, type: s2le, bind: rows}
       - {id: duration, at: waveform/@duration, type: int, write: duration_ms}
-      - {id: samples_1_03, at: ., type: s2le, view: true, bind: rows}
-      - {id: duration_1_03, doc: What follows it is filler., at: "@duration", type: int, view: true}
+      - {id: samples_1_03, at: ., type: s2le, read_only: true, bind: rows}
+      - {id: duration_1_03, doc: What follows it is filler., at: "@duration", type: int, read_only: true}
 
 enums:
   placements:
@@ -276,9 +276,9 @@ binding:
   - {value: rhythm.num_samples, bind: {to: "annotations[0].stop", where: *tail}}
 
 pipelines:
-  - field: signal.data
+  - from: signal.data
     to: rhythm.rows
-    steps:
+    via:
       - either:
           - if: compressed
             codec: sierra_xli
@@ -290,15 +290,15 @@ pipelines:
 
 quirks:
   other_compression:
-    when: signal.compression != "XLI"
+    if: signal.compression != "XLI"
     refuse: the samples are compressed in another way than XLI
   no_resolution:
-    when: not present(first(signal.resolution, acquisition.signal.resolution, acquisition.signal.resolution_1_03))
+    if: not present(first(signal.resolution, acquisition.signal.resolution, acquisition.signal.resolution_1_03))
     message: no resolution is given, so the rhythm has counts but no microvolts
   unnamed_leads:
-    when: len(signal.leads) == 0 and acquisition.signal.num_valid != 12
+    if: len(signal.leads) == 0 and acquisition.signal.num_valid != 12
     message: the leads are not named and are not twelve; the first twelve channels were taken for the standard ones
   beats_without_scale:
     doc: Version 1.03.
-    when: present(beats) and not (present(beats.rate) and present(beats.resolution))
+    if: present(beats) and not (present(beats.rate) and present(beats.resolution))
     message: the representative beats state no rate or resolution; 500 Hz and 2.5 uV, which fit known files, were taken

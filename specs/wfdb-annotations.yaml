@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: wfdb-annotations
@@ -9,8 +9,8 @@ meta:
   extensions: [.atr, .qrs]
 
 detect:
-  - {when: 'wfdb_annotations.are_plausible(_head, len(_head) < 32768)', weak: true}
-  - {when: '_extension in [".atr", ".qrs"] and not free_text.at_start(_head, "\\s*\\S")', weak: true}
+  - {if: 'wfdb_annotations.are_plausible(_head, len(_head) < 32768)', weak: true}
+  - {if: '_extension in [".atr", ".qrs"] and not free_text.at_start(_head, "\\s*\\S")', weak: true}
 
 read_options:
   rate_hz: {doc: "The rate that positions count at, if neither the file nor a header beside it says.", type: float}
@@ -85,16 +85,10 @@ binding:
   - {field: numbers, bind: {to: annotations.number, where: *on_rhythm, secondary: true}}
 
 pipelines:
-  - field: words
+  - from: words
     to: positions
-    steps:
+    via:
       - codec: wfdb_annotations
         symbols: symbols
-        labels: labels
-        kinds: kinds
-        texts: texts
-        channels: channels
-        subtypes: subtypes
-        numbers: numbers
-        rate_hz: rhythm.rate_hz
         known_rate_hz: rate_hz
+        gives: {labels: labels, kinds: kinds, texts: texts, channels: channels, subtypes: subtypes, numbers: numbers, rate_hz: rhythm.rate_hz}

@@ -1,4 +1,4 @@
-language: 1
+language: 2
 
 meta:
   id: wfdb
@@ -13,9 +13,9 @@ meta:
 imports: [common/words]
 
 detect:
-  - when: >
+  - if: >
       free_text.at_start(_head, "(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*[\\w.-]+(?:/\\d+[ \\t]+\\d+\\s|[ \\t]+\\d+(?:[ \\t].*)?\\n(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*(?:~|\\S*\\.[a-z]\\w*)[ \\t]+\\d+(?:[x:+\\s]|$))")
-  - {when: '_extension == ".hea" and free_text.at_start(_head, "\\s*\\S")', weak: true}
+  - {if: '_extension == ".hea" and free_text.at_start(_head, "\\s*\\S")', weak: true}
 
 options:
   signal_format:
@@ -28,7 +28,7 @@ read_options:
   annotator: {doc: "The extension of the annotation file to read, in place of atr.", type: str}
 
 companions:
-  - {extension: .atr, holds: annotations, format: wfdb-annotations, extension_option: annotator, defaults: {rate_hz: rate}}
+  - {extension: .atr, holds: annotations, format: wfdb-annotations, extension_option: annotator, read_options: {rate_hz: rate}}
 
 signals:
   groups:
@@ -76,7 +76,7 @@ document:
           {name}[/{num_segments:integer}] {num_signals:integer}[
           {rate:number}[/{counter_rate:number}[({counter_start:number})]][ {length:integer}[ {time}[ {date}]]]]
         once: true
-      Segment: {pattern: "{name} {length:integer}", after: Record/@num_segments, include: "{name}.hea", include_unless: "~"}
+      Segment: {pattern: "{name} {length:integer}", after: Record/@num_segments, include: "{name}.hea", absent: "~"}
       Signal:
         pattern: >-
           {file} {format:integer}[x{per_frame:integer}][:{skew:integer}][+{offset:integer}][
@@ -85,18 +85,18 @@ document:
         after: Record
 
 members:
-  - {id: name, at: Record/@name, essential: true, write: wfdb_signal_files.file_stem(options.record_name)}
-  - {id: num_segments, at: Record/@num_segments, type: int, view: true}
-  - {id: num_signals, at: Record/@num_signals, type: int, essential: true, write: len(tracks)}
+  - {id: name, at: Record/@name, required: true, write: wfdb_signal_files.file_stem(options.record_name)}
+  - {id: num_segments, at: Record/@num_segments, type: int, read_only: true}
+  - {id: num_signals, at: Record/@num_signals, type: int, required: true, write: len(tracks)}
   - {id: rate, doc: Frames a second., at: Record/@rate, type: decimal, absent: 0, bind: {to: frame_rate, read: "first(rate, 250)"}}
   - {id: length, doc: In frames., at: Record/@length, type: int, bind: num_frames}
   - id: time
     at: Record/@time
     write: first(time_text.precise(acquisition.time), "00:00:00" if present(acquisition.date) else null)
-    bind: {to: acquisition.time, read_only: true, read: time_text.in_full(time), via: [{codec: time_text, pattern: '"hh:mm:ss.f"'}]}
-  - {id: date, at: Record/@date, via: [{codec: date_text, pattern: '"DD/MM/YYYY"'}], bind: acquisition.date}
+    bind: {to: acquisition.time, read_only: true, read: time_text.in_full(time), via: [{codec: time_text, pattern: hh:mm:ss.f}]}
+  - {id: date, at: Record/@date, via: [{codec: date_text, pattern: DD/MM/YYYY}], bind: acquisition.date}
   - {id: signals, at: Signal, type: signal, repeat: any, bind: tracks}
-  - {id: segments, at: Segment, type: segment, repeat: any, view: true, bind: stretches}
+  - {id: segments, at: Segment, type: segment, repeat: any, read_only: true, bind: stretches}
   - id: comments
     at: Comment/@text
     repeat: any
@@ -114,16 +114,16 @@ members:
 types:
   signal:
     members:
-      - {id: file, at: "@file", type: file, essential: true, bind: file}
+      - {id: file, at: "@file", type: file, required: true, bind: file}
       - id: format
         at: "@format"
         type: int
-        essential: true
+        required: true
         default: 0
         bind: [{to: coding, enum: codings}, {to: big_endian, read: format == 61, read_only: true}]
       - {id: per_frame, at: "@per_frame", type: int, absent: 0, write_if: per_frame != 1, bind: per_frame}
-      - {id: skew, at: "@skew", type: int, view: true, bind: skew}
-      - {id: offset, doc: Bytes before the samples., at: "@offset", type: int, view: true, bind: offset}
+      - {id: skew, at: "@skew", type: int, read_only: true, bind: skew}
+      - {id: offset, doc: Bytes before the samples., at: "@offset", type: int, read_only: true, bind: offset}
       - id: gain
         doc: Counts for each unit.
         at: "@gain"
@@ -143,8 +143,8 @@ types:
   segment:
     doc: A line that names a segment, with the lines of that segment's header. The name ~ is a gap.
     members:
-      - {id: name, at: "@name", essential: true}
-      - {id: length, at: "@length", type: int, essential: true, bind: num_frames}
+      - {id: name, at: "@name", required: true}
+      - {id: length, at: "@length", type: int, required: true, bind: num_frames}
       - {id: rate, at: Record/@rate, type: decimal, bind: frame_rate_hz}
       - {id: num_signals, at: Record/@num_signals, derive: len(signals)}
       - {id: signals, at: Signal, type: signal, repeat: any, bind: tracks}
@@ -161,33 +161,33 @@ binding:
   - {value: "free_text.found(comments, sex_note)", enum: sex_letters, bind: patient.sex}
 
 pipelines:
-  - field: tracks
+  - from: tracks
     to: groups
-    steps:
+    via:
       - codec: wfdb_signal_files
         num_frames: num_frames
         frame_rate_hz: frame_rate
         name: options.record_name
-        extension: '".dat"'
+        extension: .dat
         flac: options.signal_format == "flac"
-      - &into_groups {codec: channel_groups, num_ecg: num_ecg, rate_hz: frame_rate, voltage_unit: '"mV"', counts_ecg: true, in_frames: true}
-  - field: stretches
+      - &into_groups {codec: channel_groups, num_ecg: num_ecg, rate_hz: frame_rate, voltage_unit: mV, counts_ecg: true, in_frames: true}
+  - from: stretches
     to: groups
     read_if: len(stretches) > 0
-    steps:
+    via:
       - {codec: segments, frame_rate_hz: frame_rate, lowest_is_missing: true}
       - *into_groups
 
 quirks:
   signals_miscounted:
-    when: not present(num_segments) and num_signals != len(signals)
+    if: not present(num_segments) and num_signals != len(signals)
     refuse: the header does not have as many signal lines as its first line says
   segments_miscounted:
-    when: present(num_segments) and num_segments != len(segments)
+    if: present(num_segments) and num_segments != len(segments)
     message: the header does not have as many segments as its first line says
   no_rate:
-    when: not present(rate)
+    if: not present(rate)
     message: the header gives no rate, so the format's default of 250 Hz was taken
   no_gain:
-    when: free_text.lacks_any(signals.gain)
+    if: free_text.lacks_any(signals.gain)
     message: a signal is not calibrated, so the format's default of 200 counts for each unit was taken

@@ -1,6 +1,6 @@
 # Every spec can use these units without importing them. Each is given in its dimension's first unit.
 # The unit of a record's field is the end of its name: `rr_ms`, `gain_uv`, `rate_hz`.
-language: 1
+language: 2
 
 units:
   voltage: {uV: 1, nV: 0.001, mV: 1000, V: 1000000}

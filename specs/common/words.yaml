@@ -1,5 +1,5 @@
 # Codes that documents spell as words. They are matched without regard to case.
-language: 1
+language: 2
 
 enums:
   sex_words:

@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -10,8 +11,13 @@ import pytest
 import ecgc_compiler
 from ecgc_compiler import CompileError
 from ecgc_compiler.diagnostics import SpecError
-from mistakes import INEXPRESSIBLE, MISTAKES, WITH_PLUGINS
+from mistakes import INEXPRESSIBLE, WITH_PLUGINS
 
+MISTAKES = [
+    mistake
+    for path in sorted(Path(__file__).parent.glob("mistakes*.py"))
+    for mistake in import_module(path.stem).MISTAKES
+]
 CASES = [*(("python", text, complaint) for text, complaint in MISTAKES + WITH_PLUGINS), *INEXPRESSIBLE]
 # The functions that make a diagnostic of their arguments.
 MAKERS = {
@@ -80,4 +86,4 @@ def test_no_diagnostic_lacks_a_mistake(tmp_path, monkeypatch):
                 case _:
                     continue
             missed += [] if is_met else [f"{path.name}:{node.lineno}"]
-    assert missed == [], "add a spec to mistakes.py for each"
+    assert missed == [], "add a spec to one of the mistakes*.py for each"

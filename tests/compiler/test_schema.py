@@ -8,8 +8,6 @@ from click.testing import CliRunner
 
 import ecgc_compiler
 from ecgc.cli import cli
-from ecgc_compiler.language.schema import json_schema
-from ecgc_compiler.load.nodes import Node
 from support import ROOT, oracle
 
 SPECS = [*sorted((ROOT / "specs").glob("*.yaml")), *sorted((ROOT / "tests/compiler/specs").glob("*.yaml"))]
@@ -34,28 +32,6 @@ def as_an_editor_sees_it(text):
 @pytest.mark.parametrize("path", [*SPECS, *sorted((ROOT / "specs/common").iterdir())], ids=lambda p: p.stem)
 def test_every_spec_is_valid(validator, path):
     validator.validate(as_an_editor_sees_it(path.read_text(encoding="utf-8")))
-
-
-def test_the_schema_has_the_keys_that_the_loader_takes(monkeypatch):
-    taken, keys = set(), Node.keys
-    monkeypatch.setattr(
-        Node,
-        "keys",
-        lambda node, what, allowed, **rest: (
-            taken.add(frozenset(allowed)) or keys(node, what, allowed, **rest)
-        ),
-    )
-    for path in SPECS:
-        ecgc_compiler.analyse(path)
-    offered = {
-        name: frozenset(definition["properties"])
-        for name, definition in json_schema()["definitions"].items()
-        if "properties" in definition
-    }
-    # The loader takes the keys of both kinds of spec at first, and checks the names of signals itself.
-    offered["spec"] = offered.pop("layout_spec") | offered.pop("document_spec")
-    del offered["signals"]
-    assert set(offered.values()) == taken, "bring vocabulary.yaml into step with the loader"
 
 
 @pytest.mark.parametrize(

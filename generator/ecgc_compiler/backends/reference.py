@@ -24,6 +24,10 @@ def _prose(text: str) -> str:
     return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)
 
 
+def _cited(references: Sequence[str]) -> str:
+    return f"See {_prose('; '.join(references))}." if references else ""
+
+
 def _code(value: object) -> str:
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)).replace("|", "\\|")
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
@@ -164,7 +168,7 @@ def _entries(tags: Tags) -> Iterator[str]:
 
 
 def _type(struct: Struct) -> Iterator[str]:
-    facts = [_prose(struct.doc)]
+    facts = [_prose(struct.doc), _cited(struct.doc_ref)]
     if struct.params:
         facts.append(f"Takes {_values(struct.params)}.")
     if tags := struct.tags:
@@ -192,7 +196,11 @@ def _type(struct: Struct) -> Iterator[str]:
             _size(field),
             _targets(field.binds),
             " ".join(
-                [*filter(None, [_prose(field.doc)]), *_relations(field), *_conversion(field.conversion)]
+                [
+                    *filter(None, [_prose(field.doc), _cited(field.doc_ref)]),
+                    *_relations(field),
+                    *_conversion(field.conversion),
+                ]
             ),
         )
         for field in struct.fields
@@ -294,6 +302,7 @@ def render(spec: Spec, source_name: str) -> Rendering:
         f"# {_prose(meta.title)}",
         " ".join([names, *beside]),
         _prose(meta.doc),
+        _cited(meta.doc_ref),
         *_section("## Detection", _table(("When", "Outcome"), rules)),
         *_section("## What it holds", _table(("Part of the record", "Of it"), _holdings(spec))),
         *_section("## Options", _table(("Option", "For", "Values", "Meaning"), options)),
@@ -307,7 +316,11 @@ def render(spec: Spec, source_name: str) -> Rendering:
         *_section("## Quirks", _table(("Quirk", "When", "Meaning"), quirks)),
         *_section(
             "## Code tables",
-            (b for e in _enums(spec) for b in (f"### Codes {e.id}", _prose(e.doc), _meanings(e))),
+            (
+                b
+                for e in _enums(spec)
+                for b in (f"### Codes {e.id}", _prose(e.doc), _cited(e.doc_ref), _meanings(e))
+            ),
         ),
     ]
     return Rendering("\n\n".join(filter(None, blocks)) + "\n", [])

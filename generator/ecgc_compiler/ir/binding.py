@@ -25,6 +25,7 @@ class Enum:
     meanings: dict[int | str, Value]
     other: str | None = None
     """A pattern that names unlisted codes; "" if they mean nothing; None if they draw a warning."""
+    doc_ref: tuple[str, ...] = ()
 
     @property
     def blank_code(self) -> int | str | None:
@@ -37,6 +38,8 @@ class CodecUse:
     name: Name
     arguments: dict[str, Formula] = field(default_factory=dict)
     condition: Formula | None = None
+    gives: tuple[str, ...] | None = None
+    """Which of the arguments are results of reading. A spec of language 1 need not say."""
 
 
 @dataclass(frozen=True)

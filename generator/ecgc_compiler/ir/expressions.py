@@ -161,11 +161,25 @@ class Formula:
     exact_columns: bool = True
     """The text stands on one line as it is, so a column in it is a column of the file."""
     checked: Expr | None = None
+    verbatim: str | None = None
+    """What the spec has, if that is one value. Where text is wanted, it may be the text itself."""
+    items: tuple[Formula, ...] | None = None
+    """Its items, if the spec has a YAML list."""
+    table: Table | None = None
 
     @property
     def expr(self) -> Expr:
         assert self.checked is not None
         return self.checked
+
+
+@dataclass(frozen=True)
+class Table:
+    """An expression that looks a value up among constants."""
+
+    subject: Formula
+    rows: tuple[tuple[Formula, Formula], ...]
+    other: Formula | None
 
 
 @dataclass(frozen=True)

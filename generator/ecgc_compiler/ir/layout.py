@@ -121,6 +121,7 @@ class Field:
     id: str
     at: Position
     doc: str = ""
+    doc_ref: tuple[str, ...] = ()
     key: int | None = None
     key_name: Name | None = None
     """A key that is letters, which a pass makes the number with their bytes."""
@@ -285,6 +286,7 @@ class Struct:
     tags: Tags | None = None
     pointers: Pointers | None = None
     in_document: bool = False
+    doc_ref: tuple[str, ...] = ()
     means: CodecUse | None = None
     binding: list[BindingEntry] = dataclasses.field(default_factory=list)
 

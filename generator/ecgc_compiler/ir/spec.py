@@ -13,7 +13,7 @@ from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.types import Attribute
 
-LANGUAGE_VERSION = 1
+LANGUAGE_VERSION = 2
 SIGNALS = ("rhythm", "median")
 WAVEFORMS = (*SIGNALS, "other_waveforms")
 GROUPS = "groups"
@@ -32,6 +32,8 @@ class Meta:
     endian: str | None = None
     encoding: str = "latin-1"
     reached_from: tuple[str, ...] = ()
+    doc_ref: tuple[str, ...] = ()
+    language: int = LANGUAGE_VERSION
 
     @property
     def module(self) -> str:

@@ -91,6 +91,12 @@ def is_text(kind: Type) -> bool:
     return isinstance(kind, Scalar) and kind.name == "str"
 
 
+def choices_of(kind: Type) -> tuple[str, ...]:
+    """Return the only texts that a value of this type may be, if it has such a list."""
+    kind = present(kind)
+    return (kind.choices or ()) if isinstance(kind, Scalar) else ()
+
+
 def assignable(value: Type, target: Type) -> bool:
     """Say whether a value, if present, can go where the target's type is wanted."""
     if value == NONE:

@@ -5,13 +5,11 @@ The schema knows the keys, but not which of them fit together.
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
-
-import yaml
 
 from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc_compiler.ir.spec import LANGUAGE_VERSION
+from ecgc_compiler.language.vocabulary import MappingKind, vocabulary
 from ecgc_compiler.passes.resolve_members import SPELLINGS
 from ecgc_compiler.passes.resolve_types import BUILT_IN_TYPES
 from ecgc_compiler.semantics.codec_names import shipped_codecs
@@ -27,15 +25,11 @@ def _suggested(words: list[str]) -> Schema:
 
 
 def _simple_kinds() -> dict[str, Schema]:
-    step = {
-        "codec": {"$ref": "#/definitions/codec"},
-        "if": {"type": _SCALAR, "description": "When it applies."},
-    }
     return {
         "anything": {},
         "scalar": {"type": _SCALAR},
         "text": {"type": _SCALAR},
-        "expression": {"type": _SCALAR},
+        "expression": {"anyOf": [{"type": [*_SCALAR, "array"]}, _of_kind("table")]},
         "whole": {"type": "integer"},
         "flag": {"type": "boolean"},
         "name": {"type": "string", "pattern": "^[a-z][a-z0-9]*(_[a-z0-9]+)*$"},
@@ -44,17 +38,6 @@ def _simple_kinds() -> dict[str, Schema]:
         "type_name": _suggested(list(BUILT_IN_TYPES)),
         "member_type": _suggested(list(SPELLINGS)),
         "codec": _suggested(list(shipped_codecs())),
-        "step": {
-            "anyOf": [
-                {"$ref": "#/definitions/codec"},
-                {
-                    "type": "object",
-                    "properties": step,
-                    "required": ["codec"],
-                    "additionalProperties": {"type": _SCALAR},
-                },
-            ]
-        },
     }
 
 
@@ -70,26 +53,29 @@ def _of_kind(kind: str) -> Schema:
     return {"enum": kind[1:].split(",")} if kind[0] == "=" else {"$ref": f"#/definitions/{kind}"}
 
 
-def _keys(name: str, vocabulary: dict[str, Any]) -> dict[str, list[str]]:
-    own = dict(vocabulary[name])
-    return (_keys(own.pop("<<"), vocabulary) if "<<" in own else {}) | own
+def _mapping(kind: MappingKind) -> Schema:
+    # Beside a $ref, this draft ignores a description.
+    present = {
+        name: {"description": key.doc, "allOf": [_of_kind(key.takes)]} for name, key in kind.keys.items()
+    }
+    older = {
+        old: {"description": f"An older spelling; see {new}.", "deprecated": True}
+        for old, new in kind.older.items()
+    }
+    return {
+        "type": "object",
+        "properties": present | older,
+        "required": [
+            name for name, key in kind.keys.items() if key.required and name not in kind.older.values()
+        ],
+        "additionalProperties": False,
+    }
 
 
 def json_schema() -> Schema:
-    text = Path(__file__).with_name("vocabulary.yaml").read_text(encoding="utf-8")
-    vocabulary, definitions = yaml.load(text, yaml.BaseLoader), _simple_kinds()
-    for name in (name for name in vocabulary if name[0] != "_"):
-        keys = _keys(name, vocabulary)
-        definitions[name] = {
-            "type": "object",
-            # Beside a $ref, this draft ignores a description.
-            "properties": {
-                key.rstrip("!"): {"description": doc, "allOf": [_of_kind(kind)]}
-                for key, (kind, doc) in keys.items()
-            },
-            "required": [key[:-1] for key in keys if key[-1] == "!"],
-            "additionalProperties": False,
-        }
+    definitions = _simple_kinds() | {name: _mapping(kind) for name, kind in vocabulary().items()}
+    with_parameters = definitions["step"] | {"additionalProperties": True}
+    definitions["step"] = {"anyOf": [_of_kind("codec"), with_parameters]}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": f"ecgc spec, language {LANGUAGE_VERSION}",

@@ -1,10 +1,12 @@
-# The language for editors: each kind of mapping, with what each of its keys takes and says.
+# The spec language: each kind of mapping, with what each of its keys takes and says. The loader accepts just these.
 # A kind of value is one of these mappings, a simple kind of schema.py, 'a|b' for either, 'a*' for one or a list,
 # '[a]' for a list, '{a}' for a mapping of names to them, or '=x,y' for one of these words.
 # A key that ends in ! must be there. '<<' adds the keys of another entry; those that start with _ are only for that.
+# A key that starts with ~ is an older spelling, which is accepted for good. Its value is the key that has taken its
+# place: 'a.b' is the key b under a, and '.' says that the keys under it now stand beside it.
 
 _shared:
-  language!: [whole, "The version of the language: 1."]
+  language!: [whole, "The version of the language: 2."]
   imports: [text*, "Files of shared types, enums, constants or units: beside the spec, or like common/leads."]
   enums: ["{enum}", Code tables by name.]
   constants: ["{constant}", Fixed values that expressions can name.]
@@ -38,12 +40,14 @@ meta:
   id!: [text, "The format's name, like my-device."]
   title: [text, Its name for people.]
   doc: [text, What it is.]
+  doc-ref: [text*, The standards or manuals that describe it.]
   extensions: [extension*, "The endings of its files, like .ecg."]
   endian: ["=le,be", The byte order of its numbers.]
   encoding: [text, "The character set of its text; by default latin-1."]
   reached_from: [text*, The extensions of named files whose paths stand for the main file.]
 detection_rule:
-  when!: [expression, "A test of the file's first bytes, like text(0, 4) == \"PKT1\"."]
+  ~when: if
+  if!: [expression, "A test of the file's first bytes, like text(0, 4) == \"PKT1\"."]
   refuse: [text, "Recognise a dialect only to refuse it, with this message."]
   weak: [flag, Try it only when no format is sure.]
 
@@ -64,6 +68,7 @@ _stored:
   <<: _meaning
   id!: [name, Its name.]
   doc: [text, What it is.]
+  doc-ref: [text*, The clause of the standard that defines it.]
   type: [type_name, "A number, text, or a type of the spec. Without it, bytes."]
   encoding: [text, The character set of its text.]
   max_size: [whole, The most bytes of text that are written.]
@@ -85,13 +90,16 @@ field:
   length_of: [length_of, "It is the length of other fields, and confines them."]
   derive: [expression*, "It is redundant, and equals this."]
   mismatch: ["=warn,error", What a wrong checksum or derived value is.]
-  note: [text, Advice that is added to a message about it.]
+  ~note: message
+  message: [text, Advice that is added to a message about it.]
 keyed_member:
   <<: _stored
   key!: [scalar, "Its tag: a number, or a letter for each byte."]
   repeat: ["=any", It may come any number of times.]
-  essential: [flag, Damage to it is an error.]
-  mandatory: [flag, It is written even without a value.]
+  ~essential: required
+  required: [flag, Damage to it is an error.]
+  ~mandatory: keep_empty
+  keep_empty: [flag, It is written even without a value.]
 switch:
   switch!: [expression, The value that picks a field.]
   cases!: ["{field}", "A field for each value; _ stands for any other."]
@@ -109,13 +117,17 @@ _extent:
 checksum:
   <<: _extent
   algorithm!: [algorithm, How it is computed.]
-  unset: [whole, The value that says it was not computed.]
+  ~unset: absent
+  absent: [whole, The value that says it was not computed.]
 length_of:
   <<: _extent
-  short: ["=warn,error", What a file that is cut off is.]
+  ~short: mismatch
+  mismatch: ["=warn,error", What a file that is cut off is.]
 _type:
   doc: [text, What it is.]
-  means: [step, The codec that makes one value of all its fields.]
+  doc-ref: [text*, The clause of the standard that defines it.]
+  ~means: via
+  via: [step, The codec that makes one value of all its fields.]
   binding: [binding*, "Bindings of fields further down, and of computed values."]
 type:
   <<: _type
@@ -143,7 +155,8 @@ pointers:
   offset!: [name, The field of an entry that holds the offset.]
   origin: [whole, The offset of the file's first byte.]
   frame: [name, The type that surrounds every part.]
-  always_listed: [whole*, Keys that a new table lists even without a part.]
+  ~always_listed: keep_empty
+  keep_empty: [whole*, Keys that a new table lists even without a part.]
 
 element_type:
   <<: _type
@@ -153,33 +166,42 @@ member:
   <<: _meaning
   id: [name, "Its name, unless it is fixed."]
   doc: [text, What it is.]
+  doc-ref: [text*, The clause of the standard that defines it.]
   at!: [text, "Its path, like Patient/@id."]
   type: [member_type, "How its value is spelled, or a type of the spec."]
   repeat: ["=any", It is a list of all the nodes at the path.]
   separator: [text, It is a list within one text.]
   fixed: [text, The text that a new document has here.]
   derive: [expression, "It is a redundant number, and equals this."]
-  essential: [flag, A file without it is refused.]
-  mandatory: [flag, A new document has it even without a value.]
-  view: [flag, It is only read.]
+  ~essential: required
+  required: [flag, A file without it is refused.]
+  ~mandatory: keep_empty
+  keep_empty: [flag, A new document has it even without a value.]
+  ~view: read_only
+  read_only: [flag, It is only read.]
   max_size: [whole, The most bytes of text that are written.]
   without: [text, Characters that are replaced on writing.]
   valid: [range, The values that are written.]
 document:
   xml: [xml, XML.]
+  ~data_elements: dicom
   dicom: [dicom, DICOM's data elements.]
   lines: [lines, Lines of text.]
+  ~settings: mfer
   mfer: [mfer, "MFER's items, which each hold until they are set again."]
 xml:
   root!: [text, The root element.]
   namespace: [text, Its namespace.]
   prefixes: ["{text}", Other namespaces by prefix.]
-  no_value: [text*, Texts that stand for a missing number.]
+  ~no_value: absent
+  absent: [text*, Texts that stand for a missing number.]
 dicom:
   dictionary!: ["{text}", "Entries like 0010,0010 PN."]
   coding!: [stated, The element that says how the others are coded.]
-  character_set!: [stated, The element that names the character set.]
-  opaque_from: [text, The element from which nothing is read.]
+  ~character_set: encoding
+  encoding!: [stated, The element that names the character set.]
+  ~opaque_from: end
+  end: [text, The element from which nothing is read.]
 stated:
   from!: [text, The element.]
   values: ["{text}", What its values mean.]
@@ -194,15 +216,18 @@ kind_of_line:
   table: [flag, It and all lines after it are the node's data.]
   starts_record: [flag, It ends a table.]
   include: [text, The name of a file whose lines become its children.]
-  include_unless: [text, The name that means no file.]
+  ~include_unless: absent
+  absent: [text, The name that means no file.]
   blank_lines_before: [whole, On writing.]
 mfer:
   dictionary!: ["{text}", "Each item's tag, scope and fields."]
   roles!: ["{text}", The items that have a fixed job.]
-  character_sets: ["{text}", What the names of character sets mean.]
+  ~character_sets: encoding
+  encoding: ["{text}", What the names of character sets mean.]
 
 enum:
   doc: [text, What the codes are.]
+  doc-ref: [text*, The table of the standard that lists them.]
   values!: ["{scalar}", What each code means.]
   other: [scalar, "A pattern like code{} for unlisted codes, or null."]
 bind:
@@ -220,10 +245,20 @@ binding:
   field: [text, "A field further down, or a value."]
   value: [expression, Something computed that is only read.]
 pipeline:
-  field!: [text, Where it starts.]
+  ~field: from
+  from!: [text, The field or value that it starts from.]
   to!: [text, The signal or value that it gives.]
-  steps!: ["[step|either]", "Its codecs, in the order of reading."]
+  ~steps: via
+  via!: ["[step|either]", "Its codecs, in the order of reading."]
   read_if: [expression, "It runs only on reading, and only if this holds."]
+step:
+  codec!: [codec, The codec's name. Any further key is one of its parameters.]
+  if: [expression, When it applies.]
+  gives: ["name*|{expression}", "The codec's further results, each with the value that takes it."]
+table:
+  from!: [expression, What is looked up.]
+  values!: ["{anything}", What each of its values gives.]
+  other: [anything, What any other value gives. Without it the result is absent.]
 either:
   either!: ["[step]", "Codecs of which the first whose if holds applies."]
 value:
@@ -244,26 +279,38 @@ _signal:
   type: [text, The type of samples that a pipeline makes.]
   zero: [whole, The count for 0 V.]
   missing: [whole, The count for a missing sample.]
-  min_samples: [whole, The least length.]
-  max_samples: [whole, The greatest length.]
+  ~min_samples: length.min
+  ~max_samples: length.max
   uncalibrated: [flag, The gain may be unknown.]
-  same_leads_as: ["=rhythm", The median has the rhythm's leads.]
 signal:
   <<: _signal
-  length_step: [whole, What the length is a multiple of.]
-  block_samples: [whole, How many samples of each lead are written in a block.]
+  ~same_leads_as: leads
+  leads: ["=rhythm", The median has the rhythm's leads.]
+  ~length_step: length.align
+  ~block_samples: length.block
+  length: [signal_length, How many samples each lead can have.]
   empty: [flag, The format has no samples.]
+signal_length:
+  <<: _range
+  align: [whole, What it is a multiple of.]
+  block: [whole, How many samples of each lead are written in a block.]
+lead_count:
+  max: [whole, The most leads.]
 groups:
   <<: _signal
+  length: [range, How many samples each lead can have.]
   bits: [expression, "Widths, of which the first that keeps the gains is taken."]
-  others_if: [expression, When further waveforms are written.]
+  ~others_if: write_if
+  write_if: [expression, When further waveforms are written.]
   holds: ["=rhythm,median,other_waveforms,leads,gains,offsets,units,gaps,missing*", What is stored.]
-  max_leads: [whole, The most leads.]
+  ~max_leads: leads.max
+  leads: [lead_count, How many leads a waveform can have.]
   short_decimals: [flag, The duration and the limits have few digits.]
 
 quirk:
   doc: [text, Who does it.]
-  when!: [expression, When it applies.]
+  ~when: if
+  if!: [expression, When it applies.]
   message: [text, The warning.]
   refuse: [text, "The error, in place of a warning."]
   in: [name, The type in whose parsing it is noticed.]
@@ -273,12 +320,13 @@ option:
   choices: [scalar*, "Its values, the default first."]
   fallback: [scalar, What is tried when the record does not fit.]
   lossy: [scalar*, "True, or the choices that may lose something."]
-  requires: [requirement, What a record needs for any choice but the default.]
-  by_extension: ["{scalar}", Other defaults for targets with these extensions.]
+  ~requires: .
+  ~when: if
+  if: [expression, What a record needs for any choice but the default.]
+  message: [text, The same in words.]
+  ~by_extension: extensions
+  extensions: ["{scalar}", Other defaults for targets with these extensions.]
   target_name: [text, "It is given the target's name, or else this."]
-requirement:
-  when!: [expression, What must hold.]
-  message!: [text, The same in words.]
 read_option:
   doc: [text, What it says.]
   type: ["=str,int,float,list[str]", What it takes.]
@@ -292,4 +340,5 @@ companion:
   options: ["{scalar}", The write options that make it.]
   format: [text, "Its format, if that is another."]
   extension_option: [name, The read option that names another extension.]
-  defaults: ["{name}", "Read options of its format, each with the field that gives it."]
+  ~defaults: read_options
+  read_options: ["{name}", "Read options of its format, each with the field that gives it."]

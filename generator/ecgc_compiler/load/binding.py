@@ -6,22 +6,19 @@ from typing import Literal, cast
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion, Enum, PipelineSource
-from ecgc_compiler.ir.expressions import Value
+from ecgc_compiler.ir.expressions import Formula, Value
 from ecgc_compiler.ir.layout import Struct
 from ecgc_compiler.load.nodes import Keys, Node
 
-CONVERSION_KEYS = ("absent", "enum", "add", "scale", "unit", "via", "default")
-_BIND_KEYS = ("to", "where", "items", "if", "read", "read_only", "write_only", "secondary", *CONVERSION_KEYS)
-
 
 def load_enum(name: str, node: Node) -> Enum:
-    keys = node.keys("enum", ("doc", "values", "other"))
+    keys = node.keys("enum")
     other = None if "other" not in keys else "" if keys["other"].scalar() is None else keys["other"].text()
     if other and other.count("{}") != 1:
         raise SpecError(
             keys["other"].at, "the pattern needs one {} for the code", "write it like 'code{}', or null"
         )
-    return Enum(name, node.at, keys.prose("doc"), _meanings(keys["values"]), other)
+    return Enum(name, node.at, keys.prose("doc"), _meanings(keys["values"]), other, keys.references())
 
 
 def _meanings(node: Node) -> dict[int | str, Value]:
@@ -54,8 +51,28 @@ def load_codec_use(node: Node) -> CodecUse:
     if not node.is_mapping:
         return CodecUse(node.name())
     keys = Keys({key.text(): value for key, value in node.pairs()}, node.at, "step")
-    arguments = {name: value.formula() for name, value in keys.items() if name not in ("codec", "if")}
-    return CodecUse(keys["codec"].name(), arguments, keys.formula("if"))
+    # In language 1, `gives` could only be a parameter of another package's codec.
+    own = ("codec", "if", "gives") if node.language > 1 or _lists_results(keys) else ("codec", "if")
+    arguments = {name: value.formula() for name, value in keys.items() if name not in own}
+    results = _results(keys["gives"]) if "gives" in keys and "gives" in own else {}
+    names_results = node.language > 1 or bool(results)
+    return CodecUse(
+        keys["codec"].name(),
+        arguments | results,
+        keys.formula("if"),
+        tuple(results) if names_results else None,
+    )
+
+
+def _lists_results(keys: Keys) -> bool:
+    return "gives" in keys and (keys["gives"].is_list or keys["gives"].is_mapping)
+
+
+def _results(node: Node) -> dict[str, Formula]:
+    """A result that is only named goes to the value of the same name."""
+    if node.is_mapping:
+        return {name.text(): value.formula() for name, value in node.pairs()}
+    return {name.text(): name.formula() for name in node.one_or_more()}
 
 
 def load_binds(keys: Keys, owner: str) -> tuple[Bind, ...]:
@@ -63,7 +80,7 @@ def load_binds(keys: Keys, owner: str) -> tuple[Bind, ...]:
 
 
 def _bind(node: Node, owner: str) -> Bind:
-    keys = node.keys("bind", _BIND_KEYS)
+    keys = node.keys("bind")
     items = keys["items"].choice("each", "first", "rest") if "items" in keys else "each"
     return Bind(
         to=keys["to"].name(),
@@ -79,7 +96,7 @@ def _bind(node: Node, owner: str) -> Bind:
 
 
 def load_binding_entry(node: Node) -> BindingEntry:
-    keys = node.keys("binding", ("field", "value", "bind", "write", "write_if", *CONVERSION_KEYS))
+    keys = node.keys("binding")
     if ("field" in keys) == ("value" in keys) or (
         "value" in keys and ("write" in keys or "write_if" in keys)
     ):
@@ -99,21 +116,20 @@ def load_binding_entry(node: Node) -> BindingEntry:
 
 
 def load_pipeline(node: Node) -> PipelineSource:
-    keys = node.keys("pipeline", ("field", "to", "steps", "read_if"))
+    keys = node.keys("pipeline")
     stages = []
-    for step in keys["steps"].items():
-        branches = step.is_mapping and any(key.is_word("either") for key, _ in step.pairs())
-        alternatives = step.keys("step", ("either",))["either"].items() if branches else [step]
+    for step in keys["via"].items():
+        alternatives = step.keys("either")["either"].items() if step.has("either") else [step]
         if not alternatives:
             raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
         stages.append(tuple(map(load_codec_use, alternatives)))
-    return PipelineSource(keys["field"].name(), keys["to"].name(), tuple(stages), keys.formula("read_if"))
+    return PipelineSource(keys["from"].name(), keys["to"].name(), tuple(stages), keys.formula("read_if"))
 
 
 def load_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:
     """Read what a type as a whole means."""
-    if "means" in keys:
-        struct.means = load_codec_use(keys["means"])
+    if "via" in keys:
+        struct.means = load_codec_use(keys["via"])
     for node in keys.each("binding"):
         with diagnostics.collect():
             struct.binding.append(load_binding_entry(node))

@@ -16,7 +16,6 @@ from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
 from ecgc_compiler.ir.spec import Document
 from ecgc_compiler.ir.types import TEXT
 from ecgc_compiler.load.binding import (
-    CONVERSION_KEYS,
     load_binds,
     load_conversion,
     load_meaning,
@@ -24,15 +23,9 @@ from ecgc_compiler.load.binding import (
 from ecgc_compiler.load.nodes import Keys, Node
 from ecgc_compiler.semantics.charsets import check_encoding
 
-TYPE_KEYS = ("doc", "params", "members", "means", "binding")
-_MEMBER_KEYS = (
-    *("id", "doc", "at", "type", "repeat", "separator", "fixed", "derive", "essential", "mandatory", "view"),
-    *("max_size", "without", "valid", "bind", "write", "write_if", *CONVERSION_KEYS),
-)
-
 
 def load_document(node: Node) -> Document:
-    kinds = node.keys("document", _SYNTAXES, older={"data_elements": "dicom", "settings": "mfer"})
+    kinds = node.keys("document")
     if len(kinds) != 1:
         raise SpecError(node.at, "a document has one syntax", f"give it one of {', '.join(_SYNTAXES)}")
     ((name, given),) = kinds.items()
@@ -51,7 +44,7 @@ def _texts(pairs: Iterable[tuple[Node, Node]]) -> dict[str, str]:
 
 
 def _lines(node: Node) -> dict[str, Any]:
-    keys = node.keys("lines", ("kinds", "classes", "cells"))
+    keys = node.keys("lines")
     settings = {
         "kinds": {name.text(): _kind_of_line(kind) for name, kind in keys["kinds"].pairs()},
         "classes": _texts(keys.pairs("classes")),
@@ -63,42 +56,40 @@ def _lines(node: Node) -> dict[str, Any]:
 def _kind_of_line(node: Node) -> dict[str, Any]:
     if not node.is_mapping:
         return {"patterns": [pattern.text() for pattern in node.one_or_more()]}
-    flags, texts = ("once", "table", "starts_record"), ("after", "include", "include_unless")
-    keys = node.keys("kind of line", ("pattern", "blank_lines_before", *flags, *texts))
+    keys = node.keys("kind_of_line")
     settings = {
         "patterns": [pattern.text() for pattern in keys["pattern"].one_or_more()],
         "blank_lines_before": keys.integer("blank_lines_before", 0, 9),
-        **{name: keys.flag(name) for name in flags},
-        **{name: keys.prose(name) for name in texts},
+        **{name: keys.flag(name) for name in ("once", "table", "starts_record")},
+        **{name: keys.prose(name) for name in ("after", "include")},
+        "include_unless": keys.prose("absent"),
     }
     return {name: value for name, value in settings.items() if value or name == "patterns"}
 
 
 def _mfer(node: Node) -> dict[str, Any]:
-    keys = node.keys("mfer", ("dictionary", "roles", "character_sets"))
+    keys = node.keys("mfer")
     return {
         "dictionary": _texts(keys["dictionary"].pairs()),
         "roles": _texts(keys["roles"].pairs()),
-        "character_sets": {
-            term.text(): check_encoding(name.name()) for term, name in keys.pairs("character_sets")
-        },
+        "character_sets": {term.text(): check_encoding(name.name()) for term, name in keys.pairs("encoding")},
     }
 
 
 def _xml(node: Node) -> dict[str, Any]:
-    keys = node.keys("xml", ("root", "namespace", "prefixes", "no_value"))
+    keys = node.keys("xml")
     settings = {
         "root": keys["root"].text(),
         "namespace": keys.prose("namespace"),
         "prefixes": _texts(keys.pairs("prefixes")),
-        "no_value": tuple(text.text() for text in keys.each("no_value")),
+        "no_value": tuple(text.text() for text in keys.each("absent")),
     }
     return {name: value for name, value in settings.items() if value}
 
 
 def _dicom(node: Node) -> dict[str, Any]:
-    keys = node.keys("dicom", ("dictionary", "coding", "character_set", "opaque_from"))
-    coding, characters = (keys[name].keys(name, ("from", "values")) for name in ("coding", "character_set"))
+    keys = node.keys("dicom")
+    coding, characters = (keys[name].keys("stated") for name in ("coding", "encoding"))
     return {
         "dictionary": _texts(keys["dictionary"].pairs()),
         "coding": (
@@ -109,7 +100,7 @@ def _dicom(node: Node) -> dict[str, Any]:
             characters["from"].text(),
             {term.text(): check_encoding(name.name()) for term, name in characters.pairs("values")},
         ),
-        "opaque_from": keys.prose("opaque_from") or None,
+        "opaque_from": keys.prose("end") or None,
     }
 
 
@@ -122,7 +113,7 @@ _SYNTAXES: dict[str, tuple[Callable[..., Syntax], Callable[[Node], dict[str, Any
 
 
 def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
-    struct = Struct(name, keys.at, keys.prose("doc"), in_document=True)
+    struct = Struct(name, keys.at, keys.prose("doc"), in_document=True, doc_ref=keys.references())
     struct.params = {param.identifier(): TEXT for param in keys.each("params")}
     for node in keys["members"].items():
         with diagnostics.collect():
@@ -132,20 +123,21 @@ def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
 
 
 def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
-    keys = node.keys("member", _MEMBER_KEYS)
+    keys = node.keys("member")
     field = Field(
         f"fixed_{number}" if "fixed" in keys and "id" not in keys else keys["id"].identifier(), node.at
     )
     with diagnostics.collect():
         separator = keys["separator"].text() if "separator" in keys else None
-        field.part = Part(keys["at"].name(), separator, keys.name("fixed"), keys.flag("view"))
+        field.part = Part(keys["at"].name(), separator, keys.name("fixed"), keys.flag("read_only"))
         field.part.unwritable = keys["without"].text() if "without" in keys else ""
         field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
+        field.doc_ref = keys.references()
         field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
-        field.essential, field.mandatory = keys.flag("essential"), keys.flag("mandatory")
+        field.essential, field.mandatory = keys.flag("required"), keys.flag("keep_empty")
         field.derive = (keys["derive"].formula(),) if "derive" in keys else ()
         if "valid" in keys:
-            valid = keys["valid"].keys("valid", ("min", "max"))
+            valid = keys["valid"].keys("range")
             field.valid = Valid(valid.integer("min"), valid.integer("max"))
         field.conversion, field.binds = load_conversion(keys, field.id), load_binds(keys, field.id)
         field.write, field.write_if = keys.formula("write"), keys.formula("write_if")

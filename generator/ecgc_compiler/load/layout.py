@@ -10,36 +10,15 @@ from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, TagChecksum, Tags, Valid
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.binding import (
-    CONVERSION_KEYS,
     load_binds,
     load_conversion,
     load_meaning,
 )
 from ecgc_compiler.load.nodes import Keys, Node
 
-TYPE_KEYS = ("doc", "params", "seq", "tags", "pointers", "members", "means", "binding")
-_SHARED_KEYS = (
-    "id",
-    "doc",
-    "type",
-    "repeat",
-    "encoding",
-    "max_size",
-    "bind",
-    "write",
-    "write_if",
-    *CONVERSION_KEYS,
-)
-_MEMBER_KEYS = (*_SHARED_KEYS, "key", "essential", "mandatory")
-_FIELD_KEYS = (
-    *_SHARED_KEYS,
-    *("contents", "padding", "size", "align", "shape", "pos", "if", "optional", "pad", "valid"),
-    *("checksum", "length_of", "derive", "mismatch", "note", "while"),
-)
-
 
 def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
-    struct = Struct(name, keys.at, keys.prose("doc"))
+    struct = Struct(name, keys.at, keys.prose("doc"), doc_ref=keys.references())
     for key, kind in keys.pairs("params"):
         struct.params[key.identifier()] = {"int": INT, "bool": BOOL}[kind.choice("int", "bool")]
     if sum(key in keys for key in ("seq", "tags", "pointers")) != 1 or ("seq" in keys and "members" in keys):
@@ -52,7 +31,9 @@ def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
     for node in keys["members" if struct.keyed else "seq"].items():
         with diagnostics.collect():
             struct.fields += (
-                _switch(node, diagnostics) if _is_switch(node) else [_field(node, struct.keyed, diagnostics)]
+                _switch(node, diagnostics)
+                if node.has("switch")
+                else [_field(node, struct.keyed, diagnostics)]
             )
     load_meaning(struct, keys, diagnostics)
     return struct
@@ -65,35 +46,31 @@ def _number_or_letters(node: Node | None) -> tuple[int | None, Name | None]:
 
 
 def _tags(node: Node) -> Tags:
-    keys = node.keys("tags", ("key", "length", "end", "length_first", "overhead", "align", "checksum"))
+    keys = node.keys("tags")
     tags = Tags(keys["key"].name(), keys["length"].name(), *_number_or_letters(keys.get("end")))
     tags.length_first, tags.overhead = keys.flag("length_first"), keys.integer("overhead", 0) or 0
     tags.align = keys.integer("align", 2) or 1
     if "checksum" in keys:
-        check = keys["checksum"].keys("checksum of a tag", ("algorithm", "type", "from"))
+        check = keys["checksum"].keys("tag_checksum")
         first = check["from"].choice("key", "length", "value")
         tags.checksum = TagChecksum(check["algorithm"].name(), check["type"].name(), first)
     return tags
 
 
 def _pointers(node: Node) -> Pointers:
-    keys = node.keys("pointers", ("table", "key", "size", "offset", "origin", "frame", "always_listed"))
+    keys = node.keys("pointers")
     return Pointers(
         table=keys["table"].name(),
         roles=(keys["key"].name(), keys["size"].name(), keys["offset"].name()),
         origin=keys.integer("origin", 0) or 0,
         frame_name=keys.name("frame"),
-        always_listed=tuple(item.integer() for item in keys.each("always_listed")),
+        always_listed=tuple(item.integer() for item in keys.each("keep_empty")),
     )
-
-
-def _is_switch(node: Node) -> bool:
-    return node.is_mapping and any(key.is_word("switch") for key, _ in node.pairs())
 
 
 def _switch(node: Node, diagnostics: Diagnostics) -> list[Field]:
     """A switch is a field for each case, of which just one is there."""
-    keys = node.keys("switch", ("switch", "cases"))
+    keys = node.keys("switch")
     subject = keys["switch"].formula()
     cases = list(keys["cases"].pairs())
     listed = [key.scalar() for key, _ in cases if not key.is_word("_")]
@@ -111,13 +88,13 @@ def _switch(node: Node, diagnostics: Diagnostics) -> list[Field]:
 
 
 def _field(node: Node, member: bool, diagnostics: Diagnostics) -> Field:
-    keys = node.keys("member" if member else "field", _MEMBER_KEYS if member else _FIELD_KEYS)
+    keys = node.keys("keyed_member" if member else "field")
     field = Field(keys["id"].identifier(), node.at)
     # A field with a mistake is kept under its name, so that its users draw no complaints of their own.
     with diagnostics.collect():
         _read_extent(field, keys, member)
         _read_relations(field, keys)
-        field.doc = keys.prose("doc")
+        field.doc, field.doc_ref = keys.prose("doc"), keys.references()
         field.conversion = load_conversion(keys, field.id)
         field.binds = load_binds(keys, field.id)
         field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
@@ -132,7 +109,7 @@ def _formula_or_rest(node: Node) -> Formula | Literal["rest"]:
 def _read_extent(field: Field, keys: Keys, member: bool) -> None:
     if member:
         field.key, field.key_name = _number_or_letters(keys["key"])
-        field.essential, field.mandatory = keys.flag("essential"), keys.flag("mandatory")
+        field.essential, field.mandatory = keys.flag("required"), keys.flag("keep_empty")
         field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
     elif "repeat" in keys:
         field.repeat = _formula_or_rest(keys["repeat"])
@@ -154,18 +131,18 @@ def _read_extent(field: Field, keys: Keys, member: bool) -> None:
 
 def _read_relations(field: Field, keys: Keys) -> None:
     if "valid" in keys:
-        valid = keys["valid"].keys("valid", ("min", "max", "any_of"))
+        valid = keys["valid"].keys("valid")
         field.valid = Valid(
             valid.integer("min"), valid.integer("max"), tuple(n.scalar() for n in valid.each("any_of"))
         )
     field.derive = tuple(node.formula() for node in keys.each("derive"))
     field.fatal = "mismatch" in keys and keys["mismatch"].choice("warn", "error") == "error"
-    field.note = keys.prose("note")
+    field.note = keys.prose("message")
     if "checksum" in keys:
-        checksum = keys["checksum"].keys("checksum", ("algorithm", "from", "to", "unset"))
+        checksum = keys["checksum"].keys("checksum")
         extent = Extent(checksum["from"].name(), checksum["to"].name())
-        field.checksum = Checksum(checksum["algorithm"].name(), extent, checksum.integer("unset"))
+        field.checksum = Checksum(checksum["algorithm"].name(), extent, checksum.integer("absent"))
     if "length_of" in keys:
-        length = keys["length_of"].keys("length_of", ("from", "to", "short"))
+        length = keys["length_of"].keys("length_of")
         field.length_of = Extent(length["from"].name(), length["to"].name())
-        field.fatal = "short" not in length or length["short"].choice("warn", "error") == "error"
+        field.fatal = "mismatch" not in length or length["mismatch"].choice("warn", "error") == "error"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import keyword
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,8 +13,10 @@ import yaml
 
 from ecgc.model import EcgError
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
-from ecgc_compiler.ir.expressions import Formula, Name, Value
+from ecgc_compiler.ir.expressions import Formula, Name, Table, Value
 from ecgc_compiler.ir.spec import Literal
+from ecgc_compiler.language.hints import unknown_key
+from ecgc_compiler.language.vocabulary import vocabulary
 
 # YAML 1.2's rules. PyYAML's own would make `no` false and `1:30` ninety.
 _WORDS: dict[str, Value] = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -22,6 +24,15 @@ _INTEGER = re.compile(r"[-+]?(0x[0-9a-fA-F]+|0b[01]+|0o[0-7]+|[0-9]+)")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+)([eE][-+]?[0-9]+)?")
 _IDENTIFIER = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 _MAX_LITERAL_DEPTH = 16
+# What messages call a kind of mapping, where that is not its name in the vocabulary.
+_CALLED = {
+    "layout_spec": "spec",
+    "document_spec": "spec",
+    "imported_file": "spec",
+    "element_type": "type",
+    "keyed_member": "member",
+    "groups": "signal",
+}
 
 
 def read_yaml(path: Path, diagnostics: Diagnostics) -> Node:
@@ -49,13 +60,14 @@ def read_yaml(path: Path, diagnostics: Diagnostics) -> Node:
             source.position(0, 0), f"invalid YAML: {reason}", "a spec is plain YAML text"
         ) from None
     if top is None:
-        raise SpecError(source.position(0, 0), "the spec is empty", "start it with 'language: 1'")
+        raise SpecError(source.position(0, 0), "the spec is empty", "start it with 'language: 2'")
     return Node(top, source)
 
 
 class _Source:
     def __init__(self, name: str, lines: list[str], diagnostics: Diagnostics) -> None:
         self.name, self.lines, self.diagnostics = name, lines, diagnostics
+        self.language = 1
 
     def position(self, line: int, column: int) -> Position:
         return Position(self.name, line + 1, column + 1, self.lines[line] if line < len(self.lines) else "")
@@ -67,12 +79,25 @@ class Node:
         self.at = source.position(node.start_mark.line, node.start_mark.column)
 
     @property
+    def language(self) -> int:
+        """The version of the language that the node's file is written in."""
+        return self._source.language
+
+    @language.setter
+    def language(self, version: int) -> None:
+        self._source.language = version
+
+    @property
     def is_mapping(self) -> bool:
         return isinstance(self._node, yaml.MappingNode)
 
     @property
     def is_list(self) -> bool:
         return isinstance(self._node, yaml.SequenceNode)
+
+    @property
+    def is_quoted(self) -> bool:
+        return isinstance(self._node, yaml.ScalarNode) and self._node.style in ("'", '"')
 
     def is_word(self, word: str) -> bool:
         return bool(self._node.value == word)
@@ -162,11 +187,37 @@ class Node:
         return raw
 
     def formula(self) -> Formula:
-        if not isinstance(self._node, yaml.ScalarNode):
-            raise self._expected("an expression", 'num_leads * 2, or in quotes: "[1, 2]"')
-        text, at = self.text(), self.at.moved(1 if self._node.style in ("'", '"') else 0)
+        """Read an expression. A list stands for the list of its items, and a mapping for a table."""
+        if self.is_list:
+            items = tuple(item._item_formula() for item in self.items())
+            return Formula(f"[{', '.join(item.text for item in items)}]", self.at, False, items=items)
+        if self.is_mapping:
+            return self._table()
+        text, at = self.text(), self.at.moved(1 if self.is_quoted else 0)
         exact = at.source[at.column - 1 :].startswith(text)
-        return Formula(text.replace("\n", " ").strip(), at if exact else self.at, exact)
+        return Formula(text.replace("\n", " ").strip(), at if exact else self.at, exact, verbatim=text)
+
+    def _item_formula(self) -> Formula:
+        if self.is_quoted:
+            return self.constant()
+        return self.formula()
+
+    def constant(self) -> Formula:
+        """Read a value, or a list of them, as the expression that gives just that."""
+        if self.is_list:
+            items = tuple(item.constant() for item in self.items())
+            return Formula(f"[{', '.join(item.text for item in items)}]", self.at, False, items=items)
+        return Formula(repr(self.scalar()), self.at, False, verbatim=self.text())
+
+    def _table(self) -> Formula:
+        keys = self.keys("table")
+        rows = tuple((key.constant(), value.constant()) for key, value in keys["values"].pairs())
+        table = Table(keys["from"].formula(), rows, keys["other"].constant() if "other" in keys else None)
+        listed = ", ".join(f"{key.text}: {value.text}" for key, value in rows)
+        text = f"{{{listed}}}[{table.subject.text}]" + (
+            f", or else {table.other.text}" if table.other else ""
+        )
+        return Formula(text, self.at, False, table=table)
 
     def literal(self, depth: int = 0) -> Literal:
         if depth > _MAX_LITERAL_DEPTH:
@@ -199,16 +250,38 @@ class Node:
                 seen.add(key.scalar())
                 yield key, Node(value_node, self._source)
 
-    def keys(self, what: str, allowed: Collection[str], older: Mapping[str, str] | None = None) -> Keys:
-        """Read a mapping of known keys, complaining of the others. `older` maps old spellings to keys."""
-        found = {}
-        for key, value in self.pairs():
-            name = (older or {}).get(key.text(), key.text())
-            if name in allowed:
-                found[name] = value
+    def has(self, key: str) -> bool:
+        """Say whether this is a mapping with that key."""
+        return self.is_mapping and any(name.value == key for name, _ in self._node.value)
+
+    def keys(self, kind: str) -> Keys:
+        """Read a mapping of a kind that the vocabulary names. Older spellings become the present keys."""
+        known, what = vocabulary()[kind], _CALLED.get(kind, kind.replace("_", " "))
+        found = Keys({}, self.at, what)
+        pairs, nested = list(self.pairs()), dict[str, list[tuple[yaml.Node, yaml.Node]]]()
+        for key, value in pairs:
+            name, _, inner = known.older.get(key.text(), key.text()).partition(".")
+            if key.text() not in known.keys and key.text() not in known.older:
+                self._source.diagnostics.add(unknown_key(key.at, what, key.text(), kind))
+            elif not name:
+                pairs += value.pairs()
+            elif inner:
+                nested.setdefault(name, []).append((_scalar(inner, key._node), value._node))
             else:
-                self._source.diagnostics.add(unknown(key.at, f"{what} key", key.text(), allowed))
-        return Keys(found, self.at, what)
+                self._add_once(found, name, value, key.at)
+        for name, entries in nested.items():
+            mapping = Node(yaml.MappingNode("", entries, entries[0][0].start_mark), self._source)
+            self._add_once(found, name, mapping, mapping.at)
+        return found
+
+    def _add_once(self, keys: Keys, name: str, value: Node, at: Position) -> None:
+        if keys.setdefault(name, value) is not value:
+            message = f"'{name}' is given twice, once in an older spelling"
+            self._source.diagnostics.add(SpecError(at, message, f"keep only '{name}'"))
+
+
+def _scalar(text: str, like: yaml.Node) -> yaml.Node:
+    return yaml.ScalarNode("", text, like.start_mark)
 
 
 class Keys(dict[str, Node]):
@@ -224,6 +297,13 @@ class Keys(dict[str, Node]):
 
     def prose(self, key: str) -> str:
         return self[key].prose() if key in self else ""
+
+    def nested(self, key: str, kind: str) -> Keys:
+        """Read the mapping under a key. Without the key it is empty."""
+        return self[key].keys(kind) if key in self else Keys({}, self.at, kind)
+
+    def references(self) -> tuple[str, ...]:
+        return tuple(node.prose() for node in self.each("doc-ref"))
 
     def name(self, key: str) -> Name | None:
         return self[key].name() if key in self else None

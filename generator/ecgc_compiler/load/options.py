@@ -18,9 +18,7 @@ def load_extension(node: Node) -> str:
 
 
 def load_option(name: str, node: Node) -> Option:
-    keys = node.keys(
-        "option", ("doc", "choices", "fallback", "lossy", "requires", "by_extension", "target_name")
-    )
+    keys = node.keys("option")
     if "target_name" in keys:
         return Option(name, node.at, keys.prose("doc"), (keys["target_name"].text(),), names_target=True)
     choices = keys["choices"].scalars()
@@ -28,22 +26,21 @@ def load_option(name: str, node: Node) -> Option:
         message = "the choices must be all text, all whole numbers, or false and true"
         raise SpecError(keys["choices"].at, message, "list them with the default first")
     option = Option(name, node.at, keys.prose("doc"), choices, keys.scalar("fallback"))
-    for chosen in (*keys.each("fallback"), *(value for _, value in keys.pairs("by_extension"))):
+    for chosen in (*keys.each("fallback"), *(value for _, value in keys.pairs("extensions"))):
         if chosen.scalar() not in choices:
             raise unknown(chosen.at, "choice", chosen.scalar(), map(str, choices))
     lossy = keys.get("lossy")
     option.lossy = lossy.scalars() if lossy and lossy.is_list else choices[1:] * keys.flag("lossy")
     option.by_extension = tuple(
-        (load_extension(key), value.scalar()) for key, value in keys.pairs("by_extension")
+        (load_extension(key), value.scalar()) for key, value in keys.pairs("extensions")
     )
-    if "requires" in keys:
-        requires = keys["requires"].keys("requires", ("when", "message"))
-        option.requires, option.requirement = requires["when"].formula(), requires["message"].prose()
+    if "if" in keys or "message" in keys:
+        option.requires, option.requirement = keys["if"].formula(), keys["message"].prose()
     return option
 
 
 def load_read_option(name: str, node: Node) -> ReadOption:
-    keys = node.keys("read option", ("doc", "type", "choices", "required", "instead_of", "write"))
+    keys = node.keys("read_option")
     return ReadOption(
         id=name,
         at=node.at,
@@ -57,12 +54,12 @@ def load_read_option(name: str, node: Node) -> ReadOption:
 
 
 def load_companion(node: Node) -> Companion:
-    keys = node.keys("companion", ("extension", "holds", "options", "format", "extension_option", "defaults"))
+    keys = node.keys("companion")
     return Companion(
         extension=load_extension(keys["extension"]),
         holds=keys["holds"].name(),
         options={key.name(): value.scalar() for key, value in keys.pairs("options")},
         format=keys.prose("format") or None,
         extension_option=keys.name("extension_option"),
-        defaults={key.identifier(): value.name() for key, value in keys.pairs("defaults")},
+        defaults={key.identifier(): value.name() for key, value in keys.pairs("read_options")},
     )

@@ -27,32 +27,12 @@ from ecgc_compiler.ir.spec import (
 from ecgc_compiler.load import documents
 from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.detection import implied_rules
-from ecgc_compiler.load.layout import TYPE_KEYS, load_struct
+from ecgc_compiler.load.layout import load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
 from ecgc_compiler.load.options import load_companion, load_extension, load_option, load_read_option
 from ecgc_compiler.semantics.charsets import check_encoding
 
 T = TypeVar("T")
-
-_SHARED_KEYS = ("language", "imports", "types", "enums", "constants", "units")
-_SPEC_KEYS = (
-    *_SHARED_KEYS,
-    *(
-        "meta",
-        "detect",
-        "options",
-        "read_options",
-        "companions",
-        "signals",
-        "seq",
-        "document",
-        "members",
-        "values",
-        "binding",
-        "pipelines",
-        "quirks",
-    ),
-)
 
 
 def builtin_specs() -> Path:
@@ -62,7 +42,7 @@ def builtin_specs() -> Path:
 
 
 def load(path: Path, diagnostics: Diagnostics) -> Spec:
-    keys = _document(path, _SPEC_KEYS, diagnostics)
+    keys = _top_level(path, diagnostics)
     meta = _meta(keys["meta"])
     if "document" in keys:
         spec = Spec(
@@ -89,16 +69,19 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     return spec
 
 
-def _document(path: Path, allowed: tuple[str, ...], diagnostics: Diagnostics) -> Keys:
-    keys = read_yaml(path, diagnostics).keys("spec", allowed)
-    if "language" not in keys:
-        diagnostics.add(
-            SpecError(keys.at, "this spec has no 'language'", f"start it with 'language: {LANGUAGE_VERSION}'")
-        )
-    elif keys["language"].integer(1) > LANGUAGE_VERSION:
+def _top_level(path: Path, diagnostics: Diagnostics, *, is_imported: bool = False) -> Keys:
+    top = read_yaml(path, diagnostics)
+    stated = next((value for key, value in top.pairs() if key.is_word("language")), None)
+    if stated is None:
+        suggestion = f"start it with 'language: {LANGUAGE_VERSION}'"
+        diagnostics.add(SpecError(top.at, "this spec has no 'language'", suggestion))
+    elif stated.integer(1) > LANGUAGE_VERSION:
         message = f"this ecgc knows the language up to version {LANGUAGE_VERSION}"
-        raise SpecError(keys["language"].at, message, "upgrade ecgc")
-    return keys
+        raise SpecError(stated.at, message, "upgrade ecgc")
+    top.language = stated.integer() if stated else LANGUAGE_VERSION
+    return top.keys(
+        "imported_file" if is_imported else "document_spec" if top.has("document") else "layout_spec"
+    )
 
 
 class _Loader:
@@ -108,7 +91,7 @@ class _Loader:
     def import_file(self, path: Path) -> None:
         if path.resolve() not in self.seen:
             self.seen.add(path.resolve())
-            self.shared_parts(_document(path, _SHARED_KEYS, self.diagnostics), path.parent)
+            self.shared_parts(_top_level(path, self.diagnostics, is_imported=True), path.parent)
 
     def shared_parts(self, keys: Keys, folder: Path) -> None:
         self.each(keys, "imports", lambda node: self.import_file(_find_import(node.name(), folder)))
@@ -121,8 +104,8 @@ class _Loader:
 
     def _struct(self, name: str, node: Node) -> Struct:
         if self.spec.document:
-            return documents.load_element(name, node.keys("type", documents.TYPE_KEYS), self.diagnostics)
-        return load_struct(name, node.keys("type", TYPE_KEYS), self.diagnostics)
+            return documents.load_element(name, node.keys("element_type"), self.diagnostics)
+        return load_struct(name, node.keys("type"), self.diagnostics)
 
     def declare(self, keys: Keys, section: str, table: dict[str, T], read: Callable[[str, Node], T]) -> None:
         for key, node in keys.pairs(section):
@@ -150,7 +133,7 @@ def _find_import(name: Name, folder: Path) -> Path:
 
 
 def _meta(node: Node) -> Meta:
-    keys = node.keys("meta", ("id", "title", "doc", "extensions", "endian", "encoding", "reached_from"))
+    keys = node.keys("meta")
     name = keys["id"].text()
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or keyword.iskeyword(name):
         raise SpecError(keys["id"].at, f"{name!r} is not a valid format name", "write it like 'my-device'")
@@ -163,26 +146,28 @@ def _meta(node: Node) -> Meta:
         endian=keys["endian"].choice("le", "be") if "endian" in keys else None,
         encoding=check_encoding(keys["encoding"].name()) if "encoding" in keys else "latin-1",
         reached_from=tuple(node.text() and load_extension(node) for node in keys.each("reached_from")),
+        doc_ref=keys.references(),
+        language=node.language,
     )
 
 
 def _detect_rule(node: Node) -> DetectRule:
-    keys = node.keys("detection rule", ("when", "refuse", "weak"))
-    return DetectRule(keys["when"].formula(), keys.prose("refuse") or None, keys.flag("weak"))
+    keys = node.keys("detection_rule")
+    return DetectRule(keys["if"].formula(), keys.prose("refuse") or None, keys.flag("weak"))
 
 
 def _quirk(name: str, node: Node) -> Quirk:
-    keys = node.keys("quirk", ("doc", "when", "message", "refuse", "in", "before"))
+    keys = node.keys("quirk")
     refuse = "refuse" in keys
     message = keys["refuse" if refuse else "message"].prose()
-    when = keys["when"].formula()
+    when = keys["if"].formula()
     return Quirk(
         name, node.at, keys.prose("doc"), when, message, refuse, keys.name("in"), keys.name("before")
     )
 
 
 def _value(name: str, node: Node) -> NamedValue:
-    keys = node.keys("value", ("doc", "type", "default", "read", "write"))
+    keys = node.keys("value")
     type_name = keys["type"].formula()
     return NamedValue(
         name, node.at, type_name, keys.scalar("default"), keys.formula("read"), keys.formula("write")
@@ -190,38 +175,34 @@ def _value(name: str, node: Node) -> NamedValue:
 
 
 def _constant(name: str, node: Node) -> Constant:
-    keys = node.keys("constant", ("doc", "type", "value"))
+    keys = node.keys("constant")
     return Constant(name, node.at, keys.prose("doc"), keys["type"].formula(), keys["value"].literal())
 
 
 def _signal(name: str, node: Node) -> SignalSettings:
     if name not in (*SIGNALS, GROUPS):
         raise unknown(node.at, "signal", name, (*SIGNALS, GROUPS))
-    allowed = ("type", "zero", "missing", "min_samples", "max_samples", "uncalibrated", "same_leads_as")
-    own = (
-        ("bits", "others_if", "holds", "max_leads", "short_decimals")
-        if name == GROUPS
-        else ("length_step", "empty", "block_samples")
-    )
-    keys = node.keys("signal", (*allowed, *own))
+    keys = node.keys("groups" if name == GROUPS else "signal")
     parts = (*WAVEFORMS, "leads", "gains", "offsets", "units", "gaps", "missing")
-    if "same_leads_as" in keys:
-        keys["same_leads_as"].choice(*SIGNALS[: name == "median"])
+    length = keys.nested("length", "range" if name == GROUPS else "signal_length")
+    leads = keys.nested("leads", "lead_count") if name == GROUPS else None
+    if "leads" in keys and name != GROUPS:
+        keys["leads"].choice(*SIGNALS[: name == "median"])
     return SignalSettings(
         at=node.at,
         type_name=keys.name("type"),
         zero=keys.integer("zero") or 0,
         missing=keys.integer("missing"),
-        min_samples=keys.integer("min_samples", 0) or 0,
-        max_samples=keys.integer("max_samples", 1),
+        min_samples=length.integer("min", 0) or 0,
+        max_samples=length.integer("max", 1),
         uncalibrated=keys.flag("uncalibrated"),
-        same_leads_as=keys.name("same_leads_as"),
+        same_leads_as=None if name == GROUPS else keys.name("leads"),
         bits=keys.formula("bits"),
-        others_if=keys.formula("others_if"),
+        others_if=keys.formula("write_if"),
         holds=tuple(part.choice(*parts) for part in keys.each("holds")),
-        max_leads=keys.integer("max_leads", 1),
-        length_step=keys.integer("length_step", 1) or 1,
+        max_leads=leads.integer("max", 1) if leads else None,
+        length_step=length.integer("align", 1) or 1,
         short_decimals=keys.flag("short_decimals"),
         empty=keys.flag("empty"),
-        block_samples=keys.integer("block_samples", 1),
+        block_samples=length.integer("block", 1),
     )

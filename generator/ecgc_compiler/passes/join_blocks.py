@@ -36,7 +36,9 @@ def join_blocks(spec: Spec, stored: Place, target: Place, to: Name) -> Place:
     most = (reach(length) or (0, _USUAL_BLOCK_SAMPLES))[1]
     samples = fixed(length) or settings.block_samples or (is_free and min(most, _USUAL_BLOCK_SAMPLES))
     if not samples:
-        suggestion = f"add 'signals: {{{signal}: {{block_samples: 250}}}}', and write the same in the field"
+        suggestion = (
+            f"add 'signals: {{{signal}: {{length: {{block: 250}}}}}}', and write the same in the field"
+        )
         raise SpecError(at, "nothing says how many samples to write in a block", suggestion)
     name = f"{signal}_blocks"
     while name in spec.roots or name in spec.root.object.attributes:

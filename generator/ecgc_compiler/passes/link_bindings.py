@@ -165,7 +165,7 @@ class _Linker:
                 not isinstance(ir.present(target.declared), Object) or target.declared is LEAD
             ):
                 message = f"'{place}' has several fields, but '{target}' is {target.declared}"
-                raise SpecError(bind.to.at, message, "bind its fields one by one, or give its type a 'means'")
+                raise SpecError(bind.to.at, message, "bind its fields one by one, or give its type a 'via'")
             self.walk(place, replace(self.inherit(owner, bind, context), scope=target))
         else:
             self.link(owner, place, conversion, bind, context)

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 
 from ecgc_compiler.diagnostics import AlreadyReportedError, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Name, Place, Ref, Value
+from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Name, Place, Ref, Table, Value
 from ecgc_compiler.ir.types import BOOL, BYTES, FLOAT, INT, NONE, TEXT, ListOf, Maybe, Object, Type
 from ecgc_compiler.semantics import codecs
+from ecgc_compiler.semantics.plain_text import is_plain_text, unknown_name
 from ecgc_compiler.semantics.python_types import LEAD
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
@@ -52,6 +53,8 @@ class Scope:
     """A field that holds one of its `absent` values counts as absent."""
     hidden: Mapping[str, str] | None = None
     """Names that exist but cannot be used here, each with the reason."""
+    words_are_text: bool = False
+    """Where text is wanted, a word in lower case that names nothing is that text."""
 
 
 def constant(value: Value) -> Const:
@@ -79,8 +82,10 @@ def parse(formula: Formula) -> ast.expr:
 
 def check(formula: Formula, scope: Scope, wanted: Type | None = None, node: ast.expr | None = None) -> Expr:
     """Type an expression, or the part of one that `node` is."""
-    node = node or parse(formula)
     checker = _Checker(formula, scope)
+    if node is None and (plain := checker.plain_value(wanted)):
+        return plain
+    node = node or parse(formula)
     try:
         return checker.visit(node) if wanted is None else checker.typed(node, wanted)
     except RecursionError:
@@ -119,9 +124,51 @@ class _Checker:
     def error(self, node: ast.AST, message: str, suggestion: str) -> SpecError:
         return SpecError(position(self.formula, node), message, suggestion)
 
+    def plain_value(self, wanted: Type | None) -> Expr | None:
+        """Type a YAML list, a table, or text without quotes. Anything else is an expression."""
+        formula, kind = self.formula, wanted and ir.present(wanted)
+        whole = ast.Name(formula.text)
+        if formula.table:
+            expr = self.table(formula.table, wanted)
+        elif formula.items is not None:
+            item = kind.item if isinstance(kind, ListOf) else None
+            operands = [check(each, self.scope, item) for each in formula.items]
+            expr = Apply("list", tuple(operands), ListOf(self.joined(whole, operands) if operands else NONE))
+        elif formula.verbatim is not None and self.is_plain_text(formula.verbatim, kind):
+            expr = constant(formula.verbatim)
+        else:
+            return None
+        return self.as_wanted(whole, expr, wanted) if wanted else expr
+
+    def is_plain_text(self, text: str, wanted: Type | None) -> bool:
+        if wanted is None or not (ir.is_text(wanted) or wanted is LEAD):
+            return False
+        names = [*self.scope.names, *(self.scope.hidden or ())]
+        is_choice = text in ir.choices_of(wanted) and text not in names
+        return is_choice or is_plain_text(self.formula.text, names, self.scope.words_are_text)
+
+    def table(self, table: Table, wanted: Type | None) -> Expr:
+        """A table is a chain of choices, one for each of its rows."""
+        subject, result = check(table.subject, self.scope), wanted and ir.maybe(wanted)
+        expr = check(table.other, self.scope, result) if table.other else constant(None)
+        kind = ir.present(subject.type)
+        choices = set(ir.choices_of(kind)) if kind is subject.type else set()
+        is_complete = bool(choices) and choices <= {key.verbatim for key, _ in table.rows}
+        for number, (key, value) in enumerate(reversed(table.rows)):
+            test = Apply("==", (subject, check(key, self.scope, kind)), BOOL)
+            given = check(value, self.scope, result)
+            is_last_case = is_complete and not number
+            joined = self.joined(ast.Name(value.text), [given, expr])
+            expr = given if is_last_case else Apply("if", (test, given, expr), joined)
+        return expr
+
     def typed(self, node: ast.expr, wanted: Type) -> Expr:
-        expr = self.visit(node)
+        return self.as_wanted(node, self.visit(node), wanted)
+
+    def as_wanted(self, node: ast.expr, expr: Expr, wanted: Type) -> Expr:
         if not ir.assignable(expr.type, wanted):
+            if isinstance(expr, Const) and ir.is_text(expr.type) and (choices := ir.choices_of(wanted)):
+                raise unknown(position(self.formula, node), "value", expr.value, choices)
             hints: dict[Type, str] = {
                 BOOL: "compare it, like 'x != 0', or use present(x)",
                 INT: "use // or round() for a whole number",
@@ -222,7 +269,9 @@ class _Checker:
             raise self.error(node, f"'{text}' cannot be used here", hidden[text])
         match node:
             case ast.Name() | ast.Attribute(ast.Name("options" | "quirks")):
-                raise unknown(position(self.formula, node), "name", text, names)
+                raise unknown_name(
+                    position(self.formula, node), text, names, is_whole=text == self.formula.text
+                )
             case ast.Attribute(owner, name):
                 parent = self.reference(self.place(owner)).place
                 holder = ir.present(parent.declared)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 from ecgc_compiler.diagnostics import Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, CodecUse, Conversion, Enum, Lookup, Step
-from ecgc_compiler.ir.expressions import Name, Place
+from ecgc_compiler.ir.codecs import Codec
+from ecgc_compiler.ir.expressions import Formula, Name, Place
 from ecgc_compiler.ir.layout import Struct
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Type
@@ -38,16 +40,28 @@ def resolve_call(use: CodecUse, scope: Scope) -> Call:
     parameters = (
         codec.encode.adjusts | codec.decode.adjusts | codec.encode.parameters | codec.decode.parameters
     )
-    arguments = {}
+    arguments, scope = {}, replace(scope, words_are_text=True)
     for name, formula in use.arguments.items():
         if name not in parameters:
             raise unknown(formula.at, f"parameter of {codec.name}", name, parameters)
+        if use.gives is not None:
+            _check_direction(codec, name, formula, is_result=name in use.gives)
         arguments[name] = scopes.check(formula, scope, parameters[name])
     needed = codec.decode.required | codec.encode.required
     if missing := sorted(needed - arguments.keys()):
         example = ", ".join(f"{name}: ..." for name in missing)
         raise SpecError(use.name.at, f"the codec {codec.name} needs {', '.join(missing)}", f"add {example}")
     return Call(codec, arguments, scopes.check(use.condition, scope, ir.BOOL) if use.condition else None)
+
+
+def _check_direction(codec: Codec, name: str, formula: Formula, *, is_result: bool) -> None:
+    """A step shows what it takes as parameters, and under `gives` what it gives on reading."""
+    if is_result and name not in codec.decode.adjusts:
+        message = f"{codec.name} takes '{name}' and does not give it"
+        raise SpecError(formula.at, message, "move it out of 'gives'")
+    if not is_result and name in codec.decode.adjusts:
+        message = f"{codec.name} gives '{name}' on reading"
+        raise SpecError(formula.at, message, f"write it like 'gives: {{{name}: {formula.text}}}'")
 
 
 def _inline_call(spec: Spec, use: CodecUse) -> Call:
@@ -114,7 +128,7 @@ def resolve_steps(
         call = _inline_call(spec, use)
         if len(call.codec.decode.data) > 1:
             raise SpecError(
-                use.name.at, f"{call.codec.name} takes several fields", "name it under 'means' in a type"
+                use.name.at, f"{call.codec.name} takes several fields", "name it under 'via' in a type"
             )
         if not ir.assignable(kind, call.codec.decode.input):
             message = f"{call.codec.name} takes {call.codec.decode.input}, but is given {kind}"
