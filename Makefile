@@ -4,13 +4,17 @@ BIN := $(VENV)/bin
 # pip byte-compiles what it installs, but not the sources of an editable install.
 PRECOMPILE := $(BIN)/python -m compileall -q runtime generator generated
 
-.PHONY: demo test lint format generate tools bench pictures fuzz clean
+.PHONY: demo test released lint format generate tools bench pictures fuzz clean
 
 demo: $(VENV)/.user
 	$(BIN)/ecgc demo
 
 test: $(VENV)/.developer
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Checks the whole public surface against the last release, which it takes from the git history.
+released: $(VENV)/.developer
+	$(BIN)/python tools/check_released.py
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

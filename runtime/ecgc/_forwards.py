@@ -1,16 +1,19 @@
 """The import paths and names of earlier releases, and where each of them lives now.
 
 Programs and compiled modules that were written against a release keep working through these tables. An entry
-is never removed. When a module moves again, its entries are changed to name the new place.
+is never removed. When a module moves again, its entries are changed to name the new place. An import hook
+serves the tables, so the modules that they name need no code of their own for it.
 """
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 MOVED_MODULES = {
     "ecgc.audit": "ecgc.conformance.run",
@@ -121,12 +124,26 @@ RENAMED = {
 """The old names in each module. A new name is in the same module, unless it is given as `module:name`."""
 
 
+def _moved_children() -> dict[str, dict[str, str]]:
+    """Return, for each package by its present path, the submodules that it had and their present paths."""
+    children: dict[str, dict[str, str]] = {}
+    for old, new in MOVED_MODULES.items():
+        parent, _, name = old.rpartition(".")
+        package = MOVED_MODULES.get(parent, parent)
+        if new != f"{package}.{name}":
+            children.setdefault(package, {})[name] = new
+    return children
+
+
+_MOVED_CHILDREN = _moved_children()
+
+
 def old_names(module: str) -> Callable[[str], object]:
     """Return a `__getattr__` through which a module still serves its old names and old submodules."""
 
     def find(name: str) -> object:
-        if f"{module}.{name}" in MOVED_MODULES:
-            return import_module(f"{module}.{name}")
+        if name in _MOVED_CHILDREN.get(module, ()):
+            return import_module(_MOVED_CHILDREN[module][name])
         if name not in RENAMED.get(module, ()):
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         home, _, new_name = RENAMED[module][name].rpartition(":")
@@ -137,27 +154,67 @@ def old_names(module: str) -> Callable[[str], object]:
     return find
 
 
-class _MovedModuleFinder:
-    """An import hook that answers an old path with the very module that has taken its place."""
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED_MODULES else None  # type: ignore[arg-type]
+class _MovedModuleLoader:
+    """Answers an old path with the very module that has taken its place."""
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, placeholder: ModuleType) -> None:
         module = sys.modules[placeholder.__name__] = import_module(MOVED_MODULES[placeholder.__name__])
-        if module.__name__ in RENAMED:
-            vars(module).setdefault("__getattr__", old_names(module.__name__))
+        # A program that calls `module_from_spec` itself is left with the placeholder.
+        vars(placeholder)["__getattr__"] = partial(getattr, module)
+
+
+class _OldNamesLoader:
+    """Runs a module with its own loader, and then lets it serve its old names."""
+
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__
+        module.__loader__ = module.__spec__.loader = self._loader
+        self._loader.exec_module(module)
+        vars(module).setdefault("__getattr__", old_names(module.__name__))
+
+
+def _spec_of_old_path(name: str) -> ModuleSpec | None:
+    from importlib.util import find_spec
+
+    if not (present := find_spec(MOVED_MODULES[name])):
+        return None
+    spec = ModuleSpec(name, _MovedModuleLoader(), origin=present.origin)  # type: ignore[arg-type]
+    spec.submodule_search_locations = present.submodule_search_locations
+    return spec
+
+
+class _Finder:
+    """The import hook. It takes only the modules that the tables name."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name in MOVED_MODULES:
+            return _spec_of_old_path(name)
+        if name in RENAMED or name in _MOVED_CHILDREN:
+            for finder in sys.meta_path:
+                if not isinstance(finder, _Finder) and (spec := finder.find_spec(name, path, target)):
+                    spec.loader = _OldNamesLoader(spec.loader)  # type: ignore[assignment]
+                    return spec
+        return None
 
 
 def install() -> None:
-    """Let the old paths be imported.
+    """Let the old paths and names be used.
 
     The hook comes first, or Python would load a second copy of `ecgc.audit.damage` from the moved package.
     """
-    if not any(isinstance(finder, _MovedModuleFinder) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _MovedModuleFinder())
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Finder())
+    # `ecgc_compiler` may be the one that is importing `ecgc`.
+    for name in sys.modules.keys() & {*RENAMED, *_MOVED_CHILDREN}:
+        vars(sys.modules[name]).setdefault("__getattr__", old_names(name))

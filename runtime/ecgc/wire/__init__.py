@@ -3,9 +3,6 @@
 Modules that users have compiled depend on the names exported here, so none is ever removed.
 """
 
-from typing import TYPE_CHECKING
-
-from ecgc._forwards import old_names
 from ecgc.model.annotations import annotations_from
 from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
 from ecgc.wire.binary.digits import Digits, nearest
@@ -151,6 +148,3 @@ __all__ = [
     "single",
     "unpadded",
 ]
-
-if not TYPE_CHECKING:
-    __getattr__ = old_names(__name__)

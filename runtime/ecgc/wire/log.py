@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import partial
 from types import TracebackType
-from typing import TYPE_CHECKING
 
-from ecgc._forwards import old_names
 from ecgc.model import EcgError, Flaw, ReadError
 from ecgc.wire import observer
 
@@ -102,7 +100,3 @@ class Decoding:
     ) -> bool:
         self.blame.__exit__(kind, error, trace)
         return isinstance(error, ReadError) and observer.skips(error)
-
-
-if not TYPE_CHECKING:
-    __getattr__ = old_names(__name__)

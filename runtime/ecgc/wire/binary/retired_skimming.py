@@ -1,6 +1,6 @@
 """This module keeps the names that modules compiled by ecgc 0.1 use for a second binary parser.
 
-That parser never runs now. Such a module calls `wire.skimmed(reader, quick_parser) or parser(reader)`, and so
+That parser never runs now. Such a module calls `wire.skimmed(reader, skim) or parser(reader)`, and so
 takes its ordinary parser.
 """
 
@@ -16,7 +16,7 @@ class NotSoundError(Exception):
     """Tells a module to take its ordinary parser."""
 
 
-def skimmed(reader: object, quick_parser: object) -> None:
+def skimmed(reader: object, skim: object) -> None:
     return None
 
 

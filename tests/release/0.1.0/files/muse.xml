@@ -1,0 +1,451 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<RestingECG>
+  <MuseInfo>
+    <MuseVersion>9.0.0.0</MuseVersion>
+  </MuseInfo>
+  <PatientDemographics>
+    <PatientID>DEMO-1</PatientID>
+    <DateofBirth>01-01-1970</DateofBirth>
+    <Gender>FEMALE</Gender>
+    <PatientLastName>Simulated</PatientLastName>
+  </PatientDemographics>
+  <TestDemographics>
+    <DataType>RESTING</DataType>
+    <Site>1</Site>
+    <AcquisitionDevice>SIM</AcquisitionDevice>
+    <Status>UNCONFIRMED</Status>
+    <AcquisitionTime>09:30:00</AcquisitionTime>
+    <AcquisitionDate>01-01-2025</AcquisitionDate>
+  </TestDemographics>
+  <RestingECGMeasurements>
+    <VentricularRate>66</VentricularRate>
+    <QOnset>64</QOnset>
+    <QOffset>87</QOffset>
+    <POnset>22</POnset>
+    <POffset>48</POffset>
+    <TOffset>162</TOffset>
+    <ECGSampleBase>250</ECGSampleBase>
+    <ECGSampleExponent>0</ECGSampleExponent>
+  </RestingECGMeasurements>
+  <Diagnosis>
+    <Modality>RESTING</Modality>
+    <DiagnosisStatement>
+      <StmtFlag>ENDSLINE</StmtFlag>
+      <StmtText>Simulated sinus rhythm</StmtText>
+    </DiagnosisStatement>
+  </Diagnosis>
+  <QRSTimesTypes>
+    <QRS>
+      <Number>1</Number>
+      <Type>0</Type>
+      <Time>512</Time>
+    </QRS>
+    <GlobalRR>909</GlobalRR>
+  </QRSTimesTypes>
+  <Waveform>
+    <WaveformType>Median</WaveformType>
+    <WaveformStartTime>0</WaveformStartTime>
+    <NumberofLeads>8</NumberofLeads>
+    <SampleType>CONTINUOUS_SAMPLES</SampleType>
+    <SampleBase>250</SampleBase>
+    <SampleExponent>0</SampleExponent>
+    <HighPassFilter>0</HighPassFilter>
+    <LowPassFilter>0</LowPassFilter>
+    <ACFilter>NONE</ACFilter>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>I</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>312331323</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAEAAgADAAQABgAH
+AAkACwAMAA4ADwAQABAAEAAPAA4ADAALAAkABwAGAAQAAwACAAEAAQABAAAAAAAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAD///z/9v/t/+n/8/8RAEIAgwDIAP8AFAH9AMMAewA5AAsA8v/r/+7/9P/6
+//7///8AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAEAAgACAAMA
+AwAEAAUABgAIAAkACwANABAAEgAVABkAHAAgACQAKAArAC8AMwA3ADoAPQBAAEIAQwBEAEQARABD
+AEIAQAA9ADoANwAzAC8AKwAoACQAIAAcABkAFQASABAADQALAAkACAAGAAUABAADAAMAAgACAAEA
+AQABAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>II</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>2775444375</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAgADAAUABwAJAA0AEQAW
+ABsAIQAmACoALgAwADEAMAAuACoAJgAhABsAFgARAA0ACQAHAAUAAwACAAEAAQAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAD///7/+v/1//b/BgAtAHEAzgA3AYwBqwGEASIBpgAxANv/r/+p/7z/1f/q
+//f//f///wAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAQABAAIAAwADAAQA
+BQAHAAgACgANAA8AEwAWABoAHwAkACkALwA1ADsAQgBIAE8AVQBbAGEAZgBqAG0AcABxAHIAcQBw
+AG0AagBmAGEAWwBVAE8ASABCADsANQAvACkAJAAfABoAFgATAA8ADQAKAAgABwAFAAQAAwADAAIA
+AQABAAEAAQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V1</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>900266859</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAQADAAwAHwA7AE8ARgAbANr/kv9N/xf///4G/xz/Kv8j/xP/Ev8w/2j/pP/S
+/+3/+v/+/wAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAEA
+AQABAAIAAgADAAMABAAFAAYABgAIAAkACgALAAwADgAPABEAEgATABQAFQAWABcAGAAYABgAGAAY
+ABcAFgAVABQAEwASABEADwAOAAwACwAKAAkACAAGAAYABQAEAAMAAwACAAIAAQABAAEAAQABAAAA
+AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V2</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>723517524</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAIAAwAEAAUABwAI
+AAoADQAPABAAEgATABMAEwASABAADwANAAoACAAHAAUABAADAAIAAQABAAAAAAAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAQAEAA4AJgBJAGQAYQA+AA8A5v/H/7H/ov+T/3T/OP/j/pT+dv6e/vn+YP+w
+/9//9f/9////AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAQABAAIAAwADAAQA
+BQAHAAgACgANABAAEwAWABsAHwAkACoALwA2ADwAQwBJAFAAVgBcAGIAZwBrAG8AcQBzAHMAcwBx
+AG8AawBnAGIAXABWAFAASQBDADwANgAvACoAJAAfABsAFgATABAADQAKAAgABwAFAAQAAwADAAIA
+AQABAAEAAQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V3</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>2734847733</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAQACAAMABQAHAAoADQAQ
+ABQAGAAcACAAIgAkACUAJAAiACAAHAAYABQAEAANAAoABwAFAAMAAgABAAEAAQAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAADAAkAGQAxAEYATgBNAFUAcwCfAMUAzgCnAEwAx/8y/7f+gf6e/vf+Xv+v
+/9//9f/9////AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAEAAQABAAEAAgACAAMABAAFAAcA
+CAALAA0AEAAUABgAHQAjACkAMAA4AEEASgBTAF0AaAByAHwAhgCPAJgAoACnAKwAsACyALMAsgCw
+AKwApwCgAJgAjwCGAHwAcgBoAF0AUwBKAEEAOAAwACkAIwAdABgAFAAQAA0ACwAIAAcABQAEAAMA
+AgACAAEAAQABAAEAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V4</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>218317653</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAgADAAQABgAIAAsADwAT
+ABgAHQAhACUAKAAqACsAKgAoACUAIQAdABgAEwAPAAsACAAGAAQAAwACAAEAAQAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAAAAAAAAQADAAoAGgA+AH8A3gBLAaMBwQGRARoBewDd/2T/Kv8w/2H/nv/P
+/+z/+f/+/wAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAEAAgACAAMABAAFAAYA
+CAAKAA0AEAATABgAHAAiACgALwA3AD8ASABRAFsAZQBvAHkAgwCMAJQAnACiAKgArACuAK8ArgCs
+AKgAogCcAJQAjACDAHkAbwBlAFsAUQBIAD8ANwAvACgAIgAcABgAEwAQAA0ACgAIAAYABQAEAAMA
+AgACAAEAAQABAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V5</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>4263013682</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAABAAEAAQACAAMABQAHAAoADQAR
+ABUAGQAdACEAIwAlACYAJQAjACEAHQAZABUAEQANAAoABwAFAAMAAgABAAEAAQAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAD///v/9P/q/+f/+f8pAHsA6QBhAcEB5QG5AUwBwgBAAOH/sf+p/7v/1f/q
+//f//f///wAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAQABAAEAAQACAAIAAwAEAAUA
+BgAIAAoADAAPABIAFgAaAB8AJQAqADEAOAA/AEcATgBWAF4AZQBtAHMAeQB+AIIAhQCHAIgAhwCF
+AIIAfgB5AHMAbQBlAF4AVgBOAEcAPwA4ADEAKgAlAB8AGgAWABIADwAMAAoACAAGAAUABAADAAIA
+AgABAAEAAQABAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V6</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>2924853764</LeadDataCRC32>
+      <WaveFormData>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAEAAQACAAIAAwAFAAcACQAL
+AA4AEQATABYAFwAZABkAGQAXABYAEwARAA4ACwAJAAcABQADAAIAAgABAAEAAAAAAAAAAAAAAAAA
+AAAAAAAAAAAAAAAAAAD+//n/7v/f/9f/5f8SAFsAuAAbAWkBiAFqAR4BwQBxADoAHAANAAYAAwAB
+AAEAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAEAAQABAAEAAgACAAMA
+BAAFAAYABwAJAAoADQAPABIAFQAYABwAIAAkACgALQAxADYAOgA+AEIARQBIAEoATABNAE0ATQBM
+AEoASABFAEIAPgA6ADYAMQAtACgAJAAgABwAGAAVABIADwANAAoACQAHAAYABQAEAAMAAgACAAEA
+AQABAAEAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
+AA==</WaveFormData>
+    </LeadData>
+  </Waveform>
+  <Waveform>
+    <WaveformType>Rhythm</WaveformType>
+    <WaveformStartTime>0</WaveformStartTime>
+    <NumberofLeads>8</NumberofLeads>
+    <SampleType>CONTINUOUS_SAMPLES</SampleType>
+    <SampleBase>250</SampleBase>
+    <SampleExponent>0</SampleExponent>
+    <HighPassFilter>0</HighPassFilter>
+    <LowPassFilter>0</LowPassFilter>
+    <ACFilter>NONE</ACFilter>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>I</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>3086771035</LeadDataCRC32>
+      <WaveFormData>+f/4//n/+v/3//n/+P/5//n/+f/6//r/+f/7//j/+f/6//n/+P/4//j/+f/4//j/+P/5//n/+f/4
+//j/+f/6//f/+v/6//n/+f/4//r/+v/6//r/+P/2//j/+f/2//j/+P/5//b/9//3//b/+v/3//j/
+9//5//n/+P/1//f/+P/4//b/+f/2//b/+P/3//r/9//3//f/9//3//r/+//9//v/AAD//wMAAwAE
+AAYACAAHAAYABAADAAMAAgD///z//f/5//n/+f/1//j/9v/3//b/9//3//X/+P/3//f/+P/3//f/
+9v/0//b/9P/w/+z/4v/d/+f/BwA5AHsAvgD3AAwB9QC2AHIAMAACAOn/4v/k/+r/7v/z//T/9//2
+//b/9f/1//b/9P/2//b/9f/z//f/9v/1//b/+P/2//b/9f/4//j/+P/3//n/+P/5//n/+P/8//r/
+/f///wAABAAGAAgADAAOABQAFgAZABsAIAAnACkALQAyADIANQA3ADoAOgA6ADkAOgA5ADUANAAv
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>II</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>2214386319</LeadDataCRC32>
+      <WaveFormData>CgAKAAoACwAKAAYACQAKAAkACwALAAoACAAMAAsACgAMAAkACQAKAAsACQAMAAkACwAKAAoACwAI
+AAsACgAJAAsACwALAAwACwALAAkACgAKAAoACgAKAAsACQAJAAgACAALAAkACgAIAAcACAALAAsA
+CgAIAAkACQAJAAYACAAJAAsACQALAAkACQAEAAoACgAMAAoADAAMAA4AEQAVABsAHgAjACkALwAy
+ADgANwA5ADoANQAzADAAKQAhAB0AGwAVABEADwANAAoACQAJAAgACAAKAAcACgAKAAYABwAIAAcA
+BwAHAAgABgAHAAEA/P///w4ANAB3ANgAPwGSAbABiwEoAasANwDi/7f/sP/D/9r/8f/+/wQABgAH
+AAYABwAHAAUABgAGAAQABwAFAAUABQAGAAgABgAGAAgABwAHAAYACAAHAAkABwAIAAwACwANAA8A
+EQAWABYAGwAfACMAJwAsADQAOABAAEQATABTAFgAYABlAGgAbABvAHQAdAB0AHUAdgBxAG4AaQBl
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V1</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>1143990729</LeadDataCRC32>
+      <WaveFormData>AgADAAMAAwAFAAIAAwACAAMAAgAEAAMABQACAAMAAgADAAMAAwAEAAQAAwAEAAUAAwAEAAQABQAE
+AAQAAwAEAAMABQAEAAQAAwAFAAUABgAHAAUABgAFAAUABQAFAAYABQAFAAYABwAEAAMABQAGAAYA
+BgAHAAcABgAFAAUABQAGAAQABQAGAAYABgAHAAYABgAHAAYABwAHAAcABwAGAAcABwAGAAYABQAF
+AAQABgAIAAYACAAHAAYACQAIAAUACAAGAAcACAAHAAkACAAGAAcACAAHAAcACQAIAAcACAAHAAcA
+BwAIAAkACwATACcAQgBWAE4AIgDj/53/Vv8f/wf/DP8k/zP/Lf8b/xv/Ov9y/6v/2v/2////BgAI
+AAgABwAJAAgACgAIAAkACQAKAAYACQAKAAkABwAKAAoACQAIAAkACQAJAAgACQAKAAoACwALAA0A
+DwAOAAwACwAPABAAEAATABMAFQAWABgAFwAaABwAGwAgAB8AIgAgACEAIwAiACIAIgAfACAAHgAf
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V2</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>1205407179</LeadDataCRC32>
+      <WaveFormData>AQAAAAAAAQACAAAAAAABAAIAAgACAAEAAAABAAIAAAACAAEAAQADAAIABAABAAQAAwD//wIABAAE
+AAIAAgABAAMAAQACAAQAAwADAAMABwAFAAIABQADAAQAAwADAAUAAwADAAUAAwACAAUAAgADAAQA
+AwADAAUABQADAAUABgADAAUABwAGAAYABQAEAAcABgAGAAUABAAHAAcACQALAA0ADwATABQAEwAV
+ABoAGAAZABsAGgAWABUAEQAQAA4ADQALAAoADAAJAAgABwAHAAgABgAHAAUABwAHAAgACAAIAAkA
+CQAIAAgACQAWAC0ATgBrAGoARAAYAO7/zv+5/6v/mf9+/z7/6v6d/n/+p/4D/2j/tv/n//3/BQAF
+AAkACgAKAAcACQAGAAoABgAJAAoACgAJAAcACQAJAAoACgAKAAwACwAKAA0ADAANAA8ADQASABQA
+FgAYABoAIAAlACgALQAyADsAPQBGAEwAVQBbAF8AZABtAHIAcwB5AHoAewB7AH0AewB5AHYAcQBs
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V3</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>555275071</LeadDataCRC32>
+      <WaveFormData>9//1//n/9v/5//X/9v/5//X/9//2//X/+f/1//f/+P/1//T/9P/1//f/9//2//b/+P/3//f/9v/3
+//f/9v/2//j/+f/2//T/9//2//j/9v/5//f/+P/1//T/9//3//j/9v/1//X/+P/4//b/9//2//X/
++P/4//f/9v/3//n/+v/4//f/9f/2//j/+P/4//j/9v/3//n/+f/9//v/AQABAAUACQAMAA4AFAAa
+ABkAGgAdABwAGQAXABQAEAANAAoABgADAAIA///5//v/+P/5//r/+f/5//v/9//5//r/+f/4//n/
++v/6//r//P8DABEAKgBAAEQARwBPAGsAmAC/AMgAoABIAML/K/+x/nz+mv7y/lj/qf/Z//D/9v/7
+//j/+//7//v/+P/9//z/+//8//r//P/9//r////8//3//P/9//z//f//////AQAEAAMABQAJAAwA
+DwAVABkAIAAmAC0ANQA/AEgAUABZAGMAbAB4AIIAjQCTAJ8ApQCrAK0AsACwALIArACpAKYAoQCW
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V4</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>1424883013</LeadDataCRC32>
+      <WaveFormData>+P/4//v/+f/5//n/9//7//r/+f/5//j/+v/4//r/+//6//n/+//8//v/+v/5//r//P/3//v/+v/8
+//r/+P/9//n/+//6//r/+//6//v/+//8//v/+//8//r/+//8//z/+//7//v//f/7//z/+//7//r/
+/P/8//r/+//7//r/+v/+//v/+//6//7//f/9//3//P/9//3/AAABAAQABwAJAA0AEQATABoAHAAk
+ACUAKgAqACcAJAAhACAAGgAUABEADwALAAYABAADAP///////////v/9/////v/9//3//v8AAP//
+AAD8//7//f///wEAAgAHABoAPAB/AN0ASwGiAcIBkQEcAXsA3P9j/yn/MP9g/6D/z//r//n//v8A
+AP//AgAAAAAAAgAAAAEAAwACAAEAAQAAAAQAAQAEAAEABAADAAQABQAFAAcABQAIAA0ADAAPABIA
+FQAYAB0AJgArADAAOABDAEkAUwBcAGYAdAB8AIUAjgCYAJ8ApgCrAK4AsQCwALEAsgCqAKYAoACa
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V5</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>460556794</LeadDataCRC32>
+      <WaveFormData>/P/8//r/+f/7//n/+v/6//v/+v/7//z/+//8//z/+//5//n/+v/6//n/+//8//r/+v/5//n//P/4
+//r/+f/6//v/+//5//v/+f/6//v/+f/6//v/+P/5//n/+P/5//j/+//5//n/+f/5//j/+f/4//j/
++f/2//j/+P/5//j/+P/4//b/+f/5//f/+v/5//j/+v/6//r/+f/7//z//v///wYABwANAA8AFQAX
+ABsAGwAdAB0AGwAYABMADgALAAcABgACAP///P/6//r/+P/4//r/9v/3//f/9v/1//j/9f/2//f/
+9f/3//b/9f/y/+n/4P/g//H/HwBzAN4AVgG1AdoBsAFCAboANwDX/6f/n/+y/8v/4P/s//X/9f/1
+//T/9//1//b/9v/2//T/9f/1//n/+P/3//n/+P/1//X/9//3//j/9//7//n/+//9//z///8CAAQA
+BgAJAAwAEgAWABsAIAAlAC4ANwA8AEQATABUAFsAYwBqAHAAdQB4AHkAfQB9AH4AewB3AHMAbgBp
+AA==</WaveFormData>
+    </LeadData>
+    <LeadData>
+      <LeadByteCountTotal>400</LeadByteCountTotal>
+      <LeadTimeOffset>0</LeadTimeOffset>
+      <LeadSampleCountTotal>200</LeadSampleCountTotal>
+      <LeadAmplitudeUnitsPerBit>2.5</LeadAmplitudeUnitsPerBit>
+      <LeadAmplitudeUnits>MICROVOLTS</LeadAmplitudeUnits>
+      <LeadHighLimit>32767</LeadHighLimit>
+      <LeadLowLimit>-32768</LeadLowLimit>
+      <LeadID>V6</LeadID>
+      <LeadOffsetFirstSample>0</LeadOffsetFirstSample>
+      <FirstSampleBaseline>0</FirstSampleBaseline>
+      <LeadSampleSize>2</LeadSampleSize>
+      <LeadOff>FALSE</LeadOff>
+      <BaselineSway>FALSE</BaselineSway>
+      <LeadDataCRC32>886462669</LeadDataCRC32>
+      <WaveFormData>9//2//j/9v/2//b/9f/2//f/9//2//b/9P/3//b/9//1//j/9//1//f/+P/2//T/9//4//T/9//2
+//b/9v/2//f/9f/2//X/9f/6//X/9//2//T/9f/0//b/9P/1//T/9//3//j/9v/3//f/+f/1//X/
+9f/0//f/9//0//X/9v/1//b/9v/3//f/9P/4//b/9f/3//b/9v/4//v/+f/7//3/AAAEAAUACgAM
+AA4AEQAOAA4ADQALAAoACAADAAMA///9//r/+//6//j/9f/3//f/9v/2//f/9P/3//T/9//3//b/
+9//3//b/9P/x/+X/1//O/9v/BwBQAK0ADwFfAX4BYQEUAbgAaQAwABMABAD8//n/+f/4//f/+P/4
+//n/9//4//n/9//4//n/+f/5//j/9//5//f/9//4//n/+v/6//r/+v/5//n/+v/7//7//f/+/wAA
+//8CAAYACQAKAA4ADwAVABoAHAAgACkAKgAwADIANgA5AD8APwBBAEQARgBGAEUARABEAD8APwA8
+AA==</WaveFormData>
+    </LeadData>
+  </Waveform>
+</RestingECG>
