@@ -169,8 +169,8 @@ def _entries(tags: Tags) -> Iterator[str]:
 
 def _type(struct: Struct) -> Iterator[str]:
     facts = [_prose(struct.doc), _cited(struct.doc_ref)]
-    if struct.params:
-        facts.append(f"Takes {_values(struct.params)}.")
+    if struct.stated_params:
+        facts.append(f"Takes {_values(struct.stated_params)}.")
     if tags := struct.tags:
         facts += _entries(tags)
     if pointers := struct.pointers:

@@ -295,6 +295,14 @@ class Struct:
     quirks: list[Quirk] = dataclasses.field(default_factory=list)
     unknown_key: Field | None = None
     """The key of an entry that the spec does not name."""
+    uses_index: bool = False
+    """It needs the number of its item in a list. In a binary layout that is its last parameter."""
+
+    @property
+    def stated_params(self) -> dict[str, Type]:
+        """The parameters that the spec declares."""
+        params = list(self.params.items())
+        return dict(params[:-1] if self.uses_index and not self.in_document else params)
 
     @property
     def keyed(self) -> bool:

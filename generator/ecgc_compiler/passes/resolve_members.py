@@ -12,6 +12,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name, Place
 from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document
+from ecgc_compiler.passes.item_numbers import item_number
 from ecgc_compiler.semantics import formulas
 
 _INT = Number("s", 8, "<")
@@ -111,6 +112,7 @@ def _nested(field: Field, part: Part, struct: Struct, node: ast.expr, path: Path
 
 def type_derivations(struct: Struct) -> None:
     names = {name: Place.root_of(attribute) for name, attribute in struct.object.attributes.items()}
+    names["_index"] = item_number(struct)
     for field in struct.fields:
         for formula in field.derive:
             formula.checked = formulas.check(formula, formulas.Scope(names), ir.INT)

@@ -9,11 +9,12 @@ import ast
 from dataclasses import replace
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
-from ecgc_compiler.ir.expressions import Formula, Place
+from ecgc_compiler.ir.expressions import Formula, Place, Ref
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.sizes import min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
+from ecgc_compiler.passes.item_numbers import item_number, note_item_number
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import MARKS, PEEKS, Scope
 
@@ -32,6 +33,11 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
         for quirk in struct.quirks:
             scope = _scope(struct, quirk.before.text if quirk.before else None)
             _settle(quirk.when, replace(scope, functions=PEEKS), BOOL, diagnostics)
+        with diagnostics.collect():
+            note_item_number(spec, struct)
+    for struct in spec.ordered if spec.document else ():
+        with diagnostics.collect():
+            note_item_number(spec, struct)
 
 
 def _settle(formula: Formula | None, scope: Scope, wanted: Type, diagnostics: Diagnostics) -> None:
@@ -69,14 +75,15 @@ def _scope(struct: Struct, before: str | None, *extra: str) -> Scope:
         if quirk.before and quirk.before.text in (*earlier, before)
     ]
     hidden = dict.fromkeys(names[len(earlier) :], "it has not been read yet; only earlier fields can be used")
-    return Scope({attribute.name: Place.root_of(attribute) for attribute in attributes}, hidden=hidden)
+    places = {attribute.name: Place.root_of(attribute) for attribute in attributes}
+    return Scope({"_index": item_number(struct)} | places, hidden=hidden)
 
 
 def _type_field(struct: Struct, field: Field, diagnostics: Diagnostics) -> None:
     scope = _scope(struct, field.id)
     item_scope = _scope(struct, field.id, "_index") if field.repeat is not None else scope
     _settle(field.condition, scope, BOOL, diagnostics)
-    _settle(field.goes_on, replace(scope, functions=(*PEEKS, "text")), BOOL, diagnostics)
+    _settle(field.goes_on, _before_each_item(scope), BOOL, diagnostics)
     _settle(field.size_formula, item_scope, INT, diagnostics)
     for formula in (field.pos, field.count_formula, *(field.shape or ())):
         _settle(formula, scope, INT, diagnostics)
@@ -91,12 +98,18 @@ def _type_field(struct: Struct, field: Field, diagnostics: Diagnostics) -> None:
         )
 
 
+def _before_each_item(scope: Scope) -> Scope:
+    names = {name: place for name, place in scope.names.items() if name != "_index"}
+    hidden = {**(scope.hidden or {}), "_index": "for a number of items, give that number as 'repeat'"}
+    return Scope(names, (*PEEKS, "text"), hidden=hidden)
+
+
 def _type_arguments(field: Field, scope: Scope) -> None:
     if field.kind == "faulty" or field.type_name is None:
         return
     node = formulas.parse(field.type_name)
     given = node.args if isinstance(node, ast.Call) else []
-    params = field.struct.params if field.struct else {}
+    params = field.struct.stated_params if field.struct else {}
     if len(given) != len(params) or (isinstance(node, ast.Call) and node.keywords):
         name = field.type_name.text.partition("(")[0]
         example = f"{name}({', '.join(params)})" if params else name
@@ -106,3 +119,5 @@ def _type_arguments(field: Field, scope: Scope) -> None:
         formulas.check(field.type_name, scope, kind, argument)
         for argument, kind in zip(given, params.values(), strict=True)
     )
+    if field.struct and field.struct.uses_index:
+        field.arguments += (Ref(scope.names["_index"]),)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import datetime
 import itertools
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
-from hypothesis import assume
+from hypothesis import assume, reject
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
@@ -15,7 +16,7 @@ from ecgc.conformance.waveforms import Shape, waveforms
 from ecgc.model import Record
 from ecgc.wire import Array, Entry, Format
 
-__all__ = ["Shape"]
+__all__ = ["Shape", "reject"]
 
 T = TypeVar("T")
 Number = TypeVar("Number", bound=float)
@@ -136,6 +137,13 @@ def items(item: st.SearchStrategy[T], exactly: int | None = None) -> st.SearchSt
     if exactly is None:
         return st.just([]) if item.is_empty else st.lists(item, max_size=_MOST_ITEMS)
     return st.lists(item, min_size=exactly, max_size=exactly) if 0 <= exactly <= 1024 else st.nothing()
+
+
+def numbered(
+    item: Callable[[int], st.SearchStrategy[T]], exactly: int | None = None
+) -> st.SearchStrategy[list[T]]:
+    """A list whose items depend on their numbers."""
+    return items(st.none(), exactly).flatmap(lambda slots: st.tuples(*map(item, range(len(slots)))).map(list))
 
 
 def entries(keys: st.SearchStrategy[int], values: st.SearchStrategy[T]) -> st.SearchStrategy[list[Entry[T]]]:

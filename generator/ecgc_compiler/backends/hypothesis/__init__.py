@@ -6,18 +6,17 @@ from ecgc_compiler.backends.code import Module, codec_imports
 from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.hypothesis.inventory import inventory_source
 from ecgc_compiler.backends.hypothesis.records import write_records
-from ecgc_compiler.backends.hypothesis.trees import TreeStrategies
+from ecgc_compiler.backends.hypothesis.trees import TreeStrategies, can_draw_trees
 from ecgc_compiler.ir.spec import Spec
 
 
 def render(spec: Spec, source_name: str, package: str) -> str:
     """`package` is where the format's own module lies; empty for the top level."""
     module = Module()
-    # The members of a document overlap, and test one another's values; a writer makes them agree.
     trees = (
-        "records().map(fmt.from_record)"
-        if spec.document
-        else f"{TreeStrategies(spec, module).name_of(spec.root)}()"
+        f"{TreeStrategies(spec, module).name_of(spec.root)}()"
+        if can_draw_trees(spec)
+        else "records().map(fmt.from_record)"
     )
     records = write_records(spec, module)
     return lay_out(

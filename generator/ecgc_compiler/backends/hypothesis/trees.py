@@ -9,7 +9,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
 from ecgc_compiler.backends.expressions import Renderer, without_quirks
 from ecgc_compiler.backends.hypothesis import stored
 from ecgc_compiler.ir.binding import Enum
-from ecgc_compiler.ir.expressions import Const, Expr, Formula, Value, applications, references, roots
+from ecgc_compiler.ir.expressions import Const, Expr, Formula, Place, Value, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Struct
 from ecgc_compiler.ir.sizes import ends_open, evaluate, fixed, is_open_ended
 from ecgc_compiler.ir.spec import Spec
@@ -21,6 +21,41 @@ from ecgc_compiler.semantics.steps import find_enum
 def alignment(spec: Spec) -> int:
     """Opaque bytes of a multiple of this length gain no padding anywhere in the format."""
     return math.lcm(*(field.align or 1 for struct in spec.ordered for field in struct.fields))
+
+
+def can_draw_trees(spec: Spec) -> bool:
+    """Say whether a tree can be drawn without building it.
+
+    It cannot where the layout depends on an offset or a length that only the builder knows. Nor can that of
+    a document, whose members overlap and test one another's values.
+    """
+    fields = (field for struct in spec.ordered for field in struct.fields if field.kind != "padding")
+    return not spec.document and not any(map(_depends_on_building, fields))
+
+
+def _depends_on_building(field: Field) -> bool:
+    def is_unknown(place: Place) -> bool:
+        used = place.lineage[0].source_field
+        if used is None:
+            return place.root == "_pos"
+        return used.kind == "padding" or (
+            used.derived and not used.listing and not (used.measure and used.measure.early)
+        )
+
+    def is_solved(expr: Expr) -> bool:
+        counters = (place.source_field for place in references(expr))
+        return any(each and each.measure and each.measure.is_of(field) for each in counters)
+
+    sizes = [each.expr for each in field.formulas if each not in (field.condition, field.pos)]
+    exprs = [*field.arguments, *(size for size in sizes if not is_solved(size))]
+    exprs += [field.condition.expr] if field.condition else []
+    return any(is_unknown(place) for expr in exprs for place in references(without_quirks(expr)))
+
+
+def _depends_on_index(field: Field) -> bool:
+    size = field.size_formula.expr if field.size_formula else None
+    is_solved = any(place.source_field and place.source_field.derived for place in references(size))
+    return any("_index" in roots(expr) for expr in (*field.arguments, None if is_solved else size))
 
 
 class TreeStrategies:
@@ -78,6 +113,11 @@ class _Drawer:
     def expr(self, expr: Expr) -> Code:
         return self.render.certain(self.render.expr(without_quirks(expr)))
 
+    def argument(self, expr: Expr) -> str:
+        """What makes a whole field absent has been tested by now, but not what differs from item to item."""
+        code = self.expr(expr)
+        return code.otherwise(Code("draws.reject()")).text if "_index" in roots(expr) else code.text
+
     def known(self, formula: Formula | None) -> str | None:
         """Source for a size or count, unless the builder works it out from whatever is drawn."""
         if formula is None or any(
@@ -110,7 +150,8 @@ class _Drawer:
         return "b''" if is_open_ended(previous) and not confined else drawn.text
 
     def presence(self, field: Field, previous: Field | None) -> list[str]:
-        guards = [guard for argument in field.arguments for guard in self.expr(argument).guards]
+        arguments = [argument for argument in field.arguments if "_index" not in roots(argument)]
+        guards = [guard for argument in arguments for guard in self.expr(argument).guards]
         if field.optional and previous and previous.optional:
             guards.append(f"{self.render.bindings[previous.id,].text} is not None")
         if field.condition:
@@ -126,6 +167,10 @@ class _Drawer:
         return list(dict.fromkeys(guards))
 
     def strategy(self, field: Field) -> str:
+        if field.repeat is not None and _depends_on_index(field):
+            self.render.bindings["_index",] = Code(index := self.function.names.fresh("index"))
+            count = filter(None, [self.known(field.count_formula)])
+            return call("draws.numbered", f"lambda {index}: {self.item(field)}", *count)
         item = self.item(field)
         if self.struct.pointers and self.struct.pointers.frame and field.struct:
             return self.framed(self.struct.pointers.frame, str(field.key), item, ends_open(field.struct))
@@ -145,7 +190,7 @@ class _Drawer:
         if field.struct:
             return call(
                 self.strategies.name_of(field.struct),
-                *(self.expr(argument).text for argument in field.arguments),
+                *map(self.argument, field.arguments),
             )
         if field.shape and field.number:
             return call(

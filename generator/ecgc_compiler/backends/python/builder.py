@@ -323,6 +323,7 @@ class _KeyedBuilder(_Builder):
         function = self.function
         tags = function.local("tags", call("wire.TagWriter", "w", scheme, "node", "path"))
         index = function.names.fresh("index")
+        self.render.bindings["_index",] = Code(index)
         for field in self.struct.fields:
             writer, value = f"{tags}.add({field.key})", self.held(field)
             if field.repeat is None:

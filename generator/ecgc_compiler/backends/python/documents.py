@@ -7,6 +7,7 @@ from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.ir.layout import Field, Part, Struct
 from ecgc_compiler.ir.spec import Document, Spec
 from ecgc_compiler.ir.types import Maybe
+from ecgc_compiler.passes.item_numbers import item_number
 
 _SPELLINGS = {
     "str": "TEXT",
@@ -51,7 +52,8 @@ def _derivation(struct: Struct, field: Field) -> str:
     render = Renderer(Function("", ""), {})
     for name, attribute in struct.object.attributes.items():
         render.bindings[name,] = Code(f"node.{name}", nullable=isinstance(attribute.type, Maybe))
-    return f"lambda node: {render.expr(field.derive[0].expr).or_none().text}"
+    render.bindings[item_number(struct).keys] = Code("index")
+    return f"lambda node{', index' * struct.uses_index}: {render.expr(field.derive[0].expr).or_none().text}"
 
 
 def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str]) -> str:
@@ -60,6 +62,7 @@ def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str]) 
         "essential": field.essential,
         "mandatory": field.mandatory,
         "read_only": part.view,
+        "takes_index": field.derive and struct.uses_index,
     }
     return call(
         "documents.Member",

@@ -266,6 +266,7 @@ class Parser:
             for field in struct.fields:
                 with function.block(f"case {field.key}"):
                     if field.repeat:
+                        self.render.bindings["_index",] = Code(f"len(node.{field.id})")
                         path = path_of(field, f"len(node.{field.id})")
                         function.add(f"node.{field.id}.append({self.item(field, path)})")
                     else:

@@ -51,7 +51,13 @@ class _Editor:
         """For each parent the latest child that a member has reached. Members are in document order."""
 
     def node(
-        self, element: Any, shape: Members[Any], node: Any, arguments: tuple[str, ...], path: str
+        self,
+        element: Any,
+        shape: Members[Any],
+        node: Any,
+        arguments: tuple[str, ...],
+        path: str,
+        index: int = 0,
     ) -> None:
         is_new = id(element) in self.fresh
         for member, where in shape.located:
@@ -60,7 +66,8 @@ class _Editor:
                 self.note_files(getattr(node, member.name, None))
             try:
                 if not member.read_only:
-                    self.member(element, member, where, self.value_of(member, node, arguments), is_new, place)
+                    value = self.value_of(member, node, arguments, index)
+                    self.member(element, member, where, value, is_new, place, index)
             except (ValueError, TypeError) as error:
                 raise write_error(place, str(error)) from None
 
@@ -71,12 +78,14 @@ class _Editor:
             for item in value if isinstance(value, list) else vars(value).values():
                 self.note_files(item)
 
-    def value_of(self, member: Member, node: Any, arguments: tuple[str, ...]) -> Any:
+    def value_of(self, member: Member, node: Any, arguments: tuple[str, ...], index: int) -> Any:
         if member.fixed is not None:
             return arguments[member.fixed.number] if isinstance(member.fixed, Argument) else member.fixed
-        return member.derive(node) if member.derive else getattr(node, member.name)
+        return member.derived(node, index) if member.derive else getattr(node, member.name)
 
-    def member(self, element: Any, member: Member, where: Path, value: Any, is_new: bool, place: str) -> None:
+    def member(
+        self, element: Any, member: Member, where: Path, value: Any, is_new: bool, place: str, index: int
+    ) -> None:
         trails, content = self.trails(element, where), member.content
         for trail in trails:
             self.reach(trail)
@@ -107,9 +116,8 @@ class _Editor:
                 else self.single(element, where, trails, value)
             )
             for number, (child, item) in enumerate(zip(kept, items, strict=True)):
-                self.node(
-                    child, content, item, member.arguments, f"{place}[{number}]" if member.repeats else place
-                )
+                path, item_index = (f"{place}[{number}]", number) if member.repeats else (place, index)
+                self.node(child, content, item, member.arguments, path, item_index)
         else:
             self.scalar(element, member, content, where, trails, value)
 

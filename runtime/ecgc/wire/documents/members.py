@@ -67,9 +67,16 @@ class Member(NamedTuple):
     """It is another view of what other members write, or of what we never write."""
     fixed: str | Argument | None = None
     """What a new document has here. It is no part of the tree."""
-    derive: Callable[[Any], object] | None = None
+    derive: Callable[..., object] | None = None
     """What it must be, given the node. It is no part of the tree."""
     arguments: tuple[str, ...] = ()
+    takes_index: bool = False
+    """`derive` also takes the number of the node's item in the nearest list around it."""
+
+    def derived(self, node: Any, index: int) -> object:
+        """Return what a redundant member must be."""
+        assert self.derive
+        return self.derive(node, index) if self.takes_index else self.derive(node)
 
     @property
     def is_list(self) -> bool:

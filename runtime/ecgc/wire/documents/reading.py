@@ -34,7 +34,7 @@ def parse(reader: Reader, root: Members[R]) -> R:
     flaws = len(reader.log.flaws)
     if reader.spans is None:
         try:
-            tree = unrolled(root)(document, document.root)
+            tree = unrolled(root)(document, document.root, 0)
         except (FlawedDocumentError, AttributeError):  # the latter for a value where a sequence belongs
             del reader.log.flaws[flaws:]
     if tree is None:
@@ -57,7 +57,7 @@ class _Reading:
             raise error from None
         self.damaged.add(path)
 
-    def node(self, element: Any, shape: Members[Any], path: str) -> Any:
+    def node(self, element: Any, shape: Members[Any], path: str, index: int = 0) -> Any:
         document, values, derived = self.document, {"source": element}, []
         for member, where in shape.located:
             found = document.walk(element, where) if member.fixed is None else ()
@@ -66,21 +66,21 @@ class _Reading:
             if not isinstance(content, Members):
                 value = self.scalars(found, member, content, where.attribute, place)
             elif found and member.repeats:
-                value = [self.node(child, content, f"{place}[{n}]") for n, child in enumerate(found)]
+                value = [self.node(child, content, f"{place}[{n}]", n) for n, child in enumerate(found)]
             elif found:
-                value = self.node(found[0], content, place)
+                value = self.node(found[0], content, place, index)
             if value is None:
                 if member.essential and place not in self.damaged:
                     self.fail(place, f"expected {member.at}, found none", element)
                 if member.essential:
                     values[member.name] = [] if member.repeats else None
             elif member.derive:
-                derived.append((member.derive, place, value, found[0]))
+                derived.append((member, place, value, found[0]))
             else:
                 values[member.name] = value
         node = shape.cls(**values)
-        for derive, place, value, child in () if self.damaged else derived:
-            if (expected := derive(node)) not in (None, value):
+        for member, place, value, child in () if self.damaged else derived:
+            if (expected := member.derived(node, index)) not in (None, value):
                 self.log.warn(place, f"expected {expected}, found {value}", document.place(child))
         return node
 

@@ -19,7 +19,7 @@ from ecgc.wire.documents.routes import Route
 from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
 from ecgc.wire.documents.syntax import Document
 
-Unrolled = Callable[[Document, Any], Any]
+Unrolled = Callable[[Document, Any, int], Any]
 
 _MOST_KEYS_COMPARED = 3
 _MOST_LOOPS = 18
@@ -32,7 +32,7 @@ class FlawedDocumentError(Exception):
 
 @cache
 def unrolled(shape: Members[Any]) -> Unrolled:
-    """Return the function from a document and one of its nodes to the type's node."""
+    """Return the function from a document, one of its nodes and that item's number to the type's node."""
     return _Source(shape).compiled()
 
 
@@ -60,7 +60,7 @@ class _Source:
             if member.fixed is None:
                 members[f"member_{number}"] = member
                 route.add(path, number)
-        with self.block("def read(document, node)"):
+        with self.block("def read(document, node, number)"):
             for name, member in members.items():
                 self.add(f"{name} = {'[]' if member.is_list else None}")
             self.follow(route, "node")
@@ -173,7 +173,8 @@ class _Source:
     def take(self, name: str, member: Member, node: str, attribute: Hashable) -> None:
         content = member.content
         if isinstance(content, Members):
-            read = f"{self.given(unrolled(content))}(document, {node})"
+            number = f"len({name})" if member.is_list else "number"
+            read = f"{self.given(unrolled(content))}(document, {node}, {number})"
         elif content is TEXT:
             read = self.text(node, attribute)
         else:
@@ -208,7 +209,7 @@ class _Source:
         self.add(f"made.__dict__ = {{{', '.join(parts)}}}")
         for name, member in members.items():
             if member.derive:
-                expected = f"{self.given(member.derive)}(made)"
+                expected = f"{self.given(member.derived)}(made, number)"
                 self.add(
                     f"if {name} is not None and {expected} not in (None, {name}): raise FlawedDocumentError"
                 )
