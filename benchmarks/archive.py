@@ -1,4 +1,4 @@
-"""20,000 mixed resting ECGs to Parquet: beside an ecgdatakit loop, on one worker and two, and on Dask.
+"""This benchmark converts 20,000 resting ECGs to Parquet on one worker, two and Dask, beside ecgdatakit.
 
 The archive is hard links to real files, a fifth each of five formats, so the disk is not what is measured.
 """

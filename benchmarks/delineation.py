@@ -1,4 +1,4 @@
-"""Wave boundaries on patients kept out of training, beside openecg and NeuroKit2."""
+"""This benchmark scores wave boundaries on patients kept out of training, beside openecg and NeuroKit2."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from openecg.deploy import Inference
 import ecgc
 from ecgc import datasets
 from ecgc.analysis.delineation import Method
-from harness import Result, corpus, print_results, race
+from harness import Result, corpus, print_results, time_both
 from reference_waves import RATE_HZ, TOLERANCES_MS, Delineator, Points, points_of, score, windows
 from splits import is_test_ludb, is_test_qtdb
 
 _FLOORS = {"LUDB, lead II": 0.97, "LUDB, all leads": 0.96}
-_MOST_ERROR_MS, _MOST_LOSS = 10, 0.003
+_MAX_ERROR_MS, _MAX_LOSS = 10, 0.003
 
 
 def ours(method: Method, millivolts: NDArray[np.float64]) -> Points:
@@ -73,8 +73,8 @@ def main() -> bool:
         means = {rival: float(np.mean(found.f1)) for rival, found in scores.items()}
         met = {
             "learned": means["learned"] >= _FLOORS.get(name, 0)
-            and max(scores["learned"].median_error_ms) <= _MOST_ERROR_MS,
-            "learned_int8": means["learned_int8"] >= means["learned"] - _MOST_LOSS,
+            and max(scores["learned"].median_error_ms) <= _MAX_ERROR_MS,
+            "learned_int8": means["learned_int8"] >= means["learned"] - _MAX_LOSS,
             "wavelet": means["wavelet"] > means["NeuroKit2"],
         }
         for rival, found in scores.items():
@@ -94,7 +94,7 @@ def main() -> bool:
         for name in ("learned", "openecg, trained on these")
     )
     return (
-        print_results([Result("Delineating 10 s of one lead", "openecg", *race(*pair, turns=20), 4)])
+        print_results([Result("Delineating 10 s of one lead", "openecg", *time_both(*pair, turns=20), 4)])
         and reached
     )
 

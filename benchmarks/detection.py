@@ -1,4 +1,4 @@
-"""Beats found against the experts' marks, beside four other detectors."""
+"""This benchmark scores QRS detection against the experts' annotations, beside four other detectors."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Timing two ways of doing one job, turn by turn, so that both meet the same machine."""
+"""This module times two ways of doing one job in alternation, so that both meet the same machine."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def corpus() -> Path:
     return folder
 
 
-def race(ours: Job, theirs: Job, *, turns: int, warm: bool = True) -> tuple[float, float]:
+def time_both(ours: Job, theirs: Job, *, turns: int, warm: bool = True) -> tuple[float, float]:
     """Return the median time of each."""
     times: tuple[list[float], list[float]] = ([], [])
     for job in (ours, theirs):

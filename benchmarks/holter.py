@@ -1,4 +1,7 @@
-"""A day of twelve leads at 1000 Hz, converted beside copying it. Needs 5 GB in the temporary folder."""
+"""This benchmark converts a day of twelve leads at 1000 Hz, beside copying the file.
+
+It needs 5 GB in the temporary folder.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,7 @@ from ecgc_formats import ishne
 
 _DAY_S = 86_400
 _TURNS = 3
-_MOST_COPIES, _MOST_MB = 4, 300
+_MAX_COPIES, _MAX_MB = 4, 300
 # What the allocator and the page cache may add from one run to the next.
 _SAME_MB = 5
 _TARGETS = ("day.edf", "day.hea", "day.raw", "copy.ecg")
@@ -84,7 +87,7 @@ def main(folder: Path) -> bool:
             max(m for _, m in ours),
         )
         short_peak = converted(tenth, name)[1]
-        met = seconds <= _MOST_COPIES * copy_s and peak < min(_MOST_MB, short_peak + _SAME_MB)
+        met = seconds <= _MAX_COPIES * copy_s and peak < min(_MAX_MB, short_peak + _SAME_MB)
         verdict = "" if met or name != _TARGETS[0] else " MISSED"
         times = f"{seconds:.2f} | {copy_s:.2f} | {seconds / copy_s:.1f}x{verdict}"
         print(f"| `{Path(name).suffix}` | {times} | {peak:.0f} | {short_peak:.0f} |")

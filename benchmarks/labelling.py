@@ -1,4 +1,4 @@
-"""Beat and rhythm labels on patients kept out of training, and a day of one lead."""
+"""This benchmark scores beat and rhythm labels on patients kept out of training, and times a day's labels."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _DATASETS = corpus().parent / "datasets"
 _SYMBOLS = {"NLRejAaJSn": "sinus", "VE": "vpc", "Ff": "fusion", "/": "paced", "Q?": "unknown"}
 _BY_SYMBOL = {symbol: name for symbols, name in _SYMBOLS.items() for symbol in symbols}
 _RHYTHMS = dict(enumerate(ecgc.Labels.names["rhythm"]))
-_MOST_S, _MOST_MB = 60, 500
+_MAX_S, _MAX_MB = 60, 500
 
 
 def print_scores(title: str, pairs: Iterable[tuple[str, str]], floors: dict[str, float]) -> bool:
@@ -118,8 +118,8 @@ def day_fits() -> bool:
     with tempfile.TemporaryDirectory(prefix="ecgc-holter-") as scratch:
         ecgc.write(ecgc.Record(day), path := Path(scratch) / "day.ecg")
         seconds, peak = holter.measured(sys.executable, "-c", script, path)
-    verdict = "" if seconds < _MOST_S and peak < _MOST_MB else " MISSED"
-    print(f"\nLabelling 24 h of one lead: {seconds:.1f} s of {_MOST_S}, {peak:.0f} MB of {_MOST_MB}{verdict}")
+    verdict = "" if seconds < _MAX_S and peak < _MAX_MB else " MISSED"
+    print(f"\nLabelling 24 h of one lead: {seconds:.1f} s of {_MAX_S}, {peak:.0f} MB of {_MAX_MB}{verdict}")
     return not verdict
 
 

@@ -1,4 +1,7 @@
-"""Our parsers beside those of Kaitai Struct and construct, from the same specs. Needs `make tools`."""
+"""This benchmark times our parsers beside those of Kaitai Struct and construct, from the same specs.
+
+It needs `make tools`.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from typing import Any
 
 import ecgc_compiler
 import kaitai
-from harness import Result, corpus, print_results, race
+from harness import Result, corpus, print_results, time_both
 
 _FILES = ("scp/toolkit-example.scp", "scp/welchallyn-test.scp", "scp/PFE105_high.scp", "ishne/ECG_P28.01.ecg")
 _HEADER_AND_A_SECOND = 522 + 2 * 12 * 1000
@@ -42,7 +45,9 @@ def results(folder: Path) -> Iterator[Result]:
             ("Kaitai Struct", partial(with_kaitai, reader, data), 3),
             ("construct", partial(kaitai.imported(folder / f"{name}_construct.py").parse, data), 10),
         ):
-            yield Result(job, peer, *race(ours, theirs, turns=20 if is_small else 3, warm=is_small), floor)
+            yield Result(
+                job, peer, *time_both(ours, theirs, turns=20 if is_small else 3, warm=is_small), floor
+            )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The hardware, and the versions of the peers."""
+"""This script prints the hardware and the versions of the peers."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Our measurements against those of carts: GE's in the Chapman set, and every one in the corpus."""
+"""This benchmark compares our measurements with GE's in the Chapman set, and with the corpus's carts'."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _MEASURES = (
 )
 _COMPARED = ("heart_rate_bpm", "pr_ms", "qrs_ms", "qt_ms", "p_axis_deg", "qrs_axis_deg", "t_axis_deg")
 _EIGHT = ("I", "II", "V1", "V2", "V3", "V4", "V5", "V6")
-_MOST_MS = 40
+_MAX_MS = 40
 
 
 def difference(name: str, ours: float | None, theirs: float) -> float:
@@ -88,4 +88,4 @@ def print_carts() -> None:
 if __name__ == "__main__":
     is_close = chapman()
     print_carts()
-    sys.exit(not (is_quick("Measuring", ecgc.measure, _MOST_MS) and is_close))
+    sys.exit(not (is_quick("Measuring", ecgc.measure, _MAX_MS) and is_close))

@@ -1,4 +1,7 @@
-"""From a path to metadata and microvolts, beside the fastest peer. Run it when nothing else does."""
+"""This benchmark times reading, from a path to metadata and microvolts, beside the fastest peer.
+
+Run it when nothing else is running.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ import wfdb
 from ecgdatakit import FileParser
 
 import ecgc
-from harness import Result, corpus, print_results, race
+from harness import Result, corpus, print_results, time_both
 
 _NO_PEER = ("xa_curve_ecg.dcm",)
 # pydicom leaves big-endian samples unswapped and millivolts unconverted; ecgdatakit ignores a baseline.
@@ -107,18 +110,18 @@ def research_formats(hour: Path) -> Iterator[Result]:
     name, marks = str(header.with_suffix("")), header.with_suffix(".atr")
     assert np.allclose(with_ecgc(header), 1000 * wfdb.rdrecord(name).p_signal.T)
     assert all(map(np.array_equal, as_columns(marks), with_rdann(name)))
-    times = race(partial(with_ecgc, header), lambda: wfdb.rdrecord(name).p_signal, turns=20)
+    times = time_both(partial(with_ecgc, header), lambda: wfdb.rdrecord(name).p_signal, turns=20)
     yield Result("`mitdb/100`", "wfdb", *times, 4)
-    times = race(partial(as_columns, marks), partial(with_rdann, name), turns=20)
+    times = time_both(partial(as_columns, marks), partial(with_rdann, name), turns=20)
     yield Result("`mitdb/100.atr`, positions and labels", "wfdb", *times, 10)
-    times = race(lambda: list(ecgc.read(marks).annotations), partial(with_rdann, name), turns=20)
+    times = time_both(lambda: list(ecgc.read(marks).annotations), partial(with_rdann, name), turns=20)
     yield Result("`mitdb/100.atr`, an object for each", "wfdb", *times, None)
     for peer, theirs, floor in (
         ("edfio", with_edfio, 1),
         ("edfio, samples only", with_edfio_samples_only, None),
     ):
         for path in [*sorted(corpus().glob("edf/*.?df")), hour]:
-            times = race(partial(every_signal, path), partial(theirs, path), turns=20, warm=path != hour)
+            times = time_both(partial(every_signal, path), partial(theirs, path), turns=20, warm=path != hour)
             yield Result(f"`{path.name}`", peer, *times, floor)
 
 
@@ -144,7 +147,7 @@ def results() -> Iterator[Result]:
                 assert all(any(np.allclose(lead, other) for other in others) for lead in with_ecgc(path)), (
                     path
                 )
-            times = race(partial(with_ecgc, path), partial(theirs, path), turns=20)
+            times = time_both(partial(with_ecgc, path), partial(theirs, path), turns=20)
             yield Result(f"`{path.parent.name}/{path.name}`", peer, *times, floor)
     with tempfile.TemporaryDirectory() as folder:
         yield from research_formats(an_hour(Path(folder)))
@@ -152,7 +155,9 @@ def results() -> Iterator[Result]:
         partial(subprocess.run, [sys.executable, "-c", code, corpus() / WARM[0][0]], check=True)
         for code in (_OURS_IN_A_NEW_PROCESS, _THEIRS_IN_A_NEW_PROCESS)
     )
-    yield Result(f"New process, `{WARM[0][0]}`", "ecgdatakit", *race(one, other, turns=21, warm=False), 1)
+    yield Result(
+        f"New process, `{WARM[0][0]}`", "ecgdatakit", *time_both(one, other, turns=21, warm=False), 1
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Recordings whose beats experts have marked, and how detections are scored against them."""
+"""This module loads recordings whose beats experts have annotated, and scores detections against them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Scoring boundaries by openecg's protocol A: one lead, 10 s at 250 Hz, counts pooled."""
+"""This module scores wave boundaries by openecg's protocol A: one lead, 10 s at 250 Hz, counts pooled."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Run the benchmarks that are named, or all, and put what each prints between its marks in the manual."""
+"""This script runs some or all benchmarks, and puts what each prints between its marks in the manual."""
 
 from __future__ import annotations
 

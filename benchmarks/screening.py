@@ -1,4 +1,4 @@
-"""The screening models on PTB-XL's fold 9 and on the Chapman set, beside a deep network and ECGDT's terms."""
+"""This benchmark scores screening on PTB-XL's fold 9 and the Chapman set, beside a deep network and ECGDT."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ _CHAPMAN = (
     ("hypertrophy", "LVHV"),
     ("infarction", "MIFW MILW"),
 )
-_MOST_CALIBRATION_ERROR, _MOST_RATE_DIFFERENCE, _MOST_MS = 0.03, 0.02, 60
+_MAX_CALIBRATION_ERROR, _MAX_RATE_DIFFERENCE, _MAX_MS = 0.03, 0.02, 60
 _DRAWS, _BINS = 1000, 10
 
 
@@ -105,7 +105,7 @@ def fold_nine(folder: Path, table: Table) -> bool:
     for name in CONDITIONS:
         truth, ours, threshold = _truth(rows, name), scored(chances[name]), shipped().of[name].threshold
         area, error = area_with_interval(truth, ours, _patients(rows)), calibration_error(truth, ours)
-        is_met = error <= _MOST_CALIBRATION_ERROR and (name == "wpw" or float(area[:5]) >= _FLOORS[name])
+        is_met = error <= _MAX_CALIBRATION_ERROR and (name == "wpw" or float(area[:5]) >= _FLOORS[name])
         simple = baseline(table.where(~is_nine), table.where(is_nine), name)
         cells = f"{area} | {_FLOORS[name]} | {_NETWORK[name]} | {simple:.3f}"
         cells += f" | {average_precision_score(truth, ours):.2f}"
@@ -149,7 +149,7 @@ def across_rates(folder: Path, slow: dict[int, ecgc.Record]) -> bool:
     )
     for title, rank in (("median difference", 50), ("95th percentile", 95)):
         print(f"| {title} | {' | '.join(f'{value:.4f}' for value in np.percentile(differences, rank, 1))} |")
-    return bool(np.median(differences, 1).max() <= _MOST_RATE_DIFFERENCE)
+    return bool(np.median(differences, 1).max() <= _MAX_RATE_DIFFERENCE)
 
 
 def rare_condition(table: Table, name: str = "wpw") -> bool:
@@ -197,7 +197,7 @@ def chapman(folder: Path) -> None:
 
 if __name__ == "__main__":
     datasets = corpus().parent / "datasets"
-    results = [is_quick("Screening", ecgc.screen, _MOST_MS)]
+    results = [is_quick("Screening", ecgc.screen, _MAX_MS)]
     everything = table_of(datasets / "ptbxl", range(1, 10))
     results += [fold_nine(datasets / "ptbxl", everything), rare_condition(everything)]
     chapman(datasets / "chapman")

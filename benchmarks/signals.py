@@ -1,4 +1,7 @@
-"""Filters, resampling and beat detection beside SciPy and sleepecg, and a Holter's HRV in bounded memory."""
+"""This benchmark times filters, resampling and QRS detection beside SciPy and sleepecg.
+
+It also checks that a Holter's HRV is computed in bounded memory.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +20,13 @@ from scipy import signal
 import ecgc
 import holter
 from ecgc import dsp
-from harness import Result, corpus, print_results, race
+from harness import Result, corpus, print_results, time_both
 
 Run = Callable[[], Any]
 
 _TURNS = 7
 _ROUNDING = 1e-9
-_MOST_MB = 400
+_MAX_MB = 400
 
 
 def _jobs(x: NDArray[np.float64]) -> Iterator[tuple[str, str, Run, Run]]:
@@ -55,13 +58,13 @@ def _jobs(x: NDArray[np.float64]) -> Iterator[tuple[str, str, Run, Run]]:
 def results() -> Iterator[Result]:
     for job, peer, ours, theirs in _jobs(np.random.default_rng(0).normal(size=(12, 3_600_000))):
         assert np.abs(ours() - theirs()).max() < _ROUNDING, job
-        yield Result(f"12 x 3.6 million, {job}", peer, *race(ours, theirs, turns=_TURNS, warm=False), 3)
+        yield Result(f"12 x 3.6 million, {job}", peer, *time_both(ours, theirs, turns=_TURNS, warm=False), 3)
     folder = corpus().parent / "datasets/mitdb"
     leads = [ecgc.read(path).rhythm.microvolts()[0] for path in sorted(folder.glob("*.hea"))]
     day = np.resize(np.concatenate(leads), 86_400 * 360)
     detectors = partial(ecgc.detect_beats, day, rate_hz=360), partial(sleepecg.detect_heartbeats, day, 360)
     yield Result(
-        "Beats in 24 h of mitdb, one lead", "sleepecg", *race(*detectors, turns=_TURNS, warm=False), 3
+        "Beats in 24 h of mitdb, one lead", "sleepecg", *time_both(*detectors, turns=_TURNS, warm=False), 3
     )
 
 
@@ -69,8 +72,8 @@ def hrv_fits() -> bool:
     with tempfile.TemporaryDirectory(prefix="ecgc-holter-") as scratch:
         holter.make(day := Path(scratch) / "day.ecg", 86_400)
         seconds, peak = holter.measured(sys.executable, "-m", "ecgc", "rr", day, "--hrv")
-    verdict = "" if peak < _MOST_MB else " MISSED"
-    print(f"\nFrom 24 h of 12 leads at 1000 Hz to HRV: {seconds:.1f} s, {peak:.0f} MB of {_MOST_MB}{verdict}")
+    verdict = "" if peak < _MAX_MB else " MISSED"
+    print(f"\nFrom 24 h of 12 leads at 1000 Hz to HRV: {seconds:.1f} s, {peak:.0f} MB of {_MAX_MB}{verdict}")
     return not verdict
 
 

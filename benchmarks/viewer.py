@@ -1,4 +1,4 @@
-"""How long a user of the viewer waits, in Chromium on the machine that serves it."""
+"""This benchmark measures how long a user of the viewer waits, in Chromium on the machine that serves it."""
 
 from __future__ import annotations
 

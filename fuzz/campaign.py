@@ -1,4 +1,4 @@
-"""Read many damaged files of every format from disk, under a cap on memory.
+"""This script reads many damaged files of every format from disk, under a cap on memory.
 
 Each must give a record or an EcgError within two seconds. A crash of the process fails the run too.
 """
@@ -26,7 +26,7 @@ from ecgc.conformance.run.results import Report, Verdict
 from ecgc.conformance.run.specimens import MOST_SECONDS, Hung, Specimen, unless_hung
 
 _MEMORY_BYTES = 1 << 30
-_LARGEST_SEED = 4 << 20
+_MAX_SEED = 4 << 20
 
 
 class Tally(NamedTuple):
@@ -52,7 +52,7 @@ def _gives_a_record(specimen: Specimen, folder: Path, format: str | None) -> boo
 
 def _run(name: str, count: int, seed: int, out: Path) -> Tally:
     format, chance, report = seeds.format_named(name), Random(seed), Report(name, out)
-    kinds = [seeds.generated(format), seeds.simulated(format), seeds.real(format, _LARGEST_SEED)]
+    kinds = [seeds.generated(format), seeds.simulated(format), seeds.real(format, _MAX_SEED)]
     kinds, records, slowest_s = list(filter(None, kinds)), 0, 0.0
     resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
     with tempfile.TemporaryDirectory() as folder:

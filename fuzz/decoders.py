@@ -1,4 +1,4 @@
-"""A fuzz target for each codec, made from its annotations.
+"""This module makes a fuzz target for each codec from its type annotations.
 
 A seed is a call that reading a sound file made. An input picks one, and says which arguments to change to
 what. So a codec also meets values that no shipped spec would let through, but that another spec might.
@@ -27,7 +27,7 @@ from ecgc.model.part import Part
 from ecgc.wire import Blob, Track
 from ecgc_compiler.semantics.codec_names import codec_paths
 
-_MOST_CALLS = 200
+_MAX_CALLS = 200
 _CALLS_PER_FORMAT = 30
 _GLIMPSE_SAMPLES = 1000
 # What a spec states as constants, and what only a writer calls. No file chooses these.
@@ -83,10 +83,10 @@ def _calls(codec: str, known: Mapping[str, seeds.Seeds]) -> list[Call]:
                 for specimen in specimens:
                     exercise(format, specimen)
             calls += noted[:: len(noted) // _CALLS_PER_FORMAT + 1]
-    return calls[:_MOST_CALLS] or [Call(public[_BY_HAND[codec][0]], _BY_HAND[codec][1])]
+    return calls[:_MAX_CALLS] or [Call(public[_BY_HAND[codec][0]], _BY_HAND[codec][1])]
 
 
-class _Changer:
+class _Mutator:
     """Turns a stream of bytes into changes to values. An empty stream changes nothing."""
 
     def __init__(self, data: bytes) -> None:
@@ -161,7 +161,7 @@ class CodecTarget:
     def run(self, data: bytes) -> None:
         call = self.calls[int.from_bytes(data[:1]) % len(self.calls)]
         with contextlib.suppress(EcgError):
-            result = call.function(**_Changer(data[1:]).arguments(call))
+            result = call.function(**_Mutator(data[1:]).arguments(call))
             found = result[0] if hasattr(result, "_fields") and isinstance(result, tuple) else result
             for item in found if isinstance(found, list) else ():
                 if isinstance(item, Track):

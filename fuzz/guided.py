@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of readers and codecs with atheris, which the extra `fuzz` installs.
+"""This script runs coverage-guided fuzzing of readers and codecs with atheris, from the extra `fuzz`.
 
 A finding does not end the run: the first input of each kind is saved with its traceback.
 """

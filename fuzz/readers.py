@@ -1,4 +1,4 @@
-"""A fuzz target for each format: its detection, parser, codecs and bindings together."""
+"""This module makes a fuzz target for each format: its detection, parser, codecs and bindings together."""
 
 from __future__ import annotations
 

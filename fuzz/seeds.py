@@ -1,4 +1,4 @@
-"""Sound files of every format to start from: generated, simulated, and real where the corpus is at hand."""
+"""This module supplies valid seed files of every format: generated, simulated, and real."""
 
 from __future__ import annotations
 

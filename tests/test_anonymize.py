@@ -208,15 +208,15 @@ def test_dicom_is_marked_valid_and_has_new_uids(named, tmp_path):
 
 @pytest.mark.parametrize("format", ["scp", "dicom", "muse", "pdf"])
 def test_a_leaking_anonymizer_is_caught(named, format, monkeypatch, tmp_path):
-    applied = leaks.applied
-    monkeypatch.setattr(leaks, "applied", lambda *given: applied(*given).replace(statements=["by Tanaka"]))
+    apply_policy = leaks.apply_policy
+    monkeypatch.setattr(leaks, "apply_policy", lambda *given: apply_policy(*given).replace(statements=["by Tanaka"]))
     with pytest.raises(LeakError, match=r"found in statements\.text$"):
         ecgc.write(named, tmp_path / "out", format, anonymize=True)
-    monkeypatch.setattr(leaks.Search, "check_record", lambda *_: None)
+    monkeypatch.setattr(leaks.LeakSearch, "check_record", lambda *_: None)
     if format != "pdf":
         with pytest.raises(LeakError, match=r"found in statements\.text$"):
             ecgc.write(named, tmp_path / "out", format, anonymize=True)
-        monkeypatch.setattr(leaks.Search, "_places", lambda *_: [])
+        monkeypatch.setattr(leaks.LeakSearch, "_places", lambda *_: [])
         with pytest.raises(LeakError, match="found in its bytes"):
             ecgc.write(named, tmp_path / "out", format, anonymize=True)
     assert list(tmp_path.iterdir()) == []

@@ -7,8 +7,8 @@ import pytest
 
 import ecgc
 from ecgc.model.measurements import stated
-from hearts import strip
 from support import counts_record
+from synthetic_beats import strip
 
 
 def test_a_summary_stands_beside_the_devices_values_and_names_nobody(run):

@@ -1,4 +1,4 @@
-"""A running viewer and a browser to look at it, for tests, benchmarks and the manual's pictures."""
+"""This module starts a viewer and a browser, for tests, benchmarks and the manual's pictures."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _QUIET = [
     *("--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 ]
 # On a machine's first run, the analysis compiles its kernels.
-_PATIENCE_MS = 180_000
+_TIMEOUT_MS = 180_000
 
 
 @contextlib.contextmanager
@@ -41,7 +41,7 @@ def chromium() -> Iterator[Browser]:
 
 def laptop_page(browser: Browser, address: str) -> Page:
     page = browser.new_page(viewport={"width": 1366, "height": 700})
-    page.set_default_timeout(_PATIENCE_MS)
+    page.set_default_timeout(_TIMEOUT_MS)
     page.goto(address)
     page.wait_for_selector("#limit:not(:empty)", state="attached")
     return page

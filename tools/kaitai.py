@@ -1,4 +1,4 @@
-"""The official Kaitai Struct compiler, for tests and benchmarks. `make tools` installs it."""
+"""This module runs the official Kaitai Struct compiler for tests and benchmarks. `make tools` installs it."""
 
 from __future__ import annotations
 

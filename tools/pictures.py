@@ -1,4 +1,4 @@
-"""Make the README's two pictures from the simulated ECG."""
+"""This script makes the README's two pictures from the simulated ECG."""
 
 from __future__ import annotations
 

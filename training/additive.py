@@ -1,4 +1,4 @@
-"""Generalised additive models with a logistic link, fitted by scikit-learn on a smooth basis.
+"""This module fits generalised additive models with a logistic link, by scikit-learn on a smooth basis.
 
 Each measurement gets a straight line and a few cosines of its normal score, the quicker ones held tighter.
 Refitting with each one's penalty set by its last effect (an adaptive ridge) drops those that add nothing.
@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 
 _SCORES = np.linspace(-3, 3, 25)
 _COSINES = 6
-_MISSING_SCALE, _LEAST_MISSING = 1.4, 20
+_MISSING_SCALE, _MIN_MISSING = 1.4, 20
 
 
 class Basis(NamedTuple):
@@ -44,7 +44,7 @@ def basis_of(values: Floats, weights: Floats, *, absence_tells: bool) -> Basis:
     at_knots = np.column_stack((knots / (values[known].std() + 1e-9), cosines, np.zeros(len(knots))))
     basis = Basis(knots, at_knots, np.zeros(at_knots.shape[1]))
     at_knots -= np.average(basis.of(values[known]), 0, weights[known])
-    basis.if_missing[-1] = _MISSING_SCALE * (absence_tells and (~known).sum() >= _LEAST_MISSING)
+    basis.if_missing[-1] = _MISSING_SCALE * (absence_tells and (~known).sum() >= _MIN_MISSING)
     return basis
 
 

@@ -1,4 +1,4 @@
-"""Fit the beat classifier: `python training/beat_kinds.py DATASETS`.
+"""This script fits the beat classifier: `python training/beat_kinds.py DATASETS`.
 
 It learns from the experts' labels of mitdb's DS1 and paced records, from vfdb's ventricular rhythms, and from
 PTB-XL's folds 1 to 4, whose beats are model-labelled from each record's statements.
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 import ecgc
 import ptbxl
+from augmentation import Augmenter
 from command import begin
 from dense import fit_dense, weighted_cross_entropy
 from ecgc import datasets
@@ -24,7 +25,6 @@ from ecgc.analysis.waves import Indices
 from episodes import episodes_of
 from ptbxl import Floats
 from splits import TEST_VFDB
-from spoiling import Spoiler
 
 Examples = tuple[NDArray[np.float32], Floats]
 
@@ -51,7 +51,7 @@ def examples(
             yield lead[sure], np.column_stack((kinds[sure], np.full(sure.sum(), weight)))
 
 
-def from_mitdb(folder: Path, spoiler: Spoiler, random: np.random.Generator) -> Iterator[Examples]:
+def from_mitdb(folder: Path, augmenter: Augmenter, random: np.random.Generator) -> Iterator[Examples]:
     """Each record as it is, and in mixed, stretched and noisy leads that are cut into strips."""
     for entry in datasets.mitdb(folder).values():
         if entry.labels["split"] == "DS2":
@@ -69,7 +69,7 @@ def from_mitdb(folder: Path, spoiler: Spoiler, random: np.random.Generator) -> I
             rate_hz = 360 * (1 if turn < 2 else random.uniform(0.85, 1.15))
             if turn >= 4:
                 lead = lead + np.concatenate(
-                    [spoiler.mild(len(part), lead.std(), 360) for part in np.array_split(lead, 60)]
+                    [augmenter.mild(len(part), lead.std(), 360) for part in np.array_split(lead, 60)]
                 )
             beats = ecgc.detect_beats(lead, rate_hz=rate_hz).samples
             nearest = np.searchsorted((marked[1:] + marked[:-1]) / 2, beats)
@@ -98,11 +98,11 @@ def _kinds_of(leads: Floats, beats: Indices, codes: frozenset[str]) -> Indices:
     """What a record's statements and all its leads together leave in no doubt."""
     points = leads[:, (beats[:, None] + shapes.outline_offsets(ptbxl.RATE_HZ)).clip(0, leads.shape[1] - 1)]
     early = shapes.are_early(beats)
-    alike = shapes.like_dominant(shapes.outlines(points.transpose(1, 0, 2)), early)
+    alike = shapes.similarity_to_dominant(shapes.outlines(points.transpose(1, 0, 2)), early)
     usual = PACED if "PACE" in codes else _BLOCKED if codes & {"CLBBB", "CRBBB"} else SINUS
     kinds = np.where(alike > 0.85, usual, _UNSURE)
     if "PACE" in codes:  # atrial pacing leaves the complex narrow, and then cannot be seen at 100 Hz
-        complexes = shapes.without_line(points)
+        complexes = shapes.detrended(points)
         is_wide = (complexes**2).sum() > 2.2 * (np.diff(complexes) ** 2).sum()
         return kinds if is_wide or not codes & {"SR", "AFIB", "NORM"} else np.full(len(beats), _UNSURE)
     if codes & _WITH_ECTOPY:
@@ -128,7 +128,7 @@ def from_ptbxl(folder: Path, random: np.random.Generator) -> Iterator[Examples]:
 def main() -> None:
     folder, out, random = begin(__doc__)
     pairs = [
-        *from_mitdb(folder / "mitdb", Spoiler(folder / "nstdb", random), random),
+        *from_mitdb(folder / "mitdb", Augmenter(folder / "nstdb", random), random),
         *from_vfdb(folder / "vfdb", random),
         *from_ptbxl(folder / "ptbxl", random),
     ]

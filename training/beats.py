@@ -1,4 +1,4 @@
-"""Fit the QRS detector's networks: `python training/beats.py DATASETS`.
+"""This script fits the QRS detector's networks: `python training/beats.py DATASETS`.
 
 They see PTB-XL's folds 1 to 8 and the first half of nstdb's noise, and no patient that the benchmarks score.
 """
@@ -13,6 +13,7 @@ import numpy as np
 from torch.nn import functional
 
 import ptbxl
+from augmentation import Augmenter
 from command import begin
 from dense import fit_dense
 from ecgc.analysis.detector.candidates import Candidates, candidates
@@ -20,8 +21,7 @@ from ecgc.analysis.detector.context import complexes, in_context
 from ecgc.analysis.detector.network import Network
 from ecgc.analysis.detector.slopes import PAD, TICKS_PER_S, Singles, trace
 from ptbxl import Floats
-from spoiling import Spoiler
-from strips import Maker
+from strips import StripMaker
 
 _STRIPS = 120_000
 _EDGE_TICKS = 4
@@ -43,9 +43,9 @@ class Example(NamedTuple):
         return np.stack((abs(shifts) <= near, shifts.clip(-far, far), clear), 1, dtype=np.float32)
 
 
-def examples(maker: Maker, spoiler: Spoiler) -> Iterator[Example]:
+def examples(maker: StripMaker, augmenter: Augmenter) -> Iterator[Example]:
     while True:
-        samples, rate_hz, beats_s = spoiler(maker.strip())
+        samples, rate_hz, beats_s = augmenter(maker.strip())
         slopes = trace(samples, None, rate_hz).slopes
         yield Example(slopes, candidates(slopes, 0), beats_s * TICKS_PER_S)
 
@@ -83,7 +83,7 @@ def main() -> None:
     folder, out, random = begin(__doc__)
     records = ptbxl.labelled(folder / "ptbxl")
     print(f"{len(records)} records have clear beats", flush=True)
-    source = examples(Maker(records, random), Spoiler(folder / "nstdb", random))
+    source = examples(StripMaker(records, random), Augmenter(folder / "nstdb", random))
 
     pairs = [
         (example.found.inputs, example.targets(example.found.ticks.astype(np.float64) - PAD, 9, 12))

@@ -1,4 +1,4 @@
-"""What every training script begins with."""
+"""This module parses the arguments and sets the random seed of a training script."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Fit the six screening models on PTB-XL's folds 1 to 8. Nothing in it is left to chance."""
+"""This script fits the six screening models on PTB-XL's folds 1 to 8. It uses no random numbers."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from sklearn.metrics import log_loss, precision_recall_curve, roc_auc_score
 import ecgc
 from additive import Design, Fit, Floats, Settings, design_of, fitted
 from command import folders
-from ecgc.analysis.measurement import examined, sound_intervals_s
+from ecgc.analysis.measurement import measure_strip, reliable_intervals_s
 from ecgc.analysis.screener.complexes import eight_leads
 from ecgc.analysis.screener.curves import CONDITIONS, VERSION
 from ecgc.analysis.screener.features import Features, of_person, of_timing, of_waves
@@ -62,12 +62,12 @@ def _measured(folder: Path, fold: int) -> list[tuple[Features, dict[str, str], F
     """Records in which a lead cannot be used are left out."""
     found = []
     for leads, row in records(folder, [fold]):
-        strip, patient = examined(ecgc.Waveform.from_array(leads, RATE_HZ, EIGHT)), patient_of(row)
+        strip, patient = measure_strip(ecgc.Waveform.from_array(leads, RATE_HZ, EIGHT)), patient_of(row)
         if strip.measured.qrs_ms and strip.measured.rr_ms:
             eight, troubles = eight_leads(strip)
             if not troubles:
                 features = of_waves(eight, strip.measured) | of_person(patient.age_years, patient.sex)
-                features |= of_timing(strip.measured, sound_intervals_s(strip.beats))
+                features |= of_timing(strip.measured, reliable_intervals_s(strip.beats))
                 found.append((features, row, np.cov(eight)))
     return found
 
@@ -94,17 +94,19 @@ def tuned(table: Table, design: Design, condition: str, terms: Sequence[int]) ->
             logits[held] = fit.logits(design.columns[held])
         line: Any = LogisticRegression(C=1e6).fit(logits[:, None], truth, weights)
         slope, shift = float(line.coef_[0, 0]), float(line.intercept_[0])
-        chances = expit(slope * logits + shift)
-        trials.append((log_loss(truth, chances, sample_weight=weights), how, slope, shift, chances))
-    _, how, slope, shift, chances = min(trials, key=lambda trial: trial[0])
+        probabilities = expit(slope * logits + shift)
+        trials.append(
+            (log_loss(truth, probabilities, sample_weight=weights), how, slope, shift, probabilities)
+        )
+    _, how, slope, shift, probabilities = min(trials, key=lambda trial: trial[0])
     fit = fitted(design.columns, truth, weights, terms, how)
-    return Fit(slope * fit.intercept + shift, fit.terms, slope * fit.coefficients), chances
+    return Fit(slope * fit.intercept + shift, fit.terms, slope * fit.coefficients), probabilities
 
 
-def threshold_of(table: Table, condition: str, chances: Floats) -> float:
+def threshold_of(table: Table, condition: str, probabilities: Floats) -> float:
     """Where the F2 score is best."""
     precision, recall, limits = precision_recall_curve(
-        table.column(condition), chances, sample_weight=table.column("weight")
+        table.column(condition), probabilities, sample_weight=table.column("weight")
     )
     score = precision * recall / (_RECALL_WORTH**2 * precision + recall + 1e-12)
     return float(f"{limits[score[:-1].argmax()]:.2g}")
@@ -125,11 +127,11 @@ def _curves(fit: Fit, design: Design, is_normal: NDArray[np.bool_]) -> tuple[flo
 def models_of(table: Table, conditions: Iterable[str] = CONDITIONS) -> dict[str, Any]:
     design, is_normal, fits = table.design(), table.column("normal") == 1, dict[str, Any]()
     for condition in conditions:
-        fit, chances = tuned(table, design, condition, range(len(table.names)))
+        fit, probabilities = tuned(table, design, condition, range(len(table.names)))
         intercept, curves = _curves(fit, design, is_normal)
-        threshold = threshold_of(table, condition, chances)
+        threshold = threshold_of(table, condition, probabilities)
         fits[condition] = {"intercept": intercept, "threshold": threshold, "curves": curves}
-        area = roc_auc_score(table.column(condition), chances, sample_weight=table.column("weight"))
+        area = roc_auc_score(table.column(condition), probabilities, sample_weight=table.column("weight"))
         print(
             f"{condition}: {len(curves)} terms, threshold {threshold}, AUC {area:.3f} in tuning", flush=True
         )

@@ -1,4 +1,4 @@
-"""Fitting the small fully connected networks."""
+"""This module fits the small fully connected networks."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The rhythms that experts named."""
+"""This module reads the rhythm episodes that a data set's experts annotated."""
 
 from __future__ import annotations
 

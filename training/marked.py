@@ -1,4 +1,4 @@
-"""Leads at 250 Hz with a class for each sample, and the windows that the delineator learns from."""
+"""This module makes the delineator's training windows, from leads at 250 Hz with a class for each sample."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from augmentation import Augmenter
 from ecgc import datasets, dsp
 from ecgc.analysis.delineator.inputs import RATE_HZ, normalised
 from ecgc.analysis.waves import ABSENT, OTHER, QRS, P, T, Waves
 from ptbxl import Floats
-from spoiling import Spoiler
 
 UNKNOWN = 255
 WINDOW = 1792
@@ -116,7 +116,7 @@ def _block_conduction(samples: Floats, classes: NDArray[np.uint8], random: np.ra
 
 
 def window(
-    lead: Marked, spoiler: Spoiler, random: np.random.Generator
+    lead: Marked, augmenter: Augmenter, random: np.random.Generator
 ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
     """A stretched, turned and noisy window of a lead, and its classes."""
     step = float(np.exp(random.normal(0, 0.11)).clip(0.72, 1.35))
@@ -137,7 +137,7 @@ def window(
         )
     if random.random() < 0.2:
         samples = ndimage.gaussian_filter1d(samples, random.uniform(0.5, 1.4))
-    samples = samples + spoiler.mild(WINDOW, float(samples.std()), RATE_HZ)
+    samples = samples + augmenter.mild(WINDOW, float(samples.std()), RATE_HZ)
     length = WINDOW if random.random() < 0.9 else int(random.integers(300, WINDOW))
     inputs = np.pad(normalised(samples[None, :length])[0], (0, WINDOW - length))
     classes[length:] = UNKNOWN

@@ -1,4 +1,4 @@
-"""PTB-XL's folds 1 to 8, with beats that are model-labelled: found by a rule over all eight leads."""
+"""This module loads PTB-XL's folds 1 to 8, with beats that are model-labelled by a rule over eight leads."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Fit the rhythm classifier, after the other models: `python training/rhythms.py DATASETS`.
+"""This script fits the rhythm classifier, after the other models: `python training/rhythms.py DATASETS`.
 
 Its inputs come from those models, so it learns mostly from other patients: PTB-XL's folds 5 to 8.
 Holters and hand-held strips add what resting ECGs lack, and simulation adds the higher degrees of AV block.
@@ -19,7 +19,7 @@ from command import begin
 from dense import fit_dense, weighted_cross_entropy
 from ecgc import datasets
 from ecgc.analysis.beats import beats_of
-from ecgc.analysis.labelling import waves_and_chances
+from ecgc.analysis.labelling import waves_and_probabilities
 from ecgc.analysis.rhythms import NAMES, rhythm_inputs, step_centres
 from ecgc.analysis.source import source_of
 from episodes import episodes_of, rhythm_of_statements
@@ -40,18 +40,18 @@ _MARKS = {
 }
 _MARKS |= {"BII": "avb", "VT": "ventricular", "VFL": "ventricular", "IVR": "ventricular"}
 _BLOCKED = frozenset({"109", "118", "124", "207"})
-_MOST_PER_RHYTHM = 250
+_MAX_PER_RHYTHM = 250
 
 
 def examples(leads: Floats, rate_hz: float, episodes: Episodes, weight: float) -> Iterator[Examples]:
     source = source_of(leads, None, rate_hz)
-    waves, chances = waves_and_chances(source, beats_of(source))
+    waves, probabilities = waves_and_probabilities(source, beats_of(source))
     centres_s = step_centres(waves)
-    inputs, has_beats = rhythm_inputs(waves, chances, centres_s)
+    inputs, has_beats = rhythm_inputs(waves, probabilities, centres_s)
     for name in dict.fromkeys(name for *_, name in episodes):
         inside = np.any([(centres_s > a + 1) & (centres_s < b - 1) for a, b, n in episodes if n == name], 0)
         chosen = inputs[inside & has_beats]
-        chosen = chosen[:: len(chosen) // _MOST_PER_RHYTHM + 1]
+        chosen = chosen[:: len(chosen) // _MAX_PER_RHYTHM + 1]
         yield chosen, np.tile([NAMES.index(name), weight], (len(chosen), 1))
 
 

@@ -1,4 +1,4 @@
-"""Which patients are kept out of training, for the benchmarks to score on."""
+"""This module says which patients are kept out of training, for the benchmarks to score on."""
 
 from __future__ import annotations
 

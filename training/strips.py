@@ -1,4 +1,4 @@
-"""One-lead strips with known beats: resting ECGs as they are, and rearranged into what Holters show."""
+"""This module makes one-lead strips with known beats: resting ECGs, plain or rearranged as in a Holter."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def _add(samples: Floats, cycle: Cycle, at: float) -> None:
     target += cycle.samples[max(-start, 0) :][: len(target)]
 
 
-class Maker:
+class StripMaker:
     def __init__(self, records: list[Labelled], random: np.random.Generator) -> None:
         self._records, self._random = [r for r in records if len(r.beats) > 4], random
         weights = np.array([3.0 if r.codes & _RARE else 1.0 for r in self._records])

@@ -1,4 +1,4 @@
-"""The delineator's network: a U-Net from batch x 1 x samples to batch x 4 x samples."""
+"""This module defines the delineator's network, a U-Net from batch x 1 x samples to batch x 4 x samples."""
 
 from __future__ import annotations
 

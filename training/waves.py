@@ -1,4 +1,4 @@
-"""Fit the delineator: `python training/waves.py DATASETS`.
+"""This script fits the delineator: `python training/waves.py DATASETS`.
 
 It learns from LUDB, QTDB and simulation. Part of the way in, it labels PTB-XL's folds 1 to 3 by the consensus
 of their leads, and learns from those as well: they are ten times as many patients.
@@ -19,13 +19,13 @@ from onnxruntime import quantization
 from torch.nn import functional
 
 import ptbxl
+from augmentation import Augmenter
 from command import begin
 from ecgc import datasets, dsp
 from ecgc.analysis.delineator.inputs import RATE_HZ, normalised
 from ecgc.analysis.waves import OTHER, P
 from marked import UNKNOWN, Marked, marked_leads, simulated_leads, window
 from splits import is_test_ludb, is_test_qtdb
-from spoiling import Spoiler
 from unet import UNet
 
 _STEPS = 14_000
@@ -40,28 +40,30 @@ def self_labelled(model: UNet, folder: Path) -> Iterator[Marked]:
     for leads, row in ptbxl.records(folder, range(1, 4)):
         samples = dsp.resample(leads.astype(np.float64), RATE_HZ, rate_hz=ptbxl.RATE_HZ)[:, :2496]
         with torch.no_grad(), torch.autocast("cpu", torch.bfloat16):
-            chances = model(torch.from_numpy(normalised(samples))[:, None]).float().softmax(1).numpy()
-        chances = (chances + chances.mean(0)) / 2
+            probabilities = model(torch.from_numpy(normalised(samples))[:, None]).float().softmax(1).numpy()
+        probabilities = (probabilities + probabilities.mean(0)) / 2
         if row["af"] == "1":
-            chances[:, OTHER] += chances[:, P]
-            chances[:, P] = 0
-        classes = np.where(chances.max(1) > 0.62, chances.argmax(1), UNKNOWN).astype(np.uint8)
+            probabilities[:, OTHER] += probabilities[:, P]
+            probabilities[:, P] = 0
+        classes = np.where(probabilities.max(1) > 0.62, probabilities.argmax(1), UNKNOWN).astype(np.uint8)
         classes[:, :40] = classes[:, -40:] = UNKNOWN
         yield from map(Marked.of_classes, samples, classes)
     model.train()
 
 
-def batch(sets: dict[str, list[Marked]], spoiler: Spoiler, random: np.random.Generator) -> tuple[Any, Any]:
+def batch(
+    sets: dict[str, list[Marked]], augmenter: Augmenter, random: np.random.Generator
+) -> tuple[Any, Any]:
     shares = np.array([_SHARES[name] for name in sets])
     chosen = [sets[name] for name in random.choice(list(sets), _BATCH, p=shares / shares.sum())]
     inputs, classes = zip(
-        *(window(leads[random.integers(len(leads))], spoiler, random) for leads in chosen), strict=True
+        *(window(leads[random.integers(len(leads))], augmenter, random) for leads in chosen), strict=True
     )
     return torch.from_numpy(np.array(inputs))[:, None], torch.from_numpy(np.array(classes)).long()
 
 
 def fit(
-    sets: dict[str, list[Marked]], folder: Path, steps: int, spoiler: Spoiler, random: np.random.Generator
+    sets: dict[str, list[Marked]], folder: Path, steps: int, augmenter: Augmenter, random: np.random.Generator
 ) -> UNet:
     model = UNet().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.1)
@@ -70,7 +72,7 @@ def fit(
     for step in range(1, steps + 1):
         if step == int(_SELF_LABEL_AFTER * steps):
             sets["ptbxl"] = list(self_labelled(model, folder / "ptbxl"))
-        inputs, classes = batch(sets, spoiler, random)
+        inputs, classes = batch(sets, augmenter, random)
         with torch.autocast("cpu", torch.bfloat16):
             odds = model(inputs)
         loss = functional.cross_entropy(
@@ -125,9 +127,9 @@ def main() -> None:
         "simulated": list(simulated_leads(random, 60)),
     }
     print({name: len(leads) for name, leads in sets.items()}, flush=True)
-    spoiler = Spoiler(folder / "nstdb", random)
-    model = fit(sets, folder, _STEPS, spoiler, random)
-    export(model, [batch(sets, spoiler, random)[0].numpy() for _ in range(6)], out)
+    augmenter = Augmenter(folder / "nstdb", random)
+    model = fit(sets, folder, _STEPS, augmenter, random)
+    export(model, [batch(sets, augmenter, random)[0].numpy() for _ in range(6)], out)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Read, write, convert and analyse electrocardiograms.
+"""This package reads, writes, converts and analyses electrocardiograms.
 
-Names load on first use, so importing one generated format module stays cheap.
+Names load on first use, so importing one generated format module stays cheap. The examples in the docstrings
+assume `import ecgc`.
 """
 
 from typing import TYPE_CHECKING

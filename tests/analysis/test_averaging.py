@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import ecgc
-from hearts import cycle, regular, strip, ventricular
 from support import corpus_file
+from synthetic_beats import cycle, regular, strip, ventricular
 
 TIMES_S = np.arange(-100, 250) / 500
 BEATS_S = np.arange(1, 12.5, 1.0)

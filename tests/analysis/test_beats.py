@@ -4,9 +4,9 @@ import pytest
 import ecgc
 from ecgc.analysis import beats as beats_module
 from ecgc.analysis.detector.network import Network
-from hearts import bell, pieces, regular, strip
 from reference_beats import cases, f1, tally, with_noise
 from support import counts_record, data_file
+from synthetic_beats import bell, pieces, regular, strip
 
 
 def assert_beats(signal, wanted, rate_hz=500, within_s=0.006):

@@ -6,10 +6,10 @@ import pytest
 import ecgc
 from ecgc import datasets
 from ecgc.analysis.delineator import learned
-from hearts import regular
 from reference_waves import points_of, score, windows
 from splits import is_test_ludb
 from support import data_file
+from synthetic_beats import regular
 
 METHODS = ["learned", "learned_int8", "wavelet"]
 POINTS = [f"{wave}_{point}" for wave in ("p", "qrs", "t") for point in ("on", "peak", "off")]

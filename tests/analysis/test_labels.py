@@ -3,8 +3,8 @@ import pytest
 
 import ecgc
 from ecgc import datasets
-from hearts import regular, strip
 from support import data_file
+from synthetic_beats import regular, strip
 
 
 @pytest.fixture(scope="module")

@@ -4,8 +4,8 @@ import pytest
 import ecgc
 from ecgc import datasets, dsp
 from ecgc.model.measurements import OVERALL, stated
-from hearts import bell, regular, strip
 from support import STANDARD, corpus_file
+from synthetic_beats import bell, regular, strip
 
 
 def lead_two(signal, rate_hz=500):

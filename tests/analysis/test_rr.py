@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import ecgc
-from hearts import regular, strip
 from support import counts_record, data_file
+from synthetic_beats import regular, strip
 
 A = b"1250 N\n2480 N\n3720 V\n4950 N\n6180 N\n"
 

@@ -15,9 +15,9 @@ from ecgc.analysis.screener.rules import rules_of
 from ecgc.datasets import simulate
 from ecgc.dsp.lead_sets import EIGHT
 from ecgc.model import LeadMeasurements
-from hearts import bell
 from ptbxl import records
 from support import STANDARD, corpus_file, data_file, oracle
+from synthetic_beats import bell
 
 
 @pytest.fixture(scope="module")
@@ -130,8 +130,8 @@ def with_noise(leads, microvolts):
         (lambda record: record.window(0, 0.3), ""),
     ],
 )
-def test_bad_input_gives_a_reason_and_no_probability(normal, spoil, reason):
-    found = ecgc.screen(spoil(normal))
+def test_bad_input_gives_a_reason_and_no_probability(normal, damage, reason):
+    found = ecgc.screen(damage(normal))
     assert all(finding.probability is None and finding.reason for finding in found.values())
     assert reason in found["wpw"].reason
     assert all(rule.note for rule in found.rules if rule.passed is None)

@@ -137,7 +137,7 @@ def test_refusals_touch_nothing(run):
         ("in out --to jpeg", 2, "unknown format"),
     ):
         assert message in run(f"batch {line}", status).stderr
-    with output.occupied(Path("out"), Path("out/.ecgc-1.part")):
+    with output.locked_with_staging(Path("out"), Path("out/.ecgc-1.part")):
         assert "another batch" in run("batch in out --to scp", 1).stderr
     assert (contents(archive), contents("out"), contents("full")) == (before, {}, {"x": b"x"})
     assert ecgc.detect("a.scp") == "scp"

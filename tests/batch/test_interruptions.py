@@ -92,9 +92,9 @@ def test_dask_survives_a_killed_worker_with_few_tasks_in_flight(archive, unbroke
     shape = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with oracle("distributed").LocalCluster(**shape, silence_logs=50) as cluster:
         victim, flying, counts = psutil.Process(cluster.workers[0].pid), set(), []
-        submit, result = pools.Cluster.submit, pools.Cluster.result
-        monkeypatch.setattr(pools.Cluster, "submit", lambda *a: (flying.add(f := submit(*a)), f)[1])
-        monkeypatch.setattr(pools.Cluster, "result", lambda *a: (flying.remove(a[1]), result(*a))[1])
+        submit, result = pools.DaskPool.submit, pools.DaskPool.result
+        monkeypatch.setattr(pools.DaskPool, "submit", lambda *a: (flying.add(f := submit(*a)), f)[1])
+        monkeypatch.setattr(pools.DaskPool, "result", lambda *a: (flying.remove(a[1]), result(*a))[1])
 
         def progress(done, total):
             counts.append(len(flying))

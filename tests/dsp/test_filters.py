@@ -5,8 +5,8 @@ from scipy import signal
 import ecgc
 from ecgc import dsp
 from ecgc.dsp import Filter, counts
-from hearts import pieces, regular
 from support import counts_record, noise
+from synthetic_beats import pieces, regular
 
 X = np.random.default_rng(0).normal(100, 500, (11, 3000))
 TAPS = signal.firwin(31, 0.2)
@@ -91,9 +91,9 @@ def test_a_settled_filter_has_no_start_up():
 @pytest.mark.parametrize("name", FILTERS)
 def test_a_missing_sample_spoils_only_its_neighbourhood(name, zero_phase, absent):
     clean = np.array([regular()[0]] * 2)
-    spoiled = clean.copy()
-    spoiled[0, 5080] = absent
-    found, wanted = (FILTERS[name].apply(x, zero_phase=zero_phase) for x in (spoiled, clean))
+    damaged = clean.copy()
+    damaged[0, 5080] = absent
+    found, wanted = (FILTERS[name].apply(x, zero_phase=zero_phase) for x in (damaged, clean))
     assert np.argwhere(np.isnan(found)).tolist() == [[0, 5080]]
     close(found[1], wanted[1])
     close(np.delete(found[0] - wanted[0], np.s_[4900:5300]), 0, 0.2)

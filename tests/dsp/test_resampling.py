@@ -5,8 +5,8 @@ from scipy import signal
 import ecgc
 from ecgc import dsp
 from ecgc.dsp import counts
-from hearts import pieces
 from support import counts_record, noise
+from synthetic_beats import pieces
 
 X = np.random.default_rng(0).normal(0, 500, (3, 2001))
 RATES = [(500, 250), (360, 500), (500, 360), (100, 2000), (2000, 100), (257, 256), (1000, 128)]

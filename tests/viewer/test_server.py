@@ -60,8 +60,8 @@ def window(client, recording, rows, start, stop, columns, **filters):
     return np.frombuffer(answer.content, "<f4").reshape(len(rows), -1), layout
 
 
-def exported(client, recording, **wish):
-    made = client.post(f"{recording}/exports", json=wish).json()
+def exported(client, recording, **request):
+    made = client.post(f"{recording}/exports", json=request).json()
     assert "id" in made, made
     return made, client.get(f"/api/exports/{made['id']}").content
 

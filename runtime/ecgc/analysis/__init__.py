@@ -1,1 +1,1 @@
-"""What a recording shows: beats, their shapes and their intervals."""
+"""This package analyses recordings: beats, waves, measurements, RR intervals, rhythm and screening."""

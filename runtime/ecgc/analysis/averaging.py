@@ -1,4 +1,4 @@
-"""One clean beat from many."""
+"""This module aligns beats and computes their average or median, which has less noise than any of them."""
 
 from __future__ import annotations
 
@@ -10,16 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ecgc.analysis import shapes
 from ecgc.analysis.beats import Beats, beats_of
-from ecgc.analysis.shapes import Indices, likeness, without_line
+from ecgc.analysis.shapes import Indices, detrended, similarity
 from ecgc.analysis.source import Signal, Source, source_of
-from ecgc.dsp.checks import LeadChoice, positive, whole
-from ecgc.dsp.gaps import Floats, bridge
+from ecgc.dsp.checks import LeadChoice, positive, whole_number
+from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.model import Channel, EcgError, Waveform
 
 _SLACK_S, _COMPLEX_S, _SMOOTHING_S = 0.05, 0.1, 0.02
 _LEVEL_WITHIN_S = (-0.13, -0.03)
-_LONGEST_S = 10
-_MOST_BEATS = 300
+_MAX_DURATION_S = 10
+_MAX_BEATS = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -67,8 +67,8 @@ class _Cycles:
     """Stretches of a signal around beats, as beats x leads x samples."""
 
     def __init__(self, source: Source, before_s: float, after_s: float) -> None:
-        if positive(before_s, "before_s") + positive(after_s, "after_s") > _LONGEST_S:
-            raise EcgError(f"before_s and after_s are seconds, and together at most {_LONGEST_S}")
+        if positive(before_s, "before_s") + positive(after_s, "after_s") > _MAX_DURATION_S:
+            raise EcgError(f"before_s and after_s are seconds, and together at most {_MAX_DURATION_S}")
         self.source, rate_hz = source, source.rate_hz
         self.before, self.after = round(before_s * rate_hz), max(round(after_s * rate_hz), 1)
         self._slack, self._half = round(_SLACK_S * rate_hz), max(round(_COMPLEX_S * rate_hz), 1)
@@ -94,7 +94,7 @@ class _Cycles:
         """Without gaps, hum or hiss, and a little shorter."""
         filled, width = cycles.copy(), min(self._width, cycles.shape[-1])
         for beat, lead in np.argwhere(np.isnan(filled).any(-1)):
-            bridge(filled[beat, lead])
+            fill_gaps(filled[beat, lead])
         sums = np.cumsum(np.concatenate((filled[..., :1] * 0, filled - filled[..., :1]), -1), -1)
         return np.asarray((sums[..., width:] - sums[..., :-width]) / width)
 
@@ -103,11 +103,11 @@ class _Cycles:
         reach = self._half + self._slack + self._width // 2
         wide = self.smoothed(self.around(samples, reach, reach + 1))
         length = wide.shape[-1] - 2 * self._slack
-        template = without_line(wide[reference, :, self._slack : self._slack + length])
+        template = detrended(wide[reference, :, self._slack : self._slack + length])
         windows = np.lib.stride_tricks.sliding_window_view(wide, length, -1)
         shifts = np.einsum("blsk,lk->bs", windows, template).argmax(1)
         shifts[reference] = self._slack
-        parts = without_line(windows[np.arange(len(wide)), :, shifts])
+        parts = detrended(windows[np.arange(len(wide)), :, shifts])
         return (samples + shifts - self._slack).clip(0, self.source.length - 1), _alike(parts, template)
 
     def levelled(self, cycles: Floats, samples: Indices, weights: Floats) -> Floats:
@@ -127,7 +127,7 @@ class _Cycles:
         drift = _slope(times, levels - _mean(levels, trusted, 0), trusted, 0)
         alone = (trusted > 0.05 * trusted.max(0)).sum(0) < 2
         smooth = self.smoothed(mean[None])[0]
-        still, last = self._stillest(mean), smooth.shape[1] - 1
+        still, last = self._isoelectric_start(mean), smooth.shape[1] - 1
         drift = np.where(alone, (smooth[:, last] - smooth[:, still]) / max(last - still, 1), drift)
         offsets = _mean(departures, np.ones(1), -1)
         level = np.subtract(cycles, offsets[..., None], out=departures)
@@ -153,7 +153,7 @@ class _Cycles:
         values = np.full((len(self.source.channels), self.before + self.after), np.nan)
         return self.result(values, np.zeros(0, np.int64), np.zeros(0), reason or "there are no beats")
 
-    def _stillest(self, values: Floats) -> int:
+    def _isoelectric_start(self, values: Floats) -> int:
         """Where the stillest 20 ms shortly before the complex begin."""
         start, stop = (max(self.before + round(s * self.source.rate_hz), 0) for s in _LEVEL_WITHIN_S)
         if stop - start < 2 * self._width:
@@ -163,7 +163,7 @@ class _Cycles:
         return start + int(changes.argmin()) + self._width // 2
 
     def _level(self, values: Floats) -> Floats:
-        at = self._stillest(values)
+        at = self._isoelectric_start(values)
         level = _mean(values[:, at : at + self._width], np.ones(1), -1)
         return np.where(np.isnan(level), _mean(values, np.ones(1), -1), level)[:, None]
 
@@ -191,7 +191,7 @@ def _slope(centred: Floats, values: Floats, weights: NDArray[Any], axis: int) ->
 
 
 def _alike(parts: Floats, template: Floats) -> Floats:
-    return likeness(np.einsum("blk,lk", parts, template), (parts**2).sum((1, 2)), (template**2).sum())
+    return similarity(np.einsum("blk,lk", parts, template), (parts**2).sum((1, 2)), (template**2).sum())
 
 
 def _positions(source: Source, beats: Beats | ArrayLike | None) -> tuple[Indices, Beats | None]:
@@ -230,16 +230,16 @@ def average_beat(
     """
     cycles, neighbours = (
         _Cycles(source_of(signal, lead, rate_hz), before_s, after_s),
-        whole(neighbours, "neighbours", 0),
+        whole_number(neighbours, "neighbours", 0),
     )
     everywhere, detected = _positions(cycles.source, beats)
     if not len(everywhere):
         return cycles.nothing(detected.reason if detected is not None else None)
-    beat = whole(beat, "beat", -len(everywhere), len(everywhere) - 1) % len(everywhere)
+    beat = whole_number(beat, "beat", -len(everywhere), len(everywhere) - 1) % len(everywhere)
     centre = min(beat, neighbours)
     samples, in_complex = cycles.aligned(everywhere[beat - centre : beat + neighbours + 1], centre)
     stretches = cycles.at(samples)
-    smooth = without_line(cycles.smoothed(stretches))
+    smooth = detrended(cycles.smoothed(stretches))
     weights = np.ones(len(samples))
     for alike in (in_complex, _alike(smooth, smooth[centre])):
         # Noise lowers every likeness, so each is judged beside the best.
@@ -274,12 +274,12 @@ def median_of(
     for start, stop, _ in detected.unusable if detected is not None else ():
         usable[slice(*np.searchsorted(everywhere, (start, stop)))] = False
     numbers = np.flatnonzero(usable) if usable.any() else np.arange(len(everywhere))
-    numbers = numbers[np.unique(np.linspace(0, len(numbers) - 1, _MOST_BEATS).astype(int))]
+    numbers = numbers[np.unique(np.linspace(0, len(numbers) - 1, _MAX_BEATS).astype(int))]
     offsets = shapes.outline_offsets(cycles.source.rate_hz)
     points = cycles.around(everywhere[numbers], -offsets[0], offsets[-1] + 1)[..., offsets - offsets[0]]
     early = shapes.are_early(everywhere)[numbers]
-    alike = shapes.like_dominant(shapes.outlines(points), early)
-    dominant = alike >= min(shapes.ALIKE, np.percentile(alike, 75))
+    alike = shapes.similarity_to_dominant(shapes.outlines(points), early)
+    dominant = alike >= min(shapes.SIMILAR, np.percentile(alike, 75))
     if (dominant & ~early).sum() >= 3:
         dominant &= ~early
     samples, _ = cycles.aligned(everywhere[numbers[dominant]], int(alike[dominant].argmax()))
@@ -297,7 +297,7 @@ def _completed(median: TypicalBeat, cycles: _Cycles, everywhere: Indices) -> Typ
     if len(rows) in (0, len(median.values)):
         return median
     rest = _Cycles(cycles.source.pick(rows.tolist()), cycles.before / rate_hz, cycles.after / rate_hz)
-    spread = everywhere[:: len(everywhere) // (4 * _MOST_BEATS) + 1]
+    spread = everywhere[:: len(everywhere) // (4 * _MAX_BEATS) + 1]
     shown = spread[~np.isnan(rest.around(spread, 0, 1)).all((1, 2))]
     if not len(shown):
         return median

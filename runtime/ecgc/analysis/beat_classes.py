@@ -1,4 +1,4 @@
-"""Telling kinds of beat apart, by shape and timing beside those of the dominant beat."""
+"""This module classifies beats by their shape and timing, relative to those of the dominant beat."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.analysis import shapes
-from ecgc.analysis.detector.network import Network, stored
+from ecgc.analysis.detector.network import Network, load_network
 from ecgc.analysis.detector.slopes import Singles
-from ecgc.analysis.shapes import Indices, likeness, without_line
+from ecgc.analysis.shapes import Indices, detrended, similarity
 from ecgc.analysis.source import Source
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.threads import in_parallel
@@ -28,7 +28,7 @@ _READ_SAMPLES = 1 << 21
 _FIRST, _LAST = -33, 42
 """In steps of 10 ms from the beat."""
 _COMPLEX = np.s_[-_FIRST - shapes.HALF - shapes.SLACK : -_FIRST + shapes.HALF + shapes.SLACK + 1]
-_LEAST_CHANCE = 0.35
+_MIN_PROBABILITY = 0.35
 
 
 def _stretches(source: Source, samples: Indices) -> tuple[NDArray[Any], Floats]:
@@ -87,19 +87,19 @@ def _outline(cycles: Floats) -> Floats:
 
 def _inputs(cycles: Floats, bends: Floats, early: NDArray[np.bool_]) -> Floats:
     """What the network sees of one lead's beats x points, in units of the dominant beat's height and sign."""
-    alike = shapes.like_dominant(np.ascontiguousarray(cycles[:, None, _COMPLEX]), early)
-    members = alike >= min(shapes.ALIKE, np.percentile(alike, 75))
+    alike = shapes.similarity_to_dominant(np.ascontiguousarray(cycles[:, None, _COMPLEX]), early)
+    members = alike >= min(shapes.SIMILAR, np.percentile(alike, 75))
     members = members & ~early if (members & ~early).sum() > 2 else members
     levelled = cycles - cycles[:, _COMPLEX].mean(1, keepdims=True)
-    dominant, complexes = np.median(levelled[members], 0), without_line(cycles[:, _COMPLEX])
+    dominant, complexes = np.median(levelled[members], 0), detrended(cycles[:, _COMPLEX])
     heights, height = np.ptp(complexes, axis=1) + 1e-30, np.ptp(dominant[_COMPLEX]) + 1e-30
-    sign = np.sign(without_line(dominant[_COMPLEX])[shapes.HALF + shapes.SLACK]) or 1
+    sign = np.sign(detrended(dominant[_COMPLEX])[shapes.HALF + shapes.SLACK]) or 1
     own, usual = (
         _outline(cycles) * sign / np.sqrt(heights * height)[:, None],
         _outline(dominant) * sign / height,
     )
     sizes = (complexes**2).sum(1)
-    neighbours = likeness((complexes[1:] * complexes[:-1]).sum(1), sizes[1:], sizes[:-1])
+    neighbours = similarity((complexes[1:] * complexes[:-1]).sum(1), sizes[1:], sizes[:-1])
     slopes = np.diff(complexes)
     widths = np.log((sizes + 1e-60) / ((slopes**2).sum(1) + 1e-60))
     bent = np.log(bends / heights + 0.02)
@@ -145,11 +145,11 @@ def softmax(odds: Singles) -> Singles:
     return np.asarray(raised / raised.sum(-1, keepdims=True))
 
 
-def beat_chances(source: Source, samples: Indices, network: Network | None = None) -> Singles:
+def beat_probabilities(source: Source, samples: Indices, network: Network | None = None) -> Singles:
     """Beats x `KINDS`. Leads give the mean of their log-odds."""
     if not len(samples):
         return np.zeros((0, len(KINDS)), np.float32)
-    network = network or stored("beat_classes", "beat")
+    network = network or load_network("beat_classes", "beat")
     runs = (
         np.mean([network(lead)[:, : len(KINDS)] for lead in leads], 0)
         for leads in beat_inputs(source, samples)
@@ -157,8 +157,8 @@ def beat_chances(source: Source, samples: Indices, network: Network | None = Non
     return softmax(np.concatenate(list(runs)))
 
 
-def classes_of(chances: Singles) -> NDArray[np.uint8]:
+def classes_of(probabilities: Singles) -> NDArray[np.uint8]:
     """Numbers into `NAMES`."""
-    merged = chances[:, :5].copy()
-    merged[:, SINUS] += chances[:, 5]
-    return np.where(merged.max(1, initial=0) < _LEAST_CHANCE, UNKNOWN, merged.argmax(1)).astype(np.uint8)
+    merged = probabilities[:, :5].copy()
+    merged[:, SINUS] += probabilities[:, 5]
+    return np.where(merged.max(1, initial=0) < _MIN_PROBABILITY, UNKNOWN, merged.argmax(1)).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Finding beats as the samples arrive."""
+"""This module detects QRS complexes in a signal that arrives in chunks."""
 
 from __future__ import annotations
 

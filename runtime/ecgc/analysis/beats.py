@@ -1,4 +1,4 @@
-"""Finding the beats of a whole recording."""
+"""This module detects the QRS complexes of a whole recording."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ecgc.analysis.detector import quality, stages
 from ecgc.analysis.detector.slopes import TICKS_PER_S
-from ecgc.analysis.detector.stages import Findings, Job
+from ecgc.analysis.detector.stages import Detections, Job
 from ecgc.analysis.source import Signal, Source, source_of
 from ecgc.dsp.checks import LeadChoice
 from ecgc.dsp.threads import in_parallel
@@ -20,13 +20,17 @@ from ecgc.model import Annotations, EcgError, Lead
 from ecgc.model.annotations import annotations_from
 from ecgc.model.progress import steps
 
-Trouble = Literal["missing", "flat", "no_beats", "noisy"]
+UnusableReason = Literal["missing", "flat", "no_beats", "noisy"]
 
-_LEAST_RATE_HZ, _MOST_RATE_HZ = 80, 50_000
-_SHORTEST_S = 0.3
+_MIN_RATE_HZ, _MAX_RATE_HZ = 80, 50_000
+_MIN_DURATION_S = 0.3
 _PREFERRED, _EQUAL_QUALITY = ("II", "MLII", "V1", "V5", "I", "V2", "V6"), 0.05
 _CHUNK_SAMPLES, _CHUNK_S = 1 << 22, (120, 1800)
-_TROUBLES: dict[int, Trouble] = {quality.FLAT: "flat", quality.NO_BEATS: "no_beats", quality.NOISY: "noisy"}
+_REASONS: dict[int, UnusableReason] = {
+    quality.FLAT: "flat",
+    quality.NO_BEATS: "no_beats",
+    quality.NOISY: "noisy",
+}
 
 
 class Stretch(NamedTuple):
@@ -34,7 +38,7 @@ class Stretch(NamedTuple):
 
     start: int
     stop: int
-    reason: Trouble
+    reason: UnusableReason
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,8 +82,8 @@ class Beats:
 
 
 def check_rate(rate_hz: float) -> None:
-    if not _LEAST_RATE_HZ <= rate_hz <= _MOST_RATE_HZ:
-        raise EcgError(f"beats can be found at {_LEAST_RATE_HZ} to {_MOST_RATE_HZ} Hz, not at {rate_hz:g} Hz")
+    if not _MIN_RATE_HZ <= rate_hz <= _MAX_RATE_HZ:
+        raise EcgError(f"beats can be found at {_MIN_RATE_HZ} to {_MAX_RATE_HZ} Hz, not at {rate_hz:g} Hz")
 
 
 def detect_beats(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: float | None = None) -> Beats:
@@ -96,7 +100,7 @@ def detect_beats(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: flo
 def beats_of(source: Source) -> Beats:
     check_rate(source.rate_hz)
     leads, duration_s = tuple(channel.lead for channel in source.channels), source.length / source.rate_hz
-    if not leads or duration_s < _SHORTEST_S:
+    if not leads or duration_s < _MIN_DURATION_S:
         reason = (
             f"the signal is too short: {duration_s:g} s" if leads and duration_s else "the signal is empty"
         )
@@ -141,12 +145,12 @@ def _jobs(source: Source) -> Iterator[Job]:
         yield Job(block if block.flags.writeable else block.copy("K"), start, start_s, stop_s)
 
 
-def _joined(pieces: Sequence[Findings], source: Source) -> Beats:
-    found = Findings(*(np.concatenate(columns) for columns in zip(*pieces, strict=True)))
+def _joined(pieces: Sequence[Detections], source: Source) -> Beats:
+    found = Detections(*(np.concatenate(columns) for columns in zip(*pieces, strict=True)))
     unusable = _unusable(found, source)
     return Beats(
         samples=found.samples,
-        confidence=quality.chances(found.odds),
+        confidence=quality.sigmoid(found.odds),
         rate_hz=source.rate_hz,
         leads=tuple(channel.lead for channel in source.channels),
         quality=found.scores,
@@ -155,7 +159,7 @@ def _joined(pieces: Sequence[Findings], source: Source) -> Beats:
     )
 
 
-def _unusable(found: Findings, source: Source) -> tuple[Stretch, ...]:
+def _unusable(found: Detections, source: Source) -> tuple[Stretch, ...]:
     if not len(found.gaps) and (found.states == quality.USABLE).all():
         return ()
     # An edge that two gaps share is that of a chunk.
@@ -165,19 +169,19 @@ def _unusable(found: Findings, source: Source) -> tuple[Stretch, ...]:
     seconds = np.flatnonzero(np.diff(found.states, prepend=-1, append=-1))
     bounds = np.minimum(np.ceil(seconds * source.rate_hz), source.length).astype(np.int64).tolist()
     for state, start, stop in zip(found.states[seconds[:-1]].tolist(), bounds, bounds[1:], strict=False):
-        if state in _TROUBLES:
+        if state in _REASONS:
             inside = gaps[np.searchsorted(gaps[:, 1], start, "right") : np.searchsorted(gaps[:, 0], stop)]
             cuts = [start, *inside.ravel().tolist(), stop]
             stretches += [
-                Stretch(a, b, _TROUBLES[state]) for a, b in zip(cuts[::2], cuts[1::2], strict=True) if a < b
+                Stretch(a, b, _REASONS[state]) for a, b in zip(cuts[::2], cuts[1::2], strict=True) if a < b
             ]
     return tuple(sorted(stretches))
 
 
-def _reason(found: Findings, unusable: Sequence[Stretch], length: int) -> str | None:
+def _reason(found: Detections, unusable: Sequence[Stretch], length: int) -> str | None:
     lengths = dict.fromkeys(("missing", "flat", "no_beats", "noisy"), 0)
-    for start, stop, trouble in unusable:
-        lengths[trouble] += stop - start
+    for start, stop, reason in unusable:
+        lengths[reason] += stop - start
     if len(found.samples) and 2 * sum(lengths.values()) <= length:
         return None
     worst = max(lengths, key=lengths.__getitem__)

@@ -1,4 +1,4 @@
-"""Finding the P waves, complexes and T waves of a recording."""
+"""This module delineates a recording: it finds the onset, peak and offset of P, QRS and T waves."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from ecgc.analysis.averaging import TypicalBeat
 from ecgc.analysis.beats import Beats, beats_of, check_rate
 from ecgc.analysis.delineator import points
 from ecgc.analysis.delineator.inputs import RATE_HZ
-from ecgc.analysis.delineator.learned import classified
+from ecgc.analysis.delineator.learned import classify_samples
 from ecgc.analysis.delineator.spans import spans_of
 from ecgc.analysis.delineator.wavelet import wavelet_spans
 from ecgc.analysis.source import Signal, Source, source_of
 from ecgc.analysis.spikes import spikes_in
 from ecgc.analysis.waves import ABSENT, Indices, Waves, waves_from
 from ecgc.dsp.checks import LeadChoice
-from ecgc.dsp.gaps import bridge
+from ecgc.dsp.gaps import fill_gaps
 from ecgc.model import EcgError, Waveform
 from ecgc.model.progress import steps
 
@@ -28,8 +28,8 @@ Spans = tuple[Indices, Indices, Indices]
 
 _NO_COMPLEX = "no whole complex was found"
 _MODELS = {"learned": "waves", "learned_int8": "waves.int8"}
-_LONGEST_BEAT_S, _COPIES = 2.5, 7
-_ABOVE_NOISE, _LEAST_P = 1.5, 0.004
+_MAX_BEAT_S, _COPIES = 2.5, 7
+_ABOVE_NOISE, _MIN_P = 1.5, 0.004
 _BLOCK_SAMPLES, _SMOOTHING_S, _BRIDGED_S = 1 << 20, 0.008, 0.02
 
 
@@ -52,28 +52,29 @@ def delineate(
     signal = signal.to_waveform() if isinstance(signal, TypicalBeat) else signal
     source = source_of(signal, lead, rate_hz)
     check_rate(source.rate_hz)
-    fiducial = (
-        signal.fiducial if isinstance(signal, Waveform) and signal.duration_s <= _LONGEST_BEAT_S else None
-    )
+    fiducial = signal.fiducial if isinstance(signal, Waveform) and signal.duration_s <= _MAX_BEAT_S else None
     if fiducial is not None and source.channels and 0 <= fiducial < source.length:
         return _one_beat(source, fiducial, method)
     return whole_waves(waves_of(source, beats_of(source), method))[0]
 
 
 def _spans(source: Source, beats: Indices, method: Method) -> Spans:
-    """At the source's rate."""
+    """Return the onsets and offsets of P, QRS and T, at the source's rate."""
     scale = source.rate_hz / RATE_HZ
     at = np.rint(beats / scale).astype(np.int64)
     found = (
         wavelet_spans(source, at)
         if method == "wavelet"
-        else spans_of(classified(source, _MODELS[method]), at)
+        else spans_of(classify_samples(source, _MODELS[method]), at)
     )
     return _rescaled(found, scale)
 
 
 def _rescaled(found: Spans, scale: float) -> Spans:
-    """Below 250 Hz neighbours may come to share a sample, which goes to the earlier."""
+    """Move the spans to another rate.
+
+    Below 250 Hz neighbours may come to share a sample, which goes to the earlier.
+    """
     every = np.rint(np.concatenate(found) * scale).astype(np.int64)
     order = np.argsort(every.sum(1), kind="stable")
     every[order[1:], 0] = np.maximum(every[order[1:], 0], every[order[:-1], 1] + 1)
@@ -82,7 +83,7 @@ def _rescaled(found: Spans, scale: float) -> Spans:
 
 
 def waves_of(source: Source, beats: Beats, method: Method = "learned") -> Waves:
-    """Waves that an end of the signal cuts are among these."""
+    """Delineate around these beats, including the waves that an end of the signal cuts."""
     if not len(beats):
         return Waves(rate_hz=source.rate_hz, num_samples=source.length, reason=beats.reason)
     blind = [(a, b) for a, b, why in beats.unusable if why != "noisy" and b - a > _BRIDGED_S * source.rate_hz]
@@ -111,10 +112,10 @@ def whole_waves(waves: Waves) -> tuple[Waves, NDArray[np.bool_]]:
 
 
 def _one_beat(source: Source, fiducial: int, method: Method) -> Waves:
-    """The network knows rhythms, so it is shown the beat several times over."""
+    """Delineate a single beat. The network was trained on rhythms, so it is shown the beat several times."""
     beat = np.array(source.values(source.read(0, source.length)))
     for row in beat:
-        bridge(row)
+        fill_gaps(row)
     if not np.ptp(beat, axis=1).any():
         return Waves(rate_hz=source.rate_hz, num_samples=source.length, reason="the signal is flat")
     rest = np.linspace(
@@ -131,7 +132,7 @@ def _one_beat(source: Source, fiducial: int, method: Method) -> Waves:
 
 
 def _with_peaks(source: Source, spans: Spans) -> Waves:
-    """Q, R and S are those of lead II, or else of the first lead."""
+    """Find the peak of each wave. Q, R and S are those of lead II, or else of the first lead."""
     names, rate_hz = [str(channel.lead) for channel in source.channels], source.rate_hz
     peaks, deflections = (
         [np.zeros(len(rows), np.int64) for rows in spans],
@@ -146,7 +147,7 @@ def _with_peaks(source: Source, spans: Spans) -> Waves:
             source.values(source.read(first, min(stop + overlap, source.length))) * gains
         )
         for row in leads if np.isnan(leads).any() else ():
-            bridge(row)
+            fill_gaps(row)
         found = spikes_in(leads, rate_hz)
         spikes.append(found[(found + first >= start) & (found + first < stop)] + first)
         for at, reach in ((at, round(_SMOOTHING_S / 2 * rate_hz)) for at in found.tolist()):
@@ -165,7 +166,7 @@ def _with_peaks(source: Source, spans: Spans) -> Waves:
     p, qrs, t = (np.column_stack((rows[:, 0], at, rows[:, 1])) for rows, at in zip(spans, peaks, strict=True))
     # Where a P wave usually is, a network expects one. It must also stand out from the noise.
     heights = np.append(sizes[1][:, 0], 0)[np.searchsorted(qrs[:, 0], p[:, 0]).clip(max=len(qrs) - 1)]
-    p = p[sizes[0][:, 0] > np.maximum(_ABOVE_NOISE * sizes[0][:, 1], _LEAST_P * heights)]
+    p = p[sizes[0][:, 0] > np.maximum(_ABOVE_NOISE * sizes[0][:, 1], _MIN_P * heights)]
     waves = waves_from(p, qrs, t, rate_hz, source.length, None if len(qrs) else _NO_COMPLEX)
     q, r, s = np.ascontiguousarray(deflections.T)
     return replace(waves, q_peak=q, r_peak=r, s_peak=s, spikes=np.concatenate(spikes))

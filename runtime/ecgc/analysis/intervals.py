@@ -1,4 +1,4 @@
-"""RR intervals with their codes."""
+"""This module defines a series of RR intervals with their beat codes."""
 
 from __future__ import annotations
 

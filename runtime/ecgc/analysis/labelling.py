@@ -1,4 +1,4 @@
-"""Labelling the waves, beats and rhythms of a recording."""
+"""This module labels every sample of a recording with its wave, beat class and rhythm."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ EXPERIMENTAL = {
 }
 """Classes with an F1 under 0.8 on patients that their model has not seen, or with too few such to tell."""
 
-_MOST_LEADS = 3
+_MAX_LEADS = 3
 _PACED_QRS = 4
 # The beat layer counts a supraventricular beat as sinus.
 _IN_LAYER = np.array([1, 1, 2, 3, 4, 5], np.uint8)
@@ -49,19 +49,19 @@ def label(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: float | No
     return labels_of(source, beats_of(source))
 
 
-def waves_and_chances(source: Source, beats: Beats) -> tuple[Waves, Singles]:
+def waves_and_probabilities(source: Source, beats: Beats) -> tuple[Waves, Singles]:
     """Also return the chances of each complex's kind."""
-    source = source.pick(best_rows(beats, _MOST_LEADS))
+    source = source.pick(best_rows(beats, _MAX_LEADS))
     waves = waves_of(source, beats)
     # The classifier knows complexes by the detector's peaks.
     nearest = np.append(beats.samples, -1)[np.searchsorted(beats.samples, waves.qrs_on)]
     anchors = np.where((nearest >= waves.qrs_on) & (nearest <= waves.qrs_off), nearest, waves.qrs_peak)
-    return waves, beat_classes.beat_chances(source, anchors)
+    return waves, beat_classes.beat_probabilities(source, anchors)
 
 
 def labels_of(source: Source, beats: Beats) -> Labels:
-    waves, chances = waves_and_chances(source, beats)
-    classes, length = beat_classes.classes_of(chances), source.length
+    waves, probabilities = waves_and_probabilities(source, beats)
+    classes, length = beat_classes.classes_of(probabilities), source.length
     whole, kept = whole_waves(waves)
     classes[~kept] = beat_classes.UNKNOWN
     for start, stop, why in beats.unusable:
@@ -78,7 +78,7 @@ def labels_of(source: Source, beats: Beats) -> Labels:
             complexes, np.where(classes == beat_classes.PACED, _PACED_QRS, QRS), length
         ),
         "beat": blank.painted_over(complexes, _IN_LAYER[classes], length),
-        "rhythm": _rhythm(waves, chances, classes, beats),
+        "rhythm": _rhythm(waves, probabilities, classes, beats),
     }
     return Labels(
         rate_hz=source.rate_hz,
@@ -91,8 +91,8 @@ def labels_of(source: Source, beats: Beats) -> Labels:
     )
 
 
-def _rhythm(waves: Waves, chances: Singles, classes: Classes, beats: Beats) -> Runs:
-    steps, length = rhythms.step_rhythms(waves, chances), waves.num_samples
+def _rhythm(waves: Waves, probabilities: Singles, classes: Classes, beats: Beats) -> Runs:
+    steps, length = rhythms.step_rhythms(waves, probabilities), waves.num_samples
     runs = Runs.of(
         np.rint(np.arange(len(steps)) * rhythms.STEP_S * waves.rate_hz).astype(np.int64), steps, length
     )

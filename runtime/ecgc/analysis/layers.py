@@ -1,4 +1,4 @@
-"""Three labels for every sample: which wave, which kind of beat, and which rhythm."""
+"""This module stores three labels for every sample, as runs: the wave, the beat class and the rhythm."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ecgc.analysis.waves import Indices
-from ecgc.dsp.checks import whole
+from ecgc.dsp.checks import whole_number
 from ecgc.model import EcgError
 
 Layer = Literal["frame", "beat", "rhythm"]
@@ -127,7 +127,7 @@ class Layers:
     def text(self, layer: Layer, step: int = 5) -> str:
         """A character for one sample in so many."""
         starts, classes = self._layer(layer)
-        places = np.arange(0, self.num_samples, whole(step, "step", 1))
+        places = np.arange(0, self.num_samples, whole_number(step, "step", 1))
         characters = np.frombuffer(_CHARACTERS[layer].ljust(256, "?").encode(), np.uint8)
         return bytes(characters[classes[np.searchsorted(starts, places, "right") - 1]]).decode()
 

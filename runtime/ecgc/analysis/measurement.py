@@ -1,4 +1,4 @@
-"""Rates, intervals, axes and amplitudes of a resting ECG."""
+"""This module measures the rates, intervals, axes and amplitudes of a resting ECG."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ecgc.analysis.averaging import TypicalBeat, median_of
 from ecgc.analysis.beats import Beats, beats_of
 from ecgc.analysis.delineator.inputs import RATE_HZ
-from ecgc.analysis.delineator.learned import Classified, Singles, lead_chances
+from ecgc.analysis.delineator.learned import Classified, Singles, lead_probabilities
 from ecgc.analysis.delineator.spans import spans_of
 from ecgc.analysis.measuring.amplitudes import Cycle, lead_values
 from ecgc.analysis.measuring.axes import axes
@@ -21,12 +21,12 @@ from ecgc.analysis.rr import touched
 from ecgc.analysis.source import Source, source_of
 from ecgc.analysis.spikes import spikes_in
 from ecgc.dsp.counts import rhythm_of
-from ecgc.dsp.gaps import Floats, bridge
+from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.dsp.lead_sets import LIMBS, limb_leads
 from ecgc.model import Lead, LeadMeasurements, Measurements, PacemakerSpike, Record, Waveform
 from ecgc.model.measurements import OVERALL
 
-LONGEST_S, STRIP_S = 60, 10
+MAX_DURATION_S, STRIP_S = 60, 10
 _LIMBS = tuple(LIMBS)
 _TRIGGERS_S = {"qrs": (-0.03, 0.16), "p_wave": (0.16, 0.4)}
 
@@ -41,7 +41,7 @@ class Measured(Measurements, kw_only=True):
     """The stretch that was measured."""
 
 
-class Examined(NamedTuple):
+class MeasuredStrip(NamedTuple):
     """Measurements with what they were taken from: the stretch, its beats and their median."""
 
     measured: Measured
@@ -55,15 +55,15 @@ def measure(signal: Record | Waveform) -> Measured:
 
     Onsets and offsets count from the start of a median beat whose peak lies at 500 ms.
     """
-    return examined(rhythm_of(signal)).measured
+    return measure_strip(rhythm_of(signal)).measured
 
 
-def examined(rhythm: Waveform, beats: Beats | None = None) -> Examined:
-    """`beats` spares finding those of a long recording again."""
+def measure_strip(rhythm: Waveform, beats: Beats | None = None) -> MeasuredStrip:
+    """Measure a waveform. A long one need not have its beats detected again if `beats` is given."""
     source, start = source_of(rhythm, None, None), 0
     rows = _independent_rows(source)
-    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= LONGEST_S else beats
-    if rhythm.duration_s > LONGEST_S and len(beats):
+    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= MAX_DURATION_S else beats
+    if rhythm.duration_s > MAX_DURATION_S and len(beats):
         start = round(_best_second(beats) * rhythm.rate_hz)
         source = source_of(rhythm.window(start, start + round(STRIP_S * rhythm.rate_hz)), None, None)
         beats = beats_of(source.pick(rows))
@@ -71,17 +71,17 @@ def examined(rhythm: Waveform, beats: Beats | None = None) -> Examined:
     # A strip with long gaps may still be clean where it exists.
     if not len(beats) or (beats.reason and not any(word in beats.reason for word in ("missing", "flat"))):
         nothing = Measured(reasons=dict.fromkeys((*OVERALL, "amplitudes"), beats.reason or ""), **place)
-        return Examined(nothing, None, source, beats)
+        return MeasuredStrip(nothing, None, source, beats)
 
     counts = source.read(0, source.length)
     source = source._replace(read=lambda first, last: counts[:, first:last])
     with ThreadPoolExecutor(1) as pool:  # the network releases the GIL
-        running = pool.submit(lead_chances, source.pick(rows))
+        running = pool.submit(lead_probabilities, source.pick(rows))
         median = median_of(source, beats, BEFORE_S, AFTER_S)
         spikes = _spikes(source, beats, rhythm.start_s + place["start_s"])
-        chances = running.result()
-    by_lead, overall = boundaries(chances, median.samples / source.rate_hz)
-    found, reasons = _rates(beats, chances, overall)
+        probabilities = running.result()
+    by_lead, overall = boundaries(probabilities, median.samples / source.rate_hz)
+    found, reasons = _rates(beats, probabilities, overall)
     found |= _intervals(overall) | _points(overall)
     if found.get("qt_ms") and found.get("rr_ms"):
         found |= {"qtc_ms": round(found["qt_ms"] / (found["rr_ms"] / 1000) ** 0.5), "qtc_formula": "bazett"}
@@ -97,7 +97,7 @@ def examined(rhythm: Waveform, beats: Beats | None = None) -> Examined:
     reasons |= {
         name: _absence(name, overall) for name in OVERALL if name not in found and name not in reasons
     }
-    return Examined(Measured(spikes=spikes, reasons=reasons, **found, **place), median, source, beats)
+    return MeasuredStrip(Measured(spikes=spikes, reasons=reasons, **found, **place), median, source, beats)
 
 
 def _best_second(beats: Beats) -> int:
@@ -110,7 +110,10 @@ def _best_second(beats: Beats) -> int:
 
 
 def _independent_rows(source: Source) -> list[int]:
-    """Beside chest leads, limb leads that only repeat I and II would weigh too much."""
+    """Return the rows to analyse.
+
+    Beside chest leads, limb leads that only repeat I and II would weigh too much.
+    """
     names = [channel.lead for channel in source.channels]
     repeat = {"I", "II"} <= set(names) and len(set(names) - set(_LIMBS)) > 2 and source.missing is None
     return [row for row, name in enumerate(names) if not (repeat and name in _LIMBS[2:])]
@@ -124,8 +127,8 @@ def _absence(name: str, overall: Boundaries) -> str:
     return "no T wave was found" if not overall.t else "there are fewer than two beats in a row"
 
 
-def is_sound(beats: Beats) -> NDArray[np.bool_]:
-    """For each interval, whether no beat can hide in it."""
+def is_reliable(beats: Beats) -> NDArray[np.bool_]:
+    """Say for each RR interval whether the signal in it is good enough that no beat was missed."""
     unusable = [
         (start, stop)
         for start, stop, why in beats.unusable
@@ -134,23 +137,25 @@ def is_sound(beats: Beats) -> NDArray[np.bool_]:
     return ~touched(beats.samples, unusable)
 
 
-def sound_intervals_s(beats: Beats) -> Floats:
-    return np.diff(beats.times_s)[is_sound(beats)]
+def reliable_intervals_s(beats: Beats) -> Floats:
+    return np.diff(beats.times_s)[is_reliable(beats)]
 
 
-def _rates(beats: Beats, chances: Singles, overall: Boundaries) -> tuple[dict[str, Any], dict[str, str]]:
+def _rates(
+    beats: Beats, probabilities: Singles, overall: Boundaries
+) -> tuple[dict[str, Any], dict[str, str]]:
     found, reasons = dict[str, Any](), dict[str, str]()
-    if len(rr := sound_intervals_s(beats)):
+    if len(rr := reliable_intervals_s(beats)):
         found |= {"rr_ms": round(1000 * rr.mean()), "heart_rate_bpm": round(60 / rr.mean())}
     else:
         reasons |= dict.fromkeys(("rr_ms", "heart_rate_bpm"), "there are fewer than two beats in a row")
-    summed = np.nansum(chances, 0)
+    summed = np.nansum(probabilities, 0)
     certainty = summed.max(0) * 255 / (summed.sum(0) + 1e-9)
     together = Classified(summed.argmax(0).astype(np.uint8), certainty.astype(np.uint8))
     pp = np.diff(spans_of(together, np.rint(beats.times_s * RATE_HZ).astype(np.int64))[0].mean(1)) / RATE_HZ
     # Some P waves hide in a complex or a T wave, which makes an interval twice as long.
     usual = pp[np.abs(np.log(pp / np.quantile(pp, 0.4))) < 0.35] if len(pp) else pp
-    if len(usual) and usual.sum() > (0.25 if overall.p else 0.45) * chances.shape[2] / RATE_HZ:
+    if len(usual) and usual.sum() > (0.25 if overall.p else 0.45) * probabilities.shape[2] / RATE_HZ:
         found |= {"pp_ms": round(1000 * usual.mean()), "atrial_rate_bpm": round(60 / usual.mean())}
     else:
         reasons |= dict.fromkeys(("pp_ms", "atrial_rate_bpm"), "no regular P waves were found")
@@ -203,7 +208,7 @@ def _leads(
     measured, cycles = [], dict[str, Cycle]()
     for lead in order:
         values, is_calibrated = shown[lead]
-        bridge(values)
+        fill_gaps(values)
         # Leads that were recorded in turn share no beat, and so no common time within it.
         waves = own[lead] if in_turn and lead in own and own[lead].qrs else overall
         cycle = Cycle(values, median.rate_hz, median.fiducial, waves.qrs or overall.qrs)
@@ -216,7 +221,7 @@ def _leads(
 def _spikes(source: Source, beats: Beats, start_s: float) -> tuple[PacemakerSpike, ...]:
     leads = np.array(source.values(source.read(0, source.length)), order="C")
     for row in leads if np.isnan(leads).any() else ():
-        bridge(row)
+        fill_gaps(row)
     gains, reach = (
         np.array([channel.gain_uv or 0 for channel in source.channels]),
         round(0.006 * source.rate_hz),

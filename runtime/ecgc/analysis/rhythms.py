@@ -1,4 +1,4 @@
-"""Naming the rhythm of every two seconds, from the beats and waves of the ten around them."""
+"""This module classifies the rhythm of every two seconds, from the beats and waves of the ten around them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.analysis.beat_classes import SINUS, VENTRICULAR, classes_of, softmax
-from ecgc.analysis.detector.network import stored
+from ecgc.analysis.detector.network import load_network
 from ecgc.analysis.detector.slopes import Singles
 from ecgc.analysis.waves import ABSENT, Indices, Waves, of_each
 from ecgc.dsp.gaps import Floats
@@ -15,9 +15,9 @@ NAMES = ("sinus", "avb", "paced", "afib", "bbb", "ventricular")
 NO_RHYTHM = 255
 STEP_S = 2
 
-_REACH_S, _MOST_EVENTS, _STEPS_AT_ONCE = 5, 48, 2000
+_REACH_S, _MAX_EVENTS, _STEPS_AT_ONCE = 5, 48, 2000
 _COST_OF_CHANGE = 4.0
-_LEAST_RUN, _LONGEST_RR_S = 3, 3
+_MIN_RUN, _MAX_RR_S = 3, 3
 
 
 def _gathered(times_s: Floats, values: Floats, centres_s: Floats) -> Floats:
@@ -25,7 +25,7 @@ def _gathered(times_s: Floats, values: Floats, centres_s: Floats) -> Floats:
     first, last = (
         np.searchsorted(times_s, centres_s + reach_s)[:, None] for reach_s in (-_REACH_S, _REACH_S)
     )
-    numbers = first + np.arange(min(max((last - first).max(initial=0), 5), _MOST_EVENTS))
+    numbers = first + np.arange(min(max((last - first).max(initial=0), 5), _MAX_EVENTS))
     return np.append(values.astype(np.float64), np.nan)[np.where(numbers < last, numbers, len(values))]
 
 
@@ -58,20 +58,22 @@ def _irregularity(intervals: Floats) -> list[Floats]:
     return [np.log(spread + 0.008) + 3.3 for spread in spreads]
 
 
-def rhythm_inputs(waves: Waves, chances: Singles, centres_s: Floats) -> tuple[Singles, NDArray[np.bool_]]:
+def rhythm_inputs(
+    waves: Waves, probabilities: Singles, centres_s: Floats
+) -> tuple[Singles, NDArray[np.bool_]]:
     """What the network sees around each centre, and whether there are beats enough to go by."""
     rate_hz, p_of_qrs = waves.rate_hz, waves.p_of_qrs
     beats_s, p_waves_s, is_sinus = (
         waves.qrs_peak / rate_hz,
         waves.p_peak / rate_hz,
-        classes_of(chances) == SINUS,
+        classes_of(probabilities) == SINUS,
     )
 
     def of_beats(values: Floats) -> Floats:
         return _gathered(beats_s, values, centres_s)
 
-    rr = np.diff(of_beats(beats_s)).clip(max=_LONGEST_RR_S)
-    not_ventricular = of_beats(np.where(chances[:, VENTRICULAR] < 0.5, beats_s, np.nan))
+    rr = np.diff(of_beats(beats_s)).clip(max=_MAX_RR_S)
+    not_ventricular = of_beats(np.where(probabilities[:, VENTRICULAR] < 0.5, beats_s, np.nan))
     pr = of_beats(np.where(is_sinus, waves.qrs_on - of_each(waves.p_on, p_of_qrs), np.nan) / rate_hz)
     p_length = of_beats((of_each(waves.p_off, p_of_qrs) - of_each(waves.p_on, p_of_qrs)) / rate_hz)
     qt = of_beats((of_each(waves.t_off, waves.t_of_qrs) - waves.qrs_on) / rate_hz)
@@ -80,14 +82,14 @@ def rhythm_inputs(waves: Waves, chances: Singles, centres_s: Floats) -> tuple[Si
         _gathered(p_waves_s, p_waves_s, centres_s),
     )
     count, spikes_s = _count(width), waves.spikes / rate_hz
-    kinds = [of_beats(kind) for kind in chances.T]
+    kinds = [of_beats(kind) for kind in probabilities.T]
     columns = [
         np.log(count + 1) - 2,
         3 * np.log(_quantile(rr) / 0.8),
         *(2 * np.log(_quantile(rr, share) / _quantile(rr)) for share in (0, 0.25, 0.75, 1)),
         *_irregularity(rr),
-        *_irregularity(np.diff(not_ventricular).clip(max=_LONGEST_RR_S))[:6],
-        *_irregularity(np.diff(p_waves).clip(max=_LONGEST_RR_S))[:2],
+        *_irregularity(np.diff(not_ventricular).clip(max=_MAX_RR_S))[:6],
+        *_irregularity(np.diff(p_waves).clip(max=_MAX_RR_S))[:2],
         3 * _mean(of_beats((p_of_qrs != ABSENT).astype(np.float64))) - 1.5,
         2 * np.log((_count(p_waves) + 1) / (count + 1)),
         4 * (_count(p_waves) - _count(p_length)) / (count + 1),
@@ -124,11 +126,11 @@ def _likeliest_path(logs: Singles) -> Indices:
     return path
 
 
-def step_rhythms(waves: Waves, chances: Singles) -> Indices:
+def step_rhythms(waves: Waves, probabilities: Singles) -> Indices:
     """A class for each step, or `NO_RHYTHM`."""
-    centres_s, network = step_centres(waves), stored("rhythms", "rhythm")
+    centres_s, network = step_centres(waves), load_network("rhythms", "rhythm")
     parts = [
-        rhythm_inputs(waves, chances, centres_s[at : at + _STEPS_AT_ONCE])
+        rhythm_inputs(waves, probabilities, centres_s[at : at + _STEPS_AT_ONCE])
         for at in range(0, len(centres_s), _STEPS_AT_ONCE)
     ]
     inputs, has_beats = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -141,9 +143,9 @@ def ventricular_runs(waves: Waves, classes: NDArray[np.uint8]) -> Indices:
     linked = (
         (classes[1:] == VENTRICULAR)
         & (classes[:-1] == VENTRICULAR)
-        & (np.diff(waves.qrs_peak) < _LONGEST_RR_S * waves.rate_hz)
+        & (np.diff(waves.qrs_peak) < _MAX_RR_S * waves.rate_hz)
     )
     runs = np.flatnonzero(np.diff(linked, prepend=False, append=False)).reshape(-1, 2)
-    first, last = runs[runs[:, 1] - runs[:, 0] >= _LEAST_RUN - 1].T
+    first, last = runs[runs[:, 1] - runs[:, 0] >= _MIN_RUN - 1].T
     ends = np.fmax(of_each(waves.t_off, waves.t_of_qrs), waves.qrs_off).astype(np.int64)
     return np.column_stack((waves.qrs_on[first], ends[last] + 1))

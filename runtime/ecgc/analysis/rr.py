@@ -1,4 +1,4 @@
-"""RR intervals from a recording or its annotations."""
+"""This module takes RR intervals from a record's annotations or from detected beats."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _CODES = {
     "ventricular_beat": VENTRICULAR,
     "supraventricular_beat": SUPRAVENTRICULAR,
 }
-_LEAST_CONFIDENCE = 0.8
+_MIN_CONFIDENCE = 0.8
 _SYMBOLS = {"N": NORMAL, "S": SUPRAVENTRICULAR, "V": VENTRICULAR, "/": OTHER, "F": OTHER, "Q": OTHER}
 
 
@@ -89,19 +89,22 @@ def _annotated(record: Record) -> _Series:
 
 
 def _detected(signal: Signal, lead: LeadChoice | None, rate_hz: float | None) -> Intervals:
-    from ecgc.analysis.beat_classes import beat_chances, classes_of  # annotations alone should not wake numba
+    from ecgc.analysis.beat_classes import (  # annotations alone should not import numba
+        beat_probabilities,
+        classes_of,
+    )
     from ecgc.analysis.beats import beats_of, best_rows
 
     source = source_of(signal, lead, rate_hz)
     beats = beats_of(source)
     return classified_intervals(
-        beats, classes_of(beat_chances(source.pick(best_rows(beats, 3)), beats.samples))
+        beats, classes_of(beat_probabilities(source.pick(best_rows(beats, 3)), beats.samples))
     )
 
 
 def classified_intervals(beats: Beats, classes: NDArray[np.uint8]) -> Intervals:
     """Each beat has a number into `beat_classes.NAMES`."""
-    symbols = np.where(beats.confidence < _LEAST_CONFIDENCE, "Q", np.array(list(_SYMBOLS))[classes]).tolist()
+    symbols = np.where(beats.confidence < _MIN_CONFIDENCE, "Q", np.array(list(_SYMBOLS))[classes]).tolist()
     codes = np.array([_SYMBOLS[symbol] for symbol in symbols], np.int8)
     gaps = [(start, stop) for start, stop, why in beats.unusable if why in ("missing", "flat")]
     doubtful = [(start, stop) for start, stop, why in beats.unusable if why not in ("missing", "flat")]

@@ -1,4 +1,4 @@
-"""RR intervals from text with one beat on each line: a number, then perhaps a label."""
+"""This module reads RR intervals from text with one beat on each line: a number, then perhaps a label."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ecgc.analysis.intervals import NORMAL, OTHER, Intervals, interval_codes
-from ecgc.dsp.checks import positive, whole
+from ecgc.dsp.checks import positive, whole_number
 from ecgc.model import EcgError, ReadError
 from ecgc.wire.charsets import encoding_of, head_text, text_of
 
@@ -56,7 +56,9 @@ def read_rr(
     if holds not in ("positions", "intervals"):
         raise EcgError(f"a file holds 'positions' or 'intervals', not {holds!r}")
     positive(multiplier, "multiplier")
-    return parse_rr(contents(source), holds == "positions", multiplier, rate_hz, whole(skip, "skip", 0))
+    return parse_rr(
+        contents(source), holds == "positions", multiplier, rate_hz, whole_number(skip, "skip", 0)
+    )
 
 
 def contents(source: str | os.PathLike[str] | bytes) -> bytes:
@@ -78,7 +80,10 @@ def parse_rr(
     *,
     as_rr_tools: bool = False,
 ) -> Intervals:
-    """rust_rr_tools lets intervals be negative, and takes no digit for a code."""
+    """Parse RR text, optionally by the rules of rust_rr_tools.
+
+    rust_rr_tools lets intervals be negative, and takes no digit for a code.
+    """
     if data.strip() and not head_text(data[:4096]) and data.strip(b"\xef\xbb\xbf\xff\xfe"):
         raise ReadError("is not text")
     warnings: list[str] = []
@@ -132,7 +137,7 @@ def _cells(line: str, by_comma: bool) -> list[str]:
 
 
 def _beats(text: str, skip: int, warnings: list[str]) -> tuple[list[_Beat], bool]:
-    """Also say whether a heading is that of our own output."""
+    """Parse the lines into beats, and say whether their heading is that of ecgc's own output."""
     beats, is_own, by_comma, has_words = list[_Beat](), False, False, False
     grouped, has_decimal_comma = None, False
     for number, spelled in enumerate(

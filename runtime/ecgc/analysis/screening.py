@@ -1,4 +1,4 @@
-"""Probabilities of six conditions with their reasons, the plain rate finding, and fourteen rules."""
+"""This module screens a 12-lead ECG: six probabilities, the heart rate finding and fourteen rules."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from typing import Any, Literal
 import numpy as np
 
 from ecgc.analysis.beats import Beats, beats_of
-from ecgc.analysis.measurement import STRIP_S, Examined, examined, is_sound
+from ecgc.analysis.measurement import STRIP_S, MeasuredStrip, is_reliable, measure_strip
 from ecgc.analysis.screener.curves import CONDITIONS, shipped
 from ecgc.analysis.screener.features import Features, described, of_person
 from ecgc.analysis.screener.rules import Rule, rules_of
-from ecgc.analysis.screener.strips import Inputs, inputs_of, said, unfit
+from ecgc.analysis.screener.strips import Inputs, describe_unusable, inputs_of, unsuitable_reason
 from ecgc.analysis.source import source_of
 from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.lead_sets import CHEST
@@ -27,7 +27,7 @@ MAX_WINDOWS = 120
 _ONE_STRIP_S = 30
 _SLOW_BPM, _FAST_BPM = 60, 100
 _ADULT_YEARS = 18
-_MOST_CONTRIBUTIONS = 6
+_MAX_CONTRIBUTIONS = 6
 
 
 @dataclass(frozen=True)
@@ -117,11 +117,11 @@ def measured_and_screened(
     rhythm = rhythm_of(signal)
     beats = beats_of(source_of(rhythm, None, None)) if rhythm.duration_s > _ONE_STRIP_S else None
     record = signal if isinstance(signal, Record) else Record(rhythm=rhythm)
-    strip = examined(rhythm, beats)
+    strip = measure_strip(rhythm, beats)
     return strip.measured, screened(record, strip, beats, max_windows)
 
 
-def screened(record: Record, strip: Examined, beats: Beats | None, max_windows: int | None) -> Screening:
+def screened(record: Record, strip: MeasuredStrip, beats: Beats | None, max_windows: int | None) -> Screening:
     """`strip` is the record as measured, and `beats` are all those of a long one."""
     age, sex, inputs = age_of(record), record.patient.sex, inputs_of(strip)
     person = of_person(age, sex)
@@ -130,13 +130,15 @@ def screened(record: Record, strip: Examined, beats: Beats | None, max_windows: 
     else:
         findings, rate = _findings(inputs, person), _rate(strip.measured.heart_rate_bpm)
     notes = []
-    if estimated := {lead: why for lead, why in inputs.troubles.items() if lead in CHEST and inputs.features}:
-        notes.append(f"{said(estimated)}, and estimated from the other leads")
+    if estimated := {
+        lead: why for lead, why in inputs.unusable_leads.items() if lead in CHEST and inputs.features
+    }:
+        notes.append(f"{describe_unusable(estimated)}, and estimated from the other leads")
     if age is not None and age < _ADULT_YEARS:
         notes.append("the models and the rules' limits are for adults")
     if any(spike.triggers == "qrs" for spike in strip.measured.spikes):
         notes.append("the complexes are paced, so their shape says little")
-    return Screening(findings, rate, rules_of(strip.measured, inputs.troubles, age, sex), tuple(notes))
+    return Screening(findings, rate, rules_of(strip.measured, inputs.unusable_leads, age, sex), tuple(notes))
 
 
 def _rate(bpm: float | None) -> Rate:
@@ -146,7 +148,7 @@ def _rate(bpm: float | None) -> Rate:
 
 
 def _long_rate(beats: Beats) -> Rate:
-    sound = is_sound(beats)
+    sound = is_reliable(beats)
     intervals_s, windows = np.diff(beats.times_s)[sound], (beats.times_s[1:][sound] // STRIP_S).astype(int)
     if not len(intervals_s):
         return _rate(None)
@@ -167,7 +169,7 @@ def _findings(inputs: Inputs, person: Features) -> dict[str, Finding]:
             features = inputs.features | person
             effects = model.effects(features)
             told = [name for name in effects if name not in person or not math.isnan(person[name])]
-            largest = sorted(told, key=lambda name: -abs(effects[name]))[:_MOST_CONTRIBUTIONS]
+            largest = sorted(told, key=lambda name: -abs(effects[name]))[:_MAX_CONTRIBUTIONS]
             reasons = tuple(_contribution(name, features[name], effects[name], inputs) for name in largest)
             findings[condition] = Finding(model.probability(effects), model.threshold, reasons)
     return findings
@@ -176,13 +178,13 @@ def _findings(inputs: Inputs, person: Features) -> dict[str, Finding]:
 def _contribution(name: str, value: float, log_odds: float, inputs: Inputs) -> Contribution:
     title, unit = described(name)
     lead, digits = name.partition(":")[2], int(unit == "uV s")
-    title += " (estimated)" * (lead in CHEST and lead in inputs.troubles)
+    title += " (estimated)" * (lead in CHEST and lead in inputs.unusable_leads)
     shown = None if math.isnan(value) else round(float(value), digits) + 0.0
     return Contribution(title, shown, round(shipped().typical[name], digits) + 0.0, unit, round(log_odds, 2))
 
 
 def _over_windows(rhythm: Waveform, person: Features, max_windows: int | None) -> dict[str, Finding]:
-    if reason := unfit(rhythm.channels, rhythm.rate_hz):
+    if reason := unsuitable_reason(rhythm.channels, rhythm.rate_hz):
         return _findings(Inputs(None, reason), person)
     length = round(STRIP_S * rhythm.rate_hz)
     count = min(rhythm.num_samples // length, max_windows or rhythm.num_samples)
@@ -190,7 +192,7 @@ def _over_windows(rhythm: Waveform, person: Features, max_windows: int | None) -
     found, reasons = dict[float, dict[str, Finding]](), Counter[str | None]()
     for index, _ in steps("screening", count, 1):
         start = int(starts[index])
-        inputs = inputs_of(examined(rhythm.window(start, start + length)))
+        inputs = inputs_of(measure_strip(rhythm.window(start, start + length)))
         reasons[inputs.reason] += 1
         if inputs.features:
             found[start / rhythm.rate_hz] = _findings(inputs, person)

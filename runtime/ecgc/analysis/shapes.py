@@ -1,4 +1,4 @@
-"""Comparing the shapes of complexes."""
+"""This module compares the shapes of QRS complexes, and finds the dominant one."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ Indices = NDArray[np.int64]
 
 STEP_S, HALF, SLACK = 0.01, 10, 4
 """Complexes are compared over `HALF` steps either side, after a shift of up to `SLACK`."""
-ALIKE = 0.8
+SIMILAR = 0.8
 
-_MOST_RIVALS = 120
+_MAX_CANDIDATES = 120
 _EARLY = 0.82
 _NEIGHBOURS = 5
 
 
-def without_line(values: Floats) -> Floats:
+def detrended(values: Floats) -> Floats:
     """Take the least-squares line off the last axis."""
     ramp = np.arange(values.shape[-1]) - (values.shape[-1] - 1) / 2
     ramp /= np.linalg.norm(ramp) or 1
@@ -26,7 +26,7 @@ def without_line(values: Floats) -> Floats:
     return np.asarray(values - values.mean(-1, keepdims=True) - tilts * ramp)
 
 
-def likeness(products: Floats, one: Floats, other: Floats) -> Floats:
+def similarity(products: Floats, one: Floats, other: Floats) -> Floats:
     """From a dot product and two sums of squares: 1 for equal shapes and sizes, 0 for unrelated ones."""
     return 2 * products / (one + other + 1e-300)
 
@@ -67,24 +67,24 @@ def _against(shapes: Floats, template: Floats, weights: Floats) -> tuple[Floats,
             np.einsum("blk,lk->bl", part, template),
         )
         present = weights * (squares > 0)
-        together = likeness(*((present * sums).sum(1) for sums in (products, squares, size)))
+        together = similarity(*((present * sums).sum(1) for sums in (products, squares, size)))
         better = together > best
-        best[better], by_lead[better] = together[better], likeness(products, squares, size)[better]
+        best[better], by_lead[better] = together[better], similarity(products, squares, size)[better]
     return best, by_lead
 
 
-def like_dominant(shapes: Floats, early: NDArray[np.bool_]) -> Floats:
+def similarity_to_dominant(shapes: Floats, early: NDArray[np.bool_]) -> Floats:
     """How like the commonest shape each outline is. Early beats count less, which settles bigeminy."""
-    rivals = np.unique(np.linspace(0, len(shapes) - 1, _MOST_RIVALS).astype(int))
-    middles = without_line(shapes[rivals, :, SLACK:-SLACK])
+    candidates = np.unique(np.linspace(0, len(shapes) - 1, _MAX_CANDIDATES).astype(int))
+    middles = detrended(shapes[candidates, :, SLACK:-SLACK])
     sizes = (middles**2).sum(-1)
     weights = 1 / (np.percentile(sizes, 75, 0) + 1e-3 * sizes.mean() + 1e-300)
-    flat = (middles * np.sqrt(weights)[:, None]).reshape(len(rivals), -1)
+    flat = (middles * np.sqrt(weights)[:, None]).reshape(len(candidates), -1)
     products = np.einsum("ak,bk", flat, flat)
-    alike = likeness(products, products.diagonal(), products.diagonal()[:, None]).clip(0)
-    closest = alike[(alike**4 * np.where(early[rivals], 0.25, 1)).sum(1).argmax()]
-    members = closest >= min(ALIKE, np.percentile(closest, 75))
-    template = without_line(np.median(middles[members], 0))
+    alike = similarity(products, products.diagonal(), products.diagonal()[:, None]).clip(0)
+    closest = alike[(alike**4 * np.where(early[candidates], 0.25, 1)).sum(1).argmax()]
+    members = closest >= min(SIMILAR, np.percentile(closest, 75))
+    template = detrended(np.median(middles[members], 0))
     # A lead in which even the members differ shows noise.
-    trust = np.median(_against(shapes[rivals[members]], template, weights)[1], 0).clip(0.05) ** 8
+    trust = np.median(_against(shapes[candidates[members]], template, weights)[1], 0).clip(0.05) ** 8
     return _against(shapes, template, weights * trust)[0]

@@ -1,4 +1,4 @@
-"""One view of a Record, a Waveform or an array, for analyses that read it a stretch at a time."""
+"""This module gives analyses one view of a Record, a Waveform or an array, to read a stretch at a time."""
 
 from __future__ import annotations
 

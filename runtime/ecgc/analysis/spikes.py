@@ -1,4 +1,4 @@
-"""Finding a pacemaker's stimuli."""
+"""This module detects pacemaker spikes."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from ecgc.analysis.waves import Indices
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.lanes import kernel
 
-LEAST_RATE_HZ = 250
+MIN_RATE_HZ = 250
 """At lower rates a stimulus looks like a narrow complex."""
 
 _HALF_WIDTH_S, _SURROUNDINGS_S, _SAME_S = 0.004, 0.15, 0.012
-_SHARPNESS, _LEAST_SHARE = 0.55, 0.2
+_SHARPNESS, _MIN_SHARE = 0.55, 0.2
 _ABOVE_NOISE, _ABOVE_NOISE_IF_CONFIRMED = 21, 14
 
 
@@ -48,7 +48,7 @@ def _spikes(x: Floats, half: int, around: int, least: float, ratio: int, found: 
 def spikes_in(leads: Floats, rate_hz: float) -> Indices:
     """The samples of stimuli. Of three or more leads, two must show one."""
     half, seen = math.ceil(_HALF_WIDTH_S * rate_hz), []
-    if rate_hz < LEAST_RATE_HZ or leads.shape[1] < 8 * half:
+    if rate_hz < MIN_RATE_HZ or leads.shape[1] < 8 * half:
         return np.zeros(0, np.int64)
     needed, ratio = (2, _ABOVE_NOISE_IF_CONFIRMED) if len(leads) > 2 else (1, _ABOVE_NOISE)
     for x in leads:
@@ -57,9 +57,7 @@ def spikes_in(leads: Floats, rate_hz: float) -> Indices:
             if len(x) >= rate_hz + 1
             else x[None]
         )
-        least = _LEAST_SHARE * min(
-            np.sort(np.ptp(seconds, axis=1))[len(seconds) // 2], 10 * seconds[::8].std()
-        )
+        least = _MIN_SHARE * min(np.sort(np.ptp(seconds, axis=1))[len(seconds) // 2], 10 * seconds[::8].std())
         found = np.empty(len(x) // (3 * half) + 1, np.int64)
         seen.append(found[: _spikes(x, half, round(_SURROUNDINGS_S * rate_hz), least, ratio, found)])
     every = np.sort(np.concatenate(seen))

@@ -1,4 +1,4 @@
-"""Putting our measurements into a record, marked as ours."""
+"""This module stores ecgc's measurements in a record, with a statement that says whose they are."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import fields
 import numpy as np
 
 import ecgc
-from ecgc.analysis.measurement import examined
+from ecgc.analysis.measurement import measure_strip
 from ecgc.analysis.measuring.boundaries import BEFORE_S
 from ecgc.dsp.resampling import resample
 from ecgc.model import Device, EcgError, Measurements, Record, Statement, Waveform
@@ -25,7 +25,7 @@ def with_measurements(record: Record, *, replace: bool = False) -> Record:
     """
     if record.measurements and not replace:
         raise EcgError("the record has measurements of its own; to replace them, use replace=True")
-    measured, beat, *_ = examined(record.rhythm)
+    measured, beat, *_ = measure_strip(record.rhythm)
     if beat is None:
         raise EcgError(f"nothing can be measured: {measured.reasons['qrs_ms']}")
     values = {field.name: getattr(measured, field.name) for field in fields(Measurements)}

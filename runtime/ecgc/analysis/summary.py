@@ -1,4 +1,4 @@
-"""All that `ecgc analyze` reports, as plain values."""
+"""This module runs every analysis for `ecgc analyze` and the viewer, and gives plain values."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ecgc.analysis.beat_classes import NAMES, UNKNOWN
 from ecgc.analysis.beats import Beats, beats_of
 from ecgc.analysis.intervals import OTHER, Intervals
 from ecgc.analysis.labelling import EXPERIMENTAL, Labels, labels_of
-from ecgc.analysis.measurement import Measured, examined
+from ecgc.analysis.measurement import Measured, measure_strip
 from ecgc.analysis.rr import classified_intervals
 from ecgc.analysis.screening import MAX_WINDOWS, Screening, screened
 from ecgc.analysis.source import source_of
@@ -51,13 +51,16 @@ def analysed(record: Record, leads: LeadChoice | None = None) -> Analysis:
     nearest = np.searchsorted((peaks[1:] + peaks[:-1]) / 2, beats.samples)
     is_same = np.abs(peaks[nearest] - beats.samples) < _SAME_BEAT_S * beats.rate_hz
     of_beats = np.where(is_same, np.append(classes, UNKNOWN)[nearest], UNKNOWN).astype(np.uint8)
-    strip = examined(rhythm, beats)
+    strip = measure_strip(rhythm, beats)
     screening = screened(record.replace(rhythm=rhythm), strip, beats, MAX_WINDOWS)
     return Analysis(record, beats, labels, strip.measured, classified_intervals(beats, of_beats), screening)
 
 
 def _rate_range(intervals: Intervals) -> dict[str, float] | None:
-    """Over runs of eight intervals, so that one false or missed beat sets no record."""
+    """Return the lowest, mean and highest heart rate.
+
+    Over runs of eight intervals, so that one false or missed beat sets no record.
+    """
     if len(intervals) < _RATE_BEATS:
         return None
     runs = np.lib.stride_tricks.sliding_window_view
@@ -80,7 +83,10 @@ def _rate_range(intervals: Intervals) -> dict[str, float] | None:
 
 
 def _in_sinus_rhythm(intervals: Intervals, labels: Labels) -> Intervals:
-    """Beats in fibrillation are of normal shape, but say nothing about the sinus node."""
+    """Mark the intervals in atrial fibrillation, paced and ventricular rhythms as not normal.
+
+    Beats in fibrillation are of normal shape, but say nothing about the sinus node.
+    """
     episodes = np.array(labels.events("rhythm"), np.int64).reshape(-1, 3)
     rhythms = episodes[np.searchsorted(episodes[:, 1], intervals.times_s * labels.rate_hz), 2]
     excluded = np.isin(
@@ -90,7 +96,7 @@ def _in_sinus_rhythm(intervals: Intervals, labels: Labels) -> Intervals:
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:
-    """It names no patient."""
+    """Return the analysis as plain values, which name no patient."""
     record, beats, labels, measured, intervals, screening = analysis
     rate_hz, variability, rhythm_names = (
         labels.rate_hz,

@@ -1,4 +1,4 @@
-"""A signal as a stream of 13 symbols with durations, in openecg's vocabulary 1.0."""
+"""This module encodes waves as a stream of 13 symbols with durations, in openecg's vocabulary 1.0."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecgc.analysis.waves import ABSENT, Waves
-from ecgc.dsp.checks import positive, whole
+from ecgc.dsp.checks import positive, whole_number
 from ecgc.model import EcgError
 
 _NAMES = ("<pad>", "<unk>", "iso", "pacer_spike", "P", "Q", "R", "S", "T", "U", "wide_QRS", "delta", "J_wave")
 _CHARACTERS = "\u00b7?_*pqrstuwdj"
 _UNKNOWN, _ISO, _SPIKE, _P, _Q, _R, _S, _T, _WIDE = 1, 2, 3, 4, 5, 6, 7, 8, 10
-_QUANTUM_MS, _MOST_QUANTA, _WIDE_MS = 4, 255, 120
+_QUANTUM_MS, _MAX_QUANTA, _WIDE_MS = 4, 255, 120
 
 
 class Token(NamedTuple):
@@ -36,7 +36,7 @@ class Tokens(Sequence[Token]):
     def __init__(self, events: Iterable[tuple[int | str, float]] = ()) -> None:
         """A symbol is given by its id or its name."""
         self._events = tuple(
-            Token(whole(_NAMES.index(s) if s in _NAMES else s, "a symbol's id", 0, 255), _duration(ms))
+            Token(whole_number(_NAMES.index(s) if s in _NAMES else s, "a symbol's id", 0, 255), _duration(ms))
             for s, ms in events
         )
 
@@ -76,8 +76,8 @@ class Tokens(Sequence[Token]):
         """A word has the id in its high byte, and 1 to 255 quanta of 4 ms in its low one."""
         words: list[int] = []
         for symbol, ms in self:
-            full, rest = divmod(max(round(ms / _QUANTUM_MS), 1), _MOST_QUANTA)
-            words += [symbol << 8 | _MOST_QUANTA] * full + [symbol << 8 | rest] * bool(rest)
+            full, rest = divmod(max(round(ms / _QUANTUM_MS), 1), _MAX_QUANTA)
+            words += [symbol << 8 | _MAX_QUANTA] * full + [symbol << 8 | rest] * bool(rest)
         return np.array(words, np.uint16)
 
     def compact(self) -> str:

@@ -1,4 +1,4 @@
-"""Heart rate variability, in the terms of the Task Force of 1996 (Circulation 93:1043)."""
+"""This module computes heart rate variability as the Task Force of 1996 defines it (Circulation 93:1043)."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from ecgc.model.part import Part
 Floats = NDArray[np.float64]
 
 _BIN_MS = 1000 / 128
-_GRID_HZ, _SEGMENT_S, _LEAST_COVER = 4, 300, 0.7
-_LONGEST_SPLINE_S = 4
+_GRID_HZ, _SEGMENT_S, _MIN_COVER = 4, 300, 0.7
+_MAX_SPLINE_S = 4
 # Each band's edges, and how long a recording must be to show it.
 _BANDS = {"lf_ms2": (0.04, 0.15, 120), "hf_ms2": (0.15, 0.4, 60)}
 _HUMAN_MS = (150, 3000)
@@ -78,7 +78,7 @@ def hrv(source: Intervals | Record | Waveform | ArrayLike) -> Hrv:
 
 def _band_powers(times_s: Floats, nn: Floats) -> dict[str, float]:
     """The mean spectrum of 5-minute segments that overlap by half and are mostly normal."""
-    breaks = np.flatnonzero(np.diff(times_s) > _SEGMENT_S * (1 - _LEAST_COVER)) + 1
+    breaks = np.flatnonzero(np.diff(times_s) > _SEGMENT_S * (1 - _MIN_COVER)) + 1
     powers: dict[str, list[tuple[float, float]]] = {name: [] for name in _BANDS}
     for times, values in zip(np.split(times_s, breaks), np.split(nn, breaks), strict=True):
         whole_s = times[-1] - times[0]
@@ -89,7 +89,7 @@ def _band_powers(times_s: Floats, nn: Floats) -> dict[str, float]:
         for start_s in np.linspace(times[0], times[-1] - length_s, count):
             first, last = np.searchsorted(times, (start_s, start_s + length_s))
             inside = np.s_[max(first - 1, 0) : last + 1]
-            if values[inside].sum() / 1000 >= _LEAST_COVER * length_s:
+            if values[inside].sum() / 1000 >= _MIN_COVER * length_s:
                 frequencies, power = _spectrum(times[inside], values[inside], start_s, length_s)
                 for name in bands:
                     low_hz, high_hz, _ = _BANDS[name]
@@ -110,9 +110,7 @@ def _spectrum(times_s: Floats, nn: Floats, start_s: float, length_s: float) -> t
     grid_s = start_s + np.arange(int(length_s * _GRID_HZ)) / _GRID_HZ
     # A spline keeps the HF power that straight lines would lose, but swings widely across a long gap.
     spans_s = np.diff(times_s)[(np.searchsorted(times_s, grid_s, "right") - 1).clip(0, len(nn) - 2)]
-    even = np.where(
-        spans_s > _LONGEST_SPLINE_S, np.interp(grid_s, times_s, nn), CubicSpline(times_s, nn)(grid_s)
-    )
+    even = np.where(spans_s > _MAX_SPLINE_S, np.interp(grid_s, times_s, nn), CubicSpline(times_s, nn)(grid_s))
     even -= np.polyval(np.polyfit(grid_s - start_s, even, 1), grid_s - start_s)
     window = np.hanning(len(even))
     power = 2 * np.abs(np.fft.rfft(even * window)) ** 2 / (len(even) * (window**2).sum())

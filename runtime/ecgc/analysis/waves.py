@@ -1,4 +1,4 @@
-"""Where the waves of a signal lie."""
+"""This module defines the result of delineation: where the P, QRS and T waves of a signal lie."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ ABSENT = -1
 OTHER, P, QRS, T = range(4)
 """The classes of a sample."""
 
-_LONGEST_PR_S, _LONGEST_ST_S = 0.45, 0.45
+_MAX_PR_S, _MAX_ST_S = 0.45, 0.45
 
 
 def _none() -> Indices:
@@ -54,7 +54,7 @@ class Waves:
         numbers = np.searchsorted(self.p_peak, self.qrs_peak) - 1
         peaks = np.append(self.p_peak, -(1 << 60))[numbers]
         is_own = peaks > np.append(ABSENT, self.qrs_peak[:-1])[: len(numbers)]
-        return np.where(is_own & (self.qrs_on - peaks < _LONGEST_PR_S * self.rate_hz), numbers, ABSENT)
+        return np.where(is_own & (self.qrs_on - peaks < _MAX_PR_S * self.rate_hz), numbers, ABSENT)
 
     @property
     def t_of_qrs(self) -> Indices:
@@ -62,7 +62,7 @@ class Waves:
         numbers = np.searchsorted(self.t_peak, self.qrs_peak)
         peaks = np.append(self.t_peak, 1 << 60)[numbers]
         is_own = peaks < np.append(self.qrs_peak[1:], 1 << 60)[: len(numbers)]
-        return np.where(is_own & (peaks - self.qrs_off < _LONGEST_ST_S * self.rate_hz), numbers, ABSENT)
+        return np.where(is_own & (peaks - self.qrs_off < _MAX_ST_S * self.rate_hz), numbers, ABSENT)
 
     def __repr__(self) -> str:
         counts = f"{len(self.p_peak)} P, {len(self.qrs_peak)} QRS, {len(self.t_peak)} T"

@@ -1,1 +1,1 @@
-"""The public functions that join reading, writing, de-identification, analysis and paper."""
+"""This package holds the public functions that join reading, writing, privacy, analysis and ECG paper."""

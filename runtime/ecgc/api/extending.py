@@ -1,4 +1,4 @@
-"""Adding a format while the program runs."""
+"""This module implements `ecgc.register`, which adds a format while the program runs."""
 
 from __future__ import annotations
 
@@ -32,14 +32,14 @@ def register(spec: str | os.PathLike[str] | ModuleType) -> ModuleType:
     if isinstance(spec, str | os.PathLike):
         import ecgc_compiler
 
-        module = imported(ecgc_compiler.compile_specs([Path(spec)]))
+        module = import_sources(ecgc_compiler.compile_specs([Path(spec)]))
     if not (isinstance(module, ModuleType) and isinstance(getattr(module, "FORMAT", None), Format)):
         raise EcgError(f"expected the path of a spec or a module that `ecgc compile` wrote, not {spec!r}")
     registry.add(module)
     return module
 
 
-def imported(sources: Mapping[str, str]) -> ModuleType:
+def import_sources(sources: Mapping[str, str]) -> ModuleType:
     """Import the first of these files. They get a package of their own, so a format may be called `json`."""
     # Tracebacks and Hypothesis both look for the source on disk.
     folder = Path(tempfile.mkdtemp(prefix="ecgc-spec-"))

@@ -1,4 +1,7 @@
-"""What a conversion may do to a record on the way. It imports nothing heavy, since commands define it."""
+"""This module applies the optional steps of a conversion: filters, resampling, leads and measurements.
+
+It imports nothing heavy, since the command line imports it at start-up.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,10 @@ class Processing(NamedTuple):
     remeasure: bool = False
 
     def __call__(self, record: Record) -> Record:
-        """Filters come before resampling, which would fold hum down. Limb leads come last, to stay exact."""
+        """Return the processed record.
+
+        Filters come before resampling, which would fold hum down. Limb leads come last, to stay exact.
+        """
         if not any(self):
             return record
         from ecgc import dsp

@@ -1,4 +1,4 @@
-"""`ecgc.write`: to a format, or to paper."""
+"""This module implements `ecgc.write`, which writes a record in a format or draws it on ECG paper."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ecgc.model.checks import check_types
 from ecgc.render.style import PICTURES, style_of
 
 if TYPE_CHECKING:
-    from ecgc.privacy.leaks import Search
+    from ecgc.privacy.leaks import LeakSearch
 
 # The random digits of a new UID spell a short id now and then.
 _TRIES = 3
@@ -42,26 +42,26 @@ def write(
     """
     check_types(record)
     if anonymize is False:
-        return written(record, target, format, strict, overwrite, options)
+        return write_record(record, target, format, strict, overwrite, options)
     from ecgc.privacy.anonymizing import policy_of
-    from ecgc.privacy.leaks import protected
+    from ecgc.privacy.leaks import anonymize_with_search
 
-    record, search = protected(record, policy_of(anonymize))
-    return written(record, target, format, strict, overwrite, options, search)
+    record, search = anonymize_with_search(record, policy_of(anonymize))
+    return write_record(record, target, format, strict, overwrite, options, search)
 
 
-def written(
+def write_record(
     record: Record,
     target: Target,
     format: str | None,
     strict: bool,
     overwrite: bool,
     settings: Mapping[str, Any],
-    search: Search | None = None,
+    search: LeakSearch | None = None,
 ) -> list[Loss]:
     path = path_of(target)
     if kind := picture_kind(format, path or getattr(target, "name", "")):
-        return _drawn(record, target, kind, strict, overwrite, settings)
+        return _write_picture(record, target, kind, strict, overwrite, settings)
     if search:
         from ecgc.privacy.leaks import LeakError
 
@@ -71,7 +71,7 @@ def written(
     return write_format(record, target, format, strict, overwrite, settings, search)
 
 
-def _drawn(
+def _write_picture(
     record: Record, target: Target, kind: str, strict: bool, overwrite: bool, settings: Mapping[str, Any]
 ) -> list[Loss]:
     from ecgc.render.pictures import picture

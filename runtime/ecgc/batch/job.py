@@ -1,4 +1,4 @@
-"""What the coordinator and its workers tell each other."""
+"""This module defines the messages that the coordinator of a batch and its workers exchange."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Job:
 
 
 class Item(NamedTuple):
-    """A file to be done."""
+    """One input file that is to be converted."""
 
     source: str
     size: int
@@ -50,7 +50,7 @@ class Item(NamedTuple):
     """Of its output, without the extension."""
 
     def entry(self, outcome: Outcome, **facts: Any) -> dict[str, Any]:
-        """Its line of the manifest."""
+        """Return the file's line of the manifest."""
         stamp = {
             "source": self.source,
             "outcome": outcome,
@@ -60,11 +60,13 @@ class Item(NamedTuple):
         return stamp | {"warnings": [], "losses": []} | facts
 
 
-class Done(NamedTuple):
+class TaskResult(NamedTuple):
+    """The manifest entries of a finished task, and the folder that holds its outputs."""
+
     entries: list[dict[str, Any]]
     folder: str = ""
     """Where the outputs wait."""
 
 
-def failed(items: list[Item], error: str) -> Done:
-    return Done([item.entry("failed", error=error) for item in items])
+def failed(items: list[Item], error: str) -> TaskResult:
+    return TaskResult([item.entry("failed", error=error) for item in items])

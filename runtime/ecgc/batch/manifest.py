@@ -1,4 +1,4 @@
-"""The record of a batch, as JSON Lines: its settings, then a line for each file."""
+"""This module reads and writes a batch's manifest, in JSON Lines: the settings, then a line for each file."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def line_of(entry: Entry) -> bytes:
 
 
 def _is_entry(entry: Any) -> bool:
-    """Its outputs may be removed, so they must lie in the output folder."""
+    """Say whether a line is valid. Its outputs may be deleted, so they must lie in the output folder."""
     if not isinstance(entry, dict) or not {"source", "outcome", "size", "modified_ns"} <= entry.keys():
         return False
     outputs = entry.get("outputs", {})
@@ -35,7 +35,7 @@ class Manifest:
         self.path = path
 
     def header(self) -> Entry | None:
-        """None if there is no manifest yet."""
+        """Return the first line, which has the settings, or None if there is no manifest yet."""
         if not self.path.exists() or not self.path.stat().st_size:
             return None
         with self.path.open("rb") as file:
@@ -65,7 +65,7 @@ class Manifest:
                     )
 
     def rewrite(self, header: Entry, lines: Iterable[bytes]) -> None:
-        """It names patients' files, so only its owner may read it."""
+        """Replace the manifest. It names patients' files, so only its owner may read it."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.path.touch(0o600)
         save({self.path: itertools.chain([line_of({_KIND: VERSION} | header)], lines)})

@@ -1,4 +1,4 @@
-"""The output folder, which only the coordinator changes."""
+"""This module locks a batch's output folder and moves finished files into it, for the coordinator."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ecgc.batch.job import Done
+from ecgc.batch.job import TaskResult
 from ecgc.batch.manifest import Entry, Manifest
 from ecgc.model import EcgError
 
-_SCRAPS, _SHARDS = ".ecgc-*.part", "part-" + "[0-9a-f]" * 20 + ".parquet"
+_STAGING_PATTERN, _SHARD_PATTERN = ".ecgc-*.part", "part-" + "[0-9a-f]" * 20 + ".parquet"
 
 
 def staging_in(target: Path) -> Path:
-    return target / _SCRAPS.replace("*", os.urandom(6).hex())
+    return target / _STAGING_PATTERN.replace("*", os.urandom(6).hex())
 
 
 @contextlib.contextmanager
@@ -41,33 +41,36 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def occupied(target: Path, staging: Path) -> Iterator[None]:
-    """Also clears away what a killed run left."""
+def locked_with_staging(target: Path, staging: Path) -> Iterator[None]:
+    """Lock the output folder and make the staging folder in it. Those of killed runs are removed."""
 
-    def sweep() -> None:
-        for scraps in target.glob(_SCRAPS):
-            shutil.rmtree(scraps, ignore_errors=True)
+    def remove_staging() -> None:
+        for leftover in target.glob(_STAGING_PATTERN):
+            shutil.rmtree(leftover, ignore_errors=True)
 
     target.mkdir(parents=True, exist_ok=True)
     with _locked(target):
-        sweep()
+        remove_staging()
         staging.mkdir()
         try:
             yield
         finally:
-            sweep()
+            remove_staging()
 
 
-def make_room(target: Path, is_new: bool, overwrite: bool) -> None:
-    """Without a manifest nothing is known of what is there, and it could be doubled or name patients."""
+def prepare_target(target: Path, is_new: bool, overwrite: bool) -> None:
+    """Remove old Parquet shards when overwriting, or else refuse a folder with unknown files in it.
+
+    Without a manifest nothing is known of what is there, and it could be doubled or name patients.
+    """
     if overwrite:
-        for shard in target.glob(_SHARDS):
+        for shard in target.glob(_SHARD_PATTERN):
             shard.unlink()
     elif is_new and any(not path.name.startswith(".") for path in target.iterdir()):
         raise EcgError(f"{target} is not empty, and has no manifest; choose another output, or use --force")
 
 
-def _obstacle(target: Path, entry: Entry, overwrite: bool) -> str | None:
+def _conflict(target: Path, entry: Entry, overwrite: bool) -> str | None:
     for name in entry.get("outputs", ()):
         path = target / name
         try:
@@ -79,11 +82,12 @@ def _obstacle(target: Path, entry: Entry, overwrite: bool) -> str | None:
     return None
 
 
-def commit(done: Done, target: Path, manifest: Manifest, overwrite: bool) -> list[Entry]:
+def commit(done: TaskResult, target: Path, manifest: Manifest, overwrite: bool) -> list[Entry]:
+    """Record a task's results in the manifest, then move its outputs into place."""
     entries, checked = [], dict[tuple[str, ...], str | None]()
     for entry in done.entries:
         if (names := tuple(entry.get("outputs", ()))) not in checked:
-            checked[names] = _obstacle(target, entry, overwrite)
+            checked[names] = _conflict(target, entry, overwrite)
         if error := checked[names]:
             entry = {key: entry[key] for key in entry if key != "outputs"} | {
                 "outcome": "failed",

@@ -1,4 +1,4 @@
-"""Where tasks run: on this machine, or on a Dask cluster."""
+"""This module runs the tasks of a batch on this machine or on a Dask cluster."""
 
 from __future__ import annotations
 
@@ -8,38 +8,38 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from ecgc._extras import require
-from ecgc.batch.job import Done, Item, Job, failed
-from ecgc.batch.supervisor import dismiss, run_task
+from ecgc.batch.job import Item, Job, TaskResult, failed
+from ecgc.batch.supervisor import run_task, stop_workers
 from ecgc.model import EcgError
 
 _CONNECT_S, _FIRST_WORKER_S, _RECOUNT_S = 15, 300, 5
 
 
-class Local:
+class LocalPool:
     def __init__(self, workers: int) -> None:
         self.slots, self._threads = workers, ThreadPoolExecutor(workers)
         self._reached: dict[int, int] = {}
 
     @property
-    def under_way(self) -> int:
-        """The files that are done in tasks that are not."""
+    def num_done_in_running(self) -> int:
+        """The number of finished files in the tasks that are still running."""
         return sum(list(self._reached.values()))
 
-    def submit(self, job: Job, items: list[Item]) -> Future[list[Done]]:
+    def submit(self, job: Job, items: list[Item]) -> Future[list[TaskResult]]:
         return self._threads.submit(run_task, job, items, lambda at: self._reached.update({id(items): at}))
 
-    def result(self, future: Future[list[Done]], items: list[Item]) -> list[Done]:
+    def result(self, future: Future[list[TaskResult]], items: list[Item]) -> list[TaskResult]:
         self._reached.pop(id(items), None)
         return future.result()
 
     def close(self, staging: str) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        dismiss(staging)
+        stop_workers(staging)
         self._threads.shutdown()
 
 
-class Cluster:
-    under_way = 0
+class DaskPool:
+    num_done_in_running = 0
 
     def __init__(self, address: str) -> None:
         require("dask", "a scheduler")
@@ -58,7 +58,7 @@ class Cluster:
 
     @property
     def slots(self) -> int:
-        """Workers come and go."""
+        """The number of threads in the cluster, counted again now and then as workers come and go."""
         if time.monotonic() > self._counted + _RECOUNT_S:
             self._slots, self._counted = max(sum(self._client.nthreads().values()), 1), time.monotonic()
         return self._slots
@@ -66,7 +66,7 @@ class Cluster:
     def submit(self, job: Job, items: list[Item]) -> Any:
         return self._client.submit(_Task(job, items), pure=False)
 
-    def result(self, future: Any, items: list[Item]) -> list[Done]:
+    def result(self, future: Any, items: list[Item]) -> list[TaskResult]:
         import distributed
 
         try:
@@ -85,17 +85,17 @@ class Cluster:
     def close(self, staging: str) -> None:
         if self._client.status == "running":
             with contextlib.suppress(Exception):
-                self._client.run(dismiss, staging, on_error="ignore")
+                self._client.run(stop_workers, staging, on_error="ignore")
         self._client.close()
 
 
 class _Task:
-    """Dask shows a task's arguments in its logs and dashboard, so file names and the key are none."""
+    """Hides a task's file names and key from Dask, which shows arguments in its logs and dashboard."""
 
     __name__ = "ecgc"
 
     def __init__(self, job: Job, items: list[Item]) -> None:
         self._job, self._items = job, items
 
-    def __call__(self) -> list[Done]:
+    def __call__(self) -> list[TaskResult]:
         return run_task(self._job, self._items)

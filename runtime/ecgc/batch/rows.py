@@ -1,4 +1,7 @@
-"""A record as a row of a Parquet data set. Columns may be added, but never change their meaning."""
+"""This module turns a record into a row of an Apache Parquet data set.
+
+Columns may be added, but they never change their meaning.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ FREE_TEXT = [
     *("statements", "annotations", "leads", "units", "median_leads", "median_units"),
 ]
 
-_MOST_SAMPLES = 1 << 26
+_MAX_SAMPLES = 1 << 26
 # Up to here a count can be had back from its single-precision value.
 _EXACT_COUNTS = 1 << 22
 _TEXT, _NUMBER = pa.string(), pa.float64()
@@ -74,7 +77,7 @@ def schema(analyze: bool) -> pa.Schema:
 
 
 def storable(text: str | None) -> str | None:
-    """Parquet's text is UTF-8, which a file's name need not be."""
+    """Escape what is not valid UTF-8, which Parquet requires and a file's name need not be."""
     return text if text is None or text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
@@ -87,7 +90,7 @@ def _plain(value: object) -> object:
 
 
 def _details(record: Record) -> str:
-    """All that is known, also where no column has it."""
+    """Return the record's metadata as JSON, including what has no column of its own."""
     parts: dict[str, object] = {
         name: getattr(record, name)
         for name in ("patient", "acquisition", "measurements", "report", "statements")
@@ -104,7 +107,7 @@ def _details(record: Record) -> str:
 
 
 def _values(waveform: Waveform, gains: list[float], path: str, losses: list[Loss]) -> NDArray[np.float32]:
-    if len(gains) * waveform.num_samples > _MOST_SAMPLES:
+    if len(gains) * waveform.num_samples > _MAX_SAMPLES:
         raise EcgError(
             f"{waveform.duration_s:g} s is too long for a row of Parquet; take a part with --duration"
         )
@@ -145,7 +148,7 @@ def _columns(waveform: Waveform, leads: list[Lead], path: str, losses: list[Loss
 
 
 def row_of(record: Record, leads: list[Lead], losses: list[Loss]) -> Row:
-    """With `leads`, the signals are exactly those, and NaN where the record has none."""
+    """Return a record's row. With `leads`, its signals are exactly those, and NaN where it has none."""
     patient, taken = record.patient, record.acquisition
     losses += [
         Loss(name, "dropped: the format has no place for it")
@@ -178,7 +181,7 @@ def row_of(record: Record, leads: list[Lead], losses: list[Loss]) -> Row:
 
 
 def findings_of(record: Record) -> Row:
-    """A recording that cannot be analysed keeps its row."""
+    """Return the columns of the analysis, or only a note if the recording cannot be analysed."""
     from ecgc.analysis.screening import measured_and_screened
 
     try:

@@ -1,4 +1,4 @@
-"""The coordinator of a batch."""
+"""This module is the coordinator of a batch: it plans the work, hands out tasks and collects the results."""
 
 from __future__ import annotations
 
@@ -16,17 +16,17 @@ from typing import Any
 import ecgc
 from ecgc.api.processing import Processing
 from ecgc.batch import output, settings
+from ecgc.batch.input_files import input_file_at, walk
+from ecgc.batch.inventory import Inventory
 from ecgc.batch.job import PARQUET, Item, Job
-from ecgc.batch.ledger import Ledger
 from ecgc.batch.manifest import Entry, Manifest
-from ecgc.batch.pools import Cluster, Local
-from ecgc.batch.walking import found_at, walk
+from ecgc.batch.pools import DaskPool, LocalPool
 from ecgc.io import registry
 from ecgc.io.parts import split
 from ecgc.model import EcgError, OptionError
 from ecgc.model.cores import usable_cores
 from ecgc.privacy.anonymizing import policy_of
-from ecgc.privacy.pseudonyms import keyed, spelled
+from ecgc.privacy.pseudonyms import as_letters, keyed_digest
 
 # The least and most files of a task, which for Parquet is a shard; and the most bytes.
 _FILES, _ROWS, _TASK_BYTES = (1, 32), (32, 512), 1 << 28
@@ -100,7 +100,7 @@ def run_batch(
     if workers and scheduler:
         raise OptionError("a scheduler has its own workers")
     root, out = Path(source).resolve(), Path(target).resolve()
-    journal = Manifest(Path(f"{out}.manifest.jsonl" if manifest is None else manifest).resolve())
+    manifest_file = Manifest(Path(f"{out}.manifest.jsonl" if manifest is None else manifest).resolve())
     name, extension = settings.target_format(to, write_options or {}, analyze)
     named = [leads] if isinstance(leads, str) else leads
     job = Job(
@@ -124,10 +124,10 @@ def run_batch(
         limits=dataclasses.asdict(ecgc.limits),
         modules=tuple(map(inspect.getsource, registry.added())),
     )
-    settings.check_places(root, out, journal.path, job.policy is not None)
+    settings.check_paths(root, out, manifest_file.path, job.policy is not None)
     try:
-        with output.occupied(out, Path(job.staging)), closing(Ledger()) as ledger:
-            run = _Run(job, out, journal, ledger, overwrite)
+        with output.locked_with_staging(out, Path(job.staging)), closing(Inventory()) as inventory:
+            run = _Run(job, out, manifest_file, inventory, overwrite)
             run.plan(root)
             run.work(workers or usable_cores(), scheduler, progress or (lambda *_: None))
             return run.summary(time.monotonic() - begun)
@@ -136,40 +136,42 @@ def run_batch(
 
 
 class _Run:
-    def __init__(self, job: Job, target: Path, manifest: Manifest, ledger: Ledger, overwrite: bool) -> None:
-        self._job, self._target, self._manifest, self._ledger = job, target, manifest, ledger
+    def __init__(
+        self, job: Job, target: Path, manifest: Manifest, inventory: Inventory, overwrite: bool
+    ) -> None:
+        self._job, self._target, self._manifest, self._inventory = job, target, manifest, inventory
         self._overwrite, self._counts, self._failed = overwrite, Counter[str](), dict[str, str]()
 
     def plan(self, root: Path) -> None:
-        job, ledger, manifest = self._job, self._ledger, self._manifest
-        wanted, earlier = settings.described(job, root, self._target), manifest.header()
+        job, inventory, manifest = self._job, self._inventory, self._manifest
+        wanted, earlier = settings.manifest_settings(job, root, self._target), manifest.header()
         if earlier and not self._overwrite:
             settings.check_same(earlier["settings"], wanted, manifest.path)
-        output.make_room(self._target, earlier is None, self._overwrite)
+        output.prepare_target(self._target, earlier is None, self._overwrite)
         own = {str(self._target), str(manifest.path)}
-        ledger.survey(
-            job.source, walk(job.source, own) if root.is_dir() else [found_at(str(root), root.name)]
+        inventory.add_files(
+            job.source, walk(job.source, own) if root.is_dir() else [input_file_at(str(root), root.name)]
         )
         if earlier and earlier["settings"]["target"] == wanted["target"]:
-            ledger.recall(manifest.entries(), self._target, forget=self._overwrite)
+            inventory.load_earlier_results(manifest.entries(), self._target, forget=self._overwrite)
         salt = earlier["salt"] if earlier else os.urandom(16).hex()
-        ledger.name_outputs(self._namer((job.policy.key or bytes.fromhex(salt)) if job.policy else None))
-        manifest.rewrite({"settings": wanted, "salt": salt}, ledger.kept_lines())
-        manifest.append(self._tallied(ledger.unopened()))
+        inventory.name_outputs(self._namer((job.policy.key or bytes.fromhex(salt)) if job.policy else None))
+        manifest.rewrite({"settings": wanted, "salt": salt}, inventory.kept_lines())
+        manifest.append(self._counted(inventory.entries_without_work()))
 
     @staticmethod
     def _namer(secret: bytes | None) -> Callable[[str, int, bool], str]:
-        """Without a secret, a name could be traced by trying likely ones."""
+        """Return the function that names outputs. Anonymous names are keyed, so nobody can guess them."""
 
         def name(source: str, size: int, is_shared: bool) -> str:
             if secret:
-                return spelled(keyed(secret, "file", f"{size} ".encode() + os.fsencode(source)))
+                return as_letters(keyed_digest(secret, "file", f"{size} ".encode() + os.fsencode(source)))
             stem, suffix = split(source)
             return f"{stem}_{suffix[1:]}" if is_shared and suffix else stem
 
         return name
 
-    def _tallied(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+    def _counted(self, entries: Iterable[Entry]) -> Iterator[Entry]:
         for entry in entries:
             self._counts[entry["outcome"]] += 1
             if entry["outcome"] == "failed":
@@ -178,11 +180,11 @@ class _Run:
                 self._counts.update(name for name in ("warnings", "losses") if entry[name])
             yield entry
 
-    def _tasks(self, total: int, pool: Local | Cluster) -> Iterator[list[Item]]:
-        """They get smaller towards the end, so that all workers finish together."""
+    def _tasks(self, total: int, pool: LocalPool | DaskPool) -> Iterator[list[Item]]:
+        """Group the files into tasks, which get smaller towards the end so that workers finish together."""
         least, most = _ROWS if self._job.to == PARQUET else _FILES
         task, size, left = list[Item](), 0, total
-        for item in self._ledger.pending():
+        for item in self._inventory.pending():
             task, size = [*task, item], size + item.size
             share = max(left // (3 * pool.slots), min(least, -(-total // pool.slots)))
             if len(task) >= min(share, most, left) or size >= _TASK_BYTES:
@@ -190,35 +192,35 @@ class _Run:
                 task, size, left = [], 0, left - len(task)
 
     def work(self, workers: int, scheduler: str | None, progress: Progress) -> None:
-        total, done = self._ledger.num_pending, 0
+        total, done = self._inventory.num_pending, 0
         progress(0, total)
         if not total:
             return
         job = self._job if scheduler else dataclasses.replace(self._job, threads=max(workers // total, 1))
-        pool = Cluster(scheduler) if scheduler else Local(workers)
+        pool = DaskPool(scheduler) if scheduler else LocalPool(workers)
         try:
-            tasks, flying, landed = (
+            tasks, running, finished = (
                 self._tasks(total, pool),
                 dict[Any, list[Item]](),
                 queue.SimpleQueue[Any](),
             )
             while done < total:
-                while len(flying) < _TASKS_PER_SLOT * pool.slots and (task := next(tasks, None)):
-                    flying[future := pool.submit(job, task)] = task
-                    future.add_done_callback(landed.put)
+                while len(running) < _TASKS_PER_SLOT * pool.slots and (task := next(tasks, None)):
+                    running[future := pool.submit(job, task)] = task
+                    future.add_done_callback(finished.put)
                 with suppress(queue.Empty):
-                    future = landed.get(timeout=_TICK_S)
-                    for result in pool.result(future, flying.pop(future)):
+                    future = finished.get(timeout=_TICK_S)
+                    for result in pool.result(future, running.pop(future)):
                         entries = output.commit(result, self._target, self._manifest, self._overwrite)
-                        done += sum(1 for _ in self._tallied(entries))
-                progress(min(done + pool.under_way, total), total)
+                        done += sum(1 for _ in self._counted(entries))
+                progress(min(done + pool.num_done_in_running, total), total)
         finally:
             pool.close(job.staging)
 
     def summary(self, seconds: float) -> BatchSummary:
         return BatchSummary(
             converted=self._counts["converted"],
-            already_converted=self._ledger.num_done,
+            already_converted=self._inventory.num_done,
             skipped=self._counts["skipped"],
             failed=dict(sorted(self._failed.items())),
             with_warnings=self._counts["warnings"],

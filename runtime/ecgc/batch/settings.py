@@ -1,4 +1,4 @@
-"""Checking what a batch is asked to do, before any file is touched."""
+"""This module checks the settings of a batch before any file is touched."""
 
 from __future__ import annotations
 
@@ -13,15 +13,15 @@ from ecgc.batch.job import PARQUET, Job
 from ecgc.io import registry
 from ecgc.io.encoding import settings_for
 from ecgc.model import EcgError, OptionError
-from ecgc.privacy.pseudonyms import keyed
+from ecgc.privacy.pseudonyms import keyed_digest
 from ecgc.render.style import PICTURES, style_of
 
 # A file that says these itself is read the same with them, so they may be added for those that failed.
-_FILLING_IN = ("rate_hz", "unit", "calibration")
+_ADDABLE_READ_OPTIONS = ("rate_hz", "unit", "calibration")
 
 
 def target_format(to: str, options: Mapping[str, Any], analyze: bool) -> tuple[str, str]:
-    """Its name and extension."""
+    """Check the output format and its options, and return its name and extension."""
     name = str(to).lower()
     if name == PARQUET:
         require("parquet", "Parquet")
@@ -46,7 +46,7 @@ def target_format(to: str, options: Mapping[str, Any], analyze: bool) -> tuple[s
 
 
 def read_options_of(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Each format is given those that it has."""
+    """Check that some format has each read option. A format is later given only those that it has."""
     options = {
         "rate_hz" if name == "rate" else name: value for name, value in given.items() if value is not None
     }
@@ -58,7 +58,7 @@ def read_options_of(given: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def check_places(source: Path, target: Path, manifest: Path, is_private: bool) -> None:
+def check_paths(source: Path, target: Path, manifest: Path, is_private: bool) -> None:
     if not source.exists():
         raise EcgError(f"cannot read {source}: there is no such folder or file")
     if target.exists() and not target.is_dir():
@@ -69,18 +69,18 @@ def check_places(source: Path, target: Path, manifest: Path, is_private: bool) -
         raise EcgError("the manifest links each output to its source, so it must lie outside the output")
 
 
-def described(job: Job, source: Path, target: Path) -> dict[str, Any]:
-    """All that decides what an output holds, as the manifest has it."""
+def manifest_settings(job: Job, source: Path, target: Path) -> dict[str, Any]:
+    """Return all the settings that decide what an output holds, as the manifest stores them."""
     policy = job.policy and dataclasses.asdict(job.policy)
     if policy:
-        policy["key"] = policy["key"] and keyed(policy["key"], "fingerprint", b"")[:4].hex()
+        policy["key"] = policy["key"] and keyed_digest(policy["key"], "fingerprint", b"")[:4].hex()
     names = ("to", "write_options", "format", "offset", "read_options", "start_s", "duration_s", "analyze")
     settings = {"source": source, "target": target, **{name: getattr(job, name) for name in names}}
     return dict(json.loads(json.dumps(settings | job.process._asdict() | {"anonymize": policy}, default=str)))
 
 
 def check_same(earlier: Mapping[str, Any], now: Mapping[str, Any], manifest: Path) -> None:
-    added = {name: value for name, value in now["read_options"].items() if name in _FILLING_IN}
+    added = {name: value for name, value in now["read_options"].items() if name in _ADDABLE_READ_OPTIONS}
     earlier = {**earlier, "read_options": added | earlier.get("read_options", {})}
     if differing := [name for name in now if (earlier.get(name) or None) != (now[name] or None)]:
         raise EcgError(

@@ -1,4 +1,4 @@
-"""Writing rows to one file of a Parquet data set, a group at a time."""
+"""This module writes one file (shard) of an Apache Parquet data set, a row group at a time."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from ecgc.batch.job import Item, Job
 from ecgc.batch.rows import FREE_TEXT, SIGNALS, Row, findings_of, row_of, schema, storable
-from ecgc.dsp.lead_sets import TWELVE, can_give
+from ecgc.dsp.lead_sets import TWELVE, is_available
 from ecgc.model import EcgError, Lead, Loss, Record
-from ecgc.privacy.leaks import Search
+from ecgc.privacy.leaks import LeakSearch
 
 _GROUP_SAMPLES, _GROUP_ROWS = 1 << 21, 256
 
@@ -39,23 +39,23 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-class Rows:
-    """All records of a task go into one shard."""
+class ShardWriter:
+    """Writes all the records of a task into one shard."""
 
     def __init__(self, job: Job, folder: Path) -> None:
         self._job, self._path, self._schema = job, folder / "shard", schema(job.analyze)
         self._leads = [Lead(name) for name in job.process.leads or TWELVE * job.process.twelve_leads]
         self._rows: list[Row] = []
-        self._searches: list[Search] = []
+        self._searches: list[LeakSearch] = []
         self._outputs: dict[str, int] = {}
         self._members = hashlib.blake2b(digest_size=10)
         self._writer: pq.ParquetWriter | None = None
 
-    def add(self, item: Item, record: Record, search: Search | None) -> tuple[dict[str, int], list[Loss]]:
-        """The outputs are filled in by the last flush."""
+    def add(self, item: Item, record: Record, search: LeakSearch | None) -> tuple[dict[str, int], list[Loss]]:
+        """Add a record's row, and return its outputs and losses. The last `flush` fills in the outputs."""
         job, process, losses = self._job, self._job.process, []
         if self._leads:
-            if not (there := [lead for lead in self._leads if can_give(lead, record.rhythm.leads)]):
+            if not (there := [lead for lead in self._leads if is_available(lead, record.rhythm.leads)]):
                 raise EcgError(f"it has none of the leads {', '.join(self._leads)}")
             process = process._replace(leads=there, twelve_leads=False)
             if absent := [lead for lead in self._leads if lead not in there]:
@@ -105,7 +105,7 @@ class Rows:
         self._rows = []
 
     def _search(self) -> None:
-        """Read back the columns that hold a record's own words."""
+        """Read the free-text columns back, and search them for identifiers."""
         if self._searches:
             with pq.ParquetFile(self._path) as file:
                 stored = file.read(FREE_TEXT, use_threads=False).to_pylist()

@@ -1,4 +1,4 @@
-"""Running tasks in processes that can be killed, so that a file which hangs or crashes costs only itself.
+"""This module runs tasks in killable processes, so that a file which hangs or crashes fails alone.
 
 Local threads and Dask's workers both call `run_task`.
 """
@@ -16,19 +16,19 @@ from collections import Counter
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple, cast
 
-from ecgc.batch.job import Done, Item, Job, failed
+from ecgc.batch.job import Item, Job, TaskResult, failed
 from ecgc.model import EcgError
 
-_PATIENT_S = 600
+_STARTUP_GRACE_S = 600
 _TRIES = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Else glibc hands the memory of each file back, and faults it in again for the next.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(1 << 26), "MALLOC_MMAP_THRESHOLD_": str(1 << 25)}
 
 
-class _Mishap(NamedTuple):
+class _Failure(NamedTuple):
     kind: str
-    """hung, died or spoiled"""
+    """hung, died or shard_failed"""
     at: int | None
     """The file that was being done."""
 
@@ -67,26 +67,26 @@ class _Worker:
             pipe.write(pickle.dumps(message))
             pipe.flush()
 
-    def do(self, items: list[Item], reached: Callable[[int], None]) -> Done | _Mishap:
+    def run(self, items: list[Item], reached: Callable[[int], None]) -> TaskResult | _Failure:
         self._send(items)
         at, compiling = None, 0
         while True:
-            wait_s = self.job.timeout_s + (_PATIENT_S if compiling or at is None else 0)
+            wait_s = self.job.timeout_s + (_STARTUP_GRACE_S if compiling or at is None else 0)
             try:
                 kind, content = self._answers.get(timeout=min(wait_s, threading.TIMEOUT_MAX))
             except queue.Empty:
-                return _Mishap("hung", at)
+                return _Failure("hung", at)
             match kind:
                 case "done":
-                    return cast(Done, content)
+                    return cast(TaskResult, content)
                 case "at":
                     reached(len(items) if (at := content) is None else at)
                 case "busy":
                     compiling += content
-                case "unfit":
+                case "error":
                     raise EcgError(content)
                 case _:
-                    return _Mishap(kind, at)
+                    return _Failure(kind, at)
 
     @property
     def is_alive(self) -> bool:
@@ -104,7 +104,7 @@ _ended: set[str] = set()
 _lock = threading.Lock()
 
 
-def _hired(job: Job) -> _Worker:
+def _acquire_worker(job: Job) -> _Worker:
     with _lock:
         if job.staging in _ended:
             raise EcgError("the batch has ended")
@@ -119,7 +119,7 @@ def _hired(job: Job) -> _Worker:
         return _workers[-1]
 
 
-def dismiss(staging: str) -> None:
+def stop_workers(staging: str) -> None:
     """End the processes of one run."""
     with _lock:
         _ended.add(staging)
@@ -128,27 +128,34 @@ def dismiss(staging: str) -> None:
             worker.kill()
 
 
-def run_task(job: Job, items: list[Item], reached: Callable[[int], None] = lambda _: None) -> list[Done]:
-    """A death may be none of the file's doing, so it gets a second try."""
-    results, shares, deaths = list[Done](), [list(items)], Counter[Item | None]()
+def run_task(
+    job: Job, items: list[Item], reached: Callable[[int], None] = lambda _: None
+) -> list[TaskResult]:
+    """Convert these files in a worker process, and single out any file that hangs or kills it.
+
+    A death may be none of the file's doing, so it gets a second try.
+    """
+    results, shares, deaths = list[TaskResult](), [list(items)], Counter[Item | None]()
     while shares:
-        share, worker = shares.pop(), _hired(job)
-        result = worker.do(share, reached)
-        if isinstance(result, Done) or result.kind == "spoiled":
+        share, worker = shares.pop(), _acquire_worker(job)
+        result = worker.run(share, reached)
+        if isinstance(result, TaskResult) or result.kind == "shard_failed":
             worker.is_busy = False
-            results += [result] if isinstance(result, Done) else []
-            shares += [] if isinstance(result, Done) else [share[len(share) // 2 :], share[: len(share) // 2]]
+            results += [result] if isinstance(result, TaskResult) else []
+            shares += (
+                [] if isinstance(result, TaskResult) else [share[len(share) // 2 :], share[: len(share) // 2]]
+            )
             continue
         worker.kill()
-        culprit = None if result.at is None else share[result.at]
-        deaths[culprit] += 1
-        if culprit is None and deaths[None] >= _TRIES:
+        suspect = None if result.at is None else share[result.at]
+        deaths[suspect] += 1
+        if suspect is None and deaths[None] >= _TRIES:
             raise EcgError("a worker process died three times outside any file; is there enough memory?")
-        if culprit and (result.kind == "hung" or deaths[culprit] > 1):
+        if suspect and (result.kind == "hung" or deaths[suspect] > 1):
             hung = f"it made no progress for {job.timeout_s:g} s; --timeout allows more"
             results.append(
-                failed([culprit], hung if result.kind == "hung" else "its worker process died, twice")
+                failed([suspect], hung if result.kind == "hung" else "its worker process died, twice")
             )
-            share.remove(culprit)
+            share.remove(suspect)
         shares += [share] if share else []
     return results

@@ -1,4 +1,4 @@
-"""The process that does the work. It gets pickles on standard input, and answers on standard output."""
+"""This module is the worker process, which exchanges pickles over standard input and output."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from typing import IO, Any
 
 # A Dask worker keeps this process for the next task, and is not told when a batch ends.
 _IDLE_S = 60
-_YOUNG_OBJECTS = 20_000
+_GC_THRESHOLD = 20_000
 
 
 def _listen(inbox: queue.SimpleQueue[Any]) -> None:
-    """Also ends the process when its supervisor is gone, whatever it is doing."""
+    """Queue the supervisor's messages, and end the process at once when the supervisor is gone."""
     try:
         while True:
             inbox.put(pickle.load(sys.stdin.buffer))
@@ -26,7 +26,7 @@ def _listen(inbox: queue.SimpleQueue[Any]) -> None:
         os._exit(0)
 
 
-def _prepare(job: Any, say: Any) -> None:
+def _prepare(job: Any, send: Any) -> None:
     import numba.core.event
 
     import ecgc
@@ -51,42 +51,47 @@ def _prepare(job: Any, say: Any) -> None:
         """The first use of a kernel on a machine takes long, and is no hang."""
 
         def on_start(self, event: object) -> None:
-            say("busy", 1)
+            send("busy", 1)
 
         def on_end(self, event: object) -> None:
-            say("busy", -1)
+            send("busy", -1)
 
     numba.core.event.register("numba:compiler_lock", Compiling())  # type: ignore[no-untyped-call]
 
 
 def _serve(answers: IO[bytes]) -> None:
-    from ecgc.batch import work
+    from ecgc.batch import conversion
     from ecgc.model.errors import message_of
     from ecgc.model.progress import reporting_to
 
     inbox, lock = queue.SimpleQueue[Any](), threading.Lock()
 
-    def say(kind: str, content: object = None) -> None:
+    def send(kind: str, content: object = None) -> None:
         with lock:
             pickle.dump((kind, content), answers)
             answers.flush()
 
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     try:
-        _prepare(job := inbox.get(), say)
+        _prepare(job := inbox.get(), send)
         # Collections would otherwise go through all that numba and pyarrow have made, again and again.
         gc.freeze()
-        gc.set_threshold(_YOUNG_OBJECTS)
-        with reporting_to(lambda *_: say("busy", 0)):
+        gc.set_threshold(_GC_THRESHOLD)
+        with reporting_to(lambda *_: send("busy", 0)):
             while True:
                 try:
-                    say("done", work.do(job, inbox.get(timeout=_IDLE_S), lambda number: say("at", number)))
-                except work.SpoiledError:
-                    say("spoiled")
+                    send(
+                        "done",
+                        conversion.convert_files(
+                            job, inbox.get(timeout=_IDLE_S), lambda number: send("at", number)
+                        ),
+                    )
+                except conversion.ShardError:
+                    send("shard_failed")
     except queue.Empty:
         return
     except Exception as error:
-        say("unfit", message_of(error))
+        send("error", message_of(error))
 
 
 def main() -> None:

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc analyze`, which measures, labels and screens a recording."""
+
 from __future__ import annotations
 
 from collections import Counter
@@ -7,8 +9,8 @@ from typing import Any
 import click
 
 from ecgc.cli import options
-from ecgc.cli.findings import print_screening
-from ecgc.cli.output import harmless, print_json, print_table, progress_bar, report
+from ecgc.cli.output import escape_controls, print_json, print_table, progress_bar, report
+from ecgc.cli.screening_text import print_screening
 
 _TITLES = {
     "heart_rate_bpm": "Heart rate, /min",
@@ -37,7 +39,7 @@ _RHYTHMS = {
     "bbb": "bundle branch block",
     None: "not to be told",
 }
-_LONG_S, _MOST_EPISODES = 60, 12
+_LONG_S, _MAX_EPISODES = 60, 12
 
 
 @click.command()
@@ -93,7 +95,7 @@ def _number(value: float | None) -> str:
 
 
 def _print(found: dict[str, Any]) -> None:
-    leads = harmless(" ".join(found["leads"]) or "No leads")
+    leads = escape_controls(" ".join(found["leads"]) or "No leads")
     click.echo(f"{leads}; {_clock(found['duration_s'])} at {found['rate_hz']:g} Hz")
     if found["reason"]:
         click.echo(f"Note: {found['reason']}")
@@ -173,9 +175,9 @@ def _print_rhythm(found: dict[str, Any]) -> None:
     )
     if rarer:
         click.echo(
-            "\nLongest other episodes; --json has all" if len(rarer) > _MOST_EPISODES else "\nOther episodes"
+            "\nLongest other episodes; --json has all" if len(rarer) > _MAX_EPISODES else "\nOther episodes"
         )
-        longest = sorted(rarer[:_MOST_EPISODES], key=lambda e: e["start_s"])
+        longest = sorted(rarer[:_MAX_EPISODES], key=lambda e: e["start_s"])
         print_table(
             [
                 (

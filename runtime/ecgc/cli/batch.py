@@ -1,3 +1,5 @@
+"""This module is the command `ecgc batch`, which converts every ECG under a folder."""
+
 from __future__ import annotations
 
 import contextlib
@@ -14,24 +16,24 @@ import click
 
 import ecgc
 from ecgc.api.processing import Processing
-from ecgc.cli import options, targets
-from ecgc.cli.output import harmless, print_json, report
-from ecgc.cli.privacy import privacy
-from ecgc.cli.processing import processing
+from ecgc.cli import options, target_options
+from ecgc.cli.output import escape_controls, print_json, report
+from ecgc.cli.privacy_options import privacy
+from ecgc.cli.processing_options import processing
 
 if TYPE_CHECKING:
     from ecgc.batch.run import BatchSummary
 
-_LOG_EVERY_S, _MOST_NAMED = 10, 100
+_LOG_EVERY_S, _MAX_FAILURES_SHOWN = 10, 100
 
 
-class _Pace:
-    """Counts from the first file that is done, since workers take a while to start."""
+class _ProgressEstimate:
+    """Estimates the time left, counting from the first finished file since workers are slow to start."""
 
     def __init__(self) -> None:
         self._begun = self.shown = time.monotonic()
 
-    def said(self, done: int, total: int) -> str:
+    def describe(self, done: int, total: int) -> str:
         if not done:
             self._begun = time.monotonic()
             return f"0 of {total} files"
@@ -42,15 +44,15 @@ class _Pace:
 
 @contextlib.contextmanager
 def _progress() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, and a line now and then in a log."""
-    pace = _Pace()
+    """Show progress as a bar on a terminal, or as an occasional line in a log."""
+    pace = _ProgressEstimate()
     if not sys.stderr.isatty():
 
         def log(done: int, total: int) -> None:
-            said = pace.said(done, total)
+            text = pace.describe(done, total)
             if time.monotonic() >= pace.shown + _LOG_EVERY_S:
                 pace.shown = time.monotonic()
-                report("progress", said)
+                report("progress", text)
 
         yield log
         return
@@ -60,13 +62,13 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
     with Progress(BarColumn(), "{task.description}", console=Console(stderr=True), transient=True) as bar:
         row = bar.add_task("looking for files", total=None)
         yield lambda done, total: bar.update(
-            row, completed=done, total=total, description=pace.said(done, total)
+            row, completed=done, total=total, description=pace.describe(done, total)
         )
 
 
 @contextlib.contextmanager
 def _stoppable() -> Iterator[None]:
-    """A scheduler's SIGTERM tidies up as Ctrl-C does."""
+    """Treat a job scheduler's SIGTERM like Ctrl-C, and say how to resume."""
     is_main = threading.current_thread() is threading.main_thread()
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
     try:
@@ -86,11 +88,11 @@ def _print(summary: BatchSummary) -> None:
         "skipped as no ECG": summary.skipped,
         "failed": len(summary.failed),
     }
-    said = ", ".join(f"{count} {what}" for what, count in counts.items() if count or what == "converted")
-    click.echo(f"{said}, in {summary.seconds:.1f} s ({summary.converted / summary.seconds:.1f} a second)")
+    text = ", ".join(f"{count} {what}" for what, count in counts.items() if count or what == "converted")
+    click.echo(f"{text}, in {summary.seconds:.1f} s ({summary.converted / summary.seconds:.1f} a second)")
     if summary.with_warnings or summary.with_losses:
         click.echo(f"{summary.with_warnings} with warnings, {summary.with_losses} with losses")
-    click.echo(f"manifest: {harmless(summary.manifest)}")
+    click.echo(f"manifest: {escape_controls(summary.manifest)}")
 
 
 @click.command()
@@ -98,7 +100,7 @@ def _print(summary: BatchSummary) -> None:
 @click.argument("target", metavar="OUT")
 @click.option("--to", required=True, metavar="FORMAT", help="A format, or parquet for one data set.")
 @options.reading
-@targets.settings_option
+@target_options.settings_option
 @options.window
 @processing
 @privacy()
@@ -131,10 +133,10 @@ def batch(
     from ecgc.model import OptionError
 
     is_table = to.lower() == "parquet"
-    format = "parquet" if is_table else targets.format_of("", to)
+    format = "parquet" if is_table else target_options.format_of("", to)
     if is_table and settings:
         raise click.UsageError("parquet has no write options")
-    chosen = {} if is_table else targets.parsed_settings(format, settings)
+    chosen = {} if is_table else target_options.parsed_settings(format, settings)
     reading = {"format": how.format, "offset": how.offset, "read_options": how.options}
     others |= reading | process._asdict() | {"start_s": start, "duration_s": duration}
     with _stoppable(), _progress() as progress:
@@ -142,10 +144,10 @@ def batch(
             summary = ecgc.run_batch(to=format, write_options=chosen, progress=progress, **others)
         except OptionError as error:
             raise click.UsageError(str(error)) from None
-    for source, why in list(summary.failed.items())[:_MOST_NAMED]:
+    for source, why in list(summary.failed.items())[:_MAX_FAILURES_SHOWN]:
         report("failed", f"{source}: {why}")
-    if len(summary.failed) > _MOST_NAMED:
-        report("failed", f"{len(summary.failed) - _MOST_NAMED} more, which the manifest names")
+    if len(summary.failed) > _MAX_FAILURES_SHOWN:
+        report("failed", f"{len(summary.failed) - _MAX_FAILURES_SHOWN} more, which the manifest names")
     if as_json:
         print_json(dataclasses.asdict(summary) | {"manifest": str(summary.manifest)})
     else:

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc beats`, which detects beats and writes them as text or annotations."""
+
 from __future__ import annotations
 
 import re
@@ -8,7 +10,7 @@ import click
 
 import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json, progress_bar, report
+from ecgc.cli.output import escape_controls, print_json, progress_bar, report
 
 if TYPE_CHECKING:
     from ecgc import Beats, Record
@@ -79,12 +81,12 @@ def _described(found: Beats) -> dict[str, object]:
 
 
 def _text(found: tuple[Beats, ...]) -> str:
-    """The first two columns are what `ecgc rr --positions` reads."""
+    """Return the beats as a table, whose first two columns are what `ecgc rr --positions` reads."""
     from ecgc.wire.containers.csv.cell_formatting import escape_cell
 
     lines = ["sample\tlabel\ttime_s\tconfidence\tlead\n"]
     for each in found:
-        lead = escape_cell(harmless(each.leads[0])) if len(each.leads) == 1 else "combined"
+        lead = escape_cell(escape_controls(each.leads[0])) if len(each.leads) == 1 else "combined"
         rows = zip(each.samples.tolist(), each.times_s.tolist(), each.confidence.tolist(), strict=True)
         lines += (
             f"{sample}\tN\t{time_s:.4f}\t{confidence:.3f}\t{lead}\n" for sample, time_s, confidence in rows

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc check`, which lists the ways in which a file departs from its format."""
+
 from __future__ import annotations
 
 from typing import Any
@@ -5,7 +7,7 @@ from typing import Any
 import click
 
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json, progress_bar
+from ecgc.cli.output import escape_controls, print_json, progress_bar
 
 
 @click.command()
@@ -20,7 +22,7 @@ def check(files: tuple[str, ...], how: options.Input, as_json: bool) -> None:
         if not as_json:
             lines = [f"{finding['severity']}: {finding['message']}" for finding in result["findings"]]
             for line in lines or [f"ok ({result['format']})"]:
-                click.echo(harmless(f"{file}: {line}"))
+                click.echo(escape_controls(f"{file}: {line}"))
     if as_json:
         print_json(results)
     click.get_current_context().exit(0 if all(result["ok"] for result in results) else 1)

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc conformance`, which tests a format and prints the results."""
+
 from __future__ import annotations
 
 import sys
@@ -10,13 +12,13 @@ import click
 
 import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json, print_table
+from ecgc.cli.output import escape_controls, print_json, print_table
 
 if TYPE_CHECKING:
     from ecgc.conformance.run.results import Report, Result
     from ecgc.wire import Format
 
-_MOST_UNREACHED = 20
+_MAX_UNREACHED = 20
 
 
 @click.command()
@@ -83,7 +85,10 @@ def conformance(
 
 
 def _chosen(subject: str | None, folder: Path | None) -> tuple[list[Format[Any]], Path | None]:
-    """A lone argument is a spec or a format if it can be one, and else the folder."""
+    """Return the formats to test and the folder of samples.
+
+    A lone argument is a spec or a format if it can be one, and else the folder.
+    """
     from ecgc.io import registry
 
     if subject and (subject.lower().endswith((".yaml", ".yml")) or (folder and Path(subject).is_file())):
@@ -115,8 +120,8 @@ def _print(report: Report, verbose: bool) -> None:
         ],
         "  ",
     )
-    for line in _coverage_lines(report, None if verbose else _MOST_UNREACHED):
-        click.echo(harmless(f"  {line}"))
+    for line in _coverage_lines(report, None if verbose else _MAX_UNREACHED):
+        click.echo(escape_controls(f"  {line}"))
     click.echo()
 
 
@@ -157,7 +162,10 @@ def _as_junit(reports: Sequence[Report]) -> bytes:
     for report in reports:
         suite = etree.SubElement(root, "testsuite", totals([report]), name=report.format)
         for result in report.results:
-            name, detail = harmless(f"{result.subject}: {result.check}"), harmless(_detail(result))
+            name, detail = (
+                escape_controls(f"{result.subject}: {result.check}"),
+                escape_controls(_detail(result)),
+            )
             case = etree.SubElement(
                 suite, "testcase", classname=report.format, name=name, time=f"{result.seconds:.3f}"
             )
@@ -166,6 +174,6 @@ def _as_junit(reports: Sequence[Report]) -> bytes:
             elif detail:
                 etree.SubElement(case, "system-out").text = detail
         if report.coverage:
-            lines = map(harmless, _coverage_lines(report, None))
+            lines = map(escape_controls, _coverage_lines(report, None))
             etree.SubElement(suite, "system-out").text = "\n".join(lines)
     return etree.tostring(root, xml_declaration=True, encoding="utf-8", pretty_print=True)

@@ -1,3 +1,5 @@
+"""This module holds the commands `ecgc convert` and `ecgc anonymize`, which write one file from another."""
+
 from __future__ import annotations
 
 import os
@@ -8,21 +10,21 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from ecgc.api.processing import Processing
-from ecgc.cli import options, targets
+from ecgc.cli import options, target_options
 from ecgc.cli.output import print_json, progress_bar, report
-from ecgc.cli.privacy import privacy
-from ecgc.cli.processing import processed, processing
+from ecgc.cli.privacy_options import privacy
+from ecgc.cli.processing_options import processed, processing
 
 if TYPE_CHECKING:
     from ecgc.model import Record
-    from ecgc.privacy.leaks import Search
+    from ecgc.privacy.leaks import LeakSearch
 
 _SHARED = (
     click.argument("source", metavar="IN"),
     click.argument("target", metavar="OUT"),
     options.reading,
-    targets.format_option,
-    targets.settings_option,
+    target_options.format_option,
+    target_options.settings_option,
     options.window,
     processing,
     options.strict,
@@ -33,15 +35,15 @@ _SHARED = (
 
 def _protected(
     record: Record, source: str, target: str, chosen: dict[str, Any]
-) -> tuple[Record, Search | None]:
+) -> tuple[Record, LeakSearch | None]:
     from ecgc.privacy.anonymizing import policy_of
     from ecgc.privacy.identifiers import Identifiers
-    from ecgc.privacy.leaks import protected
+    from ecgc.privacy.leaks import anonymize_with_search
 
     if Identifiers(record).are_in(Path(target).stem):
         report("warning", "the name that you gave OUT holds an identifier of the record")
     path = Path(os.path.abspath(source))
-    return protected(
+    return anonymize_with_search(
         record, policy_of(chosen | {"also": () if source == "-" else (path.parent.name, path.stem)})
     )
 
@@ -60,10 +62,10 @@ def _convert(
     force: bool,
     as_json: bool,
 ) -> None:
-    from ecgc.api.writing import written
+    from ecgc.api.writing import write_record
 
-    format = targets.format_of(target, target_format)
-    chosen = targets.parsed_settings(format, settings)
+    format = target_options.format_of(target, target_format)
+    chosen = target_options.parsed_settings(format, settings)
     if as_json and target == "-":
         raise click.UsageError("--json and the file cannot both go to standard output")
     read = how.read(source, start_s=start, duration_s=duration, strict=strict)
@@ -72,7 +74,7 @@ def _convert(
     record, search = (read, None) if anonymize is False else _protected(read, source, target, anonymize)
     with progress_bar():
         file = sys.stdout.buffer if target == "-" else target
-        losses = written(processed(process, record), file, format, strict, force, chosen, search)
+        losses = write_record(processed(process, record), file, format, strict, force, chosen, search)
     for loss in losses:
         report("loss", loss)
     if as_json:

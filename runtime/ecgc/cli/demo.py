@@ -1,3 +1,5 @@
+"""This module is the command `ecgc demo`, which compiles a spec and converts a simulated ECG with it."""
+
 from __future__ import annotations
 
 from pathlib import Path
@@ -34,14 +36,14 @@ def demo(out: Path | None, force: bool) -> None:
 
 def _run(folder: Path, force: bool) -> None:
     import ecgc_compiler
-    from ecgc.api.extending import imported
+    from ecgc.api.extending import import_sources
     from ecgc.datasets.simulator import simulate
     from ecgc.io.files import save
 
     spec = ecgc_compiler.builtin_specs() / "scp.yaml"
     source = ecgc_compiler.compile_specs([spec])["scp.py"]
     save({folder / "scp.py": [source.encode()]}, overwrite=force)
-    scp = imported({"scp.py": source})
+    scp = import_sources({"scp.py": source})
     click.echo(f"1. Compiled {spec.name} to {len(source.splitlines())} lines of Python.")
 
     original = simulate().replace(annotations=())

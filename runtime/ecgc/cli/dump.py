@@ -1,3 +1,5 @@
+"""This module is the command `ecgc dump`, which shows each field of a file with its offset and bytes."""
+
 from __future__ import annotations
 
 import contextlib
@@ -8,14 +10,14 @@ import click
 
 import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json, report
+from ecgc.cli.output import escape_controls, print_json, report
 
 if TYPE_CHECKING:
     from ecgc.io.sources import Opened, Source
     from ecgc.wire import Format
     from ecgc.wire.binary.reader import Span
 
-_MOST_SHOWN = 16
+_MAX_SHOWN = 16
 _BYTES_SHOWN, _BYTES_IN_JSON = 8, 64
 
 Line = tuple[int | str, int | str, str, str]
@@ -33,7 +35,7 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
     """
     from ecgc.wire.observer import ReadObserver
 
-    opened, format = _found(options.source_of(file), how)
+    opened, format = _open_with_format(options.source_of(file), how)
     spans: list[Span] = []
     failure = None
     with (observer := ReadObserver()).reading():
@@ -58,8 +60,8 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
         raise failure
 
 
-def _found(source: Source, how: options.Input) -> tuple[Opened, Format[Any]]:
-    """A spec that is being written may not recognise its own files yet."""
+def _open_with_format(source: Source, how: options.Input) -> tuple[Opened, Format[Any]]:
+    """Open the file and find its format. A spec given by --spec need not recognise its own files yet."""
     from ecgc.io.reading import find
 
     drafts = options.added_formats()
@@ -83,7 +85,7 @@ def _described(span: Span, counts_lines: bool) -> dict[str, object]:
     place = (
         {"line": span.offset} if counts_lines else {"offset": span.offset, "size": span.size, "bytes": raw}
     )
-    return {"path": span.path, **place, "value": _whole(span.value)}
+    return {"path": span.path, **place, "value": _json_value(span.value)}
 
 
 def _print(lines: Sequence[Line], counts_lines: bool) -> None:
@@ -97,8 +99,8 @@ def _print(lines: Sequence[Line], counts_lines: bool) -> None:
     )
 
 
-def _whole(value: Any) -> object:
-    """A value for programs: all of it, but for samples."""
+def _json_value(value: Any) -> object:
+    """Return a field's value for JSON: complete, except that samples and blobs are only described."""
     if hasattr(value, "chunks"):
         return {"file": value.name} if value.name else {"size": value.size}
     return {"dtype": value.dtype.name, "shape": value.shape} if hasattr(value, "dtype") else value
@@ -106,12 +108,12 @@ def _whole(value: Any) -> object:
 
 def _brief(value: Any) -> str:
     if hasattr(value, "dtype"):
-        first = _brief(value.flat[: _MOST_SHOWN + 1].tolist())
+        first = _brief(value.flat[: _MAX_SHOWN + 1].tolist())
         return f"{value.dtype.name} {' x '.join(map(str, value.shape))}: {first}"
     if isinstance(value, bytes | list):
-        shown = value[:_MOST_SHOWN]
+        shown = value[:_MAX_SHOWN]
         text = shown.hex(" ") if isinstance(shown, bytes) else ", ".join(map(str, shown))
-        return (text or "(empty)") + (" ..." if len(value) > _MOST_SHOWN else "")
+        return (text or "(empty)") + (" ..." if len(value) > _MAX_SHOWN else "")
     return repr(value)
 
 
@@ -127,4 +129,9 @@ def _tree_lines(spans: Sequence[Span]) -> Iterator[Line]:
             yield span.offset, "", "", "  " * depth + nodes[depth]
         open_nodes = nodes
         size = "" if span.size is None else span.size
-        yield span.offset, size, _hex(span.raw), f"{'  ' * len(nodes)}{name} = {harmless(_brief(span.value))}"
+        yield (
+            span.offset,
+            size,
+            _hex(span.raw),
+            f"{'  ' * len(nodes)}{name} = {escape_controls(_brief(span.value))}",
+        )

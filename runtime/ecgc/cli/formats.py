@@ -1,3 +1,5 @@
+"""This module is the command `ecgc formats`, which lists the formats and their options."""
+
 from __future__ import annotations
 
 from collections.abc import Sequence
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
 _HOW_TO_WRITE = "(convert -o NAME=VALUE; the first is the default)"
 
 
-def spelled(choice: object) -> str:
+def format_choice(choice: object) -> str:
     """An option's value as it is typed on the command line."""
     return str(choice).lower() if isinstance(choice, bool) else str(choice)
 
@@ -74,5 +76,5 @@ def _print_options(title: str, offered: Sequence[Option | ReadOption]) -> None:
     if offered:
         click.echo(f"\nOptions for {title}:")
         print_table(
-            [(f"{o.name}={'|'.join(map(spelled, o.choices)) or '...'}", o.doc) for o in offered], "  "
+            [(f"{o.name}={'|'.join(map(format_choice, o.choices)) or '...'}", o.doc) for o in offered], "  "
         )

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc info`, which shows what a file holds."""
+
 from __future__ import annotations
 
 import dataclasses
@@ -9,12 +11,12 @@ import click
 
 import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import harmless, print_json, print_table, report
+from ecgc.cli.output import escape_controls, print_json, print_table, report
 
 if TYPE_CHECKING:
     from ecgc.model import Record, Waveform
 
-_MOST_LISTED = 6
+_MAX_LISTED = 6
 _PARTS = ("patient", "acquisition", "measurements", "report")
 
 
@@ -59,7 +61,7 @@ def _facts(part: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
         if dataclasses.is_dataclass(value):
             yield from _facts(value, f"{prefix}{name}.")
         elif isinstance(value, tuple):
-            brief = len(value) <= _MOST_LISTED and len(text := "; ".join(map(str, value))) < 200
+            brief = len(value) <= _MAX_LISTED and len(text := "; ".join(map(str, value))) < 200
             yield prefix + name, text if brief else f"{len(value)} (see --json)"
         else:
             yield prefix + name, f"{value:g}" if isinstance(value, float) else value
@@ -86,4 +88,4 @@ def _print(record: Record) -> None:
     if record.statements:
         click.echo("\nstatements")
         for statement in record.statements:
-            click.echo(f"  {harmless(statement)}".rstrip())
+            click.echo(f"  {escape_controls(statement)}".rstrip())

@@ -1,4 +1,4 @@
-"""The arguments and options that commands share."""
+"""This module defines the arguments and options that several commands share."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def lead_names(context: click.Context, parameter: click.Parameter, value: str | 
 
 
 def refuse_same_file(source: str, target: str) -> None:
-    """For a result that is no recording, and so can never stand in for its source."""
+    """Refuse to write over the input, for a result that is not a recording and cannot replace it."""
     if (
         "-" not in (source, target)
         and Path(source).exists()
@@ -77,7 +77,7 @@ class Input(NamedTuple):
         return ecgc.read(source_of(argument), self.format, offset=self.offset, **self.options, **more)
 
 
-_FINDING = (
+_FORMAT_OPTIONS = (
     click.option(
         "--from",
         "source_format",
@@ -152,7 +152,7 @@ def reading(command: Callable[..., None]) -> Any:
     def gathered(source_format: str | None, offset: int, given: dict[str, Any], **others: Any) -> None:
         command(how=Input(source_format, offset, given), **others)
 
-    return decorated(_FINDING, read_options(gathered))
+    return decorated(_FORMAT_OPTIONS, read_options(gathered))
 
 
 def window(command: Callable[..., None]) -> Any:
@@ -180,11 +180,11 @@ def _add_specs(context: click.Context, parameter: click.Parameter, paths: tuple[
 
 
 def _draft(path: str) -> ModuleType:
-    """A layout can be tried on files before its fields have been given a meaning."""
+    """Compile only a spec's parser, so that a layout can be tried before its fields have bindings."""
     import ecgc_compiler
-    from ecgc.api.extending import imported
+    from ecgc.api.extending import import_sources
 
-    return imported(ecgc_compiler.compile_parser(Path(path)))
+    return import_sources(ecgc_compiler.compile_parser(Path(path)))
 
 
 def _set_limits(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> None:
@@ -198,7 +198,7 @@ def _set_limits(context: click.Context, parameter: click.Parameter, settings: tu
 
 
 def everywhere() -> list[click.Option]:
-    """The options of every command. They take effect before the others are looked at."""
+    """Return the options that every command has. They take effect before the others are parsed."""
     shared: dict[str, Any] = {"multiple": True, "is_eager": True, "expose_value": False}
     return [
         click.Option(

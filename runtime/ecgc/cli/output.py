@@ -1,4 +1,4 @@
-"""Printing for people and for programs."""
+"""This module prints tables, JSON, warnings and progress bars for the commands."""
 
 from __future__ import annotations
 
@@ -16,23 +16,23 @@ if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
 
-def harmless(text: object) -> str:
-    """Spell out control characters, so that a file's text cannot steer the terminal."""
-    return "".join(c if _is_harmless(c) else c.encode("unicode_escape").decode() for c in str(text))
+def escape_controls(text: object) -> str:
+    """Escape control characters, so that a file's text cannot control the terminal."""
+    return "".join(c if _is_printable(c) else c.encode("unicode_escape").decode() for c in str(text))
 
 
-def _is_harmless(character: str) -> bool:
+def _is_printable(character: str) -> bool:
     """Spaces of every width, and the joiners that some scripts are written with, are text too."""
     return character.isprintable() or unicodedata.category(character) == "Zs" or character in "\u200c\u200d"
 
 
 def report(kind: str, message: str) -> None:
-    """Print a warning, loss or error, which are never results."""
-    click.echo(f"{kind}: " + "\n".join(map(harmless, message.split("\n"))), err=True)
+    """Print a warning, loss or error on standard error."""
+    click.echo(f"{kind}: " + "\n".join(map(escape_controls, message.split("\n"))), err=True)
 
 
 def print_table(rows: Sequence[Sequence[object]], indent: str = "") -> None:
-    cells = [[harmless(cell) for cell in row] for row in rows]
+    cells = [[escape_controls(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         click.echo((indent + "  ".join(map(str.ljust, row, widths))).rstrip())

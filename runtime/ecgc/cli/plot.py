@@ -1,3 +1,5 @@
+"""This module is the command `ecgc plot`, which draws a recording on ECG paper."""
+
 from __future__ import annotations
 
 import sys
@@ -8,9 +10,9 @@ import click
 
 import ecgc
 from ecgc.api.processing import Processing
-from ecgc.cli import options, targets
+from ecgc.cli import options, target_options
 from ecgc.cli.output import progress_bar, report
-from ecgc.cli.processing import processed, processing
+from ecgc.cli.processing_options import processed, processing
 
 _POSITIVE = click.FloatRange(0, min_open=True)
 
@@ -52,7 +54,7 @@ def plot(
     if not (kind := picture_kind(kind or ("pdf" if target == "-" else None), target)):
         raise click.UsageError("OUT ends in .pdf, .svg or .png, or --to says which it is")
     options.refuse_same_file(source, target)
-    targets.check_style(style)
+    target_options.check_style(style)
     record = how.read(source, start_s=start, duration_s=duration)
     for warning in record.warnings:
         report("warning", warning)

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc rr`, which gives RR intervals and heart rate variability."""
+
 from __future__ import annotations
 
 import dataclasses
@@ -81,7 +83,7 @@ def rr(
     else:
         found = _of_recording(source, how, leads, detect)
     found = found.corrected() if correct else found
-    report_on(found)
+    report_warnings(found)
     if correct:
         report("note", f"{len(found.corrections)} of {len(found)} intervals corrected")
     if target != "-" and not dry_run:
@@ -131,7 +133,7 @@ def _of_recording(source: str, how: options.Input, leads: list[str] | None, dete
         return ecgc.rr_intervals(record, leads, detect=detect or None)
 
 
-def report_on(found: Intervals, prefix: str = "") -> None:
+def report_warnings(found: Intervals, prefix: str = "") -> None:
     for warning in (*found.warnings, *filter(None, [found.reason])):
         report("warning", prefix + warning)
     for row, old, new in found.corrections:

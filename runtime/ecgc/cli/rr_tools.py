@@ -1,3 +1,5 @@
+"""This module is the command `ecgc rr-tools`, which takes the arguments of the program rust_rr_tools."""
+
 from __future__ import annotations
 
 import math
@@ -6,8 +8,8 @@ from pathlib import Path
 import click
 
 import ecgc
-from ecgc.cli.output import harmless, report
-from ecgc.cli.rr import print_labels, report_on
+from ecgc.cli.output import escape_controls, report
+from ecgc.cli.rr import print_labels, report_warnings
 
 _BOOLEAN = click.Choice(["true", "false"])
 
@@ -71,8 +73,10 @@ def rr_tools(
             report("error", f"{path}: {error}")
             failed = True
             continue
-        report_on(found, f"{path}: ")
-        click.echo(harmless(f"{path}: {len(found)} intervals" + f" written to {target}" * (scout == "false")))
+        report_warnings(found, f"{path}: ")
+        click.echo(
+            escape_controls(f"{path}: {len(found)} intervals" + f" written to {target}" * (scout == "false"))
+        )
         for label, (code, count) in found.labels.items():
             labels[label] = code, count + labels.get(label, (0, 0))[1]
     if labels:
@@ -82,7 +86,7 @@ def rr_tools(
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    """The same for links to one file, and for names that differ in case where the system ignores that."""
+    """Return a file's device and inode, which links and names that differ only in case have in common."""
     try:
         return (status := path.stat()).st_dev, status.st_ino
     except OSError:

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc schema`, which prints the JSON Schema of the spec language."""
+
 from __future__ import annotations
 
 import click

@@ -1,3 +1,5 @@
+"""This module is the command `ecgc serve`, which starts the web viewer."""
+
 from __future__ import annotations
 
 import os
@@ -37,9 +39,9 @@ def serve(
     from ecgc._extras import require
 
     require("viewer", "the viewer")
-    from ecgc.viewer import guard, server
+    from ecgc.viewer import access_control, server
 
-    is_local = guard.is_loopback(host)
+    is_local = access_control.is_loopback(host)
     token = os.environ.get("ECGC_TOKEN") or (secrets.token_urlsafe(24) if private or not is_local else None)
     if not is_local:
         report(

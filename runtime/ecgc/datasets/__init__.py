@@ -1,4 +1,4 @@
-"""Public data sets with their labels, and made-up ECGs."""
+"""This package loads public ECG databases with their labels, and simulates ECGs."""
 
 from ecgc.datasets.entries import Dataset, Entry
 from ecgc.datasets.loaders import but_pdb, isp, ludb, mitdb, ptbxl, qtdb

@@ -1,4 +1,4 @@
-"""A labelled recording, and a data set of them."""
+"""This module defines a labelled recording and a data set of them, with helpers for the loaders."""
 
 from __future__ import annotations
 

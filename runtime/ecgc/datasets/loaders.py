@@ -1,4 +1,4 @@
-"""Public data sets, from folders in their published layouts."""
+"""This module loads LUDB, QTDB, MIT-BIH, PTB-XL, ISP and BUT PDB from folders in their published layouts."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A made-up resting ECG, for the demo and for tests. It looks right; it models no patient."""
+"""This module simulates a resting 12-lead ECG for demos and tests. It looks right, but models no patient."""
 
 from __future__ import annotations
 

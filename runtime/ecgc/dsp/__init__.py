@@ -1,4 +1,7 @@
-"""Filters, resampling and lead algebra. Names load on first use, and only some of them wake numba."""
+"""This package filters and resamples signals, and derives and combines leads.
+
+Names load on first use, and only some of them import numba. The examples assume `import ecgc`.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Adding, moving and scaling leads. Nothing wraps round or clips."""
+"""This module adds, subtracts, shifts and scales leads. No result overflows or is clipped."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ecgc.dsp.checks import LeadChoice, finite, positive, rows_of
 from ecgc.dsp.counts import ecg_rows, rhythm_of
-from ecgc.dsp.sums import Sum, Term, as_it_is, summed, volts_per_count, weighted
+from ecgc.dsp.sums import Sum, Term, microvolts_per_count, summed, unchanged_lead, weighted
 from ecgc.model import EcgError, Record, Waveform
 
 Signal = TypeVar("Signal", Record, Waveform)
@@ -43,14 +43,14 @@ def add_lead(waveform: Waveform, lead: str, weights: Mapping[str, float]) -> Wav
     waveform = rhythm_of(waveform)
     rows = rows_of(waveform.leads, list(weights))
     parts = {(0, row): finite(w, "a weight") for row, w in zip(rows, weights.values(), strict=True)}
-    kept = [as_it_is(waveform, row) for row in range(len(waveform.channels))]
+    kept = [unchanged_lead(waveform, row) for row in range(len(waveform.channels))]
     return summed(waveform, [*kept, weighted(lead, parts, [waveform])])
 
 
 def _changed(waveform: Waveform, leads: LeadChoice | None, change: Callable[[int], Sum]) -> Waveform:
     chosen = ecg_rows(waveform) if leads is None else rows_of(waveform.leads, leads)
     rows = range(len(waveform.channels))
-    return summed(waveform, [change(row) if row in chosen else as_it_is(waveform, row) for row in rows])
+    return summed(waveform, [change(row) if row in chosen else unchanged_lead(waveform, row) for row in rows])
 
 
 def shift(
@@ -63,7 +63,9 @@ def shift(
     def moved(row: int) -> Sum:
         channel = waveform.channels[row]
         return Sum(
-            channel, [Term(waveform, row, 1, delay)], microvolts and microvolts / volts_per_count(channel)
+            channel,
+            [Term(waveform, row, 1, delay)],
+            microvolts and microvolts / microvolts_per_count(channel),
         )
 
     shifted = _changed(waveform, leads, moved)
@@ -87,7 +89,7 @@ def change_gain(signal: Signal, gain_uv: float) -> Signal:
     def change(waveform: Waveform) -> Waveform:
         def recounted(row: int) -> Sum:
             channel = waveform.channels[row]
-            factor = volts_per_count(channel) / gain_uv
+            factor = microvolts_per_count(channel) / gain_uv
             return Sum(channel.replace(gain=gain_uv, unit="uV"), [Term(waveform, row, factor)])
 
         return _changed(waveform, None, recounted)
@@ -103,7 +105,9 @@ def scale(signal: Signal, factor: float) -> Signal:
     def change(waveform: Waveform) -> Waveform:
         channels = list(waveform.channels)
         for row in ecg_rows(waveform):
-            channels[row] = channels[row].replace(gain=volts_per_count(channels[row]) * factor, unit="uV")
+            channels[row] = channels[row].replace(
+                gain=microvolts_per_count(channels[row]) * factor, unit="uV"
+            )
         return waveform.replace(channels=channels)
 
     return _rhythm_and_median(signal, change)

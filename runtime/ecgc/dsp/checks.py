@@ -1,4 +1,4 @@
-"""Checks on what callers pass to the signal functions."""
+"""This module validates the arguments that callers pass to the signal functions."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def positive(value: object, name: str) -> float:
     return number
 
 
-def whole(value: object, name: str, least: int, most: float = math.inf) -> int:
+def whole_number(value: object, name: str, least: int, most: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         until = "on" if most == math.inf else f"to {most}"
         raise EcgError(f"{name} must be a whole number from {least} {until}, not {value!r}")
@@ -68,7 +68,7 @@ def rows_of(leads: Sequence[str], choice: LeadChoice) -> list[int]:
     rows = []
     for lead in [choice] if isinstance(choice, str | numbers.Number) else choice:  # type: ignore[union-attr]
         if not isinstance(lead, str):
-            rows.append(whole(lead, "a lead's number", 0, len(leads) - 1))
+            rows.append(whole_number(lead, "a lead's number", 0, len(leads) - 1))
             continue
         name, folded = Lead(lead), [known.casefold() for known in leads]
         if name.casefold() not in folded:

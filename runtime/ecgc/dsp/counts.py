@@ -1,4 +1,4 @@
-"""Between a waveform's counts and the floats that kernels work on."""
+"""This module converts between a waveform's integer counts and the floats that kernels work on."""
 
 from __future__ import annotations
 
@@ -42,7 +42,10 @@ def above_baseline(waveform: Waveform, start: int, stop: int) -> Floats:
 
 
 def _rounded(values: Floats, kinds: Sequence[str], has_missing: bool) -> Counts:
-    """The lowest count of the type is kept free to stand for a missing sample."""
+    """Round to the smallest of these integer types that holds the values.
+
+    The lowest count of the type is kept free to stand for a missing sample.
+    """
     np.rint(values, out=values)
     absent = np.isnan(values)
     values[absent] = 0
@@ -90,7 +93,10 @@ def computed(
 
 
 def _in_blocks(compute: Compute, rows: int, length: int, size: int, kind: str, has_missing: bool) -> Samples:
-    """The blocks are fixed, so that a sample has one value however it is asked for."""
+    """Return samples that are computed a block at a time, when they are read.
+
+    The blocks are fixed, so that a sample has one value however it is asked for.
+    """
 
     @lru_cache(maxsize=2)
     def block(start: int) -> Counts:

@@ -1,4 +1,4 @@
-"""Linear filters: what they are, and how one is applied."""
+"""This module designs linear FIR and IIR filters, and applies them to whole signals."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal as scipy_signal
 
-from ecgc.dsp.checks import as_signal, positive, whole
+from ecgc.dsp.checks import as_signal, positive, whole_number
 from ecgc.dsp.counts import above_baseline, computed, ecg_rows
 from ecgc.dsp.gaps import Floats
-from ecgc.dsp.streams import Edges, FilterStream, both_ways
+from ecgc.dsp.streams import Edges, FilterStream, filter_zero_phase
 from ecgc.model import EcgError, Waveform
 
-_MOST_SECTIONS = 32
-_FORGOTTEN = 1e-8
-_LONGEST_MIRROR = 1 << 20
+_MAX_SECTIONS = 32
+_SETTLED_FRACTION = 1e-8
+_MAX_MIRROR = 1 << 20
 
 
 def _coefficients(values: ArrayLike, name: str, ndim: int = 1) -> Floats:
@@ -59,7 +59,7 @@ class Filter:
 
     @classmethod
     def _butterworth(cls, edges_hz: float | list[float], kind: str, rate_hz: float, sections: int) -> Self:
-        order = 2 * whole(sections, "sections", 1, _MOST_SECTIONS)
+        order = 2 * whole_number(sections, "sections", 1, _MAX_SECTIONS)
         butter: Callable[..., Floats] = scipy_signal.butter
         return cls(sos=butter(order, edges_hz, kind, fs=rate_hz, output="sos"), rate_hz=rate_hz)
 
@@ -87,7 +87,9 @@ class Filter:
         width_hz = _frequency(
             _frequency(mains_hz, rate_hz, "mains_hz") / positive(q, "q"), rate_hz, "mains_hz / q"
         )
-        count = min(whole(harmonics, "harmonics", 1, _MOST_SECTIONS), math.ceil(rate_hz / 2 / mains_hz) - 1)
+        count = min(
+            whole_number(harmonics, "harmonics", 1, _MAX_SECTIONS), math.ceil(rate_hz / 2 / mains_hz) - 1
+        )
         centres_hz = [mains_hz * multiple for multiple in range(1, count + 1)]
         sos = [np.hstack(scipy_signal.iirnotch(at, at / width_hz, rate_hz)) for at in centres_hz]
         return cls(sos=sos, rate_hz=rate_hz)
@@ -153,7 +155,7 @@ class Filter:
 
         def run(x: Floats) -> Floats:
             if zero_phase:
-                return both_ways(x, self.taps, self.sos, edges, self._extension(edges))
+                return filter_zero_phase(x, self.taps, self.sos, edges, self._extension(edges))
             return self.stream(settled=settled).push(x)
 
         if isinstance(signal, Waveform):
@@ -162,10 +164,10 @@ class Filter:
         return run(np.atleast_2d(given).astype(np.float64, copy=False)).reshape(given.shape)
 
     def _must_settle(self) -> None:
-        if self._memory(_FORGOTTEN) == math.inf:
+        if self._settling_samples(_SETTLED_FRACTION) == math.inf:
             raise EcgError("the filter never settles, so it can only run forwards and from rest")
 
-    def _memory(self, share: float) -> float:
+    def _settling_samples(self, share: float) -> float:
         """After so many samples only this share of a disturbance is left."""
         if self._radius >= 1 - 1e-9 or not self.sos[:, 3:].sum(1).all():
             return math.inf
@@ -174,7 +176,7 @@ class Filter:
 
     def _extension(self, edges: Edges) -> int:
         if edges == "mirror":
-            return int(min(self._memory(1e-4), _LONGEST_MIRROR))
+            return int(min(self._settling_samples(1e-4), _MAX_MIRROR))
         first_order = min(int((self.sos[:, 2] == 0).sum()), int((self.sos[:, 5] == 0).sum()))
         return 3 * (len(self.taps) + 2 * len(self.sos) - first_order)
 
@@ -183,7 +185,11 @@ class Filter:
             raise EcgError(
                 f"the filter is for {self.rate_hz:g} Hz, but the signal has {waveform.rate_hz:g} Hz"
             )
-        margin, rows, length = self._memory(_FORGOTTEN), ecg_rows(waveform), waveform.num_samples
+        margin, rows, length = (
+            self._settling_samples(_SETTLED_FRACTION),
+            ecg_rows(waveform),
+            waveform.num_samples,
+        )
 
         def compute(start: int, stop: int) -> Floats:
             first, last = int(max(start - margin, 0)), int(min(stop + margin, length))

@@ -1,4 +1,4 @@
-"""The usual ECG filters, for a Record, a Waveform or an array."""
+"""This module offers the usual ECG filters for a Record, a Waveform or an array."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Standing in for missing samples while a signal is worked on."""
+"""This module fills in missing samples for the time that a signal is being processed."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 
-def bridge(samples: NDArray[np.floating[Any]], longest: float = math.inf) -> NDArray[np.int64]:
+def fill_gaps(samples: NDArray[np.floating[Any]], longest: float = math.inf) -> NDArray[np.int64]:
     """Fill one lead in place: gaps with a line, longer ones with the nearer side. Return starts and stops."""
     absent = ~np.isfinite(samples)
     gaps = np.flatnonzero(np.diff(absent, prepend=False, append=False)).reshape(-1, 2)
@@ -28,7 +28,7 @@ def bridge(samples: NDArray[np.floating[Any]], longest: float = math.inf) -> NDA
     return gaps
 
 
-def held(block: Floats, before: Floats) -> Floats:
+def hold_last_value(block: Floats, before: Floats) -> Floats:
     """Leads x samples in which a missing sample repeats the last one, or the lead's value in `before`."""
     extended = np.column_stack((before, block))
     latest = np.maximum.accumulate(np.where(np.isfinite(extended), np.arange(extended.shape[1]), 0), 1)

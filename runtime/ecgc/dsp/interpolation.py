@@ -1,4 +1,4 @@
-"""Computing any stretch of a signal at another rate."""
+"""This module computes any stretch of a signal at another rate, by polyphase or polynomial interpolation."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ from typing import Literal
 import numpy as np
 
 from ecgc.dsp.checks import positive
-from ecgc.dsp.gaps import Floats, bridge
+from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.dsp.polyphase import bank_of, weigh
-from ecgc.dsp.threads import run_all, shares
+from ecgc.dsp.threads import run_all, split_among_threads
 from ecgc.model import EcgError
 
 Method = Literal["polyphase", "neville"]
 Ends = Literal["hold", "zero"]
 
-_MOST_RATIO = 1000
+_MAX_RATIO = 1000
 _LOBES, _KAISER_BETA = 10, 5.0
-_MOST_EXACT_PHASES, _TABLE_PHASES = 50_000, 8192
-_NEVILLE_S, _MOST_POINTS = Fraction(1, 50), 64
+_MAX_EXACT_PHASES, _TABLE_PHASES = 50_000, 8192
+_NEVILLE_S, _MAX_POINTS = Fraction(1, 50), 64
 
 
 def _lagrange(places: Floats, count: int) -> Floats:
@@ -41,9 +41,9 @@ class Interpolator:
             Fraction(positive(rate, name)).limit_denominator(10**6) or Fraction(rate)
             for rate, name in ((rate_hz, "rate_hz"), (new_rate_hz, "the new rate"))
         )
-        if not Fraction(1, _MOST_RATIO) <= new / old <= _MOST_RATIO:
+        if not Fraction(1, _MAX_RATIO) <= new / old <= _MAX_RATIO:
             raise EcgError(
-                f"cannot resample from {rate_hz:g} to {new_rate_hz:g} Hz: the most is {_MOST_RATIO} to 1"
+                f"cannot resample from {rate_hz:g} to {new_rate_hz:g} Hz: the most is {_MAX_RATIO} to 1"
             )
         if method not in ("polyphase", "neville") or ends not in ("hold", "zero"):
             raise EcgError(
@@ -52,7 +52,7 @@ class Interpolator:
         self.up, self.down = (new / old).limit_denominator(10**9).as_integer_ratio()
         self._ends, self._half = ends, 0
         larger = max(self.up, self.down)
-        if larger <= _MOST_EXACT_PHASES:
+        if larger <= _MAX_EXACT_PHASES:
             fractions = np.arange(self.up) / self.up
         else:  # each position takes the nearest of a table's
             phases = math.ceil(_TABLE_PHASES * self.up / larger)
@@ -60,7 +60,7 @@ class Interpolator:
         if larger == 1:
             self.back, weights = 0, np.ones((1, 1))
         elif method == "neville":
-            self._half = min(max(math.floor(old * _NEVILLE_S) // 2, 1), _MOST_POINTS // 2)
+            self._half = min(max(math.floor(old * _NEVILLE_S) // 2, 1), _MAX_POINTS // 2)
             self.back, weights = self._half - 1, _lagrange(fractions + self._half - 1, 2 * self._half)
         else:
             self.back = _LOBES * larger // self.up
@@ -82,7 +82,7 @@ class Interpolator:
     def outputs(self, x: Floats, first: int, start: int, stop: int) -> Floats:
         """`x` is leads x inputs from `first` on: all that these outputs need, or up to the signal's end."""
         out = np.empty((len(x), stop - start))
-        pieces = shares(stop - start, max(x.size, out.size))
+        pieces = split_among_threads(stop - start, max(x.size, out.size))
 
         def run(piece: slice) -> None:
             begin, end = self.needs(start + piece.start, start + piece.stop)
@@ -96,7 +96,10 @@ class Interpolator:
         return out
 
     def _one_lead(self, x: Floats, position: int, out: Floats) -> bool:
-        """Only the outputs near the ends need a padded copy of their inputs."""
+        """Resample one lead into `out`, and say whether all its inputs were finite.
+
+        Only the outputs near the ends need a padded copy of their inputs.
+        """
         up, down, width = self.up, self.down, self._bank.shape[1]
         inner = (-((position - at * up) // down) for at in (self.back, len(x) + self.back - width + 1))
         cuts, is_finite = [0, *sorted(min(max(cut, 0), len(out)) for cut in inner), len(out)], True
@@ -126,7 +129,7 @@ class Interpolator:
     def _with_gaps(self, x: Floats, position: int, out: Floats) -> None:
         """An output is missing if a missing input lies less than one step away, of the coarser rate."""
         filled = x.copy()
-        gaps = bridge(filled, self._bank.shape[1])
+        gaps = fill_gaps(filled, self._bank.shape[1])
         self._one_lead(filled, position, out)
         reach = max(self.up, self.down)
         for start, stop in gaps.tolist():

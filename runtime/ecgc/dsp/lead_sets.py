@@ -1,4 +1,4 @@
-"""Choosing, ordering and deriving leads."""
+"""This module selects and orders leads, and derives limb leads by Einthoven's and Goldberger's equations."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ecgc.dsp.checks import LeadChoice, as_signal, rows_of
 from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.gaps import Floats
-from ecgc.dsp.sums import Sum, as_it_is, summed, weighted
+from ecgc.dsp.sums import Sum, summed, unchanged_lead, weighted
 from ecgc.model import EcgError, Lead, Record, Waveform
 
 Signal = TypeVar("Signal", Record, Waveform)
@@ -31,7 +31,7 @@ _SETS: dict[LeadSet, tuple[str, ...]] = {
 }
 
 
-def _recipe(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
+def _limb_weights(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
     """The weights of the recorded leads that make a limb lead."""
     limbs = [name for name in LIMBS if name in present]
     if lead not in LIMBS or len(limbs) < 2:
@@ -42,8 +42,8 @@ def _recipe(lead: str, present: Collection[str]) -> Mapping[str, float] | None:
     return {limbs[0]: (x * d - y * c) / (a * d - b * c), limbs[1]: (y * a - x * b) / (a * d - b * c)}
 
 
-def can_give(lead: str, present: Collection[str]) -> bool:
-    return lead in present or _recipe(lead, present) is not None
+def is_available(lead: str, present: Collection[str]) -> bool:
+    return lead in present or _limb_weights(lead, present) is not None
 
 
 def limb_leads(leads: Mapping[str, ArrayLike]) -> dict[str, Floats]:
@@ -52,7 +52,7 @@ def limb_leads(leads: Mapping[str, ArrayLike]) -> dict[str, Floats]:
     known = {name: given[Lead(name)] for name in LIMBS if name in given}
     if len(known) < 2 or len({values.shape for values in known.values()}) > 1:
         raise EcgError(f"this needs two or more of {', '.join(LIMBS)}, of one length")
-    recipes = {name: {name: 1.0} if name in known else _recipe(name, known) or {} for name in LIMBS}
+    recipes = {name: {name: 1.0} if name in known else _limb_weights(name, known) or {} for name in LIMBS}
     return {
         name: np.sum([w * known[lead] for lead, w in recipe.items()], 0) for name, recipe in recipes.items()
     }
@@ -67,15 +67,17 @@ def _picked(waveform: Waveform, wanted: Sequence[str | int]) -> Waveform:
         )
 
     def derived(lead: str) -> Sum:
-        recipe = _recipe(lead, waveform.leads) or {}
+        recipe = _limb_weights(lead, waveform.leads) or {}
         parts = {(0, waveform.leads.index(Lead(name))): weight for name, weight in recipe.items()}
         return weighted(lead, parts, [waveform])
 
-    return summed(waveform, [as_it_is(waveform, w) if isinstance(w, int) else derived(w) for w in wanted])
+    return summed(
+        waveform, [unchanged_lead(waveform, w) if isinstance(w, int) else derived(w) for w in wanted]
+    )
 
 
 def _row_or_name(lead: str | int, leads: Sequence[str]) -> str | int:
-    if isinstance(lead, str) and Lead(lead) not in leads and _recipe(Lead(lead), leads):
+    if isinstance(lead, str) and Lead(lead) not in leads and _limb_weights(Lead(lead), leads):
         return Lead(lead)
     return rows_of(leads, lead)[0]
 
@@ -91,7 +93,7 @@ def _with_rhythm(record: Record, rhythm: Waveform) -> Record:
     median, marks, gone = record.median, record.annotations, set(record.rhythm.leads) - set(rhythm.leads)
     if median is not None:
         names = [*rhythm.leads, *(lead for lead in median.leads if not gone and lead not in rhythm.leads)]
-        wanted = [_row_or_name(lead, median.leads) for lead in names if can_give(lead, median.leads)]
+        wanted = [_row_or_name(lead, median.leads) for lead in names if is_available(lead, median.leads)]
         median = _picked(median, wanted) if wanted else None
         if median is None:
             later = (
@@ -162,7 +164,7 @@ def fifteen_leads(signal: Signal) -> Signal:
 
 def _require(signal: Record | Waveform, leads: Sequence[str], what: str) -> None:
     present = rhythm_of(signal).leads
-    if absent := [lead for lead in leads if not can_give(lead, present)]:
+    if absent := [lead for lead in leads if not is_available(lead, present)]:
         hint = "; limb leads can be derived from any two of them" if absent[0] in LIMBS else ""
         raise EcgError(
             f"cannot make {what} of {', '.join(present) or 'none'}: it lacks {', '.join(absent)}{hint}"

@@ -1,4 +1,4 @@
-"""A thinned trace from 0 to 100, for drawing under an image."""
+"""This module thins a trace and scales it from 0 to 100, for drawing under an image."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Changing the sampling rate, with all that counts in samples."""
+"""This module changes the sampling rate of a signal, and moves the positions that count in its samples."""
 
 from __future__ import annotations
 
@@ -74,7 +74,10 @@ def resample_waveforms(
 
 
 def _mover(old: Waveform, new: Waveform) -> Callable[[int], int]:
-    """To the nearest new sample. What lay inside stays inside, and the end stays the end."""
+    """Return a function that moves a position from the old waveform to the new one.
+
+    To the nearest new sample. What lay inside stays inside, and the end stays the end.
+    """
 
     def move(sample: int) -> int:
         nearest = round(sample * new.rate_hz / old.rate_hz)

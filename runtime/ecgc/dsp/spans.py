@@ -1,4 +1,4 @@
-"""When each lead was recorded."""
+"""This module finds when each lead was recorded, and trims the padding from a recording's ends."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ecgc.dsp.checks import finite, whole
+from ecgc.dsp.checks import finite, whole_number
 from ecgc.dsp.counts import above_baseline, rhythm_of
 from ecgc.model import EcgError, Lead, Record, Waveform
 
@@ -25,7 +25,7 @@ def common_span(signal: Record | Waveform) -> tuple[int, int]:
 
 def simultaneous_leads(signal: Record | Waveform, *, tolerance: int = 5) -> list[list[Lead]]:
     """Group the leads whose start and end are both within so many samples of their group's first lead."""
-    waveform, tolerance = rhythm_of(signal), whole(tolerance, "tolerance", 0)
+    waveform, tolerance = rhythm_of(signal), whole_number(tolerance, "tolerance", 0)
     groups: dict[tuple[int, int], list[Lead]] = {}
     for lead, (start, stop) in zip(waveform.leads, waveform.spans, strict=True):
         near = (span for span in groups if max(abs(span[0] - start), abs(span[1] - stop)) <= tolerance)

@@ -1,4 +1,4 @@
-"""Running a filter over a signal, forwards in chunks or both ways at once."""
+"""This module runs a filter over a signal: causally in chunks, or forwards and backwards for zero phase."""
 
 from __future__ import annotations
 
@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgc.dsp.checks import as_signal
-from ecgc.dsp.gaps import Floats, bridge, held
+from ecgc.dsp.gaps import Floats, fill_gaps, hold_last_value
 from ecgc.dsp.lanes import DOUBLES
 from ecgc.dsp.polyphase import bank_of, weigh
 from ecgc.dsp.sections import run_sections
-from ecgc.dsp.threads import run_all, shares
+from ecgc.dsp.threads import run_all, split_among_threads
 from ecgc.model import EcgError
 
 Edges = Literal["odd", "mirror"]
 
 
-class _Memory:
-    """What a filter remembers of some leads, which had these levels for ever."""
+class _FilterState:
+    """The state of a filter for some leads, starting as if they had always been at these levels."""
 
     def __init__(self, taps: Floats, sos: Floats, levels: Floats) -> None:
         self._bank, self._sos = bank_of(taps[None, ::-1]), sos
@@ -57,7 +57,7 @@ class FilterStream:
 
     def __init__(self, taps: Floats, sos: Floats, settled: bool) -> None:
         self._taps, self._sos, self._settled = taps, sos, settled
-        self._groups: list[tuple[slice, _Memory]] = []
+        self._groups: list[tuple[slice, _FilterState]] = []
         self._num_leads: int | None = None
         self._levels: Floats | None = None
 
@@ -70,20 +70,20 @@ class FilterStream:
             return out.reshape(given.shape)
         if self._num_leads is None:
             self._num_leads, self._levels = len(x), np.full(len(x), np.nan if self._settled else 0.0)
-            rows = shares(len(x), x.size)
-            self._groups = [(r, _Memory(self._taps, self._sos, np.zeros(len(x[r])))) for r in rows]
+            rows = split_among_threads(len(x), x.size)
+            self._groups = [(r, _FilterState(self._taps, self._sos, np.zeros(len(x[r])))) for r in rows]
         if len(x) != self._num_leads:
             raise EcgError(f"this stream has {self._num_leads} leads, but the chunk has {len(x)}")
         levels = self._first_values(x)
         x = x - levels if self._settled else x
 
-        def run(group: tuple[slice, _Memory]) -> None:
+        def run(group: tuple[slice, _FilterState]) -> None:
             rows, memory = group
             if not memory.run(x[rows], out[rows]):
-                memory.run(held(x[rows], memory.last), out[rows])
+                memory.run(hold_last_value(x[rows], memory.last), out[rows])
                 out[rows][~np.isfinite(x[rows])] = np.nan
 
-        run_all(run, self._groups, worth_threads=len(shares(len(x), x.size)) > 1)
+        run_all(run, self._groups, worth_threads=len(split_among_threads(len(x), x.size)) > 1)
         if self._settled:
             out += levels * (self._taps.sum() * np.prod(self._sos[:, :3].sum(1) / self._sos[:, 3:].sum(1)))
         return out.reshape(given.shape)
@@ -106,7 +106,7 @@ def _extensions(x: Floats, edges: Edges, length: int) -> tuple[Floats, Floats]:
         return 2 * x[:, :1] - x[:, length:0:-1], 2 * x[:, -1:] - x[:, -2 : -length - 2 : -1]
 
 
-def both_ways(x: Floats, taps: Floats, sos: Floats, edges: Edges, length: int) -> Floats:
+def filter_zero_phase(x: Floats, taps: Floats, sos: Floats, edges: Edges, length: int) -> Floats:
     """Filter leads x samples forwards and then backwards, with `length` samples made up at each end."""
     out = np.empty(x.shape)
 
@@ -115,11 +115,11 @@ def both_ways(x: Floats, taps: Floats, sos: Floats, edges: Edges, length: int) -
         first = before.mean(1) if edges == "mirror" else (before if before.size else part)[:, 0]
         if not np.isfinite(first).all():
             return False
-        memory = _Memory(taps, sos, first.copy())
+        memory = _FilterState(taps, sos, first.copy())
         if not (memory.run(before, before) and memory.run(part, result) and memory.run(after, after)):
             return False
         last = after.mean(1) if edges == "mirror" else (after if after.size else result)[:, -1]
-        memory = _Memory(taps, sos, last.copy())
+        memory = _FilterState(taps, sos, last.copy())
         return memory.run(after[:, ::-1], after[:, ::-1]) and memory.run(result[:, ::-1], result[:, ::-1])
 
     def run(rows: slice) -> None:
@@ -127,10 +127,10 @@ def both_ways(x: Floats, taps: Floats, sos: Floats, edges: Edges, length: int) -
             if not attempt(x[rows], out[rows]):
                 filled = x[rows].copy()
                 for row in filled:
-                    bridge(row)
+                    fill_gaps(row)
                 attempt(filled, out[rows])
                 out[rows][~np.isfinite(x[rows])] = np.nan
 
     if x.size:
-        run_all(run, shares(len(x), x.size))
+        run_all(run, split_among_threads(len(x), x.size))
     return out

@@ -1,4 +1,4 @@
-"""Leads as weighted sums of others, exact wherever a common step exists."""
+"""This module computes leads as weighted sums of others, exactly wherever they have a common gain."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ecgc.dsp.counts import above_baseline, computed
 from ecgc.dsp.gaps import Floats
 from ecgc.model import Channel, EcgError, Waveform
 
-_MOST_DIVISOR = 64
+_MAX_DIVISOR = 64
 
 
 class Term(NamedTuple):
@@ -31,11 +31,11 @@ class Sum(NamedTuple):
     offset: float = 0
 
 
-def as_it_is(waveform: Waveform, row: int) -> Sum:
+def unchanged_lead(waveform: Waveform, row: int) -> Sum:
     return Sum(waveform.channels[row], [Term(waveform, row)])
 
 
-def volts_per_count(channel: Channel) -> float:
+def microvolts_per_count(channel: Channel) -> float:
     if channel.gain_uv is None:
         raise EcgError(f"lead {channel.lead} is not calibrated in volts")
     return channel.gain_uv
@@ -44,15 +44,16 @@ def volts_per_count(channel: Channel) -> float:
 def weighted(lead: str, parts: Mapping[tuple[int, int], float], waveforms: Sequence[Waveform]) -> Sum:
     """`parts` has the weight of each row, by the numbers of its waveform and itself."""
     steps = {
-        (n, row): weight * volts_per_count(waveforms[n].channels[row]) for (n, row), weight in parts.items()
+        (n, row): weight * microvolts_per_count(waveforms[n].channels[row])
+        for (n, row), weight in parts.items()
     }
     finest = min((abs(step) for step in steps.values() if step), default=1.0)
-    ratios = [Fraction(step / finest).limit_denominator(_MOST_DIVISOR) for step in steps.values()]
-    divisor = min(math.lcm(*(ratio.denominator for ratio in ratios)), _MOST_DIVISOR)
+    ratios = [Fraction(step / finest).limit_denominator(_MAX_DIVISOR) for step in steps.values()]
+    divisor = min(math.lcm(*(ratio.denominator for ratio in ratios)), _MAX_DIVISOR)
     if not all(
         math.isclose(ratio, step / finest) for ratio, step in zip(ratios, steps.values(), strict=True)
     ):
-        divisor = _MOST_DIVISOR
+        divisor = _MAX_DIVISOR
     gain = finest / divisor
     terms = [Term(waveforms[n], row, step / gain) for (n, row), step in steps.items()]
     return Sum(Channel(lead, gain), terms)  # type: ignore[arg-type]  # Channel makes a Lead of it

@@ -1,4 +1,4 @@
-"""Sharing kernels out among the cores."""
+"""This module runs kernels on several threads."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 _SAMPLES_PER_THREAD = 1 << 17
 
 
-def shares(count: int, samples: int) -> list[slice]:
+def split_among_threads(count: int, samples: int) -> list[slice]:
     """Split so many items among as many threads as so many samples are worth."""
     threads = max(min(cores(), count, samples // _SAMPLES_PER_THREAD), 1)
     return [slice(count * n // threads, count * (n + 1) // threads) for n in range(threads)]

@@ -30,7 +30,7 @@ class OutputCheck(Protocol):
     def anonymous_path(self, path: Path) -> Path:
         """Return the path from which a header may take its record's name."""
 
-    def vetted(
+    def checked_for_leaks(
         self,
         format: Format[Any],
         record: Record,
@@ -81,7 +81,7 @@ def write_format(
     if path is None and encoded.main.files:
         raise EcgError("a record is several files, so write it to a path", format=found.name)
     with (
-        check.vetted(found, record, path, encoded, encoder)
+        check.checked_for_leaks(found, record, path, encoded, encoder)
         if check
         else contextlib.nullcontext(files_of(path or Path("stream"), encoded))
     ) as files:

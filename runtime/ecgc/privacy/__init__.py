@@ -1,1 +1,1 @@
-"""De-identification, and the search for what it may have missed."""
+"""This package de-identifies records, and searches written files for identifiers that were missed."""

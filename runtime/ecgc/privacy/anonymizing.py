@@ -1,4 +1,4 @@
-"""A new record of only those parts that are known to be safe. What is not named here is left behind."""
+"""This module de-identifies a record by an allowlist: it copies only the parts that are known to be safe."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ from ecgc.privacy.vocabulary import is_plain
 
 P = TypeVar("P", bound=Part)
 
-_OLDEST_YEARS, _INFANT_YEARS = 90, 2
+_MAX_AGE_YEARS, _INFANT_YEARS = 90, 2
 _ABBREVIATION = 3
 _MEASURED_IN = ("_ms", "_us", "_uv", "_uv_per_s", "_deg", "_bpm")
 _MEASURED = frozenset(
@@ -52,7 +52,7 @@ class Policy:
     mask: bool = False
     also: tuple[str, ...] = dataclasses.field(default=(), repr=False)
 
-    def knowing(self, *names: str) -> Policy:
+    def with_names(self, *names: str) -> Policy:
         return dataclasses.replace(self, also=(*self.also, *names))
 
 
@@ -93,10 +93,10 @@ def anonymize(
     check_types(record)
     chosen = {"keep_age": keep_age, "keep_sex": keep_sex, "drop_statements": drop_statements}
     policy = policy_of({**chosen, "key": key, "mask": mask, "also": also}) or Policy()
-    return applied(policy, record, Identifiers(record, policy.also))
+    return apply_policy(policy, record, Identifiers(record, policy.also))
 
 
-def applied(policy: Policy, record: Record, identifiers: Identifiers) -> Record:
+def apply_policy(policy: Policy, record: Record, identifiers: Identifiers) -> Record:
     if policy.mask:
         return _masked(record)
     alias = pseudonym_of(record, policy.key) if policy.key else None
@@ -147,10 +147,10 @@ def _only(part: P, names: Iterable[str], **more: Any) -> P:
 
 
 def _age(years: float | None) -> float | None:
-    """An age in days would give the birth date away."""
+    """Round an age down, since one in days would give the birth date away."""
     if years is None or not years >= 0:
         return None
-    return math.floor(years * 12 + 1e-6) / 12 if years < _INFANT_YEARS else int(min(years, _OLDEST_YEARS))
+    return math.floor(years * 12 + 1e-6) / 12 if years < _INFANT_YEARS else int(min(years, _MAX_AGE_YEARS))
 
 
 def _acquisition(taken: Acquisition, alias: Pseudonym | None, identifiers: Identifiers) -> Acquisition:
@@ -175,7 +175,7 @@ def _acquisition(taken: Acquisition, alias: Pseudonym | None, identifiers: Ident
 
 
 class _Names:
-    """Channels and marks may be called anything, so they keep only names that are made of known words."""
+    """Keeps the name of a channel or annotation only if it is made of known words."""
 
     def __init__(self, identifiers: Identifiers) -> None:
         self._identifiers = identifiers
@@ -223,7 +223,7 @@ def _measurements(old: Measurements, names: _Names) -> Measurements:
 
 
 def _annotations(marks: Annotations, names: _Names) -> Annotations:
-    """A mark that loses its words stays in its place, as a note."""
+    """De-identify annotations. One that loses its label and text stays in its place, as a note."""
     if not marks:
         return marks
     kept = {

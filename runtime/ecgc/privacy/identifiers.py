@@ -1,4 +1,4 @@
-"""The names, numbers and places by which a record is known, and finding them in text."""
+"""This module collects the names, numbers and places that identify a record, and finds them in text."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _TOKEN = re.compile(r"[^\W_]+")
 _TRANSCRIBED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "å": "aa", "ø": "oe", "æ": "ae"})
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Anything shorter is found only as a word: Ann is not in "cannot".
-_ANYWHERE = 5
+_MIN_SUBSTRING_LENGTH = 5
 _FIRST_UNSPACED_SCRIPT = "\u0e00"
 
 
@@ -29,7 +29,7 @@ def _base_letter(character: str) -> str:
 
 
 def folded(text: str) -> str:
-    """In lower case and without accents, each character in its place."""
+    """Return the text in lower case and without accents, with each character at its old index."""
     return text.lower() if text.isascii() else "".join(map(_base_letter, text))
 
 
@@ -37,8 +37,11 @@ def _is_unspaced(word: str) -> bool:
     return max(word) >= _FIRST_UNSPACED_SCRIPT and word.isalpha()
 
 
-def _is_telling(word: str) -> bool:
-    """An initial, a number under 100 or "ECG" singles out nobody, and is all over an interpretation."""
+def _is_identifying(word: str) -> bool:
+    """Say whether a word could identify somebody.
+
+    An initial, a number under 100 or "ECG" singles out nobody, and is all over an interpretation.
+    """
     if len(word) < 4 and is_ordinary(word):
         return False
     letters = "".join(_TOKEN.findall(word))
@@ -54,7 +57,7 @@ def _dates(day: datetime.date | None) -> list[str]:
 
 
 class Identifiers:
-    """`also` is text from around the record, such as the name of its file."""
+    """The words that identify a record. `also` adds text from around it, such as the name of its file."""
 
     def __init__(self, record: Record, also: Iterable[str] = ()) -> None:
         patient, taken = record.patient, record.acquisition
@@ -72,13 +75,13 @@ class Identifiers:
         words |= {
             token for token in rest if (len(token) > 3 or _is_unspaced(token)) and not is_ordinary(token)
         }
-        words = {unicodedata.normalize("NFC", word) for word in words if _is_telling(word)}
+        words = {unicodedata.normalize("NFC", word) for word in words if _is_identifying(word)}
         self._words = words | {word.lower().translate(_TRANSCRIBED) for word in words}
         self._words |= set(_dates(patient.birth_date))
         self._folded = {folded(word) for word in self._words}
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
-        """Where they are, whatever their case and accents."""
+        """Yield the start and stop of each identifier in the text, whatever its case and accents."""
         text = folded(text)
         for word in self._folded:
             start = text.find(word)
@@ -86,7 +89,7 @@ class Identifiers:
                 stop = start + len(word)
                 before, after = text[start - 1 : start] if start else "", text[stop : stop + 1]
                 is_inside = _joins(before, word[0]) or _joins(after, word[-1])
-                if len(word) >= _ANYWHERE or _is_unspaced(word) or not is_inside:
+                if len(word) >= _MIN_SUBSTRING_LENGTH or _is_unspaced(word) or not is_inside:
                     yield start, stop
                 start = text.find(word, start + 1)
 
@@ -95,7 +98,9 @@ class Identifiers:
 
     @cached_property
     def _needles(self) -> set[bytes]:
-        long = [word for word in self._words if len(word) >= (2 if _is_unspaced(word) else _ANYWHERE)]
+        long = [
+            word for word in self._words if len(word) >= (2 if _is_unspaced(word) else _MIN_SUBSTRING_LENGTH)
+        ]
         needles = set()
         for spelling in {case for word in long for case in (word, word.lower(), word.upper())}:
             encoded = (spelling.encode(code, "ignore") for code in ("utf-8", "latin-1", "utf-16-le"))
@@ -103,7 +108,7 @@ class Identifiers:
         return needles
 
     def count_in_bytes(self, data: bytes) -> int:
-        """Of the longer ones. Samples are bound to spell the short ones somewhere."""
+        """Count the longer identifiers in raw bytes. Samples are bound to spell the short ones somewhere."""
         return sum(map(data.lower().count, self._needles))
 
 

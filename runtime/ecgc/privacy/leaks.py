@@ -1,7 +1,7 @@
-"""Searching what was written for the identifiers of its source.
+"""This module searches a written file for the identifiers of its source.
 
-A format spells out words such as "Patient" by itself, and samples spell any number. So a find counts only
-if it is gone once the record's free text is blanked.
+A format writes words such as "Patient" by itself, and samples can spell any number. So a match counts only if
+it is gone once the record's free text is blanked.
 """
 
 from __future__ import annotations
@@ -23,9 +23,9 @@ from ecgc.io.reading import read_found
 from ecgc.io.sources import open_source
 from ecgc.model import Annotations, EcgError, Lead, Record, WriteError
 from ecgc.model.part import Part
-from ecgc.privacy.anonymizing import Policy, applied
+from ecgc.privacy.anonymizing import Policy, apply_policy
 from ecgc.privacy.identifiers import Identifiers
-from ecgc.privacy.pseudonyms import spelled
+from ecgc.privacy.pseudonyms import as_letters
 from ecgc.privacy.vocabulary import is_plain
 from ecgc.wire import Format
 from ecgc.wire.blobs import CHUNK_BYTES, Chunk
@@ -45,7 +45,7 @@ def _leak(where: str) -> LeakError:
 
 @cache
 def _free_fields(cls: type) -> list[str]:
-    """All but numbers and closed choices."""
+    """Return the fields of a class that can hold anything but numbers and closed choices."""
 
     def is_free(hint: Any) -> bool:
         if typing.get_origin(hint) is typing.Literal:
@@ -92,7 +92,9 @@ def _blanked(value: Any) -> Any:
     return "".join("~" if c.isalnum() else c for c in value) if _is_free_text(value) else value
 
 
-class Search:
+class LeakSearch:
+    """Searches what is made of a de-identified record for the identifiers of the original."""
+
     def __init__(self, source: Record, identifiers: Identifiers) -> None:
         self._date, self._identifiers = source.acquisition.date, identifiers
 
@@ -107,7 +109,7 @@ class Search:
         """The path for a header to take its record's name from."""
         if not self._identifiers.are_in(path.stem):
             return path
-        return path.with_stem(spelled(os.urandom(16)))
+        return path.with_stem(as_letters(os.urandom(16)))
 
     def _places(self, record: Record) -> list[str]:
         return [path for path, text in _texts(record) if self._identifiers.are_in(text)]
@@ -123,7 +125,7 @@ class Search:
                 raise _leak(place)
 
     @contextmanager
-    def vetted(
+    def checked_for_leaks(
         self,
         format: Format[Any],
         record: Record,
@@ -131,22 +133,28 @@ class Search:
         encoded: Encoded,
         encode: Callable[[Record], Encoded],
     ) -> Iterator[Mapping[Path, Iterable[Chunk]]]:
-        """Write the files aside and search them. Give their bytes if they are clean."""
+        """Write the files to a temporary folder and search them. Yield their bytes if they are clean."""
         is_plain_file = path is not None and (path.is_file() or not path.exists())
         beside = path.parent if path and is_plain_file and os.access(path.parent, os.W_OK) else None
         path = path or Path("stream")
-        with tempfile.TemporaryDirectory(prefix=".ecgc-", suffix=".part", dir=beside) as aside:
-            written, places, count = self._finds(format, Path(aside, "output", path.name), encoded)
+        with tempfile.TemporaryDirectory(prefix=".ecgc-", suffix=".part", dir=beside) as temporary:
+            written, places, count = self._write_and_search(
+                format, Path(temporary, "output", path.name), encoded
+            )
             if places or count:
                 control = encode(self._with_own_date(_blanked(record), record))
-                _, anyway, count_anyway = self._finds(format, Path(aside, "control", path.name), control)
-                if places := [place for place in places if places.count(place) > anyway.count(place)]:
+                _, control_places, control_count = self._write_and_search(
+                    format, Path(temporary, "control", path.name), control
+                )
+                if places := [place for place in places if places.count(place) > control_places.count(place)]:
                     raise _leak(places[0])
-                if count > count_anyway:
+                if count > control_count:
                     raise _leak("its bytes")
             yield {path.with_name(file.name): _chunks(file) for file in written}
 
-    def _finds(self, format: Format[Any], path: Path, encoded: Encoded) -> tuple[list[Path], list[str], int]:
+    def _write_and_search(
+        self, format: Format[Any], path: Path, encoded: Encoded
+    ) -> tuple[list[Path], list[str], int]:
         path.parent.mkdir()
         save(files := files_of(path, encoded))
         try:
@@ -157,12 +165,12 @@ class Search:
         return list(files), self._places(copy), count
 
 
-def protected(record: Record, policy: Policy | None) -> tuple[Record, Search | None]:
-    """The record as the policy leaves it, and the search for what is made of it."""
+def anonymize_with_search(record: Record, policy: Policy | None) -> tuple[Record, LeakSearch | None]:
+    """Return the de-identified record, and the search to run on the files that are made of it."""
     if policy is None:
         return record, None
     identifiers = Identifiers(record, policy.also)
-    clean, search = applied(policy, record, identifiers), Search(record, identifiers)
+    clean, search = apply_policy(policy, record, identifiers), LeakSearch(record, identifiers)
     if policy.mask:
         return clean, None
     search.check_record(clean)

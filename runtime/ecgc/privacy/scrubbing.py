@@ -1,4 +1,4 @@
-"""Taking names, numbers and dates out of the lines of an interpretation."""
+"""This module removes names, numbers and dates from the free text of an interpretation."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def scrubbed(text: str, identifiers: Identifiers) -> str:
 
 
 def scrubbed_lines(lines: Iterable[str], identifiers: Identifiers) -> Iterator[str]:
-    """A cart may end one line with "Confirmed by", and have the name on the next."""
+    """Scrub each line. A cart may end one line with "Confirmed by", and have the name on the next."""
     is_name = False
     for line in lines:
         yield MARK if is_name and line.strip() else scrubbed(line, identifiers)

@@ -1,4 +1,4 @@
-"""The words that describe a signal, and so name nobody."""
+"""This module lists the words that describe a signal or an annotation, and so identify nobody."""
 
 from __future__ import annotations
 

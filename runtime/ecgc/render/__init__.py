@@ -1,1 +1,1 @@
-"""ECG paper."""
+"""This package draws recordings on ECG paper."""

@@ -1,4 +1,4 @@
-"""What a page says above and below its traces."""
+"""This module draws the header of a page: the patient, the measurements and the statements."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ecgc.model import Record
 from ecgc.model.measurements import stated
 from ecgc.model.record import age_of
-from ecgc.render.lettering import MM_PER_POINT, Lettering
+from ecgc.render.typesetting import MM_PER_POINT, Typesetter
 
 TOP_MM, HEIGHT_MM = 12, 30
 _PERSON_MM, _VALUES_AT_MM, _STATEMENTS_AT_MM, _RIGHT_MM = 88, 92, 150, 260
@@ -39,9 +39,9 @@ def filters_of(record: Record) -> str:
         ("low-pass", filters.lowpass_hz),
         ("notch", filters.notch_hz),
     )
-    said = [f"{name} {hz:g} Hz" for name, hz in edges if hz]
-    said += [f"{name} filter" for name in ("baseline", "artefact") if getattr(filters, name)]
-    return ", ".join(said) or "filters not stated"
+    parts = [f"{name} {hz:g} Hz" for name, hz in edges if hz]
+    parts += [f"{name} filter" for name in ("baseline", "artefact") if getattr(filters, name)]
+    return ", ".join(parts) or "filters not stated"
 
 
 def _person(record: Record) -> list[str]:
@@ -78,10 +78,10 @@ def _values(record: Record) -> list[tuple[str, str, str]]:
 
 
 class Header:
-    """Statements that it has no room for go on pages of their own."""
+    """The header of every page. Statements that it has no room for go on pages of their own."""
 
-    def __init__(self, record: Record, lettering: Lettering) -> None:
-        self._record, self._lettering = record, lettering
+    def __init__(self, record: Record, typesetter: Typesetter) -> None:
+        self._record, self._typesetter = record, typesetter
         report = record.report
         texts = [
             *(line.text for line in record.statements),
@@ -98,10 +98,10 @@ class Header:
             self._lines[room - 1 :] = ["(all statements follow the last page of traces)"]
 
     def _wrapped(self, texts: list[str], width_mm: float, size: float) -> list[str]:
-        return [line for text in texts for line in self._lettering.wrapped(text, width_mm, size)]
+        return [line for text in texts for line in self._typesetter.wrapped(text, width_mm, size)]
 
     def draw(self, axes: Axes, text_page: int | None = None) -> None:
-        put = self._lettering.put
+        put = self._typesetter.put
         put(axes, 0, TOP_MM, name_of(self._record) or "No name", 11, _PERSON_MM, bold=True)
         for number, line in enumerate(_person(self._record), 1):
             put(axes, 0, TOP_MM + 1 + number * _LINE_MM, line, _SIZE, _PERSON_MM)

@@ -1,4 +1,4 @@
-"""Which stretch of which lead goes where on each page."""
+"""This module decides which stretch of which lead goes where on each page, in layouts such as 3x4."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _FURTHER = (("V3R", "V4R", "V7"), ("V7", "V8", "V9"))
 _STRIP_LEADS = ("II", "V1", "V5")
 _ROWS = {"3x4": 3, "3x4+3": 3, "3x5": 3, "median": 3, "6x2": 6, "12x1": 12}
 _STRIPS = {"3x4": 1, "3x4+3": 3, "3x5": 1, "median": 1}
-_STRIPS_A_PAGE, _MOST_ROWS, _RESTING_S = 6, 15, 60
+_STRIPS_A_PAGE, _MAX_ROWS, _RESTING_S = 6, 15, 60
 
 
 class Panel(NamedTuple):
@@ -54,13 +54,13 @@ class Row(NamedTuple):
 
 
 class Plan:
-    """The pages are worked out one at a time, since a Holter has thousands."""
+    """Lays out the pages of a printout one at a time, since a Holter has thousands."""
 
     def __init__(self, record: Record, style: Style) -> None:
         if not record.rhythm:
             raise EcgError("the record has no samples to draw")
         self.style, self.rhythm = style, _completed(record.rhythm)
-        self.layout = _suited(self.rhythm) if style.layout == "auto" else style.layout
+        self.layout = _automatic_layout(self.rhythm) if style.layout == "auto" else style.layout
         self._length = max(round(WIDTH_MM / style.speed_mm_s * self.rhythm.rate_hz), 1)
         self._grid = self._grid_leads()
         self._strips = self._strip_rows()
@@ -93,8 +93,8 @@ class Plan:
         leads = self.rhythm.leads
         if absent := [name for name in self.style.strips if Lead(name) not in leads]:
             raise EcgError(f"there is no lead {absent[0]}; the leads are {', '.join(leads)}")
-        if len(self.style.strips) > _MOST_ROWS - _ROWS.get(self.layout, 0):
-            raise EcgError(f"a page has room for {_MOST_ROWS} rows, so choose fewer strips")
+        if len(self.style.strips) > _MAX_ROWS - _ROWS.get(self.layout, 0):
+            raise EcgError(f"a page has room for {_MAX_ROWS} rows, so choose fewer strips")
         if self.style.strips:
             return [leads.index(Lead(name)) for name in self.style.strips]
         if not self._grid and len(leads) <= _STRIPS_A_PAGE:
@@ -178,7 +178,7 @@ def _completed(waveform: Waveform) -> Waveform:
     return select_leads(waveform, [*range(len(waveform.leads)), *absent]) if is_twelve_lead else waveform
 
 
-def _suited(rhythm: Waveform) -> str:
+def _automatic_layout(rhythm: Waveform) -> str:
     leads = set(rhythm.leads)
     if rhythm.duration_s > _RESTING_S or len(leads.intersection(CHEST)) < 3 or leads.isdisjoint(LIMBS):
         return "strips"

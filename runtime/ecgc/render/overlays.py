@@ -1,4 +1,4 @@
-"""Beats, waves and notes, drawn over the traces."""
+"""This module draws beat labels, wave bands and notes over the traces."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from matplotlib.patches import Rectangle
 import ecgc
 from ecgc.model import Record
 from ecgc.render.layouts import Plan
-from ecgc.render.lettering import Lettering
 from ecgc.render.traces import Placed, Trace
+from ecgc.render.typesetting import Typesetter
 
 if TYPE_CHECKING:
     from ecgc.analysis.waves import Waves
@@ -32,7 +32,7 @@ _INK, _CONTEXT_S = "#004a80", 3
 
 
 def draw_overlays(
-    axes: Axes, record: Record, plan: Plan, page: int, rows: list[Placed], lettering: Lettering
+    axes: Axes, record: Record, plan: Plan, page: int, rows: list[Placed], typesetter: Typesetter
 ) -> None:
     wanted, (first, last) = plan.style.overlay, plan.span(page)
     traces = [(row, trace) for row in rows for trace in row.traces]
@@ -55,12 +55,12 @@ def draw_overlays(
     notes = sorted((mark.sample, mark.text) for mark in near if mark.text and not mark.waveform)
     for row, trace in (pair for pair in traces if pair[0].row.is_marked):
         for x, text in _on(trace, marks):
-            lettering.put(axes, min(x + 0.8, 257), row.top + 3, text, 7, 4, bold=True, color=_INK)
+            typesetter.put(axes, min(x + 0.8, 257), row.top + 3, text, 7, 4, bold=True, color=_INK)
         shown = _on(trace, notes)
         for (x, text), following in zip(shown, [*(x for x, _ in shown[1:]), *trace.x[-1:]], strict=False):
             axes.vlines(x, row.top + 3.5, row.bottom, _INK, "dashed", linewidth=0.5)
             if following - x > 4:
-                lettering.put(axes, x + 0.6, row.bottom, text, 7, following - x - 1, color=_INK)
+                typesetter.put(axes, x + 0.6, row.bottom, text, 7, following - x - 1, color=_INK)
 
 
 def _on(trace: Trace, marks: list[tuple[int, str]]) -> list[tuple[float, str]]:
@@ -79,14 +79,14 @@ def _shade(axes: Axes, row: Placed, trace: Trace, waves: Waves, start: int) -> N
         )
 
 
-def draw_legend(axes: Axes, plan: Plan, y: float, lettering: Lettering) -> None:
+def draw_legend(axes: Axes, plan: Plan, y: float, typesetter: Typesetter) -> None:
     x = 0.0
     for name, (colour, height) in _WAVES.items() if "waves" in plan.style.overlay else ():
         axes.add_patch(Rectangle((x, y), 3, -height / 4.5, facecolor=colour, alpha=0.4, linewidth=0))
-        lettering.put(axes, x + 4, y, name.upper(), 7, 8)
+        typesetter.put(axes, x + 4, y, name.upper(), 7, 8)
         x += 7 + 1.6 * len(name)
     beats = [f"{letter} {name}" for name, letter in BEAT_LETTERS.items() if "beats" in plan.style.overlay]
     if x or beats:
-        lettering.put(
+        typesetter.put(
             axes, x, y, "   ".join([*beats, "(found by ecgc, which is not a medical device)"]), 7, 220
         )

@@ -1,4 +1,4 @@
-"""Pages of ECG paper, as matplotlib figures at true scale."""
+"""This module makes pages of ECG paper, as matplotlib figures at true scale."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from ecgc.model import EcgError, Loss, OptionError, Record, Waveform
 from ecgc.render import traces
 from ecgc.render.header import Header, filters_of, joined
 from ecgc.render.layouts import WIDTH_MM, Plan
-from ecgc.render.lettering import Lettering
 from ecgc.render.overlays import draw_legend, draw_overlays
 from ecgc.render.style import PAPERS_MM, Style, style_of
+from ecgc.render.typesetting import Typesetter
 
 _MM_PER_INCH = 25.4
 _GRID_MM = traces.LEFT_MM + WIDTH_MM
@@ -21,25 +21,25 @@ _FOOTER_MM = traces.TOP_MM + traces.HEIGHT_MM + 3.8
 
 class Printout:
     def __init__(self, record: Record, style: Style) -> None:
-        self._record, self._style, self._lettering = record, style, Lettering()
-        self._plan, self._header = Plan(record, style), Header(record, self._lettering)
+        self._record, self._style, self._typesetter = record, style, Typesetter()
+        self._plan, self._header = Plan(record, style), Header(record, self._typesetter)
         self._is_cut = False
         self.num_pages = self._plan.num_pages + len(self._header.pages)
         if (style.page or 1) > self.num_pages:
             raise OptionError(f"there is no page {style.page}: the printout has {self.num_pages}")
 
     def losses(self) -> list[Loss]:
-        """Of the pages drawn so far."""
+        """Return the losses of the pages drawn so far."""
         lost = list(self._plan.losses)
         if self._is_cut:
             lost.append(Loss("rhythm", "a trace is cut at the edge of the grid; choose a lower gain"))
-        if self._lettering.lacks_letters:
+        if self._typesetter.lacks_letters:
             lost.append(Loss("text", "no installed font has some of its letters, which are drawn as boxes"))
         return lost
 
     def page(self, number: int) -> Figure:
-        """Counted from 0."""
-        style, plan, lettering = self._style, self._plan, self._lettering
+        """Draw one page, counted from 0."""
+        style, plan, typesetter = self._style, self._plan, self._typesetter
         width, height = PAPERS_MM[style.paper]
         figure = Figure((width / _MM_PER_INCH, height / _MM_PER_INCH), facecolor="white")
         figure.set_layout_engine("none")
@@ -51,14 +51,16 @@ class Printout:
             rows = plan.rows(number)
             placed = traces.placed(rows, style, max(len(rows), plan.rows_a_page))
             traces.draw_grid(axes)
-            self._is_cut |= traces.draw_rows(axes, placed, style, lettering)
-            draw_overlays(axes, self._record, plan, number, placed, lettering)
-            draw_legend(axes, plan, _FOOTER_MM + 3.4, lettering)
-            lettering.put(axes, 0, _FOOTER_MM, f"{style.speed_mm_s:g} mm/s", 8, 20, bold=True)
-            lettering.put(axes, 20, _FOOTER_MM, f"{style.gain_mm_mv:g} mm/mV", 8, 22, bold=True)
+            self._is_cut |= traces.draw_rows(axes, placed, style, typesetter)
+            draw_overlays(axes, self._record, plan, number, placed, typesetter)
+            draw_legend(axes, plan, _FOOTER_MM + 3.4, typesetter)
+            typesetter.put(axes, 0, _FOOTER_MM, f"{style.speed_mm_s:g} mm/s", 8, 20, bold=True)
+            typesetter.put(axes, 20, _FOOTER_MM, f"{style.gain_mm_mv:g} mm/mV", 8, 22, bold=True)
             about = joined(filters_of(self._record), f"sampled at {plan.rhythm.rate_hz:.4g} Hz", plan.remark)
-            lettering.put(axes, 44, _FOOTER_MM, about, 8, 175)
-        lettering.put(axes, _GRID_MM, _FOOTER_MM, f"page {number + 1} of {self.num_pages}", 8, 38, ha="right")
+            typesetter.put(axes, 44, _FOOTER_MM, about, 8, 175)
+        typesetter.put(
+            axes, _GRID_MM, _FOOTER_MM, f"page {number + 1} of {self.num_pages}", 8, 38, ha="right"
+        )
         return figure
 
 

@@ -1,4 +1,4 @@
-"""A printout as the bytes of a PDF, SVG or PNG file."""
+"""This module turns a printout into the bytes of a PDF, SVG or PNG file."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ from ecgc.render.style import Style
 # The user's own settings, such as a tight bounding box, would change the scale.
 _SETTINGS = ["default", {"svg.fonttype": "none", "svg.hashsalt": "ecgc", "path.simplify_threshold": 0.02}]
 # Those settings belong to the whole process.
-_ONE_AT_A_TIME = threading.Lock()
+_LOCK = threading.Lock()
 
 
-class _Spool(io.BytesIO):
+class _DrainableBuffer(io.BytesIO):
     """Hands on what was written, so that a thousand pages need not be in memory."""
 
     _taken = 0
@@ -28,7 +28,7 @@ class _Spool(io.BytesIO):
     def tell(self) -> int:
         return self._taken + super().tell()
 
-    def taken(self) -> bytes:
+    def drain(self) -> bytes:
         data = self.getvalue()
         self._taken += len(data)
         self.seek(0)
@@ -37,21 +37,21 @@ class _Spool(io.BytesIO):
 
 
 def picture(record: Record, format: str, style: Style, losses: list[Loss]) -> Iterator[bytes]:
-    """Adds to `losses` once the last page is drawn."""
-    with _ONE_AT_A_TIME, matplotlib.style.context(_SETTINGS):  # type: ignore[arg-type]
-        printout, spool = Printout(record, style), _Spool()
+    """Yield the bytes of the file, and add to `losses` once the last page is drawn."""
+    with _LOCK, matplotlib.style.context(_SETTINGS):  # type: ignore[arg-type]
+        printout, buffer = Printout(record, style), _DrainableBuffer()
         pages = range(style.page - 1, style.page) if style.page else range(printout.num_pages)
         if format == "pdf":
-            with PdfPages(spool, metadata={"Creator": "ecgc", "CreationDate": None}) as document:
+            with PdfPages(buffer, metadata={"Creator": "ecgc", "CreationDate": None}) as document:
                 for index, _ in steps("drawing", len(pages), 1):
                     document.savefig(printout.page(pages[index]))
-                    yield spool.taken()
+                    yield buffer.drain()
         else:
             undated = {"Date": None} if format == "svg" else None
-            printout.page(pages[0]).savefig(spool, format=format, dpi=style.dpi, metadata=undated)
+            printout.page(pages[0]).savefig(buffer, format=format, dpi=style.dpi, metadata=undated)
             if pages[1:]:
                 losses.append(
                     Loss("rhythm", f"only page 1 of {len(pages)} is drawn; choose a `page`, or PDF")
                 )
         losses += printout.losses()
-        yield spool.taken()
+        yield buffer.drain()

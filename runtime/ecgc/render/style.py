@@ -1,4 +1,7 @@
-"""What can be chosen about a printout. It imports nothing heavy, since the command line lists it."""
+"""This module validates the options of a printout.
+
+It imports nothing heavy, since the command line lists them.
+"""
 
 from __future__ import annotations
 
@@ -48,7 +51,7 @@ class Style(NamedTuple):
 
 
 def style_of(options: Mapping[str, object]) -> Style:
-    """Numbers and lists may come as text."""
+    """Validate the options of a printout. Numbers and lists may be given as text."""
     if stray := sorted(options.keys() - DOCS.keys()):
         raise OptionError(f"paper has no option {stray[0]!r}; its options are {', '.join(DOCS)}")
     return Style(**{name: _checked(name, value) for name, value in options.items() if value is not None})

@@ -1,4 +1,4 @@
-"""The grid, and the rows of leads on it. Lengths are millimetres, with y going down."""
+"""This module draws the grid and the rows of leads on it. Lengths are in millimetres, with y going down."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 
 from ecgc.render.layouts import WIDTH_MM, Panel, Row
-from ecgc.render.lettering import Lettering
 from ecgc.render.style import Style
+from ecgc.render.typesetting import Typesetter
 
 Floats = NDArray[np.float64]
 
@@ -21,7 +21,7 @@ LEFT_MM, TOP_MM, HEIGHT_MM = 10, 43, 155
 """The traces start to the right of the calibration pulse."""
 _RIGHT_MM, _BOTTOM_MM = LEFT_MM + WIDTH_MM, TOP_MM + HEIGHT_MM
 _GRID = ((1, "#f9d3cf", 0.25), (5, "#ec9c95", 0.5))
-_UNSCALED_MM, _MARKS_MM, _LEAST_ABOVE_MM, _LEAST_BELOW_MM = 15, 4, 6, 2
+_UNSCALED_MM, _MARKS_MM, _MIN_ABOVE_MM, _MIN_BELOW_MM = 15, 4, 6, 2
 _PARTS = 20
 _TITLE_SIZE, _TITLE_MM = 8.5, 2.6
 
@@ -68,7 +68,7 @@ def placed(rows: list[Row], style: Style, slots: int) -> list[Placed]:
     """
     traces = [[_trace(panel, style) for panel in row.panels] for row in rows]
     reaches = np.array([_reach(each) for each in traces]).clip(0, HEIGHT_MM / 3)
-    ups, downs = np.maximum(reaches[:, 0], _LEAST_ABOVE_MM), np.maximum(reaches[:, 1], _LEAST_BELOW_MM)
+    ups, downs = np.maximum(reaches[:, 0], _MIN_ABOVE_MM), np.maximum(reaches[:, 1], _MIN_BELOW_MM)
     above, below = ups.max(1), downs.max(1)
     needs = np.array([max(above[0], style.gain_mm_mv + 1), *(downs[:-1] + ups[1:]).max(1), below[-1]])
     if {"beats", "notes"}.intersection(style.overlay):
@@ -113,7 +113,7 @@ def _levelled(needs: Floats, room: float) -> Floats:
     return np.asarray(np.maximum(needs, low * shares))
 
 
-def draw_rows(axes: Axes, rows: list[Placed], style: Style, lettering: Lettering) -> bool:
+def draw_rows(axes: Axes, rows: list[Placed], style: Style, typesetter: Typesetter) -> bool:
     """Return whether a trace leaves the grid, where it is cut."""
     grid = Rectangle((0, TOP_MM), _RIGHT_MM, HEIGHT_MM, transform=axes.transData)
     inked = [(trace.x, row.baseline - trace.heights) for row in rows for trace in row.traces]
@@ -131,15 +131,15 @@ def draw_rows(axes: Axes, rows: list[Placed], style: Style, lettering: Lettering
             rise, fall, last_pulse = 2.5, 2.5 + min(0.2 * style.speed_mm_s, 5), y
             line([1, rise, rise, fall, fall, 9], [y, y, top, top, y, y])
         if row.row.time_s is not None:
-            lettering.put(axes, 0.4, y + 3.2, _clock(row.row.time_s), 6.5, LEFT_MM - 1)
+            typesetter.put(axes, 0.4, y + 3.2, _clock(row.row.time_s), 6.5, LEFT_MM - 1)
         for trace in row.traces:
             left = LEFT_MM + trace.panel.left_mm
             if trace.panel.left_mm and not trace.panel.is_median:
                 line([left] * 5, [y - 4, y - 1.5, np.nan, y + 1.5, y + 4], 0.8)
             title = _title(trace)
-            width = min(lettering.width_mm(title, _TITLE_SIZE, True), trace.panel.width_mm - 2)
+            width = min(typesetter.width_mm(title, _TITLE_SIZE, True), trace.panel.width_mm - 2)
             x, at = _clear_spot(inked, left + 1, width, row)
-            lettering.put(axes, x, at, title, _TITLE_SIZE, trace.panel.width_mm - 2, bold=True, zorder=4)
+            typesetter.put(axes, x, at, title, _TITLE_SIZE, trace.panel.width_mm - 2, bold=True, zorder=4)
     return any(((y < TOP_MM) | (y > _BOTTOM_MM)).any() for _, y in inked)
 
 

@@ -1,1 +1,1 @@
-"""The web viewer. Its routes serve its own page, and are no public interface."""
+"""This package is the web viewer. Its routes serve its own page, and are not a public interface."""

@@ -1,4 +1,7 @@
-"""The routes. A file that cannot be read is no failed request, so its `error` comes with the status 200."""
+"""This module defines the viewer's HTTP routes and its FastAPI application.
+
+A file that cannot be read is not a failed request, so its `error` comes with the status 200.
+"""
 
 import contextlib
 import json
@@ -21,26 +24,28 @@ from ecgc.model import EcgError
 from ecgc.model.errors import message_of
 from ecgc.model.json_values import jsonable
 from ecgc.render.style import LAYOUTS
-from ecgc.viewer.desks import Desk, opened, question
-from ecgc.viewer.exports import Wish
-from ecgc.viewer.guard import Guard
+from ecgc.viewer.access_control import AccessControl
+from ecgc.viewer.exports import ExportRequest
+from ecgc.viewer.file_lists import FileList, not_found
 from ecgc.viewer.recordings import Recording
-from ecgc.viewer.shelves import Shelf, not_there
+from ecgc.viewer.sessions import Session, open_file, options_to_ask_for
 from ecgc.viewer.traces import Filters
 
-_PATIENCE_S = 1
+_ANALYSIS_WAIT_S = 1
 
 
 @dataclass
-class _Office:
-    shelf: Shelf | None
+class _ServerState:
+    """What all requests share: the served files, the temporary folder and each user's session."""
+
+    file_list: FileList | None
     scratch: Path
     limit_bytes: int
-    desks: dict[str, Desk] = field(default_factory=dict)
+    sessions: dict[str, Session] = field(default_factory=dict)
 
 
-class Choice(BaseModel):
-    """With no path, the demo."""
+class OpenRequest(BaseModel):
+    """The file that the page asks to open. With no path, it is the simulated demo."""
 
     path: str | None = None
     upload: str | None = None
@@ -48,28 +53,28 @@ class Choice(BaseModel):
     options: dict[str, str] = {}
 
 
-async def _office(request: Request) -> _Office:
-    office: _Office = request.app.state.office
-    return office
+async def _server_state(request: Request) -> _ServerState:
+    state: _ServerState = request.app.state.server
+    return state
 
 
-Office = Annotated[_Office, Depends(_office)]
+ServerState = Annotated[_ServerState, Depends(_server_state)]
 
 
-async def _desk(request: Request, office: Office) -> Desk:
-    if (user := request.scope["user"]) not in office.desks:
-        office.desks[user] = Desk(office.scratch / secrets.token_hex(8), office.limit_bytes)
-    return office.desks[user]
+async def _session(request: Request, state: ServerState) -> Session:
+    if (user := request.scope["user"]) not in state.sessions:
+        state.sessions[user] = Session(state.scratch / secrets.token_hex(8), state.limit_bytes)
+    return state.sessions[user]
 
 
-OwnDesk = Annotated[Desk, Depends(_desk)]
+UserSession = Annotated[Session, Depends(_session)]
 
 
-async def _recording(id: str, desk: OwnDesk) -> Recording:
-    return desk.recording(id)
+async def _recording(id: str, session: UserSession) -> Recording:
+    return session.recording(id)
 
 
-Open = Annotated[Recording, Depends(_recording)]
+OpenRecording = Annotated[Recording, Depends(_recording)]
 Sample = Annotated[int, Query(ge=0, le=1 << 53)]
 Columns = Annotated[int, Query(ge=1, le=8192)]
 
@@ -77,77 +82,82 @@ api = APIRouter(prefix="/api")
 
 
 def _json(value: object) -> Response:
-    """Escaped to ASCII, since a file's text may hold half of a surrogate pair."""
+    """Return a JSON response, escaped to ASCII since a file's text may hold half of a surrogate pair."""
     return Response(json.dumps(jsonable(value), allow_nan=False), media_type="application/json")
 
 
 @api.get("/about")
-def about(office: Office) -> Response:
+def about(state: ServerState) -> Response:
     formats = [
         {"name": f.name, "title": f.title, "read_options": [option._asdict() for option in f.read_options]}
         for f in registry.formats()
     ]
-    served = office.shelf and {"name": office.shelf.root.name, "only": office.shelf.only}
-    limits = {"limit_bytes": office.limit_bytes}
+    served = state.file_list and {"name": state.file_list.root.name, "only": state.file_list.only}
+    limits = {"limit_bytes": state.limit_bytes}
     return _json(
         {"version": ecgc.__version__, "formats": formats, "layouts": LAYOUTS, "served": served} | limits
     )
 
 
 @api.get("/files")
-def files(office: Office, path: str = "", containing: str = "") -> Response:
-    if office.shelf is None:
-        raise not_there()
-    return _json(office.shelf.listing(path, containing))
+def files(state: ServerState, path: str = "", containing: str = "") -> Response:
+    if state.file_list is None:
+        raise not_found()
+    return _json(state.file_list.listing(path, containing))
 
 
 @api.get("/uploads")
-def uploads(desk: OwnDesk) -> Response:
-    listed = {id: shelf.listing(bystanders=True)["files"] for id, shelf in list(desk.uploads.shelves.items())}
-    return _json({"uploads": listed, "free_bytes": desk.uploads.free_bytes})
+def uploads(session: UserSession) -> Response:
+    listed = {
+        id: file_list.listing(bystanders=True)["files"]
+        for id, file_list in list(session.uploads.file_lists.items())
+    }
+    return _json({"uploads": listed, "free_bytes": session.uploads.free_bytes})
 
 
 @api.post("/uploads")
-async def begin_upload(desk: OwnDesk) -> Response:
-    return _json({"id": desk.uploads.begin()})
+async def begin_upload(session: UserSession) -> Response:
+    return _json({"id": session.uploads.begin()})
 
 
 @api.put("/uploads/{id}")
-async def upload(id: str, name: str, request: Request, desk: OwnDesk) -> Response:
+async def upload(id: str, name: str, request: Request, session: UserSession) -> Response:
     with contextlib.suppress(ClientDisconnect):
-        await desk.uploads.receive(id, name, request.stream())
+        await session.uploads.receive(id, name, request.stream())
     return _json({})
 
 
 @api.delete("/uploads/{id}")
-async def remove_upload(id: str, desk: OwnDesk) -> Response:
-    desk.uploads.remove(id)
+async def remove_upload(id: str, session: UserSession) -> Response:
+    session.uploads.remove(id)
     return _json({})
 
 
 @api.post("/recordings")
-def open_recording(choice: Choice, office: Office, desk: OwnDesk) -> Response:
+def open_recording(choice: OpenRequest, state: ServerState, session: UserSession) -> Response:
     if choice.path is None:
-        return _json(desk.add(Recording(simulate().replace(annotations=()), "demo")))
-    if (shelf := desk.uploads.shelf(choice.upload) if choice.upload else office.shelf) is None:
-        raise not_there()
-    return _json(desk.add(opened(shelf.file(choice.path), choice.format, choice.options)))
+        return _json(session.add(Recording(simulate().replace(annotations=()), "demo")))
+    if (file_list := session.uploads.file_list(choice.upload) if choice.upload else state.file_list) is None:
+        raise not_found()
+    return _json(session.add(open_file(file_list.file(choice.path), choice.format, choice.options)))
 
 
 @api.delete("/recordings/{id}")
-def close_recording(id: str, desk: OwnDesk) -> Response:
-    desk.close(id)
+def close_recording(id: str, session: UserSession) -> Response:
+    session.close(id)
     return _json({})
 
 
 @api.post("/recordings/{id}/recalibrated")
-def recalibrated(recording: Open, desk: OwnDesk, factor: Annotated[float, Body(embed=True)]) -> Response:
-    return _json(desk.add(Recording(recording.original, recording.name, factor)))
+def recalibrated(
+    recording: OpenRecording, session: UserSession, factor: Annotated[float, Body(embed=True)]
+) -> Response:
+    return _json(session.add(Recording(recording.original, recording.name, factor)))
 
 
 @api.get("/recordings/{id}/window")
 def window(
-    recording: Open,
+    recording: OpenRecording,
     rows: Annotated[list[int], Query(max_length=64)],
     start: Sample,
     stop: Sample,
@@ -164,20 +174,20 @@ def window(
 
 
 @api.get("/recordings/{id}/marks")
-def marks(recording: Open, start: Sample, stop: Sample, columns: Columns) -> Response:
+def marks(recording: OpenRecording, start: Sample, stop: Sample, columns: Columns) -> Response:
     return _json(recording.marks(start, stop, columns))
 
 
 @api.get("/recordings/{id}/findings")
-def findings(recording: Open) -> Response:
-    if recording.analysis.is_done(_PATIENCE_S):
+def findings(recording: OpenRecording) -> Response:
+    if recording.analysis.is_done(_ANALYSIS_WAIT_S):
         return _json(recording.findings)
     return _json({"progress": recording.analysis.progress})
 
 
 @api.get("/recordings/{id}/average")
 def average(
-    recording: Open,
+    recording: OpenRecording,
     row: int,
     beat: Sample,
     neighbours: Annotated[int, Query(le=500)],
@@ -188,39 +198,47 @@ def average(
 
 
 @api.get("/recordings/{id}/tachogram")
-def tachogram(recording: Open, columns: Columns) -> Response:
+def tachogram(recording: OpenRecording, columns: Columns) -> Response:
     return _json(recording.tachogram(columns))
 
 
 @api.post("/recordings/{id}/exports")
-def make_export(recording: Open, wish: Wish, desk: OwnDesk) -> Response:
-    return _json(desk.export(recording, wish))
+def make_export(recording: OpenRecording, export_request: ExportRequest, session: UserSession) -> Response:
+    return _json(session.export(recording, export_request))
 
 
 @api.get("/exports/{id}")
-def download(id: str, desk: OwnDesk) -> Response:
-    path = desk.exported(id)
+def download(id: str, session: UserSession) -> Response:
+    path = session.exported(id)
     return FileResponse(path, media_type="application/octet-stream", filename=path.name)
 
 
 def create_app(served: Path | None, scratch: Path, *, limit_bytes: int, token: str | None = None) -> FastAPI:
-    """`scratch` takes uploads and exports."""
-    shelf = (
-        None if served is None else Shelf(served) if served.is_dir() else Shelf(served.parent, served.name)
+    """Return the application for a file or folder. Uploads and exports go into the folder `scratch`."""
+    file_list = (
+        None
+        if served is None
+        else FileList(served)
+        if served.is_dir()
+        else FileList(served.parent, served.name)
     )
     own_places = [re.escape(str(scratch.resolve())) + r"(?:[/\\](?:[0-9a-f]{16}|uploads|parts))*"]
-    own_places += [re.escape(str(shelf.root))] if shelf and shelf.root.name else []
+    own_places += [re.escape(str(file_list.root))] if file_list and file_list.root.name else []
 
-    async def told(request: Request, error: Any) -> Response:
-        said = re.sub(rf"(?:{'|'.join(own_places)})[/\\]?", "", message_of(error))
+    async def error_response(request: Request, error: Any) -> Response:
+        message = re.sub(rf"(?:{'|'.join(own_places)})[/\\]?", "", message_of(error))
         is_expected = isinstance(error, EcgError | OSError)
-        answer = _json({"error": said} | (question(error) if isinstance(error, EcgError) else {}))
+        answer = _json(
+            {"error": message} | (options_to_ask_for(error) if isinstance(error, EcgError) else {})
+        )
         answer.status_code = 200 if is_expected else 500
         return answer
 
-    app = FastAPI(openapi_url=None, exception_handlers=dict.fromkeys((EcgError, OSError, Exception), told))
-    app.state.office = _Office(shelf, scratch, limit_bytes)
+    app = FastAPI(
+        openapi_url=None, exception_handlers=dict.fromkeys((EcgError, OSError, Exception), error_response)
+    )
+    app.state.server = _ServerState(file_list, scratch, limit_bytes)
     app.include_router(api)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    app.add_middleware(Guard, token=token)
+    app.add_middleware(AccessControl, token=token)
     return app

@@ -1,4 +1,4 @@
-"""Work on a long recording that goes on while its pages are looked at."""
+"""This module runs slow work on a long recording in a thread, while the user looks at its pages."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ecgc.model.progress import reporting_to
 T = TypeVar("T")
 
 
-class Chore(Generic[T]):
-    """It starts when it is first asked for."""
+class BackgroundTask(Generic[T]):
+    """A function that runs in a thread and reports its progress. It starts when it is first asked for."""
 
     def __init__(self, work: Callable[[], T]) -> None:
         self._work, self._future, self._unstarted = work, Future[T](), threading.Lock()

@@ -1,4 +1,7 @@
-"""Files for downloading. They are made first, so that their losses can be shown."""
+"""This module makes the files that a user downloads from the viewer.
+
+They are written before the download starts, so that their losses can be shown.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ from ecgc.render.style import PICTURES
 from ecgc.viewer.recordings import Recording
 
 _TABLES = {"beats": ".beats.csv", "rr": ".rr.txt", "measurements": ".measurements.csv"}
-_LONGEST_PRINT_S = 3600
+_MAX_PRINT_S = 3600
 
 
 class Note(BaseModel):
@@ -28,7 +31,9 @@ class Note(BaseModel):
     text: str = Field(max_length=250)
 
 
-class Wish(BaseModel):
+class ExportRequest(BaseModel):
+    """What the page asks to download: the format, the part of the recording and the options."""
+
     to: str
     anonymize: bool = False
     keep_age_and_sex: bool = False
@@ -57,9 +62,9 @@ def _table(recording: Recording, kind: str) -> Iterable[str]:
     return _measurement_lines(recording.findings)
 
 
-def _written(recording: Recording, wish: Wish, stem: Path) -> list[str]:
-    notes = [Annotation(note.sample, '"', kind="note", text=note.text) for note in wish.notes]
-    record, to, options = recording.record, wish.to, dict[str, Any]()
+def _write_record(recording: Recording, export_request: ExportRequest, stem: Path) -> list[str]:
+    notes = [Annotation(note.sample, '"', kind="note", text=note.text) for note in export_request.notes]
+    record, to, options = recording.record, export_request.to, dict[str, Any]()
     if to == "notes":
         if not notes:
             raise EcgError("there are no notes yet")
@@ -70,39 +75,45 @@ def _written(recording: Recording, wish: Wish, stem: Path) -> list[str]:
             if notes
             else record.annotations
         )
-        record = record.replace(annotations=marks).window(wish.start_s, wish.duration_s)
+        record = record.replace(annotations=marks).window(export_request.start_s, export_request.duration_s)
     if to in PICTURES:
-        if record.rhythm.duration_s > _LONGEST_PRINT_S:
+        if record.rhythm.duration_s > _MAX_PRINT_S:
             raise EcgError("that is over an hour of paper; choose the part on the screen, or use `ecgc plot`")
-        options, extension = {"layout": wish.layout, "paper": wish.paper, "overlay": ["notes"]}, f".{to}"
+        options, extension = (
+            {"layout": export_request.layout, "paper": export_request.paper, "overlay": ["notes"]},
+            f".{to}",
+        )
     else:
         extension = (format := registry.by_name(to)).extension
         to = format.name
     private = {
-        "keep_age": wish.keep_age_and_sex,
-        "keep_sex": wish.keep_age_and_sex,
+        "keep_age": export_request.keep_age_and_sex,
+        "keep_sex": export_request.keep_age_and_sex,
         "also": split(recording.name)[0],
     }
     target = stem.with_name(stem.name + extension)
-    losses = ecgc.write(record, target, to, anonymize=private if wish.anonymize else False, **options)
-    if wish.to == "notes":
+    losses = ecgc.write(
+        record, target, to, anonymize=private if export_request.anonymize else False, **options
+    )
+    if export_request.to == "notes":
         losses = [loss for loss in losses if loss.path.startswith("annotations")]
     return [
         *losses,
-        *["notes: anonymising keeps their places, but not their words"] * bool(notes and wish.anonymize),
+        *["notes: anonymising keeps their places, but not their words"]
+        * bool(notes and export_request.anonymize),
     ]
 
 
-def export(recording: Recording, wish: Wish, folder: Path) -> tuple[Path, list[str]]:
+def export(recording: Recording, export_request: ExportRequest, folder: Path) -> tuple[Path, list[str]]:
     """Return the one file to download, and what it lacks."""
     (parts := folder / "parts").mkdir(parents=True)
-    stem = "ecg" if wish.anonymize else re.sub(r"[^\w-]", "_", split(recording.name)[0])[:60]
-    if wish.to in _TABLES:
-        with (parts / (stem + _TABLES[wish.to])).open("w", encoding="utf-8") as file:
-            file.writelines(_table(recording, wish.to))
+    stem = "ecg" if export_request.anonymize else re.sub(r"[^\w-]", "_", split(recording.name)[0])[:60]
+    if export_request.to in _TABLES:
+        with (parts / (stem + _TABLES[export_request.to])).open("w", encoding="utf-8") as file:
+            file.writelines(_table(recording, export_request.to))
         losses = []
     else:
-        losses = _written(recording, wish, parts / stem)
+        losses = _write_record(recording, export_request, parts / stem)
     if len(files := sorted(parts.iterdir())) == 1:
         return files[0], losses
     with zipfile.ZipFile(folder / f"{stem}.zip", "w") as archive:

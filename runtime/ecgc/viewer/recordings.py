@@ -1,4 +1,4 @@
-"""A recording that is open, and what the page is told about it."""
+"""This module holds a recording that is open in the viewer, and describes it to the page."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ecgc.dsp.counts import ecg_rows
 from ecgc.model import EcgError, Record
 from ecgc.model.measurements import stated
 from ecgc.render.header import name_of
-from ecgc.viewer.background import Chore
+from ecgc.viewer.background import BackgroundTask
 from ecgc.viewer.traces import Traces, in_units
 
 Indices = NDArray[np.int64]
@@ -26,7 +26,7 @@ _COLUMNS_PER_MARK = 8
 
 
 def _recalibrated(record: Record, factor: float) -> Record:
-    """For a lead without calibration, the factor is microvolts a count."""
+    """Scale the voltages by a factor. For an uncalibrated lead, the factor is microvolts per count."""
     if factor == 1:
         return record
     channels = [c if c.gain else c.replace(gain=1, unit="uV") for c in record.rhythm.channels]
@@ -47,7 +47,7 @@ class Recording:
         with contextlib.suppress(EcgError):
             shown = dsp.sort_leads(dsp.derive_limb_leads(shown))
         self.traces = Traces(shown)
-        self.analysis = Chore[Analysis](lambda: analysed(self.record))
+        self.analysis = BackgroundTask[Analysis](lambda: analysed(self.record))
 
     def close(self) -> None:
         self.analysis.cancel()
@@ -158,7 +158,7 @@ class Recording:
         return traces | {"sample": at, "fiducial": typical.fiducial, "num_beats": len(typical.samples)}
 
     def tachogram(self, columns: int) -> dict[str, Any]:
-        """Of many intervals, the shortest and the longest in each column."""
+        """Return the RR intervals to plot: of many, only the shortest and the longest in each column."""
         intervals = self.analysis.result().intervals
         chosen = np.arange(len(intervals))
         if len(intervals) > 2 * columns:

@@ -1,4 +1,4 @@
-"""Running the viewer until it is stopped."""
+"""This module runs the viewer's HTTP server until it is stopped."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ def serve(
     limit_bytes: int,
     ready: Callable[[str], None],
 ) -> None:
-    """`ready` is given the address to open."""
+    """Serve the viewer until it is interrupted. `ready` is called with the address to open."""
     # uvicorn passes a signal on once it has shut down, and the default handlers would leave uploads behind.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:

@@ -1,4 +1,4 @@
-"""As much of a signal as a screen can show: its samples, or the least and greatest for each column."""
+"""This module reduces a signal to what a screen can show: samples, or a minimum and maximum per column."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from ecgc import dsp
 from ecgc.model import Waveform
 from ecgc.model.progress import steps
 from ecgc.model.samples import BLOCK_SAMPLES, Counts
-from ecgc.viewer.background import Chore
+from ecgc.viewer.background import BackgroundTask
 
-_MOST_BINS, _MOST_ENVELOPE_VALUES = 1 << 19, 1 << 23
-_MOST_FILTERED_SAMPLES = 1 << 21
+_MAX_BINS, _MAX_ENVELOPE_VALUES = 1 << 19, 1 << 23
+_MAX_FILTERED_SAMPLES = 1 << 21
 _SETTLING_S = 6
 
 
@@ -26,7 +26,7 @@ class Filters(NamedTuple):
     lowpass_hz: float = 0
 
     def applied(self, waveform: Waveform) -> Waveform:
-        """One beyond what the rate can hold has nothing to remove."""
+        """Return the filtered waveform. A filter at or above the Nyquist frequency is skipped."""
         waveform = dsp.remove_baseline(waveform) if self.baseline else waveform
         waveform = (
             dsp.notch(waveform, self.notch_hz) if 0 < self.notch_hz < waveform.rate_hz / 2 else waveform
@@ -45,7 +45,7 @@ class Window(NamedTuple):
 
 
 def _extremes(counts: Counts, step: int, missing: int | None) -> tuple[Counts, Counts]:
-    """A step without samples has a least above its greatest."""
+    """Return the minimum and maximum of every `step` samples. With no sample, the minimum is the larger."""
     counts, edges = np.ascontiguousarray(counts), np.arange(0, counts.shape[1], step)
     lows = highs = counts
     if missing is not None and (absent := counts == missing).any():
@@ -67,13 +67,13 @@ def _paired(waveform: Waveform, lows: Counts, highs: Counts) -> NDArray[np.float
 
 
 class Traces:
-    """Hours on one screen come from an envelope, which takes one pass to make."""
+    """Serves windows of a waveform. Hours on one screen come from an envelope, which is computed once."""
 
     def __init__(self, waveform: Waveform) -> None:
         self.waveform = waveform
-        bins = min(_MOST_BINS, _MOST_ENVELOPE_VALUES // max(len(waveform.channels), 1))
+        bins = min(_MAX_BINS, _MAX_ENVELOPE_VALUES // max(len(waveform.channels), 1))
         self._bin = max(math.ceil(waveform.num_samples / bins), 32)
-        self.envelope = Chore(self._make_envelope)
+        self.envelope = BackgroundTask(self._make_envelope)
 
     def _make_envelope(self) -> tuple[Counts, Counts]:
         waveform = self.waveform
@@ -90,7 +90,7 @@ class Traces:
         start, stop = start // step * step, min(math.ceil(stop / step) * step, chosen.num_samples)
         if stop <= start:
             return Window(np.zeros((len(rows), 0), np.float32), start, step, False)
-        is_filtered = any(filters) and (stop - start) * len(rows) <= _MOST_FILTERED_SAMPLES
+        is_filtered = any(filters) and (stop - start) * len(rows) <= _MAX_FILTERED_SAMPLES
         if step >= self._bin and not is_filtered:
             part = np.s_[start // self._bin : math.ceil(stop / self._bin)]
             lows, highs = (side[:, part][list(rows)] for side in self.envelope.result())

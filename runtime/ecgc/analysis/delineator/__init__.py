@@ -1,1 +1,1 @@
-"""Finding P, QRS and T. docs/models.md describes the methods."""
+"""This package holds the stages of wave delineation. docs/models.md describes the methods."""

@@ -1,4 +1,4 @@
-"""What the network takes."""
+"""This module normalises a signal for the delineation network."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ STRIDE = 32
 """Its input has a whole number of so many samples."""
 
 _HALF_LEVEL = 150
-_MOST = 12
+_MAX_DEVIATIONS = 12
 
 
 def normalised(windows: NDArray[np.float64]) -> NDArray[np.float32]:
@@ -21,4 +21,6 @@ def normalised(windows: NDArray[np.float64]) -> NDArray[np.float32]:
     starts, stops = ((np.arange(length) + shift).clip(0, length) for shift in (-_HALF_LEVEL, _HALF_LEVEL + 1))
     levelled = windows - (sums[:, stops] - sums[:, starts]) / (stops - starts)
     spreads = levelled.std(1, keepdims=True)
-    return np.asarray((levelled / np.where(spreads > 0, spreads, 1)).clip(-_MOST, _MOST), np.float32)
+    return np.asarray(
+        (levelled / np.where(spreads > 0, spreads, 1)).clip(-_MAX_DEVIATIONS, _MAX_DEVIATIONS), np.float32
+    )

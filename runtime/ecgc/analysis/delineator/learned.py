@@ -1,4 +1,4 @@
-"""Running the network over a signal of any rate and length."""
+"""This module runs the ONNX delineation network over a signal of any rate and length."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ecgc.analysis.delineator.inputs import RATE_HZ, STRIDE, normalised
 from ecgc.analysis.source import Source
-from ecgc.dsp.gaps import Floats, bridge
+from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.dsp.interpolation import Interpolator
 from ecgc.dsp.threads import run_all
 from ecgc.model.progress import steps
@@ -48,17 +48,17 @@ def interpolator(rate_hz: float) -> Interpolator:
     return Interpolator(rate_hz, RATE_HZ, "polyphase", "hold")
 
 
-def at_own_rate(source: Source, start: int, stop: int) -> Floats:
+def at_network_rate(source: Source, start: int, stop: int) -> Floats:
     """Leads x samples at 250 Hz, with gaps bridged."""
     plan = interpolator(source.rate_hz)
     first, last = plan.needs(start, stop)
     values = np.array(source.values(source.read(first, min(last, source.length))), order="C")
     for row in values if np.isnan(values).any() else ():
-        bridge(row)
+        fill_gaps(row)
     return plan.outputs(values - values[:, :1], first, start, stop)
 
 
-def chances(windows: Floats, model: str = "waves") -> Singles:
+def class_probabilities(windows: Floats, model: str = "waves") -> Singles:
     """From windows x samples at 250 Hz to windows x 4 x samples. A flat window has none."""
     length, inputs = windows.shape[1], normalised(windows)
     padded = np.zeros((len(windows), 1, length + -length % STRIDE), np.float32)
@@ -78,8 +78,8 @@ def windows_of(length: int) -> list[tuple[int, int, int]]:
     return list(zip(starts, cuts, cuts[1:], strict=False))
 
 
-def classified(source: Source, model: str = "waves") -> Classified:
-    """Several leads give the mean of their chances."""
+def classify_samples(source: Source, model: str = "waves") -> Classified:
+    """Classify every sample, by the mean probabilities of the leads."""
     length = interpolator(source.rate_hz).length(source.length)
     windows, found = windows_of(length), Classified(np.empty(length, np.uint8), np.empty(length, np.uint8))
 
@@ -88,12 +88,12 @@ def classified(source: Source, model: str = "waves") -> Classified:
             "finding waves", len(windows), max(_WINDOWS_PER_JOB // len(source.channels), 1)
         ):
             chosen = windows[first:last]
-            yield at_own_rate(source, chosen[0][0], min(chosen[-1][0] + WINDOW, length)), chosen
+            yield at_network_rate(source, chosen[0][0], min(chosen[-1][0] + WINDOW, length)), chosen
 
     def run(job: tuple[Floats, list[tuple[int, int, int]]]) -> None:
         leads, chosen = job
         for at, start, stop in chosen:
-            summed = chances(leads[:, at - chosen[0][0] :][:, :WINDOW], model).sum(0)[
+            summed = class_probabilities(leads[:, at - chosen[0][0] :][:, :WINDOW], model).sum(0)[
                 :, start - at : stop - at
             ]
             found.classes[start:stop] = summed.argmax(0)
@@ -103,12 +103,12 @@ def classified(source: Source, model: str = "waves") -> Classified:
     return found
 
 
-def lead_chances(source: Source) -> Singles:
+def lead_probabilities(source: Source) -> Singles:
     """Leads x 4 x samples at 250 Hz for a short signal, with NaN where it has no sample."""
     length = interpolator(source.rate_hz).length(source.length)
-    leads, found = at_own_rate(source, 0, length), np.empty((len(source.channels), 4, length), np.float32)
+    leads, found = at_network_rate(source, 0, length), np.empty((len(source.channels), 4, length), np.float32)
     for at, start, stop in windows_of(length):
-        found[..., start:stop] = chances(leads[:, at : at + WINDOW])[..., start - at : stop - at]
+        found[..., start:stop] = class_probabilities(leads[:, at : at + WINDOW])[..., start - at : stop - at]
     if source.missing is not None:
         places = (np.arange(length) * source.rate_hz / RATE_HZ).astype(int).clip(max=source.length - 1)
         found.transpose(0, 2, 1)[source.read(0, source.length)[:, places] == source.missing] = np.nan

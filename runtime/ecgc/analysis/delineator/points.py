@@ -1,4 +1,4 @@
-"""The peaks within waves, at the recording's own rate."""
+"""This module finds the peaks within delineated waves, at the recording's own rate."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ecgc.analysis.waves import ABSENT, Indices
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.lanes import kernel
 
-_LEAST_SHARE = 0.04
+_MIN_SHARE = 0.04
 """Of a complex's height: a smaller Q, R or S is none."""
 
 
@@ -44,7 +44,7 @@ def _deflections(x: Floats, spans: Indices, out: Indices) -> None:
     for row in range(len(spans)):
         on, off = spans[row]
         wave = x[on : off + 1] - x[on]
-        least, top = _LEAST_SHARE * (wave.max() - wave.min()), wave.argmax()
+        least, top = _MIN_SHARE * (wave.max() - wave.min()), wave.argmax()
         if wave[top] <= least:  # a QS complex
             out[row, 0] = on + wave.argmin() if least else ABSENT
             continue

@@ -1,4 +1,4 @@
-"""Boundaries from the quadratic-spline wavelet transform, after Martinez and others (2004).
+"""This module delineates waves by the quadratic-spline wavelet transform (Martinez and others, 2004).
 
 Its scales are slopes of an ever smoother signal. A wave is a pair of opposite maxima with a zero crossing
 between, and it begins and ends where the slope has died down.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ecgc.analysis.delineator.inputs import RATE_HZ
-from ecgc.analysis.delineator.learned import at_own_rate, interpolator
+from ecgc.analysis.delineator.learned import at_network_rate, interpolator
 from ecgc.analysis.source import Source
 from ecgc.analysis.waves import ABSENT, Indices
 from ecgc.dsp.gaps import Floats
@@ -17,9 +17,9 @@ from ecgc.dsp.lanes import kernel
 from ecgc.model.progress import steps
 
 _SCALES = 4
-_AROUND, _LONGEST_RUN = 6 * RATE_HZ, 600 * RATE_HZ
+_AROUND, _MAX_RUN = 6 * RATE_HZ, 600 * RATE_HZ
 # Shares of the complex's steepest slope below which a slope is not counted.
-_LEAST_QRS, _LEAST_P, _LEAST_T = 0.09, 0.035, 0.025
+_MIN_QRS, _MIN_P, _MIN_T = 0.09, 0.035, 0.025
 
 
 @kernel
@@ -108,7 +108,7 @@ def _delineate(x: Floats, beats: Indices, out: Indices) -> None:
         main = _steepest(w, max(beat - 15, low), min(beat + 15, high), 0.0)
         if main < 0:
             continue
-        least = _LEAST_QRS * abs(w[main])
+        least = _MIN_QRS * abs(w[main])
         on = _foot(w, _outermost(w, min(main, max(beat - 1, low)), low, least), low, 0.2)
         off = _foot(w, _outermost(w, max(main, min(beat + 1, high)), high, least), high, 0.25)
         out[row, 1, 0], out[row, 1, 1] = on, off
@@ -122,12 +122,12 @@ def _delineate(x: Floats, beats: Indices, out: Indices) -> None:
         on, off = out[row, 1]
         if on < 0:
             continue
-        _slow_wave(w, max(on - 70, free), on - 1, 24, _LEAST_P * sizes[row], p_feet, out[row, 0])
+        _slow_wave(w, max(on - 70, free), on - 1, 24, _MIN_P * sizes[row], p_feet, out[row, 0])
         rr = beats[row + 1] - beat if row + 1 < len(beats) else beat - beats[row - 1] if row else RATE_HZ
         stop = min(beat + int(min(0.68 * rr, 0.52 * np.sqrt(rr * RATE_HZ), 150)), end)
         if row + 1 < len(beats) and out[row + 1, 1, 0] >= 0:
             stop = min(stop, out[row + 1, 1, 0] - 1)
-        _slow_wave(w, off + 9, stop, 42, _LEAST_T * sizes[row], t_feet, out[row, 2])
+        _slow_wave(w, off + 9, stop, 42, _MIN_T * sizes[row], t_feet, out[row, 2])
         free = max(off, out[row, 2, 1]) + 1
 
 
@@ -151,10 +151,10 @@ def wavelet_spans(source: Source, beats: Indices) -> tuple[Indices, Indices, Ind
     """The first and last samples at 250 Hz of the P waves, complexes and T waves of these beats."""
     length = interpolator(source.rate_hz).length(source.length)
     found = np.full((len(source.channels), len(beats), 3, 2), ABSENT, np.int64)
-    for block, _ in steps("finding waves", length, _LONGEST_RUN):
-        start, stop = max(block - _AROUND, 0), min(block + _LONGEST_RUN + _AROUND, length)
-        first, own, after, last = np.searchsorted(beats, (start, block, block + _LONGEST_RUN, stop))
-        for lead, result in zip(at_own_rate(source, start, stop), found, strict=True):
+    for block, _ in steps("finding waves", length, _MAX_RUN):
+        start, stop = max(block - _AROUND, 0), min(block + _MAX_RUN + _AROUND, length)
+        first, own, after, last = np.searchsorted(beats, (start, block, block + _MAX_RUN, stop))
+        for lead, result in zip(at_network_rate(source, start, stop), found, strict=True):
             near = np.full((last - first, 3, 2), ABSENT, np.int64)
             _delineate(lead, beats[first:last] - start, near)
             result[own:after] = np.where(near == ABSENT, ABSENT, near + start)[own - first : after - first]

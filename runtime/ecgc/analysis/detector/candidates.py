@@ -1,4 +1,4 @@
-"""Pan and Tompkins' front end: square the slope, integrate, and take each peak as a candidate."""
+"""This module finds QRS candidates as Pan and Tompkins do: the peaks of the squared, integrated slope."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ PAST_S, AHEAD_S = 7, 1
 """The level is that of so many whole seconds around a candidate's own."""
 
 _APART = 6
-_LEAST_SHARE = 0.005
+_MIN_SHARE = 0.005
 _FINE, _COARSE_BEFORE, _COARSE_AFTER, _COARSE_WIDTH = 48, 5, 7, 5
 _CLIP = np.float32(5)
 
@@ -60,7 +60,7 @@ def _peaks(energy: Singles, tops: Singles, least: float, ticks: NDArray[np.int64
         usual, near = _median(around, scratch), 0.0
         for n in range(max(second - 1, 0), min(second + 2, len(tops))):
             near = max(near, tops[n])
-        threshold = max(_LEAST_SHARE * min(usual, near), _LEAST_SHARE**2 * near, least)
+        threshold = max(_MIN_SHARE * min(usual, near), _MIN_SHARE**2 * near, least)
         start = PAD + second * TICKS_PER_S
         for n in range(start, min(start + TICKS_PER_S, len(energy) - PAD)):
             value = energy[n]

@@ -1,4 +1,4 @@
-"""A candidate among its neighbours: how like them it is, and how well it fits their rhythm."""
+"""This module describes a QRS candidate by its neighbours: how like them it is, and how it fits in time."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ Indices = NDArray[np.int64]
 NUM_INPUTS = 48
 PAST, AHEAD, REFRACTORY = 800, 200, 20
 """In ticks."""
-HOPELESS, CERTAIN = -5.0, 7.0
+MIN_LOG_ODDS, MAX_LOG_ODDS = -5.0, 7.0
 """Log-odds beyond which the neighbours are not asked."""
 
-_SAME_COMPLEX, _FARTHEST_SHIFT, _NEXT_WAVE = 6, 12, 45
+_SAME_COMPLEX, _MAX_SHIFT, _NEXT_WAVE = 6, 12, 45
 _SHAPE = 2 * SINGLES
 _TAPER = np.minimum(1.4 * np.hanning(_SHAPE + 3)[1:-2], 1).astype(np.float32)
-_MOST_INTERVALS = 10
+_MAX_INTERVALS = 10
 
 
 class Complexes(NamedTuple):
@@ -44,20 +44,20 @@ class Complexes(NamedTuple):
 
 
 @kernel
-def winners(ticks: Doubles, odds: Singles, least: float, apart: float) -> Flags:
+def suppress_non_maxima(ticks: Doubles, odds: Singles, least: float, apart: float) -> Flags:
     """Mark those above the least odds that have no better one close by. Of equals the earlier wins."""
-    won = np.zeros(len(ticks), np.bool_)
+    is_beat = np.zeros(len(ticks), np.bool_)
     for i in range(len(ticks)):
-        won[i] = odds[i] > least
+        is_beat[i] = odds[i] > least
         j = i - 1
-        while won[i] and j >= 0 and ticks[i] - ticks[j] <= apart:
-            won[i] = odds[i] > odds[j]
+        while is_beat[i] and j >= 0 and ticks[i] - ticks[j] <= apart:
+            is_beat[i] = odds[i] > odds[j]
             j -= 1
         j = i + 1
-        while won[i] and j < len(ticks) and ticks[j] - ticks[i] <= apart:
-            won[i] = odds[i] >= odds[j]
+        while is_beat[i] and j < len(ticks) and ticks[j] - ticks[i] <= apart:
+            is_beat[i] = odds[i] >= odds[j]
             j += 1
-    return won
+    return is_beat
 
 
 @kernel
@@ -77,19 +77,21 @@ def _cut_shapes(slopes: Singles, indices: Doubles, taper: Singles, shapes: Singl
         sizes[row] = total(squares) + np.float32(1e-36)
 
 
-def complexes(slopes: Singles, first_tick: int, found: Candidates, verdicts: Singles) -> Complexes:
+def complexes(slopes: Singles, first_tick: int, found: Candidates, shape_outputs: Singles) -> Complexes:
     """Move candidates to where the shape network puts their middle, and keep one for each complex."""
-    rows = np.flatnonzero(verdicts[:, 0] > HOPELESS)
+    rows = np.flatnonzero(shape_outputs[:, 0] > MIN_LOG_ODDS)
     # Fractions of a power of two stay exact at any distance from the start.
-    shifts = np.rint(verdicts[rows, 1].clip(-_FARTHEST_SHIFT, _FARTHEST_SHIFT) * 256) / 256
+    shifts = np.rint(shape_outputs[rows, 1].clip(-_MAX_SHIFT, _MAX_SHIFT) * 256) / 256
     indices = (found.ticks[rows] + shifts).clip(PAD, len(slopes) - PAD - 1)
     order = np.argsort(indices, kind="stable")
-    order = order[winners(indices[order], verdicts[rows[order], 0], HOPELESS, _SAME_COMPLEX)]
+    order = order[
+        suppress_non_maxima(indices[order], shape_outputs[rows[order], 0], MIN_LOG_ODDS, _SAME_COMPLEX)
+    ]
     rows, indices = rows[order], indices[order]
     shapes, sizes = np.empty((len(rows), _SHAPE), np.float32), np.empty(len(rows), np.float32)
     _cut_shapes(slopes, indices, _TAPER, shapes, sizes)
     levels = np.ascontiguousarray(found.inputs[:, LEVEL_INPUT :: FLOOR_INPUT - LEVEL_INPUT][rows])
-    return Complexes(indices + (first_tick - PAD), verdicts[rows, 0], shapes, sizes, levels)
+    return Complexes(indices + (first_tick - PAD), shape_outputs[rows, 0], shapes, sizes, levels)
 
 
 @kernel
@@ -104,7 +106,9 @@ def _log(value: float) -> float:
 
 
 @kernel
-def _likeness(c: Complexes, chances: Singles, i: int, lo: int, hi: int, usual: Singles, x: Singles) -> None:
+def _likeness(
+    c: Complexes, probabilities: Singles, i: int, lo: int, hi: int, usual: Singles, x: Singles
+) -> None:
     """Fill inputs 4 to 15, and leave the neighbours' usual shape, of length 1, in `usual`."""
     ticks, shapes, sizes = c.ticks, c.shapes, c.sizes
     low = high = splat(np.float32(0))
@@ -112,7 +116,7 @@ def _likeness(c: Complexes, chances: Singles, i: int, lo: int, hi: int, usual: S
     for j in range(lo, hi):
         if abs(ticks[j] - ticks[i]) <= REFRACTORY:
             continue
-        p, like = chances[j], max(2 * _dot(shapes, i, shapes, j) / (sizes[i] + sizes[j]), 0)
+        p, like = probabilities[j], max(2 * _dot(shapes, i, shapes, j) / (sizes[i] + sizes[j]), 0)
         third = max(third, min(second, p * like))
         second = max(second, min(best, p * like))
         best = max(best, p * like)
@@ -134,12 +138,14 @@ def _likeness(c: Complexes, chances: Singles, i: int, lo: int, hi: int, usual: S
 
 
 @kernel
-def _rhythm(ticks: Doubles, won: Flags, i: int, lo: int, hi: int, rr: Doubles, x: Singles) -> tuple[int, int]:
+def _rhythm(
+    ticks: Doubles, is_beat: Flags, i: int, lo: int, hi: int, rr: Doubles, x: Singles
+) -> tuple[int, int]:
     """Fill inputs 16 to 27, and return the beats before and after, or -1."""
     before = after = last = -1
     count = 0
     for j in range(i + 1, hi):
-        if won[j] and ticks[j] - ticks[i] > REFRACTORY:
+        if is_beat[j] and ticks[j] - ticks[i] > REFRACTORY:
             if after >= 0:
                 rr[0], count = ticks[j] - ticks[after], 1
                 x[20] = _log(rr[0] / 80)
@@ -147,7 +153,7 @@ def _rhythm(ticks: Doubles, won: Flags, i: int, lo: int, hi: int, rr: Doubles, x
             after = j
     ahead = count
     for j in range(i - 1, lo - 1, -1):
-        if won[j] and ticks[i] - ticks[j] > REFRACTORY and count < _MOST_INTERVALS:
+        if is_beat[j] and ticks[i] - ticks[j] > REFRACTORY and count < _MAX_INTERVALS:
             if last < 0:
                 before = j
             else:
@@ -173,7 +179,7 @@ def _rhythm(ticks: Doubles, won: Flags, i: int, lo: int, hi: int, rr: Doubles, x
 
 
 @kernel
-def _rival(ticks: Doubles, odds: Singles, i: int, lo: int, hi: int, start: float, stop: float) -> int:
+def _best_other(ticks: Doubles, odds: Singles, i: int, lo: int, hi: int, start: float, stop: float) -> int:
     """The likeliest other complex from `start` to `stop` ticks away, or -1."""
     best, j = -1, i
     while j > lo and ticks[j - 1] - ticks[i] >= start:
@@ -186,12 +192,12 @@ def _rival(ticks: Doubles, odds: Singles, i: int, lo: int, hi: int, start: float
 
 
 @kernel
-def _describe(c: Complexes, odds: Singles, won: Flags, rows: Indices, end: float, out: Singles) -> None:
+def _describe(c: Complexes, odds: Singles, is_beat: Flags, rows: Indices, end: float, out: Singles) -> None:
     ticks, shapes, sizes = c.ticks, c.shapes, c.sizes
-    chances = np.empty_like(odds)
+    probabilities = np.empty_like(odds)
     for j in range(len(odds)):
-        chances[j] = 1 / (1 + math.exp(-odds[j]))
-    usual, rr = np.empty((1, _SHAPE), np.float32), np.empty(_MOST_INTERVALS)
+        probabilities[j] = 1 / (1 + math.exp(-odds[j]))
+    usual, rr = np.empty((1, _SHAPE), np.float32), np.empty(_MAX_INTERVALS)
     lo = hi = 0
     for row in range(len(rows)):
         i, x = rows[row], out[row]
@@ -200,27 +206,35 @@ def _describe(c: Complexes, odds: Singles, won: Flags, rows: Indices, end: float
         while hi < len(ticks) and ticks[hi] - ticks[i] <= AHEAD:
             hi += 1
         x[0], x[1], x[2], x[3] = c.odds[i] / 3, odds[i] / 3, c.levels[i, 0], c.levels[i, 1]
-        _likeness(c, chances, i, lo, hi, usual, x)
-        before, after = _rhythm(ticks, won, i, lo, hi, rr, x)
-        close = _rival(ticks, odds, i, lo, hi, -REFRACTORY, REFRACTORY)
+        _likeness(c, probabilities, i, lo, hi, usual, x)
+        before, after = _rhythm(ticks, is_beat, i, lo, hi, rr, x)
+        close = _best_other(ticks, odds, i, lo, hi, -REFRACTORY, REFRACTORY)
         for at, j in ((28, before), (32, after), (36, close)):
             if j >= 0:
-                x[at], x[at + 1] = (min(odds[j], CERTAIN) - HOPELESS) / 6, _log(sizes[i] / sizes[j]) / 2
+                x[at], x[at + 1] = (
+                    (min(odds[j], MAX_LOG_ODDS) - MIN_LOG_ODDS) / 6,
+                    _log(sizes[i] / sizes[j]) / 2,
+                )
                 x[at + 2] = 2 * _dot(shapes, j, usual, 0) / math.sqrt(sizes[j])
                 x[at + 3] = 4 * _dot(shapes, i, shapes, j) / (sizes[i] + sizes[j])
         if close >= 0:
             x[40] = (ticks[close] - ticks[i]) / 10
         for at, start, stop in ((41, -_NEXT_WAVE, -REFRACTORY), (43, REFRACTORY, _NEXT_WAVE)):
-            j = _rival(ticks, odds, i, lo, hi, start, stop)
+            j = _best_other(ticks, odds, i, lo, hi, start, stop)
             if j >= 0:
-                x[at], x[at + 1] = (min(odds[j], CERTAIN) - HOPELESS) / 6, abs(ticks[j] - ticks[i]) / 30
+                x[at], x[at + 1] = (
+                    (min(odds[j], MAX_LOG_ODDS) - MIN_LOG_ODDS) / 6,
+                    abs(ticks[j] - ticks[i]) / 30,
+                )
         x[45], x[46] = max(1 - ticks[i] / PAST, 0), max(1 - (end - ticks[i]) / AHEAD, 0)
         x[47] = max(1 - ticks[i] / 50, 0)
 
 
 def in_context(found: Complexes, odds: Singles, end_tick: int) -> tuple[Indices, Singles]:
     """Return which complexes are in doubt, and what a context network sees of each."""
-    rows = np.flatnonzero((odds > HOPELESS) & (odds < CERTAIN))
+    rows = np.flatnonzero((odds > MIN_LOG_ODDS) & (odds < MAX_LOG_ODDS))
     inputs = np.zeros((len(rows), NUM_INPUTS), np.float32)
-    _describe(found, odds, winners(found.ticks, odds, 0.0, REFRACTORY), rows, float(end_tick), inputs)
+    _describe(
+        found, odds, suppress_non_maxima(found.ticks, odds, 0.0, REFRACTORY), rows, float(end_tick), inputs
+    )
     return rows, inputs.clip(-6, 6, inputs)

@@ -1,4 +1,7 @@
-"""Small fully connected networks. A row's result does not depend on the rows beside it, as it may in BLAS."""
+"""This module evaluates small fully connected neural networks.
+
+A row's result does not depend on the rows beside it, as it may in BLAS.
+"""
 
 from __future__ import annotations
 
@@ -61,7 +64,7 @@ class Network:
 
 
 @cache
-def stored(file_name: str, name: str) -> Network:
+def load_network(file_name: str, name: str) -> Network:
     """One of the networks that come with the package."""
     with resources.files("ecgc.analysis").joinpath(f"models/{file_name}.npz").open("rb") as file:
         return Network(dict(np.load(file)), name)

@@ -1,4 +1,4 @@
-"""From the middle of a complex to its peak, at the recording's own rate."""
+"""This module moves each detection from the middle of its QRS complex to the peak, at the signal's rate."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How far the beats of each second of a lead can be trusted."""
+"""This module scores the signal quality of each second of a lead: how far its beats can be trusted."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ States = NDArray[np.int8]
 
 # From the least signal to the most, so that the state of several leads is the highest of theirs.
 FLAT, NO_BEATS, NOISY, USABLE = range(4)
-LEAST_SCORE = 0.7
+MIN_SCORE = 0.7
 
 _BEFORE, _AFTER = 250, 250
 """In ticks from a second's start: the complexes that speak for it."""
@@ -32,11 +32,13 @@ def _blank(energy: Singles, middles: Indices) -> None:
 
 
 @kernel
-def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, rest: Singles, out: Singles) -> None:
+def _score(
+    c: Complexes, probabilities: Singles, is_beat: Flags, first_tick: int, rest: Singles, out: Singles
+) -> None:
     """The F1 that the detector expects of itself, lowered where noise could hide a beat. -1 without beats."""
-    ticks, doubts, logs = c.ticks, chances.copy(), np.zeros_like(chances)
+    ticks, doubts, logs = c.ticks, probabilities.copy(), np.zeros_like(probabilities)
     for i in range(len(ticks)):
-        if won[i]:
+        if is_beat[i]:
             logs[i] = math.log(c.sizes[i])
             for j in range(max(i - 3, 0), min(i + 4, len(ticks))):
                 if j != i and abs(ticks[j] - ticks[i]) <= REFRACTORY:
@@ -49,9 +51,13 @@ def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, rest: Si
         hits = marked = expected = log_size = beats = 0.0
         j = oldest
         while j < len(ticks) and ticks[j] < start + _AFTER:
-            log_size, beats = log_size + logs[j], beats + won[j]
+            log_size, beats = log_size + logs[j], beats + is_beat[j]
             if ticks[j] >= start - _BEFORE:
-                hits, marked, expected = hits + won[j] * doubts[j], marked + won[j], expected + doubts[j]
+                hits, marked, expected = (
+                    hits + is_beat[j] * doubts[j],
+                    marked + is_beat[j],
+                    expected + doubts[j],
+                )
             j += 1
         out[second] = -1
         if marked:
@@ -62,15 +68,15 @@ def _score(c: Complexes, chances: Singles, won: Flags, first_tick: int, rest: Si
             out[second] = 2 * hits / (marked + expected) * (1 - share * share)
 
 
-def judged(
-    trace: Trace, energy: Singles, found: Complexes, odds: Singles, won: Flags
+def score_seconds(
+    trace: Trace, energy: Singles, found: Complexes, odds: Singles, is_beat: Flags
 ) -> tuple[Singles, States]:
-    """Return a score from 0 to 1 and a state for each second. This spoils `energy`."""
+    """Return a score from 0 to 1 and a state for each second. This overwrites `energy`."""
     is_still = np.einsum("ij->i", by_second(energy)) == 0
-    _blank(energy, (found.ticks[won] + (PAD - trace.first_tick)).astype(np.int64))
+    _blank(energy, (found.ticks[is_beat] + (PAD - trace.first_tick)).astype(np.int64))
     scores = np.empty(len(is_still), np.float32)
-    _score(found, chances(odds), won, trace.first_tick, by_second(energy), scores)
-    states = np.where(scores < LEAST_SCORE, np.int8(NOISY), np.int8(USABLE))
+    _score(found, sigmoid(odds), is_beat, trace.first_tick, by_second(energy), scores)
+    states = np.where(scores < MIN_SCORE, np.int8(NOISY), np.int8(USABLE))
     states[scores == -1] = NO_BEATS
     # One still second can lie between the beats of a slow heart that is recorded without noise.
     beside = np.concatenate(([len(is_still) == 1], is_still, [False]))
@@ -79,5 +85,5 @@ def judged(
     return scores.clip(0, 1), states
 
 
-def chances(odds: Singles) -> Singles:
+def sigmoid(odds: Singles) -> Singles:
     return np.asarray(1 / (1 + np.exp(-odds.clip(-30, 30))))

@@ -1,4 +1,4 @@
-"""From samples at any rate to their slope at 100 Hz, free of mains hum and pacemaker spikes."""
+"""This module turns samples at any rate into their slope at 100 Hz, without mains hum or pacemaker spikes."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgc.dsp.gaps import bridge
+from ecgc.dsp.gaps import fill_gaps
 from ecgc.dsp.lanes import SINGLES, fma, kernel, load, minus, splat, total
 
 Singles = NDArray[np.float32]
@@ -22,7 +22,7 @@ PAD = 100
 _CUTOFF_HZ, _REACH_S, _KAISER_BETA = 31, 0.044, 3.5
 _PHASES = 32
 _SPIKE_S = 0.005
-_LONGEST_BRIDGE_S = 1.0
+_MAX_BRIDGE_S = 1.0
 
 
 class Trace(NamedTuple):
@@ -61,13 +61,13 @@ def _taps(rate_hz: float) -> tuple[Singles, int]:
 @kernel
 def _despike(before: Singles, middle: Singles, after: Singles, out: Singles) -> bool:
     """Take the median of three, and say whether all of the middle is finite."""
-    spoiled = False
+    has_non_finite = False
     for n in range(len(out)):
         a, b, c = before[n], middle[n], after[n]
         low, high = (a if a < c else c), (c if a < c else a)
         out[n] = low if b < low else high if b > high else b
-        spoiled |= b - b != 0
-    return not spoiled
+        has_non_finite |= b - b != 0
+    return not has_non_finite
 
 
 @kernel
@@ -101,7 +101,7 @@ def trace(row: NDArray[Any], missing: int | None, rate_hz: float, first_sample: 
         held[:margin], held[-margin:] = samples[0], samples[-1]
         if _despike(held, held[stride:], held[2 * stride :], smooth):
             break
-        gaps = bridge(samples, _LONGEST_BRIDGE_S * rate_hz) + first_sample
+        gaps = fill_gaps(samples, _MAX_BRIDGE_S * rate_hz) + first_sample
 
     per_tick = rate_hz / TICKS_PER_S
     first_tick = math.ceil(first_sample / rate_hz) * TICKS_PER_S
@@ -109,7 +109,7 @@ def trace(row: NDArray[Any], missing: int | None, rate_hz: float, first_sample: 
     slopes = np.zeros(count + 2 * PAD, np.float32)
     _decimate(smooth, first_sample - reach, taps, back, per_tick * _PHASES, first_tick, slopes[PAD:-PAD])
     for start, stop in gaps.tolist():
-        if stop - start > _LONGEST_BRIDGE_S * rate_hz:
+        if stop - start > _MAX_BRIDGE_S * rate_hz:
             first, last = (max(int(at / per_tick) - first_tick + PAD, 0) for at in (start, stop))
             slopes[first + 10 : max(last - 10, 0)] = 0
     return Trace(samples, first_sample, rate_hz, slopes, first_tick, gaps)

@@ -1,4 +1,4 @@
-"""All stages in order, on one stretch of a recording."""
+"""This module runs all the stages of the QRS detector, in order, on one stretch of a recording."""
 
 from __future__ import annotations
 
@@ -11,20 +11,20 @@ from numpy.typing import NDArray
 
 from ecgc.analysis.detector import quality
 from ecgc.analysis.detector.candidates import candidates
-from ecgc.analysis.detector.context import REFRACTORY, Indices, complexes, in_context, winners
-from ecgc.analysis.detector.network import stored
+from ecgc.analysis.detector.context import REFRACTORY, Indices, complexes, in_context, suppress_non_maxima
+from ecgc.analysis.detector.network import load_network
 from ecgc.analysis.detector.peaks import peaks
 from ecgc.analysis.detector.slopes import PAD, TICKS_PER_S, Singles, Trace, trace
-from ecgc.analysis.detector.votes import UNSEEN, Ballot, elected, weights_of
+from ecgc.analysis.detector.votes import UNSEEN_LOG_ODDS, LeadVotes, combine_votes, weights_of
 
 PAST_S, AHEAD_S = 36, 10
 """Nothing further from a beat than this has a say in it: the sums of how far the stages look."""
 
-_LEAST_COUNTS_PER_TICK = 0.6
+_MIN_COUNTS_PER_TICK = 0.6
 """Rounding alone makes slopes like this."""
 
 
-class Findings(NamedTuple):
+class Detections(NamedTuple):
     """Of one lead, or of several together."""
 
     samples: Indices
@@ -49,47 +49,47 @@ def margins(start_s: int, stop_s: int, rate_hz: float) -> tuple[int, int]:
     return max(math.floor((start_s - PAST_S) * rate_hz), 0), math.ceil((stop_s + AHEAD_S) * rate_hz)
 
 
-def _one_lead(lead: Trace, are_counts: bool) -> tuple[Findings, Ballot]:
-    seen = candidates(lead.slopes, _LEAST_COUNTS_PER_TICK * are_counts)
-    found = complexes(lead.slopes, lead.first_tick, seen, stored("beats", "shape")(seen.inputs))
+def _one_lead(lead: Trace, are_counts: bool) -> tuple[Detections, LeadVotes]:
+    seen = candidates(lead.slopes, _MIN_COUNTS_PER_TICK * are_counts)
+    found = complexes(lead.slopes, lead.first_tick, seen, load_network("beats", "shape")(seen.inputs))
     odds = found.odds.copy()
     for name in ("context1", "context2"):
         rows, inputs = in_context(found, odds, lead.first_tick + len(lead.slopes) - 2 * PAD)
-        odds[rows] = stored("beats", name)(inputs)[:, 0]
-    won = winners(found.ticks, odds, 0.0, REFRACTORY)
-    scores, states = quality.judged(lead, seen.energy, found, odds, won)
-    rows = np.flatnonzero(odds > UNSEEN)
+        odds[rows] = load_network("beats", name)(inputs)[:, 0]
+    is_beat = suppress_non_maxima(found.ticks, odds, 0.0, REFRACTORY)
+    scores, states = quality.score_seconds(lead, seen.energy, found, odds, is_beat)
+    rows = np.flatnonzero(odds > UNSEEN_LOG_ODDS)
     samples, gaps = peaks(lead, found, rows), lead.gaps.astype(np.float64) * (TICKS_PER_S / lead.rate_hz)
     return (
-        Findings(samples[won[rows]], odds[won], scores, states, lead.gaps),
-        Ballot(found.ticks[rows], odds[rows], samples, weights_of(scores, states), gaps),
+        Detections(samples[is_beat[rows]], odds[is_beat], scores, states, lead.gaps),
+        LeadVotes(found.ticks[rows], odds[rows], samples, weights_of(scores, states), gaps),
     )
 
 
-def _common_gaps(leads: Sequence[Findings]) -> Indices:
+def _common_gaps(leads: Sequence[Detections]) -> Indices:
     starts, stops = (np.sort(np.concatenate([lead.gaps[:, side] for lead in leads])) for side in (0, 1))
     # A lead's gaps are apart, so all leads are absent where as many gaps have begun as there are leads.
     spans = np.stack((starts[len(leads) - 1 :], stops[: max(len(stops) - len(leads) + 1, 0)]), 1)
     return np.asarray(spans[spans[:, 0] < spans[:, 1]])
 
 
-def _within(found: Findings, job: Job, first_s: int, rate_hz: float) -> Findings:
+def _within(found: Detections, job: Job, first_s: int, rate_hz: float) -> Detections:
     start, stop = math.ceil(job.start_s * rate_hz), math.ceil(job.stop_s * rate_hz)
     beats = (found.samples >= start) & (found.samples < stop)
     seconds, gaps = np.s_[job.start_s - first_s : job.stop_s - first_s], found.gaps.clip(start, stop)
     gaps = gaps[gaps[:, 0] < gaps[:, 1]]
-    return Findings(
+    return Detections(
         found.samples[beats], found.odds[beats], found.scores[seconds], found.states[seconds], gaps
     )
 
 
-def run(job: Job, missing: int | None, rate_hz: float) -> list[Findings]:
+def run(job: Job, missing: int | None, rate_hz: float) -> list[Detections]:
     """Return the findings of each lead and then, if there are several, of all together."""
     are_counts, first_s = job.block.dtype.kind in "iu", math.ceil(job.first_sample / rate_hz)
     pairs = [_one_lead(trace(row, missing, rate_hz, job.first_sample), are_counts) for row in job.block]
     found = [findings for findings, _ in pairs]
     if len(found) > 1:
-        beats = elected([ballot for _, ballot in pairs], first_s * TICKS_PER_S)
+        beats = combine_votes([votes for _, votes in pairs], first_s * TICKS_PER_S)
         scores, states = np.max([f.scores for f in found], 0), np.max([f.states for f in found], 0)
-        found.append(Findings(*beats, scores, states, _common_gaps(found)))
+        found.append(Detections(*beats, scores, states, _common_gaps(found)))
     return [_within(findings, job, first_s, rate_hz) for findings in found]

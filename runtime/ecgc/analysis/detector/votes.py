@@ -1,4 +1,4 @@
-"""Leads vote on each beat that any of them saw."""
+"""This module combines the detections of several leads, which vote on each beat that any of them shows."""
 
 from __future__ import annotations
 
@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgc.analysis.detector.context import CERTAIN, REFRACTORY, Doubles, Indices, winners
+from ecgc.analysis.detector.context import MAX_LOG_ODDS, REFRACTORY, Doubles, Indices, suppress_non_maxima
 from ecgc.analysis.detector.quality import FLAT, States
 from ecgc.analysis.detector.slopes import TICKS_PER_S, Singles
 from ecgc.dsp.lanes import kernel
 
-UNSEEN = -4.5
+UNSEEN_LOG_ODDS = -4.5
 """The log-odds that a lead gives a beat of which it shows nothing: a complex can be flat in one lead."""
 
 _SAME_BEAT = 12
-_LEAST_WEIGHT = 0.02
+_MIN_WEIGHT = 0.02
 """So that leads full of noise can outvote a stray beat in one of them."""
 
 
-class Ballot(NamedTuple):
-    """One lead's complexes that are likelier than `UNSEEN`."""
+class LeadVotes(NamedTuple):
+    """One lead's complexes that are likelier than `UNSEEN_LOG_ODDS`."""
 
     ticks: Doubles
     odds: Singles
@@ -34,13 +34,13 @@ class Ballot(NamedTuple):
 
 
 def weights_of(scores: Singles, states: States) -> Singles:
-    return np.where(states == FLAT, np.float32(0), np.maximum(scores**8, np.float32(_LEAST_WEIGHT)))
+    return np.where(states == FLAT, np.float32(0), np.maximum(scores**8, np.float32(_MIN_WEIGHT)))
 
 
 @kernel
-def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> None:
+def _count(votes: LeadVotes, first_tick: int, seeds: Doubles, tally: Doubles) -> None:
     """Add to each seed's weighted odds, squared weights, weighted peaks and the weight of those peaks."""
-    ticks, odds, peaks, weights, gaps = ballot
+    ticks, odds, peaks, weights, gaps = votes
     first = gap = 0
     for row in range(len(seeds)):
         seed = seeds[row]
@@ -55,7 +55,7 @@ def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> N
         if best < 0 and gap < len(gaps) and gaps[gap, 0] <= seed + _SAME_BEAT:
             continue
         weight = weights[min(int(seed - first_tick) // TICKS_PER_S, len(weights) - 1)]
-        tally[row, 0] += weight * (min(odds[best], CERTAIN) if best >= 0 else UNSEEN)
+        tally[row, 0] += weight * (min(odds[best], MAX_LOG_ODDS) if best >= 0 else UNSEEN_LOG_ODDS)
         tally[row, 1] += weight * weight
         if best >= 0:
             weight /= 1 + math.exp(-odds[best])
@@ -63,12 +63,12 @@ def _count(ballot: Ballot, first_tick: int, seeds: Doubles, tally: Doubles) -> N
             tally[row, 3] += weight
 
 
-def elected(ballots: Sequence[Ballot], first_tick: int) -> tuple[Indices, Singles]:
+def combine_votes(all_votes: Sequence[LeadVotes], first_tick: int) -> tuple[Indices, Singles]:
     """Return the samples and log-odds of the beats. A beat lies at the weighted mean of its peaks."""
-    seeds = np.sort(np.concatenate([ballot.ticks[ballot.odds > -1] for ballot in ballots]))
+    seeds = np.sort(np.concatenate([votes.ticks[votes.odds > -1] for votes in all_votes]))
     tally = np.zeros((len(seeds), 4))
-    for ballot in ballots:
-        _count(ballot, first_tick, seeds, tally)
+    for votes in all_votes:
+        _count(votes, first_tick, seeds, tally)
     odds = (tally[:, 0] / np.sqrt(tally[:, 1] + 1e-300)).astype(np.float32)
-    won = winners(seeds, odds, 0.0, REFRACTORY)
-    return np.rint(tally[won, 2] / tally[won, 3]).astype(np.int64), odds[won]
+    is_beat = suppress_non_maxima(seeds, odds, 0.0, REFRACTORY)
+    return np.rint(tally[is_beat, 2] / tally[is_beat, 3]).astype(np.int64), odds[is_beat]

@@ -1,1 +1,1 @@
-"""The steps of `ecgc.measure`."""
+"""This package holds the steps of `ecgc.measure`."""

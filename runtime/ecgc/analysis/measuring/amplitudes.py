@@ -1,4 +1,4 @@
-"""The sizes and shapes of one lead's waves, on its median beat."""
+"""This module measures the amplitudes and morphology of one lead's waves on its median beat."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from ecgc.analysis.measuring.boundaries import Boundaries, Span
 from ecgc.dsp.gaps import Floats
 
-_LEAST_UV, _LEAST_SHARE, _SHORTEST_S = 20, 0.03, 0.006
+_MIN_UV, _MIN_SHARE, _MIN_WAVE_S = 20, 0.03, 0.006
 _WAVE_NAMES = ("q", "r", "s", "r2", "s2", "r3")
 _PHASE_SHARE, _NOTCH_SHARE = 0.25, 0.2
 _LEVEL_S, _SMOOTHING_S = 0.008, 0.012
@@ -79,8 +79,8 @@ def lead_values(cycle: Cycle, overall: Boundaries, rr_s: float | None, is_calibr
     """Fields of `LeadMeasurements`. A Q, R or S that is not there has a duration and an amplitude of 0."""
     assert overall.qrs
     complex_, j_s = cycle.within(*overall.qrs), overall.qrs[1]
-    least = _LEAST_UV if is_calibrated else _LEAST_SHARE * float(np.ptp(complex_))
-    phases = _phases(complex_, least, round(1000 * _SHORTEST_S))
+    least = _MIN_UV if is_calibrated else _MIN_SHARE * float(np.ptp(complex_))
+    phases = _phases(complex_, least, round(1000 * _MIN_WAVE_S))
     phases = [(0.0, 0)] * (not phases or phases[0][0] > 0) + phases + [(0.0, 0)] * len(_WAVE_NAMES)
     found: dict[str, Any] = {
         f"{name}_duration_ms": ms for name, (_, ms) in zip(_WAVE_NAMES, phases, strict=False)

@@ -1,4 +1,4 @@
-"""The directions of the waves in the frontal plane."""
+"""This module computes the electrical axes of P, QRS and T in the frontal plane."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _VIEWS = {
     "aVL": (-30, _SHORTER),
     "aVF": (90, _SHORTER),
 }
-_LEAST_MEAN_UV = 3
+_MIN_MEAN_UV = 3
 
 
 def axes(cycles: Mapping[str, Cycle], overall: Boundaries) -> tuple[dict[str, int], dict[str, str]]:
@@ -42,7 +42,7 @@ def axes(cycles: Mapping[str, Cycle], overall: Boundaries) -> tuple[dict[str, in
             else:
                 means = [cycles[lead].mean(*span) for lead in limbs]
             left, down = np.linalg.lstsq(views, np.array(means))[0]
-            if math.hypot(left, down) < _LEAST_MEAN_UV:
+            if math.hypot(left, down) < _MIN_MEAN_UV:
                 reasons[name] = "the wave has next to no area in the limb leads"
             else:
                 found[name] = round(math.degrees(math.atan2(down, left)))

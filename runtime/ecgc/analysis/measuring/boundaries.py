@@ -1,4 +1,4 @@
-"""The boundaries of the dominant beat, in each lead and over all."""
+"""This module finds the wave onsets and offsets of the dominant beat, in each lead and over all leads."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from ecgc.dsp.gaps import Floats
 BEFORE_S, AFTER_S = 0.5, 0.7
 
 _BEFORE, _AFTER = round(BEFORE_S * RATE_HZ), round(AFTER_S * RATE_HZ)
-_NEAR_S, _LONGEST_PQ_S, _LONGEST_ST_S, _SHORTEST_S = 0.05, 0.32, 0.42, 0.03
+_NEAR_S, _MAX_PQ_S, _MAX_ST_S, _MIN_WAVE_S = 0.05, 0.32, 0.42, 0.03
 # Which quantiles of the leads' onsets and offsets are the wave's. They were set by GE carts' values.
 _QUANTILES = {P: (0.15, 0.85), QRS: (0.2, 0.5), T: (0.1, 0.95)}
-_LEAST_LEADS, _MOST_ALONE_S = 0.35, 0.012
+_MIN_SHARE_OF_LEADS, _MAX_OUTLIER_S = 0.35, 0.012
 
 Span = tuple[float, float]
 
@@ -30,9 +30,9 @@ class Boundaries(NamedTuple):
     t: Span | None = None
 
 
-def _profiles(chances: Singles, beats_s: Floats) -> Floats:
+def _profiles(probabilities: Singles, beats_s: Floats) -> Floats:
     """The mean chances around these beats. NaN stands for no sample, in the chances too."""
-    padded = np.pad(chances, ((0, 0), (0, 0), (_BEFORE, _AFTER + 1)), constant_values=np.nan)
+    padded = np.pad(probabilities, ((0, 0), (0, 0), (_BEFORE, _AFTER + 1)), constant_values=np.nan)
     around = np.array(
         [padded[..., at : at + _BEFORE + _AFTER] for at in np.rint(beats_s * RATE_HZ).astype(int)]
     )
@@ -40,17 +40,17 @@ def _profiles(chances: Singles, beats_s: Floats) -> Floats:
     return np.asarray(np.where(known, around, 0).sum(0) / np.maximum(known.sum(0), 1), np.float64)
 
 
-def _spans(chance: Floats) -> list[Span]:
+def _spans(probability: Floats) -> list[Span]:
     """Where it crosses one half, upwards and then downwards. What reaches an end is left out."""
-    edges = np.flatnonzero(np.diff(chance > 0.5))[int(chance[0] > 0.5) :]
-    crossings = edges + (0.5 - chance[edges]) / (chance[edges + 1] - chance[edges])
+    edges = np.flatnonzero(np.diff(probability > 0.5))[int(probability[0] > 0.5) :]
+    crossings = edges + (0.5 - probability[edges]) / (probability[edges + 1] - probability[edges])
     times_s = ((crossings - _BEFORE) / RATE_HZ).tolist()
     # An onset is the first sample of its wave and an offset the last, so each lies half a sample inside.
     inward_s = 0.5 / RATE_HZ
     return [
         (on + inward_s, off - inward_s)
         for on, off in zip(times_s[::2], times_s[1::2], strict=False)
-        if off - on > _SHORTEST_S
+        if off - on > _MIN_WAVE_S
     ]
 
 
@@ -61,12 +61,8 @@ def _of_lead(profile: Floats) -> Boundaries:
         return Boundaries()
     earlier = max((off for _, off in complexes if off < qrs[0]), default=-np.inf)
     later = min((on for on, _ in complexes if on > qrs[1]), default=np.inf)
-    p_waves = [
-        (on, off) for on, off in _spans(profile[P]) if earlier < on and 0 <= qrs[0] - off < _LONGEST_PQ_S
-    ]
-    t_waves = [
-        (on, off) for on, off in _spans(profile[T]) if 0 <= on - qrs[1] < _LONGEST_ST_S and off < later
-    ]
+    p_waves = [(on, off) for on, off in _spans(profile[P]) if earlier < on and 0 <= qrs[0] - off < _MAX_PQ_S]
+    t_waves = [(on, off) for on, off in _spans(profile[T]) if 0 <= on - qrs[1] < _MAX_ST_S and off < later]
     return Boundaries(
         max(p_waves, default=None), qrs, max(t_waves, key=lambda span: span[1] - span[0], default=None)
     )
@@ -81,20 +77,20 @@ def _lined_up(leads: list[Boundaries]) -> list[Boundaries]:
     ]
 
 
-def boundaries(chances: Singles, beats_s: Floats) -> tuple[list[Boundaries], Boundaries]:
+def boundaries(probabilities: Singles, beats_s: Floats) -> tuple[list[Boundaries], Boundaries]:
     """From leads x classes x samples at 250 Hz, and the times of the dominant beats."""
-    leads = [_of_lead(profile) for profile in _profiles(chances, beats_s)]
+    leads = [_of_lead(profile) for profile in _profiles(probabilities, beats_s)]
     with_complex, overall = [lead for lead in leads if lead.qrs], list[Span | None]()
-    if with_complex and np.isnan(chances[:, 0]).any(0).all():
+    if with_complex and np.isnan(probabilities[:, 0]).any(0).all():
         with_complex = _lined_up(with_complex)
     for number, kind in enumerate((P, QRS, T)):
         spans = sorted(span for lead in with_complex if (span := lead[number]))
-        if not spans or len(spans) < _LEAST_LEADS * len(with_complex):
+        if not spans or len(spans) < _MIN_SHARE_OF_LEADS * len(with_complex):
             overall.append(None)
             continue
         ons, offs = np.sort(np.transpose(spans))
         if len(offs) > 3:  # one lead's U wave or noise must not set the end
-            offs[-1] = min(offs[-1], offs[-2] + _MOST_ALONE_S)
+            offs[-1] = min(offs[-1], offs[-2] + _MAX_OUTLIER_S)
         overall.append(
             (float(np.quantile(ons, _QUANTILES[kind][0])), float(np.quantile(offs, _QUANTILES[kind][1])))
         )

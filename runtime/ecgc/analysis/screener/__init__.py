@@ -1,1 +1,1 @@
-"""The steps of `ecgc.screen`."""
+"""This package holds the steps of `ecgc.screen`."""

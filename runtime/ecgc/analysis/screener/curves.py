@@ -1,4 +1,7 @@
-"""The fitted models: for each condition, a curve of log odds over each of its measurements."""
+"""This module evaluates the screening models, which are generalised additive models.
+
+For each condition, a model has a curve of log odds over each of its measurements.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The named measurements that the models sum. One that cannot be taken is NaN.
+"""This module computes the features of the screening models. One that cannot be measured is NaN.
 
 A name is a quantity with its unit, then perhaps a lead or a group of leads: `r_uv:V1`, `q_ms:most inferior`.
 """

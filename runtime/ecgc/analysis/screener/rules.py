@@ -1,4 +1,4 @@
-"""Fourteen textbook rules that a normal ECG keeps, each held against what `measure` found."""
+"""This module checks the results of `measure` against fourteen textbook rules for a normal ECG."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _Q_LEADS = tuple(lead for lead in TWELVE if lead not in ("III", "aVR", "V1"))
 _ST_LEADS = tuple(lead for lead in TWELVE if lead != "aVR")
 # From V1 to V4 a T that opposes the complex is normal.
 _T_LEADS = ("I", "II", "aVL", "aVF", "V5", "V6")
-_LEAST_Q_UV, _LEAST_R_UV, _BORDERLINE_PERCENT = 100, 20, 25
+_MIN_Q_UV, _MIN_R_UV, _BORDERLINE_PERCENT = 100, 20, 25
 _CLEAR_T_UV, _CLEAR_QRS_UV = 50, 200
 
 
@@ -127,7 +127,7 @@ def _q_depth(leads: _Leads) -> Rule:
         if lead.q_amplitude_uv is None:
             return None
         depth = -lead.q_amplitude_uv
-        return round(100 * depth / max(_r(lead) or 0, _LEAST_R_UV)) if depth >= _LEAST_Q_UV else 0
+        return round(100 * depth / max(_r(lead) or 0, _MIN_R_UV)) if depth >= _MIN_Q_UV else 0
 
     rule = leads.each_within(Rule(7, "Q depth under 25-33% of R", 33, "%"), _Q_LEADS, percent)
     is_borderline = rule.passed and (rule.value or 0) >= _BORDERLINE_PERCENT

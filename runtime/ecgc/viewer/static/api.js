@@ -1,24 +1,24 @@
-// Talking to the server.
+// This module sends requests to the viewer's server.
 
-export class Refusal extends Error {
+export class ApiError extends Error {
   constructor(answer) {
     super(answer.error ?? (typeof answer.detail === "string" ? answer.detail : "The server did not take that value."));
     this.answer = answer;
   }
 }
 
-const GONE = { error: "The viewer does not answer. Is `ecgc serve` still running?" };
+const NO_RESPONSE = { error: "The viewer does not answer. Is `ecgc serve` still running?" };
 
 async function fetched(method, path, query = {}, body = undefined) {
   const pairs = Object.entries(query).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
   const settings = { method, body: body && JSON.stringify(body), headers: body && { "Content-Type": "application/json" } };
-  return fetch(`api/${path}?${new URLSearchParams(pairs)}`, settings).catch(() => Promise.reject(new Refusal(GONE)));
+  return fetch(`api/${path}?${new URLSearchParams(pairs)}`, settings).catch(() => Promise.reject(new ApiError(NO_RESPONSE)));
 }
 
 async function answerOf(response) {
   const isJson = response.headers.get("Content-Type")?.includes("json");
   const answer = isJson ? await response.json() : { error: await response.text() };
-  if (!response.ok || answer.error) throw new Refusal(answer);
+  if (!response.ok || answer.error) throw new ApiError(answer);
   return answer;
 }
 
@@ -42,8 +42,8 @@ export function upload(id, file, sent) {
     request.open("PUT", `api/uploads/${id}?${new URLSearchParams({ name: file.name })}`);
     request.responseType = "json";
     request.upload.onprogress = (event) => sent(event.loaded);
-    request.onload = () => (request.status === 200 && !request.response.error ? resolve() : reject(new Refusal(request.response ?? GONE)));
-    request.onerror = () => reject(new Refusal({ error: `${file.name} could not be sent. A folder cannot be dropped, only its files.` }));
+    request.onload = () => (request.status === 200 && !request.response.error ? resolve() : reject(new ApiError(request.response ?? NO_RESPONSE)));
+    request.onerror = () => reject(new ApiError({ error: `${file.name} could not be sent. A folder cannot be dropped, only its files.` }));
     request.send(file);
   });
 }

@@ -1,4 +1,4 @@
-// Building the page. Text only ever becomes text nodes, so nothing in a file can be markup.
+// This module builds the page's elements. Text only ever becomes text nodes, so nothing in a file can be markup.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -36,7 +36,7 @@ export function alertOf(text, openAs = null) {
 }
 
 // Clears a canvas, and gives a pen that draws in CSS pixels.
-export function penFor(canvas) {
+export function drawingContext(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const size = [width, height].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;

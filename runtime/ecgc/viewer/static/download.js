@@ -1,10 +1,10 @@
-// The download dialog. The file is made first, so that its losses can be read before it is saved.
+// This module runs the download dialog. The file is made first, so that its losses can be read before it is saved.
 
 import { post } from "./api.js";
 import { byId, fill, make, option } from "./dom.js";
 import { secondsShown } from "./geometry.js";
 import { duration, state } from "./state.js";
-import { megabytes } from "./words.js";
+import { megabytes } from "./formatting.js";
 
 const form = byId("download").querySelector("form");
 const PAPER = { pdf: "PDF", svg: "SVG", png: "PNG" };
@@ -17,13 +17,13 @@ async function prepare() {
   const kind = to.value in PAPER ? "paper" : to.value in TABLES || to.value === "notes" ? "table" : "signal";
   const traits = [kind, anonymize.checked && kind !== "table" && "anonymous"];
   for (const label of form.querySelectorAll("[data-for]")) label.hidden = !label.dataset.for.split(" ").some((trait) => traits.includes(trait));
-  const wish = { to: to.value, layout: layout.value, paper: paper.value, anonymize: anonymize.checked, keep_age_and_sex: keep_age_and_sex.checked, notes: state.notes };
-  if (part.value === "screen") Object.assign(wish, { start_s: state.start, duration_s: secondsShown() });
+  const request = { to: to.value, layout: layout.value, paper: paper.value, anonymize: anonymize.checked, keep_age_and_sex: keep_age_and_sex.checked, notes: state.notes };
+  if (part.value === "screen") Object.assign(request, { start_s: state.start, duration_s: secondsShown() });
   const turn = ++latest;
   byId("save").hidden = true;
   fill(byId("losses"), "Preparing…");
   try {
-    const { id, name, size, losses } = await post(`recordings/${state.recording.id}/exports`, wish);
+    const { id, name, size, losses } = await post(`recordings/${state.recording.id}/exports`, request);
     if (turn !== latest) return;
     const privacy = traits[1] && make("p", {}, "Names, ids, dates, places and comments are left out, and statements are scrubbed.");
     const lost = [make("p", { className: "warn" }, "This file cannot hold everything:"), make("ul", {}, losses.map((loss) => make("li", {}, loss)))];

@@ -1,11 +1,11 @@
-// Where times and leads lie on the paper. Both columns show the same stretch of time.
+// This module maps times and leads to places on the paper. Both columns show the same stretch of time.
 
 import { byId } from "./dom.js";
 import { duration, set, state } from "./state.js";
 
 export const MM = 96 / 25.4;
 export const [TOP, BOTTOM, GUTTER] = [36, 18, 10 * MM];
-const FASTEST = 800;
+const MAX_SPEED = 800;
 
 export function columnsOf() {
   const { clientWidth: width, clientHeight: height } = byId("paper");
@@ -25,7 +25,7 @@ export const columnAt = (x) => columnsOf().findLastIndex((column, n) => !n || x 
 export const timeAt = (x, column = columnAt(x)) => state.start + (x - columnsOf()[column].left) / MM / state.speed;
 
 export function moveTo(start, speed = state.speed) {
-  speed = Math.min(Math.max(speed, Math.min(secondsShown(1) / duration(), 5)), FASTEST);
+  speed = Math.min(Math.max(speed, Math.min(secondsShown(1) / duration(), 5)), MAX_SPEED);
   set({ speed, start: Math.max(Math.min(start, duration() - secondsShown(speed)), 0) });
 }
 

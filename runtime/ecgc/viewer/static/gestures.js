@@ -1,10 +1,10 @@
-// The mouse and the keyboard on the paper.
+// This module handles the mouse and the keyboard on the paper.
 
 import { byId } from "./dom.js";
 import { columnAt, MM, moveTo, secondsShown, timeAt, zoomTo } from "./geometry.js";
 import { duration, set, state } from "./state.js";
 import { GAINS, SPEEDS, step } from "./toolbar.js";
-import { clock } from "./words.js";
+import { clock } from "./formatting.js";
 
 const canvas = byId("paper");
 // Below the usual speeds, each step halves.

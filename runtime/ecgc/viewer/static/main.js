@@ -1,8 +1,10 @@
+// This module starts the page.
+
 import { get } from "./api.js";
 import { alertOf, byId } from "./dom.js";
 import { listServed, listUploads, open } from "./opening.js";
 import { set, state } from "./state.js";
-import { megabytes } from "./words.js";
+import { megabytes } from "./formatting.js";
 import "./gestures.js";
 import "./overview.js";
 import "./panels/index.js";

@@ -1,8 +1,8 @@
-// What is drawn with the traces: waves, beats, labels, notes and calipers.
+// This module draws waves, beats, labels, notes and calipers with the traces.
 
 import { MM, secondsShown, TOP } from "./geometry.js";
 import { state } from "./state.js";
-import { BEATS, rhythmTitle } from "./words.js";
+import { BEATS, rhythmTitle } from "./formatting.js";
 
 const upright = (pen, color, width, x, top, bottom, dash) => pen.line(color, width, [[x, top], [x, bottom]], dash);
 

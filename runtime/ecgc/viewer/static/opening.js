@@ -1,11 +1,11 @@
-// From a dropped or listed file to an open recording.
+// This module lists and uploads files, and opens one as a recording.
 
 import { get, post, remove, upload } from "./api.js";
 import { alertOf, byId, fill, link, make, option } from "./dom.js";
 import { set, state } from "./state.js";
-import { megabytes, number, sentence, span } from "./words.js";
+import { megabytes, number, sentence, span } from "./formatting.js";
 
-const MOST_AT_FIRST = 16;
+const MAX_AT_FIRST = 16;
 const TITLES = { rate_hz: "Sampling rate, Hz", unit: "Unit of the values" };
 let folder = "";
 
@@ -33,7 +33,7 @@ function showTitle({ patient_name, patient, acquisition, name, num_samples, rate
 
 export async function show(recording, view = null) {
   const old = state.recording;
-  const ecg = recording.leads.flatMap((lead, row) => (lead.ecg ? [row] : [])).slice(0, MOST_AT_FIRST);
+  const ecg = recording.leads.flatMap((lead, row) => (lead.ecg ? [row] : [])).slice(0, MAX_AT_FIRST);
   const fresh = { rows: ecg, columns: ecg.length > 7 ? 2 : 1, start: 0, speed: 25, gain: 10, notes: [] };
   showTitle(recording);
   showStart(false);

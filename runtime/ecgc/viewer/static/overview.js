@@ -1,10 +1,10 @@
-// The strip that shows the whole of a long recording, and where the paper is in it.
+// This module draws the strip that shows the whole of a long recording, and where the paper is in it.
 
 import { windowOf } from "./api.js";
-import { alertOf, byId, penFor } from "./dom.js";
+import { alertOf, byId, drawingContext } from "./dom.js";
 import { moveTo, secondsShown } from "./geometry.js";
 import { duration, on, state } from "./state.js";
-import { clock, timeStep } from "./words.js";
+import { clock, timeStep } from "./formatting.js";
 
 const canvas = byId("overview");
 const LONG_S = 30;
@@ -29,7 +29,7 @@ async function load() {
 
 function draw() {
   if (canvas.hidden || !state.recording) return;
-  const pen = penFor(canvas);
+  const pen = drawingContext(canvas);
   const x = (seconds) => (seconds / duration()) * pen.width;
   if (whole) {
     const y = (value) => 34 - (24 * (value - whole.low)) / (whole.high - whole.low || 1);

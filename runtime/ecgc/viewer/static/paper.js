@@ -1,11 +1,11 @@
-// The ECG paper: fetching what is in view, and drawing it.
+// This module fetches the samples that are in view, and draws them on ECG paper.
 
 import { get, windowOf } from "./api.js";
-import { alertOf, byId, penFor } from "./dom.js";
+import { alertOf, byId, drawingContext } from "./dom.js";
 import { BOTTOM, columnsOf, GUTTER, MM, secondsShown, TOP } from "./geometry.js";
 import { drawOver, drawUnder } from "./marks.js";
 import { on, state } from "./state.js";
-import { clock, number, timeStep } from "./words.js";
+import { clock, number, timeStep } from "./formatting.js";
 
 const canvas = byId("paper");
 const MARGIN = 0.08;
@@ -107,7 +107,7 @@ function drawTitle(pen, column, { row, y }, lastPulse) {
 
 function draw() {
   if (!state.recording || !canvas.clientWidth) return;
-  const pen = penFor(canvas);
+  const pen = drawingContext(canvas);
   columnsOf().forEach((column, number) => {
     const leads = column.leads.map((lead) => ({ ...lead, height: heightOf(lead.row, lead.y, column.pitch) }));
     pen.clipped([column.left, 0, column.width, pen.height], () => {

@@ -1,4 +1,4 @@
-// What is open and how it is shown. Modules change it with `set`, and hear of changes with `on`.
+// This module holds what is open and how it is shown. Others change it with `set`, and hear of changes with `on`.
 
 export const state = {
   about: null,

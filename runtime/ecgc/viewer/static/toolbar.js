@@ -1,13 +1,13 @@
-// The controls above and below the paper.
+// This module runs the controls above and below the paper.
 
 import { alertOf, byId, fill, make, option } from "./dom.js";
 import { MM, moveTo, secondsShown, showRange, zoomTo } from "./geometry.js";
 import { duration, on, set, state } from "./state.js";
-import { clock, number, secondsOf } from "./words.js";
+import { clock, number, secondsOf } from "./formatting.js";
 
 export const SPEEDS = [5, 10, 12.5, 25, 50, 100, 200, 400, 800];
 export const GAINS = [1, 2.5, 5, 10, 20, 40, 80];
-const MOST_LEADS = 64;
+const MAX_LEADS = 64;
 const HINTS = {
   pan: "Drag to pan, and turn the wheel to zoom. Arrow keys, + and − do the same; About lists all keys.",
   calipers: "Drag from one point to another to measure time, rate and height.",
@@ -17,7 +17,7 @@ const HINTS = {
 export const step = (screens) => moveTo(state.start + screens * 0.9 * secondsShown());
 
 function showLeads() {
-  const choose = (row, isChosen) => set({ rows: state.recording.leads.map((_, n) => n).filter((n) => (n === row ? isChosen : state.rows.includes(n))).slice(0, MOST_LEADS) });
+  const choose = (row, isChosen) => set({ rows: state.recording.leads.map((_, n) => n).filter((n) => (n === row ? isChosen : state.rows.includes(n))).slice(0, MAX_LEADS) });
   const boxOf = (row) => make("input", { type: "checkbox", onchange: (event) => choose(row, event.target.checked) });
   fill(byId("leads"), state.recording?.leads.map((lead, row) => make("label", {}, boxOf(row), ` ${lead.name}`)));
 }
@@ -96,7 +96,7 @@ for (const menu of document.querySelectorAll(".menu")) {
 }
 byId("speed").onchange = (event) => zoomTo(+event.target.value, state.start);
 byId("beat-marks").onchange = (event) => set({ beatMarks: event.target.value });
-byId("all-leads").onclick = () => set({ rows: state.recording.leads.slice(0, MOST_LEADS).map((_, row) => row) });
+byId("all-leads").onclick = () => set({ rows: state.recording.leads.slice(0, MAX_LEADS).map((_, row) => row) });
 byId("one-lead").onclick = () => set({ rows: [Math.max(state.recording.leads.findIndex((lead) => lead.name === "II"), 0)] });
 byId("back").onclick = () => step(-1);
 byId("forward").onclick = () => step(1);

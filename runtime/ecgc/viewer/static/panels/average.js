@@ -1,14 +1,16 @@
+// This panel shows a beat averaged with its neighbours.
+
 import { get } from "../api.js";
-import { guide, make, option, penFor } from "../dom.js";
+import { guide, make, option, drawingContext } from "../dom.js";
 import { secondsShown, showMoment } from "../geometry.js";
 import { firstBeatShown } from "../paper.js";
 import { set, state } from "../state.js";
-import { number, roundStep } from "../words.js";
+import { number, roundStep } from "../formatting.js";
 
 const LEFT = 42;
 
 function draw(canvas, { average, original, fiducial }, { unit }, rate_hz) {
-  const pen = penFor(canvas);
+  const pen = drawingContext(canvas);
   const values = [...average, ...original].filter((value) => value !== null);
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const x = (n) => LEFT + (n / average.length) * (pen.width - LEFT - 6);

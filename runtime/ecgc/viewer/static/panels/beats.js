@@ -1,14 +1,16 @@
+// These panels show the beats, the RR tachogram and the rhythm.
+
 import { get } from "../api.js";
-import { alertOf, guide, heading, link, make, penFor, quiet, table } from "../dom.js";
+import { alertOf, guide, heading, link, make, drawingContext, quiet, table } from "../dom.js";
 import { showMoment } from "../geometry.js";
 import { duration, set } from "../state.js";
-import { BEATS, clock, number, rhythmTitle, roundStep, sentence, span, timeStep } from "../words.js";
+import { BEATS, clock, number, rhythmTitle, roundStep, sentence, span, timeStep } from "../formatting.js";
 
 const HRV = {
   num_normal: "Normal intervals", mean_nn_ms: "Mean NN, ms", sdnn_ms: "SDNN, ms", rmssd_ms: "RMSSD, ms", pnn50_percent: "pNN50, %",
   triangular_index: "Triangular index", sd1_ms: "SD1, ms", sd2_ms: "SD2, ms", lf_ms2: "LF, ms²", hf_ms2: "HF, ms²", lf_hf: "LF/HF",
 };
-const [LEFT, MOST_EPISODES, LONGEST_MS] = [40, 20, 3000];
+const [LEFT, MAX_EPISODES, MAX_MS] = [40, 20, 3000];
 
 export function beats(found) {
   const title = (kind) => `${BEATS[kind]}  ${sentence(kind)}${found.experimental.beat.includes(kind) ? " (experimental)" : ""}`;
@@ -24,10 +26,10 @@ export function beats(found) {
 }
 
 function drawTachogram(canvas, { times_s, ms, codes }) {
-  const pen = penFor(canvas);
-  const [low, high] = [Math.min(...ms, LONGEST_MS) - 50, Math.min(Math.max(...ms, 0), LONGEST_MS) + 50];
+  const pen = drawingContext(canvas);
+  const [low, high] = [Math.min(...ms, MAX_MS) - 50, Math.min(Math.max(...ms, 0), MAX_MS) + 50];
   const x = (seconds) => LEFT + (seconds / duration()) * (pen.width - LEFT - 8);
-  const y = (value) => pen.height - 20 - ((Math.min(value, LONGEST_MS) - low) / (high - low)) * (pen.height - 30);
+  const y = (value) => pen.height - 20 - ((Math.min(value, MAX_MS) - low) / (high - low)) * (pen.height - 30);
   const [up, along] = [roundStep((high - low) / 6), timeStep(duration() / 5)];
   for (let value = Math.ceil(low / up) * up; value < high; value += up) {
     pen.box("coarse", 1, LEFT, Math.round(y(value)), pen.width, 1);
@@ -67,7 +69,7 @@ export function rhythm(found, recording) {
     heading("RR intervals, ms"),
     guide("× is an interval next to a beat that is not normal. Click to go there."),
     tachogram(recording),
-    rarer.length > 0 && [heading("Longest other episodes"), table(null, rarer.slice(0, MOST_EPISODES).map((e) => [rhythmTitle(e.rhythm, found), at(e.start_s), span(lengthOf(e))]))],
+    rarer.length > 0 && [heading("Longest other episodes"), table(null, rarer.slice(0, MAX_EPISODES).map((e) => [rhythmTitle(e.rhythm, found), at(e.start_s), span(lengthOf(e))]))],
     heading("Heart rate variability"),
     quiet(sentence(found.hrv.reason)),
     table(null, Object.entries(HRV).filter(([name]) => found.hrv[name] !== null).map(([name, title]) => [title, number(found.hrv[name], 1)])),

@@ -1,10 +1,12 @@
+// These panels show the file's details and calibration, and the user's notes.
+
 import { post } from "../api.js";
 import { alertOf, guide, heading, link, make, quiet, table } from "../dom.js";
 import { offerDownload } from "../download.js";
 import { showMoment } from "../geometry.js";
 import { show } from "../opening.js";
 import { set, state } from "../state.js";
-import { clock, sentence } from "../words.js";
+import { clock, sentence } from "../formatting.js";
 
 // What is known of a nested part, as rows of a title and a value.
 function facts(value, title = "") {

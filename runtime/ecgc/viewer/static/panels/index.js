@@ -1,4 +1,4 @@
-// The tabs beside the paper. Each appears once it has something to show.
+// This module runs the tabs beside the paper. Each appears once it has something to show.
 
 import { byId, fill, make } from "../dom.js";
 import { on, set, state } from "../state.js";

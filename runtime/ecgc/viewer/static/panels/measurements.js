@@ -1,5 +1,7 @@
+// This panel shows ecgc's measurements beside the device's.
+
 import { guide, heading, make, quiet, table } from "../dom.js";
-import { clock, number, sentence } from "../words.js";
+import { clock, number, sentence } from "../formatting.js";
 
 const TITLES = {
   heart_rate_bpm: "Heart rate, /min", rr_ms: "RR, ms", atrial_rate_bpm: "Atrial rate, /min", p_duration_ms: "P, ms",

@@ -1,5 +1,7 @@
+// These panels show the screening probabilities and the rules.
+
 import { guide, heading, make, quiet, table } from "../dom.js";
-import { number, sentence } from "../words.js";
+import { number, sentence } from "../formatting.js";
 
 const RATES = { slow: "under 60", normal: "from 60 to 100", fast: "over 100" };
 const amount = (value, unit) => (value === null ? "not found" : `${number(value, 2)} ${unit.replace("uV", "µV").replace("deg", "°")}`);

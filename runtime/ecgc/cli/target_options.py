@@ -1,4 +1,4 @@
-"""The format that a command writes, and its options."""
+"""This module defines the command-line options that choose the output format and its settings."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import ecgc
-from ecgc.cli.formats import spelled
+from ecgc.cli.formats import format_choice
 
 format_option = click.option(
     "--to", "target_format", metavar="FORMAT", help="The output's format, if not that of its extension."
@@ -54,7 +54,8 @@ def parsed_settings(format: str, settings: tuple[str, ...]) -> dict[str, Any]:
         check_style(given := {name: value or "true" for name, value in given.items()})
         return given
     offered = {
-        o.name: {spelled(choice): choice for choice in o.choices} for o in registry.by_name(format).options
+        o.name: {format_choice(choice): choice for choice in o.choices}
+        for o in registry.by_name(format).options
     }
     chosen: dict[str, Any] = {}
     for name, value in given.items():

@@ -1,4 +1,4 @@
-// Numbers, times and names as people read them.
+// This module formats numbers, times and names for people to read.
 
 export const number = (value, digits = 0) => (value == null ? "–" : String(+value.toFixed(digits)).replace("-", "−"));
 export const sentence = (text) => text && text[0].toUpperCase() + text.slice(1).replaceAll("_", " ");

@@ -1,4 +1,7 @@
-"""Text that stays text: measured, wrapped, and set in whichever installed font has its letters."""
+"""This module measures, wraps and draws text, in whichever installed font has its characters.
+
+Text is never interpreted as TeX or mathematics, and it stays selectable in the file.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from matplotlib.textpath import text_to_path
 
 MM_PER_POINT = 25.4 / 72
 _OWN_FONT, _NO_GLYPH = "DejaVu Sans", "\N{WHITE SQUARE}"
-_MOST_A_LINE = 400
+_MAX_LINE_LENGTH = 400
 
 
 @lru_cache(4096)
@@ -42,7 +45,7 @@ def _codes(family: str) -> frozenset[int]:
     return frozenset()
 
 
-class Lettering:
+class Typesetter:
     def __init__(self) -> None:
         self.lacks_letters = False
 
@@ -65,7 +68,7 @@ class Lettering:
 
     def _fitting(self, text: str, width_mm: float, size: float, bold: bool) -> int:
         """How many characters fit, and at least one."""
-        low, high = 1, min(len(text), _MOST_A_LINE)
+        low, high = 1, min(len(text), _MAX_LINE_LENGTH)
         if self.width_mm(text[:high], size, bold) <= width_mm:
             return high
         while low < high:
@@ -96,7 +99,7 @@ class Lettering:
         **look: Any,
     ) -> None:
         """One line on the baseline `y`. What is too long for its room is set smaller, and then cut."""
-        if not (text := self.printable(text[: _MOST_A_LINE + 1])):
+        if not (text := self.printable(text[: _MAX_LINE_LENGTH + 1])):
             return
         size = max(min(size, 0.99 * size * room_mm / (self.width_mm(text, size, bold) or 1)), 0.7 * size)
         if self._fitting(text, room_mm, size, bold) < len(text):

@@ -1,4 +1,4 @@
-"""The files of an archive."""
+"""This module walks the input folder of a batch, and finds its files."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ecgc.batch.job import Outcome
 
 
-class Found(NamedTuple):
+class InputFile(NamedTuple):
     source: str
     """From the archive's root, with forward slashes."""
     size: int = 0
@@ -19,19 +19,19 @@ class Found(NamedTuple):
     """For what is not to be opened."""
 
 
-def found_at(path: str, source: str) -> Found:
+def input_file_at(path: str, source: str) -> InputFile:
     try:
         status = os.stat(path)
     except OSError as error:
-        return Found(source, verdict=("failed", f"it cannot be read: {error.strerror}"))
+        return InputFile(source, verdict=("failed", f"it cannot be read: {error.strerror}"))
     if stat.S_ISDIR(status.st_mode):
-        return Found(source, verdict=("skipped", "it is a link to a folder, which is not followed"))
+        return InputFile(source, verdict=("skipped", "it is a link to a folder, which is not followed"))
     if not stat.S_ISREG(status.st_mode):
-        return Found(source, verdict=("failed", "it is a pipe, socket or device, not a file"))
-    return Found(source, status.st_size, status.st_mtime_ns)
+        return InputFile(source, verdict=("failed", "it is a pipe, socket or device, not a file"))
+    return InputFile(source, status.st_size, status.st_mtime_ns)
 
 
-def walk(root: str, leave_out: Collection[str]) -> Iterator[Found]:
+def walk(root: str, leave_out: Collection[str]) -> Iterator[InputFile]:
     folders = [""]
     while folders:
         folder = folders.pop()
@@ -43,6 +43,8 @@ def walk(root: str, leave_out: Collection[str]) -> Iterator[Found]:
                     if entry.is_dir(follow_symlinks=False):
                         folders.append(f"{folder}{entry.name}/")
                     else:
-                        yield found_at(entry.path, folder + entry.name)
+                        yield input_file_at(entry.path, folder + entry.name)
         except OSError as error:
-            yield Found(folder or ".", verdict=("failed", f"the folder cannot be listed: {error.strerror}"))
+            yield InputFile(
+                folder or ".", verdict=("failed", f"the folder cannot be listed: {error.strerror}")
+            )

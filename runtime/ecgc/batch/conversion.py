@@ -1,4 +1,4 @@
-"""What a worker does with some files."""
+"""This module converts the files of one task, inside a worker process."""
 
 from __future__ import annotations
 
@@ -8,25 +8,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ecgc.api.writing import written
-from ecgc.batch.job import PARQUET, Done, Item, Job, failed
+from ecgc.api.writing import write_record
+from ecgc.batch.job import PARQUET, Item, Job, TaskResult, failed
 from ecgc.batch.manifest import Entry
 from ecgc.io.parts import is_auxiliary, split
 from ecgc.io.reading import find, read_opened
 from ecgc.model import EcgError, Loss, Record
 from ecgc.model.errors import message_of
-from ecgc.privacy.leaks import Search, protected
+from ecgc.privacy.leaks import LeakSearch, anonymize_with_search
 
 if TYPE_CHECKING:
-    from ecgc.batch.shards import Rows
+    from ecgc.batch.shards import ShardWriter
 
 
 class _NoEcgError(EcgError):
     """A file is sound, but holds nothing to convert."""
 
 
-class SpoiledError(Exception):
-    """One of several rows cannot be stored, and it is not known which."""
+class ShardError(Exception):
+    """A shard cannot be written because of one of its rows, and it is not known which."""
 
 
 def _read(job: Job, item: Item) -> Record:
@@ -47,21 +47,21 @@ def _read(job: Job, item: Item) -> Record:
     return record
 
 
-class _Files:
-    """Each record is written at an empty desk, which shows what files belong to it."""
+class _FileWriter:
+    """Writes each record into an empty scratch folder first, which shows what files belong to it."""
 
     def __init__(self, job: Job, folder: Path) -> None:
-        self._job, self._folder, self._desk = job, folder, folder / ".ecgc-desk"
+        self._job, self._folder, self._scratch = job, folder, folder / ".ecgc-scratch"
 
-    def add(self, item: Item, record: Record, search: Search | None) -> tuple[dict[str, int], list[Loss]]:
+    def add(self, item: Item, record: Record, search: LeakSearch | None) -> tuple[dict[str, int], list[Loss]]:
         job, (home, _, stem) = self._job, item.name.rpartition("/")
-        shutil.rmtree(self._desk, ignore_errors=True)
-        self._desk.mkdir()
-        main = self._desk / (stem + job.extension)
-        losses = written(job.process(record), main, job.to, job.strict, False, job.write_options, search)
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._scratch.mkdir()
+        main = self._scratch / (stem + job.extension)
+        losses = write_record(job.process(record), main, job.to, job.strict, False, job.write_options, search)
         (self._folder / home).mkdir(parents=True, exist_ok=True)
         outputs = {}
-        for path in sorted(self._desk.iterdir(), key=lambda path: path == main):
+        for path in sorted(self._scratch.iterdir(), key=lambda path: path == main):
             name = f"{home}/{path.name}".lstrip("/")
             outputs[name] = path.stat().st_size
             path.rename(self._folder / name)
@@ -71,7 +71,7 @@ class _Files:
         pass
 
 
-def _done(job: Job, item: Item, writer: _Files | Rows) -> Entry:
+def _convert_file(job: Job, item: Item, writer: _FileWriter | ShardWriter) -> Entry:
     facts: dict[str, Any] = {}
     try:
         record = _read(job, item)
@@ -81,8 +81,9 @@ def _done(job: Job, item: Item, writer: _Files | Rows) -> Entry:
         }
         outputs, losses = writer.add(
             item,
-            *protected(
-                record, job.policy and job.policy.knowing(os.path.basename(job.source), split(item.source)[0])
+            *anonymize_with_search(
+                record,
+                job.policy and job.policy.with_names(os.path.basename(job.source), split(item.source)[0]),
             ),
         )
     except _NoEcgError as error:
@@ -92,26 +93,26 @@ def _done(job: Job, item: Item, writer: _Files | Rows) -> Entry:
     return item.entry("converted", **facts, id=item.name, outputs=outputs, losses=list(map(str, losses)))
 
 
-def do(job: Job, items: list[Item], starting: Callable[[int | None], None]) -> Done:
-    """`starting` is told which file is next, or None once the last is done."""
+def convert_files(job: Job, items: list[Item], starting: Callable[[int | None], None]) -> TaskResult:
+    """Convert the files of a task. `starting` is called with the next file's index, and None at the end."""
     if not os.path.isdir(job.staging) or not os.path.isdir(job.source):
         raise EcgError(f"a worker cannot see {job.source} and {job.staging}; all must share the file system")
     folder, entries = Path(job.staging, os.urandom(8).hex()), []
     try:
         folder.mkdir()
-        writer: _Files | Rows = _Files(job, folder)
+        writer: _FileWriter | ShardWriter = _FileWriter(job, folder)
         if job.to == PARQUET:
             from ecgc.batch import shards
 
-            writer = shards.Rows(job, folder)
+            writer = shards.ShardWriter(job, folder)
         for number, item in enumerate(items):
             starting(number)
-            entries.append(_done(job, item, writer))
+            entries.append(_convert_file(job, item, writer))
             writer.flush(last=False)
         starting(None)
         writer.flush(last=True)
     except Exception as error:
         if len(items) == 1 or isinstance(error, OSError):
             return failed(items, message_of(error))
-        raise SpoiledError from error
-    return Done(entries, str(folder))
+        raise ShardError from error
+    return TaskResult(entries, str(folder))

@@ -1,4 +1,4 @@
-"""The options of de-identification."""
+"""This module defines the command-line options for de-identification."""
 
 from __future__ import annotations
 

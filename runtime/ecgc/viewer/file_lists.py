@@ -1,4 +1,4 @@
-"""The files that can be opened: those of the folder that is served, and a user's uploads."""
+"""This module lists the files that a user can open: those of the served folder, and their uploads."""
 
 from __future__ import annotations
 
@@ -14,15 +14,17 @@ from fastapi import HTTPException
 from ecgc.io.parts import is_auxiliary, parts_among, split
 from ecgc.model import EcgError
 
-_MOST_LISTED, _MOST_UPLOADED_FILES = 500, 10_000
+_MAX_LISTED, _MAX_UPLOADED_FILES = 500, 10_000
 
 
-def not_there() -> HTTPException:
-    """The same for what does not exist and for what may not be seen."""
+def not_found() -> HTTPException:
+    """Return the 404 error, which is the same for what does not exist and for what may not be seen."""
     return HTTPException(404, "That is not there, or no longer. Open the file again.")
 
 
-class Shelf:
+class FileList:
+    """The files under one folder that a user may list and open."""
+
     def __init__(self, root: Path, only: str | None = None) -> None:
         """With `only`, the folder shows just that file."""
         self.root, self.only = root.resolve(), only
@@ -33,19 +35,19 @@ class Shelf:
     def _inside(self, name: str) -> Path:
         path = self.root / name
         if "\0" in name or os.path.isabs(name) or any(part.startswith(".") for part in Path(name).parts):
-            raise not_there()
+            raise not_found()
         if not self._holds(path) or not os.path.exists(path):
-            raise not_there()
+            raise not_found()
         return path
 
     def file(self, name: str) -> Path:
         if self.only:
             if name != self.only:
-                raise not_there()
+                raise not_found()
             return self.root / name
         if not (path := self._inside(name)).is_file():
-            raise not_there()
-        # A reader also opens a file's namesakes, such as its annotations.
+            raise not_found()
+        # A reader also opens the files of the same stem, such as its annotations.
         stem = os.path.splitext(path.name)[0]
         if not all(
             self._holds(path.with_name(n)) for n in os.listdir(path.parent) if os.path.splitext(n)[0] == stem
@@ -61,7 +63,7 @@ class Shelf:
         if self.only:
             return {"folders": [], "files": [self.only], "more": 0}
         if not (home := self._inside(folder)).is_dir():
-            raise not_there()
+            raise not_found()
         folders, files = list[str](), list[str]()
         with os.scandir(home) as entries:
             for entry in entries:
@@ -71,21 +73,21 @@ class Shelf:
                     is_shown = entry.is_file() and (bystanders or not is_auxiliary(entry.name))
                     (folders if entry.is_dir() else files if is_shown else []).append(entry.name)
         files.sort(key=split)
-        first = files[: 3 * _MOST_LISTED]
+        first = files[: 3 * _MAX_LISTED]
         groups = (list(names) for _, names in itertools.groupby(first, lambda name: split(name)[0]))
         parts = {part for names in groups for part, _ in parts_among(str(home), names)}
         mains = [name for name in first if name not in parts]
-        more = len(files) - len(first) + sum(len(names[_MOST_LISTED:]) for names in (mains, folders))
-        return {"folders": sorted(folders)[:_MOST_LISTED], "files": mains[:_MOST_LISTED], "more": more}
+        more = len(files) - len(first) + sum(len(names[_MAX_LISTED:]) for names in (mains, folders))
+        return {"folders": sorted(folders)[:_MAX_LISTED], "files": mains[:_MAX_LISTED], "more": more}
 
 
 class Uploads:
-    """One user's. Files that are dropped together share a shelf."""
+    """The uploads of one user. Files that are dropped on the page together share a folder."""
 
     def __init__(self, folder: Path, limit_bytes: int) -> None:
         self._folder, self._limit = folder, limit_bytes
         self._sizes: dict[Path, int] = {}
-        self.shelves: dict[str, Shelf] = {}
+        self.file_lists: dict[str, FileList] = {}
 
     @property
     def free_bytes(self) -> int:
@@ -93,18 +95,18 @@ class Uploads:
 
     def begin(self) -> str:
         (self._folder / (id := secrets.token_hex(8))).mkdir(parents=True)
-        self.shelves[id] = Shelf(self._folder / id)
+        self.file_lists[id] = FileList(self._folder / id)
         return id
 
-    def shelf(self, id: str) -> Shelf:
-        if id not in self.shelves:
-            raise not_there()
-        return self.shelves[id]
+    def file_list(self, id: str) -> FileList:
+        if id not in self.file_lists:
+            raise not_found()
+        return self.file_lists[id]
 
     async def receive(self, id: str, name: str, chunks: AsyncIterator[bytes]) -> None:
         if not name or name.startswith(".") or not name.isprintable() or set(name) & set("/\\"):
             raise HTTPException(400, "That is no name for a file.")
-        if (path := self.shelf(id).root / name) in self._sizes or len(self._sizes) >= _MOST_UPLOADED_FILES:
+        if (path := self.file_list(id).root / name) in self._sizes or len(self._sizes) >= _MAX_UPLOADED_FILES:
             raise HTTPException(400, "That file is there already, or there are too many.")
         self._sizes[path], free = 0, self.free_bytes
         try:
@@ -123,6 +125,6 @@ class Uploads:
             raise
 
     def remove(self, id: str) -> None:
-        shutil.rmtree(root := self.shelf(id).root, ignore_errors=True)
-        del self.shelves[id]
+        shutil.rmtree(root := self.file_list(id).root, ignore_errors=True)
+        del self.file_lists[id]
         self._sizes = {path: size for path, size in self._sizes.items() if path.parent != root}

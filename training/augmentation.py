@@ -1,4 +1,7 @@
-"""What electrodes, muscles, the mains, pacemakers and recorders do to a strip."""
+"""This module augments training strips with the artefacts of electrodes, muscles, mains and pacemakers.
+
+It also imitates what recorders do to a signal.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ class Recorded(NamedTuple):
     beats_s: Floats
 
 
-class Spoiler:
+class Augmenter:
     def __init__(self, nstdb: Path, random: np.random.Generator) -> None:
         self._random, self._noises = random, {}
         for name in ("em", "ma", "bw"):

@@ -1,4 +1,4 @@
-"""Who may talk to the viewer, and whose uploads a request may see."""
+"""This module is the viewer's access control: it checks the host, origin and token of every request."""
 
 from __future__ import annotations
 
@@ -29,15 +29,18 @@ def is_loopback(host: str | None) -> bool:
         return False
 
 
-class Guard:
-    """Without a token there is one user. With one, each browser that shows it becomes a user of its own."""
+class AccessControl:
+    """ASGI middleware that refuses requests from other sites, and identifies the user.
+
+    Without a token there is one user. With one, each browser that shows it becomes a user of its own.
+    """
 
     def __init__(self, app: ASGIApp, token: str | None) -> None:
         self._app, self._token, self._users = app, token, set[str]()
         # Cookies take no heed of ports, so two viewers on a host need two names.
         self._cookie = f"ecgc_{secrets.token_hex(4)}"
 
-    def _objection(self, request: HTTPConnection) -> str | None:
+    def _refusal(self, request: HTTPConnection) -> str | None:
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         try:
             if not self._token and not is_loopback(urlsplit(f"//{host}").hostname):
@@ -52,17 +55,17 @@ class Guard:
         return None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def hardened(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
         if scope["type"] == "http":
-            await self._answerer(HTTPConnection(scope))(scope, receive, hardened)
+            await self._handler(HTTPConnection(scope))(scope, receive, send_with_headers)
 
-    def _answerer(self, request: HTTPConnection) -> ASGIApp:
-        if objection := self._objection(request):
-            return PlainTextResponse(objection, 403)
+    def _handler(self, request: HTTPConnection) -> ASGIApp:
+        if refusal := self._refusal(request):
+            return PlainTextResponse(refusal, 403)
         user = request.scope["user"] = request.cookies.get(self._cookie, "") if self._token else ""
         shown = request.query_params.get("token")
         if not self._token or (user in self._users and shown is None):
@@ -71,6 +74,6 @@ class Guard:
             return PlainTextResponse("Open the address that `ecgc serve` printed, with its token.", 401)
         self._users.add(user := user if user in self._users else secrets.token_urlsafe(24))
         # The token leaves the address bar.
-        welcome = RedirectResponse("/", 303)
-        welcome.set_cookie(self._cookie, user, httponly=True, samesite="lax")
-        return welcome
+        redirect = RedirectResponse("/", 303)
+        redirect.set_cookie(self._cookie, user, httponly=True, samesite="lax")
+        return redirect

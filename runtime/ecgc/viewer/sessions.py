@@ -1,4 +1,4 @@
-"""What one user has open."""
+"""This module keeps each user's session: open recordings, uploads and exported files."""
 
 from __future__ import annotations
 
@@ -12,21 +12,21 @@ from typing import Any
 import ecgc
 from ecgc.io import registry
 from ecgc.model import EcgError, OptionError
-from ecgc.viewer.exports import Wish, export
+from ecgc.viewer.exports import ExportRequest, export
+from ecgc.viewer.file_lists import Uploads, not_found
 from ecgc.viewer.recordings import Recording
-from ecgc.viewer.shelves import Uploads, not_there
 
-_MOST_OPEN, _MOST_EXPORTS = 6, 3
+_MAX_OPEN_RECORDINGS, _MAX_EXPORTS = 6, 3
 
 
-def opened(path: Path, format: str | None, options: dict[str, str]) -> Recording:
+def open_file(path: Path, format: str | None, options: dict[str, str]) -> Recording:
     found = registry.by_name(format or ecgc.detect(path))
     offered: dict[str, Any] = {o.name: options[o.name] for o in found.read_options if options.get(o.name)}
     return Recording(ecgc.read(path, format, **offered), path.name)
 
 
-def question(error: EcgError) -> dict[str, Any]:
-    """If a file does not say all that is needed, its format and the options to ask for."""
+def options_to_ask_for(error: EcgError) -> dict[str, Any]:
+    """Return the format and the read options that the page should ask the user for, after this error."""
     if not isinstance(error, OptionError) or not error.format:
         return {}
     names = [option.name for option in registry.by_name(error.format).read_options]
@@ -36,7 +36,9 @@ def question(error: EcgError) -> dict[str, Any]:
     }
 
 
-class Desk:
+class Session:
+    """The recordings, uploads and exports of one user. The oldest are dropped when there are too many."""
+
     def __init__(self, folder: Path, limit_bytes: int) -> None:
         self._folder, self._lock = folder, threading.Lock()
         self._recordings: dict[str, Recording] = {}
@@ -46,13 +48,13 @@ class Desk:
     def add(self, recording: Recording) -> dict[str, Any]:
         with self._lock:
             self._recordings[id := secrets.token_hex(8)] = recording
-            for old in list(self._recordings)[:-_MOST_OPEN]:
+            for old in list(self._recordings)[:-_MAX_OPEN_RECORDINGS]:
                 self._recordings.pop(old).close()
         return {"id": id} | recording.described()
 
     def recording(self, id: str) -> Recording:
         if (found := self._recordings.get(id)) is None:
-            raise not_there()
+            raise not_found()
         return found
 
     def close(self, id: str) -> None:
@@ -60,22 +62,22 @@ class Desk:
             if recording := self._recordings.pop(id, None):
                 recording.close()
 
-    def export(self, recording: Recording, wish: Wish) -> dict[str, Any]:
+    def export(self, recording: Recording, export_request: ExportRequest) -> dict[str, Any]:
         folder = self._folder / (id := secrets.token_hex(8))
         try:
-            path, losses = export(recording, wish, folder)
+            path, losses = export(recording, export_request, folder)
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         made = {"id": id, "name": path.name, "size": path.stat().st_size, "losses": losses}
         with self._lock:
             self._exports[id] = path
-            for old in list(self._exports)[:-_MOST_EXPORTS]:
+            for old in list(self._exports)[:-_MAX_EXPORTS]:
                 del self._exports[old]
                 shutil.rmtree(self._folder / old, ignore_errors=True)
         return made
 
     def exported(self, id: str) -> Path:
         if (found := self._exports.get(id)) is None:
-            raise not_there()
+            raise not_found()
         return found

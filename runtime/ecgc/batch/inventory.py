@@ -1,4 +1,7 @@
-"""What there is to do. It lies in a temporary database, so that memory does not grow with the archive."""
+"""This module keeps the inventory of a batch: which files there are, which are done, and their outputs.
+
+It is a temporary SQLite database, so that memory does not grow with the archive.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +14,9 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from ecgc.batch.input_files import InputFile
 from ecgc.batch.job import Item
 from ecgc.batch.manifest import Entry, line_of
-from ecgc.batch.walking import Found
 from ecgc.io.parts import is_auxiliary, parts_among, split
 
 # Names are stored as bytes, since not every file's name is text.
@@ -46,7 +49,9 @@ def _text(data: bytes) -> str:
     return data.decode(errors="surrogatepass")
 
 
-class Ledger:
+class Inventory:
+    """The input files of a batch, and what earlier runs made of them."""
+
     def __init__(self) -> None:
         self._db = sqlite3.connect("")
         self._db.executescript(_TABLES)
@@ -57,18 +62,18 @@ class Ledger:
     def _count(self, query: str) -> int:
         return int(self._db.execute(f"select count(*) from {query}").fetchone()[0])
 
-    def survey(self, root: str, files: Iterable[Found]) -> None:
-        def row(found: Found) -> tuple[Any, ...]:
+    def add_files(self, root: str, files: Iterable[InputFile]) -> None:
+        def row(found: InputFile) -> tuple[Any, ...]:
             source, verdict = found.source, found.verdict and json.dumps(found.verdict)
             return _bytes(source), _bytes(split(source)[0]), *found[1:3], verdict, is_auxiliary(source)
 
         self._db.executemany("insert or replace into files values (?, ?, ?, ?, ?, ?, null)", map(row, files))
         rows = self._db.execute("select stem, source from files where verdict is null order by stem")
-        for _, namesakes in itertools.groupby(rows, lambda row: row[0]):
-            for part, main in parts_among(root, [_text(source) for _, source in namesakes]):
+        for _, same_stem in itertools.groupby(rows, lambda row: row[0]):
+            for part, main in parts_among(root, [_text(source) for _, source in same_stem]):
                 self._db.execute("insert or ignore into parts values (?, ?)", (_bytes(part), _bytes(main)))
 
-    def recall(self, entries: Iterable[Entry], target: Path, *, forget: bool) -> None:
+    def load_earlier_results(self, entries: Iterable[Entry], target: Path, *, forget: bool) -> None:
         """Keep what earlier runs made, but for outputs that are incomplete or whose input has changed."""
         rows = (
             (
@@ -99,7 +104,7 @@ class Ledger:
     def kept_lines(self) -> Iterator[bytes]:
         return (line for (line,) in self._db.execute("select line from done order by rowid"))
 
-    def unopened(self) -> Iterator[Entry]:
+    def entries_without_work(self) -> Iterator[Entry]:
         """The entries of the files that need no worker."""
         rows = self._db.execute(
             "select source, size, modified_ns, verdict, main from files left join parts using (source) "
@@ -114,7 +119,10 @@ class Ledger:
                 yield item.entry(outcome, **{"error" if outcome == "failed" else "reason": why})
 
     def name_outputs(self, propose: Callable[[str, int, bool], str]) -> None:
-        """`propose` gets a source, its size, and whether its stem is taken by others. Earlier names stay."""
+        """Give each pending file an output name that no other has.
+
+        `propose` gets a source, its size, and whether its stem is taken by others. Earlier names stay.
+        """
 
         def take(name: str) -> bool:
             return bool(
@@ -141,14 +149,14 @@ class Ledger:
         return self._count("files where name is not null")
 
     def pending(self) -> Iterator[Item]:
-        """In the order of the outputs' names, so that anonymous ones do not betray that of the inputs."""
+        """Yield the pending files by output name, so that anonymous outputs do not betray the input order."""
         query = "select source, size, modified_ns, name from files where name is not null order by name"
         for source, size, modified_ns, name in self._db.execute(query):
             yield Item(_text(source), size, modified_ns, _text(name))
 
 
 def _remove(target: Path, name: str) -> None:
-    """A folder that is left empty goes too, since its name may be a patient's."""
+    """Remove an output, and the folders that it leaves empty, since their names may be patients'."""
     (target / name).unlink(missing_ok=True)
     with contextlib.suppress(OSError):
         for folder in Path(name).parents[:-1]:

@@ -1,4 +1,4 @@
-"""The screening part of `ecgc analyze`, as text."""
+"""This module prints the screening results of `ecgc analyze` as text."""
 
 from __future__ import annotations
 
@@ -34,10 +34,10 @@ def print_screening(found: dict[str, Any]) -> None:
 def _rate(rate: dict[str, Any]) -> str:
     if rate["bpm"] is None:
         return "Rate: not found"
-    said = f"Rate: {rate['bpm']} a minute, {_RATES[rate['finding']]}"
+    text = f"Rate: {rate['bpm']} a minute, {_RATES[rate['finding']]}"
     if rate["slow_share"] is None:
-        return said
-    return f"{said}; under 60 for {rate['slow_share']:.0%} of the time, over 100 for {rate['fast_share']:.0%}"
+        return text
+    return f"{text}; under 60 for {rate['slow_share']:.0%} of the time, over 100 for {rate['fast_share']:.0%}"
 
 
 def _amount(value: float | None, unit: str) -> str:

@@ -1,4 +1,4 @@
-"""The options that change the record."""
+"""This module defines the command-line options that filter, resample, measure or choose leads."""
 
 from __future__ import annotations
 
