@@ -209,7 +209,9 @@ def test_dicom_is_marked_valid_and_has_new_uids(named, tmp_path):
 @pytest.mark.parametrize("format", ["scp", "dicom", "muse", "pdf"])
 def test_a_leaking_anonymizer_is_caught(named, format, monkeypatch, tmp_path):
     apply_policy = leaks.apply_policy
-    monkeypatch.setattr(leaks, "apply_policy", lambda *given: apply_policy(*given).replace(statements=["by Tanaka"]))
+    monkeypatch.setattr(
+        leaks, "apply_policy", lambda *given: apply_policy(*given).replace(statements=["by Tanaka"])
+    )
     with pytest.raises(LeakError, match=r"found in statements\.text$"):
         ecgc.write(named, tmp_path / "out", format, anonymize=True)
     monkeypatch.setattr(leaks.LeakSearch, "check_record", lambda *_: None)

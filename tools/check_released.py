@@ -1,4 +1,4 @@
-"""Check that all which the last release exported or stored still works. `make released` runs this.
+"""This script checks that all which the last release exported or stored still works; see `make released`.
 
 The comparison itself is `tools/released.py` in the folder that `ECGC_DATA` names, since it needs the real
 files there. Without that folder or the released commit, this says so, and fails only when `CI` is set.

@@ -1,4 +1,4 @@
-"""The import paths and names of earlier releases, and where each of them lives now.
+"""This module maps the import paths and names of earlier releases to where each of them lives now.
 
 Programs and compiled modules that were written against a release keep working through these tables. An entry
 is never removed. When a module moves again, its entries are changed to name the new place. An import hook

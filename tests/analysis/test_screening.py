@@ -118,7 +118,7 @@ def with_noise(leads, microvolts):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "reason"),
+    ("damage", "reason"),
     [
         (uncalibrated, "not calibrated"),
         (lambda record: dsp.scale(record, 1000), "calibration"),

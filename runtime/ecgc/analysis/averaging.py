@@ -24,28 +24,43 @@ _MAX_BEATS = 300
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TypicalBeat:
-    """An average or median beat."""
+    """An average or median beat, as `average_beat` and `median_beat` return it.
+
+    Attributes:
+        values: Leads x samples above the level before the complex, in microvolts or else the signal's unit.
+        rate_hz: The sampling rate, in hertz.
+        fiducial: The sample of `values` at which the beats' peaks lie.
+        samples: Where in the signal each beat lies once it is aligned, in samples.
+        weights: Each beat's share of the result.
+        reason: Why there is no beat. `values` is then all NaN.
+
+    Example:
+        >>> beat = ecgc.median_beat(ecgc.datasets.simulate())
+        >>> beat.values.shape, beat.fiducial
+        ((12, 400), 150)
+    """
 
     values: Floats
-    """Leads x samples above the level before the complex: microvolts, or else the signal's own unit."""
     rate_hz: float
     fiducial: int
-    """The sample at which the beats' peaks lie."""
     samples: Indices
-    """Where in the signal each beat lies, once aligned."""
     weights: Floats
-    """Each one's share of the result."""
     reason: str | None = None
-    """Why there is no beat. `values` is then all NaN."""
     _channels: tuple[Channel, ...]
     _are_counts: bool
 
     @property
     def leads(self) -> list[str]:
+        """The name of each row of `values`."""
         return [channel.lead for channel in self._channels]
 
     def to_waveform(self) -> Waveform:
-        """The beat as a Record's `median` has it, at the recording's gain."""
+        """Return the beat as a Record's `median` holds it, at the recording's gain.
+
+        Example:
+            >>> ecgc.median_beat(ecgc.datasets.simulate(), lead="II").to_waveform()
+            <Waveform II, 400 samples at 500 Hz (0.8 s)>
+        """
         if not self._are_counts:
             return Waveform.from_array(self.values, self.rate_hz, self.leads).replace(fiducial=self.fiducial)
         counts = Waveform.from_array(
@@ -221,12 +236,20 @@ def average_beat(
     after_s: float = 0.5,
     rate_hz: float | None = None,
 ) -> TypicalBeat:
-    """Average one beat with its neighbours, each aligned with it and weighted by its likeness to it.
+    """Return the average of one beat and its neighbours, each aligned with it and weighted by similarity.
 
     Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
         beat: Its number among the beats, from 0, or from the end if negative.
-        beats: Beats or their samples. By default they are detected.
-        neighbours: How many beats on either side.
+        beats: The `Beats`, or their positions in samples. By default they are detected.
+        lead: A name or a row number, or several. By default all the ECG leads are used.
+        neighbours: How many beats to take on either side.
+        before_s, after_s: The seconds to keep before and after the peak.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> ecgc.average_beat(ecgc.datasets.simulate(), 4, lead="II", neighbours=2)
+        <TypicalBeat: 5 beats, II>
     """
     cycles, neighbours = (
         _Cycles(source_of(signal, lead, rate_hz), before_s, after_s),
@@ -259,7 +282,19 @@ def median_beat(
     after_s: float = 0.5,
     rate_hz: float | None = None,
 ) -> TypicalBeat:
-    """The median of the beats that have the commonest shape, among at most 300 that are evenly spread."""
+    """Return the median of the beats that have the commonest shape, among at most 300 evenly spread ones.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        beats: The `Beats`, or their positions in samples. By default they are detected.
+        lead: A name or a row number, or several. By default all the ECG leads are used.
+        before_s, after_s: The seconds to keep before and after the peak.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> ecgc.median_beat(ecgc.datasets.simulate(), before_s=0.2, after_s=0.4).values.shape
+        (12, 300)
+    """
     return median_of(source_of(signal, lead, rate_hz), beats, before_s, after_s)
 
 

@@ -16,7 +16,17 @@ from ecgc.model import EcgError, Waveform
 
 
 class BeatStream:
-    """Takes a signal in chunks of any size, and gives the beats that `detect_beats` finds in the whole."""
+    """A QRS detector that takes a signal in chunks, and finds what `detect_beats` finds in the whole.
+
+    Args:
+        rate_hz: The sampling rate, in hertz.
+
+    Example:
+        >>> stream = ecgc.BeatStream(rate_hz=500)
+        >>> found = [stream.push(chunk) for chunk in ecgc.datasets.simulate().rhythm.chunks(2)]
+        >>> sum(map(len, found)) + len(stream.finish())
+        10
+    """
 
     latency_s = stages.AHEAD_S + 1
     """A beat is given at the latest when so much signal has followed it. `pending` need not wait."""
@@ -30,7 +40,16 @@ class BeatStream:
         self._is_finished = False
 
     def push(self, chunk: Waveform | ArrayLike) -> NDArray[np.int64]:
-        """Take the next samples, and return the beats now settled, counted from the stream's start."""
+        """Take the next samples, and return the beats that are now final, in samples from the start.
+
+        Args:
+            chunk: A Waveform, or an array of one lead or of leads x samples, of any length.
+
+        Example:
+            >>> beats = ecgc.BeatStream(500).push(ecgc.datasets.simulate(duration_s=15).rhythm)
+            >>> len(beats)  # those of the last ten seconds may still change
+            5
+        """
         if self._is_finished:
             raise EcgError("this stream is finished; make a new one")
         if isinstance(chunk, Waveform):
@@ -53,7 +72,13 @@ class BeatStream:
         return beats
 
     def pending(self) -> NDArray[np.int64]:
-        """The later beats as they look now. More signal may change them."""
+        """Return the beats that are not yet final, in samples from the start. More signal may change them.
+
+        Example:
+            >>> stream = ecgc.BeatStream(500)
+            >>> len(stream.push(ecgc.datasets.simulate().rhythm)), len(stream.pending())
+            (0, 10)
+        """
         if self._is_finished or not self._chunks:
             return np.zeros(0, np.int64)
         if self._count < self.rate_hz:
@@ -61,7 +86,13 @@ class BeatStream:
         return self._up_to(math.ceil(self._count / self.rate_hz))
 
     def finish(self) -> NDArray[np.int64]:
-        """End the stream, and return its last beats."""
+        """End the stream, and return its last beats, in samples from the start.
+
+        Example:
+            >>> stream = ecgc.BeatStream(500)
+            >>> len(stream.push(ecgc.datasets.simulate().rhythm)), len(stream.finish())
+            (0, 10)
+        """
         beats, self._is_finished = self.pending(), True
         return beats
 

@@ -43,29 +43,45 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Beats:
-    """The beats of one lead, or of several together."""
+    """The beats of one lead or of several together, as `detect_beats` returns them.
+
+    Attributes:
+        samples: Where each complex has its largest deflection, in samples from 0.
+        confidence: The probability that each is a beat, from 0.5 to 1.
+        rate_hz: The sampling rate, in hertz.
+        leads: The leads that were searched.
+        quality: The signal quality of each second, from 0 to 1. Of several leads, it is that of the best.
+        unusable: The stretches in which beats cannot be trusted, in order. Beats in them are kept.
+        reason: Why there are no beats, or why most of the recording is unusable.
+        per_lead: What each of the leads shows alone.
+
+    Example:
+        >>> beats = ecgc.detect_beats(ecgc.datasets.simulate())
+        >>> len(beats), len(beats.per_lead), beats.unusable
+        (10, 12, ())
+    """
 
     samples: NDArray[np.int64]
-    """Where each complex has its largest deflection, counted from 0."""
     confidence: NDArray[np.float32]
-    """From 0.5 to 1 for each."""
     rate_hz: float
     leads: tuple[Lead, ...]
     quality: NDArray[np.float32]
-    """From 0 to 1 for each second. Of several leads, that of the best."""
     unusable: tuple[Stretch, ...] = ()
-    """In order of their starts. Beats in them are kept."""
     reason: str | None = None
-    """Why there are no beats, or why most of the recording is unusable."""
     per_lead: tuple[Beats, ...] = ()
-    """What each of the leads shows alone."""
 
     @property
     def times_s(self) -> NDArray[np.float64]:
+        """The time of each beat, in seconds from the first sample."""
         return self.samples / self.rate_hz
 
     def annotations(self) -> Annotations:
-        """Marks for a Record. They are `N`, as is usual for beats that nobody has classified."""
+        """Return the beats as annotations for a Record, labelled `N` as is usual for unclassified beats.
+
+        Example:
+            >>> ecgc.detect_beats(ecgc.datasets.simulate()).annotations().labels[:3]
+            ['N', 'N', 'N']
+        """
         lead, count = self.leads[0] if len(self.leads) == 1 else None, len(self)
         return annotations_from(
             sample=self.samples.tolist(),
@@ -87,12 +103,18 @@ def check_rate(rate_hz: float) -> None:
 
 
 def detect_beats(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: float | None = None) -> Beats:
-    """Find the QRS complexes. Gain, unit and sign do not matter, and a long recording is read in chunks.
+    """Find the QRS complexes, and return their positions with the signal's quality.
+
+    Gain, unit and sign do not matter, and a long recording is read in chunks.
 
     Args:
-        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is no sample.
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
         lead: A name or a row number, or several. By default all leads vote, weighted by their quality.
-        rate_hz: The sampling rate of an array.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> ecgc.detect_beats(ecgc.datasets.simulate(), lead="II")
+        <Beats: 10 in II>
     """
     return beats_of(source_of(signal, lead, rate_hz))
 

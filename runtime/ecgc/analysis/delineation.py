@@ -40,12 +40,19 @@ def delineate(
     method: Method = "learned",
     rate_hz: float | None = None,
 ) -> Waves:
-    """Find the onset, peak and offset of each whole wave, in one lead or by the consensus of all.
+    """Return the onset, peak and offset of each whole wave, in one lead or by the consensus of all.
 
     Args:
-        signal: A recording; or one beat, which is a TypicalBeat or a short Waveform with a `fiducial`.
-        method: A network, the same in 8 bits, or a wavelet transform. That finds no P wave without a complex.
-        rate_hz: The sampling rate of an array.
+        signal: A Record, a Waveform or an array. It can also be one beat: a TypicalBeat, or a short Waveform
+            with a `fiducial`.
+        lead: A name or a row number, or several. By default all the ECG leads are used.
+        method: `learned` is a neural network, and `learned_int8` is the same in 8 bits. `wavelet` is a
+            wavelet transform, which finds no P wave without a complex.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> ecgc.delineate(ecgc.datasets.simulate(), lead="II")
+        <Waves: 10 P, 10 QRS, 10 T>
     """
     if method not in (*_MODELS, "wavelet"):
         raise EcgError(f"method is 'learned', 'learned_int8' or 'wavelet', not {method!r}")

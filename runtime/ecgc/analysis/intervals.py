@@ -29,25 +29,45 @@ def interval_codes(beats: Codes) -> Codes:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Intervals:
-    """The times from beat to beat. None spans a gap in the recording."""
+    """RR intervals: the times from beat to beat, none of which spans a gap in the recording.
+
+    Attributes:
+        ms: The length of each interval, in milliseconds.
+        codes: 0 between two normal beats; else 1 for ventricular, 2 for supraventricular and 3 for any other.
+        times_s: When each interval ends, in seconds.
+        follows: Whether each begins where the one before it ends.
+        labels: For each label that the source had, the code that it was given and how often it occurred.
+        corrections: The intervals that `corrected` replaced.
+        warnings: What was doubtful about the source.
+        reason: Why there are no intervals, or why they should not be trusted.
+
+    Example:
+        >>> intervals = ecgc.rr_intervals(ecgc.datasets.simulate(heart_rate_bpm=60))
+        >>> round(intervals.ms.mean() / 1000, 1).item(), set(intervals.codes.tolist())
+        (1.0, {0})
+    """
 
     ms: NDArray[np.float64]
     codes: Codes
-    """0 between two normal beats; else 1 for ventricular, 2 for supraventricular and 3 for any other."""
     times_s: NDArray[np.float64]
-    """When each ends."""
     follows: NDArray[np.bool_]
-    """Whether each begins where the one before it ends."""
     labels: dict[str, tuple[int, int]] = field(default_factory=dict)
-    """For each label that the source had, the code that it was given and how often it was met."""
     corrections: tuple[Correction, ...] = ()
     warnings: tuple[str, ...] = ()
     reason: str | None = None
-    """Why there are none, or why they should not be trusted."""
 
     @classmethod
     def from_ms(cls, ms: ArrayLike, codes: ArrayLike | None = None) -> Intervals:
-        """Intervals that follow one another, normal unless they have codes. NaN marks a break."""
+        """Return intervals that follow one another.
+
+        Args:
+            ms: Their lengths, in milliseconds. NaN marks a break in the series.
+            codes: A code from 0 to 3 for each. By default all are normal.
+
+        Example:
+            >>> ecgc.Intervals.from_ms([800, 560, 1040], codes=[0, 1, 1])
+            <Intervals: 3, 1 normal>
+        """
         try:
             values = np.array(ms, np.float64)
             kinds = np.zeros(values.shape, np.int8) if codes is None else np.asarray(codes)
@@ -67,7 +87,14 @@ class Intervals:
         )
 
     def corrected(self) -> Intervals:
-        """Give each interval that is not normal, and over 5 times the normal mean, that mean. Codes stay."""
+        """Return a copy in which each abnormal interval of over 5 times the normal mean has that mean.
+
+        The codes stay as they are.
+
+        Example:
+            >>> ecgc.Intervals.from_ms([800, 9000, 820], codes=[0, 3, 0]).corrected().ms.tolist()
+            [800.0, 810.0, 820.0]
+        """
         normal = self.codes == NORMAL
         if not normal.any():
             return replace(self, warnings=(*self.warnings, "no interval is normal, so none can be corrected"))
@@ -78,7 +105,12 @@ class Intervals:
         return replace(self, ms=ms, corrections=(*self.corrections, *changes))
 
     def to_text(self) -> str:
-        """A heading, then each interval and its code with a tab between."""
+        """Return a heading, then a line for each interval with its milliseconds, a tab and its code.
+
+        Example:
+            >>> ecgc.Intervals.from_ms([800, 820]).to_text().split()
+            ['RR', 'annot', '800', '0', '820', '0']
+        """
         values = (np.format_float_positional(value, trim="-") for value in self.ms)
         return "RR\tannot\n" + "".join(
             f"{v}\t{code}\n" for v, code in zip(values, self.codes.tolist(), strict=True)

@@ -31,20 +31,41 @@ _IN_LAYER = np.array([1, 1, 2, 3, 4, 5], np.uint8)
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Labels(Layers):
-    """The three layers, and what they were made from."""
+    """The three layers of labels that `label` returns, with the waves and beats that they were made from.
+
+    The layers `frame`, `beat` and `rhythm` have a class id for each sample, and `names` has the ids' names.
+
+    Attributes:
+        waves: The whole waves. The layers also show those that an end of the signal cuts.
+        beat_classes: For each complex: sinus, supraventricular, ventricular, paced, fusion or unknown.
+        reason: Why there are no beats, or why most of the recording is unusable.
+
+    Example:
+        >>> labels = ecgc.label(ecgc.datasets.simulate(), "II")
+        >>> labels.names["frame"][labels.frame[labels.waves.qrs_peak[3]]]
+        'QRS'
+    """
 
     waves: Waves
-    """The layers also show waves that an end of the signal cuts."""
     beat_classes: tuple[str, ...]
-    """For each complex: sinus, supraventricular, ventricular, paced, fusion or unknown."""
     reason: str | None = None
-    """Why there are no beats, or why most of the recording is unusable."""
 
     experimental = EXPERIMENTAL
 
 
 def label(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: float | None = None) -> Labels:
-    """Label every sample of a recording of any length. Of several leads, the best three are used."""
+    """Return the wave, beat class and rhythm of every sample of a recording of any length.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        lead: A name or a row number, or several. Of several leads, the best three are used.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> labels = ecgc.label(ecgc.datasets.simulate())
+        >>> labels.rhythm.shape, set(labels.beat_classes)
+        ((5000,), {'sinus'})
+    """
     source = source_of(signal, lead, rate_hz)
     return labels_of(source, beats_of(source))
 

@@ -58,16 +58,21 @@ class Runs(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Layers:
-    """The layers become arrays when they are first used; `events` and `window` need none."""
+    """Three labels for every sample. They become arrays on first use; `events` and `window` need none.
+
+    Attributes:
+        rate_hz: The sampling rate, in hertz.
+        num_samples: The length of each layer, in samples.
+        margin: The number of samples at each end that are labelled, but not to be trusted.
+        names: The names of each layer's classes, by id. A rhythm of 255 says that none can be seen.
+    """
 
     rate_hz: float
     num_samples: int
     margin: int = 0
-    """So many samples at each end are labelled, but not to be trusted."""
     _runs: dict[Layer, Runs]
 
     names = NAMES
-    """Of each layer's classes, by id. A rhythm of 255 says that there is none to be seen."""
 
     def _layer(self, layer: Layer) -> Runs:
         if layer not in self._runs:
@@ -82,14 +87,17 @@ class Layers:
 
     @cached_property
     def frame(self) -> Classes:
+        """The id of each sample's wave: other, P, QRS, T or paced_QRS."""
         return self._painted("frame")
 
     @cached_property
     def beat(self) -> Classes:
+        """The id of each sample's beat class, which is 0 outside the QRS complexes."""
         return self._painted("beat")
 
     @cached_property
     def rhythm(self) -> Classes:
+        """The id of each sample's rhythm, or 255 where none can be seen."""
         return self._painted("rhythm")
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Classes:
@@ -99,7 +107,12 @@ class Layers:
         return np.array((self.frame, self.beat, self.rhythm), dtype)
 
     def unified(self) -> Classes:
-        """Frame and beat in one row: other, P, T, sinus, vpc, paced, fusion, unknown."""
+        """Return frame and beat as one id for each sample: other, P, T, sinus, vpc, paced, fusion, unknown.
+
+        Example:
+            >>> sorted(set(ecgc.label(ecgc.datasets.simulate(), "II").unified().tolist()))
+            [0, 1, 2, 3]
+        """
         waves, complexes = np.array([0, 1, 7, 2, 7], np.uint8), np.array([7, 3, 4, 5, 6, 7], np.uint8)
         return np.where(self.beat > 0, complexes[self.beat], waves[self.frame])
 
@@ -115,7 +128,17 @@ class Layers:
     def events(
         self, layer: Layer, *, without: int | Iterable[int] = (), trusted: bool = False
     ) -> list[Event]:
-        """The runs of a layer. With `trusted` they are cut to that band, and keep their positions."""
+        """Return the runs of a layer, each with its `start` and `stop` in samples and its class `id`.
+
+        Args:
+            layer: `frame`, `beat` or `rhythm`.
+            without: The id or ids to leave out.
+            trusted: Cut the runs to the samples inside the margins. They keep their positions.
+
+        Example:
+            >>> len(ecgc.label(ecgc.datasets.simulate(), "II").events("beat", without=0))
+            10
+        """
         starts, classes = self._layer(layer)
         band = self.trusted if trusted else slice(0, self.num_samples)
         edges = np.append(starts, self.num_samples).clip(band.start, band.stop)
@@ -125,14 +148,32 @@ class Layers:
         return list(map(Event, edges[:-1][kept].tolist(), edges[1:][kept].tolist(), classes[kept].tolist()))
 
     def text(self, layer: Layer, step: int = 5) -> str:
-        """A character for one sample in so many."""
+        """Return a layer as text, with a character for each class.
+
+        Args:
+            layer: `frame`, `beat` or `rhythm`.
+            step: The number of samples for each character.
+
+        Example:
+            >>> ecgc.label(ecgc.datasets.simulate(), "II").text("rhythm", step=500)
+            'SSSSSSSSSS'
+        """
         starts, classes = self._layer(layer)
         places = np.arange(0, self.num_samples, whole_number(step, "step", 1))
         characters = np.frombuffer(_CHARACTERS[layer].ljust(256, "?").encode(), np.uint8)
         return bytes(characters[classes[np.searchsorted(starts, places, "right") - 1]]).decode()
 
     def window(self, start: int, stop: int) -> Layers:
-        """These samples alone, counted from 0 and without a margin."""
+        """Return the labels of some samples, counted from 0 and without a margin.
+
+        Args:
+            start: The first sample.
+            stop: The sample after the last.
+
+        Example:
+            >>> ecgc.label(ecgc.datasets.simulate(), "II").window(1000, 1500)
+            <Layers: 500 samples at 500 Hz>
+        """
         start, stop, _ = slice(start, stop).indices(self.num_samples)
         length = max(stop - start, 0)
         runs = {
@@ -142,7 +183,12 @@ class Layers:
         return Layers(rate_hz=self.rate_hz, num_samples=length, _runs=runs)
 
     def inner(self) -> Layers:
-        """The trusted band alone."""
+        """Return the labels of the trusted samples, which are those inside the margins.
+
+        Example:
+            >>> ecgc.label(ecgc.datasets.simulate(), "II").inner()
+            <Layers: 3000 samples at 500 Hz>
+        """
         return self.window(self.trusted.start, self.trusted.stop)
 
     def __len__(self) -> int:

@@ -51,9 +51,19 @@ class MeasuredStrip(NamedTuple):
 
 
 def measure(signal: Record | Waveform) -> Measured:
-    """Measure the dominant beat and the rates. Of a recording over a minute long, its best ten seconds.
+    """Measure the rates and the dominant beat. Of a recording over a minute long, its best 10 s are used.
 
-    Onsets and offsets count from the start of a median beat whose peak lies at 500 ms.
+    Args:
+        signal: A Record or a Waveform.
+
+    Returns:
+        The measurements, each in the unit that ends its name, with `reasons` for those that are None.
+        Onsets and offsets count from the start of a median beat whose peak lies at 500 ms.
+
+    Example:
+        >>> measured = ecgc.measure(ecgc.datasets.simulate(heart_rate_bpm=75))
+        >>> measured.heart_rate_bpm, 70 < measured.qrs_ms < 110
+        (75, True)
     """
     return measure_strip(rhythm_of(signal)).measured
 

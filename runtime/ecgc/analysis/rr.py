@@ -55,9 +55,14 @@ def rr_intervals(
     """Return the intervals between a record's annotated beats, or else between those that are detected.
 
     Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
         lead: The leads to detect in. Naming any asks for detection.
         detect: True ignores annotations, and False demands them.
-        rate_hz: The sampling rate of an array.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> ecgc.rr_intervals(ecgc.datasets.simulate())
+        <Intervals: 9, 9 normal>
     """
     series = None
     if isinstance(signal, Record) and not detect and (lead is None or detect is False):

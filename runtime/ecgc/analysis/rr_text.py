@@ -46,12 +46,21 @@ def read_rr(
     rate_hz: float | None = None,
     skip: int = 0,
 ) -> Intervals:
-    """Read a text file. The labels N, V and S give the codes 0, 1 and 2, and any other gives 3.
+    r"""Return the RR intervals of a text file that has a number, and perhaps a label, on each line.
+
+    The labels N, V and S give the codes 0, 1 and 2, and any other gives 3.
 
     Args:
-        holds: What its numbers are.
+        source: A path, or the bytes of the text.
+        holds: Whether the numbers are the `positions` of beats or the `intervals` between them.
         multiplier: Values are multiplied by this and divided by `rate_hz`, which should leave milliseconds.
-        skip: How many lines to pass over. Headings need none.
+        rate_hz: The sampling rate in hertz, if the numbers count samples. `multiplier` is then 1000.
+        skip: How many lines to skip. Headings are skipped without it.
+
+    Example:
+        >>> text = "".join(f"{beat.sample} {beat.label}\n" for beat in ecgc.datasets.simulate().annotations)
+        >>> ecgc.read_rr(text.encode(), "positions", multiplier=1000, rate_hz=500)
+        <Intervals: 9, 9 normal>
     """
     if holds not in ("positions", "intervals"):
         raise EcgError(f"a file holds 'positions' or 'intervals', not {holds!r}")

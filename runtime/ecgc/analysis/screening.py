@@ -72,13 +72,25 @@ class Rate:
 
 @dataclass(frozen=True)
 class Screening(Mapping[str, Finding]):
-    """Maps `bradycardia`, `tachycardia`, `ischemia`, `infarction`, `hypertrophy` and `wpw` to findings."""
+    """Maps `bradycardia`, `tachycardia`, `ischemia`, `infarction`, `hypertrophy` and `wpw` to findings.
+
+    Each finding has a `probability`, its `threshold`, and the measurements that contributed most.
+
+    Attributes:
+        rate: The heart rate in beats a minute, and whether it is slow, normal or fast.
+        rules: Fourteen textbook rules, each with its value and whether it passed.
+        notes: What makes the probabilities less certain than usual.
+
+    Example:
+        >>> screening = ecgc.screen(ecgc.datasets.simulate())
+        >>> screening.rate.finding, screening["tachycardia"].positive, len(screening.rules)
+        ('normal', False, 14)
+    """
 
     _findings: dict[str, Finding]
     rate: Rate
     rules: tuple[Rule, ...]
     notes: tuple[str, ...]
-    """What makes the probabilities less certain than usual."""
 
     def __getitem__(self, condition: str) -> Finding:
         return self._findings[condition]
@@ -90,6 +102,12 @@ class Screening(Mapping[str, Finding]):
         return len(self._findings)
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the results as plain dictionaries, lists and values.
+
+        Example:
+            >>> list(ecgc.screen(ecgc.datasets.simulate()).as_dict())
+            ['conditions', 'rate', 'rules', 'notes']
+        """
         return {
             "conditions": {
                 name: {"positive": found.positive} | asdict(found) for name, found in self.items()
@@ -101,10 +119,16 @@ class Screening(Mapping[str, Finding]):
 
 
 def screen(signal: Record | Waveform, *, max_windows: int | None = MAX_WINDOWS) -> Screening:
-    """Screen a 12-lead ECG. This is a research aid, not a medical device.
+    """Return the probabilities of six conditions in a 12-lead ECG, for research: it is no medical device.
 
     Args:
-        max_windows: A recording over 30 s is screened in windows of 10 s: this many, evenly spread, or all.
+        signal: A Record or a Waveform, with at least two limb leads and four of V1 to V6.
+        max_windows: A recording over 30 s is screened in windows of 10 s: this many, evenly spread, or all
+            if it is None.
+
+    Example:
+        >>> ecgc.screen(ecgc.datasets.simulate(heart_rate_bpm=130))["tachycardia"].probability > 0.5
+        True
     """
     if max_windows is not None and max_windows < 1:
         raise EcgError(f"max_windows is at least 1, not {max_windows}")

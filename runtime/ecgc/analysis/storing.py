@@ -18,10 +18,16 @@ _COMPLEX_S = 0.08
 
 
 def with_measurements(record: Record, *, replace: bool = False) -> Record:
-    """Add what `measure` finds, a statement that says so, and a median beat if the record has none.
+    """Return the record with what `measure` finds, a statement that says so, and a median if it had none.
 
     Args:
-        replace: Drop measurements that the record has. Without it they are an error.
+        record: The ECG to measure.
+        replace: Drop the measurements that the record has. Without it they are an error.
+
+    Example:
+        >>> record = ecgc.with_measurements(ecgc.datasets.simulate(), replace=True)
+        >>> len(record.measurements.leads), record.statements[-1].text[:20]
+        (12, 'Measurements by ecgc')
     """
     if record.measurements and not replace:
         raise EcgError("the record has measurements of its own; to replace them, use replace=True")

@@ -27,7 +27,17 @@ class Token(NamedTuple):
 
 
 class Tokens(Sequence[Token]):
-    """Events of a symbol and a duration. Ids are only ever added, so packed streams stay readable."""
+    """A sequence of events, each a symbol's `id` and a duration in `ms`.
+
+    Ids are only ever added, so packed streams stay readable. `names` has the symbols' names, by id.
+
+    Args:
+        events: Pairs of a symbol, by its id or its name, and a duration in milliseconds.
+
+    Example:
+        >>> ecgc.Tokens([("P", 100), ("iso", 60), ("R", 80)])[2]
+        Token(id=6, ms=80)
+    """
 
     version = "1.0"
     names = _NAMES
@@ -42,7 +52,15 @@ class Tokens(Sequence[Token]):
 
     @classmethod
     def from_waves(cls, waves: Waves) -> Tokens:
-        """Durations are rounded on the running time, so that their errors do not add up."""
+        """Return the tokens of these waves. Durations are rounded to 4 ms so that the errors do not add up.
+
+        Args:
+            waves: What `delineate` returns, or a data set's annotated waves.
+
+        Example:
+            >>> ecgc.Tokens.from_waves(ecgc.datasets.simulate_labelled().waves["II"])[:7].compact()
+            '_p_r_t_'
+        """
         if not waves.num_samples:
             return cls()
         symbols = _painted(waves) if len(waves.qrs_peak) else np.array([_UNKNOWN], np.uint8)
@@ -61,7 +79,15 @@ class Tokens(Sequence[Token]):
 
     @classmethod
     def unpack(cls, words: ArrayLike) -> Tokens:
-        """Neighbouring words of one symbol become one event."""
+        """Return the tokens of a packed stream. Adjacent words of one symbol become one event.
+
+        Args:
+            words: The 16-bit words that `pack` returns.
+
+        Example:
+            >>> list(ecgc.Tokens.unpack([0x0419]))
+            [Token(id=4, ms=100)]
+        """
         packed = np.asarray(words)
         if packed.ndim != 1 or (
             packed.size and (packed.dtype.kind not in "iu" or not 0 <= packed.min() <= packed.max() < 1 << 16)
@@ -73,7 +99,12 @@ class Tokens(Sequence[Token]):
         return cls((symbol, _QUANTUM_MS * sum(word & 0xFF for word in run)) for symbol, run in runs)
 
     def pack(self) -> NDArray[np.uint16]:
-        """A word has the id in its high byte, and 1 to 255 quanta of 4 ms in its low one."""
+        """Return 16-bit words, each with an id in its high byte and 1 to 255 units of 4 ms in its low byte.
+
+        Example:
+            >>> hex(ecgc.Tokens([("P", 100)]).pack()[0])
+            '0x419'
+        """
         words: list[int] = []
         for symbol, ms in self:
             full, rest = divmod(max(round(ms / _QUANTUM_MS), 1), _MAX_QUANTA)
@@ -81,21 +112,48 @@ class Tokens(Sequence[Token]):
         return np.array(words, np.uint16)
 
     def compact(self) -> str:
-        """One character for each event."""
+        """Return one character for each event.
+
+        Example:
+            >>> ecgc.Tokens([("P", 100), ("iso", 60), ("R", 80)]).compact()
+            'p_r'
+        """
         return "".join(_character(symbol) for symbol, _ in self)
 
     def timed(self, step_ms: float = 20) -> str:
-        """Each event's character once for every step that it lasts, and at least once."""
+        """Return each event's character once for every step that it lasts, and at least once.
+
+        Args:
+            step_ms: The milliseconds for each character.
+
+        Example:
+            >>> ecgc.Tokens([("P", 100), ("iso", 60), ("R", 80)]).timed(step_ms=20)
+            'ppppp___rrrr'
+        """
         step_ms = positive(step_ms, "step_ms")
         return "".join(_character(symbol) * max(round(ms / step_ms), 1) for symbol, ms in self)
 
     def to_json(self) -> str:
+        """Return the events as JSON text, each with its symbol's name and its milliseconds.
+
+        Example:
+            >>> ecgc.Tokens([("P", 100)]).to_json()
+            '[{"sym": "P", "ms": 100}]'
+        """
         return json.dumps(
             [{"sym": _NAMES[s] if s < len(_NAMES) else _NAMES[_UNKNOWN], "ms": ms} for s, ms in self]
         )
 
     def frames(self, frame_ms: float = 20) -> NDArray[np.uint8]:
-        """The symbol that covers most of each frame, or a spike if one touches it."""
+        """Return the id of the symbol that covers most of each frame, or of a spike if one touches it.
+
+        Args:
+            frame_ms: The length of a frame, in milliseconds.
+
+        Example:
+            >>> ecgc.Tokens([("P", 100), ("iso", 50)]).frames(frame_ms=50).tolist()
+            [4, 4, 2]
+        """
         frame_ms, at = positive(frame_ms, "frame_ms"), 0.0
         covers: list[dict[int, float]] = [{} for _ in range(round(sum(ms for _, ms in self) / frame_ms))]
         for symbol, ms in self:

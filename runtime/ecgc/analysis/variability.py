@@ -21,11 +21,28 @@ _HUMAN_MS = (150, 3000)
 
 
 class Hrv(Part, kw_only=True):
-    """A measure that the intervals cannot give is None, and `reason` says why."""
+    """The measures of heart rate variability. One that the intervals cannot give is None.
+
+    Attributes:
+        num_normal: The number of normal (NN) intervals.
+        num_pairs: The number of adjacent pairs among them, on which RMSSD, pNN50, SD1 and SD2 rest.
+        mean_nn_ms, sdnn_ms: The mean and standard deviation of the normal intervals, in milliseconds.
+        rmssd_ms: The root mean square of their successive differences, in milliseconds.
+        pnn50_percent: The percentage of those differences that exceed 50 ms.
+        triangular_index: The number of intervals over the height of their histogram, in bins of 1/128 s.
+        lf_ms2, hf_ms2: The power from 0.04 to 0.15 Hz and from 0.15 to 0.4 Hz, in milliseconds squared.
+        lf_hf: The ratio of those two.
+        sd1_ms, sd2_ms: The standard deviations across and along the Poincare plot, in milliseconds.
+        reason: Why a measure is None.
+
+    Example:
+        >>> variability = ecgc.hrv(ecgc.datasets.simulate())
+        >>> variability.num_normal, variability.lf_ms2  # LF needs two minutes
+        (9, None)
+    """
 
     num_normal: int = 0
     num_pairs: int = 0
-    """Of normal intervals that are neighbours. RMSSD, pNN50, SD1 and SD2 rest on these."""
     mean_nn_ms: float | None = None
     sdnn_ms: float | None = None
     rmssd_ms: float | None = None
@@ -40,7 +57,15 @@ class Hrv(Part, kw_only=True):
 
 
 def hrv(source: Intervals | Record | Waveform | ArrayLike) -> Hrv:
-    """Measure the normal intervals of a recording, of `rr_intervals`, or of a list in milliseconds."""
+    """Return the heart rate variability of the normal intervals.
+
+    Args:
+        source: A Record or a Waveform, what `rr_intervals` returns, or a list of intervals in milliseconds.
+
+    Example:
+        >>> ecgc.hrv([800, 820, 800, 780]).rmssd_ms
+        20.0
+    """
     if not isinstance(source, Intervals):
         source = rr_intervals(source) if isinstance(source, Record | Waveform) else Intervals.from_ms(source)
     normal = (source.codes == NORMAL) & (source.ms > 0)

@@ -22,9 +22,25 @@ def _none() -> Indices:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Waves:
-    """Samples counted from 0, in order. Onset and offset belong to their wave.
+    """The P, QRS and T waves of a signal, as arrays of positions in samples from 0, in order.
 
-    The arrays of one kind of wave have one length, and a wave that is absent has no entry in them.
+    Onset and offset belong to their wave. The arrays of one kind of wave have one length, and a wave that
+    is absent has no entry in them.
+
+    Attributes:
+        rate_hz: The sampling rate, in hertz.
+        num_samples: The length of the signal, in samples.
+        p_on, p_peak, p_off: The onset, peak and offset of each P wave.
+        qrs_on, qrs_peak, qrs_off: The onset, largest deflection and offset of each QRS complex.
+        t_on, t_peak, t_off: The onset, peak and offset of each T wave.
+        q_peak, r_peak, s_peak: The peaks within each complex; -1 where it has no such wave.
+        spikes: The pacemaker spikes.
+        reason: Why there are no complexes.
+
+    Example:
+        >>> waves = ecgc.datasets.simulate_labelled().waves["II"]
+        >>> float((waves.qrs_off - waves.qrs_on).mean()) * 1000 / waves.rate_hz  # QRS duration in ms
+        92.0
     """
 
     rate_hz: float
@@ -34,7 +50,6 @@ class Waves:
     p_off: Indices = field(default_factory=_none)
     qrs_on: Indices = field(default_factory=_none)
     qrs_peak: Indices = field(default_factory=_none)
-    """The largest deflection."""
     qrs_off: Indices = field(default_factory=_none)
     t_on: Indices = field(default_factory=_none)
     t_peak: Indices = field(default_factory=_none)
@@ -42,11 +57,8 @@ class Waves:
     q_peak: Indices = field(default_factory=_none)
     r_peak: Indices = field(default_factory=_none)
     s_peak: Indices = field(default_factory=_none)
-    """For each complex; -1 where it has no such wave."""
     spikes: Indices = field(default_factory=_none)
-    """A pacemaker's."""
     reason: str | None = None
-    """Why there are no complexes."""
 
     @property
     def p_of_qrs(self) -> Indices:

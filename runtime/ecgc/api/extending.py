@@ -27,6 +27,11 @@ def register(spec: str | os.PathLike[str] | ModuleType) -> ModuleType:
 
     Args:
         spec: The path of a spec, which is compiled now, or a module that `ecgc compile` wrote.
+
+    Example:
+        >>> from ecgc_formats import ishne
+        >>> ecgc.register(ishne).FORMAT.name
+        'ishne'
     """
     module = spec
     if isinstance(spec, str | os.PathLike):

@@ -31,14 +31,24 @@ def write(
     anonymize: bool | Mapping[str, Any] = False,
     **options: str | float | Sequence[str],
 ) -> list[Loss]:
-    """Write an ECG to a path or a binary file, and return what did not fit. A failure leaves no file behind.
+    """Write an ECG in a format or on ECG paper. A failure leaves no file behind.
 
     Args:
-        format: Its name; by default it follows from the path's extension.
+        record: The ECG to write.
+        target: A path, or a file that is open in binary mode.
+        format: The name of the format, such as "dicom" or "pdf". By default it follows from the extension.
         strict: Refuse to write if anything would be lost.
         overwrite: Replace a file that exists.
         anonymize: True, or the options of `ecgc.anonymize`. The file is searched before it is kept.
-        options: The format's own; `ecgc formats` lists them.
+        options: The format's write options; `ecgc formats` lists them.
+
+    Returns:
+        The losses: a message for each part of the record that the file lacks or holds changed.
+
+    Example:
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "resting.csv")
+        >>> any(loss.path.startswith("patient") for loss in losses)
+        True
     """
     check_types(record)
     if anonymize is False:

@@ -38,15 +38,29 @@ Progress = Callable[[int, int], None]
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class BatchSummary:
-    """What one run did. The manifest has the detail."""
+    """The counts of one run of `run_batch`. The manifest has the details.
+
+    Attributes:
+        converted: The number of files that this run converted.
+        already_converted: The number that earlier runs converted.
+        skipped: The number of files that are not ECGs.
+        failed: The error of each file that failed, by its path within the input.
+        with_warnings, with_losses: How many of the converted files had warnings, and how many had losses.
+        seconds: How long the run took, in seconds.
+        manifest: The path of the manifest.
+
+    Example:
+        >>> import os
+        >>> os.mkdir("empty")
+        >>> summary = ecgc.run_batch("empty", "out", "dicom")
+        >>> summary.converted, summary.failed, summary.manifest.name
+        (0, {}, 'out.manifest.jsonl')
+    """
 
     converted: int
     already_converted: int
-    """By earlier runs."""
     skipped: int
-    """Files that are no ECGs."""
     failed: dict[str, str]
-    """Each file's path within the input, and its error."""
     with_warnings: int
     with_losses: int
     seconds: float
@@ -81,18 +95,40 @@ def run_batch(
     measure: bool = False,
     remeasure: bool = False,
 ) -> BatchSummary:
-    """Convert every ECG under a folder. A rerun carries on where the last one stopped.
+    """Convert every ECG under a folder, and return a summary. A rerun resumes where the last one stopped.
 
     Args:
+        source: The input folder, or one file.
+        target: The output folder.
         to: A format's name, or `parquet` for a data set with one row for each ECG.
         anonymize: True, or the options of `ecgc.anonymize`.
-        analyze: Add our measurements and probabilities to the rows.
-        workers: How many processes; by default one for each core.
+        analyze: Add ecgc's measurements and probabilities to the rows of Parquet.
+        workers: How many processes to use; by default one for each core.
         scheduler: The address of a Dask scheduler whose workers share the file system.
-        manifest: By default `<target>.manifest.jsonl`, beside the target.
-        timeout_s: How long a file may show no progress.
-        progress: Is called with the number of files done, and of those to do.
+        manifest: The path of the manifest; by default `<target>.manifest.jsonl`, beside the target.
+        timeout_s: For how many seconds a file may show no progress.
+        progress: A function that is called with the number of files done, and the number in all.
         overwrite: Remove what an earlier batch made, and start over.
+        strict: Fail a file for any flaw in it, or any loss in its output.
+        format: The format of the inputs. By default each is detected.
+        offset: The number of bytes that come before the ECG in each file.
+        start_s, duration_s: The start and length of the window to convert, in seconds.
+        read_options: The options of `ecgc.read`. Each format is given those that it has.
+        write_options: The options of `ecgc.write`.
+        leads: The leads to keep, in their order. An absent limb lead is derived.
+        twelve_leads: Complete the standard twelve leads, and keep only those.
+        notch_hz: The frequency of mains hum to remove, in hertz.
+        bandpass_hz: The low and high edges of the band to keep, in hertz. 0 leaves an edge open.
+        resample_hz: The new sampling rate, in hertz.
+        measure: Store ecgc's measurements in each output whose input has none.
+        remeasure: Store ecgc's measurements in place of any that the input has.
+
+    Example:
+        >>> import os
+        >>> os.mkdir("archive")
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "archive/resting.scp")
+        >>> ecgc.run_batch("archive", "out", "dicom", workers=1).converted, os.listdir("out")
+        (1, ['resting.dcm'])
     """
     begun = time.monotonic()
     if (workers is not None and workers < 1) or not timeout_s > 0:

@@ -18,19 +18,41 @@ Folder = str | os.PathLike[str]
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
+    """One recording of a data set, with its labels.
+
+    Attributes:
+        name: Its name in the data set.
+        patient: Its patient's key. Entries that share it belong on one side of a split.
+        record: The ECG. Beat and rhythm labels are among its annotations.
+        waves: The waves of each annotated lead, in samples. A point that was not annotated is -1.
+        labels: The data set's own columns.
+
+    Example:
+        >>> entry = ecgc.datasets.simulate_labelled()
+        >>> entry.name, entry.waves["II"]
+        ('simulated-0', <Waves: 10 P, 10 QRS, 10 T>)
+    """
+
     name: str
     patient: str
-    """Entries that share it belong on one side of a split."""
     record: Record
-    """Beat and rhythm marks are among its annotations."""
     waves: Mapping[str, Waves] = field(default_factory=dict)
-    """For each lead that is marked. A point that was not marked is -1."""
     labels: Mapping[str, str] = field(default_factory=dict)
-    """The data set's own columns."""
 
 
 class Dataset(Mapping[str, Entry]):
-    """Entries by name. Each is read when it is asked for."""
+    """A mapping from names to entries, each of which is read when it is asked for.
+
+    Args:
+        names: The names of the entries, in their order.
+        load: A function that returns the entry of a name.
+
+    Example:
+        >>> from ecgc.datasets import Dataset, simulate_labelled
+        >>> dataset = Dataset(["1", "2"], lambda name: simulate_labelled(seed=int(name)))
+        >>> len(dataset), dataset["2"].name
+        (2, 'simulated-2')
+    """
 
     def __init__(self, names: Iterable[str], load: Callable[[str], Entry]) -> None:
         self._names, self._load = dict.fromkeys(names), load

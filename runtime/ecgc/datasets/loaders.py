@@ -37,7 +37,19 @@ def _marked_waves(marks: Annotations, rhythm: Waveform) -> Waves:
 
 
 def ludb(folder: Folder) -> Dataset:
-    """Waves in each of 12 leads, but for the first and last beats. The counts are taken as microvolts."""
+    """Return the Lobachevsky University Electrocardiography Database (LUDB).
+
+    It has the waves of each of 12 leads, but for the first and last beats. Counts are taken as microvolts.
+
+    Args:
+        folder: The folder of its WFDB records, as published.
+
+    Example:
+        >>> record = ecgc.dsp.select_leads(ecgc.datasets.simulate(), "II")  # stands in for the download
+        >>> losses = ecgc.write(record, "1.hea") + ecgc.write(record, "1.ii", "wfdb-annotations")
+        >>> len(ecgc.datasets.ludb(".")["1"].waves["II"].qrs_peak)
+        10
+    """
     headers, table = listed(folder), Path(folder) / "ludb.csv"
     labels = {row["ID"]: row for row in table_in(table, "ID")} if table.is_file() else {}
 
@@ -67,7 +79,20 @@ def ludb(folder: Folder) -> Dataset:
 
 
 def qtdb(folder: Folder, annotator: str = "q1c") -> Dataset:
-    """Waves of selected beats, the same for both leads. Most T waves have no onset."""
+    """Return the QT Database, with the waves of selected beats.
+
+    They are the same for both leads, and most T waves have no onset.
+
+    Args:
+        folder: The folder of its WFDB records, as published.
+        annotator: The extension of the annotation files. Records that have none are left out.
+
+    Example:
+        >>> record = ecgc.datasets.simulate()  # stands in for the download
+        >>> losses = ecgc.write(record, "sel1.hea") + ecgc.write(record, "sel1.q1c", "wfdb-annotations")
+        >>> len(ecgc.datasets.qtdb(".")["sel1"].waves["II"].qrs_peak)
+        10
+    """
     headers = {
         name: path for name, path in listed(folder).items() if path.with_suffix(f".{annotator}").exists()
     }
@@ -87,7 +112,19 @@ def qtdb(folder: Folder, annotator: str = "q1c") -> Dataset:
 
 
 def mitdb(folder: Folder) -> Dataset:
-    """MIT-BIH's beats and rhythms. `labels["split"]` is DS1, DS2 or paced (de Chazal, 2004)."""
+    """Return the MIT-BIH Arrhythmia Database, with its beats and rhythms as annotations.
+
+    An entry's `labels["split"]` is DS1, DS2 or paced (de Chazal, 2004).
+
+    Args:
+        folder: The folder of its WFDB records, as published.
+
+    Example:
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "101.hea")  # stands in for the download
+        >>> entry = ecgc.datasets.mitdb(".")["101"]
+        >>> entry.labels["split"], len(entry.record.annotations)
+        ('DS1', 10)
+    """
     headers = listed(folder)
     first = "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230"
     splits = dict.fromkeys(first.split(), "DS1") | dict.fromkeys(("102", "104", "107", "217"), "paced")
@@ -102,7 +139,19 @@ def mitdb(folder: Folder) -> Dataset:
 
 
 def ptbxl(folder: Folder, rate_hz: Literal[100, 500] = 100) -> Dataset:
-    """Resting ECGs by `ecg_id`, with the columns of ptbxl_database.csv."""
+    r"""Return the resting ECGs of PTB-XL by `ecg_id`, with the columns of ptbxl_database.csv as labels.
+
+    Args:
+        folder: The folder that holds ptbxl_database.csv.
+        rate_hz: Which copy of the signals to read: that at 100 or that at 500 hertz.
+
+    Example:
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "1_hr.hea")  # stands in for the download
+        >>> with open("ptbxl_database.csv", "w") as table:
+        ...     print("ecg_id,patient_id,filename_hr", "1,77.0,1_hr", sep="\n", file=table)
+        >>> ecgc.datasets.ptbxl(".", rate_hz=500)["1"].patient
+        '77'
+    """
     if rate_hz not in (100, 500):
         raise EcgError(f"PTB-XL is at 100 and at 500 Hz, not at {rate_hz}")
     column = "filename_lr" if rate_hz == 100 else "filename_hr"
@@ -120,7 +169,23 @@ def ptbxl(folder: Folder, rate_hz: Literal[100, 500] = 100) -> Dataset:
 
 
 def isp(folder: Folder, split: Literal["train", "test"] = "test") -> Dataset:
-    """Onsets and offsets, the same for all 12 leads. Peaks are not marked, and are put in the middle."""
+    r"""Return the ISP delineation data set, with onsets and offsets that are the same for all 12 leads.
+
+    Peaks are not annotated, and are put in the middle of their waves.
+
+    Args:
+        folder: The folder `isp_delineation_dataset`, or the one that holds it.
+        split: `train` or `test`.
+
+    Example:
+        >>> import os
+        >>> os.mkdir("test_data")
+        >>> losses = ecgc.write(ecgc.datasets.simulate(), "test_data/1.hea")  # stands in for the download
+        >>> with open("test_isp_delineation_data.csv", "w") as table:
+        ...     print("file_name,target", '1,"[(1, 235, 281)]"', sep="\n", file=table)
+        >>> ecgc.datasets.isp(".")["1"].waves["II"].qrs_on.tolist()
+        [235]
+    """
     root = Path(folder) / "isp_delineation_dataset"
     root = root if root.is_dir() else Path(folder)
     table = table_in(root / f"{split}_isp_delineation_data.csv", "file_name", "target")
@@ -143,7 +208,21 @@ def isp(folder: Folder, split: Literal["train", "test"] = "test") -> Dataset:
 
 
 def but_pdb(folder: Folder) -> Dataset:
-    """The peaks of P waves and of complexes, without boundaries."""
+    """Return the Brno University of Technology P wave database (BUT PDB).
+
+    It has the peaks of P waves and of QRS complexes, without their boundaries.
+
+    Args:
+        folder: The folder of its WFDB records, as published.
+
+    Example:
+        >>> record = ecgc.datasets.simulate()  # stands in for the download
+        >>> losses = ecgc.write(record, "01.hea") + ecgc.write(record, "01.qrs", "wfdb-annotations")
+        >>> p_waves = record.replace(annotations=[ecgc.Annotation(177, "p")])
+        >>> losses = ecgc.write(p_waves, "01.pwave", "wfdb-annotations")
+        >>> ecgc.datasets.but_pdb(".")["01"].waves["II"]
+        <Waves: 1 P, 10 QRS, 0 T>
+    """
     headers = listed(folder)
 
     def load(name: str) -> Entry:

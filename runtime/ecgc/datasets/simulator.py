@@ -102,7 +102,19 @@ def simulate_labelled(
     *,
     av_block: AvBlock | None = None,
 ) -> Entry:
-    """Return what `simulate` does, with the boundaries of its waves."""
+    """Return an entry with the record that `simulate` makes, and the true boundaries of its waves.
+
+    Args:
+        duration_s: The length, in seconds.
+        rate_hz: The sampling rate, in hertz.
+        heart_rate_bpm: The rate of the sinus node, in beats a minute.
+        seed: The seed of the noise and the baseline wander.
+        av_block: An AV block to simulate: `first`, `mobitz1`, `mobitz2` or `third`.
+
+    Example:
+        >>> ecgc.datasets.simulate_labelled(av_block="mobitz2").waves["II"]
+        <Waves: 10 P, 7 QRS, 7 T>
+    """
     if av_block not in _DELAYS_S:
         raise EcgError(f"av_block is one of {', '.join(map(repr, _DELAYS_S))}, not {av_block!r}")
     length = round(positive(duration_s, "duration_s") * positive(rate_hz, "rate_hz"))
@@ -179,8 +191,20 @@ def simulate(
     *,
     av_block: AvBlock | None = None,
 ) -> Record:
-    """Return twelve leads with annotated beats. `heart_rate_bpm` is that of the sinus node.
+    """Return a simulated record of twelve leads, with annotated beats.
 
     Without a block the record also has a median beat, zones and measurements.
+
+    Args:
+        duration_s: The length, in seconds.
+        rate_hz: The sampling rate, in hertz.
+        heart_rate_bpm: The rate of the sinus node, in beats a minute.
+        seed: The seed of the noise and the baseline wander.
+        av_block: An AV block to simulate: `first`, `mobitz1`, `mobitz2` or `third`.
+
+    Example:
+        >>> record = ecgc.datasets.simulate(duration_s=4, rate_hz=250)
+        >>> record.rhythm.microvolts().shape, len(record.annotations)
+        ((12, 1000), 4)
     """
     return simulate_labelled(duration_s, rate_hz, heart_rate_bpm, seed, av_block=av_block).record

@@ -29,17 +29,47 @@ def _lead_by_lead(one: Waveform, other: Waveform, sign: int) -> Waveform:
 
 
 def add(one: Waveform, other: Waveform) -> Waveform:
-    """Add to each lead the other's lead of that name, or its only lead."""
+    """Return the sum of two waveforms of one rate and length, lead by lead.
+
+    Args:
+        one: The waveform whose leads the result has.
+        other: The waveform to add: its lead of each name, or its only lead to all.
+
+    Example:
+        >>> rhythm = ecgc.datasets.simulate().rhythm
+        >>> bool((ecgc.dsp.add(rhythm, rhythm).microvolts() == 2 * rhythm.microvolts()).all())
+        True
+    """
     return _lead_by_lead(one, other, 1)
 
 
 def subtract(one: Waveform, other: Waveform) -> Waveform:
-    """Take from each lead the other's lead of that name, or its only lead."""
+    """Return the difference of two waveforms of one rate and length, lead by lead.
+
+    Args:
+        one: The waveform whose leads the result has.
+        other: The waveform to subtract: its lead of each name, or its only lead from all.
+
+    Example:
+        >>> rhythm = ecgc.datasets.simulate().rhythm
+        >>> float(abs(ecgc.dsp.subtract(rhythm, rhythm).microvolts()).max())
+        0.0
+    """
     return _lead_by_lead(one, other, -1)
 
 
 def add_lead(waveform: Waveform, lead: str, weights: Mapping[str, float]) -> Waveform:
-    """Append a weighted sum of leads, such as `{"V1": 1, "V6": -1}`."""
+    """Return the waveform with one more lead, which is a weighted sum of the others.
+
+    Args:
+        waveform: The waveform to extend.
+        lead: The name of the new lead.
+        weights: The factor of each lead in the sum, by its name.
+
+    Example:
+        >>> ecgc.dsp.add_lead(ecgc.datasets.simulate().rhythm, "A1", {"V1": 1, "V6": -1}).leads[-2:]
+        ['V6', 'A1']
+    """
     waveform = rhythm_of(waveform)
     rows = rows_of(waveform.leads, list(weights))
     parts = {(0, row): finite(w, "a weight") for row, w in zip(rows, weights.values(), strict=True)}
@@ -56,7 +86,18 @@ def _changed(waveform: Waveform, leads: LeadChoice | None, change: Callable[[int
 def shift(
     waveform: Waveform, *, time_s: float = 0, microvolts: float = 0, leads: LeadChoice | None = None
 ) -> Waveform:
-    """Move leads later and upwards, to the nearest sample and count. What they leave behind is missing."""
+    """Return the waveform with leads moved in time or level. Samples that they leave behind are missing.
+
+    Args:
+        waveform: The waveform to change.
+        time_s: The seconds by which to move them later, rounded to the nearest sample.
+        microvolts: The microvolts by which to raise them, rounded to the nearest count.
+        leads: The leads to move, by name or row number. By default they are all the ECG leads.
+
+    Example:
+        >>> ecgc.dsp.shift(ecgc.datasets.simulate().rhythm, time_s=0.1, leads="I").spans[:2]
+        [(50, 5000), (0, 5000)]
+    """
     waveform = rhythm_of(waveform)
     delay, microvolts = round(finite(time_s, "time_s") * waveform.rate_hz), finite(microvolts, "microvolts")
 
@@ -83,7 +124,16 @@ def _rhythm_and_median(signal: Signal, change: Callable[[Waveform], Waveform]) -
 
 
 def change_gain(signal: Signal, gain_uv: float) -> Signal:
-    """Store the same voltages in counts of another size, each rounded to the nearest."""
+    """Return the same voltages in counts of another size, each rounded to the nearest count.
+
+    Args:
+        signal: A Record or a Waveform.
+        gain_uv: The new size of a count, in microvolts.
+
+    Example:
+        >>> ecgc.dsp.change_gain(ecgc.datasets.simulate(), 5).rhythm.channels[0].gain_uv
+        5.0
+    """
     gain_uv = positive(gain_uv, "gain_uv")
 
     def change(waveform: Waveform) -> Waveform:
@@ -98,7 +148,16 @@ def change_gain(signal: Signal, gain_uv: float) -> Signal:
 
 
 def scale(signal: Signal, factor: float) -> Signal:
-    """Multiply every ECG voltage, as to mend a calibration. The counts stay as they are."""
+    """Return the signal with every ECG voltage multiplied, as to correct a calibration. The counts stay.
+
+    Args:
+        signal: A Record or a Waveform.
+        factor: The number to multiply by, which must not be 0.
+
+    Example:
+        >>> ecgc.dsp.scale(ecgc.datasets.simulate(), 2).rhythm.channels[0].gain_uv  # it was 2.5
+        5.0
+    """
     if not finite(factor, "factor"):
         raise EcgError("factor must not be 0")
 

@@ -41,12 +41,21 @@ def _frequency(value: float, rate_hz: float, name: str) -> float:
 
 
 class Filter:
-    """FIR taps followed by second-order sections, in SciPy's layout. Either may be left out."""
+    """A linear filter: FIR taps followed by IIR second-order sections. Either may be left out.
+
+    Args:
+        taps: The FIR coefficients.
+        sos: The second-order sections, in SciPy's layout: a row of b0, b1, b2, a0, a1, a2 for each.
+        rate_hz: The sampling rate that it is designed for, in hertz. Waveforms of another are then refused.
+
+    Example:
+        >>> ecgc.dsp.Filter(taps=[0.5, 0.5], rate_hz=500).apply(ecgc.datasets.simulate().rhythm).num_samples
+        5000
+    """
 
     def __init__(
         self, *, taps: ArrayLike = (1,), sos: ArrayLike | None = None, rate_hz: float | None = None
     ) -> None:
-        """With a `rate_hz`, waveforms of another rate are refused."""
         sections = np.zeros((0, 6)) if sos is None else _coefficients(sos, "sos", 2)
         if sections.shape[1] != 6 or not sections[:, 3].all():
             raise EcgError("each row of sos must be b0, b1, b2, a0, a1, a2, and a0 must not be 0")
@@ -65,17 +74,47 @@ class Filter:
 
     @classmethod
     def lowpass(cls, cutoff_hz: float, rate_hz: float, *, sections: int = 2) -> Self:
-        """A Butterworth filter of order 2 x sections, 3 dB down at the cut-off."""
+        """Return a Butterworth low-pass filter.
+
+        Args:
+            cutoff_hz: The frequency at which it is 3 dB down, in hertz.
+            rate_hz: The sampling rate, in hertz.
+            sections: The number of second-order sections, which is half the order.
+
+        Example:
+            >>> ecgc.dsp.Filter.lowpass(40, rate_hz=500).sos.shape
+            (2, 6)
+        """
         return cls._butterworth(_frequency(cutoff_hz, rate_hz, "cutoff_hz"), "lowpass", rate_hz, sections)
 
     @classmethod
     def highpass(cls, cutoff_hz: float, rate_hz: float, *, sections: int = 2) -> Self:
-        """A Butterworth filter of order 2 x sections, 3 dB down at the cut-off."""
+        """Return a Butterworth high-pass filter.
+
+        Args:
+            cutoff_hz: The frequency at which it is 3 dB down, in hertz.
+            rate_hz: The sampling rate, in hertz.
+            sections: The number of second-order sections, which is half the order.
+
+        Example:
+            >>> ecgc.dsp.Filter.highpass(0.5, rate_hz=500, sections=1).sos.shape
+            (1, 6)
+        """
         return cls._butterworth(_frequency(cutoff_hz, rate_hz, "cutoff_hz"), "highpass", rate_hz, sections)
 
     @classmethod
     def bandpass(cls, low_hz: float, high_hz: float, rate_hz: float, *, sections: int = 2) -> Self:
-        """A Butterworth filter with so many sections for each edge."""
+        """Return a Butterworth band-pass filter.
+
+        Args:
+            low_hz, high_hz: The frequencies at which it is 3 dB down, in hertz.
+            rate_hz: The sampling rate, in hertz.
+            sections: The number of second-order sections for each edge.
+
+        Example:
+            >>> ecgc.dsp.Filter.bandpass(0.5, 40, rate_hz=500).sos.shape
+            (4, 6)
+        """
         edges_hz = [_frequency(low_hz, rate_hz, "low_hz"), _frequency(high_hz, rate_hz, "high_hz")]
         if not low_hz < high_hz:
             raise EcgError(f"low_hz must be below high_hz, but the band is {low_hz:g} to {high_hz:g} Hz")
@@ -83,7 +122,18 @@ class Filter:
 
     @classmethod
     def notch(cls, mains_hz: float, rate_hz: float, *, q: float = 30, harmonics: int = 1) -> Self:
-        """Notches of width mains_hz / q at so many multiples of mains_hz, as far as the rate holds them."""
+        """Return a filter with notches at the mains frequency and its multiples.
+
+        Args:
+            mains_hz: The mains frequency, in hertz.
+            rate_hz: The sampling rate, in hertz.
+            q: The quality factor. Each notch is `mains_hz / q` hertz wide.
+            harmonics: The number of notches. Those at or above half the sampling rate are left out.
+
+        Example:
+            >>> ecgc.dsp.Filter.notch(50, rate_hz=500, harmonics=3).sos.shape
+            (3, 6)
+        """
         width_hz = _frequency(
             _frequency(mains_hz, rate_hz, "mains_hz") / positive(q, "q"), rate_hz, "mains_hz / q"
         )
@@ -96,11 +146,29 @@ class Filter:
 
     @classmethod
     def fir(cls, taps: ArrayLike) -> Self:
+        """Return an FIR filter.
+
+        Args:
+            taps: Its coefficients, the first of which weighs the newest sample.
+
+        Example:
+            >>> ecgc.dsp.Filter.fir([0.5, 0.5]).apply([2, 4, 6]).tolist()
+            [1.0, 3.0, 5.0]
+        """
         return cls(taps=taps)
 
     @classmethod
     def iir(cls, numerator: ArrayLike, denominator: ArrayLike) -> Self:
-        """The filter of SciPy's `lfilter(b, a, x)`."""
+        """Return the filter of SciPy's `lfilter(b, a, x)`.
+
+        Args:
+            numerator: The coefficients `b` of the transfer function.
+            denominator: Its coefficients `a`.
+
+        Example:
+            >>> ecgc.dsp.Filter.iir([1], [1, -0.5]).apply([4, 0, 0]).tolist()
+            [4.0, 2.0, 1.0]
+        """
         b, a = _coefficients(numerator, "numerator"), _coefficients(denominator, "denominator")
         if not a[0]:
             raise EcgError("the denominator must not begin with 0")
@@ -112,14 +180,30 @@ class Filter:
         )
 
     def then(self, other: Filter) -> Filter:
-        """This filter and then the other, as one."""
+        """Return one filter that applies this one and then another.
+
+        Args:
+            other: The second filter, which must not be designed for another sampling rate.
+
+        Example:
+            >>> ecgc.dsp.Filter.notch(50, 500).then(ecgc.dsp.Filter.lowpass(40, 500)).sos.shape
+            (3, 6)
+        """
         if None not in (self.rate_hz, other.rate_hz) and self.rate_hz != other.rate_hz:
             raise EcgError(f"the filters are for different rates, {self.rate_hz:g} and {other.rate_hz:g} Hz")
         taps, sos = np.convolve(self.taps, other.taps), np.vstack((self.sos, other.sos))
         return Filter(taps=taps, sos=sos, rate_hz=self.rate_hz or other.rate_hz)
 
     def stream(self, *, settled: bool = False) -> FilterStream:
-        """Start at rest; or `settled`, as if each lead had always had its first value."""
+        """Return a stream that applies this filter causally to chunks of a signal.
+
+        Args:
+            settled: Start as if each lead had always had its first value, instead of at rest.
+
+        Example:
+            >>> ecgc.dsp.Filter.fir([0.5, 0.5]).stream(settled=True).push([2, 4]).tolist()
+            [2.0, 3.0]
+        """
         if settled:
             self._must_settle()
         return FilterStream(self.taps, self.sos, settled)
@@ -140,13 +224,19 @@ class Filter:
         edges: Edges = "odd",
         settled: bool = False,
     ) -> Waveform | Floats:
-        """Filter a whole signal, along its last axis.
+        """Filter a whole signal, and return a Waveform for a Waveform or an array for an array.
 
         Args:
+            signal: A Waveform, or an array of one lead or of leads x samples.
             zero_phase: Run forwards and backwards, which squares the gain and moves no wave.
-            edges: How zero-phase filtering goes on past the ends: turned about the last sample as in SciPy,
-                or mirrored, which a high-pass needs when the signal may end inside a QRS complex.
-            settled: For causal filtering, see `stream`.
+            edges: How zero-phase filtering extends the ends. `odd` turns the signal about its last sample, as
+                SciPy does. `mirror` suits a high-pass when the signal may end inside a QRS complex.
+            settled: For causal filtering, start as if each lead had always had its first value.
+
+        Example:
+            >>> microvolts = ecgc.datasets.simulate().rhythm.microvolts()
+            >>> ecgc.dsp.Filter.lowpass(40, 500).apply(microvolts, zero_phase=True).shape
+            (12, 5000)
         """
         if edges not in ("odd", "mirror"):
             raise EcgError(f"edges is 'odd' or 'mirror', not {edges!r}")

@@ -47,7 +47,20 @@ def lowpass(
     zero_phase: bool = True,
     edges: Edges = "odd",
 ) -> Signal:
-    """Butterworth low-pass. `rate_hz` is that of an array; `Filter.apply` explains the rest."""
+    """Return the signal after a Butterworth low-pass filter.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        cutoff_hz: The cut-off frequency, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
+        sections: The number of second-order sections, which is half the order.
+        zero_phase: Run forwards and backwards, which squares the gain and moves no wave.
+        edges: How zero-phase filtering extends the ends, `odd` or `mirror`; see `Filter.apply`.
+
+    Example:
+        >>> ecgc.dsp.lowpass(ecgc.datasets.simulate(), 40).acquisition.filters
+        Filters(lowpass_hz=40)
+    """
     how = {"zero_phase": zero_phase, "edges": edges}
     return _filtered(
         signal,
@@ -67,7 +80,20 @@ def highpass(
     zero_phase: bool = True,
     edges: Edges = "odd",
 ) -> Signal:
-    """Butterworth high-pass. `rate_hz` is that of an array; `Filter.apply` explains the rest."""
+    """Return the signal after a Butterworth high-pass filter.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        cutoff_hz: The cut-off frequency, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
+        sections: The number of second-order sections, which is half the order.
+        zero_phase: Run forwards and backwards, which squares the gain and moves no wave.
+        edges: How zero-phase filtering extends the ends, `odd` or `mirror`; see `Filter.apply`.
+
+    Example:
+        >>> ecgc.dsp.highpass(ecgc.datasets.simulate(), 0.5, edges="mirror").acquisition.filters
+        Filters(highpass_hz=0.5)
+    """
     how = {"zero_phase": zero_phase, "edges": edges}
     return _filtered(
         signal,
@@ -88,7 +114,21 @@ def bandpass(
     zero_phase: bool = True,
     edges: Edges = "odd",
 ) -> Signal:
-    """Butterworth band-pass, with so many sections for each edge."""
+    """Return the signal after a Butterworth band-pass filter.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        low_hz, high_hz: The cut-off frequencies, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
+        sections: The number of second-order sections for each edge.
+        zero_phase: Run forwards and backwards, which squares the gain and moves no wave.
+        edges: How zero-phase filtering extends the ends, `odd` or `mirror`; see `Filter.apply`.
+
+    Example:
+        >>> microvolts = ecgc.datasets.simulate().rhythm.microvolts()
+        >>> ecgc.dsp.bandpass(microvolts, 0.5, 40, rate_hz=500).shape
+        (12, 5000)
+    """
 
     def design(rate: float) -> Filter:
         return Filter.bandpass(low_hz, high_hz, rate, sections=sections)
@@ -106,7 +146,20 @@ def notch(
     harmonics: int = 1,
     zero_phase: bool = True,
 ) -> Signal:
-    """Remove mains hum, and so many of its multiples. Each notch is mains_hz / q wide."""
+    """Return the signal without mains hum.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        mains_hz: The mains frequency, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
+        q: The quality factor. Each notch is `mains_hz / q` hertz wide.
+        harmonics: The number of notches, at `mains_hz` and its multiples.
+        zero_phase: Run forwards and backwards, which squares the gain and moves no wave.
+
+    Example:
+        >>> ecgc.dsp.notch(ecgc.datasets.simulate(), 50, harmonics=3).acquisition.filters
+        Filters(notch_hz=50)
+    """
 
     def design(rate: float) -> Filter:
         return Filter.notch(mains_hz, rate, q=q, harmonics=harmonics)
@@ -115,7 +168,18 @@ def notch(
 
 
 def remove_baseline(signal: Signal, cutoff_hz: float = 0.5, *, rate_hz: float | None = None) -> Signal:
-    """Remove offset and wander with a zero-phase high-pass, which leaves the ST segment its shape."""
+    """Return the signal without offset and wander, by a zero-phase high-pass that keeps the ST shape.
+
+    Args:
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        cutoff_hz: The cut-off frequency, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
+
+    Example:
+        >>> raised = ecgc.datasets.simulate().rhythm.microvolts() + 1000
+        >>> bool(abs(ecgc.dsp.remove_baseline(raised, rate_hz=500).mean()) < 10)
+        True
+    """
     how = {"zero_phase": True, "edges": "mirror"}
     return _filtered(
         signal,

@@ -47,7 +47,16 @@ def is_available(lead: str, present: Collection[str]) -> bool:
 
 
 def limb_leads(leads: Mapping[str, ArrayLike]) -> dict[str, Floats]:
-    """Return all six limb leads from arrays of any two or more, such as `{"I": one, "II": two}`."""
+    """Return all six limb leads by name, derived from arrays of any two or more.
+
+    Args:
+        leads: Arrays of one length and unit, by the names of their leads. The results are in that unit.
+
+    Example:
+        >>> one, two = ecgc.datasets.simulate().rhythm.microvolts()[:2]
+        >>> bool((ecgc.dsp.limb_leads({"I": one, "II": two})["III"] == two - one).all())
+        True
+    """
     given = {Lead(name): as_signal(values).astype(np.float64) for name, values in leads.items()}
     known = {name: given[Lead(name)] for name in LIMBS if name in given}
     if len(known) < 2 or len({values.shape for values in known.values()}) > 1:
@@ -109,7 +118,16 @@ def _with_rhythm(record: Record, rhythm: Waveform) -> Record:
 
 
 def select_leads(signal: Signal, leads: LeadChoice) -> Signal:
-    """Keep these leads, by name or number, in this order. A limb lead that is absent is derived."""
+    """Return the signal with only these leads, in this order. An absent limb lead is derived.
+
+    Args:
+        signal: A Record or a Waveform.
+        leads: A name or a row number, or several.
+
+    Example:
+        >>> ecgc.dsp.select_leads(ecgc.datasets.simulate(), ["V5", "II"]).rhythm.leads
+        ['V5', 'II']
+    """
     chosen = [leads] if isinstance(leads, str | int) else list(leads)
     if not chosen:
         raise EcgError("no lead is chosen")
@@ -117,7 +135,16 @@ def select_leads(signal: Signal, leads: LeadChoice) -> Signal:
 
 
 def sort_leads(signal: Signal, by: Literal["standard", "code"] = "standard") -> Signal:
-    """Order the leads as on paper, or by their SCP-ECG codes. Other leads follow in the order they have."""
+    """Return the signal with its leads sorted. Leads that the order does not know follow as they were.
+
+    Args:
+        signal: A Record or a Waveform.
+        by: `standard` for the order on ECG paper, or `code` for that of the SCP-ECG lead codes.
+
+    Example:
+        >>> ecgc.dsp.sort_leads(ecgc.datasets.simulate(), by="code").rhythm.leads[:4]
+        ['I', 'II', 'V1', 'V2']
+    """
     if by not in ("standard", "code"):
         raise EcgError(f"leads are sorted by 'standard' or by 'code', not by {by!r}")
     order = [*_SETS["fifteen_right"], "V8", "V9"]
@@ -131,7 +158,16 @@ def sort_leads(signal: Signal, by: Literal["standard", "code"] = "standard") -> 
 
 
 def derive_limb_leads(signal: Signal) -> Signal:
-    """Put the six limb leads first, deriving those that are absent from any two. Other leads are kept."""
+    """Return the signal with the six limb leads first, deriving the absent ones. Other leads are kept.
+
+    Args:
+        signal: A Record or a Waveform with at least two limb leads.
+
+    Example:
+        >>> two = ecgc.dsp.select_leads(ecgc.datasets.simulate().rhythm, ["I", "II"])
+        >>> ecgc.dsp.derive_limb_leads(two).leads
+        ['I', 'II', 'III', 'aVR', 'aVL', 'aVF']
+    """
     _require(signal, tuple(LIMBS), "the limb leads")
 
     def choose(leads: Sequence[Lead]) -> list[str | int]:
@@ -141,19 +177,50 @@ def derive_limb_leads(signal: Signal) -> Signal:
 
 
 def lead_set(signal: Record | Waveform) -> LeadSet | None:
-    """The largest standard set of which every lead is stored, in whatever order."""
+    """Return the largest standard set of which every lead is stored, in whatever order.
+
+    Args:
+        signal: A Record or a Waveform.
+
+    Returns:
+        `eight`, `twelve`, `fifteen_right`, `fifteen_posterior` or None.
+
+    Example:
+        >>> ecgc.dsp.lead_set(ecgc.datasets.simulate())
+        'twelve'
+    """
     present = set(rhythm_of(signal).leads)
     return next((name for name, leads in _SETS.items() if present.issuperset(leads)), None)
 
 
 def twelve_leads(signal: Signal) -> Signal:
-    """Return I, II, III, aVR, aVL, aVF and V1 to V6, deriving limb leads where they are absent."""
+    """Return the signal with I, II, III, aVR, aVL, aVF and V1 to V6, deriving absent limb leads.
+
+    Args:
+        signal: A Record or a Waveform with V1 to V6 and at least two limb leads.
+
+    Example:
+        >>> eight = ecgc.dsp.select_leads(ecgc.datasets.simulate(), "I II V1 V2 V3 V4 V5 V6".split())
+        >>> len(ecgc.dsp.twelve_leads(eight).rhythm.leads)
+        12
+    """
     _require(signal, TWELVE, "twelve leads")
     return select_leads(signal, TWELVE)
 
 
 def fifteen_leads(signal: Signal) -> Signal:
-    """Return the twelve leads and V3R, V4R and V7, or else the twelve and V7, V8 and V9."""
+    """Return the signal with the twelve leads and V3R, V4R and V7, or else with V7, V8 and V9.
+
+    Args:
+        signal: A Record or a Waveform with those leads. Absent limb leads are derived.
+
+    Example:
+        >>> rhythm = ecgc.datasets.simulate().rhythm
+        >>> for name in ("V9", "V8", "V7"):  # these stand in for recorded leads
+        ...     rhythm = ecgc.dsp.add_lead(rhythm, name, {"V6": 0.5})
+        >>> ecgc.dsp.fifteen_leads(rhythm).leads[-4:]
+        ['V6', 'V7', 'V8', 'V9']
+    """
     present = set(rhythm_of(signal).leads)
     leads = max(
         _SETS["fifteen_right"], _SETS["fifteen_posterior"], key=lambda s: len(present.intersection(s))

@@ -22,7 +22,7 @@ def preview(
     dtype: DTypeLike = "<u2",
     channels: int = 1,
 ) -> Traces:
-    """Return every nth sample, channels x points, each channel scaled from 0 to 100.
+    """Return every nth sample, as channels x points, with each channel scaled from 0 to 100.
 
     A flat channel lies at 50, and a missing sample is NaN.
 
@@ -31,7 +31,12 @@ def preview(
         step: Keep one sample in so many.
         keep_peaks: Of each `step` samples keep not the first, but the one farthest from the baseline.
         dtype: How bare data stores a value, as numpy names it.
-        channels: How many channels take turns in bare data.
+        channels: How many channels are interleaved in bare data.
+
+    Example:
+        >>> points = ecgc.preview(ecgc.datasets.simulate().rhythm, step=10)
+        >>> points.shape, float(points.min()), float(points.max())
+        ((12, 500), 0.0, 100.0)
     """
     for name, count in (("step", step), ("channels", channels)):
         if not isinstance(count, int | np.integer) or count < 1:

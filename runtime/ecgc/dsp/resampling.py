@@ -30,10 +30,16 @@ def resample(
     """Return the signal at another rate. A record's median, annotations and zones follow its rhythm.
 
     Args:
-        rate_hz: The rate of an array.
+        signal: A Record, a Waveform, or an array of one lead or of leads x samples. NaN is a missing sample.
+        new_rate_hz: The new sampling rate, in hertz.
+        rate_hz: The sampling rate of an array, in hertz.
         method: `polyphase` removes what the new rate cannot hold, as SciPy's `resample_poly` does. `neville`
             lays a polynomial through 20 ms of samples, and removes nothing.
-        ends: What `polyphase` takes to lie beyond the signal: its end values, or zeros as SciPy does.
+        ends: What `polyphase` takes to lie beyond the signal: `hold` for its end values, or `zero` as SciPy.
+
+    Example:
+        >>> ecgc.dsp.resample(ecgc.datasets.simulate(rate_hz=500), 360).rhythm.num_samples
+        3600
     """
     if isinstance(signal, Record):
         no_other_rate(signal.rhythm, rate_hz)
@@ -114,7 +120,19 @@ def _waveform(waveform: Waveform, new_rate_hz: float, method: Method, ends: Ends
 
 
 class ResampleStream:
-    """Takes arrays in chunks of any size, and gives what `resample` makes of the whole."""
+    """A resampler that takes arrays in chunks of any size, and gives what `resample` makes of the whole.
+
+    Args:
+        rate_hz, new_rate_hz: The sampling rates of the input and the output, in hertz.
+        method: `polyphase` or `neville`, as in `resample`.
+        ends: `hold` or `zero`, as in `resample`.
+
+    Example:
+        >>> stream = ecgc.dsp.ResampleStream(500, 250)
+        >>> pieces = [stream.push(chunk.microvolts()) for chunk in ecgc.datasets.simulate().rhythm.chunks(2)]
+        >>> sum(piece.shape[1] for piece in [*pieces, stream.finish()])
+        2500
+    """
 
     def __init__(
         self, rate_hz: float, new_rate_hz: float, *, method: Method = "polyphase", ends: Ends = "hold"
@@ -125,7 +143,16 @@ class ResampleStream:
         self._is_one_lead, self._is_finished = True, False
 
     def push(self, chunk: ArrayLike) -> Floats:
-        """Take the next samples, and return the new ones that no later sample can change."""
+        """Take the next samples, and return the new ones that no later sample can change.
+
+        Args:
+            chunk: An array of one lead, or of leads x samples. The result is in the same unit.
+
+        Example:
+            >>> lead = ecgc.datasets.simulate().rhythm.microvolts()[1]
+            >>> 2400 < len(ecgc.dsp.ResampleStream(500, 250).push(lead)) < 2500  # `finish` gives the rest
+            True
+        """
         if self._is_finished:
             raise EcgError("this stream is finished; make a new one")
         given = as_signal(chunk, is_chunk=True)
@@ -136,7 +163,13 @@ class ResampleStream:
         return self._give(self._kept, self._plan.margin)
 
     def finish(self) -> Floats:
-        """End the stream, and return its last samples."""
+        """End the stream, and return its last samples.
+
+        Example:
+            >>> stream = ecgc.dsp.ResampleStream(500, 250)
+            >>> len(stream.push(ecgc.datasets.simulate().rhythm.microvolts()[1])) + len(stream.finish())
+            2500
+        """
         self._is_finished = True
         return np.zeros(0) if self._kept is None else self._give(self._kept, 0)
 

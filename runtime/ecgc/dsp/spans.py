@@ -17,14 +17,34 @@ _BLOCK = 1 << 14
 
 
 def common_span(signal: Record | Waveform) -> tuple[int, int]:
-    """The start and stop of the samples in which every lead has begun and none has ended; else (0, 0)."""
+    """Return the start and stop, in samples, of the time in which every lead has begun and none has ended.
+
+    The result is (0, 0) if there is no such time.
+
+    Args:
+        signal: A Record or a Waveform.
+
+    Example:
+        >>> ecgc.dsp.common_span(ecgc.dsp.shift(ecgc.datasets.simulate().rhythm, time_s=1, leads="V1"))
+        (500, 5000)
+    """
     spans = rhythm_of(signal).spans or [(0, 0)]
     start, stop = max(start for start, _ in spans), min(stop for _, stop in spans)
     return (start, stop) if start < stop else (0, 0)
 
 
 def simultaneous_leads(signal: Record | Waveform, *, tolerance: int = 5) -> list[list[Lead]]:
-    """Group the leads whose start and end are both within so many samples of their group's first lead."""
+    """Return the leads in groups that were recorded at the same time.
+
+    Args:
+        signal: A Record or a Waveform.
+        tolerance: The samples by which a lead's start and end may differ from those of its group's first.
+
+    Example:
+        >>> late = ecgc.dsp.shift(ecgc.datasets.simulate().rhythm, time_s=1, leads=["V5", "V6"])
+        >>> ecgc.dsp.simultaneous_leads(late)[1]
+        ['V5', 'V6']
+    """
     waveform, tolerance = rhythm_of(signal), whole_number(tolerance, "tolerance", 0)
     groups: dict[tuple[int, int], list[Lead]] = {}
     for lead, (start, stop) in zip(waveform.leads, waveform.spans, strict=True):
@@ -34,7 +54,16 @@ def simultaneous_leads(signal: Record | Waveform, *, tolerance: int = 5) -> list
 
 
 def trim(signal: Signal, padding: float | None = 0) -> Signal:
-    """Cut off both ends as far as every lead is missing, or is `padding` counts above its baseline."""
+    """Return the signal without the samples at each end in which every lead is missing or is padding.
+
+    Args:
+        signal: A Record or a Waveform.
+        padding: The value of padding, in counts above the baseline. With None only missing samples go.
+
+    Example:
+        >>> ecgc.dsp.trim(ecgc.dsp.shift(ecgc.datasets.simulate().rhythm, time_s=1)).duration_s
+        9.0
+    """
     waveform = rhythm_of(signal)
     filler, starts = (
         np.nan if padding is None else finite(padding, "padding"),

@@ -53,7 +53,20 @@ class _FilterState:
 
 
 class FilterStream:
-    """A causal filter that remembers its past: chunks of any size give what the whole would."""
+    """A causal filter that keeps its state, so that chunks of any size give what the whole signal would.
+
+    `Filter.stream` makes one.
+
+    Args:
+        taps: The FIR coefficients.
+        sos: The second-order sections, as `Filter.sos` has them.
+        settled: Start as if each lead had always had its first value, instead of at rest.
+
+    Example:
+        >>> stream = ecgc.dsp.Filter.bandpass(0.5, 40, rate_hz=500).stream()
+        >>> [stream.push(chunk.microvolts()).shape for chunk in ecgc.datasets.simulate().rhythm.chunks(5)]
+        [(12, 2500), (12, 2500)]
+    """
 
     def __init__(self, taps: Floats, sos: Floats, settled: bool) -> None:
         self._taps, self._sos, self._settled = taps, sos, settled
@@ -62,7 +75,16 @@ class FilterStream:
         self._levels: Floats | None = None
 
     def push(self, chunk: ArrayLike) -> Floats:
-        """Filter the next samples of one lead, or leads x samples. A missing sample stays NaN."""
+        """Filter the next samples, and return as many, in the same unit. A missing sample stays NaN.
+
+        Args:
+            chunk: An array of one lead, or of leads x samples.
+
+        Example:
+            >>> stream = ecgc.dsp.Filter.fir([0.5, 0.5]).stream()
+            >>> stream.push([2, 4]).tolist(), stream.push([6]).tolist()
+            ([1.0, 3.0], [5.0])
+        """
         given = as_signal(chunk, is_chunk=True)
         x = np.atleast_2d(given).astype(np.float64, copy=False)
         out = np.empty(x.shape)

@@ -58,7 +58,30 @@ class Filters(Part, kw_only=True):
 
 
 class Acquisition(Part, kw_only=True):
-    """The circumstances of a recording. Date and time are local, and either may be unknown."""
+    """The circumstances of a recording. Whatever is not known is None or empty.
+
+    Attributes:
+        date, time: The local date and time at which the recording began.
+        utc_offset_min: The minutes by which local time is ahead of UTC.
+        time_zone: The name of the time zone.
+        device, site: The machine that recorded the ECG, and its place.
+        analysing_device, analysing_site: The machine that analysed it, and its place.
+        staff: The people who ordered, took and read it.
+        filters: The filters that were applied, with their frequencies in hertz.
+        electrode_placement, xyz_placement: The electrode systems of the twelve leads and of X, Y and Z.
+        sequence_number: The device's number for this recording.
+        urgency: 0 is routine, and 1 to 10 is a rising emergency.
+        comments: Lines of free text.
+        file_date: When the source file was made.
+        owner, copyright: Whose data it is, and their notice.
+        deidentification: The method, if the record is said to be de-identified. A format that cannot say
+            so has lost nothing.
+
+    Example:
+        >>> acquisition = ecgc.datasets.simulate().acquisition
+        >>> str(acquisition.started_at), acquisition.device.model
+        ('2025-01-01 09:30:00', 'SIM')
+    """
 
     date: datetime.date | None = None
     time: datetime.time | None = None
@@ -74,14 +97,11 @@ class Acquisition(Part, kw_only=True):
     xyz_placement: XyzPlacement | None = None
     sequence_number: str | None = None
     urgency: int | None = None
-    """0 is routine; 1 to 10 is a rising emergency."""
     comments: tuple[str, ...] = ()
     file_date: datetime.date | None = None
-    """When the source file was made."""
     owner: str | None = None
     copyright: str | None = None
     deidentification: str | None = field(default=None, metadata={"provenance": True})
-    """The method, if the record is said to be de-identified. A format that cannot say so has lost nothing."""
 
     def __post_init__(self) -> None:
         self._freeze("comments")

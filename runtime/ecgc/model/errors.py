@@ -12,7 +12,22 @@ def _located(reason: str, format: str | None, path: str | None, offset: int | No
 
 
 class EcgError(Exception):
-    """Every failure of ecgc. One about a file names its format, the field's path, and the byte or line."""
+    """The base class of every error that ecgc raises. Each argument is also an attribute.
+
+    Args:
+        reason: What went wrong.
+        format: The name of the format, for an error about a file.
+        path: The path of the field within that file, such as `header.num_leads`.
+        offset: The place in a binary file, in bytes from its start.
+        line: The place in a text file, in lines from 1.
+
+    Example:
+        >>> try:
+        ...     ecgc.read(b"too short", "scp")
+        ... except ecgc.EcgError as error:
+        ...     print(error.format)
+        scp
+    """
 
     def __init__(
         self,

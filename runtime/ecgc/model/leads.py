@@ -62,9 +62,15 @@ def _canonical(spelling: str) -> str:
 
 
 class Lead(str):
-    """A channel's name. Known leads take their usual spelling: `Lead("lead avr") == "aVR"`.
+    """A channel's name, as a string. A known lead takes its usual spelling.
 
-    Any other name is kept as it is, and has no code.
+    Args:
+        name: The name in any common spelling. An unknown name is kept as it is, and has no code.
+
+    Example:
+        >>> lead = ecgc.Lead("lead avr")
+        >>> lead, lead.code, lead in ecgc.datasets.simulate().rhythm.leads
+        ('aVR', 62, True)
     """
 
     __slots__ = ()
@@ -76,7 +82,15 @@ class Lead(str):
 
     @classmethod
     def from_code(cls, code: int) -> Self:
-        """Return the lead with this SCP-ECG code, 0 to 184."""
+        """Return the lead that has this code.
+
+        Args:
+            code: The lead's code in SCP-ECG (EN 1064), from 0 to 184.
+
+        Example:
+            >>> ecgc.Lead.from_code(61)
+            'III'
+        """
         if not 0 <= code < len(_NAMES):
             raise EcgError(f"lead codes run from 0 to {len(_NAMES) - 1}, not {code}")
         return cls(_NAMES[code])

@@ -16,20 +16,28 @@ _MAX_NESTING = 200
 
 @dataclasses.dataclass(slots=True)
 class Limits:
-    """The limits on reading, for the whole process. Assign to one to change it."""
+    """The limits on reading, for the whole process. Assign to one on `ecgc.limits` to change it.
+
+    Attributes:
+        document_bytes: The bytes of a file that is parsed in memory: XML, DICOM, MFER or text.
+        nesting: How many levels deep DICOM's sequences nest.
+        leads: The channels of one recording.
+        expansion: How many times its stored size compressed data may take, beyond the first 64 MiB.
+        decoded_bytes: The bytes that compressed data may take in all.
+        span_samples: The samples of one lead, gaps included: by default a hundred days at 1000 Hz.
+
+    Example:
+        >>> ecgc.limits.leads *= 2
+        >>> ecgc.limits.leads
+        20000
+    """
 
     document_bytes: int = 1 << 32
-    """The size of a file that is parsed in memory: XML, DICOM, MFER or text."""
     nesting: int = 32
-    """How deeply DICOM's sequences nest."""
     leads: int = 10_000
-    """The channels of one recording."""
     expansion: int = 100
-    """How many times its stored size compressed data may take, beyond the first 64 MiB."""
     decoded_bytes: int = 1 << 29
-    """The size that compressed data may take in all."""
     span_samples: int = 1 << 33
-    """The samples of one lead, gaps included: a hundred days at 1000 Hz."""
 
     def __setattr__(self, name: str, value: object) -> None:
         if name not in self.__slots__:

@@ -101,7 +101,13 @@ class PacemakerSpike(Part, kw_only=True):
 
 
 class BeatMeasurements(Part, kw_only=True):
-    """Wave boundaries over all leads, and frontal axes from -180 to 180 degrees."""
+    """The wave boundaries of one beat over all leads, with its intervals and frontal axes.
+
+    Attributes:
+        p_onset_ms, p_offset_ms, qrs_onset_ms, qrs_offset_ms, t_offset_ms: The boundaries, in milliseconds.
+        p_axis_deg, qrs_axis_deg, t_axis_deg: The frontal axes, in degrees from -180 to 180.
+        p_duration_ms, pr_ms, qrs_ms, qt_ms: The durations and intervals, in milliseconds.
+    """
 
     p_onset_ms: float | None = None
     p_offset_ms: float | None = None
@@ -118,19 +124,35 @@ class BeatMeasurements(Part, kw_only=True):
 
 
 class Measurements(BeatMeasurements, kw_only=True):
-    """The measurements of a recording. Boundaries are the dominant beat's, from the start of the median."""
+    """The measurements of a recording. Whatever was not measured is None or empty.
+
+    It also has the boundaries, intervals and axes of `BeatMeasurements`. They are those of the dominant
+    beat, and the boundaries count from the start of the median.
+
+    Attributes:
+        heart_rate_bpm, atrial_rate_bpm: The ventricular and atrial rates, in beats a minute.
+        rr_ms, pp_ms: The RR and PP intervals, in milliseconds.
+        qtc_ms: The corrected QT in milliseconds, as the source states it. `corrected_qt_ms` computes one.
+        qtc_formula: The formula by which the source corrected it.
+        other_beats: The other beat shapes, or each beat in turn, as the source has them.
+        beat_types: The shape of each complex; 0 is the dominant one.
+        spikes: The pacemaker spikes.
+        leads: The measurements of each lead.
+
+    Example:
+        >>> measurements = ecgc.datasets.simulate(heart_rate_bpm=75).measurements
+        >>> measurements.heart_rate_bpm, measurements.rr_ms
+        (75, 800)
+    """
 
     heart_rate_bpm: float | None = None
     atrial_rate_bpm: float | None = None
     rr_ms: float | None = None
     pp_ms: float | None = None
     qtc_ms: float | None = None
-    """As the source states it; `corrected_qt_ms` computes one."""
     qtc_formula: QtcFormula | None = None
     other_beats: tuple[BeatMeasurements, ...] = ()
-    """The other beat shapes, or each beat in turn, as the source has them."""
     beat_types: tuple[int, ...] = ()
-    """The shape of each complex; 0 is the dominant one."""
     spikes: tuple[PacemakerSpike, ...] = ()
     leads: tuple[LeadMeasurements, ...] = ()
 
@@ -138,12 +160,30 @@ class Measurements(BeatMeasurements, kw_only=True):
         self._freeze("other_beats", "beat_types", "spikes", "leads")
 
     def lead(self, name: str) -> LeadMeasurements | None:
-        """Return one lead's measurements, if there are any."""
+        """Return one lead's measurements, or None if it has none.
+
+        Args:
+            name: The name of the lead.
+
+        Example:
+            >>> ecgc.measure(ecgc.datasets.simulate()).lead("II").r_amplitude_uv > 500
+            True
+        """
         wanted = Lead(name)
         return next((measured for measured in self.leads if measured.lead == wanted), None)
 
     def corrected_qt_ms(self, formula: QtcFormula = "bazett") -> float | None:
-        """Return QT corrected for heart rate, unrounded; None without QT, or without both RR and rate."""
+        """Return QT corrected for heart rate, in unrounded milliseconds.
+
+        The result is None if there is no QT, or neither an RR interval nor a heart rate.
+
+        Args:
+            formula: `bazett`, `fridericia`, `hodges` or `framingham`.
+
+        Example:
+            >>> round(ecgc.Measurements(qt_ms=400, rr_ms=800).corrected_qt_ms("fridericia"))
+            431
+        """
         if formula not in get_args(QtcFormula):
             raise EcgError(f"the QTc formulas are {', '.join(get_args(QtcFormula))}, not {formula!r}")
         rr_ms = self.rr_ms or (60_000 / self.heart_rate_bpm if self.heart_rate_bpm else None)

@@ -12,16 +12,24 @@ StatementKind = Literal["text", "code", "code_text", "code_logic"]
 
 
 class Statement(Part):
-    """One line of an interpretation. Empty lines and leading spaces are the report's layout."""
+    """One line of an interpretation. Empty lines and leading spaces are the report's layout.
+
+    Attributes:
+        text: The line itself.
+        kind: Plain text, or a line of a coded report: acronyms, free text, or logic that joins other lines.
+        code: The analysis program's own name for the finding.
+        reason: What the finding rests on.
+
+    Example:
+        >>> ecgc.datasets.simulate().statements
+        (Statement(text='Simulated sinus rhythm'),)
+    """
 
     text: str
     _: KW_ONLY
     kind: StatementKind = "text"
-    """Plain text, or a line of a coded report: acronyms, free text, or logic that joins other lines."""
     code: str | None = None
-    """The analysis program's own name for the finding."""
     reason: str | None = None
-    """What the finding rests on."""
 
     def __str__(self) -> str:
         return self.text
@@ -38,25 +46,36 @@ class Report(Part, kw_only=True):
 
 
 class Annotation(Part):
-    """A mark on the signal: a beat, a wave, an episode or a note."""
+    """A mark on the signal: a beat, a wave, an episode or a note.
+
+    Attributes:
+        sample: Its position, in samples from 0.
+        label: The source's own symbol, such as `N`.
+        kind: What the label means in any format, such as `normal_beat`.
+        stop: The sample after the last, for a mark that has a length.
+        lead: The lead that it belongs to, if it belongs to one.
+        text: Its free text.
+        waveform: Which of `Record.waveforms` the positions count in; 0 is the rhythm.
+        channel, subtype, number: WFDB's fields for the annotator's own use. `channel` is often the number
+            of a signal.
+
+    Example:
+        >>> beat = ecgc.datasets.simulate().annotations[0]
+        >>> beat.sample, beat.label, beat.kind
+        (257, 'N', 'normal_beat')
+    """
 
     sample: int
-    """Its position, counted from 0."""
     label: str | None = None
-    """The source's own symbol, such as `N`."""
     _: KW_ONLY
     kind: str | None = None
-    """What the label means in any format, such as `normal_beat`."""
     stop: int | None = None
-    """One past the last sample, for a mark that has a length."""
     lead: str | None = None
     text: str | None = None
     waveform: int = 0
-    """Which of `Record.waveforms` the positions count in; 0 is the rhythm."""
     channel: int = 0
     subtype: int = 0
     number: int = 0
-    """These three are the annotator's to use as it likes. `channel` is often the number of a signal."""
 
 
 class VendorBlock(Part, kw_only=True):

@@ -29,7 +29,15 @@ class Part:
         cls.__init__ = _initialiser(cls, fields)  # type: ignore[method-assign]
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with these fields changed."""
+        """Return a copy with some fields changed.
+
+        Args:
+            changes: The new values, by the names of their fields.
+
+        Example:
+            >>> ecgc.datasets.simulate().patient.replace(id="S-0042").id
+            'S-0042'
+        """
         return type(self)(**{**self.__dict__, **changes})
 
     def _given(self) -> Iterator[tuple[str, Any]]:

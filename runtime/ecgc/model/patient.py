@@ -44,7 +44,28 @@ class CodedHistory(Part, kw_only=True):
 
 
 class Patient(Part, kw_only=True):
-    """The patient as of the recording. Whatever is not known is None."""
+    """The patient as of the recording. Whatever is not known is None or empty.
+
+    Attributes:
+        id: The patient's identifier.
+        last_name, first_name, middle_name, second_last_name: The parts of the name.
+        name_prefix, name_suffix: What comes before and after the name, such as a title.
+        birth_date: The date of birth.
+        age_years: The age that the source states, in years. It is never worked out from the dates.
+        sex: `male`, `female` or `other`.
+        race: The race or ethnic group.
+        height_cm, weight_kg: The height in centimetres, and the weight in kilograms.
+        systolic_mmhg, diastolic_mmhg: The blood pressure, in millimetres of mercury.
+        pacemaker: The type of pacemaker, or `none`.
+        drugs: The drugs that the patient takes.
+        referral_reasons: Why the ECG was ordered.
+        history, coded_history: The medical history, as text and as codes.
+
+    Example:
+        >>> record = ecgc.datasets.simulate().replace(patient=ecgc.Patient(id="S-0042", age_years=61))
+        >>> record.patient
+        Patient(id='S-0042', age_years=61)
+    """
 
     id: str | None = None
     last_name: str | None = None
@@ -55,7 +76,6 @@ class Patient(Part, kw_only=True):
     name_suffix: str | None = None
     birth_date: datetime.date | None = None
     age_years: float | None = None
-    """The age that the source states; it is never worked out from the dates."""
     sex: Sex | None = None
     race: str | None = None
     height_cm: float | None = None

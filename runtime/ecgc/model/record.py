@@ -30,7 +30,27 @@ _RECORD_KEYS = ("patient", "acquisition", "measurements", "report", "statements"
 
 
 class Record(Part):
-    """One ECG with all that is known about it. Immutable: `replace` gives a changed copy."""
+    """One ECG with all that is known about it. It is immutable: `replace` returns a changed copy.
+
+    Attributes:
+        rhythm: The main recording.
+        median: The median or representative beat, if the source has one.
+        other_waveforms: Any further groups of channels, such as those at another sampling rate.
+        patient: Who was recorded.
+        acquisition: When, where and how the recording was made.
+        measurements: The rates, intervals and axes that the source states.
+        statements: The lines of the interpretation. Plain strings are accepted too.
+        report: The status, summary and date of the interpretation.
+        annotations: The marks on the signals, such as beats.
+        vendor_blocks: Bytes that only their maker understands.
+        format: The name of the format that the record was read from.
+        warnings: The flaws of the file that reading survived.
+
+    Example:
+        >>> record = ecgc.datasets.simulate()
+        >>> ecgc.Record(record.rhythm, patient=ecgc.Patient(id="S-0042")).patient.id
+        'S-0042'
+    """
 
     rhythm: Waveform
     _: KW_ONLY
@@ -44,7 +64,6 @@ class Record(Part):
     annotations: Annotations = Annotations()
     vendor_blocks: tuple[VendorBlock, ...] = field(default=(), metadata={"unordered": True})
     format: str | None = field(default=None, compare=False)
-    """The format that it was read from."""
     warnings: tuple[Flaw, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -65,7 +84,20 @@ class Record(Part):
         gain_uv: float | None = None,
         **parts: Any,
     ) -> Self:
-        """Make a record whose rhythm is `Waveform.from_array` of these. `parts` are its other fields."""
+        """Return a record whose rhythm holds these samples.
+
+        Args:
+            microvolts: Leads x samples, in microvolts, with NaN for a missing sample.
+            rate_hz: The sampling rate, in hertz.
+            leads: The name of each row.
+            gain_uv: The microvolts per count to round to. By default values are kept to the nanovolt.
+            parts: Any other fields of the record, such as `patient`.
+
+        Example:
+            >>> microvolts = ecgc.datasets.simulate().rhythm.microvolts()[:2]
+            >>> ecgc.Record.from_array(microvolts, rate_hz=500, leads=["I", "II"])
+            <Record: I II, 5000 samples at 500 Hz (10 s)>
+        """
         return cls(Waveform.from_array(microvolts, rate_hz, leads, gain_uv=gain_uv), **parts)
 
     @property
@@ -74,7 +106,12 @@ class Record(Part):
         return (self.rhythm, *([] if self.median is None else [self.median]), *self.other_waveforms)
 
     def metadata(self) -> dict[str, Any]:
-        """Return all but the samples and the vendors' bytes, as plain dictionaries, lists and values."""
+        """Return all but the samples and the vendors' bytes, as plain dictionaries, lists and values.
+
+        Example:
+            >>> ecgc.datasets.simulate().metadata()["patient"]["birth_date"]
+            '1970-01-01'
+        """
 
         def described(waveform: Waveform) -> dict[str, Any]:
             return {name: getattr(waveform, name) for name in _WAVEFORM_KEYS}
@@ -93,7 +130,15 @@ class Record(Part):
         return dict(jsonable(parts))
 
     def to_json(self, *, indent: int | None = None) -> str:
-        """Return `metadata` as JSON. It names the patient."""
+        """Return `metadata` as JSON text, which names the patient.
+
+        Args:
+            indent: The spaces for each level of nesting. By default the text is one line.
+
+        Example:
+            >>> '"id": "DEMO-1"' in ecgc.datasets.simulate().to_json(indent=2)
+            True
+        """
         import json  # it is slow to import, and few need it
 
         return json.dumps(self.metadata(), indent=indent, allow_nan=False)
@@ -103,6 +148,15 @@ class Record(Part):
 
         Annotations, zones, pacemaker spikes and the acquisition time count from its first sample. Other
         waveforms that run alongside the rhythm are cut with it.
+
+        Args:
+            start_s: The start, in seconds from the first sample.
+            duration_s: The length, in seconds. By default the stretch reaches to the end.
+
+        Example:
+            >>> part = ecgc.datasets.simulate().window(start_s=2, duration_s=3)
+            >>> part.rhythm.num_samples, str(part.acquisition.time)
+            (1500, '09:30:02')
         """
         start, stop = self._window_samples(start_s or 0, duration_s)
         if (start, stop) == (0, self.rhythm.num_samples):

@@ -28,15 +28,26 @@ _MAX_GAIN, _MAX_OFFSET = 1e100, 1e18
 
 
 class Channel(Part):
-    """One row of a waveform. Its physical value is (count - baseline) x gain, in `unit`."""
+    """The name and calibration of one row of a waveform. Its physical value is (count - baseline) x gain.
+
+    Attributes:
+        lead: The name of the lead or signal.
+        gain: The size of one count, in `unit`. It is None when the source gives no calibration.
+        baseline: The count that stands for zero.
+        unit: A UCUM unit: `uV` for ECG leads, or such as `mm[Hg]` for other channels.
+        quality: What the source says about noise or a loose electrode.
+
+    Example:
+        >>> channel = ecgc.datasets.simulate().rhythm.channels[1]
+        >>> channel.lead, channel.gain, channel.unit
+        ('II', 2.5, 'uV')
+    """
 
     lead: Lead
     gain: float | None
-    """Units per count; None when the source gives no calibration."""
     _: KW_ONLY
     baseline: float = 0
     unit: str = "uV"
-    """A UCUM unit: `uV` for ECG leads, or such as `mm[Hg]` for other channels."""
     quality: Quality | None = None
 
     def __post_init__(self) -> None:
@@ -79,23 +90,34 @@ class QrsZone(Part, kw_only=True):
 
 
 class Waveform(Part):
-    """Channels on one uniform time axis. The integers and each channel's calibration are the truth.
+    """Channels on one uniform time axis. It stores integer counts, and computes physical values from them.
 
     A lead that starts late or ends early, and a gap in the recording, are runs of the `missing` count.
+
+    Attributes:
+        digital: The counts, leads x samples, read-only. Those of a long recording are read on first use.
+        rate_hz: The sampling rate, in hertz.
+        channels: The name and calibration of each row.
+        missing: The count that stands for no sample.
+        start_s: When the first sample was taken, in seconds after the acquisition time.
+        label: The source's name for this group of channels.
+        fiducial: In a median beat, the sample that lines up with each zone's fiducial.
+        qrs_zones: Where the beats lie, in samples, if the source says so.
+
+    Example:
+        >>> counts = ecgc.datasets.simulate().rhythm.digital[:1]
+        >>> ecgc.Waveform(counts, 500, [ecgc.Channel("I", gain=2.5)])
+        <Waveform I, 5000 samples at 500 Hz (10 s)>
     """
 
     digital: Counts
-    """The stored counts, leads x samples. Read-only. Those of a long recording are read on first use."""
     rate_hz: float
     channels: tuple[Channel, ...]
     _: KW_ONLY
     missing: int | None = None
-    """The count that stands for no sample."""
     start_s: float = 0
-    """When the first sample was taken, after the acquisition time."""
     label: str | None = None
     fiducial: int | None = None
-    """In a median beat, the sample that lines up with each zone's fiducial."""
     qrs_zones: tuple[QrsZone, ...] = ()
 
     def __post_init__(self) -> None:
@@ -134,7 +156,15 @@ class Waveform(Part):
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def replace(self, **changes: Any) -> Self:
-        """Return a copy with these fields changed."""
+        """Return a copy with some fields changed, without reading the samples of a long recording.
+
+        Args:
+            changes: The new values, by the names of their fields.
+
+        Example:
+            >>> ecgc.datasets.simulate().rhythm.replace(label="resting").label
+            'resting'
+        """
         state = {name: value for name, value in self.__dict__.items() if name != "_lazy"}
         return type(self)(**{**state, "digital": self._samples, **changes})
 
@@ -142,9 +172,17 @@ class Waveform(Part):
     def from_array(
         cls, microvolts: ArrayLike, rate_hz: float, leads: Sequence[str], *, gain_uv: float | None = None
     ) -> Self:
-        """Make a waveform from microvolts, leads x samples, with NaN for a missing sample.
+        """Return a waveform that holds these samples.
 
-        Values are kept to the nanovolt, or rounded to multiples of `gain_uv` if that is given.
+        Args:
+            microvolts: Leads x samples, in microvolts, with NaN for a missing sample.
+            rate_hz: The sampling rate, in hertz.
+            leads: The name of each row.
+            gain_uv: The microvolts per count to round to. By default values are kept to the nanovolt.
+
+        Example:
+            >>> ecgc.Waveform.from_array([[0, 52, -100]], 500, ["II"], gain_uv=5).digital.tolist()
+            [[0, 10, -20]]
         """
         names = [leads] if isinstance(leads, str) else list(leads)
         digital, gain, missing = quantise(microvolts, len(names), gain_uv)
@@ -157,10 +195,12 @@ class Waveform(Part):
 
     @property
     def num_samples(self) -> int:
+        """The number of samples in each lead."""
         return self._samples.length
 
     @property
     def duration_s(self) -> float:
+        """The length of the recording, in seconds."""
         return self.num_samples / self.rate_hz
 
     @property
@@ -177,11 +217,22 @@ class Waveform(Part):
         return [] if self.missing is None else _gaps(self._samples, self.missing)
 
     def microvolts(self) -> NDArray[np.float64]:
-        """Return leads x samples: NaN where a sample is missing, or a channel is not calibrated in volts."""
+        """Return leads x samples: NaN where a sample is missing, or a channel is not calibrated in volts.
+
+        Example:
+            >>> ecgc.datasets.simulate().rhythm.microvolts().shape
+            (12, 5000)
+        """
         return self._scaled([channel.gain_uv for channel in self.channels])
 
     def physical(self) -> NDArray[np.float64]:
-        """Return leads x samples, each channel in its own unit: NaN where missing or uncalibrated."""
+        """Return leads x samples, each channel in its own unit: NaN where missing or uncalibrated.
+
+        Example:
+            >>> pressure = ecgc.Channel("ABP", gain=0.5, unit="mm[Hg]")
+            >>> ecgc.Waveform([[160, 240]], 125, [pressure]).physical().tolist()
+            [[80.0, 120.0]]
+        """
         return self._scaled([channel.gain for channel in self.channels])
 
     def _scaled(self, gains: list[float | None]) -> NDArray[np.float64]:
@@ -189,7 +240,12 @@ class Waveform(Part):
         return scaled(self.digital, factors, [channel.baseline for channel in self.channels], self.missing)
 
     def to_pandas(self) -> pandas.DataFrame:
-        """Return a column for each lead, in microvolts or else its own unit, indexed by time in seconds."""
+        """Return a column for each lead, in microvolts or else its own unit, indexed by time in seconds.
+
+        Example:
+            >>> ecgc.datasets.simulate().rhythm.to_pandas()["II"].shape
+            (5000,)
+        """
         try:
             import pandas
         except ImportError:
@@ -215,7 +271,13 @@ class Waveform(Part):
     def chunks(self, duration_s: float = 60, *, overlap_s: float = 0) -> Iterator[Waveform]:
         """Yield the recording piece by piece, each with its `start_s`. Only one piece is in memory at a time.
 
-        A piece starts every `duration_s`, and runs on into the next for `overlap_s`.
+        Args:
+            duration_s: The seconds from the start of one piece to that of the next.
+            overlap_s: The seconds for which a piece runs on into the next.
+
+        Example:
+            >>> [piece.num_samples for piece in ecgc.datasets.simulate().rhythm.chunks(4)]
+            [2000, 2000, 1000]
         """
         if not (duration_s > 0 and overlap_s >= 0):
             raise EcgError(
@@ -226,7 +288,17 @@ class Waveform(Part):
         return (piece.replace(digital=piece._samples.read(0, piece.num_samples).copy()) for piece in pieces)
 
     def window(self, start: int, stop: int) -> Waveform:
-        """Return samples `start` up to `stop` without copying them, with the zones that lie there."""
+        """Return some of the samples without copying them, with the zones that lie there.
+
+        Args:
+            start: The first sample, counted from 0.
+            stop: The sample after the last.
+
+        Example:
+            >>> part = ecgc.datasets.simulate().rhythm.window(500, 1500)
+            >>> part.start_s, part.duration_s
+            (1.0, 2.0)
+        """
         start, stop, _ = slice(start, stop).indices(self.num_samples)
         inside = [z for z in self.qrs_zones if z.fiducial is not None and start <= z.fiducial < stop]
         return self.replace(

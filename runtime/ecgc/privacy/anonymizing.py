@@ -80,15 +80,22 @@ def anonymize(
     mask: bool = False,
     also: Iterable[str] = (),
 ) -> Record:
-    """Return the signals, measurements and scrubbed statements, without anything that says whose they are.
+    """Return a record with the signals, measurements and scrubbed statements, but not whose they are.
 
     `write(record, target, anonymize=True)` does this too, and searches the file before it is kept.
 
     Args:
-        keep_age: In whole years, with 90 for anyone over 89.
+        record: The ECG to de-identify.
+        keep_age: Keep the age in whole years (in whole months under two years), with 90 for anyone over 89.
+        keep_sex: Keep the sex.
+        drop_statements: Drop the interpretation, instead of scrubbing it.
         key: A secret. With it the patient has a pseudonym, and the date is shifted instead of removed.
-        mask: Only put stars for the name and id, as the ECG Toolkit does. That is no de-identification.
+        mask: Only put stars for the name and id, as the ECG Toolkit does. That is not de-identification.
         also: Further names to scrub from statements.
+
+    Example:
+        >>> ecgc.anonymize(ecgc.datasets.simulate(), keep_age=True).patient
+        Patient(age_years=55)
     """
     check_types(record)
     chosen = {"keep_age": keep_age, "keep_sex": keep_sex, "drop_statements": drop_statements}

@@ -76,14 +76,23 @@ def plot(
     overlay: Sequence[str] = (),
     page: int = 1,
 ) -> Figure:
-    """Return one page of ECG paper. `write` takes the same options for a PDF, SVG or PNG file.
+    """Return one page of ECG paper as a matplotlib figure. `write` takes the same options for a file.
 
     Args:
-        layout: `3x4`, `3x4+3`, `6x2`, `12x1`, `3x5`, `median` or `strips`.
+        signal: The Record or Waveform to draw.
+        layout: `3x4`, `3x4+3`, `6x2`, `12x1`, `3x5`, `median` or `strips`. `auto` suits it to the recording.
         paper: `a4` or `letter`.
+        speed_mm_s: The paper speed, in millimetres a second.
+        gain_mm_mv: The gain, in millimetres a millivolt.
         cabrera: Order the limb leads aVL, I, -aVR, II, aVF, III.
         strips: The leads of the rhythm strips.
         overlay: Any of `beats`, `waves` and `notes`.
+        page: The page to draw, counted from 1.
+
+    Example:
+        >>> figure = ecgc.plot(ecgc.datasets.simulate(), "6x2", paper="letter")
+        >>> figure.get_size_inches().round(1).tolist()
+        [11.0, 8.5]
     """
     if not isinstance(signal, Record | Waveform):
         raise EcgError(f"a plot is of a Record or a Waveform, not of {type(signal).__name__}")
