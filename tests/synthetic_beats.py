@@ -1,4 +1,4 @@
-"""One-lead signals with known beats."""
+"""This module makes synthetic one-lead signals whose beats are known."""
 
 import numpy as np
 

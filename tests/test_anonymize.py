@@ -1,3 +1,5 @@
+"""These tests check de-identification and the search for leaks."""
+
 import dataclasses
 import datetime
 import io

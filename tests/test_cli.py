@@ -1,3 +1,5 @@
+"""These tests check the command line."""
+
 import json
 import re
 import shutil

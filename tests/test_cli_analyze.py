@@ -1,3 +1,5 @@
+"""These tests check `ecgc analyze`."""
+
 import csv
 import json
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""These tests check the commands that process signals, beats and RR intervals."""
+
 import json
 import subprocess
 import sys

@@ -1,3 +1,5 @@
+"""These tests check the data set loaders and the simulator."""
+
 import shutil
 
 import numpy as np

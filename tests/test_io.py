@@ -1,3 +1,5 @@
+"""These tests check reading, writing and format detection."""
+
 import gzip
 import io
 import os

@@ -1,3 +1,5 @@
+"""These tests check ECG paper."""
+
 import io
 import itertools
 import json

@@ -1,3 +1,5 @@
+"""These tests check average and median beats."""
+
 import numpy as np
 import pytest
 

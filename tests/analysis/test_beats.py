@@ -1,3 +1,5 @@
+"""These tests check QRS detection, whole and in a stream."""
+
 import numpy as np
 import pytest
 

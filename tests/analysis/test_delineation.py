@@ -1,3 +1,5 @@
+"""These tests check wave delineation."""
+
 from importlib import resources
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""These tests check heart rate variability."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""These tests check the frame, beat and rhythm labels."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""These tests check the measurement of rates, intervals, axes and amplitudes."""
+
 import numpy as np
 import pytest
 

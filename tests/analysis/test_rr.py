@@ -1,3 +1,5 @@
+"""These tests check RR intervals from annotations, detection and text."""
+
 import numpy as np
 import pytest
 

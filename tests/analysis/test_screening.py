@@ -1,3 +1,5 @@
+"""These tests check the screening models and rules."""
+
 import dataclasses
 import datetime
 import json

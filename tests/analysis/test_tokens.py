@@ -1,3 +1,5 @@
+"""These tests check token streams."""
+
 import json
 
 import numpy as np

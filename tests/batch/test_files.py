@@ -1,3 +1,5 @@
+"""These tests check batches that write one file for each ECG."""
+
 import json
 import os
 import stat
@@ -87,7 +89,7 @@ def test_a_bad_a_hung_and_a_crashing_file_cost_only_themselves(run, install):
         "a.hang": "no progress for 4 s",
         "b.crash": "died",
         "c.scp": "empty",
-        "d.once": "not of a format",
+        "d.once": "not of a known format",
     }
     causes |= {"pipe": "is a pipe", "broken": "No such file"}
     failed = {os.path.basename(source): error for source, error in summary["failed"].items()}

@@ -1,3 +1,5 @@
+"""These tests check that an interrupted batch resumes."""
+
 import random
 import signal
 import time

@@ -1,3 +1,5 @@
+"""These tests check batches that write a Parquet data set."""
+
 import datetime
 import json
 

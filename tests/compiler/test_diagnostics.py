@@ -1,3 +1,5 @@
+"""These tests check the compiler's error messages."""
+
 import random
 import re
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""These tests check the compiler's error messages for the specs of documents."""
+
 import pytest
 
 import ecgc_compiler

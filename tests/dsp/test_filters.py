@@ -1,3 +1,5 @@
+"""These tests check the filters."""
+
 import numpy as np
 import pytest
 from scipy import signal

@@ -1,3 +1,5 @@
+"""These tests check selecting, deriving and combining leads."""
+
 import itertools
 
 import numpy as np

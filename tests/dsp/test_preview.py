@@ -1,3 +1,5 @@
+"""These tests check `ecgc.preview`."""
+
 import base64
 
 import numpy as np

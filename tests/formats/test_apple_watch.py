@@ -1,3 +1,5 @@
+"""These tests check the CSV export of the Apple Watch."""
+
 import datetime
 import io
 

@@ -1,3 +1,5 @@
+"""These tests check CSV tables, as people save them."""
+
 import csv
 import io
 

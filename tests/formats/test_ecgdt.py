@@ -1,3 +1,5 @@
+"""These tests check the ECGDT text format."""
+
 import io
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""These tests check EDF, EDF+ and BDF."""
+
 import datetime
 
 import numpy as np

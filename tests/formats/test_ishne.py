@@ -1,3 +1,5 @@
+"""These tests check ISHNE Holter files and their annotations."""
+
 import datetime
 import io
 import mmap

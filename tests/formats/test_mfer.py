@@ -1,3 +1,5 @@
+"""These tests check MFER (ISO 22077)."""
+
 import datetime
 import struct
 

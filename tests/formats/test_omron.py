@@ -1,3 +1,5 @@
+"""These tests check Omron's format."""
+
 import datetime
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""These tests check raw samples without a header."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""These tests check WFDB records and annotation files."""
+
 import datetime
 import io
 import os

@@ -1,3 +1,5 @@
+"""These tests check a record's JSON, pandas and numpy forms."""
+
 import json
 import sys
 

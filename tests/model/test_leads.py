@@ -1,3 +1,5 @@
+"""These tests check lead names and codes."""
+
 import pickle
 
 import pytest

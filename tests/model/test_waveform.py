@@ -1,3 +1,5 @@
+"""These tests check the Waveform."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""These tests check fitting a waveform to a format's limits."""
+
 import numpy as np
 import pytest
 from hypothesis import given

@@ -1,3 +1,5 @@
+"""These tests check the general codecs."""
+
 import datetime
 import math
 

@@ -1,3 +1,5 @@
+"""These tests check the codecs that XML and DICOM formats use."""
+
 import datetime
 
 import numpy as np

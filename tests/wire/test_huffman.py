@@ -1,3 +1,5 @@
+"""These tests check the Huffman codec."""
+
 import numpy as np
 import pytest
 from hypothesis import given
