@@ -1315,30 +1315,12 @@ def _read_measurements(tree: Aecg, median: wire.Signal, log: wire.Log) -> model.
             if measured_2 is not None and measured_2.qt is not None
             else None,
         ),
-        heart_rate_bpm=heart_rate.value
-        if heart_rate is not None and heart_rate.value is not None and heart_rate.value != 0
-        else heart_rate_2.value
-        if heart_rate_2 is not None and heart_rate_2.value is not None and heart_rate_2.value != 0
-        else None,
-        atrial_rate_bpm=atrial_rate.value
-        if atrial_rate is not None and atrial_rate.value is not None and atrial_rate.value != 0
-        else atrial_rate_2.value
-        if atrial_rate_2 is not None and atrial_rate_2.value is not None and atrial_rate_2.value != 0
-        else None,
         rr_ms=wire.first_given(
             _read_interval(measured.rr, log.at("findings.measured.rr"))
             if measured is not None and measured.rr is not None
             else None,
             _read_interval(measured_2.rr, log.at("derived.measured.rr"))
             if measured_2 is not None and measured_2.rr is not None
-            else None,
-        ),
-        pp_ms=wire.first_given(
-            _read_interval(measured.pp, log.at("findings.measured.pp"))
-            if measured is not None and measured.pp is not None
-            else None,
-            _read_interval(measured_2.pp, log.at("derived.measured.pp"))
-            if measured_2 is not None and measured_2.pp is not None
             else None,
         ),
         qtc_ms=wire.first_given(
@@ -1368,6 +1350,24 @@ def _read_measurements(tree: Aecg, median: wire.Signal, log: wire.Log) -> model.
                     ),
                 ),
             ),
+        ),
+        heart_rate_bpm=heart_rate.value
+        if heart_rate is not None and heart_rate.value is not None and heart_rate.value != 0
+        else heart_rate_2.value
+        if heart_rate_2 is not None and heart_rate_2.value is not None and heart_rate_2.value != 0
+        else None,
+        atrial_rate_bpm=atrial_rate.value
+        if atrial_rate is not None and atrial_rate.value is not None and atrial_rate.value != 0
+        else atrial_rate_2.value
+        if atrial_rate_2 is not None and atrial_rate_2.value is not None and atrial_rate_2.value != 0
+        else None,
+        pp_ms=wire.first_given(
+            _read_interval(measured.pp, log.at("findings.measured.pp"))
+            if measured is not None and measured.pp is not None
+            else None,
+            _read_interval(measured_2.pp, log.at("derived.measured.pp"))
+            if measured_2 is not None and measured_2.pp is not None
+            else None,
         ),
         qtc_formula="bazett"
         if bazett is not None

@@ -745,10 +745,10 @@ def _read_measurements(measurements: Measurements) -> model.Measurements:
         pr_ms=measurements.pr.value if measurements.pr is not None else None,
         qrs_ms=measurements.qrs.value if measurements.qrs is not None else None,
         qt_ms=measurements.qt.value if measurements.qt is not None else None,
-        heart_rate_bpm=measurements.heart_rate.value if measurements.heart_rate is not None else None,
         rr_ms=measurements.rr.value if measurements.rr is not None else None,
-        pp_ms=measurements.pp.value if measurements.pp is not None else None,
         qtc_ms=measurements.qtc.value if measurements.qtc is not None else None,
+        heart_rate_bpm=measurements.heart_rate.value if measurements.heart_rate is not None else None,
+        pp_ms=measurements.pp.value if measurements.pp is not None else None,
     )
 
 

@@ -94,10 +94,10 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
         pr_ms=st.none() | draws.whole(1, 99),
         qrs_ms=st.none() | draws.whole(1, 99),
         qt_ms=st.none() | draws.whole(1, 99),
-        heart_rate_bpm=st.none() | draws.whole(1, 99),
         rr_ms=st.none() | draws.whole(1, 99),
-        pp_ms=st.none() | draws.whole(1, 99),
         qtc_ms=st.none() | draws.whole(1, 99),
+        heart_rate_bpm=st.none() | draws.whole(1, 99),
+        pp_ms=st.none() | draws.whole(1, 99),
     )
 
 

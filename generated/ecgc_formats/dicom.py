@@ -1558,25 +1558,10 @@ def _read_measurements(measured: Measured, median: wire.Signal, rhythm: wire.Sig
         )
         if measured.qt is not None and measured.qt.value is not None and measured.qt.value != 0
         else None,
-        heart_rate_bpm=measured.heart_rate.value
-        if measured.heart_rate is not None
-        and measured.heart_rate.value is not None
-        and measured.heart_rate.value != 0
-        else None,
-        atrial_rate_bpm=measured.atrial_rate.value
-        if measured.atrial_rate is not None
-        and measured.atrial_rate.value is not None
-        and measured.atrial_rate.value != 0
-        else None,
         rr_ms=measure_codec.converted(
             measured.rr.value, measured.rr.unit if measured.rr is not None else None, "ms"
         )
         if measured.rr is not None and measured.rr.value is not None and measured.rr.value != 0
-        else None,
-        pp_ms=measure_codec.converted(
-            measured.pp.value, measured.pp.unit if measured.pp is not None else None, "ms"
-        )
-        if measured.pp is not None and measured.pp.value is not None and measured.pp.value != 0
         else None,
         qtc_ms=wire.first_given(
             measure_codec.converted(
@@ -1603,6 +1588,21 @@ def _read_measurements(measured: Measured, median: wire.Signal, rhythm: wire.Sig
                 else None,
             ),
         ),
+        heart_rate_bpm=measured.heart_rate.value
+        if measured.heart_rate is not None
+        and measured.heart_rate.value is not None
+        and measured.heart_rate.value != 0
+        else None,
+        atrial_rate_bpm=measured.atrial_rate.value
+        if measured.atrial_rate is not None
+        and measured.atrial_rate.value is not None
+        and measured.atrial_rate.value != 0
+        else None,
+        pp_ms=measure_codec.converted(
+            measured.pp.value, measured.pp.unit if measured.pp is not None else None, "ms"
+        )
+        if measured.pp is not None and measured.pp.value is not None and measured.pp.value != 0
+        else None,
         qtc_formula="bazett"
         if measured.bazett is not None
         and measured.bazett.value is not None

@@ -789,6 +789,22 @@ def _read_measurements(tree: Muse, ms_per_point: float, times_in_samples: bool) 
         and tree.original_measurements.qt is not None
         and tree.original_measurements.qt != 0
         else None,
+        rr_ms=(
+            tree.global_rr * 1000 / wire.divisor(tree.rhythm.rate)
+            if tree.global_rr is not None and tree.global_rr != 0
+            else None
+        )
+        if times_in_samples
+        else tree.global_rr
+        if tree.global_rr is not None and tree.global_rr != 0
+        else None,
+        qtc_ms=tree.measurements.qtc
+        if tree.measurements is not None and tree.measurements.qtc is not None and tree.measurements.qtc != 0
+        else tree.original_measurements.qtc
+        if tree.original_measurements is not None
+        and tree.original_measurements.qtc is not None
+        and tree.original_measurements.qtc != 0
+        else None,
         heart_rate_bpm=tree.measurements.heart_rate
         if tree.measurements is not None
         and tree.measurements.heart_rate is not None
@@ -803,23 +819,7 @@ def _read_measurements(tree: Muse, ms_per_point: float, times_in_samples: bool) 
         and tree.measurements.atrial_rate is not None
         and tree.measurements.atrial_rate != 0
         else None,
-        rr_ms=(
-            tree.global_rr * 1000 / wire.divisor(tree.rhythm.rate)
-            if tree.global_rr is not None and tree.global_rr != 0
-            else None
-        )
-        if times_in_samples
-        else tree.global_rr
-        if tree.global_rr is not None and tree.global_rr != 0
-        else None,
         pp_ms=tree.pp if tree.pp is not None and tree.pp != 0 else None,
-        qtc_ms=tree.measurements.qtc
-        if tree.measurements is not None and tree.measurements.qtc is not None and tree.measurements.qtc != 0
-        else tree.original_measurements.qtc
-        if tree.original_measurements is not None
-        and tree.original_measurements.qtc is not None
-        and tree.original_measurements.qtc != 0
-        else None,
     )
 
 

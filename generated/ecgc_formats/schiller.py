@@ -592,9 +592,9 @@ def _read_measurements(event: Event, ms_per_point: float) -> model.Measurements:
         pr_ms=event.pr if event.pr is not None and event.pr != 0 else None,
         qrs_ms=event.qrs if event.qrs is not None and event.qrs != 0 else None,
         qt_ms=event.qt if event.qt is not None and event.qt != 0 else None,
-        heart_rate_bpm=event.heart_rate if event.heart_rate is not None and event.heart_rate != 0 else None,
         rr_ms=event.rr if event.rr is not None and event.rr != 0 else None,
         qtc_ms=event.qtc if event.qtc is not None and event.qtc != 0 else None,
+        heart_rate_bpm=event.heart_rate if event.heart_rate is not None and event.heart_rate != 0 else None,
         leads=tuple(
             wire.fitting(
                 lambda _, measured_lead: _read_lead_measurements(measured_lead), event.measured_leads

@@ -3627,8 +3627,8 @@ def _read_lead_measurements(measured_lead: MeasuredLead, log: wire.Log) -> model
 
 def _read_measurements(sections: Sections, log: wire.Log) -> model.Measurements:
     block = wire.item(sections.measurements.body.blocks, 0) if sections.measurements is not None else None
-    rates = sections.measurements.body.rates if sections.measurements is not None else None
     measurements_body = sections.measurements.body if sections.measurements is not None else None
+    rates = measurements_body.rates if measurements_body is not None else None
     complexes = measurements_body.complexes if measurements_body is not None else None
     lead_measurements_body = (
         sections.lead_measurements.body if sections.lead_measurements is not None else None
@@ -3674,17 +3674,17 @@ def _read_measurements(sections: Sections, log: wire.Log) -> model.Measurements:
         and block.qrs_onset not in _NO_VALUE
         and block.t_offset > block.qrs_onset
         else None,
+        rr_ms=measurements_body.rr
+        if measurements_body is not None and measurements_body.rr not in _NO_VALUE_3
+        else None,
+        qtc_ms=rates.qtc if rates is not None and rates.qtc not in _NO_VALUE_3 else None,
         heart_rate_bpm=rates.ventricular
         if rates is not None and rates.ventricular not in _NO_VALUE_3
         else None,
         atrial_rate_bpm=rates.atrial if rates is not None and rates.atrial not in _NO_VALUE_3 else None,
-        rr_ms=measurements_body.rr
-        if measurements_body is not None and measurements_body.rr not in _NO_VALUE_3
-        else None,
         pp_ms=measurements_body.pp
         if measurements_body is not None and measurements_body.pp not in _NO_VALUE_3
         else None,
-        qtc_ms=rates.qtc if rates is not None and rates.qtc not in _NO_VALUE_3 else None,
         qtc_formula=_QTC_FORMULA_CODES.decode(
             rates.qtc_formula, log, "sections.measurements.body.rates.qtc_formula"
         )

@@ -1236,11 +1236,11 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
         | draws.whole(-32768, 32767, avoid=(29999, 29998, 19999, 999)).map(
             lambda stored: signed_angle_codec.decode(stored)
         ),
+        rr_ms=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
+        qtc_ms=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
         heart_rate_bpm=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
         atrial_rate_bpm=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
-        rr_ms=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
         pp_ms=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
-        qtc_ms=st.none() | draws.whole(0, 65535, avoid=(29999, 29998, 19999, 0)),
         qtc_formula=st.none() | st.sampled_from(_QTC_FORMULA),
         other_beats=draws.joined(draws.items(_beatmeasurements_values())),
         beat_types=draws.joined(draws.items(draws.whole(0, 255))),

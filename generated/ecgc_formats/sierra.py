@@ -1035,23 +1035,6 @@ def _read_measurements(interpretation: Interpretation | None) -> model.Measureme
         and interpretation.measured_1_03.qt is not None
         and interpretation.measured_1_03.qt != 0
         else None,
-        heart_rate_bpm=interpretation.measured.heart_rate
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.heart_rate is not None
-        and interpretation.measured.heart_rate != 0
-        else interpretation.measured_1_03.heart_rate
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.heart_rate is not None
-        and interpretation.measured_1_03.heart_rate != 0
-        else None,
-        atrial_rate_bpm=interpretation.measured.atrial_rate
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.atrial_rate is not None
-        and interpretation.measured.atrial_rate != 0
-        else None,
         rr_ms=interpretation.measured.rr
         if interpretation is not None
         and interpretation.measured is not None
@@ -1077,6 +1060,23 @@ def _read_measurements(interpretation: Interpretation | None) -> model.Measureme
             and interpretation.measured_1_03.qtc != 0
             else None,
         ),
+        heart_rate_bpm=interpretation.measured.heart_rate
+        if interpretation is not None
+        and interpretation.measured is not None
+        and interpretation.measured.heart_rate is not None
+        and interpretation.measured.heart_rate != 0
+        else interpretation.measured_1_03.heart_rate
+        if interpretation is not None
+        and interpretation.measured_1_03 is not None
+        and interpretation.measured_1_03.heart_rate is not None
+        and interpretation.measured_1_03.heart_rate != 0
+        else None,
+        atrial_rate_bpm=interpretation.measured.atrial_rate
+        if interpretation is not None
+        and interpretation.measured is not None
+        and interpretation.measured.atrial_rate is not None
+        and interpretation.measured.atrial_rate != 0
+        else None,
         qtc_formula=(
             "bazett"
             if interpretation is not None

@@ -99,9 +99,9 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
         pr_ms=st.none() | draws.whole(1, 99),
         qrs_ms=st.none() | draws.whole(1, 99),
         qt_ms=st.none() | draws.whole(1, 99),
+        rr_ms=st.none() | draws.whole(1, 99),
         heart_rate_bpm=st.none() | draws.whole(1, 99),
         atrial_rate_bpm=st.none() | draws.whole(1, 99),
-        rr_ms=st.none() | draws.whole(1, 99),
     )
 
 

@@ -27,7 +27,10 @@ def test_records_are_immutable_values(simulated):
 
 
 def test_parts_have_their_own_signatures():
-    assert str(inspect.signature(ecgc.Statement)) == "(text, *, kind='text', code=None, reason=None)"
+    assert (
+        str(inspect.signature(ecgc.Statement))
+        == "(text, *, kind='text', code=None, reason=None, scheme=None)"
+    )
     with pytest.raises(TypeError, match="surname"):
         Patient(surname="x")
 
@@ -69,8 +72,8 @@ def test_qt_correction_needs_qt_and_a_rate():
         Measurements().corrected_qt_ms("other")
 
 
-def test_there_are_44_measurements_per_lead():
-    assert len({field.name for field in dataclasses.fields(LeadMeasurements)} - {"lead", "vendor_data"}) == 44
+def test_there_are_70_measurements_per_lead():
+    assert len({field.name for field in dataclasses.fields(LeadMeasurements)} - {"lead", "vendor_data"}) == 70
 
 
 def test_a_window_is_a_recording_of_its_own():

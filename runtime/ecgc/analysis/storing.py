@@ -11,6 +11,7 @@ from ecgc.analysis.measurement import measure_strip
 from ecgc.analysis.measuring.boundaries import BEFORE_S
 from ecgc.dsp.resampling import resample
 from ecgc.model import Device, EcgError, Measurements, Record, Statement, Waveform
+from ecgc.model.record import with_median
 
 _POINTS = ("p_onset_ms", "p_offset_ms", "qrs_onset_ms", "qrs_offset_ms", "t_offset_ms")
 _NOTE = "Measurements by ecgc"
@@ -35,11 +36,9 @@ def with_measurements(record: Record, *, replace: bool = False) -> Record:
     if beat is None:
         raise EcgError(f"nothing can be measured: {measured.reasons['qrs_ms']}")
     values = {field.name: getattr(measured, field.name) for field in fields(Measurements)}
-    marks, ours = record.annotations, beat.to_waveform()
+    ours = beat.to_waveform()
     if record.median is None:
-        marks = type(marks)(
-            mark.replace(waveform=mark.waveform + 1) if mark.waveform else mark for mark in marks
-        )
+        record = with_median(record, ours)
     else:
         peak_s = _peak_in(record.median, ours)
         for name in _POINTS:
@@ -54,9 +53,7 @@ def with_measurements(record: Record, *, replace: bool = False) -> Record:
     device = Device(manufacturer="ecgc", model="ecgc", analysis_version=ecgc.__version__)
     kept = [line for line in record.statements if not line.text.startswith(_NOTE)]
     return record.replace(
-        median=ours if record.median is None else record.median,
         measurements=Measurements(**values),
-        annotations=marks,
         statements=[*kept, Statement(f"{_NOTE} {ecgc.__version__}, not by the recording device")],
         # The cart's statements stay those of its own program.
         acquisition=record.acquisition if kept else record.acquisition.replace(analysing_device=device),

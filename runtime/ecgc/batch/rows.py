@@ -93,7 +93,7 @@ def _details(record: Record) -> str:
     """Return the record's metadata as JSON, including what has no column of its own."""
     parts: dict[str, object] = {
         name: getattr(record, name)
-        for name in ("patient", "acquisition", "measurements", "report", "statements")
+        for name in ("patient", "acquisition", "study", "trial", "measurements", "report", "statements")
     }
     for name, waveform in (("rhythm", record.rhythm), ("median", record.median)):
         if waveform is not None:
@@ -101,6 +101,11 @@ def _details(record: Record) -> str:
                 key: getattr(waveform, key) for key in ("start_s", "label", "fiducial", "qrs_zones")
             }
             parts[f"{name}_quality"] = {c.lead: c.quality for c in waveform.channels if c.quality}
+            parts[f"{name}_skew_s"] = {c.lead: c.skew_s for c in waveform.channels if c.skew_s}
+    # The type of the column of annotations cannot change, so their groups are listed here, in the same order.
+    marks = zip(*map(record.annotations._column, ("group", "waveform")), strict=True)
+    groups = [group for group, waveform in marks if waveform < 1 + (record.median is not None)]
+    parts["annotation_groups"] = groups if groups.count(None) < len(groups) else None
     return json.dumps(
         {name: part for name, part in parts.items() if part}, default=_plain, separators=(",", ":")
     )
@@ -152,7 +157,7 @@ def row_of(record: Record, leads: list[Lead], losses: list[Loss]) -> Row:
     patient, taken = record.patient, record.acquisition
     losses += [
         Loss(name, "dropped: the format has no place for it")
-        for name in ("other_waveforms", "vendor_blocks")
+        for name in ("other_waveforms", "other_measurements", "vendor_blocks")
         if getattr(record, name)
     ]
     texts = {"patient_id": patient.id, "last_name": patient.last_name, "first_name": patient.first_name}

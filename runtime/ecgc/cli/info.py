@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ecgc.model import Record, Waveform
 
 _MAX_LISTED = 6
-_PARTS = ("patient", "acquisition", "measurements", "report")
+_PARTS = ("patient", "acquisition", "study", "trial", "measurements", "report")
 
 
 @click.command()
@@ -53,7 +53,13 @@ def _described(record: Record, preview: bool) -> dict[str, Any]:
 
 def _summary(waveform: Waveform) -> str:
     gains = dict.fromkeys(f"{c.gain:g} {c.unit}" if c.gain else "unknown voltage" for c in waveform.channels)
-    return waveform._summary() + f", {', '.join(gains)} per count" * bool(gains)
+    skew_s = max((abs(channel.skew_s) for channel in waveform.channels), default=0)
+    skew = f", skewed by up to {1000 * skew_s:g} ms" * bool(skew_s)
+    return waveform._summary() + f", {', '.join(gains)} per count" * bool(gains) + skew
+
+
+def _title(other: Waveform) -> str:
+    return other.label or (f"further {other.kind}" if other.kind else "waveform")
 
 
 def _facts(part: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -70,7 +76,7 @@ def _facts(part: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
 def _print(record: Record) -> None:
     rows = [("format", record.format), ("rhythm", _summary(record.rhythm))]
     rows += [("median", _summary(record.median))] if record.median else []
-    rows += [(waveform.label or "waveform", _summary(waveform)) for waveform in record.other_waveforms]
+    rows += [(_title(waveform), _summary(waveform)) for waveform in record.other_waveforms]
     if record.annotations:
         rows.append(
             (
@@ -81,11 +87,13 @@ def _print(record: Record) -> None:
     if record.vendor_blocks:
         rows.append(("vendor blocks", str(len(record.vendor_blocks))))
     print_table(rows)
-    for name in _PARTS:
-        if facts := list(_facts(getattr(record, name))):
+    parts = [(name, getattr(record, name)) for name in _PARTS]
+    for name, part in parts + [("other measurements", other) for other in record.other_measurements]:
+        if facts := list(_facts(part)):
             click.echo(f"\n{name}")
             print_table(facts, "  ")
     if record.statements:
         click.echo("\nstatements")
         for statement in record.statements:
-            click.echo(f"  {escape_controls(statement)}".rstrip())
+            coded = f" ({statement.scheme} {statement.code})" if statement.scheme and statement.code else ""
+            click.echo(f"  {escape_controls(statement.text + coded)}".rstrip())

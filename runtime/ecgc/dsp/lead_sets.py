@@ -13,6 +13,7 @@ from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.sums import Sum, summed, unchanged_lead, weighted
 from ecgc.model import EcgError, Lead, Record, Waveform
+from ecgc.model.record import with_median
 
 Signal = TypeVar("Signal", Record, Waveform)
 LeadSet = Literal["eight", "twelve", "fifteen_right", "fifteen_posterior"]
@@ -99,21 +100,14 @@ def _rearranged(signal: Signal, choose: Callable[[Sequence[Lead]], Sequence[str 
 
 def _with_rhythm(record: Record, rhythm: Waveform) -> Record:
     """The median takes the rhythm's new leads, as far as it has or can derive them."""
-    median, marks, gone = record.median, record.annotations, set(record.rhythm.leads) - set(rhythm.leads)
+    median, gone = record.median, set(record.rhythm.leads) - set(rhythm.leads)
     if median is not None:
         names = [*rhythm.leads, *(lead for lead in median.leads if not gone and lead not in rhythm.leads)]
         wanted = [_row_or_name(lead, median.leads) for lead in names if is_available(lead, median.leads)]
         median = _picked(median, wanted) if wanted else None
-        if median is None:
-            later = (
-                mark.replace(waveform=mark.waveform - 1) if mark.waveform else mark
-                for mark in marks
-                if mark.waveform != 1
-            )
-            marks = type(marks)(later)
     kept = [measured for measured in record.measurements.leads if measured.lead not in gone]
-    return record.replace(
-        rhythm=rhythm, median=median, annotations=marks, measurements=record.measurements.replace(leads=kept)
+    return with_median(record, median).replace(
+        rhythm=rhythm, measurements=record.measurements.replace(leads=kept)
     )
 
 

@@ -13,10 +13,17 @@ from ecgc.model.errors import (
     WriteError,
 )
 from ecgc.model.leads import Lead
-from ecgc.model.measurements import BeatMeasurements, LeadMeasurements, Measurements, PacemakerSpike
+from ecgc.model.measurements import (
+    BeatMeasurements,
+    LeadMeasurements,
+    Measurements,
+    PacemakerSpike,
+    WaveformMeasurements,
+)
 from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
 from ecgc.model.patient import CodedHistory, Drug, Patient
 from ecgc.model.record import Record
+from ecgc.model.study import Study, Trial
 from ecgc.model.waveform import Channel, QrsZone, Waveform
 
 __all__ = [
@@ -46,8 +53,11 @@ __all__ = [
     "Site",
     "Staff",
     "Statement",
+    "Study",
+    "Trial",
     "UnsupportedError",
     "VendorBlock",
     "Waveform",
+    "WaveformMeasurements",
     "WriteError",
 ]

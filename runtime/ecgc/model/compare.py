@@ -18,7 +18,7 @@ from ecgc.model.samples import Counts
 from ecgc.model.scaling import scaled
 from ecgc.model.waveform import Waveform
 
-_ROUNDING_UV = 1e-6
+_ROUNDING_UV, _ROUNDING_S = 1e-6, 1e-9
 _NO_PLACE = "the format has no place for it"
 
 
@@ -30,12 +30,22 @@ def losses(original: Record, copy: Record, holds: Collection[str] = ()) -> list[
     held = {path.rsplit(".", cut)[0] for path in holds for cut in range(path.count(".") + 1)}
     # Items of a list share one path, so a thousand changed annotations make one line.
     by_path: dict[str, list[Loss]] = {}
-    for loss in _compare_parts("", original, copy, held):
+    for loss in _compare_parts("", original, _with_stand_ins(original, copy), held):
         by_path.setdefault(loss.path, []).append(loss)
     return [
         Loss(path, first.reason + (f" (and {len(more)} more)" if more else ""))
         for path, (first, *more) in by_path.items()
     ]
+
+
+def _with_stand_ins(original: Record, copy: Record) -> Record:
+    """An identifier is not lost if the copy has it in the one place that its format offers for it."""
+    accession, subject = original.study.accession_number, original.trial.subject_id
+    if accession and copy.acquisition.sequence_number == accession:
+        copy = copy.replace(study=copy.study.replace(accession_number=accession))
+    if subject and copy.patient.id == subject:
+        copy = copy.replace(trial=copy.trial.replace(subject_id=subject))
+    return copy
 
 
 def _compare(path: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
@@ -80,8 +90,20 @@ def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[
         if field.metadata.get("unordered"):
             if gone := (Counter(before) - Counter(after)).total():
                 yield Loss(prefix + field.name, f"{gone} of {len(before)} dropped or changed")
+        elif field.metadata.get("one_loss"):
+            yield from _grouped(prefix + field.name, list(_compare(prefix + field.name, before, after, held)))
         else:
             yield from _compare(prefix + field.name, before, after, held)
+
+
+def _grouped(path: str, found: list[Loss]) -> list[Loss]:
+    """Make one line of the fields of a part that the format has no place for, if there are several."""
+    placeless = dict.fromkeys(loss.path for loss in found if loss.reason == f"dropped: {_NO_PLACE}")
+    if len(placeless) < 2:
+        return found
+    names = ", ".join(inner.removeprefix(f"{path}.") for inner in placeless)
+    rest = [loss for loss in found if loss.path not in placeless]
+    return [Loss(path, f"partly dropped: the format has no place for {names}"), *rest]
 
 
 def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set[str]) -> Iterator[Loss]:
@@ -98,9 +120,11 @@ def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set
         if before.gain and not before.gain_uv and _plain(before.unit) != _plain(after.unit):
             yield Loss(f"{path}.units", "changed to fit")
         yield from _compare(f"{path}.quality", before.quality, after.quality, held)
+        if not math.isclose(before.skew_s, after.skew_s, abs_tol=_ROUNDING_S):
+            yield from _compare(f"{path}.skew_s", before.skew_s, after.skew_s or None, held)
     if changes:
         yield Loss(f"{path}.leads", ", ".join(changes))
-    for name in ("rate_hz", "label", "fiducial"):
+    for name in ("rate_hz", "label", "kind", "fiducial"):
         yield from _compare(f"{path}.{name}", getattr(old, name), getattr(new, name), held)
     # A format that gives each lead its own range stores no samples before the earliest lead starts.
     skipped = round((new.start_s - old.start_s) * old.rate_hz)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import field
 from typing import Literal, get_args
 
 from ecgc.model.errors import EcgError
 from ecgc.model.leads import Lead
-from ecgc.model.part import Part
+from ecgc.model.part import Part, merged
 
 OVERALL = (
     *("heart_rate_bpm", "rr_ms", "atrial_rate_bpm", "pp_ms"),
@@ -28,9 +29,10 @@ Morphology = Literal[
 
 
 class LeadMeasurements(Part, kw_only=True):
-    """The 44 measurements of one lead. r2, s2 and r3 are the waves R', S' and R''.
+    """The measurements of one lead. p2, r2, s2, t2 and r3 are the waves P', R', S', T' and R''.
 
-    Amplitudes keep the sign that the source gave them: some devices store Q and S as positive depths.
+    Amplitudes keep the sign that the source gave them: some devices store Q and S as positive depths. Onsets
+    and offsets count from the start of the median. An area is in microvolts times milliseconds.
     """
 
     lead: Lead
@@ -79,6 +81,34 @@ class LeadMeasurements(Part, kw_only=True):
     t_offset_ms: float | None = None
     p_notch: int | None = None
     r_notch: int | None = None
+    p_onset_ms: float | None = None
+    p_offset_ms: float | None = None
+    t_onset_ms: float | None = None
+    rr_ms: float | None = None
+    pp_ms: float | None = None
+    qtc_ms: float | None = None
+    pr_segment_ms: float | None = None
+    p2_duration_ms: float | None = None
+    st_duration_ms: float | None = None
+    t_duration_ms: float | None = None
+    t2_duration_ms: float | None = None
+    p_amplitude_uv: float | None = None
+    p2_amplitude_uv: float | None = None
+    t_amplitude_uv: float | None = None
+    t2_amplitude_uv: float | None = None
+    """These four are the first and second phases of P and T in order, whatever their signs."""
+    qrs_peak_to_peak_uv: float | None = None
+    st_j40_uv: float | None = None
+    st_mid_uv: float | None = None
+    st_end_uv: float | None = None
+    st_slope_deg: float | None = None
+    """The slope as an angle on standard paper."""
+    st_shape: Literal["straight", "convex", "concave"] | None = None
+    p_area_uv_ms: float | None = None
+    p2_area_uv_ms: float | None = None
+    qrs_area_uv_ms: float | None = None
+    t_area_uv_ms: float | None = None
+    t2_area_uv_ms: float | None = None
     vendor_data: bytes | None = None
     """Further values that only the device's maker can read."""
 
@@ -104,15 +134,17 @@ class BeatMeasurements(Part, kw_only=True):
     """The wave boundaries of one beat over all leads, with its intervals and frontal axes.
 
     Attributes:
-        p_onset_ms, p_offset_ms, qrs_onset_ms, qrs_offset_ms, t_offset_ms: The boundaries, in milliseconds.
+        p_onset_ms, p_offset_ms, qrs_onset_ms, qrs_offset_ms, t_onset_ms, t_offset_ms: The boundaries, in
+            milliseconds.
         p_axis_deg, qrs_axis_deg, t_axis_deg: The frontal axes, in degrees from -180 to 180.
-        p_duration_ms, pr_ms, qrs_ms, qt_ms: The durations and intervals, in milliseconds.
+        p_duration_ms, pr_ms, qrs_ms, qt_ms, rr_ms, qtc_ms: The durations and intervals, in milliseconds.
     """
 
     p_onset_ms: float | None = None
     p_offset_ms: float | None = None
     qrs_onset_ms: float | None = None
     qrs_offset_ms: float | None = None
+    t_onset_ms: float | None = None
     t_offset_ms: float | None = None
     p_axis_deg: float | None = None
     qrs_axis_deg: float | None = None
@@ -121,6 +153,8 @@ class BeatMeasurements(Part, kw_only=True):
     pr_ms: float | None = None
     qrs_ms: float | None = None
     qt_ms: float | None = None
+    rr_ms: float | None = None
+    qtc_ms: float | None = None
 
 
 class Measurements(BeatMeasurements, kw_only=True):
@@ -147,17 +181,18 @@ class Measurements(BeatMeasurements, kw_only=True):
 
     heart_rate_bpm: float | None = None
     atrial_rate_bpm: float | None = None
-    rr_ms: float | None = None
     pp_ms: float | None = None
-    qtc_ms: float | None = None
     qtc_formula: QtcFormula | None = None
     other_beats: tuple[BeatMeasurements, ...] = ()
     beat_types: tuple[int, ...] = ()
     spikes: tuple[PacemakerSpike, ...] = ()
-    leads: tuple[LeadMeasurements, ...] = ()
+    leads: tuple[LeadMeasurements, ...] = field(default=(), metadata={"one_loss": True})
 
     def __post_init__(self) -> None:
         self._freeze("other_beats", "beat_types", "spikes", "leads")
+        # Some formats store each measurement of each lead on its own.
+        if self.leads[1:] and all(isinstance(lead, LeadMeasurements) for lead in self.leads):
+            object.__setattr__(self, "leads", merged(self.leads, "lead"))
 
     def lead(self, name: str) -> LeadMeasurements | None:
         """Return one lead's measurements, or None if it has none.
@@ -199,6 +234,20 @@ class Measurements(BeatMeasurements, kw_only=True):
                 return self.qt_ms + 1.75 * ((self.heart_rate_bpm or 60 / rr_s) - 60)
             case "framingham":
                 return self.qt_ms + 154 * (1 - rr_s)
+
+
+class WaveformMeasurements(Measurements, kw_only=True):
+    """Measurements that are about another waveform than the rhythm and its median, such as a later strip.
+
+    Attributes:
+        waveform: Which of `Record.waveforms` they are about.
+
+    Example:
+        >>> ecgc.model.WaveformMeasurements(waveform=2, heart_rate_bpm=140).heart_rate_bpm
+        140
+    """
+
+    waveform: int
 
 
 def stated(measurements: Measurements) -> dict[str, float | None]:

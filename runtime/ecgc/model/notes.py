@@ -17,7 +17,8 @@ class Statement(Part):
     Attributes:
         text: The line itself.
         kind: Plain text, or a line of a coded report: acronyms, free text, or logic that joins other lines.
-        code: The analysis program's own name for the finding.
+        code: The analysis program's own name for the finding, or its code in `scheme`.
+        scheme: The coding scheme of a coded finding, such as `SCT` or `MDC`. `text` is then its meaning.
         reason: What the finding rests on.
 
     Example:
@@ -30,6 +31,7 @@ class Statement(Part):
     kind: StatementKind = "text"
     code: str | None = None
     reason: str | None = None
+    scheme: str | None = None
 
     def __str__(self) -> str:
         return self.text
@@ -53,6 +55,7 @@ class Annotation(Part):
         label: The source's own symbol, such as `N`.
         kind: What the label means in any format, such as `normal_beat`.
         stop: The sample after the last, for a mark that has a length.
+        group: Marks with one number belong together, such as the positions of a note or the waves of a beat.
         lead: The lead that it belongs to, if it belongs to one.
         text: Its free text.
         waveform: Which of `Record.waveforms` the positions count in; 0 is the rhythm.
@@ -70,6 +73,7 @@ class Annotation(Part):
     _: KW_ONLY
     kind: str | None = None
     stop: int | None = None
+    group: int | None = None
     lead: str | None = None
     text: str | None = None
     waveform: int = 0

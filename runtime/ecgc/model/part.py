@@ -26,7 +26,7 @@ class Part:
         dataclasses.dataclass(cls, init=False, repr=False, eq=False, kw_only=kw_only)
         fields = dataclasses.fields(cls)
         cls._compared = attrgetter(*(field.name for field in fields if field.compare))
-        cls.__init__ = _initialiser(cls, fields)  # type: ignore[method-assign]
+        cls.__init__ = _LateInitialiser(cls)  # type: ignore[assignment, method-assign]
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed.
@@ -73,6 +73,18 @@ class Part:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._given())})"
 
 
+class _LateInitialiser:
+    """This compiles a class's `__init__` when it is first looked up, as a program uses few of the classes."""
+
+    def __init__(self, cls: type[Part]) -> None:
+        self._cls = cls
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        function = _initialiser(self._cls, dataclasses.fields(self._cls))
+        self._cls.__init__ = function  # type: ignore[method-assign]
+        return function.__get__(instance, owner)
+
+
 def _initialiser(cls: type, fields: tuple[Field[Any], ...]) -> Any:
     """Make an `__init__` with the class's own signature, as dataclasses do, that sets all fields at once."""
     positional = [field.name for field in fields if not field.kw_only]
@@ -90,6 +102,24 @@ def _initialiser(cls: type, fields: tuple[Field[Any], ...]) -> Any:
     function.__kwdefaults__ = {name: defaults[name] for name in keywords if name in defaults}
     function.__qualname__ = f"{cls.__name__}.__init__"
     return function
+
+
+def merged(parts: tuple[P, ...], key: str) -> tuple[P, ...]:
+    """Join the parts that have the same `key` and fill different fields. Those that disagree stay apart."""
+    if len(set(map(attrgetter(key), parts))) == len(parts):
+        return parts
+    joined: list[P] = []
+    latest: dict[object, int] = {}
+    for part in parts:
+        own, place = dict(part._given()), latest.get(getattr(part, key))
+        earlier = {} if place is None else dict(joined[place]._given())
+        lists = {n: earlier[n] + v for n, v in own.items() if n in earlier and isinstance(v, tuple)}
+        if place is not None and own.keys() & earlier.keys() == {key, *lists} and len(own) > 1:
+            joined[place] = joined[place].replace(**own | lists)
+        else:
+            latest[getattr(part, key)] = len(joined)
+            joined.append(part)
+    return tuple(joined)
 
 
 def from_columns(cls: type[P], **columns: Sequence[Any]) -> tuple[P, ...]:

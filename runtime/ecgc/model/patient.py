@@ -49,6 +49,8 @@ class Patient(Part, kw_only=True):
     Attributes:
         id: The patient's identifier.
         last_name, first_name, middle_name, second_last_name: The parts of the name.
+        ideographic_name, phonetic_name: The whole name in ideographs, and as it is spoken. The family name
+            comes first, and `^` stands between the parts.
         name_prefix, name_suffix: What comes before and after the name, such as a title.
         birth_date: The date of birth.
         age_years: The age that the source states, in years. It is never worked out from the dates.
@@ -72,6 +74,8 @@ class Patient(Part, kw_only=True):
     first_name: str | None = None
     middle_name: str | None = None
     second_last_name: str | None = None
+    ideographic_name: str | None = None
+    phonetic_name: str | None = None
     name_prefix: str | None = None
     name_suffix: str | None = None
     birth_date: datetime.date | None = None

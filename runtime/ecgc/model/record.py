@@ -6,7 +6,7 @@ import datetime
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, field
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -14,19 +14,25 @@ from ecgc.model.acquisition import Acquisition
 from ecgc.model.annotations import Annotations
 from ecgc.model.errors import EcgError, Flaw
 from ecgc.model.json_values import jsonable
-from ecgc.model.measurements import Measurements
+from ecgc.model.measurements import Measurements, WaveformMeasurements
 from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
-from ecgc.model.part import Part
+from ecgc.model.part import Part, merged
 from ecgc.model.patient import Patient
+from ecgc.model.study import Study, Trial
 from ecgc.model.waveform import Waveform
 
 METADATA_VERSION = 1
 
 _WAVEFORM_KEYS = (
     *("leads", "rate_hz", "num_samples", "duration_s", "start_s"),
-    *("label", "channels", "fiducial", "qrs_zones"),
+    *("label", "kind", "channels", "fiducial", "qrs_zones"),
 )
-_RECORD_KEYS = ("patient", "acquisition", "measurements", "report", "statements", "annotations")
+_RECORD_KEYS = (
+    *("patient", "acquisition", "study", "trial", "measurements", "other_measurements"),
+    *("report", "statements", "annotations"),
+)
+
+M = TypeVar("M", bound=Measurements)
 
 
 class Record(Part):
@@ -38,7 +44,10 @@ class Record(Part):
         other_waveforms: Any further groups of channels, such as those at another sampling rate.
         patient: Who was recorded.
         acquisition: When, where and how the recording was made.
+        study: The study, series and order under which it is filed.
+        trial: The clinical trial that it was taken for, with the visit and time point.
         measurements: The rates, intervals and axes that the source states.
+        other_measurements: Those that are about one of the other waveforms.
         statements: The lines of the interpretation. Plain strings are accepted too.
         report: The status, summary and date of the interpretation.
         annotations: The marks on the signals, such as beats.
@@ -58,7 +67,10 @@ class Record(Part):
     other_waveforms: tuple[Waveform, ...] = ()
     patient: Patient = Patient()
     acquisition: Acquisition = Acquisition()
+    study: Study = field(default=Study(), metadata={"one_loss": True})
+    trial: Trial = field(default=Trial(), metadata={"one_loss": True})
     measurements: Measurements = Measurements()
+    other_measurements: tuple[WaveformMeasurements, ...] = field(default=(), metadata={"one_loss": True})
     statements: tuple[Statement, ...] = ()
     report: Report = Report()
     annotations: Annotations = Annotations()
@@ -67,7 +79,11 @@ class Record(Part):
     warnings: tuple[Flaw, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        self._freeze("other_waveforms", "statements", "vendor_blocks", "warnings")
+        self._freeze("other_waveforms", "other_measurements", "statements", "vendor_blocks", "warnings")
+        if (others := self.other_measurements)[1:] and all(
+            isinstance(m, WaveformMeasurements) for m in others
+        ):
+            object.__setattr__(self, "other_measurements", merged(others, "waveform"))
         if type(self.annotations) is not Annotations:
             object.__setattr__(self, "annotations", Annotations(self.annotations))
         if any(isinstance(line, str) for line in self.statements):
@@ -165,11 +181,6 @@ class Record(Part):
         start_ms, stop_ms = (1000 * (self.rhythm.start_s + sample / rate_hz) for sample in (start, stop))
         rhythm = self.rhythm.window(start, stop)
         shift_s, acquisition = rhythm.start_s, _later(self.acquisition, rhythm.start_s)
-        spikes = [
-            spike.replace(time_ms=spike.time_ms - start_ms, qrs_index=None)
-            for spike in self.measurements.spikes
-            if start_ms <= spike.time_ms < stop_ms
-        ]
         cuts, others = {0: (start, stop)}, []
         for rank, group in enumerate(self.other_waveforms, len(self.waveforms) - len(self.other_waveforms)):
             if runs_alongside(group, self.rhythm):
@@ -180,7 +191,13 @@ class Record(Part):
             rhythm=rhythm.replace(start_s=0),
             other_waveforms=others,
             acquisition=acquisition,
-            measurements=self.measurements.replace(spikes=spikes, beat_types=()),
+            measurements=_between(self.measurements, start_ms, stop_ms),
+            other_measurements=[
+                _between(measured, start_ms, stop_ms)
+                if measured.waveform in cuts
+                else _sooner(measured, start_ms)
+                for measured in self.other_measurements
+            ],
             annotations=_inside(self.annotations._near(start, stop), cuts),
         )
 
@@ -203,7 +220,9 @@ class Record(Part):
     def __repr__(self) -> str:
         # No patient details: a repr ends up in logs and tracebacks.
         parts = [self.rhythm._summary()]
-        parts += [name for name in ("median", "patient", "measurements") if getattr(self, name)]
+        parts += [
+            name for name in ("median", "patient", "study", "trial", "measurements") if getattr(self, name)
+        ]
         for name in ("other_waveforms", "statements", "annotations", "warnings"):
             if count := len(getattr(self, name)):
                 noun = name.replace("_", " ")
@@ -223,6 +242,35 @@ def runs_alongside(one: Waveform, other: Waveform) -> bool:
     """Say whether both cover the same time, to within a sample."""
     slack_s = 1.001 / min(one.rate_hz, other.rate_hz)
     return abs(one.start_s - other.start_s) < slack_s and abs(one.duration_s - other.duration_s) < slack_s
+
+
+def with_median(record: Record, median: Waveform | None) -> Record:
+    """Give a record another median or none. What is said about its other waveforms stays with them."""
+    shift = (median is not None) - (record.median is not None)
+    if not shift:
+        return record.replace(median=median)
+    gone = 1 if median is None else None
+
+    def renumbered(items: Iterable[Annotation | WaveformMeasurements]) -> list[Any]:
+        kept = (item for item in items if item.waveform != gone)
+        return [item.replace(waveform=item.waveform + shift) if item.waveform else item for item in kept]
+
+    marks = record.annotations
+    return record.replace(
+        median=median,
+        annotations=renumbered(marks) if any(marks._column("waveform")) else marks,
+        other_measurements=renumbered(record.other_measurements),
+    )
+
+
+def _sooner(measured: M, shift_ms: float) -> M:
+    return measured.replace(spikes=[s.replace(time_ms=s.time_ms - shift_ms) for s in measured.spikes])
+
+
+def _between(measured: M, start_ms: float, stop_ms: float) -> M:
+    """Keep what still holds for a stretch of the waveform, whose complexes are numbered anew."""
+    spikes = [s.replace(qrs_index=None) for s in measured.spikes if start_ms <= s.time_ms < stop_ms]
+    return _sooner(measured.replace(spikes=spikes, beat_types=()), start_ms)
 
 
 def _later(acquisition: Acquisition, seconds: float) -> Acquisition:

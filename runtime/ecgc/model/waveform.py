@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas
 
 Quality = Literal["good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", "often_disconnected"]
+WaveformKind = Literal["rhythm", "median"]
 
 _MICROVOLTS_PER = {"nV": 0.001, "uV": 1.0, "mV": 1e3, "V": 1e6}
 # Far beyond any recording, and small enough that no arithmetic on samples overflows.
@@ -36,6 +37,8 @@ class Channel(Part):
         baseline: The count that stands for zero.
         unit: A UCUM unit: `uV` for ECG leads, or such as `mm[Hg]` for other channels.
         quality: What the source says about noise or a loose electrode.
+        skew_s: How long after the waveform's sample times this channel is sampled, in seconds. It is less
+            than the time between two samples.
 
     Example:
         >>> channel = ecgc.datasets.simulate().rhythm.channels[1]
@@ -49,6 +52,7 @@ class Channel(Part):
     baseline: float = 0
     unit: str = "uV"
     quality: Quality | None = None
+    skew_s: float = 0
 
     def __post_init__(self) -> None:
         if type(self.lead) is not Lead:
@@ -57,6 +61,8 @@ class Channel(Part):
             raise EcgError(f"the gain of lead {self.lead} must be finite and not zero, not {self.gain}")
         if not abs(self.baseline) < _MAX_OFFSET:
             raise EcgError(f"the baseline of lead {self.lead} must be a possible count, not {self.baseline}")
+        if not abs(self.skew_s) < _MAX_OFFSET:
+            raise EcgError(f"the skew of lead {self.lead} must be a possible time, not {self.skew_s}")
 
     @property
     def gain_uv(self) -> float | None:
@@ -103,6 +109,7 @@ class Waveform(Part):
         label: The source's name for this group of channels.
         fiducial: In a median beat, the sample that lines up with each zone's fiducial.
         qrs_zones: Where the beats lie, in samples, if the source says so.
+        kind: For one of a record's `other_waveforms`, whether it is a further `rhythm` or `median` beat.
 
     Example:
         >>> counts = ecgc.datasets.simulate().rhythm.digital[:1]
@@ -119,6 +126,7 @@ class Waveform(Part):
     label: str | None = None
     fiducial: int | None = None
     qrs_zones: tuple[QrsZone, ...] = ()
+    kind: WaveformKind | None = None
 
     def __post_init__(self) -> None:
         self._freeze("channels", "qrs_zones")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -31,14 +32,23 @@ from ecgc.privacy.scrubbing import scrubbed, scrubbed_lines
 from ecgc.privacy.vocabulary import is_plain
 
 P = TypeVar("P", bound=Part)
+M = TypeVar("M", bound=Measurements)
 
 _MAX_AGE_YEARS, _INFANT_YEARS = 90, 2
 _ABBREVIATION = 3
 _MEASURED_IN = ("_ms", "_us", "_uv", "_uv_per_s", "_deg", "_bpm")
 _MEASURED = frozenset(
     ("qtc_formula", "beat_types", "p_morphology", "t_morphology", "quality_code", "p_notch", "r_notch")
-) | {"triggers", "source", "qrs_index"}
-_MASKED = ("id", "last_name", "first_name", "middle_name", "second_last_name", "name_prefix", "name_suffix")
+) | {"triggers", "source", "qrs_index", "st_shape", "waveform"}
+# SNOMED, LOINC, ISO 11073, DICOM's own and SCP-ECG, by DICOM's designators and by HL7's OIDs.
+_PUBLIC_SCHEMES = frozenset(("SCT", "SRT", "LN", "MDC", "DCM", "SCPECG")) | {
+    f"2.16.840.1.113883.6.{number}" for number in (1, 24, 96)
+}
+_CODE = re.compile(r"[\w.:-]+", re.ASCII)
+_MASKED = (
+    *("id", "last_name", "first_name", "middle_name", "second_last_name", "name_prefix", "name_suffix"),
+    *("ideographic_name", "phonetic_name"),
+)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -122,9 +132,9 @@ def apply_policy(policy: Policy, record: Record, identifiers: Identifiers) -> Re
         ),
         acquisition=_acquisition(record.acquisition, alias, identifiers),
         measurements=_measurements(record.measurements, names),
+        other_measurements=tuple(_measurements(measured, names) for measured in record.other_measurements),
         statements=tuple(
-            Statement(text, kind=line.kind, code=scrub(line.code), reason=scrub(line.reason))
-            for text, line in zip(lines, statements, strict=True)
+            _statement(line, text, identifiers) for text, line in zip(lines, statements, strict=True)
         ),
         report=type(record.report)(
             status=record.report.status,
@@ -136,17 +146,33 @@ def apply_policy(policy: Policy, record: Record, identifiers: Identifiers) -> Re
 
 
 def _masked(record: Record) -> Record:
-    patient, taken = record.patient, record.acquisition
+    patient, taken, study, trial = record.patient, record.acquisition, record.study, record.trial
     stars = {name: "*" * len(value) for name in _MASKED if (value := getattr(patient, name))}
     born = patient.birth_date and patient.birth_date.replace(month=1, day=1)
     return record.replace(
         patient=patient.replace(**stars, birth_date=born),
         acquisition=taken.replace(sequence_number=taken.sequence_number and "1"),
+        study=study.replace(accession_number=study.accession_number and "1"),
+        trial=trial.replace(subject_id=trial.subject_id and "*" * len(trial.subject_id)),
     )
 
 
 def _scrubbed(identifiers: Identifiers, text: str | None) -> str | None:
     return text and scrubbed(text, identifiers)
+
+
+def _statement(line: Statement, text: str, identifiers: Identifiers) -> Statement:
+    """A code of a public scheme may be a long number, which would otherwise be taken for an id."""
+    scheme = line.scheme if line.scheme in _PUBLIC_SCHEMES else _scrubbed(identifiers, line.scheme)
+    is_public = scheme in _PUBLIC_SCHEMES and _CODE.fullmatch(line.code or "")
+    code = (
+        line.code
+        if is_public and not identifiers.are_in(line.code or "")
+        else _scrubbed(identifiers, line.code)
+    )
+    return Statement(
+        text, kind=line.kind, code=code, scheme=scheme, reason=_scrubbed(identifiers, line.reason)
+    )
 
 
 def _only(part: P, names: Iterable[str], **more: Any) -> P:
@@ -204,18 +230,18 @@ class _Names:
 def _waveform(old: Waveform, names: _Names) -> Waveform:
     def channel(old: Channel) -> Channel:
         unit = old.unit if names.is_safe(old.unit) else "1"
-        return _only(old, ("gain", "baseline", "quality"), lead=names.lead(old.lead), unit=unit)
+        return _only(old, ("gain", "baseline", "quality", "skew_s"), lead=names.lead(old.lead), unit=unit)
 
     return _only(
         old,
-        ("rate_hz", "missing", "start_s", "fiducial", "qrs_zones"),
+        ("rate_hz", "missing", "start_s", "fiducial", "qrs_zones", "kind"),
         digital=old._samples,
         channels=tuple(map(channel, old.channels)),
         label=names.note(old.label),
     )
 
 
-def _measurements(old: Measurements, names: _Names) -> Measurements:
+def _measurements(old: M, names: _Names) -> M:
     def measured(part: P, **more: Any) -> P:
         return _only(
             part, (n for n, _ in part._given() if n.endswith(_MEASURED_IN) or n in _MEASURED), **more
@@ -234,7 +260,8 @@ def _annotations(marks: Annotations, names: _Names) -> Annotations:
     if not marks:
         return marks
     kept = {
-        name: marks._column(name) for name in ("sample", "stop", "waveform", "channel", "subtype", "number")
+        name: marks._column(name)
+        for name in ("sample", "stop", "group", "waveform", "channel", "subtype", "number")
     }
     labels, texts = (list(map(names.note, marks._column(name))) for name in ("label", "text"))
     plain = cache(lambda kind: kind if kind and is_plain(kind) else None)

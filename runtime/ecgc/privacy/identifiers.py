@@ -62,11 +62,14 @@ class Identifiers:
     def __init__(self, record: Record, also: Iterable[str] = ()) -> None:
         patient, taken = record.patient, record.acquisition
         names = [patient.last_name, patient.first_name, patient.middle_name, patient.second_last_name]
-        numbers = [patient.id, taken.sequence_number]
+        names += [patient.ideographic_name, patient.phonetic_name]
+        study, trial = record.study, record.trial
+        numbers = [patient.id, taken.sequence_number, trial.subject_id]
+        numbers += [study.id, study.accession_number, study.order_number, study.admission_id]
         numbers += [device.serial_number for device in (taken.device, taken.analysing_device)]
-        people = [name for _, name in taken.staff._given()]
+        people = [name for _, name in taken.staff._given()] + [trial.investigator]
         places = [name for site in (taken.site, taken.analysing_site) for _, name in site._given()]
-        own = [*names, *numbers, *people, *places, taken.owner]
+        own = [*names, *numbers, *people, *places, taken.owner, study.uid, study.series_uid]
         words = {value.strip() for value in own if value}
         words |= {"".join(_TOKEN.findall(number)) for number in numbers if number}
         words |= {token for name in names for token in _tokens(name) if len(token) > 3 or token.isalpha()}

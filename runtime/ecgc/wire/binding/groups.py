@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 from ecgc.model import ReadError, Record, Waveform, WriteError
+from ecgc.model.waveform import WaveformKind
 from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.signals import Signal, SignalLimits
 
@@ -23,6 +24,8 @@ def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: i
     """
     if "rhythm" in roles and not groups:
         raise ReadError("the file holds no waveform")
+    for group in groups:
+        group.kind = group.kind or _kind_by_label(group.label or "")
     if all(group.role == "other" for group in groups):  # or else a codec has chosen
         _choose(groups, roles)
     others = [group for group in groups if group.role == "other"]
@@ -31,8 +34,12 @@ def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: i
     group_with_role(groups, "median").rank = 1
 
 
+def _kind_by_label(label: str) -> WaveformKind | None:
+    return "median" if _MEDIAN_LABEL.search(label) else "rhythm" if _RHYTHM_LABEL.search(label) else None
+
+
 def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
-    medians = [group for group in groups if "median" in roles and _MEDIAN_LABEL.search(group.label or "")]
+    medians = [group for group in groups if "median" in roles and group.kind == "median"]
     if "rhythm" in roles:
         candidates = [group for group in groups if group not in medians] or medians
         # Where medians lie elsewhere, equals are parts of one recording, and the first of them is its start.
@@ -42,7 +49,7 @@ def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
         short = [
             g for g in groups if _duration_s(g) <= _MAX_BEAT_S and (g.derived or not g.label) and _has_ecg(g)
         ]
-        for group in [group for group in medians + short if group.role == "other"][:1]:
+        for group in [g for g in medians + short if g.role == "other" and g.kind != "rhythm"][:1]:
             group.role = "median"
 
 
@@ -55,11 +62,10 @@ def _has_ecg(group: Signal) -> bool:
 
 
 def _likeness_to_rhythm(group: Signal) -> tuple[bool, bool, bool, int, float]:
-    labelled = bool(_RHYTHM_LABEL.search(group.label or ""))
     is_long = _duration_s(group) > _MAX_BEAT_S
     return (
         _has_ecg(group),
-        labelled,
+        group.kind == "rhythm",
         is_long and not group.derived,
         group.num_leads * is_long,
         _duration_s(group),
@@ -92,6 +98,7 @@ def fit_groups(
         signal = _fitted(waveform, [_with_bits(limits, width) for width in bits] or [limits], name)
         if signal.leads:
             signal.role = "rhythm" if role == "rhythm" else "median" if role == "median" else "other"
+            signal.kind = waveform.kind if signal.role == "other" else signal.role
             groups.append(signal)
     return groups
 

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
 from ecgc.model.limits import check_expansion, check_leads
 from ecgc.model.samples import Counts, Samples
-from ecgc.model.waveform import Quality
+from ecgc.model.waveform import Quality, WaveformKind
 from ecgc.wire import observer
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
@@ -110,6 +110,8 @@ class Signal:
     offsets: list[float | None] = field(default_factory=list)
     """What is added after the gain, in each lead's own unit."""
     label: str | None = None
+    kind: WaveformKind | None = None
+    """Whether it is a rhythm or a median beat, also when it is a further one."""
     derived: bool | None = None
     start_s: float = 0
     role: Literal["rhythm", "median", "other"] = "other"
@@ -221,6 +223,7 @@ class Signal:
             missing=missing,
             start_s=self.start_s + first / self.rate_hz,
             label=self.label if self.role == "other" else None,
+            kind=self.kind if self.role == "other" else None,
             fiducial=self.fiducial,
             qrs_zones=zones,
         )
