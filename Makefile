@@ -1,10 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= build/lowest
 # pip byte-compiles what it installs, but not the sources of an editable install.
 PRECOMPILE := $(BIN)/python -m compileall -q runtime generator generated
 
-.PHONY: demo test released lint format generate tools bench pictures fuzz clean
+.PHONY: demo test test-lowest released lint format generate tools bench pictures fuzz clean
 
 demo: $(VENV)/.user
 	$(BIN)/ecgc demo
@@ -15,6 +16,10 @@ test: $(VENV)/.developer
 # Checks the whole public surface against the last release, which it takes from the git history.
 released: $(VENV)/.developer
 	$(BIN)/python tools/check_released.py
+
+# The tests, or those that TESTS names, with the lowest version of each dependency. It needs Python 3.11.
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .
@@ -55,6 +60,12 @@ clean:
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgc needs Python 3.11 or later; name one with PYTHON=...")'
 	$(PYTHON) -m venv $(VENV)
+
+$(LOWEST)/.installed: pyproject.toml tools/lowest_versions.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) tools/lowest_versions.py > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --requirement $(LOWEST)/requirements.txt --editable .
+	@touch $@
 
 $(VENV)/.user: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .

@@ -1,4 +1,4 @@
-"""Weighted sums of neighbouring samples: the work of FIR filters and of resampling."""
+"""This module computes weighted sums of neighbouring samples, for FIR filters and polyphase resampling."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Second-order sections, run on eight leads at once."""
+"""This module runs an IIR filter's second-order sections on eight leads at once."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ _NEGLIGIBLE = 1e-200
 
 @kernel
 def _section_pair(tile: Floats, count: int, sos: Floats, state: Floats) -> None:
-    """Transposed direct form II. Each section waits on its own last result, so two take as long as one."""
+    """Run two sections in transposed direct form II.
+
+    Each section waits on its own last result, so two take as long as one.
+    """
     b0, b1, b2, a1, a2 = (
         splat(sos[0, 0]),
         splat(sos[0, 1]),
