@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgc._extras import importing_for
 from ecgc.analysis.intervals import (
     NORMAL,
     OTHER,
@@ -94,11 +95,9 @@ def _annotated(record: Record) -> _Series:
 
 
 def _detected(signal: Signal, lead: LeadChoice | None, rate_hz: float | None) -> Intervals:
-    from ecgc.analysis.beat_classes import (  # annotations alone should not import numba
-        beat_probabilities,
-        classes_of,
-    )
-    from ecgc.analysis.beats import beats_of, best_rows
+    with importing_for("finding beats"):  # annotations alone should not import numba
+        from ecgc.analysis.beat_classes import beat_probabilities, classes_of
+        from ecgc.analysis.beats import beats_of, best_rows
 
     source = source_of(signal, lead, rate_hz)
     beats = beats_of(source)

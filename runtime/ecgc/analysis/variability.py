@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ecgc._extras import importing_for
 from ecgc.analysis.intervals import NORMAL, Intervals
 from ecgc.analysis.rr import rr_intervals
 from ecgc.model import Record, Waveform
@@ -130,7 +131,8 @@ def _band_powers(times_s: Floats, nn: Floats) -> dict[str, float]:
 
 def _spectrum(times_s: Floats, nn: Floats, start_s: float, length_s: float) -> tuple[Floats, Floats]:
     """Frequencies, and the power at each in ms squared."""
-    from scipy.interpolate import CubicSpline  # it is slow to import
+    with importing_for("the spectrum of RR intervals"):
+        from scipy.interpolate import CubicSpline  # it is slow to import
 
     grid_s = start_s + np.arange(int(length_s * _GRID_HZ)) / _GRID_HZ
     # A spline keeps the HF power that straight lines would lose, but swings widely across a long gap.

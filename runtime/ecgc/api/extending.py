@@ -13,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from ecgc._extras import importing_for
 from ecgc.io import registry
 from ecgc.model import EcgError
 from ecgc.wire import Format
@@ -35,7 +36,8 @@ def register(spec: str | os.PathLike[str] | ModuleType) -> ModuleType:
     """
     module = spec
     if isinstance(spec, str | os.PathLike):
-        import ecgc_compiler
+        with importing_for("compiling a spec"):
+            import ecgc_compiler
 
         module = import_sources(ecgc_compiler.compile_specs([Path(spec)]))
     if not (isinstance(module, ModuleType) and isinstance(getattr(module, "FORMAT", None), Format)):

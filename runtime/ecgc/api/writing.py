@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ecgc._extras import importing_for
 from ecgc.io.files import save
 from ecgc.io.writing import Target, path_of, write_chunks, write_format
 from ecgc.model import Loss, Record, WriteError
@@ -84,7 +85,8 @@ def write_record(
 def _write_picture(
     record: Record, target: Target, kind: str, strict: bool, overwrite: bool, settings: Mapping[str, Any]
 ) -> list[Loss]:
-    from ecgc.render.pictures import picture
+    with importing_for("ECG paper"):
+        from ecgc.render.pictures import picture
 
     style, lost = style_of(settings), list[Loss]()
 

@@ -27,8 +27,6 @@ def _listen(inbox: queue.SimpleQueue[Any]) -> None:
 
 
 def _prepare(job: Any, send: Any) -> None:
-    import numba.core.event
-
     import ecgc
     from ecgc.batch.job import PARQUET
     from ecgc.io import registry
@@ -46,6 +44,10 @@ def _prepare(job: Any, send: Any) -> None:
     needs = {"batch.shards": job.to == PARQUET, "analysis.screening": job.analyze}
     for name in filter(needs.get, needs):
         import_module(f"ecgc.{name}")
+    try:
+        import numba.core.event
+    except ImportError:  # reading and writing do without it
+        return
 
     class Compiling(numba.core.event.Listener):
         """The first use of a kernel on a machine takes long, and is no hang."""

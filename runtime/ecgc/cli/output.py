@@ -8,6 +8,7 @@ import json
 import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import click
@@ -47,7 +48,7 @@ def print_json(value: object) -> None:
 @contextlib.contextmanager
 def progress_bar() -> Iterator[None]:
     """On a terminal, show how far each pass over a long recording has come."""
-    if not sys.stderr.isatty():
+    if not sys.stderr.isatty() or find_spec("rich") is None:
         yield
         return
     from ecgc.model.progress import reporting_to

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ecgc._extras import importing_for
 from ecgc.io import registry
 from ecgc.io.sources import companion_path
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
@@ -85,7 +86,12 @@ def encode(
 
 def _resampled(record: Record, error: RateError) -> Record:
     """Give the waveform that the error names its nearest rate. Further ones are known by their rates."""
-    from ecgc.dsp.resampling import resample_waveforms  # it wakes numba
+    try:
+        with importing_for("resampling"):
+            from ecgc.dsp.resampling import resample_waveforms  # it imports numba, which is slow
+    except EcgError as missing:
+        error.reason += f"; {missing}"
+        raise error from None
 
     first_other = len(record.waveforms) - len(record.other_waveforms)
     named = {"rhythm.rate_hz": [0], "median.rate_hz": [1]}.get(

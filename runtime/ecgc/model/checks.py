@@ -75,6 +75,8 @@ def _expecting(accepts: Callable[[Any], bool], wanted: str) -> Check:
                 if isinstance(value, str) and wanted.startswith("one of")
                 else type(value).__name__
             )
+            if wanted == f"of type {found}":  # ecgc and each standalone package have classes of their own
+                raise EcgError(f"{path} must be this package's {found}, not that of {type(value).__module__}")
             raise EcgError(f"{path} must be {wanted}, not {found}")
 
     return check

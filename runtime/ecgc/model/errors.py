@@ -79,12 +79,20 @@ class OptionError(EcgError):
     """An option is unknown, has a bad value, or cannot be honoured for this record."""
 
 
+def needs_package(feature: str, error: Exception) -> str | None:
+    """Return a message that names the package, if the error is that a whole package is not installed."""
+    if not isinstance(error, ModuleNotFoundError) or not error.name or "." in error.name:
+        return None
+    package = "PyYAML" if error.name == "yaml" else error.name
+    return f"{feature} needs the package {package}, which is not installed"
+
+
 def message_of(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "there is not enough memory"
     if isinstance(error, EcgError | OSError):
         return str(error)
-    return f"a fault in ecgc itself: {type(error).__name__}: {error}"
+    return needs_package("this feature", error) or f"a fault in ecgc itself: {type(error).__name__}: {error}"
 
 
 class Flaw(str):

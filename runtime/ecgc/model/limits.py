@@ -8,6 +8,8 @@ import os
 from ecgc.model.errors import LimitError, OptionError
 
 _VARIABLE = "ECGC_LIMITS"
+# A standalone package has its own limits, under its own name.
+_PACKAGE = __name__.removesuffix(".model.limits")
 # Any ratio is allowed below this: a flat signal packs a thousandfold.
 _FREE_BYTES = 1 << 26
 # Deeper than this, Python's own stack would give out first.
@@ -61,7 +63,7 @@ def apply_setting(setting: str) -> None:
 def exceeded(name: str, what: str, *, offset: int | None = None) -> LimitError:
     return LimitError(
         f"{what}, which is past the limit {name}={getattr(limits, name)}; "
-        f"raise it with --limit {name}=... (in Python, ecgc.limits.{name})",
+        f"raise it with --limit {name}=... (in Python, {_PACKAGE}.limits.{name})",
         offset=offset,
     )
 

@@ -257,7 +257,7 @@ class Waveform(Part):
         try:
             import pandas
         except ImportError:
-            raise EcgError("to_pandas needs pandas: install ecgc with the extra 'pandas'") from None
+            raise EcgError("to_pandas needs pandas: install it, or ecgc with the extra 'pandas'") from None
         gains = [channel.gain_uv or channel.gain for channel in self.channels]
         times = self.start_s + np.arange(self.num_samples) / self.rate_hz
         frame = pandas.DataFrame(

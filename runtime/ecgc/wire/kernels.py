@@ -1,18 +1,30 @@
-"""Loops with one source that run interpreted at first, and compiled once there is enough work.
+"""This module runs decoding loops in Python at first, and compiles them with numba once there is enough work.
 
-Waking numba costs most of a second, which is forty times the decoding of one resting ECG.
+Importing numba costs most of a second, which is forty times the decoding of one resting ECG. Where numba is
+not installed, the loops stay interpreted.
 """
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 WAKE_AFTER_STEPS = 400_000
-"""About six resting ECGs: a process that gets this far is reading a Holter or an archive."""
+"""This is about six resting ECGs: a process that gets this far is reading a Holter or an archive."""
+
+
+@cache
+def _numba() -> Any:
+    """Return numba, or None if it is not installed or refuses the installed numpy."""
+    try:
+        import numba
+    except ImportError:
+        return None
+    return numba
 
 
 class Kernel:
@@ -27,7 +39,8 @@ class Kernel:
     @staticmethod
     def awake() -> bool:
         """Say whether kernels run compiled by now."""
-        return Kernel.interpreted_steps > WAKE_AFTER_STEPS or "numba" in sys.modules
+        is_worth_it = Kernel.interpreted_steps > WAKE_AFTER_STEPS or "numba" in sys.modules
+        return is_worth_it and _numba() is not None
 
     def run(self, steps: int, *arguments: Any) -> int:
         """Call the kernel, which is about to do so many steps."""
@@ -35,15 +48,19 @@ class Kernel:
         return self.compiled(*arguments) if Kernel.awake() else self.interpreted(*arguments)
 
     def interpreted(self, *arguments: Any) -> int:
+        """Call the kernel as plain Python."""
         # A memoryview yields Python integers, which are several times quicker than numpy's scalars.
         return self._function(*(a.data if isinstance(a, np.ndarray) else a for a in arguments))
 
     def compiled(self, *arguments: Any) -> int:
+        """Call the kernel as numba compiles it. numba must be installed."""
         if self._compiled is None:
-            import numba
-
+            function = self._function
+            # numba imports the module that its cache names. With that name in the cache's own, a standalone
+            # package that is renamed or moved gets a new cache.
+            function.__qualname__ = f"{function.__module__}.{function.__name__}"
             try:
-                self._compiled = numba.njit(cache=True, nogil=True)(self._function)
-            except RuntimeError:  # nowhere to keep a cache
-                self._compiled = numba.njit(nogil=True)(self._function)
+                self._compiled = _numba().njit(cache=True, nogil=True)(function)
+            except RuntimeError:  # there is nowhere to keep a cache
+                self._compiled = _numba().njit(nogil=True)(function)
         return self._compiled(*arguments)

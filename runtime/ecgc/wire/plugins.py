@@ -1,4 +1,4 @@
-"""The formats and codecs that other packages offer through entry points."""
+"""This module finds the formats and codecs that other packages offer through entry points."""
 
 from __future__ import annotations
 
@@ -17,12 +17,14 @@ FORMATS, CODECS = "ecgc.formats", "ecgc.codecs"
 
 @cache
 def offered(group: str) -> dict[str, EntryPoint]:
+    """Return the entry points of a group, by name."""
     from importlib.metadata import entry_points
 
     return {entry.name: entry for entry in sorted(entry_points(group=group), key=lambda entry: entry.name)}
 
 
 def load(group: str, name: str) -> ModuleType:
+    """Import the module that an entry point names."""
     entry = offered(group)[name]
     try:
         return import_module(entry.module)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgc._extras import importing_for
 from ecgc.analysis.delineator.inputs import RATE_HZ, STRIDE, normalised
 from ecgc.analysis.source import Source
 from ecgc.dsp.gaps import Floats, fill_gaps
@@ -34,7 +35,8 @@ class Classified(NamedTuple):
 
 @cache
 def _session(model: str) -> Any:
-    import onnxruntime  # it is slow to import
+    with importing_for("the learned delineator"):
+        import onnxruntime  # it is slow to import
 
     options = onnxruntime.SessionOptions()
     # Windows are shared out among our own threads.

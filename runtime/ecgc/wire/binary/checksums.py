@@ -1,4 +1,4 @@
-"""The checksum algorithms that a spec can name."""
+"""This module lists the checksum algorithms that a spec can name."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from fastcrc import crc8, crc16, crc32
+
+from ecgc.wire.binary.crc import Crc
 
 Bytes = bytes | memoryview
 
@@ -15,6 +16,10 @@ Bytes = bytes | memoryview
 class Algorithm(NamedTuple):
     bits: int
     compute: Callable[[Bytes], int]
+
+
+def _crc(fastcrc_name: str, crc: Crc) -> Algorithm:
+    return Algorithm(crc.bits, crc.function(fastcrc_name))
 
 
 def _byte_sum(data: Bytes) -> int:
@@ -27,16 +32,16 @@ def _fletcher16(data: Bytes) -> int:
 
 
 ALGORITHMS = {
-    "crc8": Algorithm(8, crc8.smbus),
-    "crc8_maxim": Algorithm(8, crc8.maxim_dow),
-    "crc16_arc": Algorithm(16, crc16.arc),
-    "crc16_ccitt": Algorithm(16, crc16.ibm_3740),
-    "crc16_kermit": Algorithm(16, crc16.kermit),
-    "crc16_modbus": Algorithm(16, crc16.modbus),
-    "crc16_x25": Algorithm(16, crc16.ibm_sdlc),
-    "crc16_xmodem": Algorithm(16, crc16.xmodem),
-    "crc32c": Algorithm(32, crc32.iscsi),
-    "crc32_mpeg2": Algorithm(32, crc32.mpeg_2),
+    "crc8": _crc("smbus", Crc(8, 0x07)),
+    "crc8_maxim": _crc("maxim_dow", Crc(8, 0x31, reflected=True)),
+    "crc16_arc": _crc("arc", Crc(16, 0x8005, reflected=True)),
+    "crc16_ccitt": _crc("ibm_3740", Crc(16, 0x1021, 0xFFFF)),
+    "crc16_kermit": _crc("kermit", Crc(16, 0x1021, reflected=True)),
+    "crc16_modbus": _crc("modbus", Crc(16, 0x8005, 0xFFFF, reflected=True)),
+    "crc16_x25": _crc("ibm_sdlc", Crc(16, 0x1021, 0xFFFF, reflected=True, final_xor=0xFFFF)),
+    "crc16_xmodem": _crc("xmodem", Crc(16, 0x1021)),
+    "crc32c": _crc("iscsi", Crc(32, 0x1EDC6F41, 0xFFFFFFFF, reflected=True, final_xor=0xFFFFFFFF)),
+    "crc32_mpeg2": _crc("mpeg_2", Crc(32, 0x04C11DB7, 0xFFFFFFFF)),
     "crc32": Algorithm(32, zlib.crc32),
     "adler32": Algorithm(32, zlib.adler32),
     "fletcher16": Algorithm(16, _fletcher16),

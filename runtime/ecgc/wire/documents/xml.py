@@ -11,12 +11,20 @@ import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-import pybase64
-from lxml import etree
-
+from ecgc._extras import MissingModule
 from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
 from ecgc.wire.xml_prolog import as_utf_8, prolog
+
+try:
+    from lxml import etree
+except ImportError as _error:  # detection imports every format, and must work without it
+    etree = MissingModule("XML", _error)  # type: ignore[assignment]
+
+try:
+    import pybase64
+except ImportError:  # it only makes decoding quicker
+    pybase64 = None  # type: ignore[assignment]
 
 _BASE64_LINE = 57
 _WHITE_SPACE = b" \t\r\n"
@@ -151,11 +159,11 @@ class _XmlDocument(Document):
         text = self.text(node, None)
         if not text:
             return None
-        try:
-            try:
+        if pybase64:
+            with contextlib.suppress(ValueError):
                 return pybase64.b64decode(text.replace("\n", ""), validate=True)
-            except ValueError:
-                return binascii.a2b_base64(text.encode().translate(None, _WHITE_SPACE), strict_mode=True)
+        try:
+            return binascii.a2b_base64(text.encode().translate(None, _WHITE_SPACE), strict_mode=True)
         except binascii.Error as error:
             raise ValueError(f"is not valid base64: {error}") from None
 
