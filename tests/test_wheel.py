@@ -6,6 +6,7 @@ import zipfile
 import httpx
 import pytest
 
+import ecgc_compiler
 from browser import viewer
 from support import ROOT
 
@@ -43,3 +44,11 @@ def test_the_wheel_has_the_models_and_the_viewers_page(site):
     assert files(site / "ecgc") == files(ROOT / "runtime/ecgc")
     with viewer(PYTHONPATH=str(site)) as address:
         assert "Drop an ECG here" in httpx.get(address, trust_env=False, timeout=60).text
+
+
+def test_a_wheel_writes_the_same_standalone_package_as_the_checkout(site, tmp_path):
+    arguments = ["compile", "omron", "--standalone", "--out", "readers"]
+    command = [sys.executable, "-c", CHECK_AND_RUN, *arguments]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(site)}, check=True)
+    wanted = ecgc_compiler.compile_standalone([ROOT / "specs/omron.yaml"])
+    assert {name: (tmp_path / "readers" / name).read_bytes() for name in wanted} == wanted

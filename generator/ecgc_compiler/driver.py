@@ -8,9 +8,7 @@ from pathlib import Path
 
 from ecgc.model import EcgError
 from ecgc_compiler import passes
-from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference
-from ecgc_compiler.backends.code import literal
-from ecgc_compiler.backends.formatting import lay_out
+from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference, standalone
 from ecgc_compiler.diagnostics import CompileError, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.load import builtin_specs, load
@@ -85,17 +83,30 @@ def compile_builtin() -> dict[str, str]:
     specs = {
         path: analyse(path) for path in sorted(builtin_specs().glob("*.yaml"), key=lambda path: path.stem)
     }
-    formats = {literal(spec.meta.id): literal(spec.meta.extensions) for spec in specs.values()}
-    reached = {
-        literal(s.meta.id): literal(s.meta.reached_from) for s in specs.values() if s.meta.reached_from
-    }
-    headers = {
-        literal(c.format): literal(s.meta.id) for s in specs.values() for c in s.companions if c.format
-    }
-    files = {
-        "__init__.py": lay_out("package.py.j2", formats=formats, reached=reached, headers=headers),
-        "py.typed": "",
-    }
+    files = {"__init__.py": python.render_index(specs.values(), "the shipped specs"), "py.typed": ""}
     for path, spec in specs.items():
         files |= _files(spec, path, "ecgc_formats")
     return files
+
+
+def compile_standalone(paths: Iterable[Path]) -> dict[str, bytes]:
+    """Return the files of a package that reads and writes these formats without ecgc, by relative path.
+
+    The shipped format of a companion file comes along.
+    """
+    shipped = {path.stem: path.resolve() for path in builtin_specs().glob("*.yaml")}
+    specs = {path: analyse(path) for path in {path.resolve(): path for path in paths}.values()}
+    by_id: dict[str, Path] = {}
+    for path, spec in specs.items():
+        if by_id.setdefault(spec.meta.module, path) != path:
+            raise EcgError(f"{path} and {by_id[spec.meta.module]} have the same id; change one of them")
+    for path in (waiting := list(specs)):
+        for name in (companion.format for companion in specs[path].companions if companion.format):
+            if (module := name.replace("-", "_")) not in by_id:
+                if (own := shipped.get(name.replace("_", "-"))) is None:
+                    raise EcgError(f"{path} has companion files of the format {name}; name its spec too")
+                by_id[module], specs[own] = own, analyse(own)
+                waiting.append(own)
+    # This is the order of detection. As with `ecgc.register`, a user's formats come before the shipped ones.
+    order = sorted(specs, key=lambda path: (path.resolve() in shipped.values(), specs[path].meta.id))
+    return standalone.render([(specs[path], _source_name(path)) for path in order])
