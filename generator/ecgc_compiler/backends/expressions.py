@@ -206,6 +206,8 @@ class Renderer:
             return base.then(call(name, texts[0], default="None"), nullable=True)
         if name == "starts":
             return base.then(f"{operands[0].at(py.ATOM)}.startswith({texts[1]})")
+        if name == "has":
+            return base.then(call(f"{self.bindings['_syntax',].text}.has", "head", *texts))
         if name == "root":
             return Code("wire.root_name(head)")
         return base.then(call(_IN_WIRE.get(name, name), *texts))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.formatting import banner
 from ecgc_compiler.backends.portable import Rendering
 from ecgc_compiler.backends.python.module import held_paths
@@ -106,6 +107,8 @@ def _relations(field: Field) -> Iterator[str]:
         "Only read.": field.part and field.part.view,
     }
     yield from (text for text, applies in flags.items() if applies)
+    if field.part and field.part.pick:
+        yield f"Of several, the read option {_code(field.part.pick.text)} picks one."
     if field.pos:
         yield f"At the offset {_code(field.pos.text)}."
     if field.contents or (field.part and field.part.fixed):
@@ -252,6 +255,12 @@ def _syntax(spec: Spec) -> Iterator[str]:
     if "root" in settings:
         space = f" in the namespace {_code(settings['namespace'])}" if "namespace" in settings else ""
         yield f"XML with the root element {_code(settings['root'])}{space}."
+    if isinstance(spec.document.syntax, Json):
+        yield (
+            "JSON, a value on each line. They are the items of the root."
+            if settings.get("lines")
+            else "JSON."
+        )
     if isinstance(kinds := settings.get("kinds"), dict):
         yield from _table(("Line", "Patterns"), [(name, _values(k["patterns"])) for name, k in kinds.items()])
     if isinstance(dictionary := settings.get("dictionary"), dict):

@@ -112,6 +112,10 @@ class Part:
     """The arguments of its type."""
     unwritable: str = ""
     """The characters that its text cannot hold."""
+    is_unquoted: bool = False
+    """Its fixed value is a number, true, false or null."""
+    pick: Name | None = None
+    """The read option that chooses among the nodes at its path."""
 
 
 @dataclass(eq=False)

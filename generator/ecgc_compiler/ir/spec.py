@@ -45,6 +45,8 @@ class DetectRule:
     when: Formula
     refuse: str | None
     weak: bool = False
+    is_implied: bool = False
+    """It is made of the paths of members, which are checked where they stand."""
 
 
 @dataclass

@@ -167,9 +167,10 @@ member:
   id: [name, "Its name, unless it is fixed."]
   doc: [text, What it is.]
   doc-ref: [text*, The clause of the standard that defines it.]
-  at!: [text, "Its path, like Patient/@id."]
+  at!: [text*, "Its path, like Patient/@id. Of a list of paths all are read, and the first is written."]
   type: [member_type, "How its value is spelled, or a type of the spec."]
   repeat: ["=any", It is a list of all the nodes at the path.]
+  pick: [name, "The read option that says which of several nodes at the path is read, counting from 1."]
   separator: [text, It is a list within one text.]
   fixed: [text, The text that a new document has here.]
   derive: [expression, "It is a redundant number, and equals this."]
@@ -184,6 +185,7 @@ member:
   valid: [range, The values that are written.]
 document:
   xml: [xml, XML.]
+  json: [json, JSON.]
   ~data_elements: dicom
   dicom: [dicom, DICOM's data elements.]
   lines: [lines, Lines of text.]
@@ -194,6 +196,9 @@ xml:
   namespace: [text, Its namespace.]
   prefixes: ["{text}", Other namespaces by prefix.]
   ~no_value: absent
+  absent: [text*, Texts that stand for a missing number.]
+json:
+  lines: [flag, "Each line is a JSON value (NDJSON), and those are the items of the root."]
   absent: [text*, Texts that stand for a missing number.]
 dicom:
   dictionary!: ["{text}", "Entries like 0010,0010 PN."]

@@ -7,11 +7,12 @@ from typing import Any
 
 from ecgc.wire.containers.dicom.elements import CODINGS, DicomSyntax
 from ecgc.wire.containers.mfer import MferSyntax
+from ecgc.wire.documents.json import Json
 from ecgc.wire.documents.lines import Lines
 from ecgc.wire.documents.syntax import Syntax
 from ecgc.wire.documents.xml import Xml
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.expressions import Formula
+from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
 from ecgc_compiler.ir.spec import Document
 from ecgc_compiler.ir.types import TEXT
@@ -87,6 +88,12 @@ def _xml(node: Node) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value}
 
 
+def _json(node: Node) -> dict[str, Any]:
+    keys = node.keys("json")
+    settings = {"lines": keys.flag("lines"), "no_value": tuple(text.text() for text in keys.each("absent"))}
+    return {name: value for name, value in settings.items() if value}
+
+
 def _dicom(node: Node) -> dict[str, Any]:
     keys = node.keys("dicom")
     coding, characters = (keys[name].keys("stated") for name in ("coding", "encoding"))
@@ -106,6 +113,7 @@ def _dicom(node: Node) -> dict[str, Any]:
 
 _SYNTAXES: dict[str, tuple[Callable[..., Syntax], Callable[[Node], dict[str, Any]]]] = {
     "xml": (Xml, _xml),
+    "json": (Json, _json),
     "dicom": (DicomSyntax, _dicom),
     "lines": (Lines, _lines),
     "mfer": (MferSyntax, _mfer),
@@ -122,6 +130,11 @@ def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
     return struct
 
 
+def _path(node: Node) -> Name:
+    """A list of paths is one path with alternatives."""
+    return Name("|".join(path.text() for path in node.one_or_more()), node.at)
+
+
 def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
     keys = node.keys("member")
     field = Field(
@@ -129,7 +142,9 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
     )
     with diagnostics.collect():
         separator = keys["separator"].text() if "separator" in keys else None
-        field.part = Part(keys["at"].name(), separator, keys.name("fixed"), keys.flag("read_only"))
+        field.part = Part(_path(keys["at"]), separator, keys.name("fixed"), keys.flag("read_only"))
+        field.part.is_unquoted = "fixed" in keys and not isinstance(keys["fixed"].scalar(), str)
+        field.part.pick = keys.name("pick")
         field.part.unwritable = keys["without"].text() if "without" in keys else ""
         field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
         field.doc_ref = keys.references()

@@ -6,6 +6,7 @@ from ecgc_compiler.diagnostics import Diagnostics
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import check_layout
 from ecgc_compiler.passes.check_names import check_names
+from ecgc_compiler.passes.check_paths import check_paths
 from ecgc_compiler.passes.check_writable import check_writable
 from ecgc_compiler.passes.declare_roots import declare_roots
 from ecgc_compiler.passes.derive_fields import derive_fields
@@ -21,6 +22,7 @@ ANALYSIS: tuple[Pass, ...] = (
     check_names,
     resolve_types,
     check_layout,
+    check_paths,
     type_expressions,
     derive_fields,
     declare_roots,

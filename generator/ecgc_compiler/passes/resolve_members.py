@@ -12,6 +12,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name, Place
 from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document
+from ecgc_compiler.passes.check_paths import checked_path
 from ecgc_compiler.passes.item_numbers import item_number
 from ecgc_compiler.semantics import formulas
 
@@ -22,6 +23,7 @@ SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
     "data": (ir.DATA, None),
     "file": (ir.DATA, None),
     "int": (ir.INT, _INT),
+    "bool": (ir.BOOL, None),
     "decimal": (ir.FLOAT, Number("f", 8, "<")),
     "integers": (ir.ARRAY, Number("s", 4, "<")),
     **{f"{letter}1": (ir.ARRAY, Number(letter, 1, "<")) for letter in "su"},
@@ -31,7 +33,13 @@ SPELLINGS: dict[str, tuple[ir.Type, Number | None]] = {
         for word, order in (("le", "<"), ("be", ">"))
     },
 }
-_KINDS: dict[ir.Type, Kind] = {ir.TEXT: "text", ir.BYTES: "bytes", ir.DATA: "data", ir.FLOAT: "float"}
+_KINDS: dict[ir.Type, Kind] = {
+    ir.TEXT: "text",
+    ir.BYTES: "bytes",
+    ir.DATA: "data",
+    ir.FLOAT: "float",
+    ir.BOOL: "bits",
+}
 _OF_CODES = {
     "H": Number("u", 2, "<"),
     "h": Number("s", 2, "<"),
@@ -44,12 +52,7 @@ def resolve_member(document: Document, struct: Struct, field: Field, named: Call
     part = field.part
     if part is None or field.type_name is None:
         raise AlreadyReportedError
-    try:
-        path = Path(part.path.text, document.syntax.key_of)
-    except ValueError as error:
-        raise SpecError(
-            part.path.at, f"bad path: {error}", "write it like Outer[Kind=A]/Inner*/@attribute"
-        ) from None
+    path = checked_path(document, part.path)
     node = formulas.parse(field.type_name)
     name = Name(ast.unparse(node.func if isinstance(node, ast.Call) else node), field.type_name.at)
     item = (
@@ -75,7 +78,7 @@ def resolve_member(document: Document, struct: Struct, field: Field, named: Call
 def _scalar(document: Document, field: Field, part: Part, name: str, path: Path) -> ir.Type:
     item, field.number = SPELLINGS[name]
     part.spelling, field.max_bytes = name, field.max_size
-    field.kind = _KINDS.get(item, "int")
+    field.kind, field.bits = _KINDS.get(item, "int"), int(item == ir.BOOL)
     part.unwritable += document.syntax.unwritable(path) if item == ir.TEXT else ""
     if item == ir.ARRAY:
         field.shape = (None,)

@@ -14,6 +14,7 @@ from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.sizes import min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
+from ecgc_compiler.passes.check_paths import check_detection_paths
 from ecgc_compiler.passes.item_numbers import item_number, note_item_number
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import MARKS, PEEKS, Scope
@@ -23,7 +24,9 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
     for rule in spec.detect:
         seen = [Attribute("_head", BYTES), *[Attribute("_extension", TEXT)] * rule.weak]
         names = {attribute.name: Place.root_of(attribute) for attribute in seen}
-        _settle(rule.when, Scope(names, (*PEEKS, "text", "root")), BOOL, diagnostics)
+        _settle(rule.when, Scope(names, (*PEEKS, "text", "root", "has")), BOOL, diagnostics)
+        with diagnostics.collect():
+            check_detection_paths(spec, rule)
     for quirk in spec.quirks.values():
         with diagnostics.collect():
             _place_quirk(spec, quirk)

@@ -37,6 +37,7 @@ _OF_ONE_TYPE: dict[str, tuple[Type, Type]] = {
     "crc32": (ir.ARRAY, INT),
     "sum": (ListOf(INT), INT),
     "starts": (TEXT, BOOL),
+    "has": (TEXT, BOOL),
 }
 PEEKS = ("u1", "u2", "u4", "u2le", "u4le", "u2be", "u4be")
 MARKS = ("offset", "size")

@@ -32,6 +32,7 @@ class Shape(NamedTuple):
     quality: st.SearchStrategy[Any] | None = None
     has_zones: bool = False
     has_fiducial: bool = False
+    distinct_leads: bool = False
 
 
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
@@ -78,6 +79,7 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
                 st.just("Unknown") if shape.leads is None else shape.leads,
                 min_size=limits.min_leads,
                 max_size=most,
+                unique=shape.distinct_leads,
             )
         )
     akin = like if draw(st.integers(0, 3)) < 3 else None

@@ -21,8 +21,8 @@ class Limits:
     """The limits on reading, for the whole process. Assign to one on `ecgc.limits` to change it.
 
     Attributes:
-        document_bytes: The bytes of a file that is parsed in memory: XML, DICOM, MFER or text.
-        nesting: How many levels deep DICOM's sequences nest.
+        document_bytes: The bytes of a file that is parsed in memory: XML, JSON, DICOM, MFER or text.
+        nesting: How many levels deep DICOM's sequences and JSON's values nest.
         leads: The channels of one recording.
         expansion: How many times its stored size compressed data may take, beyond the first 64 MiB.
         decoded_bytes: The bytes that compressed data may take in all.

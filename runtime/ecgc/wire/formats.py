@@ -122,7 +122,7 @@ class Format(Generic[T]):
         log = Log(self.name, strict=strict)
         reader = Reader(data, log, self.encoding, spans, folder)
         with ErrorContext(self.name):
-            given = checked_for_reading(self.read_options, options or {})
+            given = reader.options = checked_for_reading(self.read_options, options or {})
             head = bytes(reader.data[:HEAD_BYTES]) if self.refusals else b""
             for rule in self.refusals:
                 if rule.matches(head):

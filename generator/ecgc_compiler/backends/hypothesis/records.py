@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ecgc.wire.documents.paths import NAME
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.hypothesis import stored
@@ -77,6 +78,7 @@ class _RecordStrategy:
             if follows or (self.spec.limits[name].max_leads == 1 and "leads" not in links)
             else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
+            distinct_leads="True" if _are_names(links.get("leads")) else None,
             has_zones="True" if has_zones else None,
             has_fiducial="True" if "fiducial" in links else None,
         )
@@ -184,6 +186,12 @@ class _RecordStrategy:
         if field.key is not None and not field.terminated:  # an empty tag has no value
             texts += ".filter(bool)"
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
+
+
+def _are_names(link: Link | None) -> bool:
+    """Say whether a link's values are the names of nodes, of which a JSON object has each only once."""
+    field = link.stored.source_field if link else None
+    return bool(field and field.part and field.part.path.text == NAME)
 
 
 def _can_say_none(link: Link) -> bool:

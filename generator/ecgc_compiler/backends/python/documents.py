@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.ir.layout import Field, Part, Struct
@@ -14,24 +15,33 @@ _SPELLINGS = {
     "bytes": "BYTES",
     "data": "DATA",
     "file": "FILE",
+    "bool": "BOOLEAN",
     "int": "INTEGER",
     "decimal": "DECIMAL",
 }
 
 
+def syntax_constant(document: Document, module: Module) -> str:
+    settings = {name: literal(value) for name, value in document.settings.items()}
+    return module.constant("syntax", call(type(document.syntax).__name__, **settings))
+
+
 def write_members(spec: Spec, document: Document, module: Module) -> str:
     """Define a table for each type, and return the name of the root's."""
-    settings = {name: literal(value) for name, value in document.settings.items()}
-    syntax = module.constant("syntax", call(type(document.syntax).__name__, **settings))
+    syntax, is_json = syntax_constant(document, module), isinstance(document.syntax, Json)
     names: dict[Struct, str] = {}
     for struct in spec.ordered:
-        members = [_member(struct, field, field.part, names) for field in struct.fields if field.part]
+        members = [
+            _member(struct, field, field.part, names, is_json) for field in struct.fields if field.part
+        ]
         table = call("documents.Members", syntax, struct.object.python, *members)
         names[struct] = module.constant(f"{struct.id}_members", table)
     return names[spec.root]
 
 
-def _content(field: Field, part: Part) -> str:
+def _content(field: Field, part: Part, is_json: bool) -> str:
+    if part.spelling == "integers" and is_json and not part.separator:
+        return call("NumberArray", literal(","))
     if part.spelling == "integers":
         return call("documents.Spelled", literal(part.separator or " "))
     if field.shape and field.number:
@@ -40,7 +50,9 @@ def _content(field: Field, part: Part) -> str:
     return call("documents.Separated", scalar, literal(part.separator)) if part.separator else scalar
 
 
-def _fixed(struct: Struct, text: str) -> str:
+def _fixed(struct: Struct, text: str, is_unquoted: bool) -> str:
+    if is_unquoted:
+        return call("documents.Unquoted", literal(text))
     return (
         f"documents.Argument({list(struct.params).index(text[1:])})"
         if text.startswith("$")
@@ -56,7 +68,7 @@ def _derivation(struct: Struct, field: Field) -> str:
     return f"lambda node{', index' * struct.uses_index}: {render.expr(field.derive[0].expr).or_none().text}"
 
 
-def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str]) -> str:
+def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str], is_json: bool) -> str:
     flags = {
         "repeats": field.repeat and (field.shape or not part.separator),
         "essential": field.essential,
@@ -68,9 +80,10 @@ def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str]) 
         "documents.Member",
         literal(part.path.text if part.fixed else field.id),
         literal(part.path.text),
-        names[field.struct] if field.struct else _content(field, part),
+        names[field.struct] if field.struct else _content(field, part, is_json),
         **{name: "True" for name, is_set in flags.items() if is_set},
-        fixed=_fixed(struct, part.fixed.text) if part.fixed else None,
+        fixed=_fixed(struct, part.fixed.text, is_json and part.is_unquoted) if part.fixed else None,
+        pick=literal(part.pick.text) if part.pick else None,
         derive=_derivation(struct, field) if field.derive else None,
         arguments=literal(part.texts) if part.texts else None,
     )

@@ -22,7 +22,7 @@ from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.conversions import table_constant
-from ecgc_compiler.backends.python.documents import write_members
+from ecgc_compiler.backends.python.documents import syntax_constant, write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
@@ -187,6 +187,8 @@ def _detector(spec: Spec, module: Module, name: str, rules: list[DetectRule]) ->
     renderer = Renderer(
         function, {("_head",): Code("head"), ("_extension",): Code("extension")}, byte_order(spec)
     )
+    if spec.document:
+        renderer.bindings["_syntax",] = Code(syntax_constant(spec.document, module))
     tests = [renderer.test(rule.when.expr) for rule in rules]
     function.add(f"return {' or '.join(test.at(py.NOT if tests[1:] else py.CHOICE) for test in tests)}")
     return module.helper(function)

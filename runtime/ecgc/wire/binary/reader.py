@@ -6,7 +6,7 @@ import bisect
 import math
 import mmap
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -56,7 +56,7 @@ def view_of(data: Data) -> memoryview:
 class Reader:
     """A position in a file, and the end of the region that it may read."""
 
-    __slots__ = ("data", "encoding", "end", "folder", "log", "pos", "salvaged", "spans")
+    __slots__ = ("data", "encoding", "end", "folder", "log", "options", "pos", "salvaged", "spans")
 
     def __init__(
         self,
@@ -68,6 +68,8 @@ class Reader:
     ) -> None:
         self.data = view_of(data)
         self.folder = folder or Folder()
+        self.options: Mapping[str, object] = {}
+        """The read options that the caller gave."""
         self.pos = 0
         self.end = len(self.data)
         self.log = log

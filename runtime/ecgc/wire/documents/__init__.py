@@ -5,8 +5,10 @@ A spec names the parts that it knows by paths. Everything else stays in the docu
 
 from ecgc.wire.documents.editing import build
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
+from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.reading import parse
 from ecgc.wire.documents.scalars import (
+    BOOLEAN,
     BYTES,
     DATA,
     DECIMAL,
@@ -22,6 +24,7 @@ from ecgc.wire.documents.scalars import (
 )
 
 __all__ = [
+    "BOOLEAN",
     "BYTES",
     "DATA",
     "DECIMAL",
@@ -36,6 +39,7 @@ __all__ = [
     "Root",
     "Separated",
     "Spelled",
+    "Unquoted",
     "build",
     "fit_decimal",
     "fit_text",

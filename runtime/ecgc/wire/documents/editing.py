@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
-from ecgc.wire.documents.paths import Path
+from ecgc.wire.documents.paths import Path, Step, Test
 from ecgc.wire.documents.scalars import FILE, Scalar, Separated
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.nodes import same
@@ -21,9 +21,14 @@ class _Edge(NamedTuple):
     parent: Any
     key: Hashable
     child: Any
+    is_anchor: bool
 
 
 Trail = tuple[_Edge, ...]
+
+
+def _end(element: Any, trail: Trail) -> Any:
+    return trail[-1].child if trail else element
 
 
 def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
@@ -92,7 +97,7 @@ class _Editor:
         if not is_new and member.fixed is not None:
             return
         if not is_new and member.derive:
-            stated = any(self.document.text(t[-1].child if t else element, where.attribute) for t in trails)
+            stated = any(self.document.text(_end(element, t), where.attribute) for t in trails)
             if value is None or not stated:
                 return
         if isinstance(content, Separated):
@@ -104,7 +109,7 @@ class _Editor:
                 if member.mandatory and where.attribute:
                     self.document.put(self.create(element, where), where.attribute, "")
                 elif member.mandatory and not trails:
-                    self.create(element, where, empty=True)
+                    self.create_empty(element, where, is_list=member.is_list)
                 return
         if is_new and member.repeats:
             trails = []
@@ -125,7 +130,7 @@ class _Editor:
 
     def held(self, element: Any, content: Scalar, where: Path, trail: Trail) -> Any:
         try:
-            return content.read(self.document, trail[-1].child if trail else element, where.attribute)
+            return content.read(self.document, _end(element, trail), where.attribute)
         except ValueError:
             return None
 
@@ -139,18 +144,18 @@ class _Editor:
         ]
         if member.repeats:
             if not same([found for _, found in held], value):
-                self.remove(where, [trail for trail, _ in held])
+                self.remove([trail for trail, _ in held])
                 for item in value:
                     self.document.put(
                         self.create(element, where, another=True), where.attribute, content.spell(item)
                     )
         elif value is None:
             for trail, _ in held:
-                self.document.put(trail[-1].child if trail else element, where.attribute, None)
+                self.document.put(_end(element, trail), where.attribute, None)
         elif not (held and same(held[0][1], value)):
             trail = held[0][0] if held else ()
             self.document.put(
-                trail[-1].child if trail else self.create(element, where),
+                _end(element, trail) if held else self.create(element, where),
                 where.attribute,
                 content.spell(value),
             )
@@ -159,48 +164,56 @@ class _Editor:
 
     def single(self, element: Any, where: Path, trails: list[Trail], value: Any) -> list[Any]:
         if value is None:
-            self.remove(where, trails)
+            self.remove(trails)
             return []
-        return [trails[0][-1].child if trails and trails[0] else self.create(element, where)]
+        own, found = self.copies.get(id(value.source)), [_end(element, trail) for trail in trails]
+        return [child for child in found if child is own] or found[:1] or [self.create(element, where)]
 
     def placed(self, element: Any, where: Path, trails: list[Trail], items: list[Any]) -> list[Any]:
         """Return an element for each item: its own if it was read from here, with its unknown parts."""
-        by_child = {id(trail[-1].child): trail for trail in trails}
+        by_child = {id(_end(element, trail)): trail for trail in trails}
         owned = [by_child.pop(id(self.copies.get(id(item.source))), None) for item in items]
         if [id(trail) for trail in owned] == [id(trail) for trail in trails]:
-            return [trail[-1].child for trail in trails]
-        self.remove(where, trails)
+            return [_end(element, trail) for trail in trails]
+        if id(element) in by_child:
+            raise ValueError("the item that is its parent's own node cannot be left out")
+        self.remove(trails)
         children = []
         for trail in owned:
-            if trail:
-                self.attach(*trail[where.anchor])
-            children.append(trail[-1].child if trail else self.create(element, where, another=True))
+            for edge in trail or ():
+                if edge.is_anchor:
+                    self.attach(edge.parent, edge.key, edge.child)
+            children.append(
+                self.create(element, where, another=True) if trail is None else _end(element, trail)
+            )
         return children
 
     def trails(self, element: Any, where: Path) -> list[Trail]:
-        trails: list[Trail] = [()]
-        for key, tests in where.steps:
-            trails = [
-                (*trail, _Edge(parent, key, child))
-                for trail in trails
-                for parent in [trail[-1].child if trail else element]
-                for child in self.document.index(parent).get(key, ())
-                if all(self.document.passes(child, test) for test in tests)
-            ]
-        return trails
+        found: dict[int, Trail] = {}
+        for path in where.alternatives:
+            trails: list[Trail] = [()] if self.document.passes_all(element, path.tests) else []
+            for number, step in enumerate(path.steps):
+                trails = [
+                    (*trail, _Edge(parent, step.key, child, number == path.anchor))
+                    for trail in trails
+                    for parent in [_end(element, trail)]
+                    for child in self.document.follow(parent, step)
+                ]
+            for trail in trails:
+                found.setdefault(id(_end(element, trail)), trail)
+        return list(found.values())
 
     def reach(self, trail: Trail) -> None:
-        for parent, _, child in trail:
+        for parent, _, child, _ in trail:
             before = self.last.get(id(parent), (None, None))[1]
             self.last[id(parent)] = (
                 parent,
                 child if before is None else self.document.later(parent, before, child),
             )
 
-    def remove(self, where: Path, trails: list[Trail]) -> None:
-        for parent, key, child in {
-            id(trail[where.anchor].child): trail[where.anchor] for trail in trails if trail
-        }.values():
+    def remove(self, trails: list[Trail]) -> None:
+        anchors = {id(edge.child): edge for trail in trails for edge in trail if edge.is_anchor}
+        for parent, key, child, _ in anchors.values():
             before = self.document.remove(parent, key, child)
             if self.last.get(id(parent), (None, None))[1] is child:
                 self.last[id(parent)] = (parent, before)
@@ -217,19 +230,44 @@ class _Editor:
             self.fresh[id(added)] = added
         return added
 
-    def create(self, element: Any, where: Path, *, another: bool = False, empty: bool = False) -> Any:
+    def create(self, element: Any, where: Path, *, another: bool = False) -> Any:
         """Return the element at a path, making what is missing so that it passes the tests for a value."""
-        document = self.document
-        for number, (key, tests) in enumerate(where.steps):
-            known = () if another and number == where.anchor else document.index(element).get(key, ())
-            child = next((c for c in known if all(document.passes(c, test) for test in tests)), None)
-            if child is None:
-                is_empty = empty and number == len(where.steps) - 1
-                child = self.attach(element, key, empty=is_empty)
-                for test in () if is_empty else tests:
-                    if test.is_equality:
-                        document.put(self.create(child, test.path), test.path.attribute, test.values[0])
-            element = child
-        if empty and where.attribute:
-            document.put(element, where.attribute, "")
+        if not self.document.passes_all(element, where.tests):
+            self.satisfy(element, where.tests)
+        for number, step in enumerate(where.steps):
+            element = self.child(element, step, another=another and number == where.anchor)
         return element
+
+    def create_empty(self, element: Any, where: Path, *, is_list: bool) -> None:
+        """Say that the member at a path has no value."""
+        for step in where.steps[:-1]:
+            element = self.child(element, step)
+        for step in where.steps[-1:]:
+            added = self.attach(element, step.key, empty=True)
+            if is_list and step.is_array:
+                self.document.make_array(added, empty=True)
+
+    def child(self, parent: Any, step: Step, *, another: bool = False) -> Any:
+        """Return the first child that a step leads to, or a new one if there is none or for `another`."""
+        document = self.document
+        if known := () if another else document.follow(parent, step):
+            return known[0]
+        if step.position is not None and not another:
+            while len(known := document.passing(parent, step)) <= step.position:
+                self.new_child(parent, step, empty=not step.tests and len(known) < step.position)
+            return known[step.position]
+        return self.new_child(parent, step)
+
+    def new_child(self, parent: Any, step: Step, *, empty: bool = False) -> Any:
+        child = self.attach(parent, step.key, empty=empty)
+        if step.is_array:
+            self.document.make_array(child)
+        self.satisfy(child, step.tests)
+        if step.position is not None and not self.document.passes_all(child, step.tests):
+            raise ValueError("a new node would not pass the tests of its path")
+        return child
+
+    def satisfy(self, element: Any, tests: tuple[Test, ...]) -> None:
+        for test in tests:
+            if test.is_equality:
+                self.document.put(self.create(element, test.path), test.path.attribute, test.values[0])

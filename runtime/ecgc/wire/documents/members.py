@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from ecgc.wire.documents.paths import Path
+from ecgc.wire.documents.paths import ANY, Path
 from ecgc.wire.documents.scalars import Scalar, Separated
 from ecgc.wire.documents.syntax import Syntax
 from ecgc.wire.nodes import Node, Tree
@@ -38,7 +38,8 @@ class Root(Element, Tree):
         node = document.root
         for name, number in _PATH_STEP.findall(path):
             member, where = next((pair for pair in shape.located if pair[0].name == name), (None, None))
-            found = document.walk(node, where)[int(number or 0) :] if member else ()
+            picked = member and member.pick and document.options.get(member.pick)
+            found = document.walk(node, where)[picked - 1 if picked else int(number or 0) :] if member else ()
             if member is None or not found:
                 break
             node = found[0]
@@ -72,6 +73,8 @@ class Member(NamedTuple):
     arguments: tuple[str, ...] = ()
     takes_index: bool = False
     """`derive` also takes the number of the node's item in the nearest list around it."""
+    pick: str | None = None
+    """The read option that says which of several nodes at the path is read, counting from 1."""
 
     def derived(self, node: Any, index: int) -> object:
         """Return what a redundant member must be."""
@@ -92,4 +95,21 @@ class Members(Generic[T]):
 
     @cached_property
     def located(self) -> list[tuple[Member, Path]]:
-        return [(member, Path(member.at, self.syntax.key_of)) for member in self.members]
+        located = [(m, Path(m.at, self.syntax.key_of, repeats=m.is_list)) for m in self.members]
+        for path in (path for _, where in located for path in where.alternatives):
+            keys = tuple(step.key for step in path.steps)
+            path.steps = tuple(
+                step._replace(taken=frozenset(_named_below(located, keys[:n]))) if step.key == ANY else step
+                for n, step in enumerate(path.steps)
+            )
+        return located
+
+
+def _named_below(located: list[tuple[Member, Path]], start: tuple[Hashable, ...]) -> Iterator[Hashable]:
+    """Yield the keys that members name among the children of the node that these keys lead to."""
+    for member, where in located:
+        for keys in (tuple(step.key for step in path.steps) for path in where.alternatives):
+            if len(keys) > len(start) and keys[: len(start)] == start:
+                yield keys[len(start)]
+            elif isinstance(member.content, Members) and start[: len(keys)] == keys:
+                yield from _named_below(member.content.located, start[len(keys) :])

@@ -3,15 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
-_STEP = re.compile(r"(@?[A-Za-z_][\w.:-]*|\.)(\*?)((?:\[[^\[\]]+\])*)(?:/(?!$)|$)")
-_TEST = re.compile(r"\[(!?)([^\]=^]+)(?:(\^?=)([^\]]+))?\]")
+ANY = "*"
+"""The step to every child, whatever its name."""
+NAME = "name()"
+"""A node's own name, which a path reaches as it does an attribute."""
+
+_NAME = re.compile(r"""'[^']*'|[^/\[\]*|=^!'"][^/\[\]*|=^'"]*|\*|(?=\[)""")
+_POSITION = re.compile(r"\[[0-9]{1,6}\]")
+_SIGN = re.compile(r"\^?=")
+_VALUE = re.compile(r"'[^']*'(?=[|\]])|[^|\[\]]*")
+_UNQUOTED_IN_JSON = re.compile(r"true|false|-?(0|[1-9][0-9]*)(\.[0-9]+)?")
+
+
+class Unquoted(str):
+    """Text that JSON writes without quotes: a number, true, false or null. To other syntaxes it is text."""
+
+    __slots__ = ()
+
+
+def without_quotes(name: str) -> str:
+    return name[1:-1] if len(name) > 1 and name[0] == name[-1] == "'" else name
 
 
 class Test(NamedTuple):
-    """That there is something at a path, or that it is, or starts with, one of some values."""
+    """A test that there is something at a path, or that it is, or starts with, one of some values."""
 
     path: Path
     values: tuple[str, ...]
@@ -24,47 +42,140 @@ class Test(NamedTuple):
 
 
 class Step(NamedTuple):
+    """The way from a node to some of its children."""
+
     key: Hashable
-    tests: tuple[Test, ...]
+    tests: tuple[Test, ...] = ()
+    position: int | None = None
+    """Which of the children that pass the tests is meant, counting from 0."""
+    is_array: bool = False
+    """The children are the items of an array, in a syntax that has arrays."""
+    taken: frozenset[Hashable] = frozenset()
+    """The keys that a step to any child passes over, because other members name them."""
 
 
 class Path:
-    """Steps to an element, and then perhaps an attribute. `key_of` gives the syntax's key for a name."""
+    """Steps to an element, and then perhaps an attribute.
 
-    __slots__ = ("anchor", "attribute", "steps")
+    `key_of` gives the syntax's key for a name. A path that is malformed raises ValueError.
+    """
 
-    def __init__(self, text: str, key_of: Callable[[str], Hashable]) -> None:
-        """Raises ValueError for a path that is malformed."""
+    __slots__ = ("anchor", "attribute", "others", "steps", "tests")
+
+    tests: tuple[Test, ...]
+    """What the node from which the path starts must pass."""
+    steps: tuple[Step, ...]
+    attribute: Hashable
+    anchor: int
+    """The step whose element belongs to one value alone: what a list repeats and a removal takes."""
+    others: tuple[Path, ...]
+    """The alternatives after `|`. They are read too, but nothing new is written there."""
+
+    def __init__(
+        self, text: str | _Text, key_of: Callable[[str], Hashable], *, repeats: bool = False
+    ) -> None:
+        source = _Text(text) if isinstance(text, str) else text
+        starred = self._read_steps(source, key_of)
+        tested = [number for number, step in enumerate(self.steps) if step.tests]
+        self.anchor = (starred or tested or [len(self.steps) - 1])[-1]
+        arrays = starred or [*tested, *[self.anchor] * repeats]
+        self.steps = tuple(
+            step._replace(is_array=step.key != ANY and (number in arrays or step.position is not None))
+            for number, step in enumerate(self.steps)
+        )
+        self.others = Path(source, key_of, repeats=repeats).alternatives if source.skips("|") else ()
+        if any(other.attribute != self.attribute for other in self.others):
+            raise ValueError("its alternatives do not all end in the same attribute")
+        if isinstance(text, str) and source.rest:
+            raise source.error()
+
+    def _read_steps(self, source: _Text, key_of: Callable[[str], Hashable]) -> list[int]:
+        """Read up to the end of one alternative, and return the numbers of the steps that have a star."""
+        self.tests, self.attribute = (), None
         steps: list[Step] = []
-        self.attribute: Hashable = None
-        starred, at = None, 0
-        while at < len(text) or not at:
-            match = _STEP.match(text, at)
-            if not match or self.attribute or (match[1][0] in "@." and (match[2] or match[3])):
-                raise ValueError(f"cannot read the path from {text[at:]!r} on")
-            if match[1].startswith("@"):
-                self.attribute = key_of(match[1])
-            elif match[1] != ".":
-                starred = len(steps) if match[2] else starred
-                steps.append(Step(key_of(match[1]), _tests(match[3], key_of)))
-            at = match.end()
+        starred = []
+        while True:
+            name = source.take(_NAME).strip() or ANY
+            if name.startswith("@") or name == NAME:
+                self.attribute = key_of(name)
+                break
+            if name != ".":
+                starred += [len(steps)] * source.skips("*")
+                steps.append(Step(key_of(name)))
+            while source.rest.startswith("["):
+                if name != "." and _POSITION.match(source.rest):
+                    steps[-1] = steps[-1]._replace(position=int(source.take(_POSITION)[1:-1]))
+                elif steps:
+                    steps[-1] = steps[-1]._replace(tests=(*steps[-1].tests, _test(source, key_of)))
+                else:
+                    self.tests += (_test(source, key_of),)
+            if not source.skips("/"):
+                break
         self.steps = tuple(steps)
-        tested = [number for number, step in enumerate(steps) if step.tests]
-        self.anchor = starred if starred is not None else tested[-1] if tested else len(steps) - 1
-        """The step whose element belongs to one value alone: what a list repeats and a removal takes."""
+        return starred
+
+    @property
+    def alternatives(self) -> tuple[Path, ...]:
+        return (self, *self.others)
+
+    def with_inner_paths(self) -> Iterator[Path]:
+        """Yield each alternative, and each path in their tests."""
+        for path in self.alternatives:
+            yield path
+            for test in path.all_tests:
+                yield from test.path.with_inner_paths()
+
+    @property
+    def all_tests(self) -> list[Test]:
+        return [*self.tests, *(test for step in self.steps for test in step.tests)]
+
+    @property
+    def is_plain(self) -> bool:
+        """It has only named steps, and tests whose own paths have only named steps."""
+        return (
+            not (self.others or self.tests)
+            and all(step.key != ANY and step.position is None for step in self.steps)
+            and all(test.path.is_plain and not test.path.all_tests for test in self.all_tests)
+        )
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.tests, self.steps, self.attribute, self.others
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Path) and (self.steps, self.attribute) == (other.steps, other.attribute)
+        return isinstance(other, Path) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
-        return hash((self.steps, self.attribute))
+        return hash(self._identity())
 
 
-def _tests(text: str, key_of: Callable[[str], Hashable]) -> tuple[Test, ...]:
-    found = list(_TEST.finditer(text))
-    if "".join(match[0] for match in found) != text:
-        raise ValueError(f"cannot read the tests {text!r}")
-    return tuple(
-        Test(Path(path, key_of), tuple(values.split("|")) if values else (), sign == "^=", bool(negated))
-        for negated, path, sign, values in (match.groups() for match in found)
-    )
+class _Text:
+    """The part of a path's text that has not been read yet."""
+
+    def __init__(self, text: str) -> None:
+        self.rest = text
+
+    def error(self) -> ValueError:
+        return ValueError(f"cannot read the path from {self.rest!r} on" if self.rest else "it ends too early")
+
+    def take(self, pattern: re.Pattern[str]) -> str:
+        if not (match := pattern.match(self.rest)):
+            raise self.error()
+        self.rest = self.rest[match.end() :]
+        return match[0]
+
+    def skips(self, sign: str) -> bool:
+        """Pass over a sign, and say whether it was there."""
+        before, self.rest = self.rest, self.rest.removeprefix(sign)
+        return before != self.rest
+
+
+def _test(source: _Text, key_of: Callable[[str], Hashable]) -> Test:
+    source.skips("[")
+    negated, path = source.skips("!"), Path(source, key_of)
+    sign, values = source.take(_SIGN) if _SIGN.match(source.rest) else "", list[str]()
+    while sign and (not values or source.skips("|")):
+        value = source.take(_VALUE)
+        values.append(Unquoted(value) if _UNQUOTED_IN_JSON.fullmatch(value) else without_quotes(value))
+    if values == [""] or not source.skips("]"):
+        raise source.error()
+    return Test(path, tuple(values), sign == "^=", negated)

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
-from ecgc.model import ReadError
+from ecgc.model import OptionError, ReadError
 from ecgc.model.limits import check_document
 from ecgc.wire import observer
 from ecgc.wire.binary.reader import Reader, Span
@@ -16,6 +16,7 @@ from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.documents.unrolled import FlawedDocumentError, unrolled
 from ecgc.wire.log import clean
+from ecgc.wire.options import how_to_give
 
 R = TypeVar("R", bound=Root)
 
@@ -29,7 +30,7 @@ def parse(reader: Reader, root: Members[R]) -> R:
             with contextlib.suppress(ReadError):
                 _Salvaging(reader.salvaged, reader, root.syntax.no_value).node(reader.salvaged.root, root, "")
         raise
-    document.folder = reader.folder
+    document.folder, document.options = reader.folder, reader.options
     tree: R | None = None
     flaws = len(reader.log.flaws)
     if reader.spans is None:
@@ -62,6 +63,7 @@ class _Reading:
         for member, where in shape.located:
             found = document.walk(element, where) if member.fixed is None else ()
             content, place = member.content, f"{path}.{member.name}"
+            found = self.picked(found, member.pick, place) if member.pick else found
             value: Any = None
             if not isinstance(content, Members):
                 value = self.scalars(found, member, content, where.attribute, place)
@@ -83,6 +85,18 @@ class _Reading:
             if (expected := member.derived(node, index)) not in (None, value):
                 self.log.warn(place, f"expected {expected}, found {value}", document.place(child))
         return node
+
+    def picked(self, found: Sequence[Any], option: str, path: str) -> Sequence[Any]:
+        """Return the one of several nodes that a read option names. Without it, say that there are more."""
+        number = self.document.options.get(option)
+        if isinstance(number, int):
+            if 0 < len(found) < number:
+                raise OptionError(f"the option {option} is {number}, but the file has only {len(found)}")
+            return found[number - 1 : number]
+        if found[1:]:
+            reason = f"only the first of {len(found)} was read; for another, give {how_to_give(option, 2)}"
+            self.log.warn(path, reason, self.document.place(found[1]))
+        return found[:1]
 
     def scalars(
         self, found: Sequence[Any], member: Member, content: Scalar, attribute: Hashable, path: str

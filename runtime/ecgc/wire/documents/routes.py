@@ -21,8 +21,8 @@ class Route:
 
     def add(self, path: Path, goal: int) -> None:
         route = self
-        for key, tests in path.steps:
-            route = route.by_key.setdefault(key, Route())
-            for test in tests:
+        for step in path.steps:
+            route = route.by_key.setdefault(step.key, Route())
+            for test in step.tests:
                 route = route.tested.setdefault(test, Route())
         route.goals.append(goal)

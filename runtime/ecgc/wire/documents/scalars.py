@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ecgc.wire.blobs import Blob
+from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.kernels import Kernel
 
@@ -60,7 +61,7 @@ class _Decimal(Scalar):
     def spell(self, value: Any) -> str:
         if isinstance(value, str) or not math.isfinite(value):
             raise ValueError(f"expected a finite number, found {type(value).__name__}")
-        return np.format_float_positional(float(value), trim="-")
+        return Unquoted(np.format_float_positional(float(value), trim="-"))
 
 
 class _Integer(_Decimal):
@@ -75,7 +76,19 @@ class _Integer(_Decimal):
     def spell(self, value: Any) -> str:
         if not isinstance(value, int | np.integer):
             raise ValueError(f"expected a whole number, found {type(value).__name__}")
-        return str(int(value))
+        return Unquoted(int(value))
+
+
+class _Boolean(Scalar):
+    def parse(self, text: str) -> bool:
+        if text.lower() not in ("true", "false", "1", "0"):
+            raise ValueError("is neither true nor false")
+        return text.lower() in ("true", "1")
+
+    def spell(self, value: Any) -> str:
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"expected true or false, found {type(value).__name__}")
+        return Unquoted("true" if value else "false")
 
 
 class _Bytes(Scalar):
@@ -113,6 +126,7 @@ class _File(Scalar):
 
 
 TEXT, DECIMAL, INTEGER, BYTES, DATA, FILE = _Text(), _Decimal(), _Integer(), _Bytes(), _Data(), _File()
+BOOLEAN = _Boolean()
 
 
 class Separated(Scalar):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ecgc.wire.binary.reader import Reader
 from ecgc.wire.blobs import Blob, Folder
-from ecgc.wire.documents.paths import Path, Test
+from ecgc.wire.documents.paths import Path, Step, Test
 
 Index = Mapping[Any, Sequence[Any]]
 
@@ -24,6 +24,8 @@ class Spelling(NamedTuple):
     children: str = "{node}"
     key: str = ""
     """A child's key, if a node is iterated over. If not, a node below the root is its own index."""
+    walks: bool = False
+    """Only `Document.walk` finds the nodes at a path."""
 
 
 class Document(ABC):
@@ -32,6 +34,8 @@ class Document(ABC):
     root: Any
     folder = Folder()
     """Where the files that it names lie."""
+    options: Mapping[str, object] = {}
+    """The read options that the caller gave."""
 
     @abstractmethod
     def index(self, node: Any) -> Index:
@@ -76,6 +80,9 @@ class Document(ABC):
         """Say that a part has no value."""
         return self.add(parent, key, after)
 
+    def make_array(self, node: Any, *, empty: bool = False) -> None:  # noqa: B027  # most have no arrays
+        """Make a new node the item of an array, or if `empty` an array without items."""
+
     def later(self, parent: Any, one: Any, other: Any) -> Any:
         """Of two siblings, the one that comes later, where their order is for the editor to keep."""
         return other
@@ -88,22 +95,48 @@ class Document(ABC):
         """A node's values, if it stores them in binary."""
         return None
 
+    def texts(self, node: Any, attribute: Hashable) -> Iterable[str | None]:
+        """The texts that a test compares, of which an array has several."""
+        return (self.text(node, attribute),)
+
+    def has_children(self, node: Any) -> bool:
+        return bool(self.index(node))
+
+    def children(self, node: Any, step: Step) -> Sequence[Any]:
+        """The children that have a step's key."""
+        return self.index(node).get(step.key, ())
+
+    def passing(self, node: Any, step: Step) -> Sequence[Any]:
+        """The children that have a step's key and pass its tests."""
+        children = self.children(node, step)
+        return [child for child in children if self.passes_all(child, step.tests)] if step.tests else children
+
+    def follow(self, node: Any, step: Step) -> Sequence[Any]:
+        """The children that a step leads to."""
+        children = self.passing(node, step)
+        return children if step.position is None else children[step.position : step.position + 1]
+
     def walk(self, node: Any, path: Path) -> Sequence[Any]:
         """Return the nodes at a path, in order."""
-        nodes: Sequence[Any] = (node,)
-        for key, tests in path.steps:
-            children = (child for parent in nodes for child in self.index(parent).get(key, ()))
-            nodes = [child for child in children if all(self.passes(child, test) for test in tests)]
-        return nodes
+        found: list[Any] = []
+        for alternative in path.alternatives:
+            nodes = [node] if self.passes_all(node, alternative.tests) else []
+            for step in alternative.steps:
+                nodes = [child for parent in nodes for child in self.follow(parent, step)]
+            found += nodes
+        return list({id(each): each for each in found}.values()) if path.others else found
+
+    def passes_all(self, node: Any, tests: Iterable[Test]) -> bool:
+        return all(self.passes(node, test) for test in tests)
 
     def passes(self, node: Any, test: Test) -> bool:
         path, values, prefix, negated = test
         for found in self.walk(node, path):
             if values:
-                text = self.text(found, path.attribute)
-                if text is not None and (text.startswith(values) if prefix else text in values):
+                texts = filter(None, self.texts(found, path.attribute))
+                if any(text.startswith(values) if prefix else text in values for text in texts):
                     return not negated
-            elif (path.attribute is None and self.index(found)) or self.text(found, path.attribute):
+            elif (path.attribute is None and self.has_children(found)) or self.text(found, path.attribute):
                 return not negated
         return negated
 
@@ -123,6 +156,18 @@ class Syntax(ABC):
 
     def check(self) -> None:  # noqa: B027  # most have nothing to check
         """Raises ValueError for settings that cannot work. Only the compiler calls it."""
+
+    def check_path(self, path: Path) -> None:  # noqa: B027  # most have nothing to check
+        """Raises ValueError for a path that cannot work. Only the compiler calls it."""
+
+    def beginning(self, head: bytes) -> Document | None:
+        """Return as much of a document as these first bytes hold, if they are of this syntax."""
+        return None
+
+    def has(self, head: bytes, path: str) -> bool:
+        """Say whether a file that begins so has anything at a path. It is for detection."""
+        document = self.beginning(head)
+        return bool(document and document.walk(document.root, Path(f".[{path}]", self.key_of)))
 
     def unwritable(self, path: Path) -> str:
         """The characters that the text at a path cannot hold."""

@@ -14,10 +14,10 @@ from functools import cache
 from typing import Any
 
 from ecgc.wire.documents.members import Member, Members
-from ecgc.wire.documents.paths import Path, Test
+from ecgc.wire.documents.paths import NAME, Path, Test
 from ecgc.wire.documents.routes import Route
 from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
-from ecgc.wire.documents.syntax import Document
+from ecgc.wire.documents.syntax import Document, Spelling
 
 Unrolled = Callable[[Document, Any, int], Any]
 
@@ -55,15 +55,20 @@ class _Source:
         self.depth = self.loops = self.count = 0
 
     def compiled(self) -> Unrolled:
-        members, route = {}, Route()
+        members, route, walked = {}, Route(), {}
         for number, (member, path) in enumerate(self.shape.located):
             if member.fixed is None:
                 members[f"member_{number}"] = member
-                route.add(path, number)
+                if self.spell.walks or member.pick or not path.is_plain:
+                    walked[f"member_{number}"] = path
+                else:
+                    route.add(path, number)
         with self.block("def read(document, node, number)"):
             for name, member in members.items():
                 self.add(f"{name} = {'[]' if member.is_list else None}")
             self.follow(route, "node")
+            for name, path in walked.items():
+                self.walk(name, members[name], path)
             self.construct(members)
         exec("\n".join(self.lines), self.known)
         function: Unrolled = self.known["read"]
@@ -94,10 +99,21 @@ class _Source:
         return name
 
     def text(self, node: str, attribute: Hashable) -> str:
-        form = self.spell.attribute if attribute else self.spell.text
+        spell = Spelling() if attribute == NAME else self.spell
+        form = spell.attribute if attribute else spell.text
         return form.format(node=node, attribute=self.given(attribute))
 
     # Finding the members
+
+    def walk(self, name: str, member: Member, path: Path) -> None:
+        """Find a member whose path is more than loops over named children can follow."""
+        found, child = self.fresh("found"), self.fresh("child")
+        self.add(f"{found} = document.walk(node, {self.given(path)})")
+        if member.pick:
+            self.add(f"if {found}[1:] or document.options.get({self.given(member.pick)}):")
+            self.add(" raise FlawedDocumentError")
+        with self.block(f"for {child} in {found}"):
+            self.take(name, member, child, path.attribute)
 
     def follow(self, route: Route, node: str) -> None:
         for number in route.goals:

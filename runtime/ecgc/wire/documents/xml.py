@@ -8,13 +8,15 @@ from __future__ import annotations
 import binascii
 import contextlib
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ecgc._extras import MissingModule
 from ecgc.wire.binary.reader import Reader, as_bytes
+from ecgc.wire.charsets import head_text
+from ecgc.wire.documents.paths import ANY, NAME, Path, Step
 from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
-from ecgc.wire.xml_prolog import as_utf_8, prolog
+from ecgc.wire.xml_prolog import as_utf_8, prolog, root_name
 
 try:
     from lxml import etree
@@ -28,6 +30,8 @@ except ImportError:  # it only makes decoding quicker
 
 _BASE64_LINE = 57
 _WHITE_SPACE = b" \t\r\n"
+_NAME = re.compile(r"@?[^\W\d][\w.:-]*")
+_UNNAMED = "_"
 _LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
 # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
 # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
@@ -64,11 +68,24 @@ class Xml(Syntax):
         self.no_value = frozenset(no_value)
 
     def key_of(self, name: str) -> Hashable:
+        if name in (ANY, NAME):
+            return name
+        if not _NAME.fullmatch(name):
+            raise ValueError(f"{name!r} is not a name in XML")
         prefix, _, local = name.removeprefix("@").rpartition(":")
         if prefix and prefix not in self.prefixes:
             raise ValueError(f"the prefix '{prefix}' is not declared")
         namespace = self.prefixes[prefix] if prefix else "" if name.startswith("@") else self.namespace
         return f"{{{namespace}}}{local}" if namespace else local
+
+    def unwritable(self, path: Path) -> str:
+        return " !\"#$%&'()*+,/:;<=>?@[\\]^`{|}~" if path.attribute == NAME else ""
+
+    def beginning(self, head: bytes) -> Document | None:
+        if root_name(head) != self.root:
+            return None
+        data = head_text(head).encode()
+        return None if b"<!ENTITY" in data else _before_damage(data.lstrip(_WHITE_SPACE), self.namespace)
 
     def load(self, reader: Reader) -> Document:
         log = reader.log
@@ -85,7 +102,7 @@ class Xml(Syntax):
         try:
             root = etree.fromstring(start, parser)
         except etree.XMLSyntaxError as error:
-            reader.salvaged = None if reader.spans is None else _before_damage(start)
+            reader.salvaged = None if reader.spans is None else _before_damage(start, self.namespace)
             line = (error.lineno or 1) + data.count(b"\n", 0, len(data) - len(start))
             raise log.error("", f"damaged XML: {_LOCATION.sub('', error.msg or '')}", line) from None
         if undeclared := [entry for entry in parser.error_log if "ENTITY" in entry.type_name]:
@@ -116,11 +133,18 @@ def _parser(*, bare: bool) -> etree.XMLParser:
     return parser
 
 
-def _before_damage(data: bytes) -> Document | None:
+def _before_damage(data: bytes, namespace: str) -> Document | None:
     parser = etree.XMLPullParser(("start",), **_SETTINGS, remove_comments=True, remove_pis=True)
     with contextlib.suppress(etree.XMLSyntaxError):
         parser.feed(data)
-    return next((_XmlDocument(root, "", None) for _, root in parser.read_events()), None)
+    for _, root in parser.read_events():
+        return _XmlDocument(root, "" if str(root.tag).startswith("{") else namespace, None)
+    return None
+
+
+def _renamed(tag: str, name: str) -> str:
+    """Return a tag with this name in the namespace of another."""
+    return tag[: tag.rfind("}") + 1] + name
 
 
 class _XmlDocument(Document):
@@ -146,7 +170,14 @@ class _XmlDocument(Document):
                 children[tag] = [child]
         return children
 
+    def children(self, node: Any, step: Step) -> Sequence[Any]:
+        if step.key == ANY:
+            return [child for child in node.iterchildren("*") if child.tag not in step.taken]
+        return list(node.iterchildren(step.key))
+
     def text(self, node: Any, attribute: Hashable) -> str | None:
+        if attribute == NAME:
+            return None if (name := str(node.tag).rpartition("}")[2]) == _UNNAMED else name
         if attribute:
             text: str | None = node.get(attribute)
         elif len(node):
@@ -178,7 +209,7 @@ class _XmlDocument(Document):
 
     def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
         if child is None:
-            child = etree.SubElement(parent, str(key))
+            child = etree.SubElement(parent, _renamed(parent.tag, _UNNAMED) if key == ANY else str(key))
         if after is None:
             parent.insert(0, child)
         else:
@@ -199,7 +230,11 @@ class _XmlDocument(Document):
         if isinstance(value, bytes):
             lines = (value[at : at + _BASE64_LINE] for at in range(0, len(value), _BASE64_LINE))
             value = b"".join(map(binascii.b2a_base64, lines)).decode().rstrip()
-        if not attribute:
+        if attribute == NAME:
+            if not (value and _NAME.fullmatch(value)):
+                raise ValueError(f"an XML element cannot be named {value!r}")
+            node.tag = _renamed(node.tag, value)
+        elif not attribute:
             node.text = value
             for child in node:
                 child.tail = None
