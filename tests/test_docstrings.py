@@ -14,9 +14,8 @@ from support import ROOT
 SOURCE_FOLDERS = ("runtime", "generator", "benchmarks", "fuzz", "tools", "training")
 # These still open with a fragment. Remove an entry once its modules have a sentence, and add none.
 EXEMPT = re.compile(
-    r"runtime/ecgc/(__main__|_extras|_lazy|cli/(__init__|compile)|conformance/.*|dsp/(lanes|polyphase))\.py"
-    r"|runtime/ecgc/wire/(binary/checksums|binding/values|kernels|plugins)\.py"
-    r"|runtime/ecgc/wire/documents/(reading|routes|unrolled)\.py"
+    r"runtime/ecgc/(cli/__init__|conformance/.*)\.py"
+    r"|runtime/ecgc/wire/(binding/values|documents/(reading|routes|unrolled))\.py"
     r"|generator/ecgc_compiler/backends/(code|expressions|hypothesis/.*)\.py"
     r"|generator/.*/python/(classes|conversions|from_record|mapping|module|pipelines|to_record)\.py"
 )

@@ -1,4 +1,4 @@
-"""Print pip requirements that pin each dependency to the lowest version that pyproject.toml allows.
+"""This script prints pip requirements that pin each dependency to the lowest version that is declared.
 
 They cover what a user can install: the dependencies and the extra `all`. The tests' own tools follow as they
 are declared. `make test-lowest` installs them.
