@@ -7,15 +7,18 @@ from hypothesis import assume, reject
 
 import ecgc_compiler
 from ecgc.wire import Blob
+from ecgc.wire.binary.tags import RequiredTagError
 from ecgc.wire.binary.writer import UnevenError
 from support import ROOT, corpus_names
 
+EXAMPLES = ROOT / "generator/ecgc_compiler/language/examples"
 SPECS = {
     **{name: ROOT / "specs" / f"{name}.yaml" for name in ("scp", "ishne", "omron", "edf")},
     **{
         name: ROOT / "tests/compiler/specs" / f"{name}.yaml"
         for name in ("blocks", "parts", "corners", "packets", "chunks", "pages", "counted", "sized", "mixed")
     },
+    "chunks_keyed_by_lead": EXAMPLES / "chunks_keyed_by_lead.yaml",
 }
 REFUSED = ("scp/prince180d.scp", "scp/made-biosig-v3-draft.scp")
 PATTERNS = {"scp": ["*.scp"], "ishne": ["*.ecg", "*.ann"], "omron": ["*.ecg"], "edf": ["*.?df"]}
@@ -67,7 +70,9 @@ class Comparison:
             else:
                 assert len(mine) == len(other or ()), place
                 for number, pair in enumerate(zip(mine, other or (), strict=True)):
-                    self.item(field, *pair, f"{place}[{number}]")
+                    assert not field.entry or pair[0].key == pair[1].key, place
+                    values = [entry.value for entry in pair] if field.entry else pair
+                    self.item(field, *values, f"{place}[{number}]")
         if struct.keyed:
             others = self.unknown(struct, theirs)
             assert [entry.key for entry in ours.unknown] == [key for key, _ in others], path
@@ -99,7 +104,7 @@ def readable(module, tree):
     """The file of a drawn tree, unless it has none or is of a dialect that is refused."""
     try:
         data = module.build(tree)
-    except UnevenError:
+    except (UnevenError, RequiredTagError):
         reject()
     assume(not any(rule.matches(data) for rule in module.FORMAT.refusals))
     return data

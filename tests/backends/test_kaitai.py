@@ -28,14 +28,16 @@ def readers(tmp_path_factory):
 
 
 def reader(readers, name):
-    return getattr(kaitai.imported(readers / "python" / f"{name}.py"), name.title())
+    return getattr(kaitai.imported(readers / "python" / f"{name}.py"), name.title().replace("_", ""))
 
 
 class WithKaitai(Comparison):
     def member(self, struct, theirs, field):
         if struct.tags and field.repeat:
-            found = [entry.value for entry in getattr(theirs, "entries", ()) if entry.kind == field.key]
-            return found if field.struct else [wrapper.value for wrapper in found]
+            found = [entry for entry in getattr(theirs, "entries", ()) if entry.kind in field.keys]
+            values = [entry.value if field.struct else entry.value.value for entry in found]
+            keyed = [SimpleNamespace(key=e.key, value=value) for e, value in zip(found, values, strict=True)]
+            return keyed if field.entry else values
         if field.condition or field.optional or field.repeat == "rest":
             return getattr(theirs, field.id, None)
         return getattr(theirs, field.id)
@@ -43,7 +45,7 @@ class WithKaitai(Comparison):
     def unknown(self, struct, theirs):
         if struct.pointers:
             return [(part.key, part.value) for part in theirs.unknown if part.is_unknown]
-        known = {struct.tags.end, *(field.key for field in struct.fields)}
+        known = {struct.tags.end, *(key for field in struct.fields for key in field.keys)}
         return [
             (entry.key, entry.value) for entry in getattr(theirs, "entries", ()) if entry.key not in known
         ]

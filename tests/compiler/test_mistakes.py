@@ -11,13 +11,11 @@ import pytest
 import ecgc_compiler
 from ecgc_compiler import CompileError
 from ecgc_compiler.diagnostics import SpecError
-from mistakes import INEXPRESSIBLE, WITH_PLUGINS
+from mistakes import WITH_PLUGINS
 
-MISTAKES = [
-    mistake
-    for path in sorted(Path(__file__).parent.glob("mistakes*.py"))
-    for mistake in import_module(path.stem).MISTAKES
-]
+TOPICS = [import_module(path.stem) for path in sorted(Path(__file__).parent.glob("mistakes*.py"))]
+MISTAKES = [mistake for topic in TOPICS for mistake in topic.MISTAKES]
+INEXPRESSIBLE = [case for topic in TOPICS for case in getattr(topic, "INEXPRESSIBLE", ())]
 CASES = [*(("python", text, complaint) for text, complaint in MISTAKES + WITH_PLUGINS), *INEXPRESSIBLE]
 # The functions that make a diagnostic of their arguments.
 MAKERS = {

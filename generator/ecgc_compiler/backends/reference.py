@@ -135,7 +135,8 @@ def _kind(field: Field) -> str:
     kind = (
         f"[{_code(name)}](#type-{field.struct.id})" if field.struct else "padding" if field.padding else name
     )
-    lengths = field.shape or ([field.repeat] if field.repeat else [])
+    repeat = "each key" if field.entry and not field.key_repeats else field.repeat
+    lengths = [*(field.shape or ()), *([repeat] if repeat else [])]
     counts = [_code(each.text) if isinstance(each, Formula) else each or "rest" for each in lengths]
     return " x ".join([kind, *counts])
 
@@ -155,7 +156,8 @@ def _size(field: Field) -> object:
 
 
 def _entries(tags: Tags) -> Iterator[str]:
-    head = [f"a key ({tags.key.text})", f"a length ({tags.length.text})"]
+    key = f"{tags.numbers[0].size} letters" if tags.has_text_keys else tags.key.text
+    head = [f"a key ({key})", f"a length ({tags.length.text})"]
     end = (
         ""
         if tags.end is None
@@ -168,6 +170,17 @@ def _entries(tags: Tags) -> Iterator[str]:
         yield f"Its {check.algorithm.text} ({check.type_name.text}) follows, from the {check.first} on."
     if tags.align > 1:
         yield f"Zeros make each a multiple of {tags.align} bytes."
+
+
+def _key(field: Field) -> object:
+    if field.entry:
+        return f"{_value(field.keys[0])} to {_value(field.keys[-1])}"
+    return _code(field.key_name.text) if field.key_name else field.key
+
+
+def _parts(field: Field) -> list[Field]:
+    """A member with several keys has its meaning in the key and the value of each entry."""
+    return field.entry.fields if field.entry else [field]
 
 
 def _type(struct: Struct) -> Iterator[str]:
@@ -191,18 +204,18 @@ def _type(struct: Struct) -> Iterator[str]:
         (
             _code(field.part.path.text)
             if field.part
-            else _code(field.key_name.text)
-            if field.key_name
-            else offsets.get(field, field.key),
+            else _key(field)
+            if struct.keyed
+            else offsets.get(field),
             "" if field.part and field.part.fixed else _code(field.id),
             _kind(field),
             _size(field),
-            _targets(field.binds),
+            _targets(bind for part in _parts(field) for bind in part.binds),
             " ".join(
                 [
                     *filter(None, [_prose(field.doc), _cited(field.doc_ref)]),
                     *_relations(field),
-                    *_conversion(field.conversion),
+                    *(note for part in _parts(field) for note in _conversion(part.conversion)),
                 ]
             ),
         )
@@ -231,6 +244,7 @@ def _type(struct: Struct) -> Iterator[str]:
 
 def _enums(spec: Spec) -> Iterator[Enum]:
     stated = [part for struct in spec.ordered for part in (*struct.fields, *struct.binding)]
+    stated += [part for struct in spec.ordered for field in struct.fields for part in _parts(field)]
     conversions = [holder.conversion for part in stated for holder in (part, *part.binds)]  # type: ignore[attr-defined]
     used = {conversion.enum.text for conversion in conversions if isinstance(conversion.enum, Name)}
     return (enum for name, enum in spec.enums.items() if name in used)

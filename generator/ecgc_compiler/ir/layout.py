@@ -8,7 +8,7 @@ from typing import Literal
 
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
-from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value
+from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value, references
 from ecgc_compiler.ir.types import FAULTY, Object, Type
 
 Kind = Literal[
@@ -126,9 +126,16 @@ class Field:
     at: Position
     doc: str = ""
     doc_ref: tuple[str, ...] = ()
-    key: int | None = None
+    key: int | str | None = None
+    """The key of a member; the first, if it has several."""
     key_name: Name | None = None
-    """A key that is letters, which a pass makes the number with their bytes."""
+    """A key that is letters. Unless keys are text, a pass makes it the number with their bytes."""
+    key_repeats: bool = False
+    """A key of the member may come any number of times."""
+    entry: Struct | None = None
+    """For a member with several keys, the key and the value that each of its items consists of."""
+    is_key: bool = False
+    """It is the key of an entry."""
     type_name: Formula | None = None
     contents: bytes | None = None
     padding: bytes | None = None
@@ -177,13 +184,19 @@ class Field:
     """It holds the entries of a pointer table, or the table."""
     max_bytes: int | None = None
     max_count: int | None = None
-    taken_keys: tuple[int, ...] = ()
+    taken_keys: tuple[int | str, ...] = ()
     """For the key of an unknown entry, those that it cannot have."""
 
     @property
     def derived(self) -> bool:
         """The builder works it out, whatever the tree holds."""
         return bool(self.measure or self.checksum or self.length_of or self.derive or self.listing)
+
+    @property
+    def keys(self) -> tuple[Value, ...]:
+        """All the keys of a member."""
+        listed = self.entry.fields[0].valid if self.entry else None
+        return listed.any_of if listed else (self.key,)
 
     @property
     def is_scalar(self) -> bool:
@@ -227,14 +240,25 @@ class TagChecksum:
 class Tags:
     key: Name
     length: Name
-    end: int | None
+    end: int | str | None
     end_name: Name | None = None
     length_first: bool = False
     overhead: int = 0
     align: int = 1
     checksum: TagChecksum | None = None
     numbers: tuple[Number, ...] = ()
-    """Of the key and the length."""
+    """Of the key and the length. For a key that is text, only the size counts."""
+    demands_required: bool = False
+    """A list that lacks a required member is refused. In language 1, only damage to such a member is."""
+
+    @property
+    def has_text_keys(self) -> bool:
+        return self.key.text == "str"
+
+    @property
+    def max_size(self) -> int:
+        """The most bytes that a value can have."""
+        return self.numbers[1].bounds[1] - self.overhead
 
     @property
     def head(self) -> dict[str, Number]:
@@ -291,6 +315,8 @@ class Struct:
     pointers: Pointers | None = None
     in_document: bool = False
     doc_ref: tuple[str, ...] = ()
+    tag_list: Struct | None = None
+    """The type of its last field, if the spec gives it both `seq` and `tags`."""
     means: CodecUse | None = None
     binding: list[BindingEntry] = dataclasses.field(default_factory=list)
 
@@ -311,6 +337,13 @@ class Struct:
     @property
     def keyed(self) -> bool:
         return bool(self.tags or self.pointers)
+
+    @property
+    def members_use_members(self) -> bool:
+        """The layout of a member depends on another member."""
+        exprs = [*(each.checked for f in self.fields for each in f.formulas)]
+        exprs += [argument for field in self.fields for argument in field.arguments]
+        return any(place.lineage[0].source_field for expr in exprs for place in references(expr))
 
     @property
     def is_frame(self) -> bool:

@@ -25,7 +25,9 @@ _spec:
   quirks: ["{quirk}", "Known deviations of producers, by name."]
 layout_spec:
   <<: _spec
-  seq!: ["[field|switch]", The fields of the file in order.]
+  seq: ["[field|switch]", The fields of the file in order.]
+  tags: [tags, "The rest of the file is a list of tag, length and value."]
+  members: ["[keyed_member]", The tags that the spec knows.]
   types: ["{type}", Named types.]
 document_spec:
   <<: _spec
@@ -94,12 +96,16 @@ field:
   message: [text, Advice that is added to a message about it.]
 keyed_member:
   <<: _stored
-  key!: [scalar, "Its tag: a number, or a letter for each byte."]
+  key!: [scalar|member_key, "Its tag: a number, a letter for each byte, or a table of tags that mean something."]
+  shape: [expression*, Makes its value an array. One dimension may be rest.]
   repeat: ["=any", It may come any number of times.]
   ~essential: required
-  required: [flag, Damage to it is an error.]
+  required: [flag, "Damage to it is an error, and so is a tag list without it."]
   ~mandatory: keep_empty
   keep_empty: [flag, It is written even without a value.]
+member_key:
+  enum!: ["text|{scalar}", "The member's keys, each with its meaning."]
+  bind: [text|bind*, "Where the meaning of each entry's key goes, like rhythm.leads."]
 switch:
   switch!: [expression, The value that picks a field.]
   cases!: ["{field}", "A field for each value; _ stands for any other."]
@@ -133,12 +139,12 @@ type:
   <<: _type
   params: ["{=int,bool}", Its parameters.]
   seq: ["[field|switch]", Its fields in order.]
-  tags: [tags, "It is a list of tag, length and value."]
+  tags: [tags, "It is a list of tag, length and value, or after its seq ends in one."]
   pointers: [pointers, It is a table and the parts that the table points to.]
   members: ["[keyed_member]", The tags or parts that the spec knows.]
 tags:
-  key!: [text, The integer type of a tag.]
-  length!: [text, The integer type of a length.]
+  key!: [text, "The integer type of a tag, or str where tags are letters."]
+  length!: [text, "The integer type of a length, which may also be u3."]
   end: [scalar, The tag that ends the list.]
   length_first: [flag, The length comes before the tag.]
   overhead: [whole, How many bytes a length counts besides the value.]

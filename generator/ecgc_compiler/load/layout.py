@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Literal
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.expressions import Formula, Name
-from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, TagChecksum, Tags, Valid
+from ecgc_compiler.ir.expressions import Formula
+from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, Valid
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.binding import (
     load_binds,
@@ -15,46 +15,40 @@ from ecgc_compiler.load.binding import (
     load_meaning,
 )
 from ecgc_compiler.load.nodes import Keys, Node
+from ecgc_compiler.load.tags import end_in_tag_list, load_member, load_tags
 
 
-def load_struct(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
+def load_struct(name: str, keys: Keys, diagnostics: Diagnostics, *, is_root: bool = False) -> Struct:
     struct = Struct(name, keys.at, keys.prose("doc"), doc_ref=keys.references())
     for key, kind in keys.pairs("params"):
         struct.params[key.identifier()] = {"int": INT, "bool": BOOL}[kind.choice("int", "bool")]
-    if sum(key in keys for key in ("seq", "tags", "pointers")) != 1 or ("seq" in keys and "members" in keys):
-        suggestion = "give it 'seq', or 'members' with one of 'tags' and 'pointers'"
+    ways = {key for key in ("seq", "tags", "pointers", "members") if key in keys}
+    if ways - {"seq", "members"} == {"tags"} and (is_root or "seq" in keys):
+        tag_list = Struct(f"{name}_tags", keys["tags"].at, tags=load_tags(keys["tags"]))
+        _load_fields(struct, keys["seq"].items() if "seq" in keys else [], diagnostics)
+        _load_fields(tag_list, keys["members"].items(), diagnostics)
+        end_in_tag_list(struct, tag_list)
+    elif len(ways - {"members"}) != 1 or ways == {"seq", "members"}:
+        suggestion = (
+            "give it 'seq', or 'members' with one of 'tags' and 'pointers'; 'tags' may follow a 'seq'"
+        )
         raise SpecError(keys.at, f"the type '{name}' must be laid out in exactly one way", suggestion)
-    if "tags" in keys:
-        struct.tags = _tags(keys["tags"])
-    if "pointers" in keys:
-        struct.pointers = _pointers(keys["pointers"])
-    for node in keys["members" if struct.keyed else "seq"].items():
+    else:
+        struct.tags = load_tags(keys["tags"]) if "tags" in keys else None
+        struct.pointers = _pointers(keys["pointers"]) if "pointers" in keys else None
+        _load_fields(struct, keys["members" if struct.keyed else "seq"].items(), diagnostics)
+    load_meaning(struct, keys, diagnostics)
+    return struct
+
+
+def _load_fields(struct: Struct, nodes: list[Node], diagnostics: Diagnostics) -> None:
+    for node in nodes:
         with diagnostics.collect():
             struct.fields += (
                 _switch(node, diagnostics)
                 if node.has("switch")
                 else [_field(node, struct.keyed, diagnostics)]
             )
-    load_meaning(struct, keys, diagnostics)
-    return struct
-
-
-def _number_or_letters(node: Node | None) -> tuple[int | None, Name | None]:
-    if node is None:
-        return None, None
-    return (None, node.name()) if isinstance(node.scalar(), str) else (node.integer(), None)
-
-
-def _tags(node: Node) -> Tags:
-    keys = node.keys("tags")
-    tags = Tags(keys["key"].name(), keys["length"].name(), *_number_or_letters(keys.get("end")))
-    tags.length_first, tags.overhead = keys.flag("length_first"), keys.integer("overhead", 0) or 0
-    tags.align = keys.integer("align", 2) or 1
-    if "checksum" in keys:
-        check = keys["checksum"].keys("tag_checksum")
-        first = check["from"].choice("key", "length", "value")
-        tags.checksum = TagChecksum(check["algorithm"].name(), check["type"].name(), first)
-    return tags
 
 
 def _pointers(node: Node) -> Pointers:
@@ -108,9 +102,7 @@ def _formula_or_rest(node: Node) -> Formula | Literal["rest"]:
 
 def _read_extent(field: Field, keys: Keys, member: bool) -> None:
     if member:
-        field.key, field.key_name = _number_or_letters(keys["key"])
-        field.essential, field.mandatory = keys.flag("required"), keys.flag("keep_empty")
-        field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
+        load_member(field, keys)
     elif "repeat" in keys:
         field.repeat = _formula_or_rest(keys["repeat"])
     field.goes_on = keys.formula("while")

@@ -50,14 +50,15 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
             documents.load_element(meta.module, keys, diagnostics),
             documents.load_document(keys["document"]),
         )
-    elif "seq" in keys:
-        spec = Spec(meta, load_struct(meta.module, keys, diagnostics))
+    elif "seq" in keys or "tags" in keys:
+        spec = Spec(meta, load_struct(meta.module, keys, diagnostics, is_root=True))
     else:
         raise SpecError(keys.at, "this spec has no 'seq'", "add 'seq:' with the fields of the file in order")
     spec.root.doc = "A whole file."
     loader = _Loader(spec, diagnostics, {path.resolve()})
     loader.import_file(builtin_specs() / "common" / "units.yaml")
     loader.shared_parts(keys, path.parent)
+    _declare_tag_lists(spec)
     loader.declare(keys, "options", spec.options, load_option)
     loader.declare(keys, "read_options", spec.read_options, load_read_option)
     loader.declare(keys, "quirks", spec.quirks, _quirk)
@@ -67,6 +68,13 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     spec.companions = loader.each(keys, "companions", load_companion)
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
     return spec
+
+
+def _declare_tag_lists(spec: Spec) -> None:
+    """A tag list that follows a `seq` is a type of its own."""
+    for tag_list in [each.tag_list for each in (spec.root, *spec.structs.values()) if each.tag_list]:
+        if (other := spec.structs.setdefault(tag_list.id, tag_list)) is not tag_list:
+            raise SpecError(other.at, f"the name '{other.id}' is taken by a tag list", "rename this type")
 
 
 def _top_level(path: Path, diagnostics: Diagnostics, *, is_imported: bool = False) -> Keys:

@@ -49,7 +49,7 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
             f"nothing says where {name} ends",
             "add 'size: ...', or for text that ends in NUL use 'type: strz'",
         )
-    if field.shape is not None and (not field.number or field.repeat is not None or not field.shape):
+    if field.shape is not None and (not field.number or field.repeat not in (None, "any") or not field.shape):
         yield (
             "only a single field of numbers can have a shape",
             "use a type like s2 with 'shape: [rest, num_leads]'",
@@ -75,6 +75,8 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
         yield "'encoding', 'pad' and 'max_size' are for text", "use 'type: str' or 'type: strz'"
     if struct.pointers and (kind != "struct" or field.repeat or field.mandatory):
         yield "a part behind a pointer is a single value of one of the spec's types", "move it into a type"
+    if field.entry and field.mandatory:
+        yield f"{name} has several keys, so it has no one empty tag", "remove 'keep_empty'"
     if field.valid and (kind not in ("int", "bits", "text") or not field.is_scalar or conditional):
         yield (
             "'valid' is for a single number or text that is always there",

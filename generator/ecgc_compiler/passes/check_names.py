@@ -83,17 +83,10 @@ def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
 def _check_fields(struct: Struct, reserved: set[str], diagnostics: Diagnostics) -> None:
     reserved = reserved | _IN_ANNOTATIONS | _WORDS | (_OF_KEYED_TYPES if struct.keyed else set())
     reserved |= {"source", "source_type", "place_of", "documents"} if struct.in_document else set()
-    names, tags = set(struct.params), struct.tags
-    keys = {tags.end_name.text if tags.end_name else tags.end} if tags else set()
+    names = set(struct.params)
     for field in struct.fields:
         if field.id in reserved:
             diagnostics.add(_taken(field.at, field.id, "reserved"))
         elif field.id in names:
             diagnostics.add(_taken(field.at, field.id, f"used twice in '{struct.id}'"))
-        key = field.key_name.text if field.key_name else field.key
-        if key is not None and key in keys:
-            diagnostics.add(
-                SpecError(field.at, f"the key {key} is used twice", "give each member its own key")
-            )
         names.add(field.id)
-        keys.add(key)

@@ -96,6 +96,7 @@ class _Checker:
                     self.cannot(other, f"{first.codec.name} gives it no value", "add 'default'")
         if (
             skippable
+            or field.is_key  # an entry that has no key is left out
             or field.kind not in ("int", "float", "bits")
             or any(link.fallback is not None for link in links)
         ):

@@ -127,11 +127,7 @@ def reach(formula: Formula | None) -> tuple[int, int] | None:
 
 def _note_capacity(struct: Struct, field: Field) -> None:
     counts, sizes = reach(field.count_formula), reach(field.size_formula)
-    in_tag = (
-        struct.tags.numbers[1].bounds[1] - struct.tags.overhead
-        if struct.tags and struct.tags.numbers
-        else None
-    )
+    in_tag = struct.tags.max_size if struct.tags and struct.tags.numbers else None
     field.max_count = counts and counts[1]
     field.max_bytes = min(filter(None, (sizes and sizes[1], field.max_size, in_tag)), default=None)
 

@@ -119,6 +119,7 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         | _gain(links.get("gain_uv") or links.get("gains_uv"))
         | _rate(links.get("rate_hz"))
     )
+    limits |= _keyed_leads(spec, name, limits)
     return SignalLimits(**limits)
 
 
@@ -177,6 +178,21 @@ def _sizes(
         found["min_leads"] = max(1, *(least for least, _ in known))
         found["max_leads"] = min(most for _, most in known)
     return found
+
+
+def _keyed_leads(spec: Spec, name: str, limits: dict[str, Any]) -> dict[str, Any]:
+    """Where the key of a tag names its lead, only those leads can be written, and none can be empty."""
+    written = [link for link in spec.links if part_of(link.meaning, name) == "leads" and not link.read_only]
+    keyed = [link for link in written if link.stored.source_field and link.stored.source_field.is_key]
+    if keyed[1:]:
+        suggestion = "list all the keys in one enum, or bind all but one member with 'read_only: true'"
+        raise SpecError(keyed[1].at, f"two members would each hold every lead of the {name}", suggestion)
+    tables = [step.enum for link in keyed for step in link.steps if isinstance(step, Lookup)]
+    if not tables:
+        return {}
+    choices = tuple(dict.fromkeys(map(str, tables[0].meanings.values())))
+    most = min(limits.get("max_leads") or len(choices), len(choices))
+    return {"lead_choices": choices, "max_leads": most, "min_samples": max(limits["min_samples"], 1)}
 
 
 def _affine(link: Link) -> Affine:

@@ -14,6 +14,7 @@ from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
 from ecgc_compiler.passes.resolve_members import SPELLINGS, resolve_member, type_derivations
+from ecgc_compiler.passes.resolve_tags import resolve_keys, text_key_type
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.charsets import check_encoding
 
@@ -168,47 +169,34 @@ class _Resolver:
         """Let bindings reach the entries that the spec does not name."""
         value = Field("value", struct.at, kind="bytes", item_type=ir.BYTES, type=ir.BYTES)
         if tags := struct.tags:
-            _resolve_tags(tags, self.spec.meta.endian)
-            number, value.max_bytes = tags.numbers[0], tags.numbers[1].bounds[1] - tags.overhead
+            _resolve_tags(self.spec, struct, tags)
+            number, value.max_bytes = tags.numbers[0], tags.max_size
             kind: Type = ir.BYTES
         elif struct.pointers:
             number, kind = _resolve_table(struct, struct.pointers), _framed(struct.pointers, ir.BYTES, value)
         else:
             return
-        ends = [] if not tags or tags.end is None else [tags.end]
-        taken = (*(_key_of(field, number) for field in struct.fields if field.kind != "faulty"), *ends)
-        key = Field(
-            "key", struct.at, kind="int", number=number, item_type=ir.INT, type=ir.INT, taken_keys=taken
-        )
-        struct.unknown_key = key
+        key = struct.unknown_key = resolve_keys(self.spec, struct, number)
         attributes = {
-            "key": Attribute("key", ir.INT, field=key),
+            "key": Attribute("key", key.type, field=key),
             "value": Attribute("value", kind, field=value),
         }
         entry = Object("entry", "wire.Entry", attributes, argument=kind)
         struct.object.attributes["unknown"] = Attribute("unknown", ListOf(entry), default="[]")
 
 
-def _resolve_tags(tags: Tags, endian: str | None) -> None:
-    tags.numbers = tuple(integer_type(name, endian) for name in (tags.key, tags.length))
-    if len({number.order for number in tags.numbers if number.size > 1}) > 1:
+def _resolve_tags(spec: Spec, struct: Struct, tags: Tags) -> None:
+    endian = spec.meta.endian
+    key = text_key_type(spec, struct, tags) if tags.has_text_keys else integer_type(tags.key, endian)
+    if re.fullmatch("u3(le|be)?", tags.length.text):
+        length = replace(integer_type(replace(tags.length, text=f"u4{tags.length.text[2:]}"), endian), size=3)
+    else:
+        length = integer_type(tags.length, endian)
+    tags.numbers = (key, length)
+    if key.size > 1 and length.size > 1 and key.order != length.order and not tags.has_text_keys:
         raise SpecError(tags.key.at, "tag and length differ in byte order", "give them the same one")
-    if tags.end_name:
-        tags.end = _from_letters(tags.end_name, tags.numbers[0])
     if tags.checksum:
         tags.checksum.number = integer_type(tags.checksum.type_name, endian)
-
-
-def _from_letters(name: Name, number: Number) -> int:
-    if len(name.text) != number.size or not name.text.isascii():
-        suggestion = "give a number, or one ASCII letter for each byte of the key's type"
-        raise SpecError(name.at, f"the key {name.text!r} is not {number.size} letters", suggestion)
-    return int.from_bytes(name.text.encode(), "big" if number.order == ">" else "little")
-
-
-def _key_of(field: Field, number: Number) -> int:
-    field.key = _from_letters(field.key_name, number) if field.key_name else field.key or 0
-    return field.key
 
 
 def _spelled(field: Field, name: Name) -> Type:

@@ -146,9 +146,24 @@ def numbered(
     return items(st.none(), exactly).flatmap(lambda slots: st.tuples(*map(item, range(len(slots)))).map(list))
 
 
-def entries(keys: st.SearchStrategy[int], values: st.SearchStrategy[T]) -> st.SearchStrategy[list[Entry[T]]]:
+def entries(keys: st.SearchStrategy[Any], values: st.SearchStrategy[T]) -> st.SearchStrategy[list[Entry[T]]]:
     drawn = st.dictionaries(keys, values, max_size=2)
     return drawn.map(lambda found: [Entry(key, found[key]) for key in sorted(found)])
+
+
+def keyed(
+    keys: tuple[int | str, ...], values: st.SearchStrategy[T], *, repeats: bool = False
+) -> st.SearchStrategy[list[Entry[T]]]:
+    """The entries of a member that has several keys, in any order."""
+    drawn = st.lists(st.sampled_from(keys), max_size=_MOST_ITEMS, unique=not repeats)
+    return drawn.flatmap(
+        lambda found: st.tuples(*(st.builds(Entry, st.just(key), values) for key in found))
+    ).map(list)
+
+
+def letters(size: int, avoid: tuple[str, ...]) -> st.SearchStrategy[str]:
+    """The key of an unknown tag."""
+    return st.text("aZ0 \xff", min_size=size, max_size=size).filter(lambda key: key not in avoid)
 
 
 def joined(*segments: st.SearchStrategy[list[Any]]) -> st.SearchStrategy[tuple[Any, ...]]:

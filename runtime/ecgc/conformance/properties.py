@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, assume, reject, settings
 from ecgc.model import OptionError, Record, UnsupportedError, Waveform
 from ecgc.model.compare import losses
 from ecgc.wire import Folder, Format, Tagged, Tree
+from ecgc.wire.binary.tags import RequiredTagError
 from ecgc.wire.binary.writer import UnevenError
 from ecgc.wire.nodes import nodes_of
 
@@ -43,7 +44,7 @@ def check_tree(format: Format[T], tree: T) -> None:
     try:
         data = format.build(tree).getvalue()
         parsed = _reread(format, tree)
-    except (UnevenError, UnsupportedError):
+    except (UnevenError, RequiredTagError, UnsupportedError):
         reject()
     if parsed != tree:
         # A drawn tree may happen to look like a vendor's deviation, which is then rightly read otherwise.

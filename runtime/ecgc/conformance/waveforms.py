@@ -79,7 +79,7 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
                 st.just("Unknown") if shape.leads is None else shape.leads,
                 min_size=limits.min_leads,
                 max_size=most,
-                unique=shape.distinct_leads,
+                unique=shape.distinct_leads or bool(limits.lead_choices),
             )
         )
     akin = like if draw(st.integers(0, 3)) < 3 else None

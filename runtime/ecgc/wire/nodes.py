@@ -52,7 +52,8 @@ def same(one: Any, other: Any) -> bool:
 class Entry(Node, Generic[T]):
     """A keyed part of a file that has no field of its own."""
 
-    key: int
+    key: Any
+    """A number, or a text where the keys of a tag list are letters."""
     value: T
 
 

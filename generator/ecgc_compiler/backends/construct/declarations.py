@@ -101,21 +101,32 @@ class _Keyed(_Writer):
 
     def members(self, contents: list[str]) -> str:
         members = [
-            f"{field.key}: "
+            f"{key!r}: "
             + call(
                 "Member",
                 literal(field.id),
                 content,
-                repeats="True" if field.repeat else None,
+                repeats="True" if field.key_repeats else None,
                 essential="True" if field.essential else None,
+                keyed="True" if field.entry else None,
             )
             for field, content in zip(self.struct.fields, contents, strict=True)
+            for key in field.keys
         ]
         return f"{{{', '.join(members)}}}"
 
+    def member(self, field: Field) -> str:
+        if field.shape and field.shape != (None,):
+            raise cannot_express(TARGET, f"the tag '{field.id}', whose shape is not just [rest]", field.at)
+        content = self.content(field)
+        return call("UntilEnd", str(field.number.size), content) if field.shape and field.number else content
+
     def tags(self, tags: Tags) -> str:
-        members = self.members(list(map(self.content, self.struct.fields)))
-        head = call("cs.Struct", *(f"{name!r} / {_number(number)}" for name, number in tags.head.items()))
+        members = self.members(list(map(self.member, self.struct.fields)))
+        parts = {name: _number(number) for name, number in tags.head.items()}
+        if tags.has_text_keys:
+            parts["key"] = f"cs.StringEncoded(cs.Bytes({tags.numbers[0].size}), 'latin-1')"
+        head = call("cs.Struct", *(f"{name!r} / {part}" for name, part in parts.items()))
         check = tags.checksum
         given = (
             [literal(check.algorithm.text), _number(check.number), str(tags.checked_from)]

@@ -196,7 +196,7 @@ def _are_names(link: Link | None) -> bool:
 
 def _can_say_none(link: Link) -> bool:
     field = link.stored.source_field
-    if field is None or (field.part and isinstance(link.stored.keys[-1], Items)):
+    if field is None or field.is_key or (field.part and isinstance(link.stored.keys[-1], Items)):
         return False
     return link.fallback is not None or field.kind in ("text", "bytes")
 

@@ -31,6 +31,8 @@ def texts(spec: Spec, field: Field, any_script: bool = False, size: str | None =
     """Where the file names its character set, only a writer can choose one to suit: a tree keeps to ASCII."""
     if field.valid and field.valid.any_of:
         return call("st.sampled_from", literal(field.valid.any_of))
+    if field.is_key:
+        return call("draws.letters", str(field.max_bytes), literal(field.taken_keys))
     named_by_file = spec.encoding_link is not None and field.encoding is None
     encoding = field.encoding.text if field.encoding else spec.meta.encoding
     room = field.max_bytes

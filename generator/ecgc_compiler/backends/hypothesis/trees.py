@@ -46,6 +46,8 @@ def _depends_on_building(field: Field) -> bool:
         counters = (place.source_field for place in references(expr))
         return any(each and each.measure and each.measure.is_of(field) for each in counters)
 
+    if field.entry and _depends_on_index(field):
+        return True
     sizes = [each.expr for each in field.formulas if each not in (field.condition, field.pos)]
     exprs = [*field.arguments, *(size for size in sizes if not is_solved(size))]
     exprs += [field.condition.expr] if field.condition else []
@@ -151,6 +153,7 @@ class _Drawer:
 
     def presence(self, field: Field, previous: Field | None) -> list[str]:
         arguments = [argument for argument in field.arguments if "_index" not in roots(argument)]
+        arguments += [length.expr for length in field.shape or () if length and self.struct.tags]
         guards = [guard for argument in arguments for guard in self.expr(argument).guards]
         if field.optional and previous and previous.optional:
             guards.append(f"{self.render.bindings[previous.id,].text} is not None")
@@ -162,11 +165,17 @@ class _Drawer:
                 None if fixed(field.size_formula) else self.known(field.count_formula or field.size_formula)
             )
             guards.append(f"({size} == 0 or draw(draws.usually()))" if size else "draw(draws.usually())")
-        elif self.struct.keyed and isinstance(field.type, Maybe):
+        elif self.struct.keyed and isinstance(field.type, Maybe) and not self.is_demanded(field):
             guards.append("draw(st.booleans())" if self.struct.tags else "draw(draws.usually())")
         return list(dict.fromkeys(guards))
 
+    def is_demanded(self, field: Field) -> bool:
+        return bool(field.essential and self.struct.tags and self.struct.tags.demands_required)
+
     def strategy(self, field: Field) -> str:
+        if field.entry:
+            repeats = "True" if field.key_repeats else None
+            return call("draws.keyed", literal(field.keys), self.item(field), repeats=repeats)
         if field.repeat is not None and _depends_on_index(field):
             self.render.bindings["_index",] = Code(index := self.function.names.fresh("index"))
             count = filter(None, [self.known(field.count_formula)])
@@ -219,8 +228,9 @@ class _Drawer:
         )
 
     def unknown_entries(self) -> str:
-        assert self.struct.unknown_key
-        keys = stored.numbers(self.struct.unknown_key)
+        key = self.struct.unknown_key
+        assert key
+        keys = stored.texts(self.spec, key) if key.kind == "text" else stored.numbers(key)
         frame = self.struct.pointers.frame if self.struct.pointers else None
         values = f"draws.opaque({alignment(self.spec)})"
         return call("draws.entries", keys, self.framed(frame, "0", values, True) if frame else values)

@@ -5,12 +5,17 @@ A member becomes an instance that searches for its key.
 
 from __future__ import annotations
 
-from ecgc_compiler.backends.kaitai.expressions import TARGET
+from ecgc_compiler.backends.kaitai.expressions import TARGET, constant
 from ecgc_compiler.backends.kaitai.types import Mapping, TypeWriter, documented
 from ecgc_compiler.backends.portable import cannot_express
-from ecgc_compiler.ir.expressions import roots
+from ecgc_compiler.ir.expressions import Value, roots
 from ecgc_compiler.ir.layout import Field, Pointers, Struct, Tags
 from ecgc_compiler.ir.sizes import min_item_size, min_size
+
+
+def _case(key: Value) -> Value:
+    """The cases of a switch are expressions, so a text needs its quotes."""
+    return constant(key) if isinstance(key, str) else key
 
 
 class KeyedType(TypeWriter):
@@ -33,17 +38,19 @@ class KeyedType(TypeWriter):
 
     def write_tags(self, tags: Tags) -> None:
         head = sum(number.size for number in tags.numbers)
-        cases = {field.key: self.content(field) for field in self.struct.fields}
+        cases = {_case(key): self.content(field) for field in self.struct.fields for key in field.keys}
         kind = self.types.helper(f"{self.struct.id}_entry", self.entry(tags, cases))
         start = self.mark("start_of_entries")
         has_entries = self.instance("has_entries", {"value": f"{self.end} - {start} >= {head}"})
-        last = f"{self.remaining} < {head}" + ("" if tags.end is None else f" or _.key == {tags.end}")
+        last = f"{self.remaining} < {head}" + (
+            "" if tags.end is None else f" or _.key == {constant(tags.end)}"
+        )
         repetition = {"repeat": "until", "repeat-until": last, "if": has_entries}
         entries = self.add("entries", type=kind, **repetition, doc="Every tag, in the order of the file.")
         for field in self.struct.fields:
             if field.repeat is None:
-                entry = self.find(field, entries, has_entries, f"{{}}.kind == {field.key}")
-                cast = cases[field.key].partition("(")[0]
+                entry = self.find(field, entries, has_entries, f"{{}}.kind == {constant(field.key)}")
+                cast = cases[_case(field.key)].partition("(")[0]
                 value = f"{entry}.value.as<{cast}>{'' if field.struct else '.value'}"
                 self.instances[field.id] = {
                     "value": value,
@@ -59,18 +66,28 @@ class KeyedType(TypeWriter):
                 )
             return self.use(field.struct, self.arguments(field), is_sized=True)
         keys: Mapping = {"type": self.number_type(field.number)} if field.number else {"size-eos": True}
+        if field.shape:
+            if field.shape != (None,):
+                raise cannot_express(
+                    TARGET, f"the tag '{field.id}', whose shape is not just [rest]", field.at
+                )
+            values = {"id": "value", **keys, "repeat": "eos"}
+            return self.types.helper(f"{keys['type']}_values", {"seq": [values]})
         if field.kind == "text":
             keys = {key: value for key, value in self.text(field).items() if key != "eos-error"} | keys
         return self.types.helper(f"{keys.get('type', 'bytes')}_value", {"seq": [{"id": "value", **keys}]})
 
-    def entry(self, tags: Tags, cases: dict[int | None, str]) -> Mapping:
+    def entry(self, tags: Tags, cases: dict[Value, str]) -> Mapping:
+        if tags.numbers[1].size == 3:
+            raise cannot_express(TARGET, "a length of three bytes", tags.length.at)
         names = {"key": "key", "length": "stated_length" if tags.overhead else "len_value"}
-        seq: list[Mapping] = [
-            {"id": names[part], "type": self.number_type(n)} for part, n in tags.head.items()
-        ]
+        kinds: dict[str, Mapping] = {part: {"type": self.number_type(n)} for part, n in tags.head.items()}
+        if tags.has_text_keys:
+            kinds["key"] = {"type": "str", "size": tags.numbers[0].size, "encoding": "ISO-8859-1"}
+        seq: list[Mapping] = [{"id": names[part], **kind} for part, kind in kinds.items()]
         value: Mapping = {"id": "value", "size": "len_value"}
         value |= {"type": {"switch-on": "kind", "cases": cases}} if cases else {}
-        seq.append(value | ({} if tags.end is None else {"if": f"key != {tags.end}"}))
+        seq.append(value | ({} if tags.end is None else {"if": f"key != {constant(tags.end)}"}))
         around = sum(number.size for number in tags.numbers)
         if tags.checksum and tags.checksum.number:
             seq.append({"id": "checksum", "type": self.number_type(tags.checksum.number)})
@@ -82,10 +99,12 @@ class KeyedType(TypeWriter):
                     "size": f"({tags.align} - (len_value + {around}) % {tags.align}) % {tags.align}",
                 }
             )
-        least = {field.key: min_item_size(field) for field in self.struct.fields}
-        short = ["len_value == 0", *(f"(key == {k} and len_value < {n})" for k, n in least.items() if n > 1)]
+        least = {key: min_item_size(field) for field in self.struct.fields for key in field.keys}
+        short = ["len_value == 0"]
+        short += [f"(key == {constant(key)} and len_value < {n})" for key, n in least.items() if n > 1]
+        no_key = "" if tags.has_text_keys else min([0, *(key for key in least if isinstance(key, int))]) - 1
         kind = {
-            "value": f"{' or '.join(short)} ? {min((0, *filter(None, least))) - 1} : key",
+            "value": f"{' or '.join(short)} ? {constant(no_key)} : key",
             "doc": "The key, unless the value is too short for its type and so stays bytes.",
         }
         size = {"len_value": {"value": f"stated_length - {tags.overhead}"}} if tags.overhead else {}

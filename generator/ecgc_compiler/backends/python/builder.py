@@ -7,6 +7,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
 from ecgc_compiler.backends.expressions import without_quirks
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
+from ecgc_compiler.backends.python.schemes import scheme_constant
 from ecgc_compiler.ir.expressions import Formula, Place, Ref, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Measure, Pointers, Struct
 from ecgc_compiler.ir.sizes import fixed
@@ -65,6 +66,9 @@ class _Builder:
 
     def item(self, field: Field, writer: str, value: str, path: str) -> str:
         """Return the call that writes one item."""
+        if field.shape and field.number:
+            shape = tuple_of(self.number(length) if length else "None" for length in field.shape)
+            return call(f"{writer}.array", literal(field.number.dtype), value, shape, path)
         if field.number:
             return call(f"{writer}.number", plan.number_constant(self.module, field), value, path)
         if field.kind == "text":
@@ -227,8 +231,7 @@ class _SequenceBuilder(_Builder):
                 call("w.padding", value, self.number(field.size_formula), literal(field.padding), path)
             )
         elif field.shape and field.number:
-            shape = tuple_of(self.number(length) if length else "None" for length in field.shape)
-            function.add(call("w.array", literal(field.number.dtype), value, shape, path))
+            function.add(self.item(field, "w", value, path))
         elif field.repeat is None:
             self.write_sized(field, "0" if field.checksum or field.length_of else value, path)
         elif field.number:
@@ -313,7 +316,7 @@ class _SequenceBuilder(_Builder):
 
 class _KeyedBuilder(_Builder):
     def write(self) -> None:
-        scheme = plan.scheme_constant(self.module, self.struct)
+        scheme = scheme_constant(self.module, self.struct)
         if self.struct.pointers:
             self.write_pointed(self.struct.pointers, scheme)
         else:
@@ -325,17 +328,22 @@ class _KeyedBuilder(_Builder):
         index = function.names.fresh("index")
         self.render.bindings["_index",] = Code(index)
         for field in self.struct.fields:
-            writer, value = f"{tags}.add({field.key})", self.held(field)
+            writer, value = f"{tags}.add({field.key!r})", self.held(field)
             if field.repeat is None:
                 with function.block(f"if {value} is not None"):
                     function.add(self.item(field, writer, value, path_of(field)))
                 continue
-            item = function.names.fresh(field.struct.id if field.struct else "item")
+            item = function.names.fresh(
+                "entry" if field.entry else field.struct.id if field.struct else "item"
+            )
             with function.block(
                 f"for {item} in {value}"
-                if field.kind == "bytes"
+                if field.kind == "bytes" and not field.entry
                 else f"for {index}, {item} in enumerate({value})"
             ):
+                if field.entry:
+                    writer = call(f"{tags}.add_to", literal(field.id), f"{item}.key", path_of(field, index))
+                    item = f"{item}.value"
                 function.add(self.item(field, writer, item, path_of(field, index)))
         function.add(f"{tags}.finish()")
 

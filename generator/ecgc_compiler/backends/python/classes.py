@@ -63,6 +63,13 @@ def _describe_field(field: Field) -> Definition:
     return Definition(field.id, default, kind, " ".join(filter(None, _notes(field))))
 
 
+def _key_note(field: Field) -> str | None:
+    if field.entry:
+        return f"An entry for each of the keys {field.keys[0]!r} to {field.keys[-1]!r} that the file has."
+    letters = field.key_name.text if field.key_name and isinstance(field.key, int) else None
+    return None if field.key is None else f"Key {letters or repr(field.key)}."
+
+
 def _notes(field: Field) -> list[str | None]:
     """The spec's own words on a field, and what its other keys say of the stored value."""
     conversion, enum = field.conversion, field.conversion.enum
@@ -71,7 +78,7 @@ def _notes(field: Field) -> list[str | None]:
     )
     unset = field.checksum.unset if field.checksum else None
     return [
-        None if field.key is None else f"Key {field.key_name.text if field.key_name else field.key}.",
+        _key_note(field),
         field.doc,
         "Only read." if field.part and field.part.view else None,
         f"In {conversion.unit.text}." if conversion.unit else None,

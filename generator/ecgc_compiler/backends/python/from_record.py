@@ -184,7 +184,7 @@ class _Writing(Mapper):
                 )
                 local = frame.function.local(name, code.text if code else literal(blank))
                 code = siblings.bindings[name,] = Code(local, nullable=isinstance(field.type, ir.Maybe))
-                empty += [f"({field.key}, {local})"] * field.mandatory
+                empty += [f"({field.key!r}, {local})"] * field.mandatory
             if code:
                 given[name] = code.text
         return given | ({"skipped": f"wire.empty_tags({', '.join(empty)})"} if empty else {})
@@ -387,7 +387,7 @@ class _Writing(Mapper):
                 each = self.fitted_to_document(field, field.part, Code("each"))
                 return code.then(f"[{each.text} or '' for each in {code.text}]")
             return self.fitted_to_document(field, field.part, code)
-        if field.kind != "text" or not (flow.link or (field.max_bytes and not field.valid)):
+        if field.kind != "text" or field.is_key or not (flow.link or (field.max_bytes and not field.valid)):
             return code
         if isinstance(kind, ir.ListOf):
             code, line = frame.certain(code), frame.function.names.fresh("line")

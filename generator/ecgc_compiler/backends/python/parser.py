@@ -6,6 +6,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
+from ecgc_compiler.backends.python.schemes import scheme_constant
 from ecgc_compiler.ir.layout import Field, Pointers, Quirk, Struct
 from ecgc_compiler.ir.sizes import fixed, min_item_size
 from ecgc_compiler.ir.spec import Spec
@@ -255,7 +256,7 @@ class Parser:
         function, struct = self.function, self.struct
         function.add(f"node = {struct.object.python}()")
         tags = function.local(
-            "tags", call("wire.TagReader", "r", plan.scheme_constant(self.module, struct), "node", "path")
+            "tags", call("wire.TagReader", "r", scheme_constant(self.module, struct), "node", "path")
         )
         key = function.names.fresh("key")
         with (
@@ -264,16 +265,19 @@ class Parser:
             function.block(f"match {key}"),
         ):
             for field in struct.fields:
-                with function.block(f"case {field.key}"):
-                    if field.repeat:
-                        self.render.bindings["_index",] = Code(f"len(node.{field.id})")
-                        path = path_of(field, f"len(node.{field.id})")
-                        function.add(f"node.{field.id}.append({self.item(field, path)})")
-                    else:
-                        function.add(f"node.{field.id} = {self.item(field, path_of(field))}")
+                with function.block(f"case {' | '.join(map(literal, field.keys))}"):
+                    function.add(self.member(field, key))
             if not struct.fields:
                 function.add("case _: pass")
         function.add("return node")
+
+    def member(self, field: Field, key: str) -> str:
+        """Return the statement that parses a tag's value and keeps it."""
+        if not field.repeat:
+            return f"node.{field.id} = {self.item(field, path_of(field))}"
+        self.render.bindings["_index",] = Code(index := f"len(node.{field.id})")
+        item = self.item(field, path_of(field, index))
+        return f"node.{field.id}.append({call('wire.Entry', key, item) if field.entry else item})"
 
     def framed(self, pointers: Pointers, key: str, path: str, content: str) -> str:
         """Parse a part, given the source that parses its content from `r` and `path`."""
@@ -303,7 +307,7 @@ class Parser:
         function.add(f"{self.locals[table.id]} = {self.part(pointers, table)}")
         function.add(f"node = {call(struct.object.python, **{table.id: self.locals[table.id]})}")
         listed = plan.listed_pointers(pointers, self.locals[table.id], function)
-        scheme = plan.scheme_constant(self.module, struct)
+        scheme = scheme_constant(self.module, struct)
         parts = function.local("parts", call("wire.PointerReader", "r", scheme, listed, "path", start))
         for field in members:
             self.render.bindings[field.id,] = Code(f"node.{field.id}", nullable=True)

@@ -9,7 +9,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, call, literal, t
 from ecgc_compiler.backends.expressions import Renderer, absent_part
 from ecgc_compiler.ir.expressions import Expr, applications, references
 from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct
-from ecgc_compiler.ir.sizes import fixed, min_size
+from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import bit_words, covered
 
@@ -135,55 +135,6 @@ def style_constant(module: Module, field: Field) -> str:
         encoding=literal(field.encoding.text) if field.encoding else None,
     )
     return module.constant(f"{'strz' if field.terminated else 'str'}{f'_{size}' if size else ''}", style)
-
-
-def scheme_constant(module: Module, struct: Struct) -> str:
-    """The description of a tag list or pointer table that the runtime works from."""
-
-    def keys(fields: list[Field]) -> str | None:
-        return literal(tuple(field.key for field in fields)) if fields else None
-
-    names = literal({field.key: field.id for field in struct.fields})
-    essential = keys([field for field in struct.fields if field.essential])
-    if tags := struct.tags:
-        order = max(tags.numbers, key=lambda number: number.size).order
-        codes = "".join(number.code for number in tags.head.values())
-        header = call(
-            "wire.Run", literal(order + codes), *(literal(n.replace("key", "tag")) for n in tags.head)
-        )
-        checksum = None
-        if tags.checksum and (number := tags.checksum.number):
-            run = call("wire.Run", literal(number.order + number.code), "''")
-            checksum = call(
-                "wire.TagChecksum", literal(tags.checksum.algorithm.text), run, str(tags.checked_from)
-            )
-        repeating = keys([field for field in struct.fields if field.repeat])
-        end = None if tags.end is None else str(tags.end)
-        scheme = call(
-            "wire.TagScheme",
-            header,
-            names,
-            repeating=repeating,
-            essential=essential,
-            end=end,
-            length_first="True" if tags.length_first else None,
-            overhead=str(tags.overhead) if tags.overhead else None,
-            checksum=checksum,
-            align=str(tags.align) if tags.align > 1 else None,
-        )
-    else:
-        pointers = struct.pointers
-        assert pointers
-        scheme = call(
-            "wire.PointerScheme",
-            names,
-            table_key=str(struct.fields[0].key),
-            origin=str(pointers.origin),
-            essential=essential,
-            always_listed=literal(pointers.always_listed),
-            frame_size=str(min_size(pointers.frame)) if pointers.frame else None,
-        )
-    return module.constant(f"{struct.id}_scheme", scheme)
 
 
 def path_of(field: Field | str, index: str = "") -> str:

@@ -67,7 +67,8 @@ def fit(
     if not waveform.channels:
         raise WriteError("has no signal; its file seems to hold only annotations", path=name)
     if len(rows) < limits.min_leads:
-        wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}"
+        among = f" of {', '.join(limits.lead_choices)}" if limits.lead_choices else ""
+        wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}{among}"
         raise WriteError(f"lacks leads that are calibrated in volts; the format needs {wanted}", path=name)
     rate_hz = _fitted_rate(waveform.rate_hz, limits, name)
     waveform = _fitted_length(waveform, limits, rate_hz, name)
@@ -128,6 +129,9 @@ def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal
         rows = [row for row, channel in channels if channel.gain_uv is not None or channel.gain is None]
     if limits.any_unit:
         rows = list(range(len(channels)))
+    if limits.lead_choices:
+        firsts = {waveform.channels[row].lead: row for row in reversed(rows)}
+        rows = sorted(row for lead, row in firsts.items() if lead in limits.lead_choices)
     wanted = limits.fixed_leads or (same_leads_as.leads if same_leads_as else ())
     if not wanted:
         return rows[: limits.max_leads]

@@ -77,6 +77,8 @@ class SignalLimits(NamedTuple):
     gain_choices_uv: tuple[float, ...] = ()
     rate_choices_hz: tuple[float, ...] = ()
     """These two are for a gain or rate that is stored as a code. They ascend."""
+    lead_choices: tuple[str, ...] = ()
+    """The only leads that a file can have, each of them once."""
 
 
 class Frames:
