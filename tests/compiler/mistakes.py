@@ -2,6 +2,7 @@
 
 from support import ROOT
 
+EXAMPLES = "generator/ecgc_compiler/language/examples"
 SOUND = """\
 language: 1
 meta: {id: tiny, endian: le}
@@ -314,6 +315,7 @@ INNER = "{box: {%s seq: [{id: b, size: %s, padding: 0}]}}"
 INEXPRESSIBLE = [
     ("kaitai", XML, "a document of the syntax 'xml'"),
     ("construct", changed("specs/dicom", "", ""), "a document of the syntax 'dicom'"),
+    ("kaitai", changed(f"{EXAMPLES}/optional_file_beside_a_binary_one", "", ""), "in a companion file"),
     ("construct", field("id: get, size: 1"), "a field named 'get'"),
     ("construct", field("id: a, size: 'len([1, 2])', padding: 0"), "a list that is written out"),
     ("construct", field("id: a, size: 'first(null, 1)', padding: 0"), "null in an expression"),

@@ -38,6 +38,8 @@ def require_layout(spec: Spec, target: str) -> None:
     if spec.document:
         name = type(spec.document.syntax).__name__.removesuffix("Syntax").lower()
         raise cannot_express(target, f"a document of the syntax '{name}', only binary layouts", spec.meta.at)
+    for field in spec.companion_fields:
+        raise cannot_express(target, "a field that lies in a companion file", field.at)
 
 
 def own_expressions(struct: Struct) -> Iterator[tuple[Position, Expr]]:

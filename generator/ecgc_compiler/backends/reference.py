@@ -97,6 +97,8 @@ def _targets(binds: Iterable[Bind]) -> str:
 
 
 def _relations(field: Field) -> Iterator[str]:
+    if field.extension:
+        yield f"It fills the {_code(field.extension)} file{', which may be missing' * field.may_be_missing}."
     if field.condition:
         yield f"Only if {_code(field.condition.text)}."
     if field.goes_on:

@@ -17,7 +17,7 @@ def blank_item(field: Field) -> Value:
     stated = next((value for value in given if value is not None), None)
     if stated is not None:
         return bool(stated) if field.bits == 1 else stated
-    if field.shape is not None or field.part or field.is_key:
+    if field.shape is not None or (field.part and not field.measure) or field.is_key:
         return None
     if field.kind in ("bytes", "padding"):
         return bytes(fixed(field.size_formula) or 0) if field.kind == "bytes" else b""

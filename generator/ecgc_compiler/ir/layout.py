@@ -167,6 +167,10 @@ class Field:
     write_if: Formula | None = None
     part: Part | None = None
     """Where it lies, if it is a member of a document's type."""
+    extension: str | None = None
+    """It is a field of the root that fills the companion file with this extension."""
+    may_be_missing: bool = False
+    """That file is optional."""
 
     # Filled in by the passes.
     kind: Kind = "faulty"
@@ -191,6 +195,10 @@ class Field:
     def derived(self) -> bool:
         """The builder works it out, whatever the tree holds."""
         return bool(self.measure or self.checksum or self.length_of or self.derive or self.listing)
+
+    def as_file(self) -> Struct:
+        """Return the layout of the companion file that it fills."""
+        return Struct(self.id, self.at, fields=[self])
 
     @property
     def keys(self) -> tuple[Value, ...]:
@@ -348,6 +356,11 @@ class Struct:
     @property
     def is_frame(self) -> bool:
         return any(field.kind == "payload" for field in self.fields)
+
+    def without_companions(self) -> Struct:
+        """Return the type as far as it lies in the main file."""
+        fields = [field for field in self.fields if not field.extension]
+        return self if fields == self.fields else dataclasses.replace(self, fields=fields)
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.id == name)

@@ -85,7 +85,7 @@ def fixed_offsets(struct: Struct) -> dict[Field, int]:
     """Where fields start in their type, as far as that is the same in every file."""
     offsets, bits = {}, 0
     for field in () if struct.keyed or struct.in_document else struct.fields:
-        if field.pos:
+        if field.pos or field.extension:
             break
         offsets[field] = bits // 8
         if (size := fixed_size(field)) is None:

@@ -191,6 +191,10 @@ class Spec:
         return [struct for struct in self.ordered if not struct.in_document]
 
     @property
+    def companion_fields(self) -> list[Field]:
+        return [field for field in self.root.fields if field.extension]
+
+    @property
     def grouped_roles(self) -> tuple[str, ...]:
         """Which of the rhythm and the median are found among the groups."""
         return tuple(name for name in SIGNALS if GROUPS in self.limits and name not in self.limits)

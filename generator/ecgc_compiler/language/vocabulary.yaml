@@ -17,7 +17,7 @@ _spec:
   detect: [detection_rule*, "How a file is recognised. By default: its magic number, its root element or its extension."]
   options: ["{option}", What a caller can choose on writing.]
   read_options: ["{read_option}", What a caller can tell the reader.]
-  companions: [companion*, Files beside the main one that hold a part of the record.]
+  companions: [companion_field|companion*, "Files with the main one's stem that are a field, or hold a part of the record."]
   signals: [signals, What the fields cannot say about the samples.]
   values: ["{value}", Working values between the tree and the record.]
   binding: [binding*, "Bindings of fields further down, and of computed values."]
@@ -33,7 +33,7 @@ document_spec:
   <<: _spec
   document!: [document, The syntax of a format that is a tree of named parts.]
   members!: ["[member]", The parts of the root.]
-  types: ["{element_type}", Named types.]
+  types: ["{element_type|type}", Named types.]
 imported_file:
   <<: _shared
   types: ["{type|element_type}", Named types.]
@@ -345,6 +345,10 @@ read_option:
   required: [flag, No file can be read without it.]
   instead_of: [text, The part of a record that a file lacks if it needs the option.]
   write: [expression, What a written file must be read with.]
+companion_field:
+  <<: field
+  extension!: [extension, The extension of the file that the field fills.]
+  optional: [flag, The file may be missing.]
 companion:
   extension!: [extension, Its extension.]
   holds!: [name, The part of the record that it holds.]

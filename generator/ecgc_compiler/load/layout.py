@@ -82,8 +82,11 @@ def _switch(node: Node, diagnostics: Diagnostics) -> list[Field]:
 
 
 def _field(node: Node, member: bool, diagnostics: Diagnostics) -> Field:
-    keys = node.keys("keyed_member" if member else "field")
-    field = Field(keys["id"].identifier(), node.at)
+    return load_field(node.keys("keyed_member" if member else "field"), member, diagnostics)
+
+
+def load_field(keys: Keys, member: bool, diagnostics: Diagnostics) -> Field:
+    field = Field(keys["id"].identifier(), keys.at)
     # A field with a mistake is kept under its name, so that its users draw no complaints of their own.
     with diagnostics.collect():
         _read_extent(field, keys, member)
@@ -92,7 +95,7 @@ def _field(node: Node, member: bool, diagnostics: Diagnostics) -> Field:
         field.conversion = load_conversion(keys, field.id)
         field.binds = load_binds(keys, field.id)
         field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
-        field.type_name = keys.formula("type") or Formula("bytes", node.at)
+        field.type_name = keys.formula("type") or Formula("bytes", keys.at)
     return field
 
 

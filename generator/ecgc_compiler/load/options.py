@@ -1,11 +1,11 @@
-"""This module loads a format's options for reading and writing, and its companion files."""
+"""This module loads a format's options for reading and writing."""
 
 from __future__ import annotations
 
 import re
 
 from ecgc_compiler.diagnostics import SpecError, unknown
-from ecgc_compiler.ir.spec import Companion, Option, ReadOption
+from ecgc_compiler.ir.spec import Option, ReadOption
 from ecgc_compiler.load.nodes import Node
 
 
@@ -50,16 +50,4 @@ def load_read_option(name: str, node: Node) -> ReadOption:
         required=keys.flag("required"),
         instead_of=keys.prose("instead_of") or None,
         write=keys.formula("write"),
-    )
-
-
-def load_companion(node: Node) -> Companion:
-    keys = node.keys("companion")
-    return Companion(
-        extension=load_extension(keys["extension"]),
-        holds=keys["holds"].name(),
-        options={key.name(): value.scalar() for key, value in keys.pairs("options")},
-        format=keys.prose("format") or None,
-        extension_option=keys.name("extension_option"),
-        defaults={key.identifier(): value.name() for key, value in keys.pairs("read_options")},
     )

@@ -26,10 +26,11 @@ from ecgc_compiler.ir.spec import (
 )
 from ecgc_compiler.load import documents
 from ecgc_compiler.load.binding import load_enum, load_pipeline
+from ecgc_compiler.load.companions import load_companion
 from ecgc_compiler.load.detection import implied_rules
 from ecgc_compiler.load.layout import load_struct
 from ecgc_compiler.load.nodes import Keys, Node, read_yaml
-from ecgc_compiler.load.options import load_companion, load_extension, load_option, load_read_option
+from ecgc_compiler.load.options import load_extension, load_option, load_read_option
 from ecgc_compiler.semantics.charsets import check_encoding
 
 T = TypeVar("T")
@@ -65,7 +66,7 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     loader.declare(keys, "values", spec.values, _value)
     loader.declare(keys, "signals", spec.signals, _signal)
     spec.detect = loader.each(keys, "detect", _detect_rule) if "detect" in keys else implied_rules(spec)
-    spec.companions = loader.each(keys, "companions", load_companion)
+    loader.each(keys, "companions", lambda node: load_companion(node, spec, diagnostics))
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
     return spec
 
@@ -111,7 +112,7 @@ class _Loader:
                 self.spec.units[name.text()] = Unit(dimension.text(), size.fraction())
 
     def _struct(self, name: str, node: Node) -> Struct:
-        if self.spec.document:
+        if self.spec.document and not any(map(node.has, ("seq", "tags", "pointers"))):
             return documents.load_element(name, node.keys("element_type"), self.diagnostics)
         return load_struct(name, node.keys("type"), self.diagnostics)
 

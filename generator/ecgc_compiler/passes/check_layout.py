@@ -16,7 +16,8 @@ from ecgc_compiler.semantics.formulas import constant
 
 
 def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
-    for struct in spec.laid_out:
+    files = [field.as_file() for field in spec.companion_fields]
+    for struct in (*(struct.without_companions() for struct in spec.laid_out), *files):
         if not struct.fields and not struct.keyed and not diagnostics.found:
             diagnostics.add(
                 SpecError(struct.at, f"the type '{struct.id}' has no fields", "add one, or remove the type")

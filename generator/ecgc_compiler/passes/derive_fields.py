@@ -20,7 +20,8 @@ What = Literal["count", "size", "sizes", "dimension", "position"]
 
 def derive_fields(spec: Spec, diagnostics: Diagnostics) -> None:
     uses = Counter(field.struct for struct in spec.laid_out for field in struct.fields)
-    for struct in spec.laid_out:
+    companions = [field.as_file() for field in spec.companion_fields if spec.document]
+    for struct in (*spec.laid_out, *companions):
         # A list of sizes is itself derived, so it must not be what a count is taken from.
         for sizes_first in (True, False):
             for field in struct.fields:
@@ -70,7 +71,7 @@ def _derive(
         and "_pos" not in roots(inverse)
         and not any(other and other.derived for other in others)
     )
-    if counter and (early or not (by_parent or counter.kind == "bits")):
+    if counter and (early or not (by_parent or counter.kind == "bits" or field.extension)):
         counter.measure = Measure(field, what, inverse, dimension, early, by_parent, twins, rounds)
 
 
@@ -165,6 +166,8 @@ def _check_fills_its_size(field: Field) -> None:
 
 def _is_known(struct: Struct, used: Field, place: Place, user: Field) -> bool:
     measure = used.measure
+    if measure and measure.of.extension:
+        return True
     if measure is None or measure.of not in struct.fields:
         return len(place.keys) == 1 and (measure is not None or bool(user.derive))
     solved_here = measure.is_of(user) and place not in references(

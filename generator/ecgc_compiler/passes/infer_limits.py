@@ -100,7 +100,7 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "holds_offsets": "offsets" in parts,
         "any_unit": "units" in parts,
         "states_missing": "missing" in links,
-        "streams": form == "frames" and form in links and not spec.document and not links[form].steps,
+        "streams": form == "frames" and form in links and _is_in_bytes(links[form]) and not links[form].steps,
         "length_step": settings.length_step,
     }
     blocks = spec.blocks.get(name)
@@ -121,6 +121,10 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     )
     limits |= _keyed_leads(spec, name, limits)
     return SignalLimits(**limits)
+
+
+def _is_in_bytes(link: Link) -> bool:
+    return not (link.stored.source_field and link.stored.source_field.part)
 
 
 def _count_range(name: str, settings: SignalSettings, field: Field | None, form: str) -> tuple[int, int]:

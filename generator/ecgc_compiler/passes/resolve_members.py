@@ -115,7 +115,11 @@ def _nested(field: Field, part: Part, struct: Struct, node: ast.expr, path: Path
 
 def type_derivations(struct: Struct) -> None:
     names = {name: Place.root_of(attribute) for name, attribute in struct.object.attributes.items()}
+    hidden = {
+        f.id: "its file is read later; use this member in its shape" for f in struct.fields if f.extension
+    }
+    names = {name: place for name, place in names.items() if name not in hidden}
     names["_index"] = item_number(struct)
     for field in struct.fields:
         for formula in field.derive:
-            formula.checked = formulas.check(formula, formulas.Scope(names), ir.INT)
+            formula.checked = formulas.check(formula, formulas.Scope(names, hidden=hidden), ir.INT)

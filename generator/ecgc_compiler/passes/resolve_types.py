@@ -69,8 +69,9 @@ class _Resolver:
                 struct.pointers.frame = self.frame(struct.pointers.frame_name)
         for field in struct.fields:
             with self.diagnostics.collect():
-                if self.spec.document:
-                    resolve_member(self.spec.document, struct, field, self.named_struct)
+                if struct.in_document and not field.extension:
+                    assert self.spec.document
+                    resolve_member(self.spec.document, struct, field, self.named_element)
                 else:
                     self.resolve(struct, field)
             if field.kind != "magic":
@@ -82,15 +83,22 @@ class _Resolver:
         self.open.pop()
         self.spec.ordered.append(struct)
 
-    def named_struct(self, name: Name) -> Struct:
+    def named_element(self, name: Name) -> Struct:
+        return self.named_struct(name, in_document=True)
+
+    def named_struct(self, name: Name, *, in_document: bool = False) -> Struct:
         if name.text not in self.spec.structs:
             raise unknown(
                 name.at,
                 "type",
                 name.text,
-                [*self.spec.structs, *(SPELLINGS if self.spec.document else BUILT_IN_TYPES)],
+                [*self.spec.structs, *(SPELLINGS if in_document else BUILT_IN_TYPES)],
             )
         struct = self.spec.structs[name.text]
+        if struct.in_document != in_document:
+            message = f"the type '{name.text}' is laid out for another part of the file"
+            suggestion = "give bytes a type with 'seq', and each document types of its own with 'members'"
+            raise SpecError(name.at, message, suggestion)
         if struct in self.open:
             raise SpecError(name.at, f"the type '{name.text}' contains itself", "types cannot be recursive")
         if struct not in self.spec.ordered:
@@ -120,7 +128,11 @@ class _Resolver:
         kind = field.item_type if field.repeat is None else ListOf(field.item_type)
         is_table = bool(struct.pointers and struct.pointers.table.text.split(".")[0] == field.id)
         single_member = struct.keyed and field.repeat is None and not is_table
-        field.type = ir.maybe(kind) if field.condition or field.optional or single_member else kind
+        field.type = (
+            ir.maybe(kind)
+            if field.condition or field.optional or field.may_be_missing or single_member
+            else kind
+        )
 
     def item_type(self, field: Field, name: Name) -> Type:
         if field.contents is not None or field.padding is not None or name.text == "bytes":

@@ -38,6 +38,8 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
             _settle(quirk.when, replace(scope, functions=PEEKS), BOOL, diagnostics)
         with diagnostics.collect():
             note_item_number(spec, struct)
+    for field in spec.companion_fields if spec.document else ():
+        _type_field(spec.root, field, diagnostics)
     for struct in spec.ordered if spec.document else ():
         with diagnostics.collect():
             note_item_number(spec, struct)
@@ -66,7 +68,7 @@ def _place_quirk(spec: Spec, quirk: Quirk) -> None:
 
 def _scope(struct: Struct, before: str | None, *extra: str) -> Scope:
     names = [field.id for field in struct.fields]
-    earlier = names[: names.index(before)] if before else names
+    earlier = names[: names.index(before)] if before else [f.id for f in struct.fields if not f.extension]
     attributes = [Attribute(name, kind) for name, kind in struct.params.items()]
     attributes += [
         Attribute(name, INT) for name in (*extra, *(() if struct.keyed else ("_pos", "_remaining")))

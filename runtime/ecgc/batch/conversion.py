@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ecgc.api.writing import write_record
 from ecgc.batch.job import PARQUET, Item, Job, TaskResult, failed
 from ecgc.batch.manifest import Entry
-from ecgc.io.parts import is_auxiliary, split
+from ecgc.io.parts import is_auxiliary, is_recording, split
 from ecgc.io.reading import find, read_opened
 from ecgc.model import EcgError, Loss, Record
 from ecgc.model.errors import message_of
@@ -39,7 +39,7 @@ def _read(job: Job, item: Item) -> Record:
         options = {name: value for name, value in job.read_options.items() if name in offered}
         record = read_opened(opened, format, job.offset, job.start_s, job.duration_s, job.strict, options)
     except EcgError:
-        if is_auxiliary(item.source):
+        if is_auxiliary(item.source) and not is_recording(path):
             raise _NoEcgError("it is no ECG") from None
         raise
     if not record.rhythm.channels and job.to != format.name:

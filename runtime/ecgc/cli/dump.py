@@ -44,7 +44,7 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
         except ecgc.EcgError as error:
             failure = error
     flaws = [flaw for found in observer.flaw_lists for flaw in found]
-    fields = [span._replace(raw=_raw(span, opened.data)) for span in spans]
+    fields = [span._replace(raw=span.bytes_in(opened.data)) for span in spans]
     if as_json:
         described = [_described(span, format.counts_lines) for span in fields]
         error_text = failure and str(failure)
@@ -72,10 +72,6 @@ def _open_with_format(source: Source, how: options.Input) -> tuple[Opened, Forma
     return find(source, drafts[0].name, how.offset)
 
 
-def _raw(span: Span, data: memoryview) -> bytes | memoryview | None:
-    return span.raw if span.size is None else data[span.offset : span.offset + span.size]
-
-
 def _hex(raw: bytes | memoryview | None) -> str:
     return "" if raw is None else raw[:_BYTES_SHOWN].hex(" ") + " .." * (len(raw) > _BYTES_SHOWN)
 
@@ -83,9 +79,16 @@ def _hex(raw: bytes | memoryview | None) -> str:
 def _described(span: Span, counts_lines: bool) -> dict[str, object]:
     raw = None if span.raw is None else span.raw[:_BYTES_IN_JSON].hex()
     place = (
-        {"line": span.offset} if counts_lines else {"offset": span.offset, "size": span.size, "bytes": raw}
+        {"line": span.offset}
+        if counts_lines and not span.file
+        else {"offset": span.offset, "size": span.size, "bytes": raw}
     )
-    return {"path": span.path, **place, "value": _json_value(span.value)}
+    return {
+        "path": span.path,
+        **({"file": span.file} if span.file else {}),
+        **place,
+        "value": _json_value(span.value),
+    }
 
 
 def _print(lines: Sequence[Line], counts_lines: bool) -> None:
@@ -133,5 +136,6 @@ def _tree_lines(spans: Sequence[Span]) -> Iterator[Line]:
             span.offset,
             size,
             _hex(span.raw),
-            f"{'  ' * len(nodes)}{name} = {escape_controls(_brief(span.value))}",
+            f"{'  ' * len(nodes)}{name} = {escape_controls(_brief(span.value))}"
+            + (span.file and f"  (in the {span.file} file)"),
         )

@@ -9,10 +9,11 @@ from typing import Any
 
 from ecgc.io import registry
 from ecgc.io.one_file import read_file
-from ecgc.io.sources import companion_path, open_source, suffix_of
+from ecgc.io.sources import open_source, suffix_of
 from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
 from ecgc.wire import Companion, Folder, Format
 from ecgc.wire.nodes import Tree
+from ecgc.wire.stems import companion_path, existing_companion
 
 
 def _defaults(companion: Companion, main: Tree) -> dict[str, object]:
@@ -36,8 +37,8 @@ def joined(
     """Return the record with the part that a companion holds, if that file is there."""
     asked = getattr(tree, companion.extension_option) if companion.extension_option else None
     extension = f".{asked.removeprefix('.')}" if asked else companion.extension
-    path = companion_path(main_path, extension) if main_path and re.fullmatch(r"\.[\w-]+", extension) else ""
-    if not os.path.isfile(path):
+    path = main_path and re.fullmatch(r"\.[\w-]+", extension) and existing_companion(main_path, extension)
+    if not path or not os.path.isfile(path):
         if asked:
             raise OptionError(f"there is no {extension} file beside the recording", format=format.name)
         return record

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from ecgc._extras import importing_for
 from ecgc.io import registry
-from ecgc.io.sources import companion_path
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import losses
 from ecgc.model.errors import RateError, TooLongError
@@ -18,6 +17,7 @@ from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.binary.digits import format_number
 from ecgc.wire.blobs import Chunk
 from ecgc.wire.options import Setting, how_to_give
+from ecgc.wire.stems import companion_path
 
 
 class Encoded(NamedTuple):
@@ -38,11 +38,16 @@ class _Draft(NamedTuple):
 
 def files_of(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
     """Return the content of each file. The main one is last, so it never exists without those it names."""
-    named = {path.with_name(name): blob.chunks() for name, blob in encoded.main.files.items()}
+    named = {_path_of(name, path): blob.chunks() for name, blob in encoded.main.files.items()}
     if path in named:
         raise EcgError(f"cannot write {path}: the samples need that name")
     beside = {Path(companion_path(str(path), c.extension)): w.chunks() for c, w in encoded.companions.items()}
     return {**named, **beside, path: encoded.main.chunks()}
+
+
+def _path_of(name: str, main: Path) -> Path:
+    """A name that is only an extension stands for the main file's stem with it."""
+    return Path(companion_path(str(main), name)) if name.rfind(".") == 0 else main.with_name(name)
 
 
 def settings_for(format: Format[Any], path: Path | None, given: Mapping[str, Setting]) -> dict[str, Setting]:

@@ -90,6 +90,6 @@ def _locate(spans: list[Span], path: str | None) -> int:
     while path:
         pattern = re.compile(re.escape(path).replace(r"\[\]", r"(\[\d+\])?") + r"($|[.\[])")
         with contextlib.suppress(StopIteration):
-            return next(span.offset for span in spans if pattern.match(span.path))
+            return next(span.offset for span in spans if pattern.match(span.path) and not span.file)
         path = path.rpartition(".")[0]
     return 0

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import posixpath
 import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 from ecgc.io import registry
+from ecgc.io.reading import may_be_of
 from ecgc.io.sources import open_source
 from ecgc.model import EcgError
 from ecgc.wire import Format
+from ecgc.wire.formats import HEAD_BYTES
+from ecgc.wire.stems import existing_companion
 
 _AUXILIARY_SUFFIXES = re.compile(
     r"\.(bmp|cfg|db|docx?|dtd|gif|html?|ini|jpe?g|jsonl?|log|md5?|pdf|png|py|rst|rtf|sha256|svg|tiff?|xlsx?"
@@ -47,8 +52,25 @@ def is_auxiliary(source: str) -> bool:
     return name.startswith(".") or bool(_AUXILIARY_SUFFIXES.fullmatch(suffix)) or describes_folder
 
 
-@cache
+def is_recording(path: str) -> bool:
+    """Say whether a file with an auxiliary name, such as x.json, is sure to be an ECG all the same."""
+    suffix = split(path)[1]
+    if not (claimants := [format for format in registry.formats() if suffix in format.extensions]):
+        return False
+    try:
+        head = bytes(open_source(path).data[:HEAD_BYTES])
+    except EcgError:
+        return False
+    return any(format.detect(head) for format in claimants)
+
+
 def _formats_in_parts() -> dict[str, list[Format[Any]]]:
+    return _formats_by_suffix(tuple(registry.added()))
+
+
+@cache
+def _formats_by_suffix(added: tuple[object, ...]) -> dict[str, list[Format[Any]]]:
+    """The formats that have been `added` are what the result is cached by."""
     by_suffix: dict[str, list[Format[Any]]] = {}
     for format in registry.formats():
         for suffix in format.extensions if format.reached_from or format.companions else ():
@@ -64,12 +86,24 @@ def parts_among(root: str, same_stem: list[str]) -> Iterator[tuple[str, str]]:
             beside = {c.extension for c in format.companions} - {suffix}
             yield from ((by_suffix[extension], main) for extension in beside & by_suffix.keys())
             others = [extension for extension in by_suffix if extension not in (suffix, *beside)]
-            if (
+            if format.companion_fields:
+                yield from _companion_fields(root, main, format)
+            elif (
                 len(others) == 1 and others[0] in format.reached_from
             ):  # as usual, so the header need not be read
                 yield by_suffix[others[0]], main
             elif format.reached_from:
                 yield from ((part, main) for part in _named_by(root, main, format) if part != main)
+
+
+def _companion_fields(root: str, main: str, format: Format[Any]) -> Iterator[tuple[str, str]]:
+    path = os.path.join(root, main)
+    with contextlib.suppress(EcgError):
+        if may_be_of(path, format):
+            for found in filter(None, (existing_companion(path, e) for e in format.companion_fields)):
+                yield posixpath.join(posixpath.dirname(main), os.path.basename(found)), main
+            names = _named_by(root, main, format) if format.reached_from != format.companion_fields else []
+            yield from ((part, main) for part in names)
 
 
 def _named_by(root: str, main: str, format: Format[Any]) -> list[str]:

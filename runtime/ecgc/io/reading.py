@@ -8,11 +8,12 @@ from typing import Any
 
 from ecgc.io import companions, registry
 from ecgc.io.one_file import read_file
-from ecgc.io.sources import Opened, Source, companion_path, open_source, suffix_of
-from ecgc.model import LimitError, Record, Waveform
+from ecgc.io.sources import Opened, Source, open_source, suffix_of
+from ecgc.model import LimitError, ReadError, Record, Waveform
 from ecgc.wire import Format
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext, as_error
+from ecgc.wire.stems import companion_path, existing_companion
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
@@ -46,7 +47,16 @@ def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[
     opened = open_source(source, offset)
     head = bytes(opened.data[:HEAD_BYTES])
     if named is None:
-        return opened, registry.by_content(head, suffix_of(opened.path or ""))
+        try:
+            return opened, registry.by_content(head, suffix_of(opened.path or ""))
+        except ReadError as error:
+            error.reason += _lone_companion_hint(opened.path or "")
+            raise
+    if opened.path and not offset and suffix_of(opened.path) in named.companion_fields:
+        name = os.path.basename(companion_path(opened.path, named.extensions[0]))
+        raise ReadError(
+            f"the file {name!r} is not beside the {suffix_of(opened.path)} file", format=named.name
+        )
     for other in (
         registry.by_name(c.format) for c in named.companions if c.format and not named.detect(head)
     ):
@@ -58,15 +68,44 @@ def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[
 def _header_beside(path: str, named: Format[Any] | None) -> tuple[str, Format[Any]] | None:
     """Return the header that a path stands for, if it is a record's bare name or a file of its samples."""
     is_there = os.path.isfile(path)
-    for format in registry.owners_of(suffix_of(path) if is_there else ""):
-        header = companion_path(path, format.extensions[0]) if is_there else path + format.extensions[0]
-        if named not in (None, format) or not os.path.isfile(header):
+    suffix = suffix_of(path) if is_there else ""
+    for format in registry.owners_of(suffix):
+        header = _header_of(path, format) if is_there else path + format.extensions[0]
+        if named not in (None, format) or not header or not os.path.isfile(header):
             continue
-        if not is_there or not registry.by_signature(
-            bytes(open_source(path).data[:HEAD_BYTES]), suffix_of(header)
-        ):
+        if suffix in format.companion_fields:
+            # Extensions like .bin and .json are everyone's, so the header must be of this format.
+            if named or may_be_of(header, format):
+                return header, format
+        elif not is_there or not registry.by_signature(_head(path), suffix_of(header)):
             return header, format
     return None
+
+
+def _header_of(path: str, format: Format[Any]) -> str | None:
+    if suffix_of(path) not in format.companion_fields:
+        return existing_companion(path, format.extensions[0])
+    found = (
+        existing_companion(path, e, search=search) for search in (False, True) for e in format.extensions
+    )
+    return next(filter(None, found), None)
+
+
+def may_be_of(path: str, format: Format[Any]) -> bool:
+    """Say whether a format's rules take the file at a path, be it only weakly."""
+    head = _head(path)
+    return format.detect(head) or bool(format.resembles and format.resembles(head, suffix_of(path)))
+
+
+def _head(path: str) -> bytes:
+    return bytes(open_source(path).data[:HEAD_BYTES])
+
+
+def _lone_companion_hint(path: str) -> str:
+    """Say which main file a file of no known format would need, if it may be a companion."""
+    owners = [f for f in registry.owners_of(suffix_of(path)) if suffix_of(path) in f.companion_fields]
+    names = [(os.path.basename(companion_path(path, f.extensions[0])), f.name) for f in owners]
+    return "".join(f"; as {format} it needs its {name!r} beside it" for name, format in names)
 
 
 def read(

@@ -21,8 +21,7 @@ class Opened(NamedTuple):
 
     def folder(self, *, sparing: bool = False) -> Folder:
         """Return the folder in which the files that this one names are looked for."""
-        home = None if self.path is None else os.path.dirname(self.path)
-        return Folder(home, header=self.path or "", sparing=sparing)
+        return Folder.around(self.path, sparing=sparing)
 
 
 def open_source(source: Source, offset: int = 0) -> Opened:
@@ -65,10 +64,3 @@ def _contents(file: BinaryIO) -> memoryview:
 
 def suffix_of(path: str) -> str:
     return os.path.splitext(path)[1].lower()
-
-
-def companion_path(path: str, extension: str) -> str:
-    """Return the path with another extension, in the case that exists, or else in the case of its own."""
-    stem, own = os.path.splitext(path)
-    cases = (extension.upper(), extension) if own.isupper() else (extension, extension.upper())
-    return next((stem + case for case in cases if os.path.exists(stem + case)), stem + cases[0])

@@ -13,13 +13,14 @@ from typing import Any, BinaryIO, Protocol
 from ecgc.io import registry
 from ecgc.io.encoding import Encoded, encode, files_of, settings_for
 from ecgc.io.files import exists_error, save
-from ecgc.io.sources import companion_path, open_source
+from ecgc.io.sources import open_source, suffix_of
 from ecgc.model import EcgError, Loss, Record, WriteError
-from ecgc.wire import Companion, Format
+from ecgc.wire import Format
 from ecgc.wire.blobs import Chunk
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext
 from ecgc.wire.options import Setting
+from ecgc.wire.stems import companion_path
 
 Target = str | os.PathLike[str] | BinaryIO
 
@@ -74,7 +75,8 @@ def write_format(
     encoded = encoder(record)
     stale = _stale_companions(found, path, encoded, overwrite) if path else {}
     lost = encoded.losses + [
-        Loss(c.holds, f"the {c.extension} file of the recording being replaced is removed") for c in stale
+        Loss(part, f"the {suffix_of(str(old))} file of the recording being replaced is removed")
+        for old, part in stale.items()
     ]
     if strict and lost:
         raise WriteError(f"strict writing refuses these losses: {'; '.join(lost)}", format=found.name)
@@ -90,7 +92,7 @@ def write_format(
                 write_chunks(target, *files.values())
         else:
             save(files, overwrite=overwrite)
-    for old in stale.values():
+    for old in stale:
         with contextlib.suppress(OSError):
             old.unlink()
     return lost
@@ -105,20 +107,25 @@ def _format_for(target: Target, path: Path | None, name: str | None) -> Format[A
     return registry.by_extension(str(file_name))
 
 
-def _stale_companions(
-    format: Format[Any], path: Path, encoded: Encoded, overwrite: bool
-) -> dict[Companion, Path]:
-    """Return the companions of the file being replaced, which would be read as part of the new one."""
+def _stale_companions(format: Format[Any], path: Path, encoded: Encoded, overwrite: bool) -> dict[Path, str]:
+    """Return the companions of the file being replaced, which would be read as part of the new one.
+
+    Each comes with the part of the record that it holds.
+    """
+    unwritten = [
+        (c.extension, c.holds, not c.format) for c in format.companions if c not in encoded.companions
+    ]
+    unwritten += [(e, "record", False) for e in format.companion_fields if e not in encoded.main.files]
     stale = {}
-    for companion in format.companions:
-        old = Path(companion_path(str(path), companion.extension))
-        if companion in encoded.companions or old == path or not os.path.isfile(old):
+    for extension, holds, has_signature in unwritten:
+        old = Path(companion_path(str(path), extension))
+        if old == path or not os.path.isfile(old):
             continue
-        if companion.format or format.detect(bytes(open_source(old).data[:HEAD_BYTES])):
+        if not has_signature or format.detect(bytes(open_source(old).data[:HEAD_BYTES])):
             if not overwrite:
                 raise exists_error(old)
             if path.is_file():
-                stale[companion] = old
+                stale[old] = holds
     return stale
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fastapi import HTTPException
 
-from ecgc.io.parts import is_auxiliary, parts_among, split
+from ecgc.io.parts import is_auxiliary, is_recording, parts_among, split
 from ecgc.model import EcgError
 
 _MAX_LISTED, _MAX_UPLOADED_FILES = 500, 10_000
@@ -64,14 +64,15 @@ class FileList:
             return {"folders": [], "files": [self.only], "more": 0}
         if not (home := self._inside(folder)).is_dir():
             raise not_found()
-        folders, files = list[str](), list[str]()
+        folders, files, auxiliary = list[str](), list[str](), list[str]()
         with os.scandir(home) as entries:
             for entry in entries:
                 is_named = entry.name.isprintable() and not entry.name.startswith(".")
                 is_inside = not entry.is_symlink() or self._holds(Path(entry.path))
                 if is_named and is_inside and containing.casefold() in entry.name.casefold():
-                    is_shown = entry.is_file() and (bystanders or not is_auxiliary(entry.name))
-                    (folders if entry.is_dir() else files if is_shown else []).append(entry.name)
+                    shown = files if bystanders or not is_auxiliary(entry.name) else auxiliary
+                    (folders if entry.is_dir() else shown if entry.is_file() else []).append(entry.name)
+        files += [name for name in sorted(auxiliary)[:_MAX_LISTED] if is_recording(str(home / name))]
         files.sort(key=split)
         first = files[: 3 * _MAX_LISTED]
         groups = (list(names) for _, names in itertools.groupby(first, lambda name: split(name)[0]))

@@ -5,6 +5,7 @@ Modules that users have compiled depend on the names exported here, so none is e
 
 from ecgc.model.annotations import annotations_from
 from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
+from ecgc.wire.binary.companion_files import UNREAD, read_companion, read_optional_companion, write_companion
 from ecgc.wire.binary.digits import Digits, nearest
 from ecgc.wire.binary.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.binary.reader import Data, Reader, peek, peek_text, unpadded
@@ -71,6 +72,7 @@ __all__ = [
     "U2",
     "U4",
     "U8",
+    "UNREAD",
     "Array",
     "Blob",
     "CodeTable",
@@ -141,10 +143,13 @@ __all__ = [
     "peek",
     "peek_text",
     "plain",
+    "read_companion",
+    "read_optional_companion",
     "record_branch",
     "require_given",
     "root_name",
     "rounded",
     "single",
     "unpadded",
+    "write_companion",
 ]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError
 from ecgc.model.memory_maps import mapped, release_earlier_pages
+from ecgc.wire.stems import companion_path, existing_companion, names_by_lower_case
 
 Octets = NDArray[np.uint8]
 Chunk = bytes | memoryview
@@ -26,6 +27,8 @@ class Blob:
     """The samples of a file, or a whole further file. `bytes(blob)` gives them."""
 
     is_there = True
+    is_missing = False
+    """No such file exists, as opposed to one that cannot be read."""
     origin: object = None
     """What a codec made a long blob from, so that decoding it need not make it."""
 
@@ -48,6 +51,10 @@ class Blob:
     def view(self) -> Octets | None:
         """All of it, if that costs nothing."""
         return self._octets
+
+    def memory(self) -> memoryview:
+        """All of it, without a copy if it is mapped."""
+        return memoryview(self._data or bytes(self))
 
     def read(self, start: int, stop: int) -> Octets:
         release_earlier_pages(part := self._octets[start:stop])
@@ -97,9 +104,9 @@ class _Unavailable(Blob):
 
     is_there = False
 
-    def __init__(self, name: str, reason: str) -> None:
+    def __init__(self, name: str, reason: str, *, is_missing: bool = False) -> None:
         super().__init__(name=name)
-        self._reason = reason
+        self._reason, self.is_missing = reason, is_missing
 
     @cached_property
     def _octets(self) -> Octets:
@@ -145,6 +152,12 @@ class Folder:
         self._files: dict[str, Blob] = {}
 
     @classmethod
+    def around(cls, header: str | os.PathLike[str] | None, *, sparing: bool = False) -> Folder:
+        """The folder of the file at this path. Without a path it is one that holds nothing."""
+        path = None if header is None else os.fspath(header)
+        return cls(None if path is None else os.path.dirname(path), header=path or "", sparing=sparing)
+
+    @classmethod
     def holding(cls, files: Mapping[str, Blob]) -> Folder:
         """A folder of files that are in memory."""
         folder = cls()
@@ -166,13 +179,39 @@ class Folder:
                 self._files[name] = _Unavailable(name, "is not in the header's folder" if gone else reason)
         return self._files[name]
 
+    def companion(self, extension: str, *, search: bool = False) -> Blob:
+        """Return the file that has the header's stem and this extension, in any letter case."""
+        if self._path is None:
+            held = (blob for name, blob in self._files.items() if name.lower().endswith(extension))
+            return next(held, None) or self._opened(f"*{extension}")
+        if found := existing_companion(self._header, extension, search=search):
+            return self.file(os.path.basename(found))
+        name = os.path.basename(companion_path(self._header, extension))
+        return _Unavailable(
+            name, f"is not beside the {os.path.splitext(self._header)[1]} file", is_missing=True
+        )
+
+    def _path_of(self, name: str) -> str:
+        """Windows ignores letter case, so a header that was written there may spell a name otherwise."""
+        assert self._path
+        if os.path.lexists(path := os.path.join(self._path, name)):
+            return path
+        others = self._names_by_lower_case.get(name.lower(), [])
+        return os.path.join(self._path, others[0]) if len(others) == 1 else path
+
+    @cached_property
+    def _names_by_lower_case(self) -> dict[str, list[str]]:
+        return names_by_lower_case(self._path or "")
+
     def _opened(self, name: str) -> Blob:
         if self._path is None:
-            return _Unavailable(name, "lies beside the header, so read the record by its path")
-        path = os.path.join(self._path, name)
+            return _Unavailable(
+                name, "lies beside the header, so read the record by its path", is_missing=True
+            )
         steps = name.replace("\\", "/").split("/")
         if os.path.isabs(name) or ".." in steps or not steps[0] or ":" in name:
             return _Unavailable(name, "lies outside the header's folder, and is not read")
+        path = self._path_of(name)
         if (steps[1:] or os.path.islink(path)) and not self._contains(os.path.realpath(path)):
             return _Unavailable(name, "is a link that leads outside the header's folder, and is not read")
         status = os.stat(path)

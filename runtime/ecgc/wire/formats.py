@@ -78,8 +78,10 @@ class Format(Generic[T]):
     options: tuple[Option, ...] = ()
     read_options: tuple[ReadOption, ...] = ()
     reached_from: tuple[str, ...] = ()
-    """The extensions of the files that the main one names. Their paths stand for its own."""
+    """The extensions of the files that belong to the main one. Their paths stand for its own."""
     companions: tuple[Companion, ...] = ()
+    companion_fields: tuple[str, ...] = ()
+    """The extensions of the files that have the main one's stem, and are each a field of its tree."""
     stores_counts: bool = True
     """False where a file has values, from which counts are worked out again."""
     counts_lines: bool = False

@@ -20,7 +20,7 @@ def clean(path: str) -> str:
 class Log:
     """The flaws of one file. When strict, the first of them is an error."""
 
-    __slots__ = ("counts_lines", "flaws", "format", "strict")
+    __slots__ = ("counts_lines", "flaws", "format", "prefix", "strict")
 
     def __init__(self, format: str, flaws: Iterable[Flaw] = (), *, strict: bool = False) -> None:
         self.format = format
@@ -28,12 +28,14 @@ class Log:
         self.strict = strict
         self.counts_lines = False
         """Places are lines of text, not offsets."""
+        self.prefix = ""
+        """What every reason starts with, which says in which of several files the place is."""
         if current_observer := observer.current.get():
             current_observer.flaw_lists.append(self.flaws)
 
     def warn(self, path: str, reason: str, offset: int | None = None) -> None:
         line, offset = (offset, None) if self.counts_lines else (None, offset)
-        flaw = Flaw(reason, self.format, clean(path), offset, line=line)
+        flaw = Flaw(self.prefix + reason, self.format, clean(path), offset, line=line)
         if flaw not in self.flaws[-4:]:  # a field that is bound twice is read twice
             self.flaws.append(flaw)
 
@@ -44,11 +46,11 @@ class Log:
     def quirk(self, name: str, reason: str, path: str = "", offset: int | None = None) -> None:
         """Report a named deviation, once however often it applies."""
         if all(flaw.quirk != name for flaw in self.flaws):
-            self.flaws.append(Flaw(reason, self.format, clean(path), offset, name))
+            self.flaws.append(Flaw(self.prefix + reason, self.format, clean(path), offset, name))
 
     def error(self, path: str, reason: str, offset: int | None = None) -> ReadError:
         line, offset = (offset, None) if self.counts_lines else (None, offset)
-        return ReadError(reason, format=self.format, path=clean(path), offset=offset, line=line)
+        return ReadError(self.prefix + reason, format=self.format, path=clean(path), offset=offset, line=line)
 
     def finish(self) -> tuple[Flaw, ...]:
         """Return the flaws, or raise the first if strict."""

@@ -129,7 +129,8 @@ class _RecordStrategy:
         """Values that the link's field can hold, as the record has them."""
         kind, field = ir.present(link.meaning.declared), link.stored.source_field
         lookups = [number for number, step in enumerate(link.steps) if isinstance(step, Lookup)]
-        if self.spec.document and not lookups and kind not in (ir.DATE, ir.TIME):
+        is_in_bytes = field is not None and field.part is None and bool(self.spec.companion_fields)
+        if self.spec.document and not is_in_bytes and not lookups and kind not in (ir.DATE, ir.TIME):
             return self.in_document(link)
         if kind in (ir.DATE, ir.TIME) or (field is None and not lookups):
             return _BY_TYPE.get(kind, "st.nothing()")

@@ -27,7 +27,7 @@ class Builders:
         if struct not in self._names:
             node = f"node: {struct.object.python}{'[T]' if struct.is_frame else ''}"
             function = Function(f"_build_{struct.id}", "None", params=["w: wire.Writer", node, "path: str"])
-            (_KeyedBuilder if struct.keyed else _SequenceBuilder)(self, struct, function).write()
+            (_KeyedBuilder if struct.keyed else SequenceBuilder)(self, struct, function).write()
             self._names[struct] = self.module.helper(function)
         return self._names[struct]
 
@@ -82,7 +82,7 @@ class _Builder:
         )
 
 
-class _SequenceBuilder(_Builder):
+class SequenceBuilder(_Builder):
     def write(self) -> None:
         struct, function = self.struct, self.function
         self.solved = self.solved_fields()

@@ -51,6 +51,8 @@ def _describe_field(field: Field) -> Definition:
     default = "" if blank is None else literal(blank)
     if isinstance(field.type, Maybe):
         default = "None"
+    elif field.extension:
+        default = "wire.UNREAD"
     elif field.checksum and field.checksum.unset is not None:
         kind, default = "int | None", "None"
     unequal = field.derived or field.kind == "padding" or bool(field.part and field.part.view)
@@ -79,6 +81,7 @@ def _notes(field: Field) -> list[str | None]:
     unset = field.checksum.unset if field.checksum else None
     return [
         _key_note(field),
+        field.extension and f"It fills the {field.extension} file.",
         field.doc,
         "Only read." if field.part and field.part.view else None,
         f"In {conversion.unit.text}." if conversion.unit else None,

@@ -30,7 +30,7 @@ def write_members(spec: Spec, document: Document, module: Module) -> str:
     """Define a table for each type, and return the name of the root's."""
     syntax, is_json = syntax_constant(document, module), isinstance(document.syntax, Json)
     names: dict[Struct, str] = {}
-    for struct in spec.ordered:
+    for struct in (struct for struct in spec.ordered if struct.in_document):
         members = [
             _member(struct, field, field.part, names, is_json) for field in struct.fields if field.part
         ]

@@ -21,6 +21,7 @@ from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
+from ecgc_compiler.backends.python.companions import write_files_reader, write_files_writer
 from ecgc_compiler.backends.python.conversions import table_constant
 from ecgc_compiler.backends.python.documents import syntax_constant, write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
@@ -49,6 +50,11 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
         if not only_parses:
             _write_tree_writer(spec, module)
         section("Building")
+    if spec.companion_fields:
+        write_files_reader(spec, module)
+        if not only_parses:
+            write_files_writer(spec, module)
+        section("Companion files")
     limits = {
         name: module.constant(f"{name}_limits", limits_source(found)) for name, found in spec.limits.items()
     }
@@ -77,6 +83,7 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
         conversions=conversions,
         description=description,
         names_files=spec.names_files,
+        has_companions=bool(spec.companion_fields),
         read_options={name: annotation(spec.root.object.attributes[name].type) for name in spec.read_options},
     )
 
@@ -145,7 +152,10 @@ def _write_document_functions(spec: Spec, members: str, module: Module) -> None:
 
 
 def _write_tree_reader(spec: Spec, module: Module) -> None:
-    root, parse = spec.root.object.python, f"{Parsers(spec, module).name_of(spec.root)}(r, '')"
+    root, parse = (
+        spec.root.object.python,
+        f"{Parsers(spec, module).name_of(spec.root.without_companions())}(r, '')",
+    )
     function = Function("_read_tree", root, params=["r: wire.Reader"])
     if _write_encoding_of(spec, module):
         function.doc = (
@@ -176,7 +186,7 @@ def _write_tree_writer(spec: Spec, module: Module) -> None:
     function = Function("_write_tree", "None", params=["w: wire.Writer", f"tree: {spec.root.object.python}"])
     if spec.encoding_link:
         function.add("w.encoding = _encoding_of(tree)")
-    function.add(f"{Builders(spec, module).name_of(spec.root)}(w, tree, '')")
+    function.add(f"{Builders(spec, module).name_of(spec.root.without_companions())}(w, tree, '')")
     module.functions.append(function)
 
 
@@ -227,6 +237,7 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
     ]
     weak = [rule for rule in spec.detect if rule.weak and not rule.refuse]
     resembles = _detector(spec, module, "_may_be_of_this_format", weak) if weak else None
+    extensions = tuple(field.extension for field in spec.companion_fields)
     companions = list(map(_companion_source, spec.companions))
     return call(
         "wire.Format" if rhythm else "wire.Format.of_layout",
@@ -235,8 +246,8 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
         title=literal(meta.title),
         extensions=literal(meta.extensions),
         encoding=literal(meta.encoding),
-        read_tree="_read_tree",
-        write_tree=rhythm and "_write_tree",
+        read_tree="_read_files" if extensions else "_read_tree",
+        write_tree=rhythm and ("_write_files" if extensions else "_write_tree"),
         to_record=rhythm and "to_record",
         from_record=rhythm and "from_record",
         matches=matches,
@@ -247,6 +258,7 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
         if spec.read_options
         else None,
         companions=tuple_of(companions) if companions else None,
+        companion_fields=literal(extensions) if extensions else None,
         reached_from=literal(meta.reached_from) if meta.reached_from else None,
         counts_lines="True" if spec.document and spec.document.syntax.is_text else None,
         rhythm=rhythm,

@@ -34,7 +34,7 @@ class Specimen(NamedTuple):
     def built(cls, format: Format[Any], tree: Any) -> Specimen:
         writer = format.build(tree)
         main = f"example{next(iter(format.extensions), '.bin')}"
-        named = {name: bytes(blob) for name, blob in writer.files.items()}
+        named = {"example" * name.startswith(".") + name: bytes(blob) for name, blob in writer.files.items()}
         return cls({main: writer.getvalue(), **named}, format.options_for(tree))
 
     @property

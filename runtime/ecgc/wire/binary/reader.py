@@ -40,6 +40,12 @@ class Span(NamedTuple):
     value: Any
     raw: bytes | memoryview | None = None
     """Its bytes, where they are not simply those at that offset."""
+    file: str = ""
+    """The extension of the companion file that it lay in, if it was not in the main one."""
+
+    def bytes_in(self, data: bytes | memoryview) -> bytes | memoryview | None:
+        """Return its bytes, given those of the main file."""
+        return self.raw if self.size is None or self.file else data[self.offset : self.offset + self.size]
 
 
 def as_bytes(view: memoryview) -> bytes:

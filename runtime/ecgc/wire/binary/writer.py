@@ -40,7 +40,7 @@ class Writer:
     def __init__(self, encoding: str) -> None:
         self.encoding = encoding
         self.files: dict[str, Blob] = {}
-        """The further files that this one names."""
+        """The further files that this one names. One that has this one's stem is under its extension."""
         self._done: list[tuple[int, bytearray | Blob]] = []
         self._done_size = 0
         self._unsized: Blob | None = None

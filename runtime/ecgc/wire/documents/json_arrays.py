@@ -18,7 +18,7 @@ class NumberArray(Spelled):
     def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
         if not node.is_array:
             return super().read(document, node, attribute)
-        if set(map(type, node.value)) <= {int} and max(map(abs, node.value), default=0) < 1 << 31:
+        if set(map(type, node.value)) <= {int} and all(-1 << 31 <= n < 1 << 31 for n in node.value):
             return np.array(node.value, np.int32)
         raise ValueError("holds something that is not a whole number of 32 bits")
 
