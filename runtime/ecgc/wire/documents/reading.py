@@ -1,8 +1,13 @@
-"""From a document to the tree of a spec's types."""
+"""This module reads a document into the tree of a spec's types.
+
+The table reader here follows each type's table of members, and names every flaw with its place. Once that
+pays, the faster readers of `unrolled.py` are tried first.
+"""
 
 from __future__ import annotations
 
 import contextlib
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any, TypeVar
 
@@ -15,39 +20,80 @@ from ecgc.wire.documents.members import Member, Members, Root
 from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.documents.unrolled import FlawedDocumentError, unrolled
-from ecgc.wire.log import clean
+from ecgc.wire.log import Log, clean
 from ecgc.wire.options import how_to_give
 
 R = TypeVar("R", bound=Root)
 
+UNROLL_FROM_DOCUMENT = 3
+"""Unrolling a format takes 1 to 20 ms, which is more than it saves on one resting ECG."""
+UNROLL_FROM_NODES = 4000
+"""A document of so many nodes pays for the unrolling by itself, as each is read 1 to 10 µs sooner."""
+
+_documents_read: Counter[Members[Any]] = Counter()
+
 
 def parse(reader: Reader, root: Members[R]) -> R:
+    """Return the tree of the document that `reader` holds, whose type is `root`."""
     check_document(len(reader.data))
     try:
         document = root.syntax.load(reader)
     except ReadError:
         if reader.spans is not None and reader.salvaged:
             with contextlib.suppress(ReadError):
-                _Salvaging(reader.salvaged, reader, root.syntax.no_value).node(reader.salvaged.root, root, "")
+                _SalvagingReader(reader.salvaged, reader, root.syntax.no_value).node(
+                    reader.salvaged.root, root, ""
+                )
         raise
     document.folder, document.options = reader.folder, reader.options
     tree: R | None = None
-    flaws = len(reader.log.flaws)
-    if reader.spans is None:
-        try:
-            tree = unrolled(root)(document, document.root, 0)
-        except (FlawedDocumentError, AttributeError):  # the latter for a value where a sequence belongs
-            del reader.log.flaws[flaws:]
+    if reader.spans is None and _unrolling_pays(document, root):
+        tree = _read_unrolled(document, root, reader.log)
+    document.was_read_unrolled = tree is not None
     if tree is None:
-        tree = _Reading(document, reader, root.syntax.no_value).node(document.root, root, "")
+        tree = _TableReader(document, reader, root.syntax.no_value).node(document.root, root, "")
     assert tree is not None
     tree.source, tree.source_type = document, root
     reader.pos = reader.end
     return tree
 
 
-class _Reading:
-    """The careful reader, which reports each flaw with its place."""
+def start_unrolling(root: Members[Any]) -> None:
+    """Have every further document of this type read as if many had come before it."""
+    _documents_read[root] += UNROLL_FROM_DOCUMENT
+
+
+def _unrolling_pays(document: Document, root: Members[Any]) -> bool:
+    _documents_read[root] += 1
+    if _documents_read[root] < UNROLL_FROM_DOCUMENT and _has_nodes(document, UNROLL_FROM_NODES):
+        start_unrolling(root)
+    return _documents_read[root] >= UNROLL_FROM_DOCUMENT
+
+
+def _has_nodes(document: Document, count: int) -> bool:
+    """Say whether a document has at least so many nodes. Its bytes would not tell, being mostly samples."""
+    nodes = [document.root]
+    for node in nodes:
+        for children in document.index(node).values():
+            nodes += children
+        if len(nodes) >= count:
+            return True
+    return False
+
+
+def _read_unrolled(document: Document, root: Members[R], log: Log) -> R | None:
+    """Return None for a document with any flaw, so that its warnings never depend on which reader ran."""
+    known_flaws = len(log.flaws)
+    with contextlib.suppress(FlawedDocumentError):
+        tree: R = unrolled(root)(document, document.root, 0)
+        if len(log.flaws) == known_flaws:
+            return tree
+    del log.flaws[known_flaws:]
+    return None
+
+
+class _TableReader:
+    """This reader follows the tables, and reports each flaw with its place."""
 
     def __init__(self, document: Document, reader: Reader, no_value: frozenset[str]) -> None:
         self.document, self.log, self.spans, self.no_value = document, reader.log, reader.spans, no_value
@@ -101,7 +147,7 @@ class _Reading:
     def scalars(
         self, found: Sequence[Any], member: Member, content: Scalar, attribute: Hashable, path: str
     ) -> Any:
-        """Return the first value among these nodes, or for a list all."""
+        """Return the first value among these nodes, or all of them if the member is a list."""
         document = self.document
         values: list[Any] = []
         for child in found:
@@ -124,8 +170,8 @@ class _Reading:
         return values or None
 
 
-class _Salvaging(_Reading):
-    """Shows what lies before the damage in a document, whatever that lacks."""
+class _SalvagingReader(_TableReader):
+    """This reader shows what lies before the damage in a document, whatever that part lacks."""
 
     def fail(self, path: str, reason: str, node: Any) -> None:
         self.damaged.add(path)

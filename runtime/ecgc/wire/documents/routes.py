@@ -1,4 +1,4 @@
-"""The paths of a type's members as one tree, so that a reader takes each step once for all of them."""
+"""This module joins the paths of a type's members into one tree, so that a reader takes each step once."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ from ecgc.wire.documents.paths import Path, Test
 
 @dataclass
 class Route:
-    """What is sought at and below a node."""
+    """A route says which members are sought at a node, and below it."""
 
     goals: list[int] = field(default_factory=list)
-    """The numbers of the members that lie here."""
+    """These are the numbers of the members that lie at the node."""
     by_key: dict[Hashable, Route] = field(default_factory=dict)
-    """The ways on through the children that have a key."""
+    """These routes go on through the children that have a key."""
     tested: dict[Test, Route] = field(default_factory=dict)
-    """The ways on if the node passes a test."""
+    """These routes go on if the node passes a test."""
 
     def add(self, path: Path, goal: int) -> None:
         route = self

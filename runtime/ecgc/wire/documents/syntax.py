@@ -23,7 +23,7 @@ class Spelling(NamedTuple):
     has_children: str = "document.index({node})"
     children: str = "{node}"
     key: str = ""
-    """A child's key, if a node is iterated over. If not, a node below the root is its own index."""
+    """A child's key, if a node is iterated over. If not, children are found through `Document.index`."""
     walks: bool = False
     """Only `Document.walk` finds the nodes at a path."""
 
@@ -36,6 +36,8 @@ class Document(ABC):
     """Where the files that it names lie."""
     options: Mapping[str, object] = {}
     """The read options that the caller gave."""
+    was_read_unrolled = False
+    """Whether an unrolled reader made its tree. Both readers give the same, so only checks ask."""
 
     @abstractmethod
     def index(self, node: Any) -> Index:

@@ -1,13 +1,15 @@
-"""Readers for sound documents: the table of a type, unrolled into one function of plain loops.
+"""This module unrolls the table of a document's type into one Python function of plain loops.
 
-That takes half the time of following the table. Such a reader gives up at the first flaw, and leaves it to
-`reading` to say what is wrong. Its source is made of our own words and numbers: whatever a spec or a file
-says reaches it as a value.
+Such a reader is several times as fast as following the table. It gives up at the first flaw, and leaves it to
+`reading.py` to say what is wrong. Nothing that a spec or a file says is put into its source: all of that
+reaches the function as values.
 """
 
 from __future__ import annotations
 
 import dataclasses
+import itertools
+import linecache
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -21,9 +23,11 @@ from ecgc.wire.documents.syntax import Document, Spelling
 
 Unrolled = Callable[[Document, Any, int], Any]
 
-_MOST_KEYS_COMPARED = 3
-_MOST_LOOPS = 18
-"""Python nests no more than twenty."""
+_MAX_KEYS_COMPARED = 3
+_MAX_LOOPS = 18
+"""Python nests no more than twenty loops."""
+
+_source_numbers = itertools.count(1)
 
 
 class FlawedDocumentError(Exception):
@@ -48,6 +52,8 @@ def _value(
 
 
 class _Source:
+    """This class writes and compiles the function for one type."""
+
     def __init__(self, shape: Members[Any]) -> None:
         self.shape, self.spell = shape, shape.syntax.spelling
         self.lines: list[str] = []
@@ -70,22 +76,26 @@ class _Source:
             for name, path in walked.items():
                 self.walk(name, members[name], path)
             self.construct(members)
-        exec("\n".join(self.lines), self.known)
+        source = "\n".join(self.lines) + "\n"
+        file_name = f"<unrolled reader {next(_source_numbers)}: {self.shape.cls.__qualname__}>"
+        # Tracebacks, debuggers and profilers find the source here. Without a time, the entry never expires.
+        linecache.cache[file_name] = (len(source), None, source.splitlines(keepends=True), file_name)
+        exec(compile(source, file_name, "exec"), self.known)
         function: Unrolled = self.known["read"]
         return function
 
     # Source
 
     def add(self, line: str) -> None:
-        self.lines.append(" " * self.depth + line)
+        self.lines.append("    " * self.depth + line)
 
     @contextmanager
     def block(self, header: str) -> Iterator[None]:
         is_loop = header.startswith("for ")
         self.add(f"{header}:")
         self.depth, self.loops = self.depth + 1, self.loops + is_loop
-        if self.loops > _MOST_LOOPS:
-            self.lines[-1] = " " * (self.depth - 1) + "if True:"
+        if self.loops > _MAX_LOOPS:
+            self.lines[-1] = "    " * (self.depth - 1) + "if True:"
             self.add("raise FlawedDocumentError")
         yield
         self.depth, self.loops = self.depth - 1, self.loops - is_loop
@@ -130,9 +140,8 @@ class _Source:
         """Open a block for the children of each key."""
         child = self.fresh("child")
         if ways and not self.spell.key:
-            index = node if node != "node" else self.fresh("index")
-            if index != node:
-                self.add(f"{index} = document.index(node)")
+            # A file may have a plain value where the spec expects children. Its index is empty.
+            self.add(f"{(index := self.fresh('index'))} = document.index({node})")
             for key, onward in ways.items():
                 given = self.given(key)
                 with self.block(f"for {child} in {index}.get({given}, ())"):
@@ -140,7 +149,7 @@ class _Source:
         elif ways:
             with self.block(f"for {child} in {self.spell.children.format(node=node)}"):
                 found, keys = self.spell.key.format(node=child), [self.given(key) for key in ways]
-                if len(ways) > _MOST_KEYS_COMPARED:
+                if len(ways) > _MAX_KEYS_COMPARED:
                     numbers = self.given({key: number for number, key in enumerate(ways, 1)})
                     self.add(f"if not (key := {numbers}.get({found})): continue")
                     keys = [str(number + 1) for number in range(len(ways))]
@@ -156,7 +165,7 @@ class _Source:
         self.add(f"{texts}, {is_there} = [], False")
         self.look(node, path, 0, texts if any(test.values for test in ways) else None, is_there, ways)
         with ExitStack() as blocks:
-            if len(ways) > _MOST_KEYS_COMPARED and all(test.is_equality for test in ways):
+            if len(ways) > _MAX_KEYS_COMPARED and all(test.is_equality for test in ways):
                 every = frozenset(value for test in ways for value in test.values)
                 blocks.enter_context(self.block(f"if not {self.given(every)}.isdisjoint({texts})"))
             for test, onward in ways.items():
