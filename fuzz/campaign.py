@@ -22,8 +22,8 @@ import ecgc
 import ecgc_formats
 import seeds
 from ecgc.conformance.run import damage
+from ecgc.conformance.run.file_sets import MAX_SECONDS, FileSet, Hang, interrupting_hangs
 from ecgc.conformance.run.results import Report, Verdict
-from ecgc.conformance.run.specimens import MOST_SECONDS, Hung, Specimen, unless_hung
 
 _MEMORY_BYTES = 1 << 30
 _MAX_SEED = 4 << 20
@@ -38,12 +38,12 @@ class Tally(NamedTuple):
     peak_mb: float
 
 
-def _gives_a_record(specimen: Specimen, folder: Path, format: str | None) -> bool:
-    for name, data in specimen.files.items():
+def _gives_a_record(file_set: FileSet, folder: Path, format: str | None) -> bool:
+    for name, data in file_set.files.items():
         (folder / name).unlink(missing_ok=True)  # an earlier record may still have it mapped
         (folder / name).write_bytes(data)
-    with contextlib.suppress(ecgc.EcgError), unless_hung():
-        record = ecgc.read(folder / specimen.main, format, **specimen.options)  # type: ignore[arg-type]
+    with contextlib.suppress(ecgc.EcgError), interrupting_hangs():
+        record = ecgc.read(folder / file_set.main, format, **file_set.options)  # type: ignore[arg-type]
         for waveform in record.waveforms:
             waveform.window(0, 1 << 20).microvolts()
         return True
@@ -58,15 +58,15 @@ def _run(name: str, count: int, seed: int, out: Path) -> Tally:
     with tempfile.TemporaryDirectory() as folder:
         for number in range(count):
             harm = damage.truncated if number % 5 == 0 else damage.mutated
-            specimen, start = harm(chance.choice(chance.choice(kinds)), chance), time.perf_counter()
+            file_set, start = harm(chance.choice(chance.choice(kinds)), chance), time.perf_counter()
             try:
-                records += _gives_a_record(specimen, Path(folder), name if number % 3 else None)
+                records += _gives_a_record(file_set, Path(folder), name if number % 3 else None)
                 fault = ""
-            except (Exception, Hung) as error:
+            except (Exception, Hang) as error:
                 fault = f"{type(error).__name__}: {error}"
             slowest_s = max(slowest_s, seconds := time.perf_counter() - start)
-            if fault := fault or (f"took {seconds:.1f} s" if seconds > MOST_SECONDS else ""):
-                report.run(str(number), "damage", partial(Verdict, "failed", fault, specimen.evidence(fault)))
+            if fault := fault or (f"took {seconds:.1f} s" if seconds > MAX_SECONDS else ""):
+                report.run(str(number), "damage", partial(Verdict, "failed", fault, file_set.evidence(fault)))
     faults = [f"{result.detail} ({result.saved})" for result in report.results]
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return Tally(name, records, count - records - len(faults), faults, slowest_s, peak_mb)

@@ -21,7 +21,7 @@ from unittest import mock
 import numpy as np
 
 import seeds
-from ecgc.conformance.run.specimens import exercise
+from ecgc.conformance.run.file_sets import read_fully
 from ecgc.model import EcgError
 from ecgc.model.part import Part
 from ecgc.wire import Blob, Track
@@ -75,13 +75,13 @@ def _calls(codec: str, known: Mapping[str, seeds.Seeds]) -> list[Call]:
         for name, function in vars(module).items()
         if inspect.isfunction(function) and function.__module__ == module.__name__ and name[0] != "_"
     }
-    for name, (used, specimens) in known.items():
+    for name, (used, file_sets) in known.items():
         if module.__name__ in used:
             format = seeds.format_named(name)
             noted: list[Call] = []
             with mock.patch.dict(vars(module), {name: noting(f, noted) for name, f in public.items()}):
-                for specimen in specimens:
-                    exercise(format, specimen)
+                for file_set in file_sets:
+                    read_fully(format, file_set)
             calls += noted[:: len(noted) // _CALLS_PER_FORMAT + 1]
     return calls[:_MAX_CALLS] or [Call(public[_BY_HAND[codec][0]], _BY_HAND[codec][1])]
 

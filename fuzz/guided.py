@@ -50,7 +50,7 @@ def _fuzz(name: str, folder: Path, seconds: int) -> None:
     import atheris
 
     with atheris.instrument_imports(include=["ecgc", "ecgc_formats"], enable_loader_override=False):
-        from ecgc.conformance.run.damage import harmed
+        from ecgc.conformance.run.damage import corrupted
 
         _check_kernels_both_ways()
         target = _target(name, folder.parent)
@@ -78,7 +78,7 @@ def _fuzz(name: str, folder: Path, seconds: int) -> None:
         """The fuzzer's own changes seldom leave text sound enough to reach its meaning."""
         if seed % 2:
             return bytes(atheris.Mutate(data, most))
-        return (data[:1] + harmed(data[1:], Random(seed)))[:most]
+        return (data[:1] + corrupted(data[1:], Random(seed)))[:most]
 
     warnings.simplefilter("error", RuntimeWarning)  # numpy's word for an overflow
     resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import ecgc
 import ecgc_formats
-from ecgc.conformance.run.generated import Generator
+from ecgc.conformance.run.file_sets import FileSet
+from ecgc.conformance.run.generated import PropertyRunner
 from ecgc.conformance.run.samples import candidates, samples_of
-from ecgc.conformance.run.specimens import Specimen
 from ecgc.datasets.simulator import simulate
 from ecgc.io import registry
 from ecgc.io.sources import open_source
@@ -26,23 +26,23 @@ _GENERATED = 30
 _SMALL_BYTES = 150_000
 
 
-def generated(format: Format[Any]) -> list[Specimen]:
-    generator = Generator(format, _GENERATED, seed=0)
-    generator.check_trees()
-    generator.check_records()
-    return generator.specimens
+def generated(format: Format[Any]) -> list[FileSet]:
+    runner = PropertyRunner(format, _GENERATED, seed=0)
+    runner.check_trees()
+    runner.check_records()
+    return runner.file_sets
 
 
-def simulated(format: Format[Any]) -> list[Specimen]:
+def simulated(format: Format[Any]) -> list[FileSet]:
     """One for each choice of each write option."""
     record, found = simulate(duration_s=2, rate_hz=100), []
     for options in [{}, *({o.name: choice} for o in format.options for choice in o.choices[1:])]:
         with contextlib.suppress(EcgError):
-            found.append(Specimen.built(format, format.from_record(record, **options)))
+            found.append(FileSet.built(format, format.from_record(record, **options)))
     return found
 
 
-def real(format: Format[Any], most_bytes: int) -> list[Specimen]:
+def real(format: Format[Any], most_bytes: int) -> list[FileSet]:
     found = []
     for file in samples_of(format, candidates(CORPUS) if CORPUS.is_dir() else []):
         opened, named = open_source(file.path), {}
@@ -50,7 +50,7 @@ def real(format: Format[Any], most_bytes: int) -> list[Specimen]:
             named = format.build(format.parse(opened.data, folder=opened.folder())).files
         files = {file.path.name: bytes(opened.data), **{name: bytes(blob) for name, blob in named.items()}}
         if sum(map(len, files.values())) <= most_bytes:
-            found.append(Specimen(files, {}))
+            found.append(FileSet(files, {}))
     return found
 
 
@@ -70,7 +70,7 @@ def format_named(name: str) -> Format[Any]:
 class Seeds(NamedTuple):
     codecs: set[str]
     """The modules that the format uses."""
-    specimens: list[Specimen]
+    file_sets: list[FileSet]
 
 
 def stored(folder: Path) -> dict[str, Seeds]:

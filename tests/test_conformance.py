@@ -2,18 +2,22 @@
 
 import itertools
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from hypothesis import assume
 
 import ecgc
 import ecgc_formats
-from ecgc.conformance.run import damage, specimens
+from ecgc.conformance import properties
+from ecgc.conformance.run import damage, file_sets
 from ecgc.wire.codecs import differences, sample_blocks
 from support import CORPUS, ROOT, corpus_file
 
 SPECS = ROOT / "tests/compiler/specs"
+OPAQUE = ("csv", "raw", "wfdb-annotations")
 FOLDERS = {"apple-watch": "consumer-csv", "csv": "ecgdt", "wfdb-annotations": "wfdb"}
 
 
@@ -35,8 +39,52 @@ def failed(result):
     "name", [*ecgc_formats.EXTENSIONS, *sorted(SPECS.iterdir())], ids=lambda n: Path(n).stem
 )
 def test_generated_files_pass(run, name):
-    assert [check["status"] for check in checks(run(f"conformance {name} --json")).values()] == ["passed"] * 4
+    trees, records, truncation, mutation = checks(run(f"conformance {name} --json")).values()
+    assert [check["status"] for check in (records, truncation, mutation)] == ["passed"] * 3
     assert sorted(path.name for path in Path().iterdir()) == ["a.scp"]
+    if name in OPAQUE:
+        assert (trees["status"], trees["detail"].partition(":")[0]) == ("skipped", "not applicable")
+    else:
+        assert (trees["status"], trees["detail"].partition(";")[0]) == ("passed", "100 examples")
+    # Hypothesis's own health check objects only when five examples in six are rejected.
+    assert all(
+        int(count) <= 20 for count in re.findall(r"(\d+) more were", trees["detail"] + records["detail"])
+    )
+    for choice, ran, refused in re.findall(r"(\S+=\S+) in (\d+)(?:, refused in (\d+))?", records["detail"]):
+        assert int(ran) > 4 * int(refused or 0), choice
+    spec = name if isinstance(name, Path) else ROOT / "specs" / f"{name}.yaml"
+    is_document = "\ndocument:" in spec.read_text(encoding="utf-8")
+    assert ("100 through the unrolled reader" in trees["detail"]) == is_document
+
+
+def test_the_report_counts_the_choices_that_ran_and_lists_one_that_never_did_as_skipped(run):
+    options = """options:
+  free: {doc: Any record will do., choices: [false, true]}
+  picky:
+    doc: No drawn record will do.
+    choices: [false, true]
+    requires: {when: present(patient.id), message: an id}
+seq:
+  - {id: flags, type: u1, write: (1 if options.free else 0) + (2 if options.picky else 0)}
+  - {id: magic"""
+    spec = (SPECS / "sized.yaml").read_text().replace("seq:\n  - {id: magic", options)
+    Path("device.yaml").write_text(spec)
+    found = checks(run("conformance device.yaml --examples 30 --json --strict"))
+    assert [check for (_, check), result in found.items() if result["status"] != "passed"] == ["picky=True"]
+    records = found["generated", "record round trip"]
+    assert re.fullmatch(
+        r"30 examples; free=True in [1-9]\d*; picky=True in 0, refused in \d+", records["detail"]
+    )
+
+
+def test_a_strategy_that_has_decayed_is_a_warning(run, monkeypatch):
+    check_tree, calls = properties.check_tree, itertools.count(1)
+    monkeypatch.setattr(
+        properties, "check_tree", lambda *given: assume(next(calls) > 55) and check_tree(*given)
+    )
+    trees = checks(run("conformance omron --examples 20 --json"))["generated", "tree round trip"]
+    assert trees["status"] == "warning"
+    assert re.match(r"20 examples; \d more were rejected; most of what was drawn", trees["detail"])
 
 
 @pytest.mark.parametrize("name", [name for name in ecgc_formats.EXTENSIONS if name != "raw"])
@@ -166,7 +214,7 @@ def _like(stand_in, original):
 )
 def test_a_codec_that_crashes_or_hangs_on_damage_is_caught(run, monkeypatch, fault, detail):
     decode = sample_blocks.decode
-    monkeypatch.setattr(specimens, "_HUNG_AFTER_S", 0.5)
+    monkeypatch.setattr(file_sets, "_HANG_AFTER_S", 0.5)
     monkeypatch.setattr(
         sample_blocks, "decode", lambda *b, warn, **more: decode(*b, warn=lambda _: fault(), **more)
     )

@@ -23,7 +23,7 @@ MOVED_MODULES = {
     "ecgc.audit.results": "ecgc.conformance.run.results",
     "ecgc.audit.run": "ecgc.conformance.run.runner",
     "ecgc.audit.samples": "ecgc.conformance.run.samples",
-    "ecgc.audit.specimens": "ecgc.conformance.run.specimens",
+    "ecgc.audit.specimens": "ecgc.conformance.run.file_sets",
     "ecgc.batch.ledger": "ecgc.batch.inventory",
     "ecgc.batch.walking": "ecgc.batch.input_files",
     "ecgc.batch.work": "ecgc.batch.conversion",
@@ -113,6 +113,15 @@ MOVED_MODULES = {
 """Each module that has moved or was renamed, with its present path."""
 
 RENAMED = {
+    "ecgc.conformance.run.damage": {"harmed": "corrupted", "survives": "check_reading"},
+    "ecgc.conformance.run.file_sets": {
+        "Hung": "Hang",
+        "MOST_SECONDS": "MAX_SECONDS",
+        "Specimen": "FileSet",
+        "exercise": "read_fully",
+        "unless_hung": "interrupting_hangs",
+    },
+    "ecgc.conformance.run.generated": {"Generator": "PropertyRunner"},
     "ecgc.wire": {
         "Blame": "ErrorContext",
         "NotSoundError": "ecgc.wire.binary.retired_skimming:NotSoundError",

@@ -3,16 +3,25 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, reject, settings
+from hypothesis.errors import FailedHealthCheck
 
+import ecgc
 import ecgc_compiler
-from ecgc.conformance import draws, properties
+from ecgc.conformance import properties
 from ecgc.wire import Writer
-from ecgc.wire.codecs import calendar_date, differences
-from ecgc_formats import ishne, ishne_properties, scp, scp_properties
+from ecgc.wire.codecs import calendar_date, differences, scp_beat_subtraction
+from ecgc_formats import ishne, ishne_properties, omron_properties, scp, scp_properties
 from support import ROOT
 
-UNSHRUNK = settings(properties.SETTINGS, phases=[Phase.generate], report_multiple_bugs=False)
+
+def run_unshrunk(examples, check):
+    @settings(properties.HEALTH_CHECKED, phases=[Phase.generate], report_multiple_bugs=False)
+    @given(examples)
+    def holds(example):
+        check(example)
+
+    holds()
 
 
 def test_generated_code_is_up_to_date():
@@ -50,10 +59,23 @@ def test_pytest_runs_the_properties_of_a_users_spec(tmp_path):
     assert "2 passed" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
 
 
+def test_a_generated_property_fails_when_its_examples_are_rejected(monkeypatch):
+    monkeypatch.setattr(properties, "check_tree", lambda *arguments: reject())
+    with pytest.raises(FailedHealthCheck, match="filter"):
+        omron_properties.test_a_built_tree_parses_to_itself()
+
+
+def test_the_record_property_leaves_out_only_the_option_that_is_refused(simulated):
+    options = {"subtract_median": True, "huffman": "none"}
+    record = ecgc.read(scp.build(scp.from_record(simulated)))
+    assert properties.check_record(scp.FORMAT, record, options) == options
+    assert properties.check_record(scp.FORMAT, record.replace(median=None), options) == {"huffman": "none"}
+
+
 def test_the_tree_property_catches_a_faulty_builder(monkeypatch):
     monkeypatch.setattr(Writer, "checksum", lambda *arguments: 1)
     with pytest.raises(AssertionError, match="draws warnings"):
-        UNSHRUNK(given(ishne_properties.trees())(lambda tree: properties.check_tree(ishne.FORMAT, tree)))()
+        run_unshrunk(ishne_properties.trees(), lambda tree: properties.check_tree(ishne.FORMAT, tree))
 
 
 @pytest.mark.parametrize(
@@ -61,12 +83,11 @@ def test_the_tree_property_catches_a_faulty_builder(monkeypatch):
     [
         (differences, lambda rows, order: list(rows), "samples"),
         (calendar_date, lambda year, month, day, warn: None, "date"),
+        # Only a record that was written with the option subtract_median shows this.
+        (scp_beat_subtraction, lambda rows, gain_uv, **_: (rows, gain_uv), "samples"),
     ],
 )
 def test_the_record_property_catches_a_faulty_codec(monkeypatch, codec, fault, lost):
     monkeypatch.setattr(codec, "decode", fault)
-    check = given(scp_properties.records(), draws.options(scp.FORMAT))(
-        lambda record, options: properties.check_record(scp.FORMAT, record, options)
-    )
     with pytest.raises(AssertionError, match=f"the file lost.*{lost}"):
-        UNSHRUNK(check)()
+        run_unshrunk(scp_properties.records_with_options(), lambda e: properties.check_record(scp.FORMAT, *e))

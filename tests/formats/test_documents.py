@@ -11,6 +11,7 @@ import pytest
 import ecgc
 from ecgc.datasets.simulator import simulate
 from ecgc.model.compare import losses
+from ecgc.wire.documents.reading import start_unrolling
 from ecgc_formats import aecg, muse, sierra
 from support import corpus_file, corpus_names, format_module, paths
 
@@ -53,7 +54,7 @@ def parsed(format, data, **settings):
         tree = format.parse(data, **settings)
     except ecgc.EcgError as error:
         return str(error)
-    return tree, sorted(tree.warnings)
+    return tree, tree.warnings
 
 
 def mutated(data, name, chance):
@@ -80,6 +81,7 @@ def mutated(data, name, chance):
 @pytest.mark.parametrize("name", FORMATS)
 def test_damage_gives_a_record_or_an_error_with_its_place(record, name):
     data, chance, format = written(record, name), random.Random(0), format_module(name).FORMAT
+    start_unrolling(format.parse(data).source_type)
     failures = 0
     for _ in range(200):
         damaged = mutated(data, name, chance)
@@ -89,9 +91,14 @@ def test_damage_gives_a_record_or_an_error_with_its_place(record, name):
 
 
 @pytest.mark.parametrize("name", REAL)
-def test_the_unrolled_reader_agrees_with_the_careful_one(name):
+def test_the_unrolled_reader_agrees_with_the_table_reader(name):
     format, data = format_module(name).FORMAT, corpus_file(name).read_bytes()
-    assert format.parse(data) == format.parse(data, spans=[])
+    by_table = format.parse(data, spans=[])
+    start_unrolling(by_table.source_type)
+    tree = format.parse(data)
+    assert (tree, tree.warnings) == (by_table, by_table.warnings)
+    assert tree.source.was_read_unrolled or any(not flaw.quirk for flaw in tree.warnings)
+    assert not by_table.source.was_read_unrolled
 
 
 @pytest.mark.parametrize("name", FORMATS)

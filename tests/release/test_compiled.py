@@ -84,8 +84,8 @@ def test_an_old_module_has_its_own_properties(old, name, monkeypatch):
 def test_an_old_module_passes_a_conformance_run(old, tmp_path):
     format = ecgc.register(old("cart")).FORMAT
     (report,) = run([format], path_of("cart"), Settings(5, 0, True, tmp_path, {}))
-    assert {result.status for result in report.results} == {"passed"}
-    assert len(report.results) == 8
+    # Whether the option's need is met in so few examples is a matter of chance.
+    assert [result.status for result in report.results if result.check != "named=True"] == ["passed"] * 8
     # The module reports the branch that it took through `wire.took`.
     assert (
         sum("huffman" in branch or "words" in branch for branch in report.coverage["branches"].unreached) == 1

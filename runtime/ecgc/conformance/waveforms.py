@@ -1,8 +1,9 @@
-"""Waveforms that lie within a format's limits, up to the very edge."""
+"""This module draws waveforms that lie within a format's limits, up to the very edge."""
 
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,27 +15,29 @@ from ecgc.wire import SignalLimits
 from ecgc.wire.binding.calibration import usable_range
 from ecgc.wire.binding.signals import samples_in
 
-_MOST_LEADS = 4
-_MOST_SAMPLES = 40
-_LONGEST_BLOCK = 5000
+_MAX_LEADS = 4
+_MAX_SAMPLES = 40
+_MAX_ZONES = 3
+_MAX_BLOCK_SAMPLES = 5000
 _NO_SAMPLE = -(1 << 62)
-# Exact in 32-bit floats and in a few decimals.
+# These are exact in 32-bit floats and in a few decimals.
 _FREE_GAINS_UV = (1.0, 2.5, 0.25, 4.875)
 _FREE_RATES_HZ = (500.0, 360.0, 128.0, 62.5)
 
 
 class Shape(NamedTuple):
-    """What a format can hold of one waveform."""
+    """This says what a format can hold of one waveform."""
 
     limits: SignalLimits
     leads: st.SearchStrategy[str] | None = None
-    """None where the format does not store them."""
+    """This draws the names of leads. It is None where the format does not store them."""
     quality: st.SearchStrategy[Any] | None = None
     has_zones: bool = False
     has_fiducial: bool = False
     distinct_leads: bool = False
 
 
+@cache
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
     if span := limits.gain_span_uv:
         return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda counts: span / counts)
@@ -47,6 +50,7 @@ def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
     return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda steps: steps / per_microvolt)
 
 
+@cache
 def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
     steps = st.integers(1, min(limits.max_rate_steps or 1, 1 << 20))
     if rate_step := limits.rate_step_hz:
@@ -59,21 +63,28 @@ def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
 
 
 @st.composite
-def _zones(draw: st.DrawFn, length: int) -> QrsZone:
+def _zones(draw: st.DrawFn, length: int, is_dominant: bool) -> QrsZone:
     start, first, fiducial, last, end = sorted(draw(st.tuples(*[st.integers(0, length - 1)] * 5)))
     zone = QrsZone(fiducial=fiducial, protected_start=first, protected_stop=last + 1)
-    return zone.replace(start=start, stop=end + 1) if draw(st.booleans()) else zone.replace(beat_type=1)
+    if is_dominant or draw(st.booleans()):
+        return zone.replace(start=start, stop=end + 1)
+    return zone.replace(beat_type=1)
 
 
 @st.composite
-def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Waveform:
-    """With `like`, of that waveform's leads unless the shape has its own, and mostly of its rate and gain."""
+def waveforms(
+    draw: st.DrawFn, shape: Shape, like: Waveform | None = None, *, complete: bool = False
+) -> Waveform:
+    """Draw waveforms of a shape. `draws.records` says what `complete` means.
+
+    They have the leads of `like` unless the shape has its own, and mostly have its rate and gain.
+    """
     limits = shape.limits
     if limits.form == "none":
         return Waveform(np.zeros((0, 0), np.int16), draw(_rates(limits)), ())
     leads = list(limits.fixed_leads or (like.leads if like and shape.leads is None else ()))
     if not leads:
-        most = min(limits.max_leads or _MOST_LEADS, max(_MOST_LEADS, limits.min_leads))
+        most = min(limits.max_leads or _MAX_LEADS, max(_MAX_LEADS, limits.min_leads))
         leads = draw(
             st.lists(
                 st.just("Unknown") if shape.leads is None else shape.leads,
@@ -82,18 +93,18 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
                 unique=shape.distinct_leads or bool(limits.lead_choices),
             )
         )
-    akin = like if draw(st.integers(0, 3)) < 3 else None
-    rate_hz = akin.rate_hz if akin else draw(_rates(limits))
+    matched = like if complete or draw(st.integers(0, 3)) < 3 else None
+    rate_hz = matched.rate_hz if matched else draw(_rates(limits))
     least = max(limits.min_samples, 1)
-    length = draw(st.integers(least, min(least + _MOST_SAMPLES, limits.max_samples or least + _MOST_SAMPLES)))
-    if 0 < limits.block_samples <= _LONGEST_BLOCK and not limits.max_samples:
+    length = draw(st.integers(least, min(least + _MAX_SAMPLES, limits.max_samples or least + _MAX_SAMPLES)))
+    if 0 < limits.block_samples <= _MAX_BLOCK_SAMPLES and not limits.max_samples:
         length += draw(st.sampled_from([0, 0, limits.block_samples - 1, 2 * limits.block_samples - 2]))
     length += -length % limits.block_samples if limits.fills_blocks else 0
     in_milliseconds = Fraction(rate_hz / 1000).limit_denominator(10**6).numerator
     length += -length % (in_milliseconds if limits.short_decimals else limits.length_step)
     if limits.whole_ms:
-        length = samples_in(int(1000 * length / rate_hz), rate_hz)
-    shared = akin.channels[0].gain if akin else draw(_gains(limits))
+        length = samples_in(max(int(1000 * length / rate_hz), int(complete)), rate_hz)
+    shared = matched.channels[0].gain if matched else draw(_gains(limits))
     channels = tuple(
         Channel(
             Lead(lead),
@@ -103,20 +114,26 @@ def waveforms(draw: st.DrawFn, shape: Shape, like: Waveform | None = None) -> Wa
         )
         for lead in leads
     )
-    digital, missing = draw(_counts(limits, len(leads), length))
+    digital, missing = draw(_counts(limits, len(leads), length, _MAX_ZONES + 1 if complete else 1))
+    zones = st.lists(_zones(length, complete), min_size=int(complete), max_size=_MAX_ZONES)
     return Waveform(
         digital,
         rate_hz,
         channels,
         missing=missing,
         fiducial=draw(st.integers(0, length)) if shape.has_fiducial else None,
-        qrs_zones=tuple(draw(st.lists(_zones(length), max_size=3))) if shape.has_zones and length else (),
+        qrs_zones=tuple(draw(zones)) if shape.has_zones and length else (),
     )
 
 
 @st.composite
-def _counts(draw: st.DrawFn, limits: SignalLimits, leads: int, length: int) -> tuple[Any, int | None]:
+def _counts(
+    draw: st.DrawFn, limits: SignalLimits, leads: int, length: int, headroom: int
+) -> tuple[Any, int | None]:
+    """Draw the counts, and the one for a missing sample. A sum of `headroom` counts is still in range."""
     low, high = usable_range(limits)
+    if headroom > 1 and low < 0 < high:
+        low = -(high := min(-low, high) // headroom)
     small = st.integers(max(low, -150), min(high, 150))
     elements = small if draw(st.booleans()) else small | st.integers(low, high) | st.sampled_from([low, high])
     digital = draw(arrays.arrays(np.int64, (leads, length), elements=elements)) + limits.zero

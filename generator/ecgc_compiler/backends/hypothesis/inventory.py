@@ -1,4 +1,4 @@
-"""The list of all that a sample file can reach in a spec."""
+"""This module writes the list of all that a sample file can reach in a spec."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from ecgc_compiler.ir.spec import Spec
 
 
 def inventory_source(spec: Spec) -> str:
+    """Return the source of a spec's `coverage.Inventory`."""
     return call(
         "coverage.Inventory",
         types=tuple_of(map(_type_source, spec.ordered)),

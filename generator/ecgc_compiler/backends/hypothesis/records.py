@@ -1,4 +1,7 @@
-"""The strategy for records that a format can hold: each bound part takes what its field can mean."""
+"""This module writes the strategy for the records that a format can hold.
+
+Each bound part of a record takes the values that its field can mean.
+"""
 
 from __future__ import annotations
 
@@ -26,9 +29,32 @@ _BY_TYPE: dict[ir.Type, str] = {
 }
 
 
+def _options_with_requirements(spec: Spec) -> tuple[str, ...]:
+    """Return the write options that the properties may choose, but that not every record can take."""
+    return tuple(
+        option.id
+        for option in spec.options.values()
+        if option.requires and any(choice not in option.lossy for choice in option.choices[1:])
+    )
+
+
+def write_records_with_options(spec: Spec) -> Function:
+    """Write the strategy for the examples of the record property."""
+    arguments = ["fmt.FORMAT", "records()"]
+    if demanding := _options_with_requirements(spec):
+        arguments += ["records(complete=True)", f"needed_by={literal(demanding)}"]
+    return Function(
+        "records_with_options",
+        "st.SearchStrategy[tuple[model.Record, properties.Options]]",
+        "Draw a record, and write options that lose nothing of it.",
+        lines=[f"return {call('draws.with_options', *arguments)}"],
+    )
+
+
 def write_records(spec: Spec, module: Module) -> Function:
+    """Write the strategy for records, and add the helpers that it needs to the module."""
     function = Function(
-        "records", "st.SearchStrategy[model.Record]", "Records of which the format can hold everything."
+        "records", "st.SearchStrategy[model.Record]", "Draw records of which the format can hold everything."
     )
     # Where one field has several meanings, any two drawn apart would contradict each other.
     firsts = {
@@ -48,6 +74,9 @@ def write_records(spec: Spec, module: Module) -> Function:
         for name in SIGNALS
         if name in spec.limits or name in spec.written_groups
     }
+    if _options_with_requirements(spec):
+        function.params += ["*", "complete: bool = False"]
+        signals["complete"] = "complete"
     function.add(f"return {call('draws.records', **signals, **parts)}")
     return function
 
@@ -126,7 +155,7 @@ class _RecordStrategy:
         return call("draws.joined", *segments)
 
     def meanings(self, link: Link) -> str:
-        """Values that the link's field can hold, as the record has them."""
+        """Return a strategy for the values that the link's field can hold, as the record has them."""
         kind, field = ir.present(link.meaning.declared), link.stored.source_field
         lookups = [number for number, step in enumerate(link.steps) if isinstance(step, Lookup)]
         is_in_bytes = field is not None and field.part is None and bool(self.spec.companion_fields)
@@ -159,7 +188,7 @@ class _RecordStrategy:
         return f"{strategy}.map(model.Lead)" if kind is LEAD else strategy
 
     def in_document(self, link: Link) -> str:
-        """A document trims text and rounds numbers in many ways, all of which leave these alone."""
+        """Return a strategy for values that survive the many ways in which documents trim and round."""
         field, kind = link.stored.source_field, ir.present(link.meaning.declared)
         if kind is LEAD:
             return "draws.standard_leads()"
@@ -184,8 +213,6 @@ class _RecordStrategy:
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
         texts = stored.texts(self.spec, field, any_script=True)
-        if field.key is not None and not field.terminated:  # an empty tag has no value
-            texts += ".filter(bool)"
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
 
 

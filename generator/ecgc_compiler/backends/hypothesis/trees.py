@@ -1,4 +1,7 @@
-"""Strategies for parse trees. Each draws a type's fields in the order in which a parser would read them."""
+"""This module writes the strategies for parse trees.
+
+Each draws a type's fields in the order in which a parser would read them.
+"""
 
 from __future__ import annotations
 
@@ -19,8 +22,14 @@ from ecgc_compiler.semantics.steps import find_enum
 
 
 def alignment(spec: Spec) -> int:
-    """Opaque bytes of a multiple of this length gain no padding anywhere in the format."""
+    """Return the length of which any multiple of opaque bytes gains no padding anywhere in the format."""
     return math.lcm(*(field.align or 1 for struct in spec.ordered for field in struct.fields))
+
+
+def has_opaque_layout(spec: Spec) -> bool:
+    """Say whether the whole file is one field of bytes, which a tree's round trip would only copy."""
+    first, *others = spec.root.fields
+    return not (spec.document or others) and first.kind in ("bytes", "data") and first.size == "rest"
 
 
 def can_draw_trees(spec: Spec) -> bool:
@@ -61,13 +70,15 @@ def _depends_on_index(field: Field) -> bool:
 
 
 class TreeStrategies:
+    """This class adds the strategy for each type to a module, as it is asked for."""
+
     def __init__(self, spec: Spec, module: Module) -> None:
         self.spec, self.module = spec, module
         self._names: dict[Struct, str] = {}
         self.sizing: set[Field | None] = set()
-        """The fields that a size or count depends on, which must stay small."""
+        """A size or count depends on these fields, so they must stay small."""
         self.tested: dict[Field | None, list[Value]] = {}
-        """The values that a condition compares each field with, so that every branch is reached."""
+        """Conditions compare each field with these values. Drawing them often reaches every branch."""
         for field in (field for struct in spec.ordered for field in struct.fields):
             sizes = [formula.expr for formula in field.formulas if formula is not field.condition]
             self.sizing |= {place.source_field for expr in sizes for place in references(expr)}
@@ -82,12 +93,12 @@ class TreeStrategies:
             function = Function(
                 f"_{struct.id}_nodes", returns, decorator="st.composite", params=["draw: st.DrawFn"]
             )
-            _Drawer(self, struct, function).write()
+            _TypeStrategyWriter(self, struct, function).write()
             self._names[struct] = self.module.helper(function)
         return self._names[struct]
 
 
-class _Drawer:
+class _TypeStrategyWriter:
     def __init__(self, strategies: TreeStrategies, struct: Struct, function: Function) -> None:
         self.strategies, self.spec, self.struct, self.function = strategies, strategies.spec, struct, function
         self.render = Renderer(function, {})
@@ -121,7 +132,7 @@ class _Drawer:
         return code.otherwise(Code("draws.reject()")).text if "_index" in roots(expr) else code.text
 
     def known(self, formula: Formula | None) -> str | None:
-        """Source for a size or count, unless the builder works it out from whatever is drawn."""
+        """Return the source of a size or count, unless the builder works it out from whatever is drawn."""
         if formula is None or any(
             (root,) not in self.render.bindings for root in roots(without_quirks(formula.expr))
         ):

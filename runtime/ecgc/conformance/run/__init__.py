@@ -1,1 +1,1 @@
-"""The conformance run: generated properties, damaged files and samples, for any format."""
+"""This package is `ecgc conformance`, which tests any format on generated, damaged and real files."""

@@ -1,4 +1,4 @@
-"""Comparing a record with FILE.expected.json."""
+"""This module compares a record with the values that its `FILE.expected.json` states."""
 
 from __future__ import annotations
 
@@ -40,10 +40,11 @@ _OF_A_RECORD: dict[str, Callable[[Record], object]] = {
 _REMARKS = ("oracle", "notes", "other_readers", "metadata_source", "lossy", "options")
 
 Comparison = tuple[str, object, object]
-"""A key, what is stated for it, and what was found."""
+"""A comparison is a key, what is stated for it, and what was found."""
 
 
 def facts_for(sample: Path) -> dict[str, Any] | None:
+    """Return the expected values that lie beside a sample, or None if it has none."""
     path = sample.with_name(sample.name + SUFFIX)
     if not path.is_file():
         return None
@@ -58,6 +59,7 @@ def facts_for(sample: Path) -> dict[str, Any] | None:
 
 
 def compare(record: Record, facts: Mapping[str, Any]) -> Verdict:
+    """Compare a record with the expected values. It is a failure if none of them can be compared."""
     unknown: list[str] = []
     comparisons = list(_of_record(record, facts, unknown))
     wrong = [

@@ -1,4 +1,4 @@
-"""A whole conformance run."""
+"""This module runs all the conformance checks, one format after another."""
 
 from __future__ import annotations
 
@@ -18,21 +18,23 @@ from ecgc.wire import Format
 
 
 class Settings(NamedTuple):
+    """These are the options of `ecgc conformance`."""
+
     examples: int
-    """For each property; 0 leaves out the generated files."""
+    """Each property gets so many examples; 0 leaves out the generated files."""
     seed: int
     strict: bool
     failures_folder: Path
     read_options: Mapping[str, object]
 
 
-def run(formats: Sequence[Format[Any]], place: Path | None, settings: Settings) -> Iterator[Report]:
-    """`place` is a sample, or a folder of them."""
-    found = samples.candidates(place) if place else []
-    if place and not any(samples.samples_of(format, found) for format in formats):
+def run(formats: Sequence[Format[Any]], sample_path: Path | None, settings: Settings) -> Iterator[Report]:
+    """Yield a report for each format. `sample_path` is a sample, or a folder of them."""
+    found = samples.candidates(sample_path) if sample_path else []
+    if sample_path and not any(samples.samples_of(format, found) for format in formats):
         wanted = f"detected as {formats[0].name} or has its extension" if len(formats) == 1 else "an ECG"
-        raise EcgError(f"no file in {place} is {wanted}")
-    with _hypothesis_elsewhere():
+        raise EcgError(f"no file in {sample_path} is {wanted}")
+    with _temporary_hypothesis_folder():
         for format in formats:
             report = Report(format.name, settings.failures_folder, settings.strict)
             if settings.examples:
@@ -41,13 +43,13 @@ def run(formats: Sequence[Format[Any]], place: Path | None, settings: Settings) 
                 offered = {option.name for option in format.read_options}
                 options = {k: v for k, v in settings.read_options.items() if k in offered or not formats[1:]}
                 samples.check_samples(report, format, files, options)
-            if place and not formats[1:]:
-                report.results += _of_the_folder(report, [file for file in found if file not in files])
+            if sample_path and not formats[1:]:
+                report.results += _unchecked_files(report, [file for file in found if file not in files])
             yield report
 
 
-def _of_the_folder(report: Report, others: list[samples.Candidate]) -> Iterator[Result]:
-    """Nothing may seem to have been checked that was not."""
+def _unchecked_files(report: Report, others: list[samples.Candidate]) -> Iterator[Result]:
+    """List the files that were left out, since nothing may seem to have been checked that was not."""
     parses = [result.status for result in report.results if result.check == "parse"]
     for file in others:
         if not file.is_part:
@@ -58,8 +60,8 @@ def _of_the_folder(report: Report, others: list[samples.Candidate]) -> Iterator[
 
 
 @contextlib.contextmanager
-def _hypothesis_elsewhere() -> Iterator[None]:
-    """It would leave a folder of its own in the user's."""
+def _temporary_hypothesis_folder() -> Iterator[None]:
+    """Keep Hypothesis from leaving a folder of its own in the user's."""
     with tempfile.TemporaryDirectory(prefix="ecgc-") as folder:
         configuration.set_hypothesis_home_dir(folder)
         try:

@@ -1,4 +1,4 @@
-"""The checks on real files."""
+"""This module has the conformance checks on samples, which are real files."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import ecgc
 from ecgc.conformance.coverage import Coverage
 from ecgc.conformance.run import damage, expected
+from ecgc.conformance.run.file_sets import FileSet, fault_of
 from ecgc.conformance.run.generated import properties_of
 from ecgc.conformance.run.results import Report, Verdict
-from ecgc.conformance.run.specimens import Specimen, fault_of
 from ecgc.io import companions, registry
 from ecgc.io.encoding import encode, files_of, settings_for
 from ecgc.io.files import save
@@ -25,26 +25,28 @@ from ecgc.wire import Folder, Format, Tree
 from ecgc.wire.documents import Root
 from ecgc.wire.observer import ReadObserver
 
-# What lies beside samples: specs, notes, and the list of where the files came from.
+# These lie beside samples: specs, notes, and the list of where the files came from.
 _NO_SAMPLE = re.compile(r"(^|/)(\.|readme|sources\.|licen[cs]e)|\.(expected\.json|ya?ml|md|pyc?)$", re.I)
 _OF_THE_SIGNAL = re.compile(r"(rhythm|median)\b")
 _OF_THE_SAMPLES = re.compile(r"(rhythm|median)(\.samples|\.digital)?")
 
 
 class Candidate(NamedTuple):
+    """A candidate is a file that may be a sample of some format."""
+
     path: Path
     name: str
-    """Its path from the folder of samples."""
+    """This is its path from the folder of samples."""
     detected: str | None
     is_part: bool
     """A header beside it stands for it."""
 
 
-def candidates(place: Path) -> list[Candidate]:
-    """Each file at or under a path, with the format that it seems to be of."""
+def candidates(folder: Path) -> list[Candidate]:
+    """Return each file at or under a path, with the format that it seems to be of."""
     found = []
-    for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
-        name = path.relative_to(place).as_posix() if place.is_dir() else path.name
+    for path in sorted(folder.rglob("*")) if folder.is_dir() else [folder]:
+        name = path.relative_to(folder).as_posix() if folder.is_dir() else path.name
         if not path.is_file() or _NO_SAMPLE.search(name):
             continue
         try:
@@ -56,7 +58,7 @@ def candidates(place: Path) -> list[Candidate]:
 
 
 def samples_of(format: Format[Any], found: list[Candidate]) -> list[Candidate]:
-    """Those detected as the format, and those with its extension that no other format is sure of."""
+    """Return the files detected as the format, and those with its extension that no other one claims."""
     can_be_told = bool(format.matches or format.resembles)
 
     def is_sample(file: Candidate) -> bool:
@@ -67,8 +69,8 @@ def samples_of(format: Format[Any], found: list[Candidate]) -> list[Candidate]:
     return [file for file in found if not file.is_part and is_sample(file)]
 
 
-class _Sample:
-    """Its checks run in order, and the later ones only if it could be read."""
+class _SampleChecks:
+    """The checks of one sample run in order, and the later ones only if it could be read."""
 
     def __init__(self, format: Format[Any], file: Candidate, options: Mapping[str, object]) -> None:
         self.format, self.file, self.path, self.options = format, file, file.path, dict(options)
@@ -91,22 +93,22 @@ class _Sample:
         except EcgError:
             raise
         except Exception:
-            specimen = Specimen({self.path.name: bytes(opened.data)}, self.options)
-            if fault := fault_of(self.format, specimen):
-                return damage.failure(self.format, specimen, fault)
+            file_set = FileSet({self.path.name: bytes(opened.data)}, self.options)
+            if fault := fault_of(self.format, file_set):
+                return damage.failure(self.format, file_set, fault)
             raise
         options = companions.defaults_from_main(self.format, str(self.path)) | self.options
         self.tree = self.format.parse(opened.data, folder=opened.folder(), options=options)
         self.record = record
         if self.format.matches and self.file.detected != self.format.name:
             return Verdict("failed", f"it can be read, but is detected as {self.file.detected or 'nothing'}")
-        if self.surprises():
+        if self.unexpected_warnings():
             return Verdict("warning", "; ".join(flaw for flaw in record.warnings if not flaw.quirk))
         quirks = [flaw.quirk for flaw in record.warnings if flaw.quirk]
         return Verdict("passed", f"quirks: {', '.join(quirks)}" if quirks else "")
 
-    def surprises(self) -> set[str]:
-        """The fields that draw a warning which neither the spec nor the expected values foresee."""
+    def unexpected_warnings(self) -> set[str]:
+        """Return the fields that draw a warning which neither the spec nor the expected values foresee."""
         flaws = self.record.warnings if self.record and "warnings" not in (self.facts or {}) else ()
         return {re.sub(r"\[\d*\]", "[]", flaw.path or "") for flaw in flaws if not flaw.quirk}
 
@@ -137,7 +139,7 @@ class _Sample:
             encoded = encode(format, record, settings_for(format, path, {}), to_path=True, whole=True)
             save(files := files_of(path, encoded))
             copy = ecgc.read(path, format.name, **encoded.read_options)  # type: ignore[arg-type]
-            verdict = _kept(record, copy, {loss.path for loss in encoded.losses})
+            verdict = _compare_copy(record, copy, {loss.path for loss in encoded.losses})
             del copy  # it may have the file mapped
             if verdict.status == "failed":
                 return verdict._replace(
@@ -155,8 +157,8 @@ def _first_difference(one: bytes, other: bytes) -> int:
     return next((at for at, (a, b) in pairs if a != b), min(len(one), len(other)))
 
 
-def _kept(record: Record, copy: Record, reported: set[str]) -> Verdict:
-    """What a format's reader gives, its writer must keep of the signal, and own up to of the rest."""
+def _compare_copy(record: Record, copy: Record, reported: set[str]) -> Verdict:
+    """Check that a writer kept the signal that its reader gave, and reported whatever else it lost."""
     lost = losses(_unpadded(record), _unpadded(copy))
     if silent := [loss for loss in lost if loss.path not in reported]:
         return Verdict("failed", f"lost without a word: {'; '.join(silent)}")
@@ -167,13 +169,13 @@ def _kept(record: Record, copy: Record, reported: set[str]) -> Verdict:
 
 
 def _unpadded(record: Record) -> Record:
-    """No reader can tell the last zeros of a vendor's bytes from those that align them."""
+    """Strip the last zeros of a vendor's bytes, which no reader can tell from those that align them."""
     blocks = [block.replace(data=block.data.rstrip(b"\0")) for block in record.vendor_blocks]
     return record.replace(vendor_blocks=blocks)
 
 
 def _is_rounding(path: str, record: Record, copy: Record) -> bool:
-    """A writer may offer fewer bits than a reader takes, and so a coarser step."""
+    """Say whether the samples differ only by a coarser step, as a writer may offer fewer bits."""
     name, _, part = path.partition(".")
     old, new = getattr(record, name), getattr(copy, name)
     if part != "samples" or old.leads != new.leads or old.channels == new.channels:
@@ -192,21 +194,22 @@ def _pieces(waveform: ecgc.Waveform, length: int = 1 << 18) -> Iterator[ecgc.Wav
 def check_samples(
     report: Report, format: Format[Any], files: list[Candidate], options: Mapping[str, object]
 ) -> None:
-    coverage, surprises = Coverage(properties_of(format).INVENTORY), []
+    """Add the checks of each sample to a report, and how much of the spec the samples cover."""
+    coverage, unexpected_warnings = Coverage(properties_of(format).INVENTORY), []
     for file in files:
-        sample = _Sample(format, file, options)
+        sample = _SampleChecks(format, file, options)
         report.run(file.name, "parse", sample.parse)
         if sample.record is None:
             continue
         coverage.add(sample.tree, sample.observer.branches, sample.record.warnings)
-        surprises.append(sample.surprises())
+        unexpected_warnings.append(sample.unexpected_warnings())
         report.run(file.name, "rebuild", sample.rebuild)
         report.run(file.name, "record round trip", sample.round_trip)
         if sample.facts is not None:
             report.run(file.name, "expected values", sample.compare)
     report.coverage = coverage.tallies()
-    if surprises and not registry.is_shipped(format):
-        report.run("samples", "agreement", lambda: _agreement(set.intersection(*surprises)))
+    if unexpected_warnings and not registry.is_shipped(format):
+        report.run("samples", "agreement", lambda: _agreement(set.intersection(*unexpected_warnings)))
 
 
 def _agreement(always_flawed: set[str]) -> Verdict:
