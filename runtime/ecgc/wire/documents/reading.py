@@ -65,9 +65,13 @@ def start_unrolling(root: Members[Any]) -> None:
 
 def _unrolling_pays(document: Document, root: Members[Any]) -> bool:
     _documents_read[root] += 1
-    if _documents_read[root] < UNROLL_FROM_DOCUMENT and _has_nodes(document, UNROLL_FROM_NODES):
-        start_unrolling(root)
-    return _documents_read[root] >= UNROLL_FROM_DOCUMENT
+    if _documents_read[root] >= UNROLL_FROM_DOCUMENT:
+        return True
+    # JSON, which is only ever walked, makes its nodes on demand: counting would make one for every sample.
+    if root.syntax.spelling.walks or not _has_nodes(document, UNROLL_FROM_NODES):
+        return False
+    start_unrolling(root)
+    return True
 
 
 def _has_nodes(document: Document, count: int) -> bool:
