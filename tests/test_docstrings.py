@@ -14,9 +14,9 @@ from support import ROOT
 SOURCE_FOLDERS = ("runtime", "generator", "benchmarks", "fuzz", "tools", "training")
 # These still open with a fragment. Remove an entry once its modules have a sentence, and add none.
 EXEMPT = re.compile(
-    r"runtime/ecgc/(cli/__init__|conformance/.*)\.py"
-    r"|runtime/ecgc/wire/(binding/values|documents/(reading|routes|unrolled))\.py"
-    r"|generator/ecgc_compiler/backends/(code|expressions|hypothesis/.*)\.py"
+    r"runtime/ecgc/cli/__init__\.py"
+    r"|runtime/ecgc/wire/binding/values\.py"
+    r"|generator/ecgc_compiler/backends/(code|expressions)\.py"
     r"|generator/.*/python/(classes|conversions|from_record|mapping|module|pipelines|to_record)\.py"
 )
 VERBS = re.compile(
