@@ -6,6 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from ecgc_compiler.backends import code as py
+from ecgc_compiler.backends.checksums import checksum_source
 from ecgc_compiler.backends.code import Code, Function, all_of, call, codec_function, literal, tuple_of
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Key, Place, Ref, references
 from ecgc_compiler.ir.types import Maybe
@@ -208,6 +209,8 @@ class Renderer:
             return base.then(f"{operands[0].at(py.ATOM)}.startswith({texts[1]})")
         if name == "has":
             return base.then(call(f"{self.bindings['_syntax',].text}.has", "head", *texts))
+        if name == "checksum":
+            return base.then(checksum_source(expr, texts[0]))
         if name == "root":
             return Code("wire.root_name(head)")
         return base.then(call(_IN_WIRE.get(name, name), *texts))

@@ -14,6 +14,7 @@ from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Struct, Tags
 from ecgc_compiler.ir.sizes import fixed, fixed_offsets, fixed_size
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.semantics.checksums import described
 
 Row = Sequence[object]
 
@@ -124,7 +125,7 @@ def _relations(field: Field) -> Iterator[str]:
         ]
         yield f"Must be {' or '.join(map(_value, valid.any_of)) or ' and '.join(ends)}."
     if extent := field.checksum.extent if field.checksum else field.length_of:
-        what = field.checksum.algorithm.text if field.checksum else "length"
+        what = described(field.checksum.algorithm.method) if field.checksum else "length"
         yield f"The {what} of {_code(extent.first.text)} to {_code(extent.last.text)}."
     if field.derive:
         yield f"Equals {' or '.join(_code(formula.text) for formula in field.derive)}."
@@ -169,7 +170,8 @@ def _entries(tags: Tags) -> Iterator[str]:
     if tags.overhead:
         yield f"The length counts {tags.overhead} bytes more than the value."
     if check := tags.checksum:
-        yield f"Its {check.algorithm.text} ({check.type_name.text}) follows, from the {check.first} on."
+        algorithm = described(check.algorithm.method)
+        yield f"Its {algorithm} ({check.type_name.text}) follows, from the {check.first} on."
     if tags.align > 1:
         yield f"Zeros make each a multiple of {tags.align} bytes."
 
@@ -317,6 +319,15 @@ def render(spec: Spec, source_name: str) -> Rendering:
             f"{'Refused: ' * q.refuse}{_prose(q.message)}. {_prose(q.doc)}".strip(),
         )
         for q in spec.quirks.values()
+    ]
+    quirks += [
+        (
+            _code(q.id),
+            f"A checksum is the {described(q.algorithm.method)} from {_code(q.first.text)}"
+            + (f" to {_code(q.last.text)}" if q.last else " on"),
+            f"{_prose(q.message)}. {_prose(q.doc)}".strip(),
+        )
+        for q in spec.checksum_quirks.values()
     ]
     beside = [f"A {_code(c.extension)} file beside it holds the {c.holds.text}." for c in spec.companions]
     names = f"The format {_code(meta.id)}" + (

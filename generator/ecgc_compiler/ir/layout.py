@@ -8,6 +8,7 @@ from typing import Literal
 
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
+from ecgc_compiler.ir.checksums import ChecksumAlgorithm, ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value, references
 from ecgc_compiler.ir.types import FAULTY, Object, Type
 
@@ -69,10 +70,11 @@ class Extent:
 
 @dataclass
 class Checksum:
-    algorithm: Name
+    algorithm: ChecksumAlgorithm
     extent: Extent
     unset: int | None
     """The stored value that says the checksum was not computed."""
+    quirks: list[ChecksumQuirk] = dataclasses.field(default_factory=list)
 
 
 @dataclass
@@ -237,10 +239,12 @@ class Field:
 
 @dataclass
 class TagChecksum:
-    algorithm: Name
+    algorithm: ChecksumAlgorithm
     type_name: Name
     first: str
     """The first part of an entry that it covers: key, length or value."""
+    fatal: bool = False
+    quirks: list[ChecksumQuirk] = dataclasses.field(default_factory=list)
     number: Number | None = None
 
 
@@ -274,12 +278,10 @@ class Tags:
         parts = list(zip(("key", "length"), self.numbers, strict=True))
         return dict(parts[::-1] if self.length_first else parts)
 
-    @property
-    def checked_from(self) -> int:
-        """Where in an entry its checksum starts to count."""
+    def offset_of(self, part: str) -> int:
+        """Where in an entry its key, length or value starts."""
         names = [*self.head, "value"]
-        before = names[: names.index(self.checksum.first)] if self.checksum else []
-        return sum(self.head[name].size for name in before)
+        return sum(self.head[name].size for name in names[: names.index(part)])
 
 
 @dataclass

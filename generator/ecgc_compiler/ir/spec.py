@@ -9,6 +9,7 @@ from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
+from ecgc_compiler.ir.checksums import ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
 from ecgc_compiler.ir.types import Attribute
@@ -223,6 +224,15 @@ class Spec:
                 twins = sum(other.partition(" (")[0] == name for other in names.values())
                 names[part] = f"{name} ({twins + 1})" if twins else name
         return names
+
+    @property
+    def checksum_quirks(self) -> dict[str, ChecksumQuirk]:
+        """The other ways of computing a checksum that are accepted, by name."""
+        checksums = [
+            *(field.checksum for struct in self.ordered for field in struct.fields),
+            *(struct.tags.checksum for struct in self.ordered if struct.tags),
+        ]
+        return {quirk.id: quirk for checksum in checksums if checksum for quirk in checksum.quirks}
 
     @property
     def names_files(self) -> bool:

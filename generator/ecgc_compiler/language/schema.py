@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc_compiler.ir.spec import LANGUAGE_VERSION
 from ecgc_compiler.language.vocabulary import MappingKind, vocabulary
 from ecgc_compiler.passes.resolve_members import SPELLINGS
 from ecgc_compiler.passes.resolve_types import BUILT_IN_TYPES
+from ecgc_compiler.semantics.checksums import ALGORITHM_NAMES
 from ecgc_compiler.semantics.codec_names import shipped_codecs
 
 Schema = dict[str, Any]
@@ -34,7 +34,7 @@ def _simple_kinds() -> dict[str, Schema]:
         "flag": {"type": "boolean"},
         "name": {"type": "string", "pattern": "^[a-z][a-z0-9]*(_[a-z0-9]+)*$"},
         "extension": {"type": "string", "pattern": r"^\.[a-z0-9]+$"},
-        "algorithm": {"enum": sorted(ALGORITHMS)},
+        "algorithm": {"enum": sorted(ALGORITHM_NAMES)},
         "type_name": _suggested(list(BUILT_IN_TYPES)),
         "member_type": _suggested(list(SPELLINGS)),
         "codec": _suggested(list(shipped_codecs())),

@@ -117,16 +117,39 @@ range:
 valid:
   <<: _range
   any_of: [scalar*, The only values.]
-_extent:
+_checksum_parameters:
+  bits: [whole, "Its width; by default that of the algorithm's name, or of the type that holds it."]
+  polynomial: [whole, "The polynomial of a CRC, with the highest power first, like 0x1021."]
+  initial: [whole, The value that it starts from.]
+  reflected: [scalar, "A CRC takes bytes and gives its result from the lowest bit: true, or only input or output."]
+  xor: [whole, What the result is combined with by exclusive or.]
+  items: [text, "The integer type of the words that a sum or xor takes; by default u1."]
+  scale: [whole, "-1 for a sum that is negated."]
+_checksum:
+  algorithm!: [algorithm, "A named algorithm; or crc, sum or xor with parameters."]
+  <<: _checksum_parameters
+_checksum_quirk:
+  doc: [text, Who computes it so.]
+  message!: [text, The warning.]
+  algorithm: [algorithm, "Another algorithm. Without it, only the stated parameters differ."]
+  <<: _checksum_parameters
+checksum_quirk:
+  <<: _checksum_quirk
+  from: [name, Another first field.]
+  to: [name, Another last field.]
+tag_checksum_quirk:
+  <<: _checksum_quirk
+  from: ["=key,length,value", Another first part.]
+checksum:
+  <<: _checksum
   from!: [name, The first field.]
   to!: [name, The last field.]
-checksum:
-  <<: _extent
-  algorithm!: [algorithm, How it is computed.]
+  quirks: ["{checksum_quirk}", "Other ways to compute it that are accepted with a warning, by name."]
   ~unset: absent
   absent: [whole, The value that says it was not computed.]
 length_of:
-  <<: _extent
+  from!: [name, The first field.]
+  to!: [name, The last field.]
   ~short: mismatch
   mismatch: ["=warn,error", What a file that is cut off is.]
 _type:
@@ -151,9 +174,11 @@ tags:
   align: [whole, Zeros make each whole entry a multiple of this.]
   checksum: [tag_checksum, A checksum after each value.]
 tag_checksum:
-  algorithm!: [algorithm, How it is computed.]
+  <<: _checksum
   type!: [text, The integer type that holds it.]
   from!: ["=key,length,value", The first part of an entry that it covers.]
+  mismatch: ["=warn,error", What a wrong checksum is.]
+  quirks: ["{tag_checksum_quirk}", "Other ways to compute it that are accepted with a warning, by name."]
 pointers:
   table!: [text, "The first member and its list of entries, like table.entries."]
   key!: [name, The field of an entry that holds the key.]

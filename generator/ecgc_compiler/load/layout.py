@@ -14,6 +14,7 @@ from ecgc_compiler.load.binding import (
     load_conversion,
     load_meaning,
 )
+from ecgc_compiler.load.checksums import load_algorithm, load_checksum_quirks
 from ecgc_compiler.load.nodes import Keys, Node
 from ecgc_compiler.load.tags import end_in_tag_list, load_member, load_tags
 
@@ -136,7 +137,9 @@ def _read_relations(field: Field, keys: Keys) -> None:
     if "checksum" in keys:
         checksum = keys["checksum"].keys("checksum")
         extent = Extent(checksum["from"].name(), checksum["to"].name())
-        field.checksum = Checksum(checksum["algorithm"].name(), extent, checksum.integer("absent"))
+        algorithm = load_algorithm(checksum)
+        quirks = load_checksum_quirks(checksum, algorithm, of_tags=False)
+        field.checksum = Checksum(algorithm, extent, checksum.integer("absent"), quirks)
     if "length_of" in keys:
         length = keys["length_of"].keys("length_of")
         field.length_of = Extent(length["from"].name(), length["to"].name())

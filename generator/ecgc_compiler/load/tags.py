@@ -9,6 +9,7 @@ from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Struct, TagChecksum, Tags
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.binding import load_binds, load_conversion
+from ecgc_compiler.load.checksums import TAG_PARTS, load_algorithm, load_checksum_quirks
 from ecgc_compiler.load.nodes import Keys, Node
 
 _WHOLE_NUMBER = re.compile(r"[us][1-8](le|be)?|b\d+|int")
@@ -21,8 +22,10 @@ def load_tags(node: Node) -> Tags:
     tags.align, tags.demands_required = keys.integer("align", 2) or 1, node.language > 1
     if "checksum" in keys:
         check = keys["checksum"].keys("tag_checksum")
-        first = check["from"].choice("key", "length", "value")
-        tags.checksum = TagChecksum(check["algorithm"].name(), check["type"].name(), first)
+        algorithm = load_algorithm(check)
+        tags.checksum = TagChecksum(algorithm, check["type"].name(), check["from"].choice(*TAG_PARTS))
+        tags.checksum.fatal = "mismatch" in check and check["mismatch"].choice("warn", "error") == "error"
+        tags.checksum.quirks = load_checksum_quirks(check, algorithm, of_tags=True)
     return tags
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ecgc_compiler.diagnostics import Diagnostics
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.passes.check_checksums import check_checksums
 from ecgc_compiler.passes.check_layout import check_layout
 from ecgc_compiler.passes.check_names import check_names
 from ecgc_compiler.passes.check_paths import check_paths
@@ -22,6 +23,7 @@ ANALYSIS: tuple[Pass, ...] = (
     check_names,
     resolve_types,
     check_layout,
+    check_checksums,
     check_paths,
     type_expressions,
     derive_fields,

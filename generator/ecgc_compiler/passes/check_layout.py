@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.expressions import Name
-from ecgc_compiler.ir.layout import Extent, Field, Number, Struct
+from ecgc_compiler.ir.layout import Extent, Field, Struct
 from ecgc_compiler.ir.sizes import is_open_ended
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.semantics.formulas import constant
@@ -28,9 +26,6 @@ def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
                     diagnostics.add(SpecError(field.at, message, suggestion))
                 with diagnostics.collect():
                     _check_extents(struct, field)
-        if struct.tags and (check := struct.tags.checksum) and check.number:
-            with diagnostics.collect():
-                _check_algorithm(check.algorithm, check.number, check.type_name.text)
         if not struct.keyed:
             for error in (*_bad_order(struct), *_bad_bits(spec, struct)):
                 diagnostics.add(error)
@@ -118,21 +113,7 @@ def _bad_values(field: Field) -> Iterator[tuple[str, str]]:
             )
 
 
-def _check_algorithm(name: Name, number: Number, holder: str) -> None:
-    if name.text not in ALGORITHMS:
-        raise unknown(name.at, "checksum algorithm", name.text, ALGORITHMS)
-    size = ALGORITHMS[name.text].bits // 8
-    if number.letter != "u" or number.size < size:
-        raise SpecError(name.at, f"'{holder}' cannot hold a {name.text}", f"use 'type: u{size}'")
-
-
 def _check_extents(struct: Struct, field: Field) -> None:
-    if field.checksum and field.number:
-        _check_algorithm(field.checksum.algorithm, field.number, field.id)
-        if field in covered(struct, field.checksum.extent):
-            raise SpecError(
-                field.at, f"the checksum '{field.id}' covers itself", "start after it, or end before it"
-            )
     if field.length_of:
         inside = covered(struct, field.length_of)
         if (

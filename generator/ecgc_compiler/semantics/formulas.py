@@ -16,6 +16,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Name, Place, Ref, Table, Value
 from ecgc_compiler.ir.types import BOOL, BYTES, FLOAT, INT, NONE, TEXT, ListOf, Maybe, Object, Type
 from ecgc_compiler.semantics import codecs
+from ecgc_compiler.semantics.checksums import checksum_call
 from ecgc_compiler.semantics.plain_text import is_plain_text, unknown_name
 from ecgc_compiler.semantics.python_types import LEAD
 
@@ -230,6 +231,8 @@ class _Checker:
             case ast.IfExp(test, body, otherwise):
                 branches = [self.visit(body), self.visit(otherwise)]
                 return Apply("if", (self.typed(test, BOOL), *branches), self.joined(node, branches))
+            case ast.Call(ast.Name("checksum")):
+                return checksum_call(node, position(self.formula, node), self.visit)
             case ast.Call(ast.Name(name), arguments, []):
                 return self.function(node, name, arguments)
             case ast.Call(ast.Attribute(ast.Name(codec), name), arguments, []):

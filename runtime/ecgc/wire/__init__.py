@@ -5,7 +5,9 @@ Modules that users have compiled depend on the names exported here, so none is e
 
 from ecgc.model.annotations import annotations_from
 from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
+from ecgc.wire.binary.checksums import ChecksumQuirk, WordSum, checksum_of
 from ecgc.wire.binary.companion_files import UNREAD, read_companion, read_optional_companion, write_companion
+from ecgc.wire.binary.crc import Crc
 from ecgc.wire.binary.digits import Digits, nearest
 from ecgc.wire.binary.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.binary.reader import Data, Reader, peek, peek_text, unpadded
@@ -75,8 +77,10 @@ __all__ = [
     "UNREAD",
     "Array",
     "Blob",
+    "ChecksumQuirk",
     "CodeTable",
     "Companion",
+    "Crc",
     "Data",
     "Decoding",
     "Digits",
@@ -109,11 +113,13 @@ __all__ = [
     "Track",
     "Tree",
     "Warn",
+    "WordSum",
     "Writer",
     "annotations_from",
     "any_given",
     "assign_roles",
     "bits",
+    "checksum_of",
     "crc32",
     "divisor",
     "empty_tags",

@@ -32,6 +32,8 @@ def render(spec: Spec, source_name: str) -> Rendering:
     used, left_out = set(re.findall(r"\w+", " ".join(declared.value for declared in types))), []
     if any(rule.refuse for rule in spec.detect) or any(quirk.refuse for quirk in spec.quirks.values()):
         left_out.append("the dialects that ecgc refuses are not recognised")
+    if quirks := spec.checksum_quirks:
+        left_out.append(f"other ways to compute a checksum count as wrong ({', '.join(quirks)})")
     if ordered := [struct.id for struct in spec.ordered if struct.tags and struct.members_use_members]:
         left_out.append(f"a tag must come after the tags that it uses ({', '.join(ordered)})")
     if coded := [str(pipeline.stored) for pipeline in spec.pipelines if pipeline.stored.root == "tree"]:

@@ -11,6 +11,7 @@ from ecgc_compiler.backends.construct.expressions import TARGET, Expressions
 from ecgc_compiler.backends.expressions import without_quirks
 from ecgc_compiler.backends.portable import cannot_express, layout_quirks
 from ecgc_compiler.backends.python import plan
+from ecgc_compiler.ir.checksums import ChecksumAlgorithm
 from ecgc_compiler.ir.defaults import blank_item
 from ecgc_compiler.ir.expressions import Formula, roots
 from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct, Tags
@@ -32,6 +33,12 @@ def _number(number: Number) -> str:
     order = "l" if number.order == "<" else "b"
     kind = "Float{}{}" if number.letter == "f" else f"Int{{}}{number.letter}{{}}"
     return "cs." + kind.format(8 * number.size, order)
+
+
+def _algorithm(algorithm: ChecksumAlgorithm) -> str:
+    if not isinstance(algorithm.method, str):
+        raise cannot_express(TARGET, "a checksum by parameters, only the named ones", algorithm.name.at)
+    return literal(algorithm.method)
 
 
 class Declarations:
@@ -129,7 +136,7 @@ class _Keyed(_Writer):
         head = call("cs.Struct", *(f"{name!r} / {part}" for name, part in parts.items()))
         check = tags.checksum
         given = (
-            [literal(check.algorithm.text), _number(check.number), str(tags.checked_from)]
+            [_algorithm(check.algorithm), _number(check.number), str(tags.offset_of(check.first))]
             if check and check.number
             else []
         )
@@ -351,7 +358,7 @@ class _Sequence(_Writer):
             start, end = render.mark("start", extent.first.text), render.mark("end", extent.last.text)
             values = [Code(f"{end} - {start}")]
         if checksum := field.checksum:
-            values = [Code(call("checksum", "this", literal(checksum.algorithm.text), start, end))]
+            values = [Code(call("checksum", "this", _algorithm(checksum.algorithm), start, end))]
             values += [] if checksum.unset is None else [Code(str(checksum.unset))]
         values = [render.formula(formula) for formula in field.derive] or values
         accepted = Code(tuple_of(v.text for v in values)).guarded(*(g for v in values for g in v.guards))

@@ -13,7 +13,9 @@ def inventory_source(spec: Spec) -> str:
         "coverage.Inventory",
         types=tuple_of(map(_type_source, spec.ordered)),
         steps=tuple_of(map(literal, spec.branches.values())),
-        quirks=literal(tuple(quirk.id for quirk in spec.quirks.values() if not quirk.refuse)),
+        quirks=literal(
+            (*(quirk.id for quirk in spec.quirks.values() if not quirk.refuse), *spec.checksum_quirks)
+        ),
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ecgc_compiler.backends import code as py
+from ecgc_compiler.backends.checksums import algorithm_constant
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import without_quirks
 from ecgc_compiler.backends.python import plan
@@ -307,7 +308,7 @@ class SequenceBuilder(_Builder):
         checksum, render = field.checksum, self.render
         assert checksum
         extent = (render.starts[checksum.extent.first.text], render.ends[checksum.extent.last.text])
-        value = call("w.checksum", literal(checksum.algorithm.text), *extent)
+        value = call("w.checksum", algorithm_constant(self.module, checksum.algorithm), *extent)
         unset = checksum.unset
         self.patch(
             field, value if unset is None else f"{unset} if {self.held(field)} == {unset} else {value}"

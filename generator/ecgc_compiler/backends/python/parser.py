@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ecgc_compiler.backends import code as py
+from ecgc_compiler.backends.checksums import algorithm_constant, quirk_constant
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
@@ -227,11 +228,19 @@ class Parser:
                 path_of(field),
                 render.starts[field.id],
                 value,
-                literal(checksum.algorithm.text),
+                algorithm_constant(self.module, checksum.algorithm),
                 *extent,
             )
+            quirks = [
+                tuple_of(
+                    [quirk_constant(self.module, q), render.starts[q.first.text], render.ends[q.last.text]]
+                )
+                for q in checksum.quirks
+                if q.last
+            ]
+            listed = f"[{', '.join(quirks)}]" if quirks else None
             with function.block(None if checksum.unset is None else f"if {value} != {checksum.unset}"):
-                function.add(call("r.verify", *arguments, fatal=str(field.fatal)))
+                function.add(call("r.verify", *arguments, fatal=str(field.fatal), quirks=listed))
         if plan.is_redundant(field):
             accepted, note = render.accepted(field), literal(field.note) if field.note else None
             with function.block(f"if {' and '.join(accepted.guards)}" if accepted.guards else None):

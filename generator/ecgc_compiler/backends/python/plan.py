@@ -178,6 +178,8 @@ class LayoutRenderer(Renderer):
                 is_ahead = field.length_of and field not in covered(struct, extent)
                 self.want(start=None if is_ahead and cursor == "r" else extent.first.text)
                 self.want(end=extent.last.text if field.checksum or cursor == "w" else None)
+            for quirk in field.checksum.quirks if field.checksum and cursor == "r" else ():
+                self.want(start=quirk.first.text, end=quirk.last.text if quirk.last else None)
             if field.checksum or field.length_of or field.derive or (cursor == "r" and _rounds(field)):
                 self.want(start=field.id)
             if field.align:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ecgc_compiler.backends.code import Module, call, literal
-from ecgc_compiler.ir.layout import Field, Pointers, Struct, Tags
+from ecgc_compiler.backends.checksums import algorithm_constant, quirk_constant
+from ecgc_compiler.backends.code import Module, call, literal, tuple_of
+from ecgc_compiler.ir.layout import Field, Pointers, Struct, TagChecksum, Tags
 from ecgc_compiler.ir.sizes import min_size
 
 
 def scheme_constant(module: Module, struct: Struct) -> str:
     """Return the name of the constant that describes a tag list or pointer table."""
     if struct.tags:
-        scheme = _tag_scheme(struct, struct.tags)
+        scheme = _tag_scheme(module, struct, struct.tags)
     else:
         assert struct.pointers
         scheme = _pointer_scheme(struct, struct.pointers)
@@ -40,14 +41,23 @@ def _header(tags: Tags) -> str:
     return call("wire.Run", literal(order + "".join(codes[name] for name in tags.head)), *names)
 
 
-def _tag_scheme(struct: Struct, tags: Tags) -> str:
+def _tag_checksum(module: Module, tags: Tags, check: TagChecksum) -> str:
+    assert check.number
+    quirks = [
+        f"({quirk_constant(module, quirk)}, {tags.offset_of(quirk.first.text)})" for quirk in check.quirks
+    ]
+    return call(
+        "wire.TagChecksum",
+        algorithm_constant(module, check.algorithm),
+        call("wire.Run", literal(check.number.order + check.number.code), "''"),
+        str(tags.offset_of(check.first)),
+        fatal="True" if check.fatal else None,
+        quirks=tuple_of(quirks) if quirks else None,
+    )
+
+
+def _tag_scheme(module: Module, struct: Struct, tags: Tags) -> str:
     key, length = tags.numbers
-    checksum = None
-    if tags.checksum and (number := tags.checksum.number):
-        run = call("wire.Run", literal(number.order + number.code), "''")
-        checksum = call(
-            "wire.TagChecksum", literal(tags.checksum.algorithm.text), run, str(tags.checked_from)
-        )
     required = tuple(field.id for field in struct.fields if field.essential and tags.demands_required)
     return call(
         "wire.TagScheme",
@@ -58,7 +68,7 @@ def _tag_scheme(struct: Struct, tags: Tags) -> str:
         end=None if tags.end is None else literal(tags.end),
         length_first="True" if tags.length_first else None,
         overhead=str(tags.overhead) if tags.overhead else None,
-        checksum=checksum,
+        checksum=_tag_checksum(module, tags, tags.checksum) if tags.checksum else None,
         align=str(tags.align) if tags.align > 1 else None,
         key_letters=str(key.size) if tags.has_text_keys else None,
         u3_length=literal("big" if length.order == ">" else "little") if length.size == 3 else None,

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ecgc.model import ReadError
 from ecgc.wire import observer
 from ecgc.wire.binary import text as text_fields
-from ecgc.wire.binary.checksums import ALGORITHMS
+from ecgc.wire.binary.checksums import ChecksumQuirk, Method, compute, is_crc
 from ecgc.wire.binary.digits import Digits
 from ecgc.wire.binary.runs import Run
 from ecgc.wire.binary.text import Style
@@ -347,14 +347,27 @@ class Reader:
             self._mismatch(path, at, f"expected {expected}, found {found}" + (note and f"; {note}"), fatal)
 
     def verify(
-        self, path: str, at: int, found: int, algorithm: str, start: int, stop: int, *, fatal: bool
+        self,
+        path: str,
+        at: int,
+        found: int,
+        algorithm: Method,
+        start: int,
+        stop: int,
+        *,
+        fatal: bool,
+        quirks: Sequence[tuple[ChecksumQuirk, int, int]] = (),
     ) -> None:
-        expected = ALGORITHMS[algorithm].compute(self.data[start:stop])
-        if found != expected:
-            kind = "CRC checksum" if algorithm.startswith("crc") else "checksum"
-            self._mismatch(
-                path, at, f"{kind} mismatch: expected 0x{expected:04x}, found 0x{found:04x}", fatal
-            )
+        """Compare a checksum with that of some bytes, and then with each quirk's over the bytes it covers."""
+        expected = compute(algorithm, self.data[start:stop])
+        if found == expected:
+            return
+        for quirk, first, end in quirks:
+            if found == compute(quirk.algorithm, self.data[first:end]):
+                self.log.quirk(quirk.name, quirk.message, path, at)
+                return
+        kind = "CRC checksum" if is_crc(algorithm) else "checksum"
+        self._mismatch(path, at, f"{kind} mismatch: expected 0x{expected:04x}, found 0x{found:04x}", fatal)
 
     def _mismatch(self, path: str, at: int, reason: str, fatal: bool) -> None:
         if fatal:

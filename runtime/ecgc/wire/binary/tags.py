@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 from ecgc.model import ReadError, WriteError
 from ecgc.model.errors import TooLongError
 from ecgc.wire import observer
+from ecgc.wire.binary.checksums import ChecksumQuirk, Method
 from ecgc.wire.binary.reader import Reader
 from ecgc.wire.binary.runs import Run
 from ecgc.wire.binary.writer import Writer, write_error
@@ -34,10 +35,13 @@ class RequiredTagError(WriteError):
 class TagChecksum(NamedTuple):
     """A checksum after each value."""
 
-    algorithm: str
+    algorithm: Method
     run: Run
     start: int
     """Where in the entry it starts to count."""
+    fatal: bool = False
+    quirks: tuple[tuple[ChecksumQuirk, int], ...] = ()
+    """The accepted alternatives, each with its own start."""
 
 
 class TagScheme(NamedTuple):
@@ -187,7 +191,9 @@ class TagReader:
         reader, stop = self._reader, self._reader.pos
         if check := self._scheme.checksum:
             found = reader.number(check.run, f"{path}.checksum")
-            reader.verify(path, stop, found, check.algorithm, at + check.start, stop, fatal=False)
+            quirks = [(quirk, at + start, stop) for quirk, start in check.quirks]
+            covered = (at + check.start, stop)
+            reader.verify(path, stop, found, check.algorithm, *covered, fatal=check.fatal, quirks=quirks)
         padding = stop + size - reader.pos
         if padding > reader.remaining:
             reader.log.warn(path, f"is not padded to a multiple of {self._scheme.align} bytes", stop)

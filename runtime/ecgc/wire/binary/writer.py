@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ecgc.model.errors import TooLongError, WriteError
 from ecgc.model.samples import Samples
 from ecgc.wire.binary import text as text_fields
-from ecgc.wire.binary.checksums import ALGORITHMS
+from ecgc.wire.binary.checksums import Method, compute
 from ecgc.wire.binary.digits import Digits
 from ecgc.wire.binary.runs import Run
 from ecgc.wire.binary.text import Style, Verbatim
@@ -181,7 +181,7 @@ class Writer:
             if isinstance(segment, bytearray) and start <= at < start + len(segment):
                 segment[at - start : at - start + len(raw)] = raw
 
-    def checksum(self, algorithm: str, start: int, stop: int) -> int:
+    def checksum(self, algorithm: Method, start: int, stop: int) -> int:
         self._close_tail()
         ends = [at for at, _ in self._done[1:]] + [self._done_size]
         covered = [
@@ -189,7 +189,7 @@ class Writer:
             for (at, segment), end in zip(self._done, ends, strict=True)
             if at < stop and start < end
         ]
-        return ALGORITHMS[algorithm].compute(b"".join(covered))
+        return compute(algorithm, b"".join(covered))
 
 
 def _packed(run: Run | Digits, value: object, path: str) -> bytes:
