@@ -288,7 +288,6 @@ MISTAKES += [
     ),
     (changed("specs/scp", "order: median_order}", "order: 1}"), "needs somewhere to go"),
     # Signals, and what can be read but not written
-    (SOUND.replace("type: s2", "type: f4"), "integers in two dimensions"),
     (changed("packets", "type: s3, ", ""), "how large the samples"),
     (field("id: a, type: u4, bind: rhythm.length"), "is for samples in blocks"),
     (changed("pages", ", block_samples: 16", ""), "how many samples to write in a block"),
@@ -313,6 +312,7 @@ WITH_PLUGINS = [
 TAGS = "{box: {tags: {key: u1, length: u1}, members: [{key: 1, id: x, repeat: any}]}}"
 INNER = "{box: {%s seq: [{id: b, size: %s, padding: 0}]}}"
 INEXPRESSIBLE = [
+    ("kaitai", SOUND.replace("type: s2", "type: sb12"), "cannot express the coding of 'samples'"),
     ("kaitai", XML, "a document of the syntax 'xml'"),
     ("construct", changed("specs/dicom", "", ""), "a document of the syntax 'dicom'"),
     ("kaitai", changed(f"{EXAMPLES}/optional_file_beside_a_binary_one", "", ""), "in a companion file"),

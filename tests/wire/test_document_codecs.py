@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecgc.model import ReadError
+from ecgc.wire.arrays.number_text import _PARSE
 from ecgc.wire.codecs import (
     date_text,
     dicom_age,
@@ -19,7 +20,6 @@ from ecgc.wire.codecs import (
     time_text,
     utc_offset,
 )
-from ecgc.wire.documents.scalars import _PARSE
 from ecgc.wire.functions import calibration_tail, lead_blocks
 
 rows_of_16_bits = st.integers(3, 40).flatmap(

@@ -18,11 +18,7 @@ from ecgc.wire.functions import epoch
 from ecgc.wire.tracks import Track
 from ecgc.wire.tracks.codings import CODINGS
 
-WRITTEN = [
-    name
-    for name, c in CODINGS.items()
-    if c.dtype[0] != "f" and (c.pack or not c.unpack) and "flac" not in name
-]
+WRITTEN = [name for name, c in CODINGS.items() if c.dtype[0] != "f" and "flac" not in name]
 
 
 @pytest.mark.parametrize("name", WRITTEN)
@@ -35,7 +31,7 @@ def test_a_coding_round_trips_at_full_scale(name, data):
     )
     big_endian = coding.values == 1 and data.draw(st.booleans())
     raw = coding.encoded(counts, big_endian)
-    assert coding.count(len(raw)) == len(counts)
+    assert coding.count(len(raw) - 1, big_endian) < len(counts) <= coding.count(len(raw), big_endian)
     assert coding.decoded(raw, big_endian)[: len(counts)].tolist() == counts.tolist()
 
 

@@ -40,6 +40,11 @@ def require_layout(spec: Spec, target: str) -> None:
         raise cannot_express(target, f"a document of the syntax '{name}', only binary layouts", spec.meta.at)
     for field in spec.companion_fields:
         raise cannot_express(target, "a field that lies in a companion file", field.at)
+    for field in (field for struct in spec.ordered for field in struct.fields):
+        if field.coding or (field.number and field.number.size == 3 and not field.number.spelled):
+            raise cannot_express(
+                target, f"the coding of '{field.id}', only numbers of 1, 2, 4 or 8 bytes", field.at
+            )
 
 
 def own_expressions(struct: Struct) -> Iterator[tuple[Position, Expr]]:

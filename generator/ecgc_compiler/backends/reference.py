@@ -129,12 +129,37 @@ def _relations(field: Field) -> Iterator[str]:
         yield f"The {what} of {_code(extent.first.text)} to {_code(extent.last.text)}."
     if field.derive:
         yield f"Equals {' or '.join(_code(formula.text) for formula in field.derive)}."
+    yield from _sample_keys(field)
     if field.write:
         yield f"Written as {_code(field.write.text)}."
 
 
+def _sample_keys(field: Field) -> Iterator[str]:
+    keys, coding = field.samples, field.coding
+    if keys.endian:
+        yield f"Byte order: {_code(keys.endian.verbatim or keys.endian.text)}."
+    if keys.bits:
+        samples = (" and ".join(f"{first} to {last}" for first, last in sample) for sample in keys.bits)
+        yield f"A sample takes the bits {'; the next '.join(samples)} of a word."
+    if keys.separators and field.shape:
+        yield f"Separated by {_values(keys.separators)}."
+    if encoding := coding.settings.get("encoding") if coding else field.part and field.part.encoding:
+        yield f"In {encoding}."
+    if coding and coding.via:
+        yield f"Through {_values(step.codec.name for step in coding.via)}."
+    if coding and "differences" in coding.settings:
+        yield f"Differences of the order {coding.settings['differences']}."
+    if keys.missing:
+        yield f"A missing sample: {_values(keys.missing)}."
+    if keys.zero is not None:
+        yield f"The count for zero: {keys.zero}."
+    if keys.unit:
+        yield f"In {f'steps of {float(keys.scale):g} ' if keys.scale else ''}{_prose(keys.unit.text)}."
+
+
 def _kind(field: Field) -> str:
     name = field.type_name.text if field.type_name else ""
+    name = _code(name) if field.type_name and field.type_name.table else name
     kind = (
         f"[{_code(name)}](#type-{field.struct.id})" if field.struct else "padding" if field.padding else name
     )

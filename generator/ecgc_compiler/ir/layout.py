@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.arrays import Coding, SampleKeys
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
 from ecgc_compiler.ir.checksums import ChecksumAlgorithm, ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value, references
@@ -114,6 +115,8 @@ class Part:
     """The arguments of its type."""
     unwritable: str = ""
     """The characters that its text cannot hold."""
+    encoding: str = ""
+    """How its bytes are spelled as text, unless the syntax knows."""
     is_unquoted: bool = False
     """Its fixed value is a number, true, false or null."""
     pick: Name | None = None
@@ -173,10 +176,16 @@ class Field:
     """It is a field of the root that fills the companion file with this extension."""
     may_be_missing: bool = False
     """That file is optional."""
+    samples: SampleKeys = dataclasses.field(default_factory=SampleKeys)
 
     # Filled in by the passes.
     kind: Kind = "faulty"
     number: Number | None = None
+    coding: Coding | None = None
+    codes: tuple[Value, ...] = ()
+    """If it chooses how another field is stored, these are the values that it may have."""
+    follows: bool = False
+    """A builder makes it agree with the array or number that it describes."""
     bits: int = 0
     terminated: bool = False
     struct: Struct | None = None
@@ -234,7 +243,7 @@ class Field:
     def formulas(self) -> list[Formula]:
         """What says where it is, whether it is there, and how large."""
         found = (self.condition, self.pos, self.count_formula, self.size_formula, *(self.shape or ()))
-        return [formula for formula in found if formula]
+        return [formula for formula in found if formula] + (self.coding.subjects if self.coding else [])
 
 
 @dataclass

@@ -31,6 +31,9 @@ def fixed(formula: Formula | None) -> int | None:
 
 def min_item_size(field: Field) -> int:
     """The fewest bytes that one item of a field takes."""
+    if field.coding:
+        sizes = field.coding.sizes_of(math.prod(fixed(size) or 0 for size in field.shape or ()))
+        return max(fixed(field.size_formula) or 0, min(size or 0 for size in sizes))
     if field.number:
         return field.number.size * math.prod(fixed(size) or 0 for size in field.shape or ())
     if field.size is not None:
@@ -63,8 +66,10 @@ def ends_open(struct: Struct) -> bool:
 
 def fixed_item_size(field: Field) -> int | None:
     """The bytes that one item takes, if they are the same in every file. Bit fields count as none."""
-    if field.number:
+    if field.number and field.size is None:
         lengths = [fixed(length) for length in field.shape or ()]
+        if field.coding and len(field.coding.sizes_of(math.prod(n or 0 for n in lengths))) > 1:
+            return None
         return None if None in lengths else min_item_size(field)
     if field.size is not None:
         return fixed(field.size_formula)

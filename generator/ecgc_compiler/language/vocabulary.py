@@ -39,7 +39,9 @@ def vocabulary() -> dict[str, MappingKind]:
 
 def _with_inherited(name: str, entries: dict[str, Any]) -> dict[str, Any]:
     own = dict(entries[name])
-    return (_with_inherited(own.pop("<<"), entries) if "<<" in own else {}) | own
+    bases = own.pop("<<", [])
+    inherited = (_with_inherited(base, entries) for base in ([bases] if isinstance(bases, str) else bases))
+    return {key: value for keys in (*inherited, own) for key, value in keys.items()}
 
 
 def _kind(entry: dict[str, Any]) -> MappingKind:

@@ -1,7 +1,7 @@
 # The spec language: each kind of mapping, with what each of its keys takes and says. The loader accepts just these.
 # A kind of value is one of these mappings, a simple kind of schema.py, 'a|b' for either, 'a*' for one or a list,
 # '[a]' for a list, '{a}' for a mapping of names to them, or '=x,y' for one of these words.
-# A key that ends in ! must be there. '<<' adds the keys of another entry; those that start with _ are only for that.
+# A key that ends in ! must be there. '<<' adds the keys of other entries; those that start with _ are only for that.
 # A key that starts with ~ is an older spelling, which is accepted for good. Its value is the key that has taken its
 # place: 'a.b' is the key b under a, and '.' says that the keys under it now stand beside it.
 
@@ -66,20 +66,26 @@ _meaning:
   bind: [text|bind*, "Where it goes in the record, like patient.last_name."]
   write: [expression, The value to write.]
   write_if: [expression, When an optional part is written.]
+_samples:
+  shape: [expression*, Makes an array. One dimension may be rest.]
+  endian: ["=le,be|table", "Its byte order, or the field that chooses that."]
+  bits: [anything, "The bits of each word that are a sample: the low 12, the range 4-15, or a list of ranges."]
+  separator: [text*, "What stands between numbers as text; or between leads, and then between frames."]
+  missing: [scalar*, "The count, or the words, that stand for a missing sample. The first is written."]
+  zero: [whole, The count for 0 V.]
 _stored:
   <<: _meaning
   id!: [name, Its name.]
   doc: [text, What it is.]
   doc-ref: [text*, The clause of the standard that defines it.]
-  type: [type_name, "A number, text, or a type of the spec. Without it, bytes."]
-  encoding: [text, The character set of its text.]
+  type: [type_name|table, "A number, text, or a type of the spec; or the field that chooses it. Without it, bytes."]
+  encoding: [text, "The character set of its text; for an array, base64 or hex."]
   max_size: [whole, The most bytes of text that are written.]
 field:
-  <<: _stored
+  <<: [_stored, _samples]
   size: [expression, "The bytes that it takes, or rest."]
   repeat: [expression, "How many there are, or rest."]
   while: [expression, "With repeat: rest, what must hold before each item."]
-  shape: [expression*, Makes an array. One dimension may be rest.]
   contents: [scalar*, "Fixed bytes, such as a magic number."]
   padding: [scalar*, Filler bytes.]
   align: [whole, Zeros round the type's length up to a multiple of this.]
@@ -95,9 +101,8 @@ field:
   ~note: message
   message: [text, Advice that is added to a message about it.]
 keyed_member:
-  <<: _stored
+  <<: [_stored, _samples]
   key!: [scalar|member_key, "Its tag: a number, a letter for each byte, or a table of tags that mean something."]
-  shape: [expression*, Makes its value an array. One dimension may be rest.]
   repeat: ["=any", It may come any number of times.]
   ~essential: required
   required: [flag, "Damage to it is an error, and so is a tag list without it."]
@@ -194,15 +199,16 @@ element_type:
   params: [name*, The texts that its users give it.]
   members!: ["[member]", Its parts.]
 member:
-  <<: _meaning
+  <<: [_meaning, _samples]
+  encoding: ["=base64,hex,flat", "How bytes are spelled as text; or flat, for a JSON array without inner ones."]
   id: [name, "Its name, unless it is fixed."]
   doc: [text, What it is.]
   doc-ref: [text*, The clause of the standard that defines it.]
   at!: [text*, "Its path, like Patient/@id. Of a list of paths all are read, and the first is written."]
-  type: [member_type, "How its value is spelled, or a type of the spec."]
+  type: [member_type|table, "How its value is spelled, or a type of the spec; or the member that chooses it."]
   repeat: ["=any", It is a list of all the nodes at the path.]
   pick: [name, "The read option that says which of several nodes at the path is read, counting from 1."]
-  separator: [text, It is a list within one text.]
+  separator: [text*, "It is a list within one text. Samples may have one between leads and one between frames."]
   fixed: [text, The text that a new document has here.]
   derive: [expression, "It is a redundant number, and equals this."]
   ~essential: required

@@ -16,6 +16,7 @@ from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
 from ecgc_compiler.ir.spec import Document
 from ecgc_compiler.ir.types import TEXT
+from ecgc_compiler.load.arrays import load_sample_keys, load_shape
 from ecgc_compiler.load.binding import (
     load_binds,
     load_conversion,
@@ -141,7 +142,8 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
         f"fixed_{number}" if "fixed" in keys and "id" not in keys else keys["id"].identifier(), node.at
     )
     with diagnostics.collect():
-        separator = keys["separator"].text() if "separator" in keys else None
+        field.samples, field.shape = load_sample_keys(keys), load_shape(keys)
+        field.encoding, separator = keys.name("encoding"), next(iter(field.samples.separators), None)
         field.part = Part(_path(keys["at"]), separator, keys.name("fixed"), keys.flag("read_only"))
         field.part.is_unquoted = "fixed" in keys and not isinstance(keys["fixed"].scalar(), str)
         field.part.pick = keys.name("pick")

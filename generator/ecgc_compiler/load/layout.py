@@ -9,6 +9,7 @@ from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.expressions import Formula
 from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, Valid
 from ecgc_compiler.ir.types import BOOL, INT
+from ecgc_compiler.load.arrays import load_sample_keys, load_shape
 from ecgc_compiler.load.binding import (
     load_binds,
     load_conversion,
@@ -94,7 +95,7 @@ def load_field(keys: Keys, member: bool, diagnostics: Diagnostics) -> Field:
         _read_relations(field, keys)
         field.doc, field.doc_ref = keys.prose("doc"), keys.references()
         field.conversion = load_conversion(keys, field.id)
-        field.binds = load_binds(keys, field.id)
+        field.binds, field.samples = load_binds(keys, field.id), load_sample_keys(keys)
         field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
         field.type_name = keys.formula("type") or Formula("bytes", keys.at)
     return field
@@ -112,8 +113,7 @@ def _read_extent(field: Field, keys: Keys, member: bool) -> None:
     field.goes_on = keys.formula("while")
     if "size" in keys:
         field.size = _formula_or_rest(keys["size"])
-    if "shape" in keys:
-        field.shape = tuple(None if node.is_word("rest") else node.formula() for node in keys.each("shape"))
+    field.shape = load_shape(keys)
     field.contents = keys["contents"].octets() if "contents" in keys else None
     field.padding = keys["padding"].octets() if "padding" in keys else None
     field.max_size, field.align = keys.integer("max_size", 1), keys.integer("align", 2)

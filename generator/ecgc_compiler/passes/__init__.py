@@ -12,6 +12,7 @@ from ecgc_compiler.passes.check_writable import check_writable
 from ecgc_compiler.passes.declare_roots import declare_roots
 from ecgc_compiler.passes.derive_fields import derive_fields
 from ecgc_compiler.passes.infer_limits import infer_limits
+from ecgc_compiler.passes.link_arrays import link_arrays
 from ecgc_compiler.passes.link_bindings import link_bindings
 from ecgc_compiler.passes.link_pipelines import link_pipelines
 from ecgc_compiler.passes.resolve_types import resolve_types
@@ -30,6 +31,7 @@ ANALYSIS: tuple[Pass, ...] = (
     declare_roots,
     link_bindings,
     link_pipelines,
+    link_arrays,
 )
 """These go on past each other's findings, so that one run reports many mistakes."""
 

@@ -34,7 +34,12 @@ def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
 def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
     kind, name = field.kind, f"'{field.id}'"
     conditional = bool(field.condition or field.optional)
-    if field.size is not None and kind in ("int", "float", "bits", "magic", "payload"):
+    is_of_any_length = field.coding is not None and field.shape and not field.coding.is_direct
+    if (
+        field.size is not None
+        and not is_of_any_length
+        and kind in ("int", "float", "bits", "magic", "payload")
+    ):
         yield f"{name} has a size of its own", "remove 'size'; for several numbers use 'repeat' or 'shape'"
     if (
         field.size is None

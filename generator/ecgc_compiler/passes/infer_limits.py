@@ -7,14 +7,20 @@ from typing import Any
 
 from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
+from ecgc_compiler.ir.arrays import SAMPLE_FORMS
 from ecgc_compiler.ir.binding import Affine, Link, Lookup, Pipeline
 from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import count_bounds
-
-_FORMS = ("rows", "matrix", "frames")
+from ecgc_compiler.passes.sample_limits import (
+    count_limits,
+    sample_fields,
+    unit_limits,
+    with_field_keys,
+    with_stored_values,
+)
 
 
 def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
@@ -74,19 +80,24 @@ def _whole_limits(settings: SignalSettings) -> SignalLimits:
 
 def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     parts = bound_parts(spec, name)
+    arrays = sample_fields(spec, name)
+    settings = with_field_keys(settings, arrays)
+    stated_unit = next((field.samples.unit for field in arrays if field.samples.unit), None)
+    parts |= {"unit"} if stated_unit else set()
     for what, choices, example in (
-        ("samples", _FORMS, f"'shape: [rest, num_leads], bind: {name}.frames'"),
+        ("samples", SAMPLE_FORMS, f"'shape: [rest, num_leads], bind: {name}.frames'"),
         ("rate", ("rate_hz",), f"'unit: Hz, bind: {name}.rate_hz'"),
-        ("gain", ("gain_uv", "gains_uv", "gains"), f"'unit: nV, bind: {name}.gain_uv'"),
+        ("gain", ("gain_uv", "gains_uv", "gains", "unit"), f"'unit: nV, bind: {name}.gain_uv'"),
     ):
         if len(parts.intersection(choices)) != 1:
             message = f"exactly one thing must give the {name} its {what}"
-            raise SpecError(settings.at, message, f"give a field {example}, or bind a fixed 'value'")
+            fixed = "give the samples a 'unit' and 'scale'" if what == "gain" else "bind a fixed 'value'"
+            raise SpecError(settings.at, message, f"give a field {example}, or {fixed}")
     links: dict[object, Link] = {}
     for link in sorted(spec.links, key=lambda link: link.read_only):
         if part := part_of(link.meaning, name):
             links.setdefault(part, link)
-    form = next(form for form in _FORMS if form in parts)
+    form = next(form for form in SAMPLE_FORMS if form in parts)
     limits: dict[str, Any] = {
         "form": form,
         "zero": settings.zero,
@@ -94,7 +105,7 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "min_samples": settings.min_samples,
         "max_samples": settings.max_samples,
         "uncalibrated": settings.uncalibrated,
-        "shared_gain": "gain_uv" in parts,
+        "shared_gain": "gain_uv" in parts or bool(stated_unit),
         "ragged": form == "rows" and {"starts", "stops"} <= parts,
         "whole_ms": "duration_ms" in links and not links["duration_ms"].read_only,
         "holds_offsets": "offsets" in parts,
@@ -113,47 +124,19 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     elif "length" in links:
         suggestion = "for a single array, use the field in its 'shape', or give it 'derive: len(samples)'"
         raise SpecError(links["length"].at, f"'{name}.length' is for samples in blocks", suggestion)
-    limits["low"], limits["high"] = _count_range(name, settings, None if settings.type_name else field, form)
+    limits |= count_limits(name, settings, field, form)
     limits |= (
         _sizes(form, links, settings, field)
         | _gain(links.get("gain_uv") or links.get("gains_uv"))
         | _rate(links.get("rate_hz"))
+        | unit_limits(spec, arrays)
     )
     limits |= _keyed_leads(spec, name, limits)
-    return SignalLimits(**limits)
+    return with_stored_values(SignalLimits(**limits), field)
 
 
 def _is_in_bytes(link: Link) -> bool:
     return not (link.stored.source_field and link.stored.source_field.part)
-
-
-def _count_range(name: str, settings: SignalSettings, field: Field | None, form: str) -> tuple[int, int]:
-    if field and (
-        field.kind != "int" or len(field.shape or ()) != (1 if field.part or form == "rows" else 2)
-    ):
-        suggestion = "use an integer type with a shape like [rest, num_leads] or [rest, 1]; for rows, [count]"
-        raise SpecError(field.at, "samples are integers in two dimensions", suggestion)
-    bounds = (
-        count_bounds(settings.type_name)
-        if settings.type_name
-        else field and field.number and field.number.bounds
-    )
-    if not bounds:
-        suggestion = f"add 'signals: {{{name}: {{type: s2}}}}'"
-        raise SpecError(settings.at, f"nothing says how large the samples of the {name} can be", suggestion)
-    low, high = bounds
-    if not low + 1 < settings.zero < high - 1:
-        suggestion = f"say which count is 0 V, like 'signals: {{{name}: {{zero: {(low + high + 1) // 2}}}}}'"
-        raise SpecError(
-            field.at if field else settings.at,
-            "these samples could not hold voltages of both signs",
-            suggestion,
-        )
-    if settings.missing not in (None, low, high):
-        raise SpecError(
-            settings.at, "the count for a missing sample would also be a voltage", f"use {low} or {high}"
-        )
-    return low, high
 
 
 def _sizes(
@@ -172,7 +155,7 @@ def _sizes(
         for axis in link.stored.axes
     ]
     counts = [reach(field.count_formula) for field in lists if field]
-    if samples and samples.shape and len(samples.shape) == 2:
+    if samples and samples.shape and len(samples.shape) == 2 and form != "rows":
         lead_axis, time_axis = samples.shape if form == "matrix" else samples.shape[::-1]
         counts.append(reach(lead_axis))
         if form in links and (lengths := reach(time_axis)):

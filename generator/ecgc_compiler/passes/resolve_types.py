@@ -6,6 +6,7 @@ import ast
 import re
 from dataclasses import replace
 
+from ecgc.wire.arrays.array_types import AS_TEXT, TYPE_NAME, ArrayType
 from ecgc_compiler.diagnostics import AlreadyReportedError, Diagnostics, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name
@@ -13,13 +14,14 @@ from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct, Tags
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
+from ecgc_compiler.passes.resolve_arrays import resolve_array
 from ecgc_compiler.passes.resolve_members import SPELLINGS, resolve_member, type_derivations
 from ecgc_compiler.passes.resolve_tags import resolve_keys, text_key_type
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.charsets import check_encoding
 
-_NUMBERS = ("u1", "u2", "u4", "u8", "s1", "s2", "s4", "s8", "f4", "f8")
-BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1")
+_NUMBERS = ("u1", "u2", "u3", "u4", "u8", "s1", "s2", "s3", "s4", "s8", "f4", "f8")
+BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1", "sb12", *AS_TEXT)
 _NUMBER = re.compile(rf"({'|'.join(_NUMBERS)})(le|be)?")
 _BITS = re.compile(r"b([1-9]|[1-5][0-9]|6[0-4])")
 _MAX_DIGITS = 15
@@ -42,8 +44,8 @@ def number_type(name: Name, endian: str | None) -> Number | None:
 
 def count_bounds(name: Name) -> tuple[int, int]:
     """The range of an integer type, or of so many bits."""
-    if name.text == "s3":
-        return -(1 << 23), (1 << 23) - 1
+    if TYPE_NAME.fullmatch(name.text) and name.text[0] != "f":
+        return ArrayType(name.text).bounds
     return (
         (0, (1 << int(name.text[1:])) - 1) if _BITS.fullmatch(name.text) else integer_type(name, "le").bounds
     )
@@ -51,8 +53,8 @@ def count_bounds(name: Name) -> tuple[int, int]:
 
 def integer_type(name: Name, endian: str | None) -> Number:
     number = number_type(name, endian)
-    if number is None or number.letter == "f":
-        raise unknown(name.at, "integer type", name.text, _NUMBERS[:-2])
+    if number is None or number.letter == "f" or number.size == 3:
+        raise unknown(name.at, "integer type", name.text, [each for each in _NUMBERS[:-2] if each[1] != "3"])
     return number
 
 
@@ -71,7 +73,7 @@ class _Resolver:
             with self.diagnostics.collect():
                 if struct.in_document and not field.extension:
                     assert self.spec.document
-                    resolve_member(self.spec.document, struct, field, self.named_element)
+                    resolve_member(self.spec, self.spec.document, struct, field, self.named_element)
                 else:
                     self.resolve(struct, field)
             if field.kind != "magic":
@@ -118,9 +120,10 @@ class _Resolver:
     def resolve(self, struct: Struct, field: Field) -> None:
         if field.type_name is None:
             raise AlreadyReportedError
-        node = formulas.parse(field.type_name)
-        name = Name(ast.unparse(node.func if isinstance(node, ast.Call) else node), field.type_name.at)
-        item = self.item_type(field, name)
+        if (item := resolve_array(self.spec, field, is_in_tag=bool(struct.tags))) is None:
+            node = formulas.parse(field.type_name)
+            name = ast.unparse(node.func if isinstance(node, ast.Call) else node)
+            item = self.item_type(field, Name(name, field.type_name.at))
         if struct.pointers:
             item = _framed(struct.pointers, item, field)
         field.item_type = ir.ARRAY if field.shape is not None else item
@@ -140,7 +143,8 @@ class _Resolver:
                 raise SpecError(name.at, "fixed contents and padding have no type", "remove 'type'")
             field.kind = "magic" if field.contents else "padding" if field.padding else "bytes"
             return ir.BYTES
-        if number := number_type(name, self.spec.meta.endian):
+        is_own = name.text in self.spec.structs and name.text[1:2] == "3"  # language 1 had no such numbers
+        if not is_own and (number := number_type(name, self.spec.meta.endian)):
             field.kind, field.number = "float" if number.letter == "f" else "int", number
             return ir.FLOAT if number.letter == "f" else ir.INT
         if name.text in ("int", "decimal"):

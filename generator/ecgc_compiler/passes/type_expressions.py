@@ -16,6 +16,7 @@ from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import BOOL, BYTES, INT, TEXT, Attribute, Type
 from ecgc_compiler.passes.check_paths import check_detection_paths
 from ecgc_compiler.passes.item_numbers import item_number, note_item_number
+from ecgc_compiler.passes.resolve_members import type_shapes
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import MARKS, PEEKS, Scope
 
@@ -30,6 +31,10 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
     for quirk in spec.quirks.values():
         with diagnostics.collect():
             _place_quirk(spec, quirk)
+    for struct in spec.ordered:
+        if struct.in_document:
+            with diagnostics.collect():
+                type_shapes(spec.root, struct)
     for struct in spec.laid_out:
         for field in struct.fields:
             _type_field(struct, field, diagnostics)
@@ -45,7 +50,7 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
             note_item_number(spec, struct)
 
 
-def _settle(formula: Formula | None, scope: Scope, wanted: Type, diagnostics: Diagnostics) -> None:
+def _settle(formula: Formula | None, scope: Scope, wanted: Type | None, diagnostics: Diagnostics) -> None:
     if formula:
         with diagnostics.collect():
             formula.checked = formulas.check(formula, scope, wanted)
@@ -92,6 +97,8 @@ def _type_field(struct: Struct, field: Field, diagnostics: Diagnostics) -> None:
     _settle(field.size_formula, item_scope, INT, diagnostics)
     for formula in (field.pos, field.count_formula, *(field.shape or ())):
         _settle(formula, scope, INT, diagnostics)
+    for formula in field.coding.subjects if field.coding else ():
+        _settle(formula, scope, None, diagnostics)
     for formula in field.derive:
         _settle(formula, replace(_scope(struct, None), functions=MARKS), INT, diagnostics)
     with diagnostics.collect():
@@ -110,7 +117,7 @@ def _before_each_item(scope: Scope) -> Scope:
 
 
 def _type_arguments(field: Field, scope: Scope) -> None:
-    if field.kind == "faulty" or field.type_name is None:
+    if field.kind == "faulty" or field.type_name is None or field.type_name.table:
         return
     node = formulas.parse(field.type_name)
     given = node.args if isinstance(node, ast.Call) else []

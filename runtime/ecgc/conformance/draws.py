@@ -19,7 +19,7 @@ from hypothesis.extra import numpy as arrays
 
 from ecgc.conformance.waveforms import Shape, waveforms
 from ecgc.model import Record
-from ecgc.wire import Array, Entry, Format, Option
+from ecgc.wire import Array, ArrayType, Entry, Format, Option
 
 __all__ = ["Shape", "reject"]
 
@@ -186,6 +186,24 @@ def array(dtype: str, shape: tuple[int | None, ...]) -> st.SearchStrategy[Array]
     rest = st.integers(0, _MAX_ITEMS if all(known) else 0)
     shapes = rest.map(lambda length: tuple(length if size is None else size for size in shape))
     return arrays.arrays(np.dtype(dtype), shapes, elements={"allow_nan": False} if "f" in dtype else None)
+
+
+def coded(kind: ArrayType, shape: tuple[int | None, ...]) -> st.SearchStrategy[Any]:
+    """Draw arrays that the type can store, or for the shape () numbers."""
+    known = [size for size in shape if size is not None]
+    if not _possible(*known):
+        return st.nothing()
+    low, high = kind.bounds
+    elements: st.SearchStrategy[float] = st.integers(low, high)
+    if kind.is_float:
+        elements = st.integers(-4000, 4000).map(lambda whole: whole / (1 if kind.name == "integers" else 8))
+        elements = elements.filter(lambda number: number not in kind.missing)
+        elements |= st.just(np.nan) if kind.missing else st.nothing()
+    if not shape:
+        return elements
+    rest = st.integers(0, _MAX_ITEMS if all(known) else 0).map(lambda length: length * kind.filled_count)
+    shapes = rest.map(lambda length: tuple(length if size is None else size for size in shape))
+    return arrays.arrays(kind.dtype, shapes, elements=elements)
 
 
 def items(item: st.SearchStrategy[T], exactly: int | None = None) -> st.SearchStrategy[list[T]]:

@@ -39,6 +39,8 @@ class Shape(NamedTuple):
 
 @cache
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
+    if limits.floats and limits.any_counts and (unit := limits.fixed_gain_uv):
+        return st.sampled_from([unit / parts for parts in (1, 4, 200, 1000)])
     if span := limits.gain_span_uv:
         return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda counts: span / counts)
     if limits.fixed_gain_uv or not limits.gain_step_uv:

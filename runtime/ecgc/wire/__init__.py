@@ -4,6 +4,7 @@ Modules that users have compiled depend on the names exported here, so none is e
 """
 
 from ecgc.model.annotations import annotations_from
+from ecgc.wire.arrays.array_types import ArrayType, BytesCodec, ChosenType
 from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
 from ecgc.wire.binary.checksums import ChecksumQuirk, WordSum, checksum_of
 from ecgc.wire.binary.companion_files import UNREAD, read_companion, read_optional_companion, write_companion
@@ -11,7 +12,7 @@ from ecgc.wire.binary.crc import Crc
 from ecgc.wire.binary.digits import Digits, nearest
 from ecgc.wire.binary.pointers import Pointed, Pointer, PointerReader, PointerScheme, PointerWriter
 from ecgc.wire.binary.reader import Data, Reader, peek, peek_text, unpadded
-from ecgc.wire.binary.runs import Run
+from ecgc.wire.binary.runs import Int24, Run
 from ecgc.wire.binary.tags import TagChecksum, Tagged, TagReader, TagScheme, TagWriter, empty_tags
 from ecgc.wire.binary.text import Style, fit_text, fitting_encoding, plain
 from ecgc.wire.binary.writer import (
@@ -76,8 +77,11 @@ __all__ = [
     "U8",
     "UNREAD",
     "Array",
+    "ArrayType",
     "Blob",
+    "BytesCodec",
     "ChecksumQuirk",
+    "ChosenType",
     "CodeTable",
     "Companion",
     "Crc",
@@ -88,6 +92,7 @@ __all__ = [
     "ErrorContext",
     "Folder",
     "Format",
+    "Int24",
     "Log",
     "Node",
     "Option",

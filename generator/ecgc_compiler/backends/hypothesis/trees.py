@@ -11,6 +11,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer, without_quirks
 from ecgc_compiler.backends.hypothesis import stored
+from ecgc_compiler.backends.python.arrays import array_type
 from ecgc_compiler.ir.binding import Enum
 from ecgc_compiler.ir.expressions import Const, Expr, Formula, Place, Value, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Struct
@@ -212,6 +213,13 @@ class _TypeStrategyWriter:
                 self.strategies.name_of(field.struct),
                 *map(self.argument, field.arguments),
             )
+        if field.codes:
+            return call(
+                "st.sampled_from", literal(tuple(bool(c) if field.bits == 1 else c for c in field.codes))
+            )
+        if field.coding:
+            kind = array_type(self.strategies.module, field, field.coding, self.render)
+            return call("draws.coded", kind, tuple_of(str(self.known(n)) for n in field.shape or ()))
         if field.shape and field.number:
             return call(
                 "draws.array",

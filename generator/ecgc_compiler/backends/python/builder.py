@@ -7,6 +7,7 @@ from ecgc_compiler.backends.checksums import algorithm_constant
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import without_quirks
 from ecgc_compiler.backends.python import plan
+from ecgc_compiler.backends.python.arrays import array_type, type_constant
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.backends.python.schemes import scheme_constant
 from ecgc_compiler.ir.expressions import Formula, Place, Ref, applications, references, roots
@@ -67,8 +68,11 @@ class _Builder:
 
     def item(self, field: Field, writer: str, value: str, path: str) -> str:
         """Return the call that writes one item."""
+        shape = tuple_of(self.number(length) if length else "None" for length in field.shape or ())
+        if field.coding:
+            kind = array_type(self.module, field, field.coding, self.render)
+            return call(f"{writer}.coded", kind, value, shape, path)
         if field.shape and field.number:
-            shape = tuple_of(self.number(length) if length else "None" for length in field.shape)
             return call(f"{writer}.array", literal(field.number.dtype), value, shape, path)
         if field.number:
             return call(f"{writer}.number", plan.number_constant(self.module, field), value, path)
@@ -89,6 +93,7 @@ class SequenceBuilder(_Builder):
         self.solved = self.solved_fields()
         for place, measure in self.solved.items():
             self.prepare(place, measure)
+        self.choose_types()
         for field in struct.fields:
             if validity := plan.validity(field, self.held(field)) if not self.is_late(field) else None:
                 self.check(field, validity)
@@ -105,6 +110,17 @@ class SequenceBuilder(_Builder):
         }
         for field in sorted(checksums, key=lambda field: len(checksums[field])):
             self.patch_checksum(field)
+
+    def choose_types(self) -> None:
+        """Let each field that chooses the type of single numbers name one that holds them."""
+        chosen: dict[tuple[str, str], list[str]] = {}
+        for field in self.struct.fields:
+            if (coding := field.coding) and coding.sets_chooser and coding.types.subject:
+                key = coding.types.subject.text, type_constant(self.module, field, coding)
+                chosen.setdefault(key, []).append(self.held(field))
+        for (name, types), values in chosen.items():
+            code = call(f"{types}.code_for", self.render.bindings[name,].text, *values)
+            self.render.bindings[name,] = Code(self.function.local(name, code))
 
     def solved_fields(self) -> dict[Place, Measure]:
         """The lengths, counts and offsets that this type works out: its own, and those of its header."""
@@ -231,7 +247,7 @@ class SequenceBuilder(_Builder):
             function.add(
                 call("w.padding", value, self.number(field.size_formula), literal(field.padding), path)
             )
-        elif field.shape and field.number:
+        elif field.shape and field.number and not field.coding:
             function.add(self.item(field, "w", value, path))
         elif field.repeat is None:
             self.write_sized(field, "0" if field.checksum or field.length_of else value, path)

@@ -55,7 +55,9 @@ def _describe_field(field: Field) -> Definition:
         default = "wire.UNREAD"
     elif field.checksum and field.checksum.unset is not None:
         kind, default = "int | None", "None"
-    unequal = field.derived or field.kind == "padding" or bool(field.part and field.part.view)
+    unequal = (
+        field.derived or field.follows or field.kind == "padding" or bool(field.part and field.part.view)
+    )
     if isinstance(field.type, ListOf):
         count = None if blank is None else fixed(field.count_formula)
         factory = f"lambda: [{default}] * {count}" if count else "list"

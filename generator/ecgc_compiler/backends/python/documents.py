@@ -5,6 +5,7 @@ from __future__ import annotations
 from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import Renderer
+from ecgc_compiler.backends.python.arrays import member_content
 from ecgc_compiler.ir.layout import Field, Part, Struct
 from ecgc_compiler.ir.spec import Document, Spec
 from ecgc_compiler.ir.types import Maybe
@@ -32,16 +33,22 @@ def write_members(spec: Spec, document: Document, module: Module) -> str:
     names: dict[Struct, str] = {}
     for struct in (struct for struct in spec.ordered if struct.in_document):
         members = [
-            _member(struct, field, field.part, names, is_json) for field in struct.fields if field.part
+            _member(struct, field, field.part, names, module, is_json)
+            for field in struct.fields
+            if field.part
         ]
         table = call("documents.Members", syntax, struct.object.python, *members)
         names[struct] = module.constant(f"{struct.id}_members", table)
     return names[spec.root]
 
 
-def _content(field: Field, part: Part, is_json: bool) -> str:
-    if part.spelling == "integers" and is_json and not part.separator:
-        return call("NumberArray", literal(","))
+def _content(struct: Struct, field: Field, part: Part, module: Module, is_json: bool) -> str:
+    if field.coding:
+        return member_content(module, struct, field, field.coding, is_json)
+    if part.encoding:
+        return call(
+            "documents.Encoded", literal(part.encoding), as_blob="True" if field.kind == "data" else None
+        )
     if part.spelling == "integers":
         return call("documents.Spelled", literal(part.separator or " "))
     if field.shape and field.number:
@@ -68,7 +75,9 @@ def _derivation(struct: Struct, field: Field) -> str:
     return f"lambda node{', index' * struct.uses_index}: {render.expr(field.derive[0].expr).or_none().text}"
 
 
-def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str], is_json: bool) -> str:
+def _member(
+    struct: Struct, field: Field, part: Part, names: dict[Struct, str], module: Module, is_json: bool
+) -> str:
     flags = {
         "repeats": field.repeat and (field.shape or not part.separator),
         "essential": field.essential,
@@ -80,7 +89,7 @@ def _member(struct: Struct, field: Field, part: Part, names: dict[Struct, str], 
         "documents.Member",
         literal(part.path.text if part.fixed else field.id),
         literal(part.path.text),
-        names[field.struct] if field.struct else _content(field, part, is_json),
+        names[field.struct] if field.struct else _content(struct, field, part, module, is_json),
         **{name: "True" for name, is_set in flags.items() if is_set},
         fixed=_fixed(struct, part.fixed.text, is_json and part.is_unquoted) if part.fixed else None,
         pick=literal(part.pick.text) if part.pick else None,

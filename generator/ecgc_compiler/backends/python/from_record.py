@@ -363,7 +363,12 @@ class _Writing(Mapper):
             or (isinstance(flow.source, Const) and flow.source.type == ir.INT)
         ):
             return None
-        if field.number and not field.number.spelled and field.bounds == field.number.bounds:
+        if (
+            field.number
+            and not field.number.spelled
+            and field.number.size != 3
+            and field.bounds == field.number.bounds
+        ):
             return f"wire.{field.number.letter.upper()}{field.number.size}"
         return self.module.constant(f"{field.id}_range", call("wire.Range", *map(str, field.bounds)))
 

@@ -6,6 +6,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.checksums import algorithm_constant, quirk_constant
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.python import plan
+from ecgc_compiler.backends.python.arrays import array_type
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.backends.python.schemes import scheme_constant
 from ecgc_compiler.ir.layout import Field, Pointers, Quirk, Struct
@@ -171,10 +172,11 @@ class Parser:
         size = render.required(field.size_formula.expr).text if field.size_formula else None
         if field.size == "rest" or (self.struct.tags and not field.struct):
             size = "r.remaining"
+        shape = tuple_of(render.required(n.expr).text if n else "None" for n in field.shape or ())
+        if field.coding:
+            kind = array_type(self.module, field, field.coding, render)
+            return call("r.coded", kind, shape, path, size=None if field.coding.is_direct else size)
         if field.shape and field.number:
-            shape = tuple_of(
-                render.required(length.expr).text if length else "None" for length in field.shape
-            )
             return call("r.array", literal(field.number.dtype), shape, path)
         if field.number:
             return call("r.number", plan.number_constant(self.module, field), path)

@@ -47,6 +47,8 @@ def byte_order(spec: Spec) -> str:
 def _slot(field: Field) -> Slot | None:
     if not field.is_scalar or field.condition or field.pos or (field.number and field.number.spelled):
         return None
+    if field.coding or (field.number and field.number.size == 3):
+        return None
     if number := field.number:
         return Slot([field], number.code, number.size, number.order if number.size > 1 else "")
     size = fixed(field.size_formula)
@@ -122,6 +124,8 @@ def number_constant(module: Module, field: Field) -> str:
         return module.constant(f"{'int' if field.kind == 'int' else 'decimal'}_{number.size}", digits)
     name = field.id if field.note else f"{number.letter}{number.size}{'be' if number.order == '>' else ''}"
     hint = literal(field.note) if field.note and not field.derive else None
+    if number.size == 3:
+        return module.constant(name, call("wire.Int24", literal(number.order + number.letter), hint=hint))
     return module.constant(name, call("wire.Run", literal(number.order + number.code), "''", hint=hint))
 
 

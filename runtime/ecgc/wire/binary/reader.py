@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from ecgc.model import ReadError
 from ecgc.wire import observer
+from ecgc.wire.arrays import in_layouts
+from ecgc.wire.arrays.array_types import ArrayType, Shape
 from ecgc.wire.binary import text as text_fields
 from ecgc.wire.binary.checksums import ChecksumQuirk, Method, compute, is_crc
 from ecgc.wire.binary.digits import Digits
@@ -189,6 +191,15 @@ class Reader:
         except ValueError:  # an empty array may still claim a dimension that numpy cannot index
             raise self.log.error(path, f"its shape comes out as {sizes}", start) from None
         return self._note(path, start, array)
+
+    def coded(self, kind: ArrayType, shape: Shape, path: str, size: int | None = None) -> Any:
+        """Decode an array, or for the shape () a number. Without a `size`, its shape says how long it is."""
+        start = self.pos
+        try:
+            self._advance(in_layouts.stored_size(kind, shape, self.remaining) if size is None else size, path)
+            return self._note(path, start, in_layouts.decoded(kind, self.data[start : self.pos], shape))
+        except ValueError as error:
+            raise self.log.error(path, str(error), start) from None
 
     def peek(self, layout: str, offset: int) -> int:
         """Return the number at an offset of the file without moving, or -1 where there is none."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import mmap
+import operator
 import re
 import struct
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, SupportsIndex
 
 Bits = tuple[str, int, int]
 """A bit field's name, shift and width."""
@@ -76,3 +77,42 @@ class Run:
             found = value if isinstance(value, int | float) else type(value).__name__
             return f"expected {expected}, found {found}" + (f"; {self.hint}" if self.hint else "")
         return None
+
+
+class _ThreeBytes(struct.Struct):
+    """`struct` has no code for an integer of 24 bits, so its three bytes are converted."""
+
+    def __init__(self, layout: str) -> None:
+        super().__init__("3s")
+        self.order: Literal["big", "little"] = "big" if layout[0] == ">" else "little"
+        self.signed = layout[1] == "s"
+
+    def unpack_from(self, buffer: Any, offset: int = 0) -> tuple[Any, ...]:
+        return (int.from_bytes(super().unpack_from(buffer, offset)[0], self.order, signed=self.signed),)
+
+    def pack(self, *values: Any) -> bytes:
+        return operator.index(values[0]).to_bytes(3, self.order, signed=self.signed)
+
+
+class Int24(Run):
+    """One integer of three bytes. Its layout is a byte order and s or u, like `<s`."""
+
+    def __init__(self, layout: str, *, hint: str = "") -> None:
+        super().__init__("<3s", "", hint=hint)
+        self.struct = _ThreeBytes(layout)
+        self._low = -(1 << 23) if layout[1] == "s" else 0
+
+    def several(self, data: bytes | memoryview | mmap.mmap, at: int, count: int) -> list[Any]:
+        return [self.struct.unpack_from(data, at + 3 * index)[0] for index in range(count)]
+
+    @cached_property
+    def slots(self) -> list[Slot]:
+        return [Slot("", 0, self.struct)]
+
+    def misfit(self, slot: Slot, value: object) -> str | None:
+        high = self._low + (1 << 24) - 1
+        if isinstance(value, SupportsIndex) and self._low <= operator.index(value) <= high:
+            return None
+        found = value if isinstance(value, int | float) else type(value).__name__
+        reason = f"expected a whole number from {self._low} to {high}, found {found}"
+        return reason + (f"; {self.hint}" if self.hint else "")

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from ecgc.model.errors import TooLongError, WriteError
 from ecgc.model.samples import Samples
+from ecgc.wire.arrays import in_layouts
+from ecgc.wire.arrays.array_types import ArrayType, Shape
 from ecgc.wire.binary import text as text_fields
 from ecgc.wire.binary.checksums import Method, compute
 from ecgc.wire.binary.digits import Digits
@@ -20,6 +22,8 @@ from ecgc.wire.binary.text import Style, Verbatim
 from ecgc.wire.binding.signals import Frames
 from ecgc.wire.blobs import Blob, Chunk, made
 from ecgc.wire.log import clean
+
+_COPIED_BYTES = 1 << 12
 
 
 def write_error(path: str, reason: str) -> WriteError:
@@ -103,7 +107,8 @@ class Writer:
                 stored, values, equal_nan=stored.dtype.kind == "f"
             ):
                 raise write_error(path, f"holds values that {stored.dtype.name} cannot")
-            if not stored.size:
+            if stored.nbytes <= _COPIED_BYTES:
+                self._tail += stored.tobytes()
                 return
             samples = Samples.of(stored.reshape(len(stored), -1).T)
 
@@ -113,9 +118,24 @@ class Writer:
                 for block in samples.blocks("writing")
             )
 
-        self.blob(made(chunks, origin=None, is_long=True), path)
+        size = len(samples) * samples.length * np.dtype(dtype).itemsize
+        self.sized_blob(made(chunks, origin=None, is_long=True), size)
+
+    def coded(self, kind: ArrayType, value: Any, shape: Shape, path: str) -> None:
+        try:
+            stored, size = in_layouts.encoded(kind, value, shape)
+        except ValueError as error:
+            raise write_error(path, str(error)) from None
+        if isinstance(stored, Blob):
+            self.sized_blob(stored, size)
+        else:
+            self._tail += stored
+
+    def sized_blob(self, data: Blob, size: int) -> None:
+        """Append bytes that need not be made to learn their size."""
+        self.blob(data, "")
         self._unsized = None
-        self._done_size += len(samples) * samples.length * np.dtype(dtype).itemsize
+        self._done_size += size
 
     def blob(self, data: Blob, path: str) -> None:
         if not isinstance(data, Blob):
@@ -203,7 +223,7 @@ def _packed(run: Run | Digits, value: object, path: str) -> bytes:
 
 
 def _packed_list(run: Run | Digits, values: Sequence[object], path: str) -> bytes:
-    if isinstance(run, Run):
+    if type(run) is Run:
         with contextlib.suppress(struct.error, OverflowError):
             return struct.pack(run.repeated(len(values)), *values)
     return b"".join(_packed(run, value, f"{path}[{index}]") for index, value in enumerate(values))

@@ -14,6 +14,7 @@ import numpy as np
 from ecgc.model import Channel, Waveform, WriteError
 from ecgc.model.errors import RateError, TooLongError
 from ecgc.model.samples import Counts, Extremes, Rows, Samples
+from ecgc.wire.binding.sample_types import first_type_that_holds, stored_numbers
 from ecgc.wire.binding.signals import Frames, Signal, SignalLimits, samples_in
 
 _RATE_TOLERANCE = 0.01
@@ -76,6 +77,8 @@ def fit(
     if limits.states_missing and not _has_missing(waveform, rows):
         waveform, limits = waveform.replace(missing=None), limits._replace(missing=None)
     counts, gains, baselines = _fitted_counts(waveform, rows, limits, name)
+    if limits.floats:
+        counts, gains, baselines = stored_numbers(counts, gains, baselines, waveform.missing, limits)
     first = max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged else 0
     all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
     spans = [all_spans[row] for row in rows]
@@ -101,6 +104,7 @@ def fit(
         fiducial=waveform.fiducial,
         qrs_zones=[zone.shifted(first) for zone in waveform.qrs_zones],
         missing=waveform.missing if limits.any_counts else limits.missing,
+        chosen_type=first_type_that_holds(counts, limits),
         bits=(limits.high - limits.low).bit_length(),
         gaps=waveform.gaps if limits.holds_gaps and _has_missing(waveform, rows) else [],
     )

@@ -15,6 +15,8 @@ from ecgc.model.limits import check_expansion, check_leads
 from ecgc.model.samples import Counts, Samples
 from ecgc.model.waveform import Quality, WaveformKind
 from ecgc.wire import observer
+from ecgc.wire.arrays import floats
+from ecgc.wire.tracks import without_float_noise
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
 NO_SAMPLES.flags.writeable = False
@@ -79,6 +81,12 @@ class SignalLimits(NamedTuple):
     """These two are for a gain or rate that is stored as a code. They ascend."""
     lead_choices: tuple[str, ...] = ()
     """The only leads that a file can have, each of them once."""
+    unit: str = ""
+    """The unit that the samples' own field states. One stored number is then worth `fixed_gain_uv`."""
+    floats: str = ""
+    """The type, f4 or f8, of samples that are floats with NaN for a missing one."""
+    sample_types: tuple[tuple[str, int, int], ...] = ()
+    """The types that a field can choose, each with the range of the whole numbers that it holds."""
 
 
 class Frames:
@@ -140,6 +148,12 @@ class Signal:
     """The width that the counts were fitted to."""
     gaps: list[tuple[int, int]] = field(default_factory=list, compare=False)
     """Where no lead had a sample, before the counts were fitted."""
+    chosen_type: str = field(default="", compare=False)
+
+    @property
+    def sample_type(self) -> str:
+        """On writing, this is the first of the types that a field can choose which holds the samples."""
+        return self.chosen_type
 
     @property
     def has_samples(self) -> bool:
@@ -194,28 +208,38 @@ class Signal:
             0,
         )
         digital: Any
+        if any(row.ndim == 2 for row in self.rows):
+            self._split_rows()
         if self.samples is not None or isinstance(self.frames, Frames):
             digital = self.frames.samples if isinstance(self.frames, Frames) else self.samples
         elif self.rows:
             digital, missing, first = self._stacked(missing)
         elif self.frames is not NO_SAMPLES or self.matrix is not NO_SAMPLES:
-            digital = self.matrix if self.frames is NO_SAMPLES else self.frames.T
+            digital = np.asarray(self.matrix) if self.frames is NO_SAMPLES else self.frames.T
         else:
             digital = np.zeros((self.num_leads, 0), np.int16)
         if isinstance(digital, np.ndarray):
             digital.flags.writeable = False
         check_leads(count := len(digital))
         leads = self.leads or ["Unknown"] * count
-        gains = self.gains or self.gains_uv or [self.gain_uv] * count
+        gains = self.gains or self.gains_uv or [limits.fixed_gain_uv if limits.unit else self.gain_uv] * count
         shifts = [
             -offset / gain if offset and gain else 0
             for offset, gain in zip(self.offsets, gains, strict=False)
         ]
         baselines = self.baselines or shifts or [limits.zero] * count
-        units = self.units or [None] * count
+        units = self.units or [limits.unit or None] * count
         quality = self.quality or [None] * count
         if not count == len(leads) == len(gains) == len(baselines) == len(quality) == len(units):
             raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
+        if digital.dtype.kind == "f":
+            digital, steps, missing = floats.counted(
+                digital if isinstance(digital, Samples) else Samples.of(digital)
+            )
+            gains = [
+                gain and without_float_noise(gain * step) for gain, step in zip(gains, steps, strict=False)
+            ]
+            baselines = [base and base / step for base, step in zip(baselines, steps, strict=False)]
         channels = tuple(map(_channel, leads, gains, baselines, quality, units))
         zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
         return Waveform(
@@ -229,6 +253,20 @@ class Signal:
             fiducial=self.fiducial,
             qrs_zones=zones,
         )
+
+    def _split_rows(self) -> None:
+        """An item of `rows` that is samples x leads gives several leads, which share its calibration."""
+        widths = [row.shape[1] if row.ndim == 2 else 1 for row in self.rows]
+        check_leads(sum(widths))
+        if len(self.leads) == len(widths):
+            named = zip(self.leads, widths, strict=True)
+            self.leads = [lead if width == 1 else "Unknown" for lead, width in named for _ in range(width)]
+        for name in ("gains_uv", "gains", "units", "offsets", "baselines", "quality", "starts", "stops"):
+            if len(values := getattr(self, name)) == len(widths):
+                setattr(
+                    self, name, [value for value, n in zip(values, widths, strict=True) for _ in range(n)]
+                )
+        self.rows = [lead for row in self.rows for lead in np.atleast_2d(row.T)]
 
     def _stacked(self, missing: int | None) -> tuple[Counts, int | None, int]:
         """Lay the rows on one time axis. Returns it, its count for no sample, and the number of its first."""
@@ -245,7 +283,12 @@ class Signal:
         check_expansion(sum(row.nbytes for row in self.rows), 4 * size)
         wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64
         missing = int(np.iinfo(wide).min) if missing is None else missing
-        digital = np.full((len(self.rows), length), missing, wide)
+        if any(row.dtype.kind == "f" for row in self.rows):
+            digital = np.full(
+                (len(self.rows), length), np.nan, np.result_type(*{row.dtype for row in self.rows})
+            )
+        else:
+            digital = np.full((len(self.rows), length), missing, wide)
         for target, start, row in zip(digital, self._starts(), self.rows, strict=False):
             target[start - first :][: len(row)] = row
         return digital, missing, first

@@ -3,6 +3,7 @@
 A spec names the parts that it knows by paths. Everything else stays in the document, which building edits.
 """
 
+from ecgc.wire.documents.arrays import Coded, Dependent, Encoded, stated
 from ecgc.wire.documents.editing import build
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Unquoted
@@ -32,7 +33,10 @@ __all__ = [
     "INTEGER",
     "TEXT",
     "Argument",
+    "Coded",
+    "Dependent",
     "Element",
+    "Encoded",
     "Member",
     "Members",
     "Packed",
@@ -44,5 +48,6 @@ __all__ = [
     "fit_decimal",
     "fit_text",
     "parse",
+    "stated",
     "trimmed",
 ]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.blobs import Blob
+from ecgc.wire.documents.arrays import Dependent, with_followers
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Path, Step, Test
 from ecgc.wire.documents.scalars import FILE, Scalar, Separated
@@ -33,7 +34,7 @@ def _end(element: Any, trail: Trail) -> Any:
 
 def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
     document, copies = tree.source.copied() if tree.source else (root.syntax.new(), {})
-    editor = _Editor(document, copies)
+    editor = _Editor(document, copies, tree)
     if tree.source:
         document.folder = tree.source.folder
     else:
@@ -47,8 +48,8 @@ def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
 
 
 class _Editor:
-    def __init__(self, document: Document, copies: dict[int, Any]) -> None:
-        self.document, self.copies = document, copies
+    def __init__(self, document: Document, copies: dict[int, Any], tree: Root) -> None:
+        self.document, self.copies, self.tree = document, copies, tree
         self.files: dict[str, Blob] = {}
         # These hold on to their nodes, whose ids might otherwise be used again.
         self.fresh: dict[int, Any] = {}
@@ -65,8 +66,11 @@ class _Editor:
         index: int = 0,
     ) -> None:
         is_new = id(element) in self.fresh
+        node = with_followers(node, shape.dependents) if shape.dependents else node
         for member, where in shape.located:
             place = f"{path}.{member.name}"
+            if isinstance(member.content, Dependent):
+                member = member._replace(content=member.content.for_node(node, self.tree))
             if member.content is FILE or member.read_only:
                 self.note_files(getattr(node, member.name, None))
             try:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from ecgc.wire.documents.arrays import Dependent
 from ecgc.wire.documents.paths import ANY, Path
 from ecgc.wire.documents.scalars import Scalar, Separated
 from ecgc.wire.documents.syntax import Syntax
@@ -92,6 +93,19 @@ class Members(Generic[T]):
 
     def __init__(self, syntax: Syntax, cls: Callable[..., T], *members: Member) -> None:
         self.syntax, self.cls, self.members = syntax, cls, members
+
+    @cached_property
+    def dependents(self) -> list[tuple[str, Dependent]]:
+        """The members whose type or shape others state."""
+        return [(m.name, m.content) for m in self.members if isinstance(m.content, Dependent)]
+
+    @cached_property
+    def depends_on_root(self) -> bool:
+        """The root states the type or shape of a member here or further down."""
+        inner = (m.content for m in self.members if isinstance(m.content, Members))
+        return any(each.uses_root for _, each in self.dependents) or any(
+            each.depends_on_root for each in inner
+        )
 
     @cached_property
     def located(self) -> list[tuple[Member, Path]]:

@@ -16,6 +16,7 @@ from ecgc.model.limits import check_document
 from ecgc.wire import observer
 from ecgc.wire.binary.reader import Reader, Span
 from ecgc.wire.binding.signals import NO_SAMPLES
+from ecgc.wire.documents.arrays import Coded, Dependent, PartialNode
 from ecgc.wire.documents.members import Member, Members, Root
 from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
@@ -47,7 +48,7 @@ def parse(reader: Reader, root: Members[R]) -> R:
         raise
     document.folder, document.options = reader.folder, reader.options
     tree: R | None = None
-    if reader.spans is None and _unrolling_pays(document, root):
+    if reader.spans is None and not root.depends_on_root and _unrolling_pays(document, root):
         tree = _read_unrolled(document, root, reader.log)
     document.was_read_unrolled = tree is not None
     if tree is None:
@@ -102,6 +103,7 @@ class _TableReader:
     def __init__(self, document: Document, reader: Reader, no_value: frozenset[str]) -> None:
         self.document, self.log, self.spans, self.no_value = document, reader.log, reader.spans, no_value
         self.damaged: set[str] = set()
+        self.root: PartialNode | None = None
 
     def fail(self, path: str, reason: str, node: Any) -> None:
         if not observer.skips(error := self.log.error(path, reason, self.document.place(node))):
@@ -110,11 +112,18 @@ class _TableReader:
 
     def node(self, element: Any, shape: Members[Any], path: str, index: int = 0) -> Any:
         document, values, derived = self.document, {"source": element}, []
-        for member, where in shape.located:
+        self.root = self.root or PartialNode(values)
+        # What states the type or shape of another member is read before it, wherever it stands.
+        members = shape.located
+        if shape.dependents:
+            members = sorted(members, key=lambda pair: isinstance(pair[0].content, Dependent))
+        for member, where in members:
             found = document.walk(element, where) if member.fixed is None else ()
             content, place = member.content, f"{path}.{member.name}"
             found = self.picked(found, member.pick, place) if member.pick else found
             value: Any = None
+            if isinstance(content, Dependent) and found:
+                content = content.for_node(PartialNode(values), self.root)
             if not isinstance(content, Members):
                 value = self.scalars(found, member, content, where.attribute, place)
             elif found and member.repeats:
@@ -162,7 +171,11 @@ class _TableReader:
                     self.fail(path, str(error), child)
                 elif document.text(child, attribute) not in self.no_value:
                     self.log.warn(path, str(error), document.place(child))
-                value = NO_SAMPLES.ravel() if isinstance(content, Packed | Spelled) else None
+                value = (
+                    NO_SAMPLES.ravel()
+                    if isinstance(content, Packed | Spelled | Coded) and content.is_signal
+                    else None
+                )
             if value is None:
                 continue
             if self.spans is not None:

@@ -13,14 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ecgc.wire.arrays.number_text import parse_integers
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.syntax import Document
-from ecgc.wire.kernels import Kernel
 
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_MAX_VALUE = (1 << 31) - 1
-_INDEX = (1 << 62) - 1
 
 
 class Scalar(ABC):
@@ -181,52 +179,10 @@ class Spelled(Scalar):
         self.separator = separator
 
     def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
-        raw = f"{document.text(node, attribute) or ''} ".encode()
-        out = np.empty(len(raw) // 2 + 1, np.int32)
-        found = _PARSE.run(len(raw) // 2, np.frombuffer(raw, np.uint8), out)
-        if found < 0:
-            raise ValueError(f"value {-found} is not a whole number of 32 bits")
-        return out[:found].copy()
+        return parse_integers(document.text(node, attribute) or "")
 
     def spell(self, value: Any) -> str:
         return self.separator.join(map(str, np.frombuffer(Packed("<i4").spell(value), "<i4").tolist()))
-
-
-def _parse_integers(text: Any, out: Any) -> int:
-    """Return how many numbers there were, or minus the position of a bad one. An empty cell is bad.
-
-    The text must end in a space. Masking an index spares numba its test for a negative one.
-    """
-    count, at, end = 0, 0, len(text) - 1
-    after_comma = True
-    while at < end:
-        byte = text[at & _INDEX]
-        if byte <= 32:
-            at += 1
-            continue
-        if byte == 44 and not after_comma:
-            at, after_comma = at + 1, True
-            continue
-        negative = byte == 45
-        at += negative or byte == 43
-        first, value, byte = at, 0, text[at & _INDEX]
-        while 48 <= byte <= 57 and value <= _MAX_VALUE:
-            value, at = value * 10 + (byte - 48), at + 1
-            byte = text[at & _INDEX]
-        after_comma = byte == 44
-        if (
-            at == first
-            or value > _MAX_VALUE + negative
-            or count >= len(out)
-            or not (after_comma or byte <= 32)
-        ):
-            return -count - 1
-        out[count & _INDEX] = -value if negative else value
-        count, at = count + 1, at + 1
-    return count
-
-
-_PARSE = Kernel(_parse_integers)
 
 
 def trimmed(parts: list[Any]) -> list[Any]:

@@ -15,6 +15,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+from ecgc.wire.documents.arrays import Dependent, PartialNode
 from ecgc.wire.documents.members import Member, Members
 from ecgc.wire.documents.paths import NAME, Path, Test
 from ecgc.wire.documents.routes import Route
@@ -51,6 +52,16 @@ def _value(
         return None
 
 
+def _dependent(
+    document: Document, places: list[tuple[Any, Hashable]], member: Member, siblings: dict[str, Any]
+) -> Any:
+    assert isinstance(member.content, Dependent)
+    content = member.content.for_node(PartialNode(siblings), None)
+    values = (_value(document, node, attribute, content, frozenset()) for node, attribute in places)
+    given = (value for value in values if value is not None)
+    return list(given) if member.is_list else next(given, None)
+
+
 class _Source:
     """This class writes and compiles the function for one type."""
 
@@ -71,10 +82,13 @@ class _Source:
                     route.add(path, number)
         with self.block("def read(document, node, number)"):
             for name, member in members.items():
-                self.add(f"{name} = {'[]' if member.is_list else None}")
+                self.add(
+                    f"{name} = {'[]' if member.is_list or isinstance(member.content, Dependent) else None}"
+                )
             self.follow(route, "node")
             for name, path in walked.items():
                 self.walk(name, members[name], path)
+            self.read_dependents(members)
             self.construct(members)
         source = "\n".join(self.lines) + "\n"
         file_name = f"<unrolled reader {next(_source_numbers)}: {self.shape.cls.__qualname__}>"
@@ -197,6 +211,9 @@ class _Source:
 
     def take(self, name: str, member: Member, node: str, attribute: Hashable) -> None:
         content = member.content
+        if isinstance(content, Dependent):  # its nodes wait until the members that describe it are read
+            self.add(f"{name}.append(({node}, {self.given(attribute)}))")
+            return
         if isinstance(content, Members):
             number = f"len({name})" if member.is_list else "number"
             read = f"{self.given(unrolled(content))}(document, {node}, {number})"
@@ -214,6 +231,14 @@ class _Source:
             self.add(f"if {name} is None: {name} = {read}")
 
     # Making the node
+
+    def read_dependents(self, members: dict[str, Member]) -> None:
+        for name, member in members.items():
+            if isinstance(member.content, Dependent):
+                values = ", ".join(f"{self.given(each.name)}: {local}" for local, each in members.items())
+                self.add(
+                    f"{name} = {self.given(_dependent)}(document, {name}, {self.given(member)}, {{{values}}})"
+                )
 
     def construct(self, members: dict[str, Member]) -> None:
         cls: Any = self.shape.cls

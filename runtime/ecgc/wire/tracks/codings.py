@@ -1,11 +1,15 @@
 """This module defines the sample codings, which say how samples are stored in bytes.
 
-In a coding's name, the digit after s, u, o or f counts bytes, while `packed` codings count bits.
+A coding is a word of some bytes, and the bits that each sample takes in it. The codings that codecs know by
+name are sets of these parameters. In such a name, the digit after s, u, o or f counts bytes, while `packed`
+codings count bits.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,141 +19,191 @@ from ecgc.model import ReadError
 from ecgc.model.samples import Counts
 from ecgc.wire.blobs import Octets
 
-_CACHED_GROUPS = 1 << 15
+BitRange = tuple[int, int]
+"""The first and the last of some neighbouring bits of a word, where 0 is its lowest."""
+
+_CACHED_WORDS = 1 << 15
+_INTEGER_SIZES = (1, 2, 4, 8)
 
 
-class Coding(NamedTuple):
-    """`values` samples take `size` bytes."""
+class _Load(NamedTuple):
+    """How one integer that is loaded from each word becomes some neighbouring samples."""
 
-    bits: int
-    size: int
-    dtype: str
-    """What they are decoded to."""
-    values: int = 1
-    unpack: Callable[[Octets], Counts] | None = None
-    """From whole groups and at least one byte more. Without it, numpy reads them as `dtype`."""
-    pack: Callable[[Counts], Octets] | None = None
-    in_part: tuple[int, ...] = (0,)
-    """How many values there are in so many bytes of a last group."""
+    at: int
+    loaded: str
+    wide: str
+    moves: dict[int, int]
+    """For each shift to the left, the bits that are kept after it."""
+
+
+class Coding:
+    """The samples of one word of `size` bytes."""
+
+    def __init__(self, kind: str, size: int, samples: Sequence[Sequence[BitRange]] = ()) -> None:
+        """`kind` is s, u, o (offset binary) or f. A sample lists its bits from the highest range down."""
+        self.kind, self.size = kind, size
+        self.samples = tuple(map(tuple, samples)) or (((0, 8 * size - 1),),)
+        self.values = len(self.samples)
+        self.bits = sum(last - first + 1 for first, last in self.samples[0])
+        self.is_plain = self.samples == (((0, 8 * size - 1),),) and size in _INTEGER_SIZES and kind != "o"
+        """numpy reads the bytes as they are."""
+        needed = self.bits + (kind == "u")
+        width = 1 if needed == 8 else next((n for n in (2, 4) if needed <= 8 * n), 8)
+        self.dtype = f"{kind.replace('s', 'i')}{size}" if self.is_plain else f"i{width}"
+        """What the samples are decoded to."""
+
+    @classmethod
+    def packed(cls, kind: str, bits: int, *, high_first: bool = False) -> Coding:
+        """Samples that follow each other without a spare bit. With `high_first` the word is big-endian."""
+        size = math.lcm(bits, 8) // 8
+        ranges = [[(first, first + bits - 1)] for first in range(0, 8 * size, bits)]
+        return cls(kind, size, ranges[::-1] if high_first else ranges)
 
     @property
     def lowest(self) -> int:
+        """The lowest signed number of so many bits."""
         return -(1 << self.bits - 1)
 
-    def count(self, size: int) -> int:
+    @property
+    def bounds(self) -> tuple[int, int]:
+        return (0, (1 << self.bits) - 1) if self.kind == "u" else (self.lowest, ~self.lowest)
+
+    def count(self, size: int, big_endian: bool = False) -> int:
+        """Return how many whole samples there are in so many bytes."""
         whole, rest = divmod(size, self.size)
-        return whole * self.values + (self.in_part[rest] if rest < len(self.in_part) else 0)
+        return whole * self.values + sum(end <= rest for end in self._ends[big_endian][1:])
+
+    def size_of(self, count: int, big_endian: bool = False) -> int:
+        """Return how many bytes so many samples need."""
+        whole, rest = divmod(count, self.values)
+        return whole * self.size + self._ends[big_endian][rest]
+
+    @cached_property
+    def _ends(self) -> list[list[int]]:
+        """For each byte order, how many bytes of a word its first 0, 1, 2 ... samples need."""
+        return [
+            [0, *(self._span(self.samples[: n + 1], order)[1] for n in range(self.values - 1))]
+            for order in (False, True)
+        ]
+
+    def _byte_of(self, bit: int, big_endian: bool) -> int:
+        return self.size - 1 - bit // 8 if big_endian else bit // 8
+
+    def _span(self, samples: Sequence[Sequence[BitRange]], big_endian: bool) -> tuple[int, int]:
+        used = [self._byte_of(bit, big_endian) for sample in samples for ends in sample for bit in ends]
+        return min(used), max(used) + 1
+
+    # Reading
 
     def decoded(self, raw: Octets, big_endian: bool = False) -> NDArray[Any]:
-        """Return the values of these bytes, along their last axis."""
-        if self.unpack is None:
+        """Return the values of these bytes, along their last axis. A last word is filled up with zeros."""
+        if self.is_plain:
             return raw.view(np.dtype(self.dtype).newbyteorder(">" if big_endian else "<"))
-        flat, step = raw.ravel(), _CACHED_GROUPS * self.size
-        if big_endian:
-            flat = flat.reshape(-1, self.size)[:, ::-1].ravel()
-        values = np.empty(-(-len(flat) // self.size) * self.values, self.dtype)
+        if self.kind == "o" and self.bits == 8 * self.size and self.size in _INTEGER_SIZES:
+            return np.asarray(raw.view(f"{'>' if big_endian else '<'}i{self.size}") ^ self.lowest)
+        flat, step, loads = raw.ravel(), _CACHED_WORDS * self.size, self._loads[big_endian]
+        values = np.empty((-(-len(flat) // self.size), self.values), "<" + self.dtype)
+        lanes = values.view(f"<u{values.itemsize * self.values // len(loads)}")
+        spare = 8 * values.itemsize - self.bits
         for at in range(0, len(flat), step):
-            piece = flat[at : at + step + 1]
-            if len(piece) <= step:
-                piece = np.concatenate((piece, np.zeros(-len(piece) % self.size + 1, np.uint8)))
-            values[at // self.size * self.values :][: _CACHED_GROUPS * self.values] = self.unpack(piece)
-        return values.reshape(*raw.shape[:-1], -1)
+            piece, rows = flat[at : at + step + 8], slice(at // self.size, (at + step) // self.size)
+            if len(piece) < step + 8:  # a load may reach past the last word
+                piece = np.concatenate((piece, np.zeros(self.size + 8, np.uint8)))
+            part = values[rows]
+            for column, load in enumerate(loads):
+                lanes[rows, column] = _moved(piece, len(part), self.size, load)
+            if self.kind == "o":
+                part ^= np.iinfo(part.dtype).min
+            if spare and self.kind != "u":
+                part >>= spare
+        return values.reshape(*raw.shape[:-1], -1) if raw.ndim > 1 else values.ravel()
 
-    def encoded(self, counts: Counts, big_endian: bool = False) -> Octets:
-        """Return the bytes of these values, which must fit."""
-        if self.pack is None:
+    @cached_property
+    def _loads(self) -> list[list[_Load]]:
+        """Where all samples of a word fit one integer, they are moved into place together."""
+        together = self.size <= 8 and self.values * int(self.dtype[1]) in _INTEGER_SIZES
+        groups = [self.samples] if together else [(sample,) for sample in self.samples]
+        return [[self._load(group, order) for group in groups] for order in (False, True)]
+
+    def _load(self, samples: Sequence[Sequence[BitRange]], big_endian: bool) -> _Load:
+        at, stop = self._span(samples, big_endian)
+        size, lane = next(n for n in _INTEGER_SIZES if n >= stop - at), 8 * int(self.dtype[1])
+        lowest_bit = 8 * (self.size - at - size if big_endian else at)
+        moves: dict[int, int] = {}
+        for number, sample in enumerate(samples):
+            # A signed sample goes to the top of its lane, from where one shift extends its sign.
+            top = number * lane + (self.bits if self.kind == "u" else lane)
+            for first, last in sample:
+                top -= (width := last - first + 1)
+                shift = top - first + lowest_bit
+                moves[shift] = moves.get(shift, 0) | (1 << width) - 1 << top
+        wide = max(size, len(samples) * lane // 8)
+        return _Load(at, f"{'>' if big_endian else '<'}u{size}", f"u{wide}", moves)
+
+    # Writing
+
+    def encoded(self, counts: NDArray[Any], big_endian: bool = False) -> Octets:
+        """Return the bytes of these values, which must fit. Spare bits are zero."""
+        if self.is_plain:
             stored = counts.astype(
                 np.dtype(self.dtype).newbyteorder(">" if big_endian else "<"), "C", copy=False
             )
             return stored.reshape(-1).view(np.uint8)
-        flat = np.pad(counts.ravel(), (0, -counts.size % self.values)).astype("<i4")
-        packed = self.pack(flat).reshape(-1, self.size)[:, :: -1 if big_endian else 1].ravel()
-        return packed[: -(-counts.size * self.size // self.values)]
+        values = np.zeros((-(-counts.size // self.values), self.values), self.dtype)
+        values.reshape(-1)[: counts.size].reshape(counts.shape)[...] = counts
+        if self.kind == "o":
+            values ^= self.lowest
+        words = np.empty((len(values), self.size), np.uint8)
+        for byte, parts in enumerate(self._bytes):
+            words[:, -1 - byte if big_endian else byte] = _byte(values, parts)
+        return words.reshape(-1)[: self.size_of(counts.size, big_endian)]
+
+    @cached_property
+    def _bytes(self) -> list[list[tuple[int, int, int]]]:
+        """For each byte of a word from the lowest: a sample, a shift to the left, and the bits to keep."""
+
+        def parts(byte: int) -> Iterator[tuple[int, int, int]]:
+            for number, sample in enumerate(self.samples):
+                below = self.bits
+                for first, last in sample:
+                    below -= last - first + 1
+                    if mask := ((2 << last) - (1 << first)) >> 8 * byte & 0xFF:
+                        yield number, first - below - 8 * byte, mask
+
+        return [list(parts(byte)) for byte in range(self.size)]
 
 
-def _words(raw: Octets, dtype: str, at: int, step: int) -> NDArray[Any]:
-    """The word at an offset of each group, wherever that lies."""
-    return np.ndarray((len(raw) - 1) // step, dtype, raw.data, at, (step,)).copy()
+def _moved(raw: Octets, count: int, step: int, load: _Load) -> NDArray[Any]:
+    words = np.ndarray(count, load.loaded, raw.data, load.at, (step,)).astype(load.wide)
+    parts: list[NDArray[Any]] = []
+    for shift, mask in load.moves.items():
+        parts.append(words << shift if shift >= 0 else words >> -shift)
+        parts[-1] &= mask
+    for part in parts[1:]:
+        parts[0] |= part
+    return parts[0]
 
 
-def _low_three_bytes(words: NDArray[Any]) -> Octets:
-    octets = words.astype("<i4", copy=False).view(np.uint8)
-    packed = np.empty(3 * len(words), np.uint8)
-    for byte in range(3):
-        packed[byte::3] = octets[byte::4]
-    return packed
-
-
-def _unpack_s3(raw: Octets) -> Counts:
-    words = _words(raw, "<i4", 0, 3)
-    words <<= 8
-    words >>= 8
-    return words
-
-
-def _unpack_12_split(raw: Octets) -> Counts:
-    """The middle byte has the high four bits of both values. They are moved to the top of each half word."""
-    words = _words(raw, "<u4", 0, 3)
-    pairs = words << 4
-    pairs &= 0x0FF0FFF0
-    words <<= 16
-    words &= 0xF0000000
-    pairs |= words
-    halves: Counts = pairs.astype("<u4", copy=False).view("<i2")
-    halves >>= 4
-    return halves
-
-
-def _pack_12_split(flat: Counts) -> Octets:
-    first, second = flat[::2], flat[1::2]
-    return _low_three_bytes(first & 0xFFF | (second & 0xF00) << 4 | (second & 0xFF) << 16)
-
-
-def _unpack_12_unsigned(raw: Octets) -> Counts:
-    words = _words(raw, "<u4", 0, 3)
-    return np.asarray(words & 0xFFF | (words << 4) & 0x0FFF0000, "<u4").view("<i2")
-
-
-def _ten_bits(*values: NDArray[Any]) -> Counts:
-    return np.asarray(np.stack(values, 1).astype(np.int16).ravel() << 6 >> 6)
-
-
-def _unpack_10_split(raw: Octets) -> Counts:
-    """Two half words have a value each, above a spare bit, and five bits of the third at their tops."""
-    words = _words(raw, "<u4", 0, 4)
-    return _ten_bits(words >> 1, words >> 17, (words >> 11) & 0x1F | (words >> 27) << 5)
-
-
-def _unpack_10(raw: Octets) -> Counts:
-    words = _words(raw, "<u4", 0, 4)
-    return _ten_bits(words, words >> 10, words >> 20)
-
-
-def _offset_binary(size: int) -> Coding:
-    lowest = -(1 << 8 * size - 1)
-    return Coding(8 * size, size, f"i{size}", unpack=lambda raw: raw[:-1].view(f"<i{size}") ^ lowest)
+def _byte(values: Counts, parts: list[tuple[int, int, int]]) -> Any:
+    byte: Any = 0
+    for number, shift, mask in parts:
+        column = values[:, number]
+        moved = (column << shift if shift > 0 else column >> -shift if shift else column).astype(np.uint8)
+        byte = moved if mask == 0xFF else byte | moved & np.uint8(mask)
+    return byte
 
 
 CODINGS = {
-    **{f"s{size}": Coding(8 * size, size, f"i{size}") for size in (1, 2, 4)},
-    **{f"u{size}": Coding(8 * size, size, f"u{size}") for size in (1, 2, 4)},
-    **{f"f{size}": Coding(8 * size, size, f"f{size}") for size in (4, 8)},
-    **{f"o{size}": _offset_binary(size) for size in (1, 2)},
-    "s3": Coding(24, 3, "i4", 1, _unpack_s3, _low_three_bytes),
-    "differences": Coding(8, 1, "i1"),
-    "packed_12_split": Coding(12, 3, "i2", 2, _unpack_12_split, _pack_12_split, (0, 0, 1)),
-    "packed_12_unsigned": Coding(
-        12,
-        3,
-        "i2",
-        2,
-        _unpack_12_unsigned,
-        lambda flat: _low_three_bytes(flat[::2] | flat[1::2] << 12),
-        (0, 0, 1),
-    ),
-    "packed_10_split": Coding(10, 4, "i2", 3, _unpack_10_split, None, (0, 0, 1, 1)),
-    "packed_10": Coding(10, 4, "i2", 3, _unpack_10, None, (0, 0, 1, 2)),
-    **{f"flac_{bits}": Coding(bits, bits // 8, "i2" if bits <= 16 else "i4") for bits in (8, 16, 24)},
+    **{f"{kind}{size}": Coding(kind, size) for kind in "su" for size in (1, 2, 3, 4)},
+    **{f"f{size}": Coding("f", size) for size in (4, 8)},
+    **{f"o{size}": Coding("o", size) for size in (1, 2)},
+    "differences": Coding("s", 1),
+    "packed_12_split": Coding("s", 3, [[(0, 11)], [(12, 15), (16, 23)]]),
+    "packed_12_unsigned": Coding.packed("u", 12),
+    "packed_10_split": Coding("s", 4, [[(1, 10)], [(17, 26)], [(27, 31), (11, 15)]]),
+    "packed_10": Coding("s", 4, [[(0, 9)], [(10, 19)], [(20, 29)]]),
+    **{f"flac_{bits}": Coding("s", bits // 8) for bits in (16, 24)},
+    "flac_8": Coding("s", 1),
 }
 BY_BITS = {8: "s1", 12: "packed_12_split", 16: "s2", 24: "s3", 32: "s4"}
 

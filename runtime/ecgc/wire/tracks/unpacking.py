@@ -184,7 +184,10 @@ class _Frames:
 
         samples = Samples.fetched(fetch, len(run), length, coding.dtype)
         lies_plainly = (
-            per_frame == 1 and not (coding.unpack or big_endian or self.rest) and self.data.view is not None
+            per_frame == 1
+            and coding.is_plain
+            and not (big_endian or self.rest)
+            and self.data.view is not None
         )
         if length and (lies_plainly or self.options.at_once):
             samples = Samples.of(samples.read(0, length))

@@ -1,0 +1,1 @@
+"""This package reads and writes the array of one field or member, in the coding that its spec states."""
