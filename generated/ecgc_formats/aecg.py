@@ -27,8 +27,6 @@ from ecgc.wire.functions import calibration_tail as calibration_tail_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Period(documents.Element):
-    """The type `period` of the spec."""
-
     unknown: str | None = None
     low: str | None = None
     center: str | None = None
@@ -36,31 +34,25 @@ class Period(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Sex(documents.Element):
-    """The type `sex` of the spec."""
-
     code: str | None = None
-    """Codes: M male, F female, UN other."""
+    """'M' means male, 'F' means female and 'UN' means other."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Race(documents.Element):
-    """The type `race` of the spec."""
-
     code: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Person(documents.Element):
-    """The type `person` of the spec."""
-
     prefix: str | None = None
     given: str | None = None
     family: str | None = None
     suffix: str | None = None
     whole_name: str | None = dataclasses.field(default=None, compare=False)
-    """Most producers give only this, and often initials. Only read."""
+    """Most producers give only this, and often initials. It is read, but never written."""
     own_id: str | None = dataclasses.field(default=None, compare=False)
-    """Mindray's, outside the schema. Only read."""
+    """Mindray's, outside the schema. It is read, but never written."""
     sex: Sex | None = None
     birth_date: str | None = None
     race: Race | None = None
@@ -68,8 +60,6 @@ class Person(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Assignment(documents.Element):
-    """The type `assignment` of the spec."""
-
     id: str | None = None
     no_id: str | None = None
     person: Person | None = None
@@ -77,23 +67,17 @@ class Assignment(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Site(documents.Element):
-    """The type `site` of the spec."""
-
     name: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Age(documents.Element):
-    """The type `age` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Author(documents.Element):
-    """The type `author` of the spec."""
-
     serial_number: str | None = None
     model: str | None = None
     software: str | None = None
@@ -102,30 +86,22 @@ class Author(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Hertz(documents.Element):
-    """The type `hertz` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CutOff(documents.Element):
-    """The type `cut_off` of the spec."""
-
     frequency: Hertz | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Notch(documents.Element):
-    """The type `notch` of the spec."""
-
     frequency: Hertz | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Series(documents.Element):
-    """The type `series` of the spec."""
-
     time: Period | None = None
     author: Author | None = None
     technician: str | None = None
@@ -136,8 +112,6 @@ class Series(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Seconds(documents.Element):
-    """The type `seconds` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
@@ -151,21 +125,17 @@ class TimeSequence(documents.Element):
     stamp: str | None = None
     head: Seconds | None = None
     increment: Seconds
-    """In s."""
+    """It is in seconds."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Microvolts(documents.Element):
-    """The type `microvolts` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(documents.Element):
-    """The type `lead` of the spec."""
-
     code: str | None = None
     name: str | None = None
     origin: Microvolts | None = None
@@ -186,7 +156,7 @@ class Rate(documents.Element):
     """Producers spell the unit in several ways."""
 
     value: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -199,8 +169,6 @@ class Interval(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Axis(documents.Element):
-    """The type `axis` of the spec."""
-
     value: float | None = None
 
 
@@ -226,15 +194,11 @@ class Measured(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Text(documents.Element):
-    """The type `text` of the spec."""
-
     value: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Interpretation(documents.Element):
-    """The type `interpretation` of the spec."""
-
     statements: list[Text] = dataclasses.field(default_factory=list)
     summary: Text | None = None
 
@@ -248,15 +212,13 @@ class Stretch(documents.Element):
     high: float | None = None
     high_unit: str | None = None
     instant: float | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     unit: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Stamps(documents.Element):
-    """The type `stamps` of the spec."""
-
     low: str | None = None
     high: str | None = None
     instant: str | None = None
@@ -264,15 +226,13 @@ class Stamps(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Mark(documents.Element):
-    """The type `mark` of the spec."""
-
     code: str | None = None
     text: str | None = None
     value: str | None = None
     label: str | None = None
     relative: Stretch | None = None
     absolute: Stamps | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     lead: str | None = None
 
 
@@ -284,25 +244,21 @@ class Findings(documents.Element):
     interpretation: Interpretation | None = None
     marks: list[Mark] = dataclasses.field(default_factory=list)
     inner_marks: list[Mark] = dataclasses.field(default_factory=list, compare=False)
-    """The waves of a beat, or the peak of a wave. Only read."""
+    """The waves of a beat, or the peak of a wave. It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Milliseconds(documents.Element):
-    """The type `milliseconds` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Extent(documents.Element):
-    """The type `extent` of the spec."""
-
     low: Milliseconds | None = None
     high: Milliseconds | None = None
     instant: Milliseconds | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -314,12 +270,10 @@ class Wave(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class DerivedSeries(documents.Element):
-    """The type `derived_series` of the spec."""
-
     time: Period | None = None
     beat: SequenceSet
     measured: Measured = dataclasses.field(compare=False)
-    """Only read."""
+    """It is read, but never written."""
     p_wave: Wave | None = None
     qrs_complex: Wave | None = None
     t_wave: Wave | None = None
@@ -368,27 +322,21 @@ def to_record(tree: Aecg) -> model.Record:
                 "the representative beat is filled up with 32767, which was taken for no sample",
                 "derived.beat.leads[0].digits",
             )
-        time = found.time if (found := wire.item(tree.sets, 0)) is not None else None
-        time_2 = tree.series.time
+        first_set = wire.item(tree.sets, 0)
+        first_set_time = first_set.time if first_set else _NO_TIME_SEQUENCE
+        series_time = tree.series.time or _NO_PERIOD
+        time = tree.time or _NO_PERIOD
         origin: str | None = wire.first_given(
-            time.stamp if time is not None else None,
-            wire.first_given(
-                time_2.low if time_2 is not None else None,
-                wire.first_given(
-                    time_2.center if time_2 is not None else None,
-                    wire.first_given(
-                        tree.time.low if tree.time is not None else None,
-                        tree.time.center if tree.time is not None else None,
-                    ),
-                ),
-            ),
+            first_set_time.stamp, series_time.low, series_time.center, time.low, time.center
         )
-        groups: list[wire.Signal] = [_read_signal(sequence_set, time, log) for sequence_set in tree.sets]
+        groups: list[wire.Signal] = [
+            _read_signal(sequence_set, first_set_time, log) for sequence_set in tree.sets
+        ]
         median = _read_median(tree, filler_in_median, log)
         wire.assign_roles(groups, ("rhythm",), median.has_samples)
         rhythm = wire.group_with_role(groups, "rhythm")
-        interpretation = tree.findings.interpretation if tree.findings is not None else None
-        summary = interpretation.summary if interpretation is not None else None
+        findings = tree.findings or _NO_FINDINGS
+        interpretation = findings.interpretation
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
@@ -402,28 +350,12 @@ def to_record(tree: Aecg) -> model.Record:
                     interpretation.statements,
                 )
             )
-            if interpretation is not None
+            if interpretation
             else (),
-            report=model.Report(summary=summary.value if summary is not None else None),
-            annotations=model.Annotations(
-                (
-                    *(
-                        wire.fitting(
-                            lambda _, mark: _read_annotation(mark, rhythm, origin, log), tree.findings.marks
-                        )
-                        if tree.findings is not None
-                        else []
-                    ),
-                    *(
-                        wire.fitting(
-                            lambda _, mark: _read_annotation_2(mark, rhythm, origin, log),
-                            tree.findings.inner_marks,
-                        )
-                        if tree.findings is not None
-                        else []
-                    ),
-                )
+            report=model.Report(
+                summary=interpretation.summary.value if interpretation and interpretation.summary else None
             ),
+            annotations=model.Annotations(_read_annotations(tree, origin, rhythm, log)),
             format="aecg",
             warnings=log.finish(),
         )
@@ -437,31 +369,28 @@ def from_record(record: model.Record) -> Aecg:
     with wire.ErrorContext("aecg"):
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",))
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
-        is_dated: bool = record.acquisition.date is not None and record.acquisition.time is not None
-        site = record.acquisition.site
+        acquisition = record.acquisition
+        is_dated: bool = acquisition.date is not None and acquisition.time is not None
         return Aecg(
             id=documents.fit_text(wire.fresh_uuid()),
             time=Period(
-                unknown=documents.fit_text(None if record.acquisition.date is not None else "NI"),
+                unknown=documents.fit_text(None if acquisition.date is not None else "NI"),
                 low=documents.fit_text(
-                    date_text_codec.stamp(
-                        record.acquisition.date, record.acquisition.time, record.acquisition.utc_offset_min
-                    )
+                    date_text_codec.stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
                 )
-                if record.acquisition.date is not None
+                if acquisition.date is not None
                 else None,
             ),
             assignment=_write_assignment(record.patient),
-            site=Site(name=documents.fit_text(site.institution))
-            if wire.any_given(site.institution)
+            site=Site(name=documents.fit_text(acquisition.site.institution))
+            if acquisition.site.institution
             else None,
             age=_write_age(record.patient.age_years) if record.patient.age_years is not None else None,
             comments=wire.fitting(
-                lambda _, comment: wire.need(documents.fit_text(comment), "comments[]"),
-                record.acquisition.comments,
+                lambda _, comment: wire.need(documents.fit_text(comment), "comments[]"), acquisition.comments
             ),
-            series=_write_series(record.acquisition),
-            sets=[_write_sequence_set(signal, is_dated, record.acquisition) for signal in groups],
+            series=_write_series(acquisition),
+            sets=[_write_sequence_set(signal, is_dated, acquisition, "sets[]") for signal in groups],
             findings=_write_findings(record, wire.group_with_role(groups, "rhythm")),
             derived=_write_derived(median, record, is_dated) if median.has_samples else None,
         )
@@ -947,12 +876,26 @@ _MEDIAN_LIMITS = wire.SignalLimits(
 _GROUPS_LIMITS = wire.SignalLimits(
     form="rows", low=-2147483648, high=2147483647, min_samples=1, holds_offsets=True
 )
-_CODE_CODES: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
+_NO_TIME_SEQUENCE = TimeSequence(increment=Seconds())
+_NO_PERIOD = Period()
+_NO_ASSIGNMENT = Assignment()
+_NO_PERSON = Person()
+_SEX_CODES: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"M": "male", "F": "female", "UN": "other", "U": None}
 )
 _RACES: wire.CodeTable[Literal["caucasian", "black", "asian"]] = wire.CodeTable(
     {"2106-3": "caucasian", "2054-5": "black", "2028-9": "asian"}, other=""
 )
+_NO_DERIVED_SERIES = DerivedSeries(
+    beat=SequenceSet(time=TimeSequence(increment=Seconds())), measured=Measured()
+)
+_NO_WAVE = Wave()
+_NO_EXTENT = Extent()
+_NO_MEASURED = Measured()
+_NO_INTERVAL = Interval()
+_NO_FINDINGS = Findings(measured=Measured())
+_NO_STRETCH = Stretch()
+_NO_STAMPS = Stamps()
 #: A code that is not listed is its own kind.
 _MARK_KINDS: wire.CodeTable[str] = wire.CodeTable(
     {
@@ -973,6 +916,7 @@ _MARK_KINDS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="{}",
 )
+_CODE_KINDS = ["normal_beat", "ventricular_beat", "supraventricular_beat", "paced_beat", "unknown_beat"]
 
 
 # Parsing and building
@@ -991,22 +935,22 @@ def _write_tree(w: wire.Writer, tree: Aecg) -> None:
 
 def _has_filler_in_median(tree: Aecg) -> bool:
     """Philips."""
-    lead = wire.item(tree.derived.beat.leads, 0) if tree.derived is not None else None
-    return lead is not None and calibration_tail_codec.ends_in(lead.digits, 32767)
+    first_lead = wire.item(tree.derived.beat.leads, 0) if tree.derived else None
+    return first_lead is not None and calibration_tail_codec.ends_in(first_lead.digits, 32767)
 
 
-def _read_seconds(node: Seconds, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="s", warn=warn)
+def _read_seconds(node: Seconds | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="s", warn=log.at(path)) if node else None
 
 
-def _read_microvolts(node: Microvolts, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="uV", warn=warn)
+def _read_microvolts(node: Microvolts | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="uV", warn=log.at(path)) if node else None
 
 
-def _read_signal(sequence_set: SequenceSet, time: TimeSequence | None, log: wire.Log) -> wire.Signal:
+def _read_signal(sequence_set: SequenceSet, time: TimeSequence, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=near_whole_codec.decode(1 / wire.divisor(found))
-        if (found := _read_seconds(sequence_set.time.increment, log.at("sets[].time.increment"))) is not None
+        rate_hz=near_whole_codec.decode(1 / wire.divisor(increment))
+        if (increment := _read_seconds(sequence_set.time.increment, log, "sets[].time.increment")) is not None
         else 0,
         leads=[
             wire.or_else(
@@ -1015,22 +959,13 @@ def _read_signal(sequence_set: SequenceSet, time: TimeSequence | None, log: wire
             )
             for lead in sequence_set.leads
         ],
-        gains_uv=[
-            _read_microvolts(lead.scale, log.at("sets[].leads[].scale")) for lead in sequence_set.leads
-        ],
-        offsets=[
-            _read_microvolts(lead.origin, log.at("sets[].leads[].origin"))
-            if lead.origin is not None
-            else None
-            for lead in sequence_set.leads
-        ],
+        gains_uv=[_read_microvolts(lead.scale, log, "sets[].leads[].scale") for lead in sequence_set.leads],
+        offsets=[_read_microvolts(lead.origin, log, "sets[].leads[].origin") for lead in sequence_set.leads],
         start_s=wire.or_else(
             wire.first_given(
-                _read_seconds(sequence_set.time.head, log.at("sets[].time.head"))
-                if sequence_set.time.head is not None
-                else None,
+                _read_seconds(sequence_set.time.head, log, "sets[].time.head"),
                 date_text_codec.seconds_between(time.stamp, sequence_set.time.stamp)
-                if time is not None and time.stamp is not None and sequence_set.time.stamp is not None
+                if time.stamp is not None and sequence_set.time.stamp is not None
                 else None,
             ),
             0,
@@ -1040,13 +975,13 @@ def _read_signal(sequence_set: SequenceSet, time: TimeSequence | None, log: wire
 
 
 def _read_median(tree: Aecg, filler_in_median: bool, log: wire.Log) -> wire.Signal:
-    time = tree.derived.beat.time if tree.derived is not None else None
-    beat = tree.derived.beat if tree.derived is not None else None
-    time_2 = found_2.time if (found_2 := wire.item(tree.sets, 0)) is not None else None
+    beat = tree.derived.beat if tree.derived else None
+    beat_time = beat.time if beat else _NO_TIME_SEQUENCE
+    first_set = wire.item(tree.sets, 0)
     return wire.Signal(
-        rate_hz=near_whole_codec.decode(1 / wire.divisor(found))
-        if time is not None
-        and (found := _read_seconds(time.increment, log.at("derived.beat.time.increment"))) is not None
+        rate_hz=near_whole_codec.decode(1 / wire.divisor(increment))
+        if beat
+        and (increment := _read_seconds(beat.time.increment, log, "derived.beat.time.increment")) is not None
         else 0,
         leads=[
             wire.or_else(
@@ -1055,69 +990,49 @@ def _read_median(tree: Aecg, filler_in_median: bool, log: wire.Log) -> wire.Sign
             )
             for lead in beat.leads
         ]
-        if beat is not None
+        if beat
         else [],
-        gains_uv=[_read_microvolts(lead.scale, log.at("derived.beat.leads[].scale")) for lead in beat.leads]
-        if beat is not None
+        gains_uv=[_read_microvolts(lead.scale, log, "derived.beat.leads[].scale") for lead in beat.leads]
+        if beat
         else [],
-        offsets=[
-            _read_microvolts(lead.origin, log.at("derived.beat.leads[].origin"))
-            if lead.origin is not None
-            else None
-            for lead in beat.leads
-        ]
-        if beat is not None
+        offsets=[_read_microvolts(lead.origin, log, "derived.beat.leads[].origin") for lead in beat.leads]
+        if beat
         else [],
         start_s=wire.or_else(
             wire.first_given(
-                _read_seconds(time.head, log.at("derived.beat.time.head"))
-                if time is not None and time.head is not None
-                else None,
-                date_text_codec.seconds_between(time_2.stamp, time.stamp)
-                if time_2 is not None
-                and time_2.stamp is not None
-                and time is not None
-                and time.stamp is not None
+                _read_seconds(beat_time.head, log, "derived.beat.time.head"),
+                date_text_codec.seconds_between(first_set.time.stamp, beat_time.stamp)
+                if first_set and first_set.time.stamp is not None and beat_time.stamp is not None
                 else None,
             ),
             0,
         ),
         missing=32767 if filler_in_median else None,
-        rows=[lead.digits for lead in beat.leads] if beat is not None else [],
+        rows=[lead.digits for lead in beat.leads] if beat else [],
     )
 
 
-def _read_age(node: Age, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="a", warn=warn)
+def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="a", warn=log.at(path)) if node else None
 
 
 def _read_patient(tree: Aecg, log: wire.Log) -> model.Patient:
-    person = tree.assignment.person if tree.assignment is not None else None
-    sex = person.sex if person is not None else None
-    race = person.race if person is not None else None
+    assignment = tree.assignment or _NO_ASSIGNMENT
+    person = assignment.person or _NO_PERSON
     return model.Patient(
-        id=wire.first_given(
-            tree.assignment.id if tree.assignment is not None else None,
-            person.own_id if person is not None else None,
-        ),
-        last_name=wire.first_given(
-            person.family if person is not None else None, person.whole_name if person is not None else None
-        ),
-        first_name=person.given if person is not None else None,
-        name_prefix=person.prefix if person is not None else None,
-        name_suffix=person.suffix if person is not None else None,
+        id=wire.first_given(assignment.id, person.own_id),
+        last_name=wire.first_given(person.family, person.whole_name),
+        first_name=person.given,
+        name_prefix=person.prefix,
+        name_suffix=person.suffix,
         birth_date=date_text_codec.decode(
             person.birth_date, pattern="YYYYMMDD", warn=log.at("assignment.person.birth_date")
         )
-        if person is not None and person.birth_date is not None
+        if person.birth_date is not None
         else None,
-        age_years=_read_age(tree.age, log.at("age")) if tree.age is not None else None,
-        sex=_CODE_CODES.decode(sex.code, log, "assignment.person.sex.code")
-        if sex is not None and sex.code is not None
-        else None,
-        race=_RACES.decode(race.code, log, "assignment.person.race.code")
-        if race is not None and race.code is not None
-        else None,
+        age_years=_read_age(tree.age, log, "age"),
+        sex=_SEX_CODES.decode(person.sex.code, log, "assignment.person.sex.code") if person.sex else None,
+        race=_RACES.decode(person.race.code, log, "assignment.person.race.code") if person.race else None,
     )
 
 
@@ -1130,456 +1045,263 @@ def _read_device(author: Author) -> model.Device:
     )
 
 
-def _read_hertz(node: Hertz, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="Hz", warn=warn)
+def _read_hertz(node: Hertz | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="Hz", warn=log.at(path)) if node else None
 
 
 def _read_filters(series: Series, log: wire.Log) -> model.Filters:
     return model.Filters(
-        highpass_hz=_read_hertz(series.highpass.frequency, log.at("series.highpass.frequency"))
-        if series.highpass is not None and series.highpass.frequency is not None
+        highpass_hz=_read_hertz(series.highpass.frequency, log, "series.highpass.frequency")
+        if series.highpass
         else None,
-        lowpass_hz=_read_hertz(series.lowpass.frequency, log.at("series.lowpass.frequency"))
-        if series.lowpass is not None and series.lowpass.frequency is not None
+        lowpass_hz=_read_hertz(series.lowpass.frequency, log, "series.lowpass.frequency")
+        if series.lowpass
         else None,
-        notch_hz=_read_hertz(series.notch.frequency, log.at("series.notch.frequency"))
-        if series.notch is not None and series.notch.frequency is not None
-        else None,
+        notch_hz=_read_hertz(series.notch.frequency, log, "series.notch.frequency") if series.notch else None,
     )
 
 
 def _read_acquisition(tree: Aecg, log: wire.Log) -> model.Acquisition:
-    time = found.time if (found := wire.item(tree.sets, 0)) is not None else None
-    time_2 = tree.series.time
+    first_set = wire.item(tree.sets, 0)
+    first_set_time = first_set.time if first_set else _NO_TIME_SEQUENCE
+    series_time = tree.series.time or _NO_PERIOD
+    time = tree.time or _NO_PERIOD
+    stamp = wire.first_given(first_set_time.stamp, series_time.low, series_time.center, time.low, time.center)
     return model.Acquisition(
-        date=date_text_codec.decode(found_2, pattern="YYYYMMDD", warn=log.at(""))
-        if (
-            found_2 := wire.first_given(
-                time.stamp if time is not None else None,
-                wire.first_given(
-                    time_2.low if time_2 is not None else None,
-                    wire.first_given(
-                        time_2.center if time_2 is not None else None,
-                        wire.first_given(
-                            tree.time.low if tree.time is not None else None,
-                            tree.time.center if tree.time is not None else None,
-                        ),
-                    ),
-                ),
-            )
-        )
-        is not None
+        date=date_text_codec.decode(stamp, pattern="YYYYMMDD", warn=log.at(""))
+        if stamp is not None
         else None,
-        time=time_text_codec.decode(found_3, pattern="YYYYMMDDhhmmss.f", warn=log.at(""))
-        if (
-            found_3 := wire.first_given(
-                time.stamp if time is not None else None,
-                wire.first_given(
-                    time_2.low if time_2 is not None else None,
-                    wire.first_given(
-                        time_2.center if time_2 is not None else None,
-                        wire.first_given(
-                            tree.time.low if tree.time is not None else None,
-                            tree.time.center if tree.time is not None else None,
-                        ),
-                    ),
-                ),
-            )
-        )
-        is not None
+        time=time_text_codec.decode(stamp, pattern="YYYYMMDDhhmmss.f", warn=log.at(""))
+        if stamp is not None
         else None,
-        utc_offset_min=utc_offset_codec.decode(found_4)
-        if (
-            found_4 := wire.first_given(
-                time.stamp if time is not None else None,
-                wire.first_given(
-                    time_2.low if time_2 is not None else None,
-                    wire.first_given(
-                        time_2.center if time_2 is not None else None,
-                        wire.first_given(
-                            tree.time.low if tree.time is not None else None,
-                            tree.time.center if tree.time is not None else None,
-                        ),
-                    ),
-                ),
-            )
-        )
-        is not None
-        else None,
-        device=_read_device(tree.series.author) if tree.series.author is not None else model.Device(),
-        site=model.Site(institution=tree.site.name if tree.site is not None else None),
+        utc_offset_min=utc_offset_codec.decode(stamp) if stamp is not None else None,
+        device=_read_device(tree.series.author) if tree.series.author else model.Device(),
+        site=model.Site(institution=tree.site.name if tree.site else None),
         staff=model.Staff(technician=tree.series.technician),
         filters=_read_filters(tree.series, log),
         comments=tuple(tree.comments),
     )
 
 
-def _read_milliseconds(node: Milliseconds, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="ms", warn=warn)
+def _read_milliseconds(node: Milliseconds | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path)) if node else None
 
 
-def _read_interval(node: Interval, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="ms", warn=warn)
+def _read_interval(node: Interval | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path)) if node else None
+
+
+def _read_qtc_formula(tree: Aecg) -> Literal["bazett", "fridericia", "hodges", "framingham"] | None:
+    findings_measured = tree.findings.measured if tree.findings else _NO_MEASURED
+    findings_bazett = findings_measured.bazett or _NO_INTERVAL
+    findings_qtc = findings_measured.qtc or _NO_INTERVAL
+    if findings_bazett.value is not None and not (
+        findings_qtc.value is not None and findings_qtc.value != findings_bazett.value
+    ):
+        return "bazett"
+    findings_fridericia = findings_measured.fridericia or _NO_INTERVAL
+    if findings_fridericia.value is not None and not (
+        findings_qtc.value is not None and findings_qtc.value != findings_fridericia.value
+    ):
+        return "fridericia"
+    derived_measured = tree.derived.measured if tree.derived else _NO_MEASURED
+    derived_bazett = derived_measured.bazett or _NO_INTERVAL
+    derived_qtc = derived_measured.qtc or _NO_INTERVAL
+    if derived_bazett.value is not None and not (
+        derived_qtc.value is not None and derived_qtc.value != derived_bazett.value
+    ):
+        return "bazett"
+    derived_fridericia = derived_measured.fridericia or _NO_INTERVAL
+    if derived_fridericia.value is not None and not (
+        derived_qtc.value is not None and derived_qtc.value != derived_fridericia.value
+    ):
+        return "fridericia"
+    return None
 
 
 def _read_measurements(tree: Aecg, median: wire.Signal, log: wire.Log) -> model.Measurements:
-    extent = (
-        tree.derived.p_wave.extent if tree.derived is not None and tree.derived.p_wave is not None else None
-    )
-    extent_2 = (
-        tree.derived.qrs_complex.extent
-        if tree.derived is not None and tree.derived.qrs_complex is not None
-        else None
-    )
-    extent_3 = (
-        tree.derived.t_wave.extent if tree.derived is not None and tree.derived.t_wave is not None else None
-    )
-    p_axis = tree.findings.measured.p_axis if tree.findings is not None else None
-    p_axis_2 = tree.derived.measured.p_axis if tree.derived is not None else None
-    qrs_axis = tree.findings.measured.qrs_axis if tree.findings is not None else None
-    qrs_axis_2 = tree.derived.measured.qrs_axis if tree.derived is not None else None
-    t_axis = tree.findings.measured.t_axis if tree.findings is not None else None
-    t_axis_2 = tree.derived.measured.t_axis if tree.derived is not None else None
-    measured = tree.findings.measured if tree.findings is not None else None
-    measured_2 = tree.derived.measured if tree.derived is not None else None
-    heart_rate = measured.heart_rate if measured is not None else None
-    heart_rate_2 = measured_2.heart_rate if measured_2 is not None else None
-    atrial_rate = measured.atrial_rate if measured is not None else None
-    atrial_rate_2 = measured_2.atrial_rate if measured_2 is not None else None
-    bazett = measured.bazett if measured is not None else None
-    qtc = measured.qtc if measured is not None else None
-    fridericia = measured.fridericia if measured is not None else None
-    bazett_2 = measured_2.bazett if measured_2 is not None else None
-    qtc_2 = measured_2.qtc if measured_2 is not None else None
-    fridericia_2 = measured_2.fridericia if measured_2 is not None else None
+    derived = tree.derived or _NO_DERIVED_SERIES
+    p_wave = derived.p_wave or _NO_WAVE
+    p_wave_extent = p_wave.extent or _NO_EXTENT
+    qrs_complex = derived.qrs_complex or _NO_WAVE
+    qrs_complex_extent = qrs_complex.extent or _NO_EXTENT
+    findings_measured = tree.findings.measured if tree.findings else _NO_MEASURED
+    derived_measured = tree.derived.measured if tree.derived else _NO_MEASURED
     return model.Measurements(
-        p_onset_ms=_read_milliseconds(extent.low, log.at("derived.p_wave.extent.low"))
-        if median.has_samples and extent is not None and extent.low is not None
+        p_onset_ms=_read_milliseconds(p_wave_extent.low, log, "derived.p_wave.extent.low")
+        if median.has_samples
         else None,
-        p_offset_ms=_read_milliseconds(extent.high, log.at("derived.p_wave.extent.high"))
-        if median.has_samples and extent is not None and extent.high is not None
+        p_offset_ms=_read_milliseconds(p_wave_extent.high, log, "derived.p_wave.extent.high")
+        if median.has_samples
         else None,
-        qrs_onset_ms=_read_milliseconds(extent_2.low, log.at("derived.qrs_complex.extent.low"))
-        if median.has_samples and extent_2 is not None and extent_2.low is not None
+        qrs_onset_ms=_read_milliseconds(qrs_complex_extent.low, log, "derived.qrs_complex.extent.low")
+        if median.has_samples
         else None,
-        qrs_offset_ms=_read_milliseconds(extent_2.high, log.at("derived.qrs_complex.extent.high"))
-        if median.has_samples and extent_2 is not None and extent_2.high is not None
+        qrs_offset_ms=_read_milliseconds(qrs_complex_extent.high, log, "derived.qrs_complex.extent.high")
+        if median.has_samples
         else None,
-        t_offset_ms=_read_milliseconds(extent_3.high, log.at("derived.t_wave.extent.high"))
-        if median.has_samples and extent_3 is not None and extent_3.high is not None
+        t_offset_ms=_read_milliseconds(derived.t_wave.extent.high, log, "derived.t_wave.extent.high")
+        if median.has_samples and derived.t_wave and derived.t_wave.extent
         else None,
-        p_axis_deg=signed_angle_codec.decode(p_axis.value)
-        if p_axis is not None and p_axis.value is not None
-        else signed_angle_codec.decode(p_axis_2.value)
-        if p_axis_2 is not None and p_axis_2.value is not None
+        p_axis_deg=signed_angle_codec.decode(findings_measured.p_axis.value)
+        if findings_measured.p_axis and findings_measured.p_axis.value is not None
+        else signed_angle_codec.decode(derived_measured.p_axis.value)
+        if derived_measured.p_axis and derived_measured.p_axis.value is not None
         else None,
-        qrs_axis_deg=signed_angle_codec.decode(qrs_axis.value)
-        if qrs_axis is not None and qrs_axis.value is not None
-        else signed_angle_codec.decode(qrs_axis_2.value)
-        if qrs_axis_2 is not None and qrs_axis_2.value is not None
+        qrs_axis_deg=signed_angle_codec.decode(findings_measured.qrs_axis.value)
+        if findings_measured.qrs_axis and findings_measured.qrs_axis.value is not None
+        else signed_angle_codec.decode(derived_measured.qrs_axis.value)
+        if derived_measured.qrs_axis and derived_measured.qrs_axis.value is not None
         else None,
-        t_axis_deg=signed_angle_codec.decode(t_axis.value)
-        if t_axis is not None and t_axis.value is not None
-        else signed_angle_codec.decode(t_axis_2.value)
-        if t_axis_2 is not None and t_axis_2.value is not None
+        t_axis_deg=signed_angle_codec.decode(findings_measured.t_axis.value)
+        if findings_measured.t_axis and findings_measured.t_axis.value is not None
+        else signed_angle_codec.decode(derived_measured.t_axis.value)
+        if derived_measured.t_axis and derived_measured.t_axis.value is not None
         else None,
         p_duration_ms=wire.first_given(
-            _read_interval(measured.p_duration, log.at("findings.measured.p_duration"))
-            if measured is not None and measured.p_duration is not None
-            else None,
-            _read_interval(measured_2.p_duration, log.at("derived.measured.p_duration"))
-            if measured_2 is not None and measured_2.p_duration is not None
-            else None,
+            _read_interval(findings_measured.p_duration, log, "findings.measured.p_duration"),
+            _read_interval(derived_measured.p_duration, log, "derived.measured.p_duration"),
         ),
         pr_ms=wire.first_given(
-            _read_interval(measured.pr, log.at("findings.measured.pr"))
-            if measured is not None and measured.pr is not None
-            else None,
-            _read_interval(measured_2.pr, log.at("derived.measured.pr"))
-            if measured_2 is not None and measured_2.pr is not None
-            else None,
+            _read_interval(findings_measured.pr, log, "findings.measured.pr"),
+            _read_interval(derived_measured.pr, log, "derived.measured.pr"),
         ),
         qrs_ms=wire.first_given(
-            _read_interval(measured.qrs, log.at("findings.measured.qrs"))
-            if measured is not None and measured.qrs is not None
-            else None,
-            _read_interval(measured_2.qrs, log.at("derived.measured.qrs"))
-            if measured_2 is not None and measured_2.qrs is not None
-            else None,
+            _read_interval(findings_measured.qrs, log, "findings.measured.qrs"),
+            _read_interval(derived_measured.qrs, log, "derived.measured.qrs"),
         ),
         qt_ms=wire.first_given(
-            _read_interval(measured.qt, log.at("findings.measured.qt"))
-            if measured is not None and measured.qt is not None
-            else None,
-            _read_interval(measured_2.qt, log.at("derived.measured.qt"))
-            if measured_2 is not None and measured_2.qt is not None
-            else None,
+            _read_interval(findings_measured.qt, log, "findings.measured.qt"),
+            _read_interval(derived_measured.qt, log, "derived.measured.qt"),
         ),
         rr_ms=wire.first_given(
-            _read_interval(measured.rr, log.at("findings.measured.rr"))
-            if measured is not None and measured.rr is not None
-            else None,
-            _read_interval(measured_2.rr, log.at("derived.measured.rr"))
-            if measured_2 is not None and measured_2.rr is not None
-            else None,
+            _read_interval(findings_measured.rr, log, "findings.measured.rr"),
+            _read_interval(derived_measured.rr, log, "derived.measured.rr"),
         ),
         qtc_ms=wire.first_given(
-            _read_interval(measured.qtc, log.at("findings.measured.qtc"))
-            if measured is not None and measured.qtc is not None
-            else None,
-            wire.first_given(
-                _read_interval(measured.bazett, log.at("findings.measured.bazett"))
-                if measured is not None and measured.bazett is not None
-                else None,
-                wire.first_given(
-                    _read_interval(measured.fridericia, log.at("findings.measured.fridericia"))
-                    if measured is not None and measured.fridericia is not None
-                    else None,
-                    wire.first_given(
-                        _read_interval(measured_2.qtc, log.at("derived.measured.qtc"))
-                        if measured_2 is not None and measured_2.qtc is not None
-                        else None,
-                        wire.first_given(
-                            _read_interval(measured_2.bazett, log.at("derived.measured.bazett"))
-                            if measured_2 is not None and measured_2.bazett is not None
-                            else None,
-                            _read_interval(measured_2.fridericia, log.at("derived.measured.fridericia"))
-                            if measured_2 is not None and measured_2.fridericia is not None
-                            else None,
-                        ),
-                    ),
-                ),
-            ),
+            _read_interval(findings_measured.qtc, log, "findings.measured.qtc"),
+            _read_interval(findings_measured.bazett, log, "findings.measured.bazett"),
+            _read_interval(findings_measured.fridericia, log, "findings.measured.fridericia"),
+            _read_interval(derived_measured.qtc, log, "derived.measured.qtc"),
+            _read_interval(derived_measured.bazett, log, "derived.measured.bazett"),
+            _read_interval(derived_measured.fridericia, log, "derived.measured.fridericia"),
         ),
-        heart_rate_bpm=heart_rate.value
-        if heart_rate is not None and heart_rate.value is not None and heart_rate.value != 0
-        else heart_rate_2.value
-        if heart_rate_2 is not None and heart_rate_2.value is not None and heart_rate_2.value != 0
+        heart_rate_bpm=findings_measured.heart_rate.value
+        if findings_measured.heart_rate and findings_measured.heart_rate.value
+        else (derived_measured.heart_rate.value or None)
+        if derived_measured.heart_rate
         else None,
-        atrial_rate_bpm=atrial_rate.value
-        if atrial_rate is not None and atrial_rate.value is not None and atrial_rate.value != 0
-        else atrial_rate_2.value
-        if atrial_rate_2 is not None and atrial_rate_2.value is not None and atrial_rate_2.value != 0
+        atrial_rate_bpm=findings_measured.atrial_rate.value
+        if findings_measured.atrial_rate and findings_measured.atrial_rate.value
+        else (derived_measured.atrial_rate.value or None)
+        if derived_measured.atrial_rate
         else None,
         pp_ms=wire.first_given(
-            _read_interval(measured.pp, log.at("findings.measured.pp"))
-            if measured is not None and measured.pp is not None
-            else None,
-            _read_interval(measured_2.pp, log.at("derived.measured.pp"))
-            if measured_2 is not None and measured_2.pp is not None
-            else None,
+            _read_interval(findings_measured.pp, log, "findings.measured.pp"),
+            _read_interval(derived_measured.pp, log, "derived.measured.pp"),
         ),
-        qtc_formula="bazett"
-        if bazett is not None
-        and bazett.value is not None
-        and not (
-            qtc is not None
-            and qtc.value is not None
-            and bazett is not None
-            and bazett.value is not None
-            and qtc.value != bazett.value
-        )
-        else "fridericia"
-        if fridericia is not None
-        and fridericia.value is not None
-        and not (
-            qtc is not None
-            and qtc.value is not None
-            and fridericia is not None
-            and fridericia.value is not None
-            and qtc.value != fridericia.value
-        )
-        else "bazett"
-        if bazett_2 is not None
-        and bazett_2.value is not None
-        and not (
-            qtc_2 is not None
-            and qtc_2.value is not None
-            and bazett_2 is not None
-            and bazett_2.value is not None
-            and qtc_2.value != bazett_2.value
-        )
-        else "fridericia"
-        if fridericia_2 is not None
-        and fridericia_2.value is not None
-        and not (
-            qtc_2 is not None
-            and qtc_2.value is not None
-            and fridericia_2 is not None
-            and fridericia_2.value is not None
-            and qtc_2.value != fridericia_2.value
-        )
-        else None,
+        qtc_formula=_read_qtc_formula(tree),
     )
 
 
-def _read_annotation(mark: Mark, rhythm: wire.Signal, origin: str | None, log: wire.Log) -> model.Annotation:
-    return model.Annotation(
-        sample=wire.need(
-            wire.rounded(rhythm.rate_hz * (found_2 - rhythm.start_s))
-            if (
-                found := wire.first_given(
-                    mark.relative.low if mark.relative is not None else None,
-                    wire.first_given(
-                        mark.relative.instant if mark.relative is not None else None,
-                        mark.relative.high if mark.relative is not None else None,
-                    ),
-                )
-            )
-            is not None
-            and (
-                found_2 := measure_codec.converted(
-                    found,
-                    wire.or_else(
-                        mark.relative.low_unit if mark.relative is not None else None,
-                        wire.or_else(
-                            mark.relative.unit if mark.relative is not None else None,
-                            wire.or_else(
-                                mark.relative.high_unit if mark.relative is not None else None, "ms"
-                            ),
-                        ),
-                    ),
-                    "s",
-                )
-            )
-            is not None
-            else wire.rounded(rhythm.rate_hz * found_4)
-            if origin is not None
-            and (
-                found_3 := wire.first_given(
-                    mark.absolute.low if mark.absolute is not None else None,
-                    wire.first_given(
-                        mark.absolute.instant if mark.absolute is not None else None,
-                        mark.absolute.high if mark.absolute is not None else None,
-                    ),
-                )
-            )
-            is not None
-            and (found_4 := date_text_codec.seconds_between(origin, found_3)) is not None
-            else None,
-            "findings",
-        ),
-        label=mark.label,
-        kind=_MARK_KINDS.decode(mark.value, log, "findings.marks[].value")
-        if mark.value is not None
-        else None,
-        stop=wire.rounded(rhythm.rate_hz * (found_5 - rhythm.start_s))
-        if mark.relative is not None
-        and mark.relative.low is not None
-        and mark.relative.high is not None
+def _read_annotation_sample(mark: Mark, rhythm: wire.Signal, origin: str | None) -> int | None:
+    relative = mark.relative or _NO_STRETCH
+    if (relative_low := wire.first_given(relative.low, relative.instant, relative.high)) is not None and (
+        converted := measure_codec.converted(
+            relative_low,
+            wire.or_else(wire.first_given(relative.low_unit, relative.unit, relative.high_unit), "ms"),
+            "s",
+        )
+    ) is not None:
+        return wire.rounded(rhythm.rate_hz * (converted - rhythm.start_s))
+    absolute = mark.absolute or _NO_STAMPS
+    if (
+        origin is not None
+        and (absolute_low := wire.first_given(absolute.low, absolute.instant, absolute.high)) is not None
+        and (seconds_between := date_text_codec.seconds_between(origin, absolute_low)) is not None
+    ):
+        return wire.rounded(rhythm.rate_hz * seconds_between)
+    return None
+
+
+def _read_annotation_stop(mark: Mark, rhythm: wire.Signal, origin: str | None) -> int | None:
+    relative = mark.relative or _NO_STRETCH
+    if (
+        relative.low is not None
+        and relative.high is not None
         and (
-            found_5 := measure_codec.converted(
-                mark.relative.high,
-                wire.or_else(mark.relative.high_unit if mark.relative is not None else None, "ms"),
-                "s",
+            stop_converted := measure_codec.converted(
+                relative.high, wire.or_else(relative.high_unit, "ms"), "s"
             )
         )
         is not None
-        else wire.rounded(rhythm.rate_hz * found_6)
-        if mark.absolute is not None
-        and mark.absolute.low is not None
+    ):
+        return wire.rounded(rhythm.rate_hz * (stop_converted - rhythm.start_s))
+    absolute = mark.absolute or _NO_STAMPS
+    if (
+        absolute.low is not None
         and origin is not None
-        and mark.absolute.high is not None
-        and (found_6 := date_text_codec.seconds_between(origin, mark.absolute.high)) is not None
-        else None,
-        lead=mdc_lead_id_codec.decode(mark.lead) if mark.lead is not None else None,
-        text=mark.text,
-    )
+        and absolute.high is not None
+        and (stop_seconds_between := date_text_codec.seconds_between(origin, absolute.high)) is not None
+    ):
+        return wire.rounded(rhythm.rate_hz * stop_seconds_between)
+    return None
 
 
-def _read_annotation_2(
-    mark: Mark, rhythm: wire.Signal, origin: str | None, log: wire.Log
+def _read_annotation(
+    mark: Mark, rhythm: wire.Signal, origin: str | None, log: wire.Log, path: str
 ) -> model.Annotation:
     return model.Annotation(
-        sample=wire.need(
-            wire.rounded(rhythm.rate_hz * (found_2 - rhythm.start_s))
-            if (
-                found := wire.first_given(
-                    mark.relative.low if mark.relative is not None else None,
-                    wire.first_given(
-                        mark.relative.instant if mark.relative is not None else None,
-                        mark.relative.high if mark.relative is not None else None,
-                    ),
-                )
-            )
-            is not None
-            and (
-                found_2 := measure_codec.converted(
-                    found,
-                    wire.or_else(
-                        mark.relative.low_unit if mark.relative is not None else None,
-                        wire.or_else(
-                            mark.relative.unit if mark.relative is not None else None,
-                            wire.or_else(
-                                mark.relative.high_unit if mark.relative is not None else None, "ms"
-                            ),
-                        ),
-                    ),
-                    "s",
-                )
-            )
-            is not None
-            else wire.rounded(rhythm.rate_hz * found_4)
-            if origin is not None
-            and (
-                found_3 := wire.first_given(
-                    mark.absolute.low if mark.absolute is not None else None,
-                    wire.first_given(
-                        mark.absolute.instant if mark.absolute is not None else None,
-                        mark.absolute.high if mark.absolute is not None else None,
-                    ),
-                )
-            )
-            is not None
-            and (found_4 := date_text_codec.seconds_between(origin, found_3)) is not None
-            else None,
-            "findings",
-        ),
+        sample=wire.need(_read_annotation_sample(mark, rhythm, origin), "findings"),
         label=mark.label,
-        kind=_MARK_KINDS.decode(mark.value, log, "findings.inner_marks[].value")
-        if mark.value is not None
-        else None,
-        stop=wire.rounded(rhythm.rate_hz * (found_5 - rhythm.start_s))
-        if mark.relative is not None
-        and mark.relative.low is not None
-        and mark.relative.high is not None
-        and (
-            found_5 := measure_codec.converted(
-                mark.relative.high,
-                wire.or_else(mark.relative.high_unit if mark.relative is not None else None, "ms"),
-                "s",
-            )
-        )
-        is not None
-        else wire.rounded(rhythm.rate_hz * found_6)
-        if mark.absolute is not None
-        and mark.absolute.low is not None
-        and origin is not None
-        and mark.absolute.high is not None
-        and (found_6 := date_text_codec.seconds_between(origin, mark.absolute.high)) is not None
-        else None,
+        kind=_MARK_KINDS.decode(mark.value, log, f"{path}.value"),
+        stop=_read_annotation_stop(mark, rhythm, origin),
         lead=mdc_lead_id_codec.decode(mark.lead) if mark.lead is not None else None,
         text=mark.text,
     )
+
+
+def _read_annotations(
+    tree: Aecg, origin: str | None, rhythm: wire.Signal, log: wire.Log
+) -> tuple[model.Annotation, ...]:
+    annotations: list[model.Annotation] = []
+    if tree.findings:
+        annotations += wire.fitting(
+            lambda _, mark: _read_annotation(mark, rhythm, origin, log, "findings.marks[]"),
+            tree.findings.marks,
+        )
+        annotations += wire.fitting(
+            lambda _, mark: _read_annotation(mark, rhythm, origin, log, "findings.inner_marks[]"),
+            tree.findings.inner_marks,
+        )
+    return tuple(annotations)
 
 
 # From a record to the tree
 
 
-def _write_person(patient: model.Patient) -> Person:
+def _write_person(patient: model.Patient) -> Person | None:
+    if not wire.any_given(
+        patient.name_prefix,
+        patient.first_name,
+        patient.last_name,
+        patient.name_suffix,
+        patient.sex,
+        patient.birth_date,
+        patient.race,
+    ):
+        return None
     return Person(
         prefix=documents.fit_text(patient.name_prefix),
         given=documents.fit_text(patient.first_name),
         family=documents.fit_text(patient.last_name),
         suffix=documents.fit_text(patient.name_suffix),
-        sex=Sex(code=documents.fit_text(_CODE_CODES.encode_text(patient.sex)))
-        if wire.any_given(patient.sex)
-        else None,
+        sex=Sex(code=documents.fit_text(_SEX_CODES.encode_text(patient.sex))) if patient.sex else None,
         birth_date=documents.fit_text(date_text_codec.encode(patient.birth_date, pattern="YYYYMMDD"))
         if patient.birth_date is not None
         else None,
         race=Race(code=documents.fit_text(_RACES.encode_text(patient.race)))
-        if patient.race is not None and patient.race in ["caucasian", "black", "asian"]
+        if patient.race in ["caucasian", "black", "asian"]
         else None,
     )
 
@@ -1588,17 +1310,7 @@ def _write_assignment(patient: model.Patient) -> Assignment:
     return Assignment(
         id=documents.fit_text(patient.id),
         no_id=documents.fit_text(None if patient.id is not None else "NI"),
-        person=_write_person(patient)
-        if wire.any_given(
-            patient.name_prefix,
-            patient.first_name,
-            patient.last_name,
-            patient.name_suffix,
-            patient.sex,
-            patient.birth_date,
-            patient.race,
-        )
-        else None,
+        person=_write_person(patient),
     )
 
 
@@ -1607,7 +1319,9 @@ def _write_age(meaning: float | None) -> Age:
     return Age(value=value, unit=unit)
 
 
-def _write_author(device: model.Device) -> Author:
+def _write_author(device: model.Device) -> Author | None:
+    if not wire.any_given(device.serial_number, device.model, device.software_version, device.manufacturer):
+        return None
     return Author(
         serial_number=documents.fit_text(device.serial_number),
         model=documents.fit_text(device.model),
@@ -1621,7 +1335,14 @@ def _write_hertz(meaning: float | None) -> Hertz:
     return Hertz(value=value, unit=unit)
 
 
+def _write_cut_off(value: float | None) -> CutOff | None:
+    if value is None:
+        return None
+    return CutOff(frequency=_write_hertz(value))
+
+
 def _write_series(acquisition: model.Acquisition) -> Series:
+    filters = acquisition.filters
     return Series(
         time=Period(
             unknown=documents.fit_text(None if acquisition.date is not None else "NI"),
@@ -1631,37 +1352,27 @@ def _write_series(acquisition: model.Acquisition) -> Series:
             if acquisition.date is not None
             else None,
         ),
-        author=_write_author(acquisition.device)
-        if wire.any_given(
-            acquisition.device.serial_number,
-            acquisition.device.model,
-            acquisition.device.software_version,
-            acquisition.device.manufacturer,
-        )
-        else None,
+        author=_write_author(acquisition.device),
         technician=documents.fit_text(acquisition.staff.technician),
-        lowpass=CutOff(
-            frequency=_write_hertz(acquisition.filters.lowpass_hz)
-            if acquisition.filters.lowpass_hz is not None
-            else None
-        )
-        if wire.any_given(acquisition.filters.lowpass_hz)
-        else None,
-        highpass=CutOff(
-            frequency=_write_hertz(acquisition.filters.highpass_hz)
-            if acquisition.filters.highpass_hz is not None
-            else None
-        )
-        if wire.any_given(acquisition.filters.highpass_hz)
-        else None,
-        notch=Notch(
-            frequency=_write_hertz(acquisition.filters.notch_hz)
-            if acquisition.filters.notch_hz is not None
-            else None
-        )
-        if wire.any_given(acquisition.filters.notch_hz)
-        else None,
+        lowpass=_write_cut_off(filters.lowpass_hz),
+        highpass=_write_cut_off(filters.highpass_hz),
+        notch=Notch(frequency=_write_hertz(filters.notch_hz)) if filters.notch_hz is not None else None,
     )
+
+
+def _write_stamp(
+    signal: wire.Signal, is_dated: bool, acquisition: model.Acquisition, path: str
+) -> str | None:
+    if signal.role == "rhythm" and is_dated and signal.start_s == 0:
+        return wire.need(
+            documents.fit_text(
+                date_text_codec.stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
+            )
+            if acquisition.date is not None
+            else None,
+            f"{path}.stamp",
+        )
+    return None
 
 
 def _write_seconds(meaning: float | None) -> Seconds:
@@ -1669,7 +1380,9 @@ def _write_seconds(meaning: float | None) -> Seconds:
     return Seconds(value=value, unit=unit)
 
 
-def _write_time(signal: wire.Signal, is_dated: bool, acquisition: model.Acquisition) -> TimeSequence:
+def _write_time(
+    signal: wire.Signal, is_dated: bool, acquisition: model.Acquisition, path: str
+) -> TimeSequence:
     return TimeSequence(
         code=documents.fit_text(
             "TIME_ABSOLUTE"
@@ -1679,16 +1392,7 @@ def _write_time(signal: wire.Signal, is_dated: bool, acquisition: model.Acquisit
         kind=documents.fit_text(
             "GLIST_TS" if signal.role == "rhythm" and is_dated and signal.start_s == 0 else "GLIST_PQ"
         ),
-        stamp=wire.need(
-            documents.fit_text(
-                date_text_codec.stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
-            )
-            if acquisition.date is not None
-            else None,
-            "sets[].time.stamp",
-        )
-        if signal.role == "rhythm" and is_dated and signal.start_s == 0
-        else None,
+        stamp=_write_stamp(signal, is_dated, acquisition, path),
         head=_write_seconds(signal.start_s)
         if not (signal.role == "rhythm" and is_dated and signal.start_s == 0)
         else None,
@@ -1711,9 +1415,11 @@ def _write_lead(lead: str, offset: float | None, gain_uv: float | None, row: wir
     )
 
 
-def _write_sequence_set(signal: wire.Signal, is_dated: bool, acquisition: model.Acquisition) -> SequenceSet:
+def _write_sequence_set(
+    signal: wire.Signal, is_dated: bool, acquisition: model.Acquisition, path: str
+) -> SequenceSet:
     return SequenceSet(
-        time=_write_time(signal, is_dated, acquisition),
+        time=_write_time(signal, is_dated, acquisition, f"{path}.time"),
         leads=[
             _write_lead(lead, offset, gain_uv, row)
             for lead, offset, gain_uv, row in zip(
@@ -1723,19 +1429,27 @@ def _write_sequence_set(signal: wire.Signal, is_dated: bool, acquisition: model.
     )
 
 
+def _write_rate(value: float | None) -> Rate | None:
+    if value is None:
+        return None
+    return Rate(value=documents.fit_decimal(value))
+
+
 def _write_interval(meaning: float | None) -> Interval:
     value, unit = measure_codec.encode(meaning, to="ms")
     return Interval(value=value, unit=unit)
 
 
+def _write_axis(value: float | None) -> Axis | None:
+    if value is None:
+        return None
+    return Axis(value=documents.fit_decimal(signed_angle_codec.encode(value)))
+
+
 def _write_measured(measurements: model.Measurements) -> Measured:
     return Measured(
-        heart_rate=Rate(value=documents.fit_decimal(measurements.heart_rate_bpm))
-        if wire.any_given(measurements.heart_rate_bpm)
-        else None,
-        atrial_rate=Rate(value=documents.fit_decimal(measurements.atrial_rate_bpm))
-        if wire.any_given(measurements.atrial_rate_bpm)
-        else None,
+        heart_rate=_write_rate(measurements.heart_rate_bpm),
+        atrial_rate=_write_rate(measurements.atrial_rate_bpm),
         rr=_write_interval(measurements.rr_ms) if measurements.rr_ms is not None else None,
         pp=_write_interval(measurements.pp_ms) if measurements.pp_ms is not None else None,
         p_duration=_write_interval(measurements.p_duration_ms)
@@ -1746,36 +1460,36 @@ def _write_measured(measurements: model.Measurements) -> Measured:
         qt=_write_interval(measurements.qt_ms) if measurements.qt_ms is not None else None,
         qtc=_write_interval(measurements.qtc_ms) if measurements.qtc_ms is not None else None,
         bazett=_write_interval(measurements.qtc_ms)
-        if measurements.qtc_ms is not None
-        and measurements.qtc_formula is not None
-        and measurements.qtc_formula == "bazett"
+        if measurements.qtc_ms is not None and measurements.qtc_formula == "bazett"
         else None,
         fridericia=_write_interval(measurements.qtc_ms)
-        if measurements.qtc_ms is not None
-        and measurements.qtc_formula is not None
-        and measurements.qtc_formula == "fridericia"
+        if measurements.qtc_ms is not None and measurements.qtc_formula == "fridericia"
         else None,
-        p_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.p_axis_deg))
-            if measurements.p_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.p_axis_deg)
-        else None,
-        qrs_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.qrs_axis_deg))
-            if measurements.qrs_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.qrs_axis_deg)
-        else None,
-        t_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.t_axis_deg))
-            if measurements.t_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.t_axis_deg)
-        else None,
+        p_axis=_write_axis(measurements.p_axis_deg),
+        qrs_axis=_write_axis(measurements.qrs_axis_deg),
+        t_axis=_write_axis(measurements.t_axis_deg),
+    )
+
+
+def _write_summary(summary: str | None) -> Text | None:
+    if not summary:
+        return None
+    return Text(value=wire.need(documents.fit_text(summary), "findings.interpretation.summary.value"))
+
+
+def _write_interpretation(record: model.Record) -> Interpretation | None:
+    if not wire.any_given(record.statements, record.report.summary):
+        return None
+    return Interpretation(
+        statements=wire.fitting(
+            lambda _, statement: Text(
+                value=wire.need(
+                    documents.fit_text(statement.text), "findings.interpretation.statements[].value"
+                )
+            ),
+            record.statements,
+        ),
+        summary=_write_summary(record.report.summary),
     )
 
 
@@ -1794,11 +1508,9 @@ def _write_mark(annotation: model.Annotation, rhythm: wire.Signal) -> Mark:
     return Mark(
         code=documents.fit_text(
             "MDC_ECG_BEAT"
-            if annotation.kind is not None
-            and annotation.kind
-            in ["normal_beat", "ventricular_beat", "supraventricular_beat", "paced_beat", "unknown_beat"]
+            if annotation.kind in _CODE_KINDS
             else "MDC_ECG_RHY"
-            if annotation.kind is not None and annotation.kind == "sinus_rhythm"
+            if annotation.kind == "sinus_rhythm"
             else "MDC_ECG_WAVC"
         ),
         text=documents.fit_text(annotation.text),
@@ -1814,70 +1526,11 @@ def _write_mark(annotation: model.Annotation, rhythm: wire.Signal) -> Mark:
 
 
 def _write_findings(record: model.Record, rhythm: wire.Signal) -> Findings:
+    selected_annotations = [item for item in record.annotations if item.waveform == 0]
     return Findings(
         measured=_write_measured(record.measurements),
-        interpretation=Interpretation(
-            statements=wire.fitting(
-                lambda _, statement: Text(
-                    value=wire.need(
-                        documents.fit_text(statement.text), "findings.interpretation.statements[].value"
-                    )
-                ),
-                record.statements,
-            ),
-            summary=Text(
-                value=wire.need(
-                    documents.fit_text(record.report.summary), "findings.interpretation.summary.value"
-                )
-            )
-            if wire.any_given(record.report.summary)
-            else None,
-        )
-        if wire.any_given(record.statements, record.report.summary)
-        else None,
-        marks=wire.fitting(
-            lambda _, annotation: _write_mark(annotation, rhythm),
-            [item for item in record.annotations if item.waveform == 0],
-        ),
-    )
-
-
-def _write_time_2(median: wire.Signal, is_dated: bool, acquisition: model.Acquisition) -> TimeSequence:
-    return TimeSequence(
-        code=documents.fit_text(
-            "TIME_ABSOLUTE"
-            if median.role == "rhythm" and is_dated and median.start_s == 0
-            else "TIME_RELATIVE"
-        ),
-        kind=documents.fit_text(
-            "GLIST_TS" if median.role == "rhythm" and is_dated and median.start_s == 0 else "GLIST_PQ"
-        ),
-        stamp=wire.need(
-            documents.fit_text(
-                date_text_codec.stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
-            )
-            if acquisition.date is not None
-            else None,
-            "derived.beat.time.stamp",
-        )
-        if median.role == "rhythm" and is_dated and median.start_s == 0
-        else None,
-        head=_write_seconds(median.start_s)
-        if not (median.role == "rhythm" and is_dated and median.start_s == 0)
-        else None,
-        increment=_write_seconds(1 / wire.divisor(near_whole_codec.encode(median.rate_hz))),
-    )
-
-
-def _write_beat(median: wire.Signal, is_dated: bool, acquisition: model.Acquisition) -> SequenceSet:
-    return SequenceSet(
-        time=_write_time_2(median, is_dated, acquisition),
-        leads=[
-            _write_lead(lead, offset, gain_uv, row)
-            for lead, offset, gain_uv, row in zip(
-                median.leads, median.offsets, median.gains_uv, median.rows, strict=True
-            )
-        ],
+        interpretation=_write_interpretation(record),
+        marks=wire.fitting(lambda _, annotation: _write_mark(annotation, rhythm), selected_annotations),
     )
 
 
@@ -1886,53 +1539,58 @@ def _write_milliseconds(meaning: float | None) -> Milliseconds:
     return Milliseconds(value=value, unit=unit)
 
 
+def _write_p_wave(record: model.Record) -> Wave | None:
+    measurements = record.measurements
+    if not wire.any_given(measurements.p_onset_ms, measurements.p_offset_ms):
+        return None
+    return Wave(
+        extent=Extent(
+            low=_write_milliseconds(measurements.p_onset_ms) if measurements.p_onset_ms is not None else None,
+            high=_write_milliseconds(measurements.p_offset_ms)
+            if measurements.p_offset_ms is not None
+            else None,
+        )
+    )
+
+
+def _write_qrs_complex(record: model.Record) -> Wave | None:
+    measurements = record.measurements
+    if not wire.any_given(measurements.qrs_onset_ms, measurements.qrs_offset_ms):
+        return None
+    return Wave(
+        extent=Extent(
+            low=_write_milliseconds(measurements.qrs_onset_ms)
+            if measurements.qrs_onset_ms is not None
+            else None,
+            high=_write_milliseconds(measurements.qrs_offset_ms)
+            if measurements.qrs_offset_ms is not None
+            else None,
+        )
+    )
+
+
+def _write_t_wave(t_offset_ms: float | None) -> Wave | None:
+    if t_offset_ms is None:
+        return None
+    return Wave(extent=Extent(high=_write_milliseconds(t_offset_ms)))
+
+
 def _write_derived(median: wire.Signal, record: model.Record, is_dated: bool) -> DerivedSeries:
+    acquisition = record.acquisition
     return DerivedSeries(
         time=Period(
-            unknown=documents.fit_text(None if record.acquisition.date is not None else "NI"),
+            unknown=documents.fit_text(None if acquisition.date is not None else "NI"),
             low=documents.fit_text(
-                date_text_codec.stamp(
-                    record.acquisition.date, record.acquisition.time, record.acquisition.utc_offset_min
-                )
+                date_text_codec.stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
             )
-            if record.acquisition.date is not None
+            if acquisition.date is not None
             else None,
         ),
-        beat=_write_beat(median, is_dated, record.acquisition),
+        beat=_write_sequence_set(median, is_dated, acquisition, "derived.beat"),
         measured=Measured(),
-        p_wave=Wave(
-            extent=Extent(
-                low=_write_milliseconds(record.measurements.p_onset_ms)
-                if record.measurements.p_onset_ms is not None
-                else None,
-                high=_write_milliseconds(record.measurements.p_offset_ms)
-                if record.measurements.p_offset_ms is not None
-                else None,
-            )
-        )
-        if wire.any_given(record.measurements.p_onset_ms, record.measurements.p_offset_ms)
-        else None,
-        qrs_complex=Wave(
-            extent=Extent(
-                low=_write_milliseconds(record.measurements.qrs_onset_ms)
-                if record.measurements.qrs_onset_ms is not None
-                else None,
-                high=_write_milliseconds(record.measurements.qrs_offset_ms)
-                if record.measurements.qrs_offset_ms is not None
-                else None,
-            )
-        )
-        if wire.any_given(record.measurements.qrs_onset_ms, record.measurements.qrs_offset_ms)
-        else None,
-        t_wave=Wave(
-            extent=Extent(
-                high=_write_milliseconds(record.measurements.t_offset_ms)
-                if record.measurements.t_offset_ms is not None
-                else None
-            )
-        )
-        if wire.any_given(record.measurements.t_offset_ms)
-        else None,
+        p_wave=_write_p_wave(record),
+        qrs_complex=_write_qrs_complex(record),
+        t_wave=_write_t_wave(record.measurements.t_offset_ms),
     )
 
 

@@ -80,9 +80,7 @@ def to_record(tree: AppleWatch) -> model.Record:
             median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
-            statements=(model.Statement(text=wire.need(tree.classification, "classification")),)
-            if wire.any_given(tree.classification)
-            else (),
+            statements=(model.Statement(text=tree.classification),) if tree.classification else (),
             format="apple-watch",
             warnings=log.finish(),
         )
@@ -98,8 +96,9 @@ def from_record(record: model.Record) -> AppleWatch:
         with wire.ErrorContext("apple-watch", "samples"):
             groups_tracks, _ = channel_groups_codec.encode(groups)
             stored_groups, _, _ = number_lines_codec.encode(groups_tracks, decimals=3, missing="0")
-        statement = wire.item(record.statements, 0)
-        device = record.acquisition.device
+        acquisition = record.acquisition
+        first_statement = wire.item(record.statements, 0)
+        rhythm = wire.group_with_role(groups, "rhythm")
         return AppleWatch(
             name=documents.fit_text(
                 joined_text_codec.spaced(record.patient.first_name, record.patient.last_name), without="\n\r"
@@ -110,26 +109,20 @@ def from_record(record: model.Record) -> AppleWatch:
             if record.patient.birth_date is not None
             else None,
             recorded=documents.fit_text(
-                date_text_codec.spaced_stamp(
-                    record.acquisition.date, record.acquisition.time, record.acquisition.utc_offset_min
-                )
-                if record.acquisition.date is not None
+                date_text_codec.spaced_stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min)
+                if acquisition.date is not None
                 else "0000-00-00 00:00:00 +0000",
                 without="\n\r",
             ),
-            classification=documents.fit_text(statement.text, without="\n\r")
-            if statement is not None
+            classification=documents.fit_text(first_statement.text, without="\n\r")
+            if first_statement is not None
             else None,
             symptoms=documents.fit_text(wire.item(record.patient.referral_reasons, 0), without="\n\r"),
-            version=documents.fit_text(device.software_version, without="\n\r"),
-            device=documents.fit_text(device.model, without="\n\r"),
-            rate=wire.need(documents.fit_decimal(wire.group_with_role(groups, "rhythm").rate_hz), "rate"),
+            version=documents.fit_text(acquisition.device.software_version, without="\n\r"),
+            device=documents.fit_text(acquisition.device.model, without="\n\r"),
+            rate=wire.need(documents.fit_decimal(rhythm.rate_hz), "rate"),
             lead=wire.need(
-                documents.fit_text(
-                    wire.or_else(wire.item(wire.group_with_role(groups, "rhythm").leads, 0), "I"),
-                    without="\n\r",
-                ),
-                "lead",
+                documents.fit_text(wire.or_else(wire.item(rhythm.leads, 0), "I"), without="\n\r"), "lead"
             ),
             unit="µV",
             samples=stored_groups,
@@ -232,7 +225,7 @@ def _read_patient(tree: AppleWatch, log: wire.Log) -> model.Patient:
         birth_date=named_date_codec.decode(tree.birth_date, pattern="D Mmm YYYY", warn=log.at("birth_date"))
         if tree.birth_date is not None
         else None,
-        referral_reasons=(wire.need(tree.symptoms, "symptoms"),) if wire.any_given(tree.symptoms) else (),
+        referral_reasons=(tree.symptoms,) if tree.symptoms else (),
     )
 
 

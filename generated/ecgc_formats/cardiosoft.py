@@ -26,8 +26,6 @@ from ecgc.wire.functions import lead_blocks as lead_blocks_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Time(documents.Element):
-    """The type `time` of the spec."""
-
     hour: int | None = None
     minute: int | None = None
     second: int | None = None
@@ -35,8 +33,6 @@ class Time(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(documents.Element):
-    """The type `date` of the spec."""
-
     day: int | None = None
     month: int | None = None
     year: int | None = None
@@ -52,16 +48,12 @@ class Moment(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Person(documents.Element):
-    """The type `person` of the spec."""
-
     family: str | None = None
     given: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Device(documents.Element):
-    """The type `device` of the spec."""
-
     model: str | None = None
     software: str | None = None
     analysis: str | None = None
@@ -69,15 +61,11 @@ class Device(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Number(documents.Element):
-    """The type `number` of the spec."""
-
     value: float | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Visit(documents.Element):
-    """The type `visit` of the spec."""
-
     room: str | None = None
     referrer: Person | None = None
     institution: str | None = None
@@ -89,32 +77,24 @@ class Visit(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Age(documents.Element):
-    """The type `age` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Height(documents.Element):
-    """The type `height` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Weight(documents.Element):
-    """The type `weight` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
-    """The type `patient` of the spec."""
-
     id: str | None = None
     last_name: str | None = None
     first_name: str | None = None
@@ -125,27 +105,23 @@ class Patient(documents.Element):
     height: Height | None = None
     weight: Weight | None = None
     pacemaker: str | None = None
-    """Codes: no none, yes type_unknown."""
+    """'no' means none and 'yes' means type_unknown."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Filters(documents.Element):
-    """The type `filters` of the spec."""
-
     spline: str | None = None
-    """Codes: Yes True."""
+    """'Yes' means True."""
     notch_50_hz: str | None = None
-    """Codes: Yes 50."""
+    """'Yes' means 50."""
     notch_60_hz: str | None = None
-    """Codes: Yes 60."""
+    """'Yes' means 60."""
     lowpass: Number | None = None
     highpass: Number | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Axis(documents.Element):
-    """The type `axis` of the spec."""
-
     value: float | None = None
 
 
@@ -173,24 +149,18 @@ class Measurements(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Resolution(documents.Element):
-    """The type `resolution` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(documents.Element):
-    """The type `lead` of the spec."""
-
     name: str | None = None
     samples: wire.Array
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Strip(documents.Element):
-    """The type `strip` of the spec."""
-
     rate: float
     resolution: Resolution
     leads: list[Lead] = dataclasses.field(default_factory=list)
@@ -198,8 +168,6 @@ class Strip(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class BeatTime(documents.Element):
-    """The type `beat_time` of the spec."""
-
     ms: int | None = None
 
 
@@ -230,7 +198,7 @@ class Cardiosoft(documents.Root):
     median: Strip | None = None
     strip: Strip
     beats: list[BeatTime] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     full_disclosure: FullDisclosure | None = None
 
 
@@ -252,12 +220,10 @@ def to_record(tree: Cardiosoft) -> model.Record:
     log = wire.Log("cardiosoft", tree.warnings)
     with wire.ErrorContext("cardiosoft"):
         groups: list[wire.Signal] = (
-            [_read_signal(tree.full_disclosure, log)]
-            if wire.any_given(tree.full_disclosure.rate if tree.full_disclosure is not None else None)
-            else []
+            [_read_first_group(tree.full_disclosure, log)] if tree.full_disclosure else []
         )
-        rhythm = _read_rhythm(tree.strip, log)
-        median = _read_median(tree.median, log)
+        rhythm = _read_signal(tree.strip, log, "strip")
+        median = _read_signal(tree.median, log, "median") if tree.median else wire.Signal()
         wire.assign_roles(groups, (), 1 + median.has_samples)
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
@@ -265,26 +231,9 @@ def to_record(tree: Cardiosoft) -> model.Record:
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
-            measurements=_read_measurements(tree.measurements)
-            if tree.measurements is not None
-            else model.Measurements(),
-            statements=tuple(model.Statement(text=diagnosi) for diagnosi in tree.diagnosis),
-            annotations=model.Annotations(
-                tuple(
-                    wire.fitting(
-                        lambda _, beat_time: model.Annotation(
-                            sample=wire.need(
-                                wire.rounded(beat_time.ms * rhythm.rate_hz / 1000)
-                                if beat_time.ms is not None
-                                else None,
-                                "beats[].ms",
-                            ),
-                            kind="unknown_beat",
-                        ),
-                        tree.beats,
-                    )
-                )
-            ),
+            measurements=_read_measurements(tree.measurements) if tree.measurements else model.Measurements(),
+            statements=tuple(model.Statement(text=diagnosis) for diagnosis in tree.diagnosis),
+            annotations=model.Annotations(_read_annotations(tree, rhythm)),
             format="cardiosoft",
             warnings=log.finish(),
         )
@@ -299,57 +248,29 @@ def from_record(record: model.Record) -> Cardiosoft:
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ())
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
-        staff = record.acquisition.staff
-        device = record.acquisition.device
-        site = record.acquisition.site
-        filters = record.acquisition.filters
+        acquisition = record.acquisition
         return Cardiosoft(
-            observed=Moment(
-                time=_write_time(record.acquisition.time), date=_write_date(record.acquisition.date)
-            ),
+            observed=Moment(time=_write_time(acquisition.time), date=_write_date(acquisition.date)),
             reasons=wire.fitting(
                 lambda _, referral_reason: wire.need(documents.fit_text(referral_reason), "reasons[]"),
                 record.patient.referral_reasons,
             ),
-            technician=Person(family=documents.fit_text(staff.technician))
-            if wire.any_given(staff.technician)
-            else None,
+            technician=_write_person(acquisition.staff.technician),
             comments=wire.fitting(
-                lambda _, comment: wire.need(documents.fit_text(comment), "comments[]"),
-                record.acquisition.comments,
+                lambda _, comment: wire.need(documents.fit_text(comment), "comments[]"), acquisition.comments
             ),
-            device=_write_device(device)
-            if wire.any_given(device.model, device.software_version, device.analysis_version)
-            else None,
-            visit=_write_visit(record)
-            if wire.any_given(
-                site.room,
-                staff.referring_physician,
-                site.institution,
-                record.patient.systolic_mmhg,
-                record.patient.diastolic_mmhg,
-                record.patient.history,
-                record.patient.drugs,
-            )
-            else None,
+            device=_write_device(acquisition.device),
+            visit=_write_visit(record),
             patient=_write_patient(record.patient),
-            filters=_write_filters(filters)
-            if wire.any_given(filters.baseline, filters.notch_hz, filters.lowpass_hz, filters.highpass_hz)
-            else None,
+            filters=_write_filters(acquisition.filters),
             diagnosis=wire.fitting(
                 lambda _, statement: wire.need(documents.fit_text(statement.text), "diagnosis[]"),
                 record.statements,
             ),
             measurements=_write_measurements(record.measurements),
-            median=_write_median(median) if median.has_samples else None,
-            strip=_write_strip(rhythm),
-            full_disclosure=_write_full_disclosure(wire.item(groups, 0))
-            if wire.any_given(
-                found.rate_hz if (found := wire.item(groups, 0)) is not None else None,
-                found_2.gain_uv if (found_2 := wire.item(groups, 0)) is not None else None,
-                found_3.leads if (found_3 := wire.item(groups, 0)) is not None else None,
-            )
-            else None,
+            median=_write_strip(median, "median") if median.has_samples else None,
+            strip=_write_strip(rhythm, "strip"),
+            full_disclosure=_write_full_disclosure(wire.item(groups, 0)),
         )
 
 
@@ -495,7 +416,9 @@ _STRIP_MEMBERS = documents.Members(
         "num_samples",
         "ChannelSampleCountTotal",
         documents.INTEGER,
-        derive=lambda node: len(found.samples) if (found := wire.item(node.leads, 0)) is not None else None,
+        derive=lambda node: (
+            len(first_lead.samples) if (first_lead := wire.item(node.leads, 0)) is not None else None
+        ),
     ),
     documents.Member("resolution", "Resolution", _RESOLUTION_MEMBERS, essential=True),
     documents.Member("leads", "WaveformData", _LEAD_MEMBERS, repeats=True),
@@ -543,6 +466,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
 )
 _MEDIAN_LIMITS = wire.SignalLimits(form="rows", low=-2147483648, high=2147483647, shared_gain=True)
 _GROUPS_LIMITS = wire.SignalLimits(form="matrix", low=-2147483648, high=2147483647, shared_gain=True)
+_NO_PATIENT = Patient()
 _SEX_WORDS: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"MALE": "male", "FEMALE": "female", "UNKNOWN": None, "UNDEFINED": None, "OTHER": "other"}
 )
@@ -558,9 +482,11 @@ _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="{}",
 )
+_NO_VISIT = Visit()
 _PACEMAKER_CODES: wire.CodeTable[Literal["none", "type_unknown"]] = wire.CodeTable(
     {"no": "none", "yes": "type_unknown"}
 )
+_NO_PERSON = Person()
 _NOTCH_50_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({"No": None, "Yes": 50})
 _NOTCH_60_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({"No": None, "Yes": 60})
 _SPLINE_CODES: wire.CodeTable[bool] = wire.CodeTable({"No": False, "Yes": True})
@@ -580,100 +506,71 @@ def _write_tree(w: wire.Writer, tree: Cardiosoft) -> None:
 # From the tree to a record
 
 
-def _read_resolution(node: Resolution, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="uVperLsb", warn=warn)
+def _read_resolution(node: Resolution | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="uVperLsb", warn=log.at(path)) if node else None
 
 
-def _read_signal(full_disclosure: FullDisclosure | None, log: wire.Log) -> wire.Signal:
+def _read_first_group(full_disclosure: FullDisclosure, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=full_disclosure.rate if full_disclosure is not None else 0,
-        leads=list(full_disclosure.leads) if full_disclosure is not None else [],
-        gain_uv=_read_resolution(full_disclosure.resolution, log.at("full_disclosure.resolution"))
-        if full_disclosure is not None
-        else None,
+        rate_hz=full_disclosure.rate,
+        leads=list(full_disclosure.leads),
+        gain_uv=_read_resolution(full_disclosure.resolution, log, "full_disclosure.resolution"),
         label="full disclosure",
         matrix=lead_blocks_codec.matrix(
             full_disclosure.samples, len(full_disclosure.leads), wire.rounded(full_disclosure.rate)
-        )
-        if full_disclosure is not None
-        else wire.NO_SAMPLES,
+        ),
     )
 
 
-def _read_rhythm(strip: Strip, log: wire.Log) -> wire.Signal:
+def _read_signal(strip: Strip, log: wire.Log, path: str) -> wire.Signal:
     return wire.Signal(
         rate_hz=strip.rate,
         leads=[wire.or_else(lead.name, "Unknown") for lead in strip.leads],
-        gain_uv=_read_resolution(strip.resolution, log.at("strip.resolution")),
+        gain_uv=_read_resolution(strip.resolution, log, f"{path}.resolution"),
         rows=[lead.samples for lead in strip.leads],
     )
 
 
-def _read_median(median: Strip | None, log: wire.Log) -> wire.Signal:
-    return wire.Signal(
-        rate_hz=median.rate if median is not None else 0,
-        leads=[wire.or_else(lead.name, "Unknown") for lead in median.leads] if median is not None else [],
-        gain_uv=_read_resolution(median.resolution, log.at("median.resolution"))
-        if median is not None
-        else None,
-        rows=[lead.samples for lead in median.leads] if median is not None else [],
-    )
+def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
+    return date_parts_codec.decode(node.year, node.month, node.day, warn=log.at(path)) if node else None
 
 
-def _read_date(node: Date, warn: wire.Warn) -> datetime.date | None:
-    return date_parts_codec.decode(node.year, node.month, node.day, warn=warn)
+def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path)) if node else None
 
 
-def _read_age(node: Age, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=warn)
+def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="CENTIMETERS", warn=log.at(path)) if node else None
 
 
-def _read_height(node: Height, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="CENTIMETERS", warn=warn)
-
-
-def _read_weight(node: Weight, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="KILOGRAMS", warn=warn)
+def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="KILOGRAMS", warn=log.at(path)) if node else None
 
 
 def _read_patient(tree: Cardiosoft, log: wire.Log) -> model.Patient:
-    systolic = tree.visit.systolic if tree.visit is not None else None
-    diastolic = tree.visit.diastolic if tree.visit is not None else None
+    patient = tree.patient or _NO_PATIENT
+    visit = tree.visit or _NO_VISIT
     return model.Patient(
-        id=tree.patient.id if tree.patient is not None else None,
-        last_name=tree.patient.last_name if tree.patient is not None else None,
-        first_name=tree.patient.first_name if tree.patient is not None else None,
-        birth_date=_read_date(tree.patient.birth_date, log.at("patient.birth_date"))
-        if tree.patient is not None and tree.patient.birth_date is not None
-        else None,
-        age_years=_read_age(tree.patient.age, log.at("patient.age"))
-        if tree.patient is not None and tree.patient.age is not None
-        else None,
-        sex=_SEX_WORDS.decode(tree.patient.sex, log, "patient.sex")
-        if tree.patient is not None and tree.patient.sex is not None
-        else None,
-        race=_RACE_WORDS.decode(tree.patient.race, log, "patient.race")
-        if tree.patient is not None and tree.patient.race is not None
-        else None,
-        height_cm=_read_height(tree.patient.height, log.at("patient.height"))
-        if tree.patient is not None and tree.patient.height is not None
-        else None,
-        weight_kg=_read_weight(tree.patient.weight, log.at("patient.weight"))
-        if tree.patient is not None and tree.patient.weight is not None
-        else None,
-        systolic_mmhg=systolic.value if systolic is not None else None,
-        diastolic_mmhg=diastolic.value if diastolic is not None else None,
-        pacemaker=_PACEMAKER_CODES.decode(tree.patient.pacemaker, log, "patient.pacemaker")
-        if tree.patient is not None and tree.patient.pacemaker is not None
-        else None,
-        drugs=tuple(model.Drug(name=drug) for drug in tree.visit.drugs) if tree.visit is not None else (),
+        id=patient.id,
+        last_name=patient.last_name,
+        first_name=patient.first_name,
+        birth_date=_read_date(patient.birth_date, log, "patient.birth_date"),
+        age_years=_read_age(patient.age, log, "patient.age"),
+        sex=_SEX_WORDS.decode(patient.sex, log, "patient.sex"),
+        race=_RACE_WORDS.decode(patient.race, log, "patient.race"),
+        height_cm=_read_height(patient.height, log, "patient.height"),
+        weight_kg=_read_weight(patient.weight, log, "patient.weight"),
+        systolic_mmhg=visit.systolic.value if visit.systolic else None,
+        diastolic_mmhg=visit.diastolic.value if visit.diastolic else None,
+        pacemaker=_PACEMAKER_CODES.decode(patient.pacemaker, log, "patient.pacemaker"),
+        drugs=tuple(model.Drug(name=drug) for drug in tree.visit.drugs) if tree.visit else (),
         referral_reasons=tuple(tree.reasons),
-        history=tuple(tree.visit.history) if tree.visit is not None else (),
+        history=tuple(tree.visit.history) if tree.visit else (),
     )
 
 
-def _read_time(node: Time, warn: wire.Warn) -> datetime.time | None:
-    return time_parts_codec.decode(node.hour, node.minute, node.second, warn=warn)
+def _read_time(node: Time | None, log: wire.Log, path: str) -> datetime.time | None:
+    return time_parts_codec.decode(node.hour, node.minute, node.second, warn=log.at(path)) if node else None
 
 
 def _read_device(device: Device) -> model.Device:
@@ -684,71 +581,73 @@ def _read_device(device: Device) -> model.Device:
 
 def _read_filters(filters: Filters, log: wire.Log) -> model.Filters:
     return model.Filters(
-        highpass_hz=filters.highpass.value if filters.highpass is not None else None,
-        lowpass_hz=filters.lowpass.value if filters.lowpass is not None else None,
+        highpass_hz=filters.highpass.value if filters.highpass else None,
+        lowpass_hz=filters.lowpass.value if filters.lowpass else None,
         notch_hz=wire.first_given(
-            _NOTCH_50_HZ_CODES.decode(filters.notch_50_hz, log, "filters.notch_50_hz")
-            if filters.notch_50_hz is not None
-            else None,
-            _NOTCH_60_HZ_CODES.decode(filters.notch_60_hz, log, "filters.notch_60_hz")
-            if filters.notch_60_hz is not None
-            else None,
+            _NOTCH_50_HZ_CODES.decode(filters.notch_50_hz, log, "filters.notch_50_hz"),
+            _NOTCH_60_HZ_CODES.decode(filters.notch_60_hz, log, "filters.notch_60_hz"),
         ),
-        baseline=_SPLINE_CODES.decode(filters.spline, log, "filters.spline")
-        if filters.spline is not None
-        else None,
+        baseline=_SPLINE_CODES.decode(filters.spline, log, "filters.spline"),
     )
 
 
 def _read_acquisition(tree: Cardiosoft, log: wire.Log) -> model.Acquisition:
-    referrer = tree.visit.referrer if tree.visit is not None else None
+    visit = tree.visit or _NO_VISIT
+    referrer = visit.referrer or _NO_PERSON
+    technician = tree.technician or _NO_PERSON
     return model.Acquisition(
-        date=_read_date(tree.observed.date, log.at("observed.date")) if tree.observed is not None else None,
-        time=_read_time(tree.observed.time, log.at("observed.time")) if tree.observed is not None else None,
-        device=_read_device(tree.device) if tree.device is not None else model.Device(),
-        site=model.Site(
-            institution=tree.visit.institution if tree.visit is not None else None,
-            room=tree.visit.room if tree.visit is not None else None,
-        ),
+        date=_read_date(tree.observed.date, log, "observed.date") if tree.observed else None,
+        time=_read_time(tree.observed.time, log, "observed.time") if tree.observed else None,
+        device=_read_device(tree.device) if tree.device else model.Device(),
+        site=model.Site(institution=visit.institution, room=visit.room),
         staff=model.Staff(
-            referring_physician=joined_text_codec.spaced(
-                referrer.given if referrer is not None else None,
-                referrer.family if referrer is not None else None,
-            ),
-            technician=joined_text_codec.spaced(
-                tree.technician.given if tree.technician is not None else None,
-                tree.technician.family if tree.technician is not None else None,
-            ),
+            referring_physician=joined_text_codec.spaced(referrer.given, referrer.family),
+            technician=joined_text_codec.spaced(technician.given, technician.family),
         ),
-        filters=_read_filters(tree.filters, log) if tree.filters is not None else model.Filters(),
+        filters=_read_filters(tree.filters, log) if tree.filters else model.Filters(),
         comments=tuple(tree.comments),
     )
 
 
 def _read_measurements(measurements: Measurements) -> model.Measurements:
     return model.Measurements(
-        p_onset_ms=measurements.p_onset.value if measurements.p_onset is not None else None,
-        p_offset_ms=measurements.p_offset.value if measurements.p_offset is not None else None,
-        qrs_onset_ms=measurements.qrs_onset.value if measurements.qrs_onset is not None else None,
-        qrs_offset_ms=measurements.qrs_offset.value if measurements.qrs_offset is not None else None,
-        t_offset_ms=measurements.t_offset.value if measurements.t_offset is not None else None,
+        p_onset_ms=measurements.p_onset.value if measurements.p_onset else None,
+        p_offset_ms=measurements.p_offset.value if measurements.p_offset else None,
+        qrs_onset_ms=measurements.qrs_onset.value if measurements.qrs_onset else None,
+        qrs_offset_ms=measurements.qrs_offset.value if measurements.qrs_offset else None,
+        t_offset_ms=measurements.t_offset.value if measurements.t_offset else None,
         p_axis_deg=signed_angle_codec.decode(measurements.p_axis.value)
-        if measurements.p_axis is not None and measurements.p_axis.value is not None
+        if measurements.p_axis and measurements.p_axis.value is not None
         else None,
         qrs_axis_deg=signed_angle_codec.decode(measurements.qrs_axis.value)
-        if measurements.qrs_axis is not None and measurements.qrs_axis.value is not None
+        if measurements.qrs_axis and measurements.qrs_axis.value is not None
         else None,
         t_axis_deg=signed_angle_codec.decode(measurements.t_axis.value)
-        if measurements.t_axis is not None and measurements.t_axis.value is not None
+        if measurements.t_axis and measurements.t_axis.value is not None
         else None,
-        p_duration_ms=measurements.p_duration.value if measurements.p_duration is not None else None,
-        pr_ms=measurements.pr.value if measurements.pr is not None else None,
-        qrs_ms=measurements.qrs.value if measurements.qrs is not None else None,
-        qt_ms=measurements.qt.value if measurements.qt is not None else None,
-        rr_ms=measurements.rr.value if measurements.rr is not None else None,
-        qtc_ms=measurements.qtc.value if measurements.qtc is not None else None,
-        heart_rate_bpm=measurements.heart_rate.value if measurements.heart_rate is not None else None,
-        pp_ms=measurements.pp.value if measurements.pp is not None else None,
+        p_duration_ms=measurements.p_duration.value if measurements.p_duration else None,
+        pr_ms=measurements.pr.value if measurements.pr else None,
+        qrs_ms=measurements.qrs.value if measurements.qrs else None,
+        qt_ms=measurements.qt.value if measurements.qt else None,
+        rr_ms=measurements.rr.value if measurements.rr else None,
+        qtc_ms=measurements.qtc.value if measurements.qtc else None,
+        heart_rate_bpm=measurements.heart_rate.value if measurements.heart_rate else None,
+        pp_ms=measurements.pp.value if measurements.pp else None,
+    )
+
+
+def _read_annotations(tree: Cardiosoft, rhythm: wire.Signal) -> tuple[model.Annotation, ...]:
+    return tuple(
+        wire.fitting(
+            lambda _, beat_time: model.Annotation(
+                sample=wire.need(
+                    wire.rounded(beat_time.ms * rhythm.rate_hz / 1000) if beat_time.ms is not None else None,
+                    "beats[].ms",
+                ),
+                kind="unknown_beat",
+            ),
+            tree.beats,
+        )
     )
 
 
@@ -765,7 +664,15 @@ def _write_date(meaning: datetime.date | None) -> Date:
     return Date(year=year, month=month, day=day)
 
 
-def _write_device(device: model.Device) -> Device:
+def _write_person(value: str | None) -> Person | None:
+    if not value:
+        return None
+    return Person(family=documents.fit_text(value))
+
+
+def _write_device(device: model.Device) -> Device | None:
+    if not wire.any_given(device.model, device.software_version, device.analysis_version):
+        return None
     return Device(
         model=documents.fit_text(device.model),
         software=documents.fit_text(device.software_version),
@@ -773,27 +680,36 @@ def _write_device(device: model.Device) -> Device:
     )
 
 
-def _write_visit(record: model.Record) -> Visit:
+def _write_number(value: float | None) -> Number | None:
+    if value is None:
+        return None
+    return Number(value=documents.fit_decimal(value))
+
+
+def _write_visit(record: model.Record) -> Visit | None:
     site = record.acquisition.site
-    staff = record.acquisition.staff
+    patient = record.patient
+    if not wire.any_given(
+        site.room,
+        record.acquisition.staff.referring_physician,
+        site.institution,
+        patient.systolic_mmhg,
+        patient.diastolic_mmhg,
+        patient.history,
+        patient.drugs,
+    ):
+        return None
     return Visit(
         room=documents.fit_text(site.room),
-        referrer=Person(family=documents.fit_text(staff.referring_physician))
-        if wire.any_given(staff.referring_physician)
-        else None,
+        referrer=_write_person(record.acquisition.staff.referring_physician),
         institution=documents.fit_text(site.institution),
-        systolic=Number(value=documents.fit_decimal(record.patient.systolic_mmhg))
-        if wire.any_given(record.patient.systolic_mmhg)
-        else None,
-        diastolic=Number(value=documents.fit_decimal(record.patient.diastolic_mmhg))
-        if wire.any_given(record.patient.diastolic_mmhg)
-        else None,
+        systolic=_write_number(patient.systolic_mmhg),
+        diastolic=_write_number(patient.diastolic_mmhg),
         history=wire.fitting(
-            lambda _, history: wire.need(documents.fit_text(history), "visit.history[]"),
-            record.patient.history,
+            lambda _, history: wire.need(documents.fit_text(history), "visit.history[]"), patient.history
         ),
         drugs=wire.fitting(
-            lambda _, drug: wire.need(documents.fit_text(drug.name), "visit.drugs[]"), record.patient.drugs
+            lambda _, drug: wire.need(documents.fit_text(drug.name), "visit.drugs[]"), patient.drugs
         ),
     )
 
@@ -828,82 +744,42 @@ def _write_patient(patient: model.Patient) -> Patient:
     )
 
 
-def _write_filters(filters: model.Filters) -> Filters:
+def _write_filters(filters: model.Filters) -> Filters | None:
+    if not wire.any_given(filters.baseline, filters.notch_hz, filters.lowpass_hz, filters.highpass_hz):
+        return None
     return Filters(
         spline=documents.fit_text(_SPLINE_CODES.encode_text(filters.baseline)),
         notch_50_hz=wire.or_else(documents.fit_text(_NOTCH_50_HZ_CODES.encode_text(filters.notch_hz)), "No"),
         notch_60_hz=wire.or_else(documents.fit_text(_NOTCH_60_HZ_CODES.encode_text(filters.notch_hz)), "No"),
-        lowpass=Number(value=documents.fit_decimal(filters.lowpass_hz))
-        if wire.any_given(filters.lowpass_hz)
-        else None,
-        highpass=Number(value=documents.fit_decimal(filters.highpass_hz))
-        if wire.any_given(filters.highpass_hz)
-        else None,
+        lowpass=_write_number(filters.lowpass_hz),
+        highpass=_write_number(filters.highpass_hz),
     )
+
+
+def _write_axis(value: float | None) -> Axis | None:
+    if value is None:
+        return None
+    return Axis(value=documents.fit_decimal(signed_angle_codec.encode(value)))
 
 
 def _write_measurements(measurements: model.Measurements) -> Measurements:
     return Measurements(
-        heart_rate=Number(value=documents.fit_decimal(measurements.heart_rate_bpm))
-        if wire.any_given(measurements.heart_rate_bpm)
-        else None,
-        pr=Number(value=documents.fit_decimal(measurements.pr_ms))
-        if wire.any_given(measurements.pr_ms)
-        else None,
-        p_duration=Number(value=documents.fit_decimal(measurements.p_duration_ms))
-        if wire.any_given(measurements.p_duration_ms)
-        else None,
-        qrs=Number(value=documents.fit_decimal(measurements.qrs_ms))
-        if wire.any_given(measurements.qrs_ms)
-        else None,
-        qt=Number(value=documents.fit_decimal(measurements.qt_ms))
-        if wire.any_given(measurements.qt_ms)
-        else None,
-        qtc=Number(value=documents.fit_decimal(measurements.qtc_ms))
-        if wire.any_given(measurements.qtc_ms)
-        else None,
-        rr=Number(value=documents.fit_decimal(measurements.rr_ms))
-        if wire.any_given(measurements.rr_ms)
-        else None,
-        pp=Number(value=documents.fit_decimal(measurements.pp_ms))
-        if wire.any_given(measurements.pp_ms)
-        else None,
-        p_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.p_axis_deg))
-            if measurements.p_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.p_axis_deg)
-        else None,
-        qrs_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.qrs_axis_deg))
-            if measurements.qrs_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.qrs_axis_deg)
-        else None,
-        t_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.t_axis_deg))
-            if measurements.t_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.t_axis_deg)
-        else None,
-        p_onset=Number(value=documents.fit_decimal(measurements.p_onset_ms))
-        if wire.any_given(measurements.p_onset_ms)
-        else None,
-        p_offset=Number(value=documents.fit_decimal(measurements.p_offset_ms))
-        if wire.any_given(measurements.p_offset_ms)
-        else None,
-        qrs_onset=Number(value=documents.fit_decimal(measurements.qrs_onset_ms))
-        if wire.any_given(measurements.qrs_onset_ms)
-        else None,
-        qrs_offset=Number(value=documents.fit_decimal(measurements.qrs_offset_ms))
-        if wire.any_given(measurements.qrs_offset_ms)
-        else None,
-        t_offset=Number(value=documents.fit_decimal(measurements.t_offset_ms))
-        if wire.any_given(measurements.t_offset_ms)
-        else None,
+        heart_rate=_write_number(measurements.heart_rate_bpm),
+        pr=_write_number(measurements.pr_ms),
+        p_duration=_write_number(measurements.p_duration_ms),
+        qrs=_write_number(measurements.qrs_ms),
+        qt=_write_number(measurements.qt_ms),
+        qtc=_write_number(measurements.qtc_ms),
+        rr=_write_number(measurements.rr_ms),
+        pp=_write_number(measurements.pp_ms),
+        p_axis=_write_axis(measurements.p_axis_deg),
+        qrs_axis=_write_axis(measurements.qrs_axis_deg),
+        t_axis=_write_axis(measurements.t_axis_deg),
+        p_onset=_write_number(measurements.p_onset_ms),
+        p_offset=_write_number(measurements.p_offset_ms),
+        qrs_onset=_write_number(measurements.qrs_onset_ms),
+        qrs_offset=_write_number(measurements.qrs_offset_ms),
+        t_offset=_write_number(measurements.t_offset_ms),
     )
 
 
@@ -912,48 +788,30 @@ def _write_resolution(meaning: float | None) -> Resolution:
     return Resolution(value=value, unit=unit)
 
 
-def _write_median(median: wire.Signal) -> Strip:
+def _write_strip(signal: wire.Signal, path: str) -> Strip:
     return Strip(
-        rate=wire.need(documents.fit_decimal(median.rate_hz), "median.rate"),
-        resolution=_write_resolution(median.gain_uv),
+        rate=wire.need(documents.fit_decimal(signal.rate_hz), f"{path}.rate"),
+        resolution=_write_resolution(signal.gain_uv),
         leads=[
             Lead(name=documents.fit_text(lead), samples=row)
-            for lead, row in zip(median.leads, median.rows, strict=True)
+            for lead, row in zip(signal.leads, signal.rows, strict=True)
         ],
     )
 
 
-def _write_strip(rhythm: wire.Signal) -> Strip:
-    return Strip(
-        rate=wire.need(documents.fit_decimal(rhythm.rate_hz), "strip.rate"),
-        resolution=_write_resolution(rhythm.gain_uv),
-        leads=[
-            Lead(name=documents.fit_text(lead), samples=row)
-            for lead, row in zip(rhythm.leads, rhythm.rows, strict=True)
-        ],
-    )
-
-
-def _write_full_disclosure(signal: wire.Signal | None) -> FullDisclosure:
+def _write_full_disclosure(first_group: wire.Signal | None) -> FullDisclosure | None:
+    if first_group is None:
+        return None
     return FullDisclosure(
-        rate=wire.need(
-            documents.fit_decimal(signal.rate_hz) if signal is not None else None, "full_disclosure.rate"
-        ),
-        resolution=_write_resolution(signal.gain_uv if signal is not None else None),
+        rate=wire.need(documents.fit_decimal(first_group.rate_hz), "full_disclosure.rate"),
+        resolution=_write_resolution(first_group.gain_uv),
         leads=documents.trimmed(
             [
                 wire.need(documents.fit_text(lead, without=","), "full_disclosure.leads[]")
-                for lead in signal.leads
+                for lead in first_group.leads
             ]
-            if signal is not None
-            else []
         ),
-        samples=wire.need(
-            lead_blocks_codec.values(signal.matrix, wire.rounded(signal.rate_hz))
-            if signal is not None
-            else None,
-            "full_disclosure.samples",
-        ),
+        samples=lead_blocks_codec.values(first_group.matrix, wire.rounded(first_group.rate_hz)),
     )
 
 

@@ -27,19 +27,21 @@ class Csv(wire.Tree):
 
     table: wire.Blob
     rate_hz: float | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The sampling rate, if no column or title gives it."""
+    """The caller gives this, as the file does not. The sampling rate, if no column or title gives it."""
     unit: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. What the values are in, if no heading says: uV, mV, a step like
-    2.5uV, or counts.
+    """The caller gives this, as the file does not. What the values are in, if no heading says: uV, mV, a
+    step like 2.5uV, or counts.
     """
     leads: list[str] | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The leads' names in order, in place of the headings."""
+    """The caller gives this, as the file does not. The leads' names in order, in place of the headings."""
     separator: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. What stands between cells, if that is in doubt."""
+    """The caller gives this, as the file does not. What stands between cells, if that is in doubt."""
     decimal: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The decimal mark, if that is in doubt."""
+    """The caller gives this, as the file does not. The decimal mark, if that is in doubt."""
     encoding: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The character set, if it is not Unicode or Windows-1252."""
+    """The caller gives this, as the file does not. The character set, if it is not Unicode or
+    Windows-1252.
+    """
 
 
 # What the module offers

@@ -9,6 +9,7 @@ carts break them. Writing chooses the class that fits.
 from __future__ import annotations
 
 import dataclasses
+import datetime
 from typing import Literal
 
 from ecgc import model, wire
@@ -31,11 +32,11 @@ class Times(documents.Element):
     """A valid object must say when it was acquired, so the start of 1900 stands for not known."""
 
     acquired: str | None = None
-    """No value: '19000101000000'."""
+    """'19000101000000' stands for no value."""
     acquisition_date: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     acquisition_time: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     study_date: str | None = None
     study_time: str | None = None
     content_date: str | None = None
@@ -45,59 +46,51 @@ class Times(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
-    """The type `patient` of the spec."""
-
     name: list[str] = dataclasses.field(default_factory=list)
     id: str | None = None
     birth_date: str | None = None
     sex: str | None = None
-    """Codes: M male, F female, O other."""
+    """'M' means male, 'F' means female and 'O' means other."""
     age: str | None = None
     size: float | None = None
-    """In m. No value: 0."""
+    """It is in metres. 0 stands for no value."""
     weight: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     ethnic_group: str | None = None
     history: list[str] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Equipment(documents.Element):
-    """The 32-bit class wants the device named, so there "not stated" stands for not known."""
+    """The 32-bit class wants the device named, so there "not stated" stands for not known. In
+    `manufacturer`, `model`, `serial_number` and `software`, 'not stated' stands for no value.
+    """
 
     manufacturer: str | None = None
-    """No value: 'not stated'."""
     model: str | None = None
-    """No value: 'not stated'."""
     serial_number: str | None = None
-    """No value: 'not stated'."""
     software: str | None = None
-    """No value: 'not stated'."""
     institution: str | None = None
     department: str | None = None
     room: str | None = None
     referrer: str | None = None
-    """No value: '^'."""
+    """'^' stands for no value."""
     reader: str | None = None
-    """No value: '^'."""
+    """'^' stands for no value."""
     operator: str | None = None
-    """No value: '^'."""
+    """'^' stands for no value."""
     identity_removed: str | None = None
     method: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Placement(documents.Element):
-    """The type `placement` of the spec."""
-
     code: str | None = None
     meaning: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Unit(documents.Element):
-    """The type `unit` of the spec."""
-
     code: str | None = None
     meaning: str | None = None
 
@@ -115,17 +108,15 @@ class Channel(documents.Element):
     baseline: float | None = None
     bits_stored: int | None = None
     low_edge: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     high_edge: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     notch: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Samples(documents.Element):
-    """The type `samples` of the spec."""
-
     num_channels: int
     num_samples: int
     bits: int
@@ -141,7 +132,9 @@ class Group(documents.Element):
     rate: float
     label: str | None = None
     offset: float | None = dataclasses.field(default=None, compare=False)
-    """Allowed only in a time-synchronised object, so it is not written. Only read. In ms."""
+    """Allowed only in a time-synchronised object, so it is not written. It is in milliseconds. It is read,
+    but never written.
+    """
     channels: list[Channel] = dataclasses.field(default_factory=list)
     samples: Samples
     padding: bytes | None = None
@@ -149,17 +142,13 @@ class Group(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Statement(documents.Element):
-    """The type `statement` of the spec."""
-
     text: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Rate(documents.Element):
-    """The type `rate` of the spec."""
-
     value: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -167,7 +156,7 @@ class Interval(documents.Element):
     """Zero means not measured."""
 
     value: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     unit: str | None = None
 
 
@@ -185,15 +174,13 @@ class Boundary(documents.Element):
     """
 
     seconds: float | None = None
-    """In s."""
+    """It is in seconds."""
     position: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measured(documents.Element):
-    """The type `measured` of the spec."""
-
     heart_rate: Rate | None = None
     atrial_rate: Rate | None = None
     rr: Interval | None = None
@@ -217,8 +204,6 @@ class Measured(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Concept(documents.Element):
-    """The type `concept` of the spec."""
-
     code: str | None = None
     scheme: str | None = None
     version: str | None = None
@@ -235,11 +220,11 @@ class Mark(documents.Element):
     range: str | None = None
     positions: list[int] = dataclasses.field(default_factory=list)
     seconds: list[float] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     group: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     number: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -250,7 +235,7 @@ class Curve(documents.Element):
 
     dimensions: int | None = None
     points: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     units: list[str] = dataclasses.field(default_factory=list)
     value_type: int | None = None
     stored_axes: list[int] = dataclasses.field(default_factory=list)
@@ -284,13 +269,13 @@ class Dicom(documents.Root):
     measured: Measured
     marks: list[Mark] = dataclasses.field(default_factory=list)
     timed_marks: list[Mark] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     curves: list[Curve] = dataclasses.field(default_factory=list, compare=False)
-    """Radiotherapy images keep outlines in the same module. Only read."""
+    """Radiotherapy images keep outlines in the same module. It is read, but never written."""
     num_frames: int | None = dataclasses.field(default=None, compare=False)
-    """Only read. No value: 0."""
+    """0 stands for no value. It is read, but never written."""
     frame_ms: float | None = dataclasses.field(default=None, compare=False)
-    """Only read. No value: 0."""
+    """0 stands for no value. It is read, but never written."""
 
 
 # What the module offers
@@ -310,40 +295,10 @@ def to_record(tree: Dicom) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("dicom", tree.warnings)
     with wire.ErrorContext("dicom"):
-        if _has_no_ecg(tree):
-            raise model.UnsupportedError(
-                "this DICOM object holds no ECG; it has no waveform, and no curve of the type ECG",
-                path="multiplex_groups",
-            )
-        if _has_curve_rate(tree):
-            log.quirk(
-                "curve_rate",
-                "a curve states no trustworthy rate; it was inferred from the length of the cine "
-                "run or the step of the axis, and is 1 Hz where neither is given",
-                "curves",
-            )
-        swapped_filters = _has_swapped_filters(tree)
-        if swapped_filters:
-            log.quirk(
-                "swapped_filters",
-                "the edges of the pass band are swapped",
-                "multiplex_groups[0].channels[0].low_edge",
-            )
-        if _has_zero_padding(tree):
-            log.quirk(
-                "zero_padding",
-                "the value for no sample is said to be zero, which was ignored",
-                "multiplex_groups[0].padding",
-            )
-        if _has_several_positions(tree):
-            log.quirk(
-                "several_positions",
-                "an annotation has several positions, of which the record has the first",
-                "marks",
-            )
+        swapped_filters = _report_quirks(tree, log)
         groups: list[wire.Signal] = [
-            *[_read_signal(group, log) for group in tree.multiplex_groups],
-            *[_read_signal_2(curve, tree) for curve in tree.curves],
+            *[_read_signal_from_group(group, log) for group in tree.multiplex_groups],
+            *[_read_signal_from_curve(curve, tree) for curve in tree.curves],
         ]
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
@@ -363,8 +318,10 @@ def to_record(tree: Dicom) -> model.Record:
             ),
             annotations=model.Annotations(
                 (
-                    *wire.fitting(lambda _, mark: _read_annotation(mark, groups, log), tree.marks),
-                    *wire.fitting(lambda _, mark: _read_annotation_2(mark, groups, log), tree.timed_marks),
+                    *wire.fitting(lambda _, mark: _read_annotation(mark, groups, log, "marks[]"), tree.marks),
+                    *wire.fitting(
+                        lambda _, mark: _read_annotation(mark, groups, log, "timed_marks[]"), tree.timed_marks
+                    ),
                 )
             ),
             format="dicom",
@@ -391,87 +348,34 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
             if (wide_samples == "always" or (wide_samples == "auto" and record.format is not None))
             else [16],
         )
-        if not (
-            wire.group_with_role(groups, "rhythm").sample_bits > 16
-            or wire.group_with_role(groups, "rhythm").rate_hz > 1000
-            or (
-                (found := max([each.sample_bits for each in groups], default=None)) is not None
-                and found <= 16
-                and (found_2 := min([each.rate_hz for each in groups], default=None)) is not None
-                and found_2 >= 200
-                and (found_3 := max([each.rate_hz for each in groups], default=None)) is not None
-                and found_3 <= 1000
-                and (found_4 := max([each.num_leads for each in groups], default=None)) is not None
-                and found_4 <= 24
-                and (
-                    len(groups) <= 4
-                    or (
-                        len(groups) == 5
-                        and sum([each.num_leads for each in groups]) <= 13
-                        and (found_5 := max([each.num_samples for each in groups], default=None)) is not None
-                        and found_5 <= 16384
-                    )
-                )
-            )
-        ):
+        if not _holds_other_waveforms(groups):
             groups = [group for group in groups if group.role != "other"]
         instance: str = wire.fresh_uid()
-        sop_class: str = (
-            "1.2.840.10008.5.1.4.1.1.9.1.4"
-            if (
-                (
-                    (found_6 := max([each.sample_bits for each in groups], default=None)) is not None
-                    and found_6 > 16
-                )
-                or (
-                    (found_7 := max([each.rate_hz for each in groups], default=None)) is not None
-                    and found_7 > 1000
-                )
-            )
-            else "1.2.840.10008.5.1.4.1.1.9.1.1"
-            if (found_8 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_8 >= 200
-            and len(groups) <= 5
-            and sum([each.num_leads for each in groups]) <= 13
-            and (found_9 := max([each.num_samples for each in groups], default=None)) is not None
-            and found_9 <= 16384
-            else "1.2.840.10008.5.1.4.1.1.9.1.2"
-            if (found_10 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_10 >= 200
-            and len(groups) <= 4
-            and (found_11 := max([each.num_leads for each in groups], default=None)) is not None
-            and found_11 <= 24
-            else "1.2.840.10008.5.1.4.1.1.9.1.3"
-            if (found_12 := min([each.rate_hz for each in groups], default=None)) is not None
-            and found_12 >= 50
-            and len(groups) == 1
-            and (found_13 := max([each.num_leads for each in groups], default=None)) is not None
-            and found_13 <= 12
-            else "1.2.840.10008.5.1.4.1.1.9.1.4"
-        )
+        sop_class: str = _write_sop_class(groups)
+        acquisition = record.acquisition
         return Dicom(
             meta_version=b"\x00\x01",
             stored_class=documents.fit_text(sop_class, 64, without="\\"),
             stored_instance=documents.fit_text(instance, 64, without="\\"),
-            transfer_syntax=wire.fit_text("1.2.840.10008.1.2.1", "latin-1", 64),
+            transfer_syntax="1.2.840.10008.1.2.1",
             class_uid=documents.fit_text(sop_class, 64, without="\\"),
             instance_uid=documents.fit_text(instance, 64, without="\\"),
             study_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
             series_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
-            accession_number=documents.fit_text(record.acquisition.sequence_number, 16, without="\\"),
-            modality=wire.fit_text("ECG", "latin-1", 16),
-            when=_write_when(record.acquisition),
+            accession_number=documents.fit_text(acquisition.sequence_number, 16, without="\\"),
+            modality="ECG",
+            when=_write_when(acquisition),
             patient=_write_patient(record.patient),
-            equipment=_write_equipment(record.acquisition, sop_class),
+            equipment=_write_equipment(acquisition, sop_class),
             placement=Placement(
                 code=documents.fit_text(
-                    _PLACEMENTS.encode_text(record.acquisition.electrode_placement), 16, without="\\"
+                    _PLACEMENTS.encode_text(acquisition.electrode_placement), 16, without="\\"
                 ),
-                meaning=documents.fit_text(record.acquisition.electrode_placement, 64, without="\\"),
+                meaning=documents.fit_text(acquisition.electrode_placement, 64, without="\\"),
             )
-            if wire.any_given(record.acquisition.electrode_placement)
+            if acquisition.electrode_placement
             else None,
-            multiplex_groups=[_write_group(signal, record.acquisition.filters) for signal in groups],
+            multiplex_groups=[_write_group(signal, acquisition.filters) for signal in groups],
             statements=wire.fitting(
                 lambda _, statement: Statement(
                     text=wire.need(documents.fit_text(statement.text, 1024), "statements[].text")
@@ -1127,6 +1031,7 @@ _WIDE_SAMPLES_OPTION = wire.Option(
     "programs know. By default they do for a record that was read from a file, and "
     "are requantised for one that was made from an array.",
 )
+_NO_CHANNEL = Channel()
 _SEX_CODES: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"M": "male", "F": "female", "O": "other", "U": None}
 )
@@ -1145,6 +1050,9 @@ _PLACEMENTS: wire.CodeTable[
     },
     other="",
 )
+_NO_BOUNDARY = Boundary()
+_NO_INTERVAL = Interval()
+_NO_CONCEPT = Concept()
 _MARK_KINDS: wire.CodeTable[
     Literal[
         "normal_beat",
@@ -1175,6 +1083,20 @@ _MARK_KINDS: wire.CodeTable[
     },
     other="",
 )
+_CONCEPT_KINDS = [
+    "normal_beat",
+    "ventricular_beat",
+    "p_wave",
+    "qrs_complex",
+    "t_wave",
+    "unknown_beat",
+    "p_onset",
+    "p_offset",
+    "qrs_onset",
+    "qrs_offset",
+    "t_offset",
+]
+_SCHEME_KINDS = ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"]
 
 
 # Parsing and building
@@ -1201,23 +1123,23 @@ def _has_curve_rate(tree: Dicom) -> bool:
 
 def _has_swapped_filters(tree: Dicom) -> bool:
     """Philips PageWriter."""
-    channel = (
-        wire.item(found.channels, 0) if (found := wire.item(tree.multiplex_groups, 0)) is not None else None
-    )
+    first_multiplex_group = wire.item(tree.multiplex_groups, 0)
+    first_channel = (
+        wire.item(first_multiplex_group.channels, 0) if first_multiplex_group else None
+    ) or _NO_CHANNEL
     return (
-        channel is not None
-        and channel.low_edge is not None
-        and channel.low_edge != 0
-        and channel.high_edge is not None
-        and channel.high_edge != 0
-        and channel.low_edge > channel.high_edge
+        first_channel.low_edge is not None
+        and first_channel.low_edge != 0
+        and first_channel.high_edge is not None
+        and first_channel.high_edge != 0
+        and first_channel.low_edge > first_channel.high_edge
     )
 
 
 def _has_zero_padding(tree: Dicom) -> bool:
     """The ECG Toolkit. Real samples are zero too, so masking them would destroy signal."""
-    group = wire.item(tree.multiplex_groups, 0)
-    return group is not None and group.padding is not None and group.padding == b"\x00\x00"
+    first_multiplex_group = wire.item(tree.multiplex_groups, 0)
+    return first_multiplex_group is not None and first_multiplex_group.padding == b"\x00\x00"
 
 
 def _has_several_positions(tree: Dicom) -> bool:
@@ -1226,27 +1148,31 @@ def _has_several_positions(tree: Dicom) -> bool:
     ]
 
 
-def _read_samples(node: Samples, warn: wire.Warn) -> wire.Array:
-    return dicom_samples_codec.decode(
-        node.data, node.sample_type, node.bits, node.num_channels, node.num_samples, warn=warn
-    )
-
-
-def _read_signal(group: Group, log: wire.Log) -> wire.Signal:
-    return wire.Signal(
-        rate_hz=group.rate,
-        leads=[
-            wire.or_else(
+def _read_signal_leads(group: Group) -> list[str]:
+    return [
+        wire.or_else(
+            wire.first_given(
                 mdc_lead_code_codec.decode(channel.code, prefixes=["2:", "5.6.3-9-"])
                 if channel.code is not None
                 else None,
-                wire.or_else(
-                    channel.label if channel.label is not None and len(channel.label) < 14 else None,
-                    wire.or_else(channel.meaning, wire.or_else(channel.label, "Unknown")),
-                ),
-            )
-            for channel in group.channels
-        ],
+                channel.label if channel.label is not None and len(channel.label) < 14 else None,
+            ),
+            wire.or_else(wire.first_given(channel.meaning, channel.label), "Unknown"),
+        )
+        for channel in group.channels
+    ]
+
+
+def _read_samples(node: Samples, log: wire.Log, path: str) -> wire.Array:
+    return dicom_samples_codec.decode(
+        node.data, node.sample_type, node.bits, node.num_channels, node.num_samples, warn=log.at(path)
+    )
+
+
+def _read_signal_from_group(group: Group, log: wire.Log) -> wire.Signal:
+    return wire.Signal(
+        rate_hz=group.rate,
+        leads=_read_signal_leads(group),
         gains=[
             channel.sensitivity * wire.or_else(channel.correction, 1)
             if channel.sensitivity is not None
@@ -1255,91 +1181,92 @@ def _read_signal(group: Group, log: wire.Log) -> wire.Signal:
         ],
         units=[
             wire.first_given(
-                channel.unit.code if channel.unit is not None else None,
-                channel.unit.meaning if channel.unit is not None else None,
+                channel.unit.code if channel.unit else None, channel.unit.meaning if channel.unit else None
             )
             for channel in group.channels
         ],
         offsets=[channel.baseline for channel in group.channels],
         label=group.label,
-        derived=group.originality is not None and group.originality == "DERIVED",
+        derived=group.originality == "DERIVED",
         start_s=group.offset / 1000 if group.offset is not None else 0,
         missing=dicom_samples_codec.one_sample(group.padding, group.samples.sample_type)
         if group.padding is not None and group.padding != b"\x00\x00"
         else None,
-        frames=_read_samples(group.samples, log.at("multiplex_groups[].samples")),
+        frames=_read_samples(group.samples, log, "multiplex_groups[].samples"),
     )
 
 
-def _read_signal_2(curve: Curve, tree: Dicom) -> wire.Signal:
-    return wire.Signal(
-        rate_hz=curve.points * 1000 / wire.divisor(tree.num_frames * tree.frame_ms)
-        if (
+def _read_signal_rate_hz(curve: Curve, tree: Dicom) -> float:
+    if (
+        (
             curve.step is None
             or (
                 curve.step is not None
                 and (
-                    found := dicom_samples_codec.one_number(
+                    one_number := dicom_samples_codec.one_number(
                         curve.step, dicom_samples_codec.curve_type(curve.value_type)
                     )
                 )
                 is not None
-                and tree.num_frames is not None
-                and tree.num_frames != 0
-                and curve.points is not None
-                and curve.points != 0
-                and found * tree.num_frames == curve.points
+                and tree.num_frames
+                and curve.points
+                and one_number * tree.num_frames == curve.points
             )
         )
-        and curve.points is not None
-        and curve.points != 0
-        and tree.num_frames is not None
-        and tree.num_frames != 0
-        and tree.frame_ms is not None
-        and tree.frame_ms != 0
-        else wire.or_else(
-            dicom_samples_codec.one_number(curve.step, dicom_samples_codec.curve_type(curve.value_type))
-            if (found_2 := wire.item(curve.units, 0)) is not None
-            and found_2 == "DPPS"
-            and curve.step is not None
-            else None,
-            1 / wire.divisor(found_3)
-            if (found_4 := wire.item(curve.units, 0)) is not None
-            and found_4 == "SEC"
-            and curve.step is not None
-            and (
-                found_3 := dicom_samples_codec.one_number(
-                    curve.step, dicom_samples_codec.curve_type(curve.value_type)
-                )
+        and curve.points
+        and tree.num_frames
+        and tree.frame_ms
+    ):
+        return curve.points * 1000 / wire.divisor(tree.num_frames * tree.frame_ms)
+    first_unit = wire.item(curve.units, 0)
+    return wire.or_else(
+        dicom_samples_codec.one_number(curve.step, dicom_samples_codec.curve_type(curve.value_type))
+        if first_unit == "DPPS" and curve.step is not None
+        else None,
+        1 / wire.divisor(one_number)
+        if first_unit == "SEC"
+        and curve.step is not None
+        and (
+            one_number := dicom_samples_codec.one_number(
+                curve.step, dicom_samples_codec.curve_type(curve.value_type)
             )
-            is not None
-            else 1000 / wire.divisor(found_5)
-            if (found_6 := wire.item(curve.units, 0)) is not None
-            and found_6 == "MLSC"
-            and curve.step is not None
-            and (
-                found_5 := dicom_samples_codec.one_number(
-                    curve.step, dicom_samples_codec.curve_type(curve.value_type)
-                )
+        )
+        is not None
+        else 1000 / wire.divisor(one_number)
+        if first_unit == "MLSC"
+        and curve.step is not None
+        and (
+            one_number := dicom_samples_codec.one_number(
+                curve.step, dicom_samples_codec.curve_type(curve.value_type)
             )
-            is not None
-            else 1,
-        ),
+        )
+        is not None
+        else 1,
+    )
+
+
+def _read_signal_from_curve(curve: Curve, tree: Dicom) -> wire.Signal:
+    return wire.Signal(
+        rate_hz=_read_signal_rate_hz(curve, tree),
         leads=[wire.or_else(curve.label, "ECG")],
         gains=[dicom_samples_codec.step(curve.data, dicom_samples_codec.curve_type(curve.value_type))]
-        if ((curve.value_type is not None and curve.value_type in [2, 3]) or "MLV" in curve.units)
+        if (curve.value_type in [2, 3] or "MLV" in curve.units)
         else [],
         units=["mV" if "MLV" in curve.units else "1"]
-        if ((curve.value_type is not None and curve.value_type in [2, 3]) or "MLV" in curve.units)
+        if (curve.value_type in [2, 3] or "MLV" in curve.units)
         else [],
-        missing=-2147483648 if curve.value_type is not None and curve.value_type in [2, 3] else None,
+        missing=-2147483648 if curve.value_type in [2, 3] else None,
         frames=dicom_samples_codec.last_column(
             curve.data,
             dicom_samples_codec.curve_type(curve.value_type),
             sum(curve.stored_axes) if len(curve.stored_axes) > 0 else wire.or_else(curve.dimensions, 1),
-            curve.points if curve.points is not None and curve.points != 0 else None,
+            curve.points or None,
         ),
     )
+
+
+def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.date | None:
+    return None if value is None else date_text_codec.decode(value, pattern="YYYYMMDD", warn=log.at(path))
 
 
 def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
@@ -1350,34 +1277,40 @@ def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
         middle_name=wire.item(patient.name, 2) or None,
         name_prefix=wire.item(patient.name, 3) or None,
         name_suffix=wire.item(patient.name, 4) or None,
-        birth_date=date_text_codec.decode(
-            patient.birth_date, pattern="YYYYMMDD", warn=log.at("patient.birth_date")
-        )
-        if patient.birth_date is not None
-        else None,
+        birth_date=_decode_date_text(patient.birth_date, log, "patient.birth_date"),
         age_years=dicom_age_codec.decode(patient.age, warn=log.at("patient.age"))
         if patient.age is not None
         else None,
-        sex=_SEX_CODES.decode(patient.sex, log, "patient.sex") if patient.sex is not None else None,
+        sex=_SEX_CODES.decode(patient.sex, log, "patient.sex"),
         race=patient.ethnic_group,
-        height_cm=patient.size * 100 if patient.size is not None and patient.size != 0 else None,
-        weight_kg=patient.weight if patient.weight is not None and patient.weight != 0 else None,
+        height_cm=patient.size * 100 if patient.size else None,
+        weight_kg=patient.weight or None,
         history=tuple(patient.history),
+    )
+
+
+def _read_time(tree: Dicom, log: wire.Log) -> datetime.time | None:
+    return wire.first_given(
+        time_text_codec.decode(tree.when.acquired, pattern="YYYYMMDDhhmmss.f", warn=log.at("when.acquired"))
+        if tree.when.acquired is not None and tree.when.acquired != "19000101000000"
+        else None,
+        time_text_codec.decode(
+            tree.when.acquisition_time, pattern="hhmmss.f", warn=log.at("when.acquisition_time")
+        )
+        if tree.when.acquisition_time is not None
+        else None,
+        time_text_codec.decode(tree.when.study_time, pattern="hhmmss.f", warn=log.at("when.study_time"))
+        if tree.when.study_time is not None
+        else None,
     )
 
 
 def _read_device(equipment: Equipment) -> model.Device:
     return model.Device(
-        manufacturer=equipment.manufacturer
-        if equipment.manufacturer is not None and equipment.manufacturer != "not stated"
-        else None,
-        model=equipment.model if equipment.model is not None and equipment.model != "not stated" else None,
-        serial_number=equipment.serial_number
-        if equipment.serial_number is not None and equipment.serial_number != "not stated"
-        else None,
-        software_version=equipment.software
-        if equipment.software is not None and equipment.software != "not stated"
-        else None,
+        manufacturer=equipment.manufacturer if equipment.manufacturer != "not stated" else None,
+        model=equipment.model if equipment.model != "not stated" else None,
+        serial_number=equipment.serial_number if equipment.serial_number != "not stated" else None,
+        software_version=equipment.software if equipment.software != "not stated" else None,
     )
 
 
@@ -1387,385 +1320,293 @@ def _read_site(equipment: Equipment) -> model.Site:
 
 def _read_staff(equipment: Equipment) -> model.Staff:
     return model.Staff(
-        referring_physician=equipment.referrer
-        if equipment.referrer is not None and equipment.referrer != "^"
-        else None,
-        confirming_physician=equipment.reader
-        if equipment.reader is not None and equipment.reader != "^"
-        else None,
-        technician=equipment.operator
-        if equipment.operator is not None and equipment.operator != "^"
-        else None,
+        referring_physician=equipment.referrer if equipment.referrer != "^" else None,
+        confirming_physician=equipment.reader if equipment.reader != "^" else None,
+        technician=equipment.operator if equipment.operator != "^" else None,
     )
 
 
-def _read_filters(swapped_filters: bool, channel: Channel | None) -> model.Filters:
+def _read_filters(swapped_filters: bool, first_channel: Channel) -> model.Filters:
     return model.Filters(
-        highpass_hz=(
-            channel.high_edge
-            if channel is not None and channel.high_edge is not None and channel.high_edge != 0
-            else None
-        )
-        if swapped_filters
-        else channel.low_edge
-        if channel is not None and channel.low_edge is not None and channel.low_edge != 0
-        else None,
-        lowpass_hz=(
-            channel.low_edge
-            if channel is not None and channel.low_edge is not None and channel.low_edge != 0
-            else None
-        )
-        if swapped_filters
-        else channel.high_edge
-        if channel is not None and channel.high_edge is not None and channel.high_edge != 0
-        else None,
-        notch_hz=channel.notch
-        if channel is not None and channel.notch is not None and channel.notch != 0
-        else None,
+        highpass_hz=(first_channel.high_edge or None) if swapped_filters else first_channel.low_edge or None,
+        lowpass_hz=(first_channel.low_edge or None) if swapped_filters else first_channel.high_edge or None,
+        notch_hz=first_channel.notch or None,
     )
 
 
 def _read_acquisition(tree: Dicom, swapped_filters: bool, log: wire.Log) -> model.Acquisition:
+    when = tree.when
+    first_multiplex_group = wire.item(tree.multiplex_groups, 0)
+    first_channel = (
+        wire.item(first_multiplex_group.channels, 0) if first_multiplex_group else None
+    ) or _NO_CHANNEL
     return model.Acquisition(
         date=wire.first_given(
-            date_text_codec.decode(tree.when.acquired, pattern="YYYYMMDD", warn=log.at("when.acquired"))
-            if tree.when.acquired is not None and tree.when.acquired != "19000101000000"
+            _decode_date_text(when.acquired, log, "when.acquired")
+            if when.acquired != "19000101000000"
             else None,
-            wire.first_given(
-                date_text_codec.decode(
-                    tree.when.acquisition_date, pattern="YYYYMMDD", warn=log.at("when.acquisition_date")
-                )
-                if tree.when.acquisition_date is not None
-                else None,
-                date_text_codec.decode(
-                    tree.when.study_date, pattern="YYYYMMDD", warn=log.at("when.study_date")
-                )
-                if tree.when.study_date is not None
-                else None,
-            ),
+            _decode_date_text(when.acquisition_date, log, "when.acquisition_date"),
+            _decode_date_text(when.study_date, log, "when.study_date"),
         ),
-        time=wire.first_given(
-            time_text_codec.decode(
-                tree.when.acquired, pattern="YYYYMMDDhhmmss.f", warn=log.at("when.acquired")
-            )
-            if tree.when.acquired is not None and tree.when.acquired != "19000101000000"
-            else None,
-            wire.first_given(
-                time_text_codec.decode(
-                    tree.when.acquisition_time, pattern="hhmmss.f", warn=log.at("when.acquisition_time")
-                )
-                if tree.when.acquisition_time is not None
-                else None,
-                time_text_codec.decode(
-                    tree.when.study_time, pattern="hhmmss.f", warn=log.at("when.study_time")
-                )
-                if tree.when.study_time is not None
-                else None,
-            ),
-        ),
+        time=_read_time(tree, log),
         utc_offset_min=wire.first_given(
-            utc_offset_codec.decode(tree.when.acquired)
-            if tree.when.acquired is not None and tree.when.acquired != "19000101000000"
+            utc_offset_codec.decode(when.acquired)
+            if when.acquired is not None and when.acquired != "19000101000000"
             else None,
-            utc_offset_codec.decode(tree.when.zone) if tree.when.zone is not None else None,
+            utc_offset_codec.decode(when.zone) if when.zone is not None else None,
         ),
         device=_read_device(tree.equipment),
         site=_read_site(tree.equipment),
         staff=_read_staff(tree.equipment),
-        filters=_read_filters(
-            swapped_filters,
-            wire.item(found.channels, 0)
-            if (found := wire.item(tree.multiplex_groups, 0)) is not None
-            else None,
-        ),
+        filters=_read_filters(swapped_filters, first_channel),
         electrode_placement=_PLACEMENTS.decode(tree.placement.code, log, "placement.code")
-        if tree.placement is not None and tree.placement.code is not None
+        if tree.placement
         else None,
         sequence_number=tree.accession_number,
-        deidentification=tree.equipment.method
-        if tree.equipment.identity_removed is not None and tree.equipment.identity_removed == "YES"
-        else None,
+        deidentification=tree.equipment.method if tree.equipment.identity_removed == "YES" else None,
     )
+
+
+def _read_boundary(boundary: Boundary, median: wire.Signal, rhythm: wire.Signal) -> float | None:
+    if boundary.seconds is not None:
+        return boundary.seconds * 1000
+    if boundary.position is None:
+        return None
+    return (
+        (boundary.position - 1)
+        * 1000
+        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
+    )
+
+
+def _read_interval(interval: Interval) -> float | None:
+    return measure_codec.converted(interval.value, interval.unit, "ms") if interval.value else None
 
 
 def _read_measurements(measured: Measured, median: wire.Signal, rhythm: wire.Signal) -> model.Measurements:
+    p_onset = measured.p_onset or _NO_BOUNDARY
+    p_offset = measured.p_offset or _NO_BOUNDARY
+    qrs_onset = measured.qrs_onset or _NO_BOUNDARY
+    qrs_offset = measured.qrs_offset or _NO_BOUNDARY
+    t_offset = measured.t_offset or _NO_BOUNDARY
+    p_duration = measured.p_duration or _NO_INTERVAL
+    pr = measured.pr or _NO_INTERVAL
+    qrs = measured.qrs or _NO_INTERVAL
+    qt = measured.qt or _NO_INTERVAL
+    rr = measured.rr or _NO_INTERVAL
+    qtc = measured.qtc or _NO_INTERVAL
+    bazett = measured.bazett or _NO_INTERVAL
+    fridericia = measured.fridericia or _NO_INTERVAL
+    pp = measured.pp or _NO_INTERVAL
     return model.Measurements(
-        p_onset_ms=measured.p_onset.seconds * 1000
-        if measured.p_onset is not None and measured.p_onset.seconds is not None
-        else (measured.p_onset.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
-        if measured.p_onset is not None and measured.p_onset.position is not None
-        else None,
-        p_offset_ms=measured.p_offset.seconds * 1000
-        if measured.p_offset is not None and measured.p_offset.seconds is not None
-        else (measured.p_offset.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
-        if measured.p_offset is not None and measured.p_offset.position is not None
-        else None,
-        qrs_onset_ms=measured.qrs_onset.seconds * 1000
-        if measured.qrs_onset is not None and measured.qrs_onset.seconds is not None
-        else (measured.qrs_onset.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
-        if measured.qrs_onset is not None and measured.qrs_onset.position is not None
-        else None,
-        qrs_offset_ms=measured.qrs_offset.seconds * 1000
-        if measured.qrs_offset is not None and measured.qrs_offset.seconds is not None
-        else (measured.qrs_offset.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
-        if measured.qrs_offset is not None and measured.qrs_offset.position is not None
-        else None,
-        t_offset_ms=measured.t_offset.seconds * 1000
-        if measured.t_offset is not None and measured.t_offset.seconds is not None
-        else (measured.t_offset.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
-        if measured.t_offset is not None and measured.t_offset.position is not None
-        else None,
+        p_onset_ms=_read_boundary(p_onset, median, rhythm),
+        p_offset_ms=_read_boundary(p_offset, median, rhythm),
+        qrs_onset_ms=_read_boundary(qrs_onset, median, rhythm),
+        qrs_offset_ms=_read_boundary(qrs_offset, median, rhythm),
+        t_offset_ms=_read_boundary(t_offset, median, rhythm),
         p_axis_deg=signed_angle_codec.decode(measured.p_axis.value)
-        if measured.p_axis is not None and measured.p_axis.value is not None
+        if measured.p_axis and measured.p_axis.value is not None
         else None,
         qrs_axis_deg=signed_angle_codec.decode(measured.qrs_axis.value)
-        if measured.qrs_axis is not None and measured.qrs_axis.value is not None
+        if measured.qrs_axis and measured.qrs_axis.value is not None
         else None,
         t_axis_deg=signed_angle_codec.decode(measured.t_axis.value)
-        if measured.t_axis is not None and measured.t_axis.value is not None
+        if measured.t_axis and measured.t_axis.value is not None
         else None,
-        p_duration_ms=measure_codec.converted(
-            measured.p_duration.value,
-            measured.p_duration.unit if measured.p_duration is not None else None,
-            "ms",
-        )
-        if measured.p_duration is not None
-        and measured.p_duration.value is not None
-        and measured.p_duration.value != 0
-        else None,
-        pr_ms=measure_codec.converted(
-            measured.pr.value, measured.pr.unit if measured.pr is not None else None, "ms"
-        )
-        if measured.pr is not None and measured.pr.value is not None and measured.pr.value != 0
-        else None,
-        qrs_ms=measure_codec.converted(
-            measured.qrs.value, measured.qrs.unit if measured.qrs is not None else None, "ms"
-        )
-        if measured.qrs is not None and measured.qrs.value is not None and measured.qrs.value != 0
-        else None,
-        qt_ms=measure_codec.converted(
-            measured.qt.value, measured.qt.unit if measured.qt is not None else None, "ms"
-        )
-        if measured.qt is not None and measured.qt.value is not None and measured.qt.value != 0
-        else None,
-        rr_ms=measure_codec.converted(
-            measured.rr.value, measured.rr.unit if measured.rr is not None else None, "ms"
-        )
-        if measured.rr is not None and measured.rr.value is not None and measured.rr.value != 0
-        else None,
+        p_duration_ms=_read_interval(p_duration),
+        pr_ms=_read_interval(pr),
+        qrs_ms=_read_interval(qrs),
+        qt_ms=_read_interval(qt),
+        rr_ms=_read_interval(rr),
         qtc_ms=wire.first_given(
-            measure_codec.converted(
-                measured.qtc.value, measured.qtc.unit if measured.qtc is not None else None, "ms"
-            )
-            if measured.qtc is not None and measured.qtc.value is not None and measured.qtc.value != 0
-            else None,
-            wire.first_given(
-                measure_codec.converted(
-                    measured.bazett.value, measured.bazett.unit if measured.bazett is not None else None, "ms"
-                )
-                if measured.bazett is not None
-                and measured.bazett.value is not None
-                and measured.bazett.value != 0
-                else None,
-                measure_codec.converted(
-                    measured.fridericia.value,
-                    measured.fridericia.unit if measured.fridericia is not None else None,
-                    "ms",
-                )
-                if measured.fridericia is not None
-                and measured.fridericia.value is not None
-                and measured.fridericia.value != 0
-                else None,
-            ),
+            measure_codec.converted(qtc.value, qtc.unit, "ms") if qtc.value else None,
+            measure_codec.converted(bazett.value, bazett.unit, "ms") if bazett.value else None,
+            measure_codec.converted(fridericia.value, fridericia.unit, "ms") if fridericia.value else None,
         ),
-        heart_rate_bpm=measured.heart_rate.value
-        if measured.heart_rate is not None
-        and measured.heart_rate.value is not None
-        and measured.heart_rate.value != 0
-        else None,
-        atrial_rate_bpm=measured.atrial_rate.value
-        if measured.atrial_rate is not None
-        and measured.atrial_rate.value is not None
-        and measured.atrial_rate.value != 0
-        else None,
-        pp_ms=measure_codec.converted(
-            measured.pp.value, measured.pp.unit if measured.pp is not None else None, "ms"
-        )
-        if measured.pp is not None and measured.pp.value is not None and measured.pp.value != 0
-        else None,
+        heart_rate_bpm=(measured.heart_rate.value or None) if measured.heart_rate else None,
+        atrial_rate_bpm=(measured.atrial_rate.value or None) if measured.atrial_rate else None,
+        pp_ms=_read_interval(pp),
         qtc_formula="bazett"
-        if measured.bazett is not None
-        and measured.bazett.value is not None
-        and measured.bazett.value != 0
-        and not (
-            measured.qtc is not None
-            and measured.qtc.value is not None
-            and measured.qtc.value != 0
-            and measured.bazett is not None
-            and measured.bazett.value is not None
-            and measured.bazett.value != 0
-            and measured.qtc.value != measured.bazett.value
-        )
+        if bazett.value and not (qtc.value and qtc.value != bazett.value)
         else "fridericia"
-        if measured.fridericia is not None
-        and measured.fridericia.value is not None
-        and measured.fridericia.value != 0
-        and not (
-            measured.qtc is not None
-            and measured.qtc.value is not None
-            and measured.qtc.value != 0
-            and measured.fridericia is not None
-            and measured.fridericia.value is not None
-            and measured.fridericia.value != 0
-            and measured.qtc.value != measured.fridericia.value
-        )
+        if fridericia.value and not (qtc.value and qtc.value != fridericia.value)
         else None,
     )
 
 
-def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> model.Annotation:
-    return model.Annotation(
-        sample=wire.need(
-            (
-                found - 1
-                if (found := wire.item(mark.positions, 0)) is not None
-                else wire.rounded(found_2 * found_3)
-                if (found_2 := wire.item(mark.seconds, 0)) is not None
-                and (
-                    found_3 := wire.item(
-                        [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-                    )
-                )
-                is not None
-                else None
+def _read_annotation_sample(mark: Mark, groups: list[wire.Signal]) -> int | None:
+    concept = mark.concept or _NO_CONCEPT
+    if mark.number is None and not (
+        mark.group is not None
+        and mark.group <= 2
+        and concept.code is not None
+        and concept.code.startswith("5.")
+    ):
+        if (first_position := wire.item(mark.positions, 0)) is not None:
+            return first_position - 1
+        if (first_seconds := wire.item(mark.seconds, 0)) is not None and (
+            rate_hz := wire.item(
+                [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
             )
-            if mark.number is None
-            and not (
-                mark.group is not None
-                and mark.group <= 2
-                and mark.concept is not None
-                and mark.concept.code is not None
-                and mark.concept.code.startswith("5.")
+        ) is not None:
+            return wire.rounded(first_seconds * rate_hz)
+        return None
+    return None
+
+
+def _read_annotation_stop(mark: Mark, groups: list[wire.Signal]) -> int | None:
+    if mark.range not in ["SEGMENT", "MULTISEGMENT"]:
+        return None
+    return wire.first_given(
+        wire.item(mark.positions, 1),
+        wire.rounded(second_seconds * rate_hz)
+        if (second_seconds := wire.item(mark.seconds, 1)) is not None
+        and (
+            rate_hz := wire.item(
+                [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
             )
-            else None,
-            "marks[].positions[0]",
-        ),
-        label=mark.concept.meaning if mark.concept is not None else None,
-        kind=wire.first_given(
-            _MARK_KINDS.decode(mark.concept.code, log, "marks[].concept.code")
-            if mark.concept is not None and mark.concept.code is not None
-            else None,
-            mark.text if mark.text is not None and mark.text == "calibration" else None,
-        ),
-        stop=wire.first_given(
-            wire.item(mark.positions, 1),
-            wire.rounded(found_4 * found_5)
-            if (found_4 := wire.item(mark.seconds, 1)) is not None
-            and (
-                found_5 := wire.item(
-                    [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-                )
-            )
-            is not None
-            else None,
         )
-        if mark.range is not None and mark.range in ["SEGMENT", "MULTISEGMENT"]
+        is not None
         else None,
+    )
+
+
+def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log, path: str) -> model.Annotation:
+    concept = mark.concept or _NO_CONCEPT
+    first_channel = wire.item(mark.channels, 0)
+    return model.Annotation(
+        sample=wire.need(_read_annotation_sample(mark, groups), f"{path}.positions[0]"),
+        label=concept.meaning,
+        kind=wire.first_given(
+            _MARK_KINDS.decode(concept.code, log, f"{path}.concept.code"),
+            mark.text if mark.text == "calibration" else None,
+        ),
+        stop=_read_annotation_stop(mark, groups),
         lead=wire.item(
-            wire.item([each.leads for each in groups], found_6 - 1)
-            if (found_6 := wire.item(mark.channels, 0)) is not None
+            wire.item([each.leads for each in groups], first_channel - 1)
+            if first_channel is not None
             else None,
-            found_7 - 1,
+            second_channel - 1,
         )
-        if (found_7 := wire.item(mark.channels, 1)) is not None
+        if (second_channel := wire.item(mark.channels, 1)) is not None
         else None,
         text=mark.text,
         waveform=wire.or_else(
-            wire.item([each.rank for each in groups], found_8 - 1)
-            if (found_8 := wire.item(mark.channels, 0)) is not None
+            wire.item([each.rank for each in groups], first_channel - 1)
+            if first_channel is not None
             else None,
             0,
         ),
     )
 
 
-def _read_annotation_2(mark: Mark, groups: list[wire.Signal], log: wire.Log) -> model.Annotation:
-    return model.Annotation(
-        sample=wire.need(
-            (
-                found - 1
-                if (found := wire.item(mark.positions, 0)) is not None
-                else wire.rounded(found_2 * found_3)
-                if (found_2 := wire.item(mark.seconds, 0)) is not None
-                and (
-                    found_3 := wire.item(
-                        [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-                    )
-                )
-                is not None
-                else None
-            )
-            if mark.number is None
-            and not (
-                mark.group is not None
-                and mark.group <= 2
-                and mark.concept is not None
-                and mark.concept.code is not None
-                and mark.concept.code.startswith("5.")
-            )
-            else None,
-            "timed_marks[].positions[0]",
-        ),
-        label=mark.concept.meaning if mark.concept is not None else None,
-        kind=wire.first_given(
-            _MARK_KINDS.decode(mark.concept.code, log, "timed_marks[].concept.code")
-            if mark.concept is not None and mark.concept.code is not None
-            else None,
-            mark.text if mark.text is not None and mark.text == "calibration" else None,
-        ),
-        stop=wire.first_given(
-            wire.item(mark.positions, 1),
-            wire.rounded(found_4 * found_5)
-            if (found_4 := wire.item(mark.seconds, 1)) is not None
-            and (
-                found_5 := wire.item(
-                    [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-                )
-            )
-            is not None
-            else None,
+def _report_quirks(tree: Dicom, log: wire.Log) -> bool:
+    """Report the known deviations that the file has, or refuse it."""
+    if _has_no_ecg(tree):
+        raise model.UnsupportedError(
+            "this DICOM object holds no ECG; it has no waveform, and no curve of the type ECG",
+            path="multiplex_groups",
         )
-        if mark.range is not None and mark.range in ["SEGMENT", "MULTISEGMENT"]
-        else None,
-        lead=wire.item(
-            wire.item([each.leads for each in groups], found_6 - 1)
-            if (found_6 := wire.item(mark.channels, 0)) is not None
-            else None,
-            found_7 - 1,
+    if _has_curve_rate(tree):
+        log.quirk(
+            "curve_rate",
+            "a curve states no trustworthy rate; it was inferred from the length of the cine "
+            "run or the step of the axis, and is 1 Hz where neither is given",
+            "curves",
         )
-        if (found_7 := wire.item(mark.channels, 1)) is not None
-        else None,
-        text=mark.text,
-        waveform=wire.or_else(
-            wire.item([each.rank for each in groups], found_8 - 1)
-            if (found_8 := wire.item(mark.channels, 0)) is not None
-            else None,
-            0,
-        ),
-    )
+    swapped_filters = _has_swapped_filters(tree)
+    if swapped_filters:
+        log.quirk(
+            "swapped_filters",
+            "the edges of the pass band are swapped",
+            "multiplex_groups[0].channels[0].low_edge",
+        )
+    if _has_zero_padding(tree):
+        log.quirk(
+            "zero_padding",
+            "the value for no sample is said to be zero, which was ignored",
+            "multiplex_groups[0].padding",
+        )
+    if _has_several_positions(tree):
+        log.quirk(
+            "several_positions",
+            "an annotation has several positions, of which the record has the first",
+            "marks",
+        )
+    return swapped_filters
 
 
 # From a record to the tree
+
+
+def _holds_other_waveforms(groups: list[wire.Signal]) -> bool:
+    rhythm = wire.group_with_role(groups, "rhythm")
+    max_sample_bits = max([each.sample_bits for each in groups], default=None)
+    min_rate_hz = min([each.rate_hz for each in groups], default=None)
+    max_rate_hz = max([each.rate_hz for each in groups], default=None)
+    max_num_leads = max([each.num_leads for each in groups], default=None)
+    max_num_samples = max([each.num_samples for each in groups], default=None)
+    return (
+        rhythm.sample_bits > 16
+        or rhythm.rate_hz > 1000
+        or (
+            max_sample_bits is not None
+            and max_sample_bits <= 16
+            and min_rate_hz is not None
+            and min_rate_hz >= 200
+            and max_rate_hz is not None
+            and max_rate_hz <= 1000
+            and max_num_leads is not None
+            and max_num_leads <= 24
+            and (
+                len(groups) <= 4
+                or (
+                    len(groups) == 5
+                    and sum([each.num_leads for each in groups]) <= 13
+                    and max_num_samples is not None
+                    and max_num_samples <= 16384
+                )
+            )
+        )
+    )
+
+
+def _write_sop_class(groups: list[wire.Signal]) -> str:
+    max_sample_bits = max([each.sample_bits for each in groups], default=None)
+    max_rate_hz = max([each.rate_hz for each in groups], default=None)
+    if (max_sample_bits is not None and max_sample_bits > 16) or (
+        max_rate_hz is not None and max_rate_hz > 1000
+    ):
+        return "1.2.840.10008.5.1.4.1.1.9.1.4"
+    min_rate_hz = min([each.rate_hz for each in groups], default=None)
+    max_num_samples = max([each.num_samples for each in groups], default=None)
+    if (
+        min_rate_hz is not None
+        and min_rate_hz >= 200
+        and len(groups) <= 5
+        and sum([each.num_leads for each in groups]) <= 13
+        and max_num_samples is not None
+        and max_num_samples <= 16384
+    ):
+        return "1.2.840.10008.5.1.4.1.1.9.1.1"
+    max_num_leads = max([each.num_leads for each in groups], default=None)
+    if (
+        min_rate_hz is not None
+        and min_rate_hz >= 200
+        and len(groups) <= 4
+        and max_num_leads is not None
+        and max_num_leads <= 24
+    ):
+        return "1.2.840.10008.5.1.4.1.1.9.1.2"
+    if (
+        min_rate_hz is not None
+        and min_rate_hz >= 50
+        and len(groups) == 1
+        and max_num_leads is not None
+        and max_num_leads <= 12
+    ):
+        return "1.2.840.10008.5.1.4.1.1.9.1.3"
+    return "1.2.840.10008.5.1.4.1.1.9.1.4"
 
 
 def _write_when(acquisition: model.Acquisition) -> Times:
@@ -1809,11 +1650,11 @@ def _write_patient(patient: model.Patient) -> Patient:
     return Patient(
         name=documents.trimmed(
             [
-                *[wire.or_else(documents.fit_text(patient.last_name, 64, without="\\=^"), "")],
-                *[wire.or_else(documents.fit_text(patient.first_name, 64, without="\\=^"), "")],
-                *[wire.or_else(documents.fit_text(patient.middle_name, 64, without="\\=^"), "")],
-                *[wire.or_else(documents.fit_text(patient.name_prefix, 64, without="\\=^"), "")],
-                *[wire.or_else(documents.fit_text(patient.name_suffix, 64, without="\\=^"), "")],
+                wire.or_else(documents.fit_text(patient.last_name, 64, without="\\=^"), ""),
+                wire.or_else(documents.fit_text(patient.first_name, 64, without="\\=^"), ""),
+                wire.or_else(documents.fit_text(patient.middle_name, 64, without="\\=^"), ""),
+                wire.or_else(documents.fit_text(patient.name_prefix, 64, without="\\=^"), ""),
+                wire.or_else(documents.fit_text(patient.name_suffix, 64, without="\\=^"), ""),
             ]
         ),
         id=documents.fit_text(patient.id, 64, without="\\"),
@@ -1841,37 +1682,40 @@ def _write_patient(patient: model.Patient) -> Patient:
 
 
 def _write_equipment(acquisition: model.Acquisition, sop_class: str) -> Equipment:
+    device = acquisition.device
+    site = acquisition.site
+    staff = acquisition.staff
     return Equipment(
         manufacturer=wire.first_given(
-            documents.fit_text(acquisition.device.manufacturer, 64, without="\\"),
+            documents.fit_text(device.manufacturer, 64, without="\\"),
             documents.fit_text(
                 "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
             ),
         ),
         model=wire.first_given(
-            documents.fit_text(acquisition.device.model, 64, without="\\"),
+            documents.fit_text(device.model, 64, without="\\"),
             documents.fit_text(
                 "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
             ),
         ),
         serial_number=wire.first_given(
-            documents.fit_text(acquisition.device.serial_number, 64, without="\\"),
+            documents.fit_text(device.serial_number, 64, without="\\"),
             documents.fit_text(
                 "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
             ),
         ),
         software=wire.first_given(
-            documents.fit_text(acquisition.device.software_version, 64, without="\\"),
+            documents.fit_text(device.software_version, 64, without="\\"),
             documents.fit_text(
                 "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
             ),
         ),
-        institution=documents.fit_text(acquisition.site.institution, 64, without="\\"),
-        department=documents.fit_text(acquisition.site.department, 64, without="\\"),
-        room=documents.fit_text(acquisition.site.room, 64, without="\\"),
-        referrer=documents.fit_text(acquisition.staff.referring_physician, 64, without="\\="),
-        reader=documents.fit_text(acquisition.staff.confirming_physician, 64, without="\\="),
-        operator=documents.fit_text(acquisition.staff.technician, 64, without="\\="),
+        institution=documents.fit_text(site.institution, 64, without="\\"),
+        department=documents.fit_text(site.department, 64, without="\\"),
+        room=documents.fit_text(site.room, 64, without="\\"),
+        referrer=documents.fit_text(staff.referring_physician, 64, without="\\="),
+        reader=documents.fit_text(staff.confirming_physician, 64, without="\\="),
+        operator=documents.fit_text(staff.technician, 64, without="\\="),
         identity_removed=documents.fit_text(
             "YES" if acquisition.deidentification is not None else None, 16, without="\\"
         ),
@@ -1899,7 +1743,7 @@ def _write_channel(
             code=documents.fit_text(unit, 16, without="\\"),
             meaning=documents.fit_text(unit, 64, without="\\"),
         )
-        if wire.any_given(unit)
+        if unit
         else None,
         correction=documents.fit_decimal(1 if wire.item(signal.gains, index) is not None else None, 16),
         baseline=documents.fit_decimal(offset, 16),
@@ -1945,142 +1789,63 @@ def _write_group(signal: wire.Signal, filters: model.Filters) -> Group:
     )
 
 
+def _write_rate(value: float | None) -> Rate | None:
+    if value is None:
+        return None
+    return Rate(value=documents.fit_decimal(value, 16))
+
+
+def _write_interval(value: float | None) -> Interval | None:
+    if value is None:
+        return None
+    return Interval(value=documents.fit_decimal(value, 16), unit="ms")
+
+
+def _write_axis(value: float | None) -> Axis | None:
+    if value is None:
+        return None
+    return Axis(value=documents.fit_decimal(signed_angle_codec.encode(value), 16))
+
+
+def _write_boundary(value: float | None) -> Boundary | None:
+    if value is None:
+        return None
+    return Boundary(seconds=documents.fit_decimal(value / 1000, 16))
+
+
 def _write_measured(measurements: model.Measurements) -> Measured:
     return Measured(
-        heart_rate=Rate(value=documents.fit_decimal(measurements.heart_rate_bpm, 16))
-        if wire.any_given(measurements.heart_rate_bpm)
+        heart_rate=_write_rate(measurements.heart_rate_bpm),
+        atrial_rate=_write_rate(measurements.atrial_rate_bpm),
+        rr=_write_interval(measurements.rr_ms),
+        pp=_write_interval(measurements.pp_ms),
+        p_duration=_write_interval(measurements.p_duration_ms),
+        pr=_write_interval(measurements.pr_ms),
+        qrs=_write_interval(measurements.qrs_ms),
+        qt=_write_interval(measurements.qt_ms),
+        qtc=_write_interval(measurements.qtc_ms),
+        bazett=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        if measurements.qtc_ms is not None and measurements.qtc_formula == "bazett"
         else None,
-        atrial_rate=Rate(value=documents.fit_decimal(measurements.atrial_rate_bpm, 16))
-        if wire.any_given(measurements.atrial_rate_bpm)
+        fridericia=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        if measurements.qtc_ms is not None and measurements.qtc_formula == "fridericia"
         else None,
-        rr=Interval(
-            value=documents.fit_decimal(measurements.rr_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.rr_ms)
-        else None,
-        pp=Interval(
-            value=documents.fit_decimal(measurements.pp_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.pp_ms)
-        else None,
-        p_duration=Interval(
-            value=documents.fit_decimal(measurements.p_duration_ms, 16),
-            unit=wire.fit_text("ms", "latin-1", 16),
-        )
-        if wire.any_given(measurements.p_duration_ms)
-        else None,
-        pr=Interval(
-            value=documents.fit_decimal(measurements.pr_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.pr_ms)
-        else None,
-        qrs=Interval(
-            value=documents.fit_decimal(measurements.qrs_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.qrs_ms)
-        else None,
-        qt=Interval(
-            value=documents.fit_decimal(measurements.qt_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.qt_ms)
-        else None,
-        qtc=Interval(
-            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if wire.any_given(measurements.qtc_ms)
-        else None,
-        bazett=Interval(
-            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if measurements.qtc_ms is not None
-        and measurements.qtc_formula is not None
-        and measurements.qtc_formula == "bazett"
-        else None,
-        fridericia=Interval(
-            value=documents.fit_decimal(measurements.qtc_ms, 16), unit=wire.fit_text("ms", "latin-1", 16)
-        )
-        if measurements.qtc_ms is not None
-        and measurements.qtc_formula is not None
-        and measurements.qtc_formula == "fridericia"
-        else None,
-        p_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.p_axis_deg), 16)
-            if measurements.p_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.p_axis_deg)
-        else None,
-        qrs_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.qrs_axis_deg), 16)
-            if measurements.qrs_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.qrs_axis_deg)
-        else None,
-        t_axis=Axis(
-            value=documents.fit_decimal(signed_angle_codec.encode(measurements.t_axis_deg), 16)
-            if measurements.t_axis_deg is not None
-            else None
-        )
-        if wire.any_given(measurements.t_axis_deg)
-        else None,
-        p_onset=Boundary(
-            seconds=documents.fit_decimal(measurements.p_onset_ms / 1000, 16)
-            if measurements.p_onset_ms is not None
-            else None
-        )
-        if wire.any_given(measurements.p_onset_ms)
-        else None,
-        p_offset=Boundary(
-            seconds=documents.fit_decimal(measurements.p_offset_ms / 1000, 16)
-            if measurements.p_offset_ms is not None
-            else None
-        )
-        if wire.any_given(measurements.p_offset_ms)
-        else None,
-        qrs_onset=Boundary(
-            seconds=documents.fit_decimal(measurements.qrs_onset_ms / 1000, 16)
-            if measurements.qrs_onset_ms is not None
-            else None
-        )
-        if wire.any_given(measurements.qrs_onset_ms)
-        else None,
-        qrs_offset=Boundary(
-            seconds=documents.fit_decimal(measurements.qrs_offset_ms / 1000, 16)
-            if measurements.qrs_offset_ms is not None
-            else None
-        )
-        if wire.any_given(measurements.qrs_offset_ms)
-        else None,
-        t_offset=Boundary(
-            seconds=documents.fit_decimal(measurements.t_offset_ms / 1000, 16)
-            if measurements.t_offset_ms is not None
-            else None
-        )
-        if wire.any_given(measurements.t_offset_ms)
-        else None,
+        p_axis=_write_axis(measurements.p_axis_deg),
+        qrs_axis=_write_axis(measurements.qrs_axis_deg),
+        t_axis=_write_axis(measurements.t_axis_deg),
+        p_onset=_write_boundary(measurements.p_onset_ms),
+        p_offset=_write_boundary(measurements.p_offset_ms),
+        qrs_onset=_write_boundary(measurements.qrs_onset_ms),
+        qrs_offset=_write_boundary(measurements.qrs_offset_ms),
+        t_offset=_write_boundary(measurements.t_offset_ms),
     )
 
 
 def _write_concept(annotation: model.Annotation) -> Concept:
     return Concept(
         code=documents.fit_text(_MARK_KINDS.encode_text(annotation.kind), 16, without="\\"),
-        scheme=documents.fit_text(
-            "MDC"
-            if annotation.kind is not None
-            and annotation.kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"]
-            else "SCPECG",
-            16,
-            without="\\",
-        ),
-        version=documents.fit_text(
-            None
-            if annotation.kind is not None
-            and annotation.kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"]
-            else "1.3",
-            16,
-            without="\\",
-        ),
+        scheme=documents.fit_text("MDC" if annotation.kind in _SCHEME_KINDS else "SCPECG", 16, without="\\"),
+        version=documents.fit_text(None if annotation.kind in _SCHEME_KINDS else "1.3", 16, without="\\"),
         meaning=wire.first_given(
             documents.fit_text(annotation.label, 64, without="\\"),
             documents.fit_text(annotation.kind, 64, without="\\"),
@@ -2088,57 +1853,27 @@ def _write_concept(annotation: model.Annotation) -> Concept:
     )
 
 
-def _write_mark(annotation: model.Annotation) -> Mark:
-    return Mark(
-        channels=documents.trimmed([annotation.waveform + 1, 0]),
-        concept=_write_concept(annotation)
-        if annotation.text is None
-        and annotation.kind is not None
-        and annotation.kind
-        in [
-            "normal_beat",
-            "ventricular_beat",
-            "p_wave",
-            "qrs_complex",
-            "t_wave",
-            "unknown_beat",
-            "p_onset",
-            "p_offset",
-            "qrs_onset",
-            "qrs_offset",
-            "t_offset",
-        ]
-        else None,
-        text=wire.need(
+def _write_mark_text(annotation: model.Annotation) -> str | None:
+    if annotation.text is not None or annotation.kind not in _CONCEPT_KINDS:
+        return wire.need(
             wire.first_given(
                 documents.fit_text(annotation.text, 1024),
                 documents.fit_text(
-                    wire.or_else(annotation.label, wire.or_else(annotation.kind, "mark")), 1024
+                    wire.or_else(wire.first_given(annotation.label, annotation.kind), "mark"), 1024
                 ),
             ),
             "marks[].text",
         )
-        if (
-            annotation.text is not None
-            or not (
-                annotation.kind is not None
-                and annotation.kind
-                in [
-                    "normal_beat",
-                    "ventricular_beat",
-                    "p_wave",
-                    "qrs_complex",
-                    "t_wave",
-                    "unknown_beat",
-                    "p_onset",
-                    "p_offset",
-                    "qrs_onset",
-                    "qrs_offset",
-                    "t_offset",
-                ]
-            )
-        )
+    return None
+
+
+def _write_mark(annotation: model.Annotation) -> Mark:
+    return Mark(
+        channels=documents.trimmed([annotation.waveform + 1, 0]),
+        concept=_write_concept(annotation)
+        if annotation.text is None and annotation.kind in _CONCEPT_KINDS
         else None,
+        text=_write_mark_text(annotation),
         range=documents.fit_text("SEGMENT" if annotation.stop is not None else "POINT", 16, without="\\"),
         positions=documents.trimmed(
             [annotation.sample + 1, wire.or_else(annotation.stop, 0)]

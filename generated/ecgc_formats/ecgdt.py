@@ -34,13 +34,13 @@ class Ecgdt(documents.Root):
     conditions: list[str] = dataclasses.field(default_factory=list)
     table: wire.Blob
     calibration: float | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The factor that makes the numbers millivolts."""
+    """The caller gives this, as the file does not. The factor that makes the numbers millivolts."""
     unit: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. In place of the factor, what the numbers are in, like uV, mV,
-    2.5uV or counts.
+    """The caller gives this, as the file does not. In place of the factor, what the numbers are in, like
+    uV, mV, 2.5uV or counts.
     """
     rate_hz: float | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The sampling rate, if the header lacks it."""
+    """The caller gives this, as the file does not. The sampling rate, if the header lacks it."""
 
 
 # What the module offers
@@ -116,15 +116,13 @@ def from_record(record: model.Record, *, numbers: Literal["millivolts", "counts"
             stored_groups, step, counts_factor = number_lines_codec.encode(
                 groups_tracks, decimals=9, missing="NA", compact=True, as_counts=numbers == "counts"
             )
+        rhythm = wire.group_with_role(groups, "rhythm")
         return Ecgdt(
             name=documents.fit_text(record.patient.id, without="=\n\r\t \xa0"),
-            rate=documents.fit_decimal(wire.group_with_role(groups, "rhythm").rate_hz),
-            num_samples=wire.S8.fit(wire.group_with_role(groups, "rhythm").num_samples),
+            rate=documents.fit_decimal(rhythm.rate_hz),
+            num_samples=_INTEGER.fit(rhythm.num_samples),
             leads=documents.trimmed(
-                [
-                    documents.fit_text(each, without="=\n\r\t \xa0,") or ""
-                    for each in wire.group_with_role(groups, "rhythm").leads
-                ]
+                [documents.fit_text(each, without="=\n\r\t \xa0,") or "" for each in rhythm.leads]
             ),
             gender=documents.fit_text(_SEX_LETTERS.encode_text(record.patient.sex), without="\n\r\t \xa0"),
             conditions=documents.trimmed(
@@ -200,6 +198,8 @@ _NUMBERS_OPTION = wire.Option(
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
 
 
 # Parsing and building
@@ -222,9 +222,7 @@ def _has_no_rate(tree: Ecgdt) -> bool:
 
 def _read_patient(tree: Ecgdt, log: wire.Log) -> model.Patient:
     return model.Patient(
-        id=tree.name,
-        sex=_SEX_LETTERS.decode(tree.gender, log, "gender") if tree.gender is not None else None,
-        history=tuple(tree.conditions),
+        id=tree.name, sex=_SEX_LETTERS.decode(tree.gender, log, "gender"), history=tuple(tree.conditions)
     )
 
 

@@ -10,6 +10,7 @@ needed.
 from __future__ import annotations
 
 import dataclasses
+import datetime
 from typing import Literal
 
 from ecgc import model, wire
@@ -42,14 +43,14 @@ class Edf(wire.Tree):
     start_date: str = ""
     start_time: str = "00.00.00"
     len_header: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     variant: str = ""
     num_records: int = -1
-    """No value: -1."""
+    """-1 stands for no value."""
     record_duration: float = 1
     """In seconds."""
     num_signals: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     labels: list[str] = dataclasses.field(default_factory=list)
     transducers: list[str] = dataclasses.field(default_factory=list)
     dimensions: list[str] = dataclasses.field(default_factory=list)
@@ -60,7 +61,7 @@ class Edf(wire.Tree):
     prefiltering: list[str] = dataclasses.field(default_factory=list)
     samples_per_record: list[int] = dataclasses.field(default_factory=list)
     reserved: bytes = dataclasses.field(default=b"", compare=False)
-    """Padding, kept while it still fits."""
+    """This padding is kept while it still fits."""
     records: wire.Blob
 
 
@@ -89,24 +90,15 @@ def to_record(tree: Edf) -> model.Record:
         filter_text: str | None = None
         record_count: int | None = tree.num_records if tree.num_records != -1 else None
         record_s: float = tree.record_duration
-        tracks: list[wire.Track] = [
-            _read_track(
-                label,
-                wire.item(tree.transducers, index),
-                wire.item(tree.dimensions, index),
-                wire.item(tree.prefiltering, index),
-                wire.item(tree.samples_per_record, index),
-            )
-            for index, label in enumerate(tree.labels)
-        ]
+        tracks: list[wire.Track] = _read_tracks(tree)
         ranges: list[edf_calibration_codec.Range] = [
             _read_range(
-                physical_minima,
+                physical_minimum,
                 wire.item(tree.physical_maxima, index),
                 wire.item(tree.digital_minima, index),
                 wire.item(tree.digital_maxima, index),
             )
-            for index, physical_minima in enumerate(tree.physical_minima)
+            for index, physical_minimum in enumerate(tree.physical_minima)
         ]
         notes: list[edf_annotations_codec.Note] = []
         positions: list[int] = []
@@ -142,7 +134,8 @@ def to_record(tree: Edf) -> model.Record:
         positions, stops, texts = edf_annotation_positions_codec.decode(
             notes,
             rate_hz=wire.need(
-                found.rate_hz if (found := wire.item(groups, 0)) is not None else None, "groups[0]"
+                first_group.rate_hz if (first_group := wire.item(groups, 0)) is not None else None,
+                "groups[0]",
             ),
         )
         wire.assign_roles(groups, ("rhythm", "median"), 0)
@@ -175,37 +168,23 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
         lead_in: float = (
             time_text_codec.fraction_s(record.acquisition.time) if record.acquisition.time is not None else 0
         )
-        filters = record.acquisition.filters
-        filter_text: str | None = free_text_codec.listed(
-            [
-                free_text_codec.filled("HP:{}Hz", filters.highpass_hz)
-                if filters.highpass_hz is not None
-                else None,
-                free_text_codec.filled("LP:{}Hz", filters.lowpass_hz)
-                if filters.lowpass_hz is not None
-                else None,
-                free_text_codec.filled("N:{}Hz", filters.notch_hz) if filters.notch_hz is not None else None,
-            ],
-            " ",
-        )
+        filter_text: str | None = _write_filter_text(record)
         who: edf_subfields_codec.Words = _write_who(record.patient)
         how: edf_subfields_codec.Words = _write_how(record.acquisition)
-        positions: list[int] = [
-            annotation.sample for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        stops: list[int | None] = [
-            annotation.stop for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
+        selected_annotations = [item for item in record.annotations if item.waveform == 0]
+        positions: list[int] = [annotation.sample for annotation in selected_annotations]
+        stops: list[int | None] = [annotation.stop for annotation in selected_annotations]
         texts: list[str | None] = [
-            wire.first_given(annotation.text, wire.first_given(annotation.label, annotation.kind))
-            for annotation in [item for item in record.annotations if item.waveform == 0]
+            wire.first_given(annotation.text, annotation.label, annotation.kind)
+            for annotation in selected_annotations
         ]
         notes = edf_annotation_positions_codec.encode(
             positions,
             stops=stops,
             texts=texts,
             rate_hz=wire.need(
-                found.rate_hz if (found := wire.item(groups, 0)) is not None else None, "groups[0]"
+                first_group.rate_hz if (first_group := wire.item(groups, 0)) is not None else None,
+                "groups[0]",
             ),
         )
         with wire.ErrorContext("edf", "records"):
@@ -227,77 +206,18 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
             stored_how = edf_subfields_codec.encode(how, count=5, size=80)
         with wire.ErrorContext("edf", "patient_text"):
             stored_who = edf_subfields_codec.encode(who, count=4, size=80)
-        return Edf(
-            version="0" if bits == 16 else "ÿBIOSEMI",
-            patient_text=wire.fit_text(stored_who, "latin-1", 80),
-            recording_text=wire.fit_text(stored_how, "latin-1", 80),
-            start_date=wire.fit_text(
-                wire.or_else(
-                    date_text_codec.short(record.acquisition.date, _FIRST_YEAR)
-                    if record.acquisition.date is not None
-                    else None,
-                    "01.01.85",
-                ),
-                "latin-1",
-                8,
-            ),
-            start_time=wire.fit_text(
-                time_text_codec.encode(record.acquisition.time, pattern="hh.mm.ss"), "latin-1", 8
-            )
-            if record.acquisition.time is not None
-            else "00.00.00",
-            variant=wire.fit_text(
-                ("24BIT" if bits == 24 else "")
-                if not (
-                    (found_2 := wire.item(text_labels, 0)) is not None
-                    and found_2 in [each.name for each in tracks]
-                )
-                else joined_text_codec.glued("EDF+" if bits == 16 else "BDF+", "D" if interrupted else "C"),
-                "latin-1",
-                44,
-            ),
-            num_records=_NUM_RECORDS_RANGE.fit_or(record_count, -1),
-            record_duration=wire.or_else(wire.nearest(record_s, 8), 1),
-            labels=[
-                wire.fit_text(ascii_text_codec.encode(track.name), "latin-1", 16)
-                if track.name is not None
-                else ""
-                for track in tracks
-            ],
-            transducers=[
-                wire.fit_text(ascii_text_codec.encode(track.sensor), "latin-1", 80)
-                if track.sensor is not None
-                else ""
-                for track in tracks
-            ],
-            dimensions=[
-                wire.fit_text(ascii_text_codec.encode(track.unit), "latin-1", 8)
-                if track.unit is not None
-                else ""
-                for track in tracks
-            ],
-            physical_minima=[
-                wire.need(wire.nearest(range.low_value, 8), "physical_minima[]") for range in ranges
-            ],
-            physical_maxima=[
-                wire.need(wire.nearest(range.high_value, 8), "physical_maxima[]") for range in ranges
-            ],
-            digital_minima=[
-                wire.need(wire.nearest(range.low_count, 8), "digital_minima[]") for range in ranges
-            ],
-            digital_maxima=[
-                wire.need(wire.nearest(range.high_count, 8), "digital_maxima[]") for range in ranges
-            ],
-            prefiltering=[
-                wire.fit_text(ascii_text_codec.encode(track.filters), "latin-1", 80)
-                if track.filters is not None
-                else ""
-                for track in tracks
-            ],
-            samples_per_record=[
-                _NUM_RECORDS_RANGE.need(track.per_frame, "samples_per_record[]") for track in tracks
-            ],
-            records=stored_groups,
+        return _make_tree(
+            record,
+            bits,
+            text_labels,
+            interrupted,
+            record_count,
+            record_s,
+            tracks,
+            ranges,
+            stored_groups,
+            stored_how,
+            stored_who,
         )
 
 
@@ -331,6 +251,7 @@ _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
 #: Two digits stand for a year from this one on.
 _FIRST_YEAR = 1985
 _NUM_RECORDS_RANGE = wire.Range(-9999999, 99999999)
+_SAMPLES_PER_RECORD_RANGE = wire.Range(-9999999, 99999999)
 
 
 # Parsing
@@ -416,14 +337,14 @@ def _build_edf(w: wire.Writer, node: Edf, path: str) -> None:
     w.number(_INT_8, node.num_records, f"{path}.num_records")
     w.number(_DECIMAL_8, node.record_duration, f"{path}.record_duration")
     w.number(_INT_4, num_signals, f"{path}.num_signals")
-    for index, item in enumerate(node.labels):
-        w.text(_STR_16, item, f"{path}.labels[{index}]")
+    for index, label in enumerate(node.labels):
+        w.text(_STR_16, label, f"{path}.labels[{index}]")
     wire.expect(len(node.transducers), num_signals, "items", f"{path}.transducers")
-    for index_2, item_2 in enumerate(node.transducers):
-        w.text(_STR_80, item_2, f"{path}.transducers[{index_2}]")
+    for index, transducer in enumerate(node.transducers):
+        w.text(_STR_80, transducer, f"{path}.transducers[{index}]")
     wire.expect(len(node.dimensions), num_signals, "items", f"{path}.dimensions")
-    for index_3, item_3 in enumerate(node.dimensions):
-        w.text(_STR_8, item_3, f"{path}.dimensions[{index_3}]")
+    for index, dimension in enumerate(node.dimensions):
+        w.text(_STR_8, dimension, f"{path}.dimensions[{index}]")
     wire.expect(len(node.physical_minima), num_signals, "items", f"{path}.physical_minima")
     w.numbers(_DECIMAL_8, node.physical_minima, f"{path}.physical_minima")
     wire.expect(len(node.physical_maxima), num_signals, "items", f"{path}.physical_maxima")
@@ -433,8 +354,8 @@ def _build_edf(w: wire.Writer, node: Edf, path: str) -> None:
     wire.expect(len(node.digital_maxima), num_signals, "items", f"{path}.digital_maxima")
     w.numbers(_DECIMAL_8, node.digital_maxima, f"{path}.digital_maxima")
     wire.expect(len(node.prefiltering), num_signals, "items", f"{path}.prefiltering")
-    for index_4, item_4 in enumerate(node.prefiltering):
-        w.text(_STR_80, item_4, f"{path}.prefiltering[{index_4}]")
+    for index, prefiltering in enumerate(node.prefiltering):
+        w.text(_STR_80, prefiltering, f"{path}.prefiltering[{index}]")
     wire.expect(len(node.samples_per_record), num_signals, "items", f"{path}.samples_per_record")
     w.numbers(_INT_8, node.samples_per_record, f"{path}.samples_per_record")
     w.padding(node.reserved, 32 * num_signals, b" ", f"{path}.reserved")
@@ -451,25 +372,45 @@ def _write_tree(w: wire.Writer, tree: Edf) -> None:
 
 
 def _read_track(
-    label: str, item: str | None, item_2: str | None, item_3: str | None, item_4: int | None
+    label: str,
+    transducer: str | None,
+    dimension: str | None,
+    prefiltering: str | None,
+    samples_per_record: int | None,
 ) -> wire.Track:
     return wire.Track(
         name=wire.plain(ascii_text_codec.decode(label)),
-        sensor=wire.plain(ascii_text_codec.decode(item)) if item is not None else None,
-        filters=wire.plain(ascii_text_codec.decode(item_3)) if item_3 is not None else None,
-        unit=wire.plain(ascii_text_codec.decode(item_2)) if item_2 is not None else None,
-        per_frame=wire.or_else(item_4, 1),
+        sensor=wire.plain(ascii_text_codec.decode(transducer)) if transducer is not None else None,
+        filters=wire.plain(ascii_text_codec.decode(prefiltering)) if prefiltering is not None else None,
+        unit=wire.plain(ascii_text_codec.decode(dimension)) if dimension is not None else None,
+        per_frame=wire.or_else(samples_per_record, 1),
     )
 
 
+def _read_tracks(tree: Edf) -> list[wire.Track]:
+    return [
+        _read_track(
+            label,
+            wire.item(tree.transducers, index),
+            wire.item(tree.dimensions, index),
+            wire.item(tree.prefiltering, index),
+            wire.item(tree.samples_per_record, index),
+        )
+        for index, label in enumerate(tree.labels)
+    ]
+
+
 def _read_range(
-    physical_minima: float, item: float | None, item_2: float | None, item_3: float | None
+    physical_minimum: float,
+    physical_maximum: float | None,
+    digital_minimum: float | None,
+    digital_maximum: float | None,
 ) -> edf_calibration_codec.Range:
     return edf_calibration_codec.Range(
-        low_count=wire.or_else(item_2, 0),
-        high_count=wire.or_else(item_3, 0),
-        low_value=physical_minima,
-        high_value=wire.or_else(item, 0),
+        low_count=wire.or_else(digital_minimum, 0),
+        high_count=wire.or_else(digital_maximum, 0),
+        low_value=physical_minimum,
+        high_value=wire.or_else(physical_maximum, 0),
     )
 
 
@@ -481,7 +422,24 @@ def _read_patient(who: edf_subfields_codec.Words, log: wire.Log) -> model.Patien
         birth_date=named_date_codec.decode(who.three, pattern="DD-MMM-YYYY", warn=log.at("who.three"))
         if who.three is not None
         else None,
-        sex=_SEX_LETTERS.decode(who.two, log, "who.two") if who.two is not None else None,
+        sex=_SEX_LETTERS.decode(who.two, log, "who.two"),
+    )
+
+
+def _read_date(
+    tree: Edf, undated: bool, how: edf_subfields_codec.Words, log: wire.Log
+) -> datetime.date | None:
+    return wire.first_given(
+        named_date_codec.decode(how.two, pattern="DD-MMM-YYYY", warn=log.at("how.two"))
+        if how.two is not None
+        else None,
+        date_text_codec.decode(
+            date_text_codec.with_century(tree.start_date, _FIRST_YEAR),
+            pattern="DD.MM.YYYY",
+            warn=log.at("start_date"),
+        )
+        if not undated
+        else None,
     )
 
 
@@ -504,18 +462,7 @@ def _read_acquisition(
     log: wire.Log,
 ) -> model.Acquisition:
     return model.Acquisition(
-        date=wire.first_given(
-            named_date_codec.decode(how.two, pattern="DD-MMM-YYYY", warn=log.at("how.two"))
-            if how.two is not None
-            else None,
-            date_text_codec.decode(
-                date_text_codec.with_century(tree.start_date, _FIRST_YEAR),
-                pattern="DD.MM.YYYY",
-                warn=log.at("start_date"),
-            )
-            if not undated
-            else None,
-        ),
+        date=_read_date(tree, undated, how, log),
         time=time_text_codec.decode(
             time_text_codec.later(time_text_codec.in_full(tree.start_time), lead_in),
             pattern="hh.mm.ss",
@@ -527,11 +474,25 @@ def _read_acquisition(
         staff=model.Staff(technician=how.four),
         filters=_read_filters(filter_text),
         sequence_number=how.three,
-        comments=(wire.need(how.free, "how.free"),) if wire.any_given(how.free) else (),
+        comments=(how.free,) if how.free else (),
     )
 
 
 # From a record to the tree
+
+
+def _write_filter_text(record: model.Record) -> str | None:
+    filters = record.acquisition.filters
+    return free_text_codec.listed(
+        [
+            free_text_codec.filled("HP:{}Hz", filters.highpass_hz)
+            if filters.highpass_hz is not None
+            else None,
+            free_text_codec.filled("LP:{}Hz", filters.lowpass_hz) if filters.lowpass_hz is not None else None,
+            free_text_codec.filled("N:{}Hz", filters.notch_hz) if filters.notch_hz is not None else None,
+        ],
+        " ",
+    )
 
 
 def _write_who(patient: model.Patient) -> edf_subfields_codec.Words:
@@ -555,6 +516,87 @@ def _write_how(acquisition: model.Acquisition) -> edf_subfields_codec.Words:
         four=acquisition.staff.technician,
         five=acquisition.device.model,
         free=wire.item(acquisition.comments, 0),
+    )
+
+
+def _write_start_date(record: model.Record) -> str:
+    return wire.fit_text(
+        wire.or_else(
+            date_text_codec.short(record.acquisition.date, _FIRST_YEAR)
+            if record.acquisition.date is not None
+            else None,
+            "01.01.85",
+        ),
+        "latin-1",
+        8,
+    )
+
+
+def _encode_ascii_text(value: str | None) -> str | None:
+    return None if value is None else ascii_text_codec.encode(value)
+
+
+def _make_tree(
+    record: model.Record,
+    bits: int,
+    text_labels: list[str],
+    interrupted: bool,
+    record_count: int | None,
+    record_s: float,
+    tracks: list[wire.Track],
+    ranges: list[edf_calibration_codec.Range],
+    stored_groups: wire.Blob,
+    stored_how: str,
+    stored_who: str,
+) -> Edf:
+    return Edf(
+        version="0" if bits == 16 else "ÿBIOSEMI",
+        patient_text=wire.fit_text(stored_who, "latin-1", 80),
+        recording_text=wire.fit_text(stored_how, "latin-1", 80),
+        start_date=_write_start_date(record),
+        start_time=wire.fit_text(
+            time_text_codec.encode(record.acquisition.time, pattern="hh.mm.ss"), "latin-1", 8
+        )
+        if record.acquisition.time is not None
+        else "00.00.00",
+        variant=wire.fit_text(
+            ("24BIT" if bits == 24 else "")
+            if not (
+                (first_text_label := wire.item(text_labels, 0)) is not None
+                and first_text_label in [each.name for each in tracks]
+            )
+            else joined_text_codec.glued("EDF+" if bits == 16 else "BDF+", "D" if interrupted else "C"),
+            "latin-1",
+            44,
+        ),
+        num_records=_NUM_RECORDS_RANGE.fit_or(record_count, -1),
+        record_duration=wire.or_else(wire.nearest(record_s, 8), 1),
+        labels=[
+            wire.or_else(wire.fit_text(_encode_ascii_text(track.name), "latin-1", 16), "") for track in tracks
+        ],
+        transducers=[
+            wire.or_else(wire.fit_text(_encode_ascii_text(track.sensor), "latin-1", 80), "")
+            for track in tracks
+        ],
+        dimensions=[
+            wire.or_else(wire.fit_text(_encode_ascii_text(track.unit), "latin-1", 8), "") for track in tracks
+        ],
+        physical_minima=[
+            wire.need(wire.nearest(range.low_value, 8), "physical_minima[]") for range in ranges
+        ],
+        physical_maxima=[
+            wire.need(wire.nearest(range.high_value, 8), "physical_maxima[]") for range in ranges
+        ],
+        digital_minima=[wire.need(wire.nearest(range.low_count, 8), "digital_minima[]") for range in ranges],
+        digital_maxima=[wire.need(wire.nearest(range.high_count, 8), "digital_maxima[]") for range in ranges],
+        prefiltering=[
+            wire.or_else(wire.fit_text(_encode_ascii_text(track.filters), "latin-1", 80), "")
+            for track in tracks
+        ],
+        samples_per_record=[
+            _SAMPLES_PER_RECORD_RANGE.need(track.per_frame, "samples_per_record[]") for track in tracks
+        ],
+        records=stored_groups,
     )
 
 

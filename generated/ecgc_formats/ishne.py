@@ -23,8 +23,6 @@ from ecgc.wire.codecs import ishne_beat_steps as ishne_beat_steps_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(wire.Node):
-    """The type `date` of the spec."""
-
     day: int
     month: int
     year: int
@@ -48,35 +46,35 @@ class Header(wire.Node):
     last_name: str = ""
     subject_id: str = ""
     sex: int
-    """Codes: 1 male, 2 female."""
+    """1 means male and 2 means female."""
     race: int = 0
-    """No value: 0, -9."""
+    """0 or -9 stands for no value."""
     birth_date: Date
     recording_date: Date
     file_date: Date
     start_time: Time
     num_leads: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     leads: list[int] = dataclasses.field(default_factory=list)
     spare_leads: bytes = dataclasses.field(default=b"", compare=False)
-    """Padding, kept while it still fits."""
+    """This padding is kept while it still fits."""
     quality: list[int] = dataclasses.field(default_factory=list)
-    """Codes: 1 good, 2 sometimes_noisy, 3 often_noisy, 4 sometimes_disconnected, 5 often_disconnected. No
-    value: 0, -9.
+    """1 means good, 2 means sometimes_noisy, 3 means often_noisy, 4 means sometimes_disconnected and 5
+    means often_disconnected. 0 or -9 stands for no value.
     """
     spare_quality: bytes = dataclasses.field(default=b"", compare=False)
-    """Padding, kept while it still fits."""
+    """This padding is kept while it still fits."""
     resolutions: list[int] = dataclasses.field(default_factory=list)
-    """In nV. No value: -9, 0."""
+    """It is in nanovolts. -9 or 0 stands for no value."""
     spare_resolutions: bytes = dataclasses.field(default=b"", compare=False)
-    """Padding, kept while it still fits."""
+    """This padding is kept while it still fits."""
     pacemaker: int = -9
-    """Codes: 0 none, 1 type_unknown, 2 single_chamber_unipolar, 3 dual_chamber_unipolar, 4
-    single_chamber_bipolar, 5 dual_chamber_bipolar. No value: -9.
+    """0 means none, 1 means type_unknown, 2 means single_chamber_unipolar, 3 means dual_chamber_unipolar,
+    4 means single_chamber_bipolar and 5 means dual_chamber_bipolar. -9 stands for no value.
     """
     recorder: str = ""
     rate: int
-    """In Hz."""
+    """It is in hertz."""
     owner: str = ""
     copyright: str = ""
     reserved: bytes = bytes(88)
@@ -84,8 +82,6 @@ class Header(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Entry(wire.Node):
-    """The type `entry` of the spec."""
-
     label: int
     """A letter, or ! for a time-out that only bridges a long pause."""
     second_label: int = 35
@@ -96,8 +92,6 @@ class Entry(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class AnnotationList(wire.Node):
-    """The type `annotation_list` of the spec."""
-
     origin: int = 0
     """The sample that the first step starts from."""
     entries: list[Entry] = dataclasses.field(default_factory=list)
@@ -109,28 +103,28 @@ class Ishne(wire.Tree):
 
     magic: str
     crc: int | None = dataclasses.field(default=None, compare=False)
-    """Zero where the producer did not compute it. The samples are not covered. Worked out on building,
+    """Zero where the producer did not compute it. The samples are not covered. `build` works it out,
     unless it is 0.
     """
     len_variable_block: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     num_samples: int = dataclasses.field(default=0, compare=False)
-    """Producers count either per lead or over all leads, so the size of the file decides. Worked out on
-    building.
+    """Producers count either per lead or over all leads, so the size of the file decides. `build` works it
+    out.
     """
     ofs_variable_block: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     ofs_samples: int = dataclasses.field(default=522, compare=False)
-    """An annotation file may have anything here. Worked out on building."""
+    """An annotation file may have anything here. `build` works it out."""
     header: Header
     variable_block: bytes = b""
     """Free text or the vendor's bytes."""
     gap: bytes | None = None
-    """There only if magic == "ISHNE1.0"."""
+    """It is there only if `magic == "ISHNE1.0"`."""
     samples: wire.Array | None = None
-    """There only if magic == "ISHNE1.0"."""
+    """It is there only if `magic == "ISHNE1.0"`."""
     annotations: AnnotationList | None = None
-    """There only if magic != "ISHNE1.0"."""
+    """It is there only if `magic != "ISHNE1.0"`."""
 
 
 # What the module offers
@@ -162,21 +156,16 @@ def to_record(tree: Ishne) -> model.Record:
                 "a lead has a negative resolution, which was taken to invert it",
                 "header.resolutions",
             )
-        steps: list[int] = (
-            [entry.step for entry in tree.annotations.entries] if tree.annotations is not None else []
-        )
+        steps: list[int] = [entry.step for entry in tree.annotations.entries] if tree.annotations else []
         positions: list[int] = []
         labels: list[str] = (
             [character_codec.decode(entry.label) for entry in tree.annotations.entries]
-            if tree.annotations is not None
+            if tree.annotations
             else []
         )
         rhythm = _read_rhythm(tree, log)
         positions, labels = ishne_beat_steps_codec.decode(
-            steps,
-            labels=labels,
-            origin=tree.annotations.origin if tree.annotations is not None else 0,
-            filler="!",
+            steps, labels=labels, origin=tree.annotations.origin if tree.annotations else 0, filler="!"
         )
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
@@ -188,7 +177,7 @@ def to_record(tree: Ishne) -> model.Record:
                 label=labels,
             ),
             vendor_blocks=(model.VendorBlock(origin="ishne.variable_block", data=tree.variable_block),)
-            if wire.any_given(tree.variable_block)
+            if tree.variable_block
             else (),
             format="ishne",
             warnings=log.finish(),
@@ -205,36 +194,25 @@ def from_record(record: model.Record, *, part: Literal["recording", "annotations
     with wire.ErrorContext("ishne"):
         _PART_OPTION.check(part)
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
-        positions: list[int] = [
-            annotation.sample for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
+        selected_annotations = [item for item in record.annotations if item.waveform == 0]
+        positions: list[int] = [annotation.sample for annotation in selected_annotations]
         labels: list[str] = [
             wire.or_else(wire.first_given(_BEAT_KINDS.encode_text(annotation.kind), annotation.label), "!")
-            for annotation in [item for item in record.annotations if item.waveform == 0]
+            for annotation in selected_annotations
         ]
         steps, labels = ishne_beat_steps_codec.encode(positions, labels=labels, filler="!", longest=32767)
         magic = "ISHNE1.0" if part == "recording" else "ANN  1.0"
-        vendor_block = wire.item(
+        variable_block_block = wire.item(
             [candidate for candidate in record.vendor_blocks if candidate.origin == "ishne.variable_block"], 0
         )
         return Ishne(
             magic=magic,
             num_samples=wire.S4.fit_or(rhythm.num_samples, 0),
             header=_write_header(record, rhythm),
-            variable_block=vendor_block.data if vendor_block is not None else b"",
+            variable_block=variable_block_block.data if variable_block_block is not None else b"",
             gap=b"" if magic == "ISHNE1.0" else None,
             samples=rhythm.frames if magic == "ISHNE1.0" else None,
-            annotations=AnnotationList(
-                entries=[
-                    Entry(
-                        label=wire.U1.fit_or(character_codec.encode(label), 33),
-                        step=wire.U2.need(step, "annotations.entries[].step"),
-                    )
-                    for step, label in zip(steps, labels, strict=True)
-                ]
-            )
-            if magic != "ISHNE1.0"
-            else None,
+            annotations=_write_annotations(steps, labels, magic),
         )
 
 
@@ -540,8 +518,8 @@ def _build_entry(w: wire.Writer, node: Entry, path: str) -> None:
 
 def _build_annotation_list(w: wire.Writer, node: AnnotationList, path: str) -> None:
     w.number(_U4, node.origin, f"{path}.origin")
-    for index, item in enumerate(node.entries):
-        _build_entry(w, item, f"{path}.entries[{index}]")
+    for index, entry in enumerate(node.entries):
+        _build_entry(w, entry, f"{path}.entries[{index}]")
 
 
 def _build_ishne(w: wire.Writer, node: Ishne, path: str) -> None:
@@ -603,12 +581,8 @@ def _has_no_resolution(tree: Ishne) -> bool:
 
 
 def _has_negative_resolution(tree: Ishne) -> bool:
-    return (
-        (found := min(tree.header.resolutions, default=None)) is not None
-        and found < 0
-        and (found_2 := min(tree.header.resolutions, default=None)) is not None
-        and found_2 != -9
-    )
+    min_resolutions = min(tree.header.resolutions, default=None)
+    return min_resolutions is not None and min_resolutions < 0 and min_resolutions != -9
 
 
 def _read_rhythm(tree: Ishne, log: wire.Log) -> wire.Signal:
@@ -629,8 +603,8 @@ def _read_rhythm(tree: Ishne, log: wire.Log) -> wire.Signal:
     )
 
 
-def _read_date(node: Date, warn: wire.Warn) -> datetime.date | None:
-    return calendar_date_codec.decode(node.year, node.month, node.day, unknown=-9, warn=warn)
+def _read_date(node: Date, log: wire.Log, path: str) -> datetime.date | None:
+    return calendar_date_codec.decode(node.year, node.month, node.day, unknown=-9, warn=log.at(path))
 
 
 def _read_patient(header: Header, log: wire.Log) -> model.Patient:
@@ -638,7 +612,7 @@ def _read_patient(header: Header, log: wire.Log) -> model.Patient:
         id=wire.plain(header.subject_id),
         last_name=wire.plain(header.last_name),
         first_name=wire.plain(header.first_name),
-        birth_date=_read_date(header.birth_date, log.at("header.birth_date")),
+        birth_date=_read_date(header.birth_date, log, "header.birth_date"),
         sex=_SEX_CODES.decode(header.sex, log, "header.sex"),
         race=_RACES.decode(header.race, log, "header.race") if header.race not in (0, -9) else None,
         pacemaker=_PACEMAKER_CODES.decode(header.pacemaker, log, "header.pacemaker")
@@ -647,16 +621,16 @@ def _read_patient(header: Header, log: wire.Log) -> model.Patient:
     )
 
 
-def _read_time(node: Time, warn: wire.Warn) -> datetime.time | None:
-    return clock_time_codec.decode(node.hour, node.minute, node.second, unknown=-9, warn=warn)
+def _read_time(node: Time, log: wire.Log, path: str) -> datetime.time | None:
+    return clock_time_codec.decode(node.hour, node.minute, node.second, unknown=-9, warn=log.at(path))
 
 
 def _read_acquisition(header: Header, log: wire.Log) -> model.Acquisition:
     return model.Acquisition(
-        date=_read_date(header.recording_date, log.at("header.recording_date")),
-        time=_read_time(header.start_time, log.at("header.start_time")),
+        date=_read_date(header.recording_date, log, "header.recording_date"),
+        time=_read_time(header.start_time, log, "header.start_time"),
         device=model.Device(model=wire.plain(header.recorder)),
-        file_date=_read_date(header.file_date, log.at("header.file_date")),
+        file_date=_read_date(header.file_date, log, "header.file_date"),
         owner=wire.plain(header.owner),
         copyright=wire.plain(header.copyright),
     )
@@ -676,27 +650,42 @@ def _write_time(meaning: datetime.time | None) -> Time:
 
 
 def _write_header(record: model.Record, rhythm: wire.Signal) -> Header:
-    device = record.acquisition.device
+    patient = record.patient
+    acquisition = record.acquisition
     return Header(
-        first_name=wire.or_else(wire.fit_text(record.patient.first_name, "latin-1", 40), ""),
-        last_name=wire.or_else(wire.fit_text(record.patient.last_name, "latin-1", 40), ""),
-        subject_id=wire.or_else(wire.fit_text(record.patient.id, "latin-1", 20), ""),
-        sex=wire.or_else(_SEX_CODES.encode(record.patient.sex), 0),
-        race=wire.or_else(_RACES.encode(record.patient.race), 0),
-        birth_date=_write_date(record.patient.birth_date),
-        recording_date=_write_date(record.acquisition.date),
-        file_date=_write_date(record.acquisition.file_date),
-        start_time=_write_time(record.acquisition.time),
+        first_name=wire.or_else(wire.fit_text(patient.first_name, "latin-1", 40), ""),
+        last_name=wire.or_else(wire.fit_text(patient.last_name, "latin-1", 40), ""),
+        subject_id=wire.or_else(wire.fit_text(patient.id, "latin-1", 20), ""),
+        sex=wire.or_else(_SEX_CODES.encode(patient.sex), 0),
+        race=wire.or_else(_RACES.encode(patient.race), 0),
+        birth_date=_write_date(patient.birth_date),
+        recording_date=_write_date(acquisition.date),
+        file_date=_write_date(acquisition.file_date),
+        start_time=_write_time(acquisition.time),
         leads=[wire.S2.fit_or(_LEAD_CODES.encode(lead), 0) for lead in rhythm.leads],
         quality=[wire.or_else(_QUALITY_CODES.encode(quality), 0) for quality in rhythm.quality],
         resolutions=[
             wire.S2.fit_or(gain_uv * 1000 if gain_uv is not None else None, -9) for gain_uv in rhythm.gains_uv
         ],
-        pacemaker=wire.or_else(_PACEMAKER_CODES.encode(record.patient.pacemaker), -9),
-        recorder=wire.or_else(wire.fit_text(device.model, "latin-1", 40), ""),
+        pacemaker=wire.or_else(_PACEMAKER_CODES.encode(patient.pacemaker), -9),
+        recorder=wire.or_else(wire.fit_text(acquisition.device.model, "latin-1", 40), ""),
         rate=_RATE_RANGE.need(rhythm.rate_hz, "header.rate"),
-        owner=wire.or_else(wire.fit_text(record.acquisition.owner, "latin-1", 80), ""),
-        copyright=wire.or_else(wire.fit_text(record.acquisition.copyright, "latin-1", 80), ""),
+        owner=wire.or_else(wire.fit_text(acquisition.owner, "latin-1", 80), ""),
+        copyright=wire.or_else(wire.fit_text(acquisition.copyright, "latin-1", 80), ""),
+    )
+
+
+def _write_annotations(steps: list[int], labels: list[str], magic: str) -> AnnotationList | None:
+    if magic == "ISHNE1.0":
+        return None
+    return AnnotationList(
+        entries=[
+            Entry(
+                label=wire.U1.fit_or(character_codec.encode(label), 33),
+                step=wire.U2.need(step, "annotations.entries[].step"),
+            )
+            for step, label in zip(steps, labels, strict=True)
+        ]
     )
 
 

@@ -29,8 +29,6 @@ from ecgc.wire.functions import mfer_detection as mfer_detection_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Event(documents.Element):
-    """The type `event` of the spec."""
-
     code: int | None = None
     start: int | None = None
     duration: int | None = None
@@ -39,8 +37,6 @@ class Event(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(documents.Element):
-    """The type `date` of the spec."""
-
     year: int | None = None
     month: int | None = None
     day: int | None = None
@@ -51,15 +47,13 @@ class Age(documents.Element):
     """All bits are set in what is not known."""
 
     years: int | None = None
-    """No value: 255."""
+    """255 stands for no value."""
     days: int | None = None
     born: Date
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Clock(documents.Element):
-    """The type `clock` of the spec."""
-
     hour: int | None = None
     minute: int | None = None
     second: int | None = None
@@ -69,16 +63,12 @@ class Clock(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Time(documents.Element):
-    """The type `time` of the spec."""
-
     day: Date
     clock: Clock
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Sampling(documents.Element):
-    """The type `sampling` of the spec."""
-
     unit: int | None = None
     exponent: int | None = None
     mantissa: int | None = None
@@ -86,29 +76,25 @@ class Sampling(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Resolution(documents.Element):
-    """The type `resolution` of the spec."""
-
     exponent: int | None = None
     mantissa: int | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Channel(documents.Element):
-    """The type `channel` of the spec."""
-
     byte_order: int | None = None
     sampling: Sampling | None = None
     unit: int | None = None
     resolution: Resolution | None = None
     sample_type: int | None = None
     offset: int | None = dataclasses.field(default=None, compare=False)
-    """Added to each count. Only read."""
+    """Added to each count. It is read, but never written."""
     compression: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     no_data: int | None = None
     block_length: int | None = None
     num_sequences: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     lead: int | None = None
     label: str | None = None
 
@@ -119,7 +105,7 @@ class Frame(documents.Element):
 
     kind: int | None = None
     position: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     channels: list[Channel] = dataclasses.field(default_factory=list)
     samples: wire.Blob
 
@@ -138,7 +124,7 @@ class Mfer(documents.Root):
     patient_id: str | None = None
     age: Age | None = None
     sex: int | None = None
-    """Codes: 1 male, 2 female, 3 other."""
+    """1 means male, 2 means female and 3 means other."""
     time: Time | None = None
     frames: list[Frame] = dataclasses.field(default_factory=list)
 
@@ -191,58 +177,33 @@ def from_record(record: model.Record) -> Mfer:
         groups_tracks, _ = channel_groups_codec.encode(groups, voltage_unit="V")
         stretches = segments_codec.encode(groups_tracks)
         device = record.acquisition.device
-        filters = record.acquisition.filters
+        selected_annotations = [item for item in record.annotations if item.waveform == 0]
+        patient = record.patient
         return Mfer(
             preamble="MFR Electrocardiogram",
             maker=documents.trimmed(
                 [
-                    *[wire.or_else(documents.fit_text(device.manufacturer, without="^"), "")],
-                    *[wire.or_else(documents.fit_text(device.model, without="^"), "")],
-                    *[wire.or_else(documents.fit_text(device.software_version, without="^"), "")],
-                    *[wire.or_else(documents.fit_text(device.serial_number, without="^"), "")],
+                    wire.or_else(documents.fit_text(device.manufacturer, without="^"), ""),
+                    wire.or_else(documents.fit_text(device.model, without="^"), ""),
+                    wire.or_else(documents.fit_text(device.software_version, without="^"), ""),
+                    wire.or_else(documents.fit_text(device.serial_number, without="^"), ""),
                 ]
             ),
-            filters=[
-                documents.fit_text(each) or ""
-                for each in free_text_codec.lines(
-                    [
-                        free_text_codec.filled("HPF={}", filters.highpass_hz)
-                        if filters.highpass_hz is not None
-                        else "",
-                        free_text_codec.filled("LPF={}", filters.lowpass_hz)
-                        if filters.lowpass_hz is not None
-                        else "",
-                        free_text_codec.filled("BEF={}", filters.notch_hz)
-                        if filters.notch_hz is not None
-                        else "",
-                    ]
-                )
-            ],
+            filters=_write_filters(record),
             notes=wire.fitting(
                 lambda _, comment: wire.need(documents.fit_text(comment), "notes[]"),
                 record.acquisition.comments,
             ),
-            events=[
-                _write_event(annotation)
-                for annotation in [item for item in record.annotations if item.waveform == 0]
-            ],
+            events=[_write_event(annotation) for annotation in selected_annotations],
             name=documents.trimmed(
                 [
                     documents.fit_text(each, without="^") or ""
-                    for each in [
-                        record.patient.last_name,
-                        "",
-                        record.patient.first_name,
-                        "",
-                        record.patient.middle_name,
-                    ]
+                    for each in [patient.last_name, "", patient.first_name, "", patient.middle_name]
                 ]
             ),
-            patient_id=documents.fit_text(record.patient.id),
-            age=_write_age(record.patient)
-            if wire.any_given(record.patient.age_years, record.patient.birth_date)
-            else None,
-            sex=_SEX_CODES.encode(record.patient.sex),
+            patient_id=documents.fit_text(patient.id),
+            age=_write_age(patient),
+            sex=_SEX_CODES.encode(patient.sex),
             time=Time(day=_write_date(record.acquisition.date), clock=_write_clock(record.acquisition.time))
             if record.acquisition.date is not None
             else None,
@@ -534,7 +495,10 @@ _SEX_CODES: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {0: None, 1: "male", 2: "female", 3: "other"}
 )
 _START_RANGE = wire.Range(-2147483647, 2147483647)
+_DURATION_RANGE = wire.Range(-2147483647, 2147483647)
 _YEARS_RANGE = wire.Range(0, 255)
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
 
 
 # Parsing and building
@@ -551,49 +515,37 @@ def _write_tree(w: wire.Writer, tree: Mfer) -> None:
 # From the tree to a record
 
 
-def _read_resolution(node: Resolution) -> float | None:
-    return scientific_codec.decode(node.mantissa, node.exponent)
+def _read_resolution(node: Resolution | None) -> float | None:
+    return scientific_codec.decode(node.mantissa, node.exponent) if node else None
 
 
-def _read_sampling(node: Sampling) -> float | None:
-    return mfer_sampling_codec.decode(node.unit, node.mantissa, node.exponent)
+def _read_sampling(node: Sampling | None) -> float | None:
+    return mfer_sampling_codec.decode(node.unit, node.mantissa, node.exponent) if node else None
 
 
 def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
     return wire.Track(
         name=wire.first_given(
-            _LEADS.decode(channel.lead, log, "frames[].channels[].lead")
-            if channel.lead is not None
+            _LEADS.decode(channel.lead, log, "frames[].channels[].lead"),
+            channel.label,
+            free_text_codec.filled("code{}", channel.lead)
+            if channel.lead is not None and channel.lead > 0
             else None,
-            wire.first_given(
-                channel.label,
-                free_text_codec.filled("code{}", channel.lead)
-                if channel.lead is not None and channel.lead > 0
-                else None,
-            ),
         ),
-        unit=_UNITS.decode(channel.unit, log, "frames[].channels[].unit")
-        if channel.unit is not None
-        else None,
-        gain=_read_resolution(channel.resolution) if channel.resolution is not None else None,
+        unit=_UNITS.decode(channel.unit, log, "frames[].channels[].unit"),
+        gain=_read_resolution(channel.resolution),
         baseline=channel.offset * -1 if channel.offset is not None else 0,
-        rate_hz=wire.or_else(
-            _read_sampling(channel.sampling) if channel.sampling is not None else None, 1000
-        ),
+        rate_hz=wire.or_else(_read_sampling(channel.sampling), 1000),
         coding=wire.or_else(
             wire.first_given(
-                _SAMPLE_TYPES.decode(channel.sample_type, log, "frames[].channels[].sample_type")
-                if channel.sample_type is not None
-                else None,
+                _SAMPLE_TYPES.decode(channel.sample_type, log, "frames[].channels[].sample_type"),
                 "a compressed one" if channel.compression is not None and channel.compression > 0 else None,
             ),
             "s2",
         ),
-        big_endian=not (channel.byte_order is not None and channel.byte_order == 1),
+        big_endian=channel.byte_order != 1,
         per_frame=wire.or_else(channel.block_length, 1),
-        num_frames=channel.num_sequences
-        if channel.num_sequences is not None and channel.num_sequences != 0
-        else None,
+        num_frames=channel.num_sequences or None,
         missing=channel.no_data,
     )
 
@@ -601,14 +553,16 @@ def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
 def _read_segment(frame: Frame, log: wire.Log) -> wire.Segment:
     return wire.Segment(
         tracks=[_read_track(channel, log) for channel in frame.channels],
-        kind=_WAVEFORM_KINDS.decode(frame.kind, log, "frames[].kind") if frame.kind is not None else None,
+        kind=_WAVEFORM_KINDS.decode(frame.kind, log, "frames[].kind"),
         position=frame.position,
         data=frame.samples,
     )
 
 
-def _read_date(node: Date, warn: wire.Warn) -> datetime.date | None:
-    return date_parts_codec.decode(node.year, node.month, node.day, no_year=65535, warn=warn)
+def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
+    if not node:
+        return None
+    return date_parts_codec.decode(node.year, node.month, node.day, no_year=65535, warn=log.at(path))
 
 
 def _read_patient(tree: Mfer, log: wire.Log) -> model.Patient:
@@ -617,16 +571,18 @@ def _read_patient(tree: Mfer, log: wire.Log) -> model.Patient:
         last_name=wire.item(tree.name, 0) or None,
         first_name=wire.item(tree.name, 2) or None,
         middle_name=wire.item(tree.name, 4) or None,
-        birth_date=_read_date(tree.age.born, log.at("age.born")) if tree.age is not None else None,
-        age_years=tree.age.years
-        if tree.age is not None and tree.age.years is not None and tree.age.years != 255
-        else None,
-        sex=_SEX_CODES.decode(tree.sex, log, "sex") if tree.sex is not None else None,
+        birth_date=_read_date(tree.age.born, log, "age.born") if tree.age else None,
+        age_years=tree.age.years if tree.age and tree.age.years != 255 else None,
+        sex=_SEX_CODES.decode(tree.sex, log, "sex"),
     )
 
 
-def _read_clock(node: Clock, warn: wire.Warn) -> datetime.time | None:
-    return fine_time_codec.decode(node.hour, node.minute, node.second, node.milli, node.micro, warn=warn)
+def _read_clock(node: Clock | None, log: wire.Log, path: str) -> datetime.time | None:
+    if not node:
+        return None
+    return fine_time_codec.decode(
+        node.hour, node.minute, node.second, node.milli, node.micro, warn=log.at(path)
+    )
 
 
 def _read_device(tree: Mfer) -> model.Device:
@@ -648,8 +604,8 @@ def _read_filters(tree: Mfer) -> model.Filters:
 
 def _read_acquisition(tree: Mfer, log: wire.Log) -> model.Acquisition:
     return model.Acquisition(
-        date=_read_date(tree.time.day, log.at("time.day")) if tree.time is not None else None,
-        time=_read_clock(tree.time.clock, log.at("time.clock")) if tree.time is not None else None,
+        date=_read_date(tree.time.day, log, "time.day") if tree.time else None,
+        time=_read_clock(tree.time.clock, log, "time.clock") if tree.time else None,
         device=_read_device(tree),
         filters=_read_filters(tree),
         comments=tuple(tree.notes),
@@ -669,14 +625,35 @@ def _read_annotation(event: Event) -> model.Annotation:
 # From a record to the tree
 
 
+def _write_filters(record: model.Record) -> list[str]:
+    filters = record.acquisition.filters
+    return [
+        documents.fit_text(each) or ""
+        for each in free_text_codec.lines(
+            [
+                free_text_codec.filled("HPF={}", filters.highpass_hz)
+                if filters.highpass_hz is not None
+                else "",
+                free_text_codec.filled("LPF={}", filters.lowpass_hz)
+                if filters.lowpass_hz is not None
+                else "",
+                free_text_codec.filled("BEF={}", filters.notch_hz) if filters.notch_hz is not None else "",
+            ]
+        )
+    ]
+
+
 def _write_event(annotation: model.Annotation) -> Event:
     return Event(
         code=0,
         start=_START_RANGE.fit(annotation.sample),
-        duration=_START_RANGE.fit(annotation.stop - annotation.sample if annotation.stop is not None else 0),
+        duration=_DURATION_RANGE.fit(
+            annotation.stop - annotation.sample if annotation.stop is not None else 0
+        ),
         text=wire.first_given(
             documents.fit_text(annotation.text),
-            wire.first_given(documents.fit_text(annotation.label), documents.fit_text(annotation.kind)),
+            documents.fit_text(annotation.label),
+            documents.fit_text(annotation.kind),
         ),
     )
 
@@ -686,7 +663,9 @@ def _write_date(meaning: datetime.date | None) -> Date:
     return Date(year=year, month=month, day=day)
 
 
-def _write_age(patient: model.Patient) -> Age:
+def _write_age(patient: model.Patient) -> Age | None:
+    if not wire.any_given(patient.age_years, patient.birth_date):
+        return None
     return Age(
         years=_YEARS_RANGE.fit_or(patient.age_years, 255), days=65535, born=_write_date(patient.birth_date)
     )
@@ -711,12 +690,12 @@ def _write_channel(track: wire.Track) -> Channel:
     return Channel(
         byte_order=0,
         sampling=_write_sampling(track.rate_hz) if track.rate_hz is not None else None,
-        unit=wire.S8.fit_or(_UNITS.encode(track.unit), 255) if track.gain is not None else None,
+        unit=_INTEGER.fit_or(_UNITS.encode(track.unit), 255) if track.gain is not None else None,
         resolution=_write_resolution(track.gain) if track.gain is not None else None,
-        sample_type=wire.S8.fit(_SAMPLE_TYPES.encode(track.coding)),
-        no_data=wire.S8.fit(track.missing),
-        block_length=wire.S8.fit(track.per_frame),
-        num_sequences=wire.S8.fit(track.num_frames),
+        sample_type=_INTEGER.fit(_SAMPLE_TYPES.encode(track.coding)),
+        no_data=_INTEGER.fit(track.missing),
+        block_length=_INTEGER.fit(track.per_frame),
+        num_sequences=_INTEGER.fit(track.num_frames),
         lead=wire.or_else(_LEADS.encode(track.name), 0),
         label=documents.fit_text(track.name),
     )
@@ -724,7 +703,7 @@ def _write_channel(track: wire.Track) -> Channel:
 
 def _write_frame(segment: wire.Segment) -> Frame:
     return Frame(
-        kind=wire.S8.fit_or(_WAVEFORM_KINDS.encode(segment.kind), 1),
+        kind=_INTEGER.fit_or(_WAVEFORM_KINDS.encode(segment.kind), 1),
         channels=[_write_channel(track) for track in segment.tracks],
         samples=wire.need(segment.data, "frames[].samples"),
     )

@@ -8,6 +8,7 @@ delete whole sections and put XX into numbers and dates, so only the rhythm is n
 from __future__ import annotations
 
 import dataclasses
+import datetime
 from typing import Literal
 
 from ecgc import model, wire
@@ -25,15 +26,13 @@ from ecgc.wire.documents.xml import Xml
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Age(documents.Element):
-    """The type `age` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
-    """The type `patient` of the spec."""
+    """In `height_cm`, `height_in`, `weight_kg` and `weight_lb`, 0 stands for no value."""
 
     id: str | None = None
     age: Age
@@ -41,13 +40,11 @@ class Patient(documents.Element):
     sex: str | None = None
     race: str | None = None
     height_cm: int | None = None
-    """No value: 0."""
     height_in: float | None = dataclasses.field(default=None, compare=False)
-    """Only read. In in. No value: 0."""
+    """It is in inches. It is read, but never written."""
     weight_kg: int | None = None
-    """No value: 0."""
     weight_lb: float | None = dataclasses.field(default=None, compare=False)
-    """Only read. In lb. No value: 0."""
+    """It is in pounds. It is read, but never written."""
     last_name: str | None = None
     first_name: str | None = None
 
@@ -60,7 +57,7 @@ class Test(documents.Element):
     site_name: str | None = None
     device: str | None = None
     status: str | None = None
-    """Codes: UNCONFIRMED original, CONFIRMED confirmed."""
+    """'UNCONFIRMED' means original and 'CONFIRMED' means confirmed."""
     location_name: str | None = None
     room: str | None = None
     time: str | None = None
@@ -81,55 +78,36 @@ class Test(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measurements(documents.Element):
-    """The type `measurements` of the spec."""
+    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 0 stands for no value."""
 
     systolic: int | None = None
-    """No value: 0."""
     diastolic: int | None = None
-    """No value: 0."""
     heart_rate: int | None = None
-    """No value: 0."""
     atrial_rate: int | None = None
-    """No value: 0."""
     pr: int | None = None
-    """No value: 0."""
     qrs: int | None = None
-    """No value: 0."""
     qt: int | None = None
-    """No value: 0."""
     qtc: int | None = None
-    """No value: 0."""
     p_axis: int | None = None
     qrs_axis: int | None = None
     t_axis: int | None = None
     q_onset: int | None = None
-    """No value: 0."""
     q_offset: int | None = None
-    """No value: 0."""
     p_onset: int | None = None
-    """No value: 0."""
     p_offset: int | None = None
-    """No value: 0."""
     t_offset: int | None = None
-    """No value: 0."""
     points_per_second: int | None = None
-    """No value: 0."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class OriginalMeasurements(documents.Element):
-    """The type `original_measurements` of the spec."""
+    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 0 stands for no value."""
 
     heart_rate: int | None = None
-    """No value: 0."""
     pr: int | None = None
-    """No value: 0."""
     qrs: int | None = None
-    """No value: 0."""
     qt: int | None = None
-    """No value: 0."""
     qtc: int | None = None
-    """No value: 0."""
     p_axis: int | None = None
     qrs_axis: int | None = None
     t_axis: int | None = None
@@ -145,15 +123,11 @@ class Fragment(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Diagnosis(documents.Element):
-    """The type `diagnosis` of the spec."""
-
     fragments: list[Fragment] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Complex(documents.Element):
-    """The type `complex` of the spec."""
-
     number: int | None = None
     shape: int | None = None
     time: int | None = None
@@ -161,16 +135,12 @@ class Complex(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Gain(documents.Element):
-    """The type `gain` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(documents.Element):
-    """The type `lead` of the spec."""
-
     gain: Gain
     name: str | None = None
     baseline: int | None = None
@@ -180,16 +150,13 @@ class Lead(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Waveform(documents.Element):
-    """The type `waveform` of the spec."""
-
     rate: int
     exponent: int | None = None
     highpass: int | None = None
-    """In cHz. No value: 0."""
+    """It is in hundredths of a hertz. 0 stands for no value."""
     lowpass: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     notch: str | None = None
-    """Codes: 50 50, 60 60."""
     leads: list[Lead] = dataclasses.field(default_factory=list)
 
 
@@ -198,22 +165,22 @@ class Muse(documents.Root):
     """A whole file."""
 
     version: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     patient: Patient | None = None
     test: Test | None = None
     measurements: Measurements | None = None
     original_measurements: OriginalMeasurements | None = dataclasses.field(default=None, compare=False)
-    """The cart's own, before any editing. The record has them only where the edited ones are missing. Only
-    read.
+    """The cart's own, before any editing. The record has them only where the edited ones are missing. It
+    is read, but never written.
     """
     diagnosis: Diagnosis | None = None
     complexes: list[Complex] = dataclasses.field(default_factory=list)
     global_rr: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     median: Waveform | None = None
     rhythm: Waveform
     pp: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     cart_id: str | None = None
 
 
@@ -241,26 +208,19 @@ def to_record(tree: Muse) -> model.Record:
                 "the QRS times and the RR interval count samples, not milliseconds",
                 "rhythm.rate",
             )
+        measurements = tree.measurements or _NO_MEASUREMENTS
         ms_per_point: float = 1000 / wire.divisor(
-            tree.measurements.points_per_second
-            if tree.measurements is not None
-            and tree.measurements.points_per_second is not None
-            and tree.measurements.points_per_second != 0
-            else tree.median.rate
-            if tree.median is not None
-            else tree.rhythm.rate
+            measurements.points_per_second or (tree.median.rate if tree.median else tree.rhythm.rate)
         )
         fragments: list[str | None] = (
-            [fragment.text for fragment in tree.diagnosis.fragments] if tree.diagnosis is not None else []
+            [fragment.text for fragment in tree.diagnosis.fragments] if tree.diagnosis else []
         )
         line_ends: list[str | None] = (
-            [fragment.ends_line for fragment in tree.diagnosis.fragments]
-            if tree.diagnosis is not None
-            else []
+            [fragment.ends_line for fragment in tree.diagnosis.fragments] if tree.diagnosis else []
         )
         lines: list[str] = []
         rhythm = _read_rhythm(tree, times_in_samples, log)
-        median = _read_median(tree.median, log)
+        median = _read_median(tree.median, log) if tree.median else wire.Signal()
         lines = muse_statement_fragments_codec.decode(fragments, marks=line_ends)
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
@@ -269,25 +229,8 @@ def to_record(tree: Muse) -> model.Record:
             acquisition=_read_acquisition(tree, log),
             measurements=_read_measurements(tree, ms_per_point, times_in_samples),
             statements=tuple(model.Statement(text=line) for line in lines),
-            report=_read_report(tree.test, log) if tree.test is not None else model.Report(),
-            annotations=model.Annotations(
-                tuple(
-                    wire.fitting(
-                        lambda _, complex: model.Annotation(
-                            sample=wire.need(
-                                complex.time
-                                if times_in_samples
-                                else wire.rounded(complex.time * tree.rhythm.rate / 1000)
-                                if complex.time is not None
-                                else None,
-                                "complexes[].time",
-                            ),
-                            kind="unknown_beat",
-                        ),
-                        tree.complexes,
-                    )
-                )
-            ),
+            report=_read_report(tree.test, log) if tree.test else model.Report(),
+            annotations=model.Annotations(_read_annotations(tree, times_in_samples)),
             format="muse",
             warnings=log.finish(),
         )
@@ -305,25 +248,10 @@ def from_record(record: model.Record) -> Muse:
         line_ends: list[str | None] = []
         lines: list[str] = [statement.text for statement in record.statements]
         fragments, line_ends = muse_statement_fragments_codec.encode(lines, marks=line_ends, mark="ENDSLINE")
-        device = record.acquisition.device
         return Muse(
             patient=_write_patient(record.patient),
             test=_write_test(record),
-            measurements=_write_measurements(record, ms_per_point)
-            if wire.any_given(
-                record.patient.systolic_mmhg,
-                record.patient.diastolic_mmhg,
-                record.measurements.heart_rate_bpm,
-                record.measurements.atrial_rate_bpm,
-                record.measurements.pr_ms,
-                record.measurements.qrs_ms,
-                record.measurements.qt_ms,
-                record.measurements.qtc_ms,
-                record.measurements.p_axis_deg,
-                record.measurements.qrs_axis_deg,
-                record.measurements.t_axis_deg,
-            )
-            else None,
+            measurements=_write_measurements(record, ms_per_point),
             diagnosis=Diagnosis(
                 fragments=[
                     Fragment(ends_line=documents.fit_text(line_end), text=documents.fit_text(fragment))
@@ -335,11 +263,13 @@ def from_record(record: model.Record) -> Muse:
             complexes=[
                 _write_complex(qrs_zone, index, rhythm) for index, qrs_zone in enumerate(rhythm.qrs_zones)
             ],
-            global_rr=wire.S8.fit(record.measurements.rr_ms),
-            median=_write_median(median, record.acquisition.filters) if median.has_samples else None,
-            rhythm=_write_rhythm(rhythm, record.acquisition.filters),
-            pp=wire.S8.fit(record.measurements.pp_ms),
-            cart_id=documents.fit_text(device.serial_number),
+            global_rr=_INTEGER.fit(record.measurements.rr_ms),
+            median=_write_waveform(median, record.acquisition.filters, "median")
+            if median.has_samples
+            else None,
+            rhythm=_write_waveform(rhythm, record.acquisition.filters, "rhythm"),
+            pp=_INTEGER.fit(record.measurements.pp_ms),
+            cart_id=documents.fit_text(record.acquisition.device.serial_number),
         )
 
 
@@ -509,11 +439,18 @@ _MUSE_MEMBERS = documents.Members(
     documents.Member("cart_id", "PharmaData/PharmaCartID", documents.TEXT),
 )
 _RHYTHM_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, min_samples=1, rate_step_hz=1.0, max_rate_steps=9007199254740992
+    form="rows",
+    low=-32768,
+    high=32767,
+    min_samples=1,
+    rate_step_hz=1.0,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=9007199254740992
+    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=wire.MAX_EXACT_INTEGER
 )
+_NO_MEASUREMENTS = Measurements()
+_NO_PATIENT = Patient(age=Age())
 _SEX_WORDS: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"MALE": "male", "FEMALE": "female", "UNKNOWN": None, "UNDEFINED": None, "OTHER": "other"}
 )
@@ -529,10 +466,14 @@ _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="{}",
 )
+_NO_TEST = Test()
 _NOTCH_CODES: wire.CodeTable[int] = wire.CodeTable({"NONE": None, "50": 50, "60": 60})
+_NO_ORIGINAL_MEASUREMENTS = OriginalMeasurements()
 _STATUS: wire.CodeTable[Literal["original", "confirmed"]] = wire.CodeTable(
     {"UNCONFIRMED": "original", "CONFIRMED": "confirmed"}
 )
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
 
 
 # Parsing and building
@@ -551,31 +492,31 @@ def _write_tree(w: wire.Writer, tree: Muse) -> None:
 
 def _has_times_in_samples(tree: Muse) -> bool:
     """Exports at 250 and 240 Hz. The heart rate tells which unit RR is in."""
+    measurements = tree.measurements or _NO_MEASUREMENTS
     return (
         tree.global_rr is not None
         and tree.global_rr != 0
-        and tree.measurements is not None
-        and tree.measurements.heart_rate is not None
-        and tree.measurements.heart_rate != 0
+        and measurements.heart_rate is not None
+        and measurements.heart_rate != 0
         and abs(
             tree.global_rr * 1000 / wire.divisor(max(tree.rhythm.rate, 1))
-            - 60000 / wire.divisor(tree.measurements.heart_rate)
+            - 60000 / wire.divisor(measurements.heart_rate)
         )
-        < abs(tree.global_rr - 60000 / wire.divisor(tree.measurements.heart_rate)) / 4
+        < abs(tree.global_rr - 60000 / wire.divisor(measurements.heart_rate)) / 4
     )
 
 
-def _read_gain(node: Gain, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="MICROVOLTS", warn=warn)
+def _read_gain(node: Gain, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="MICROVOLTS", warn=log.at(path))
 
 
 def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=tree.rhythm.rate * found
-        if (found := wire.item([1, 10, 100, 1000], wire.or_else(tree.rhythm.exponent, 0))) is not None
+        rate_hz=tree.rhythm.rate * rate_hz_value
+        if (rate_hz_value := wire.item([1, 10, 100, 1000], wire.or_else(tree.rhythm.exponent, 0))) is not None
         else 0,
         leads=[wire.or_else(lead.name, "Unknown") for lead in tree.rhythm.leads],
-        gains_uv=[_read_gain(lead.gain, log.at("rhythm.leads[].gain")) for lead in tree.rhythm.leads],
+        gains_uv=[_read_gain(lead.gain, log, "rhythm.leads[].gain") for lead in tree.rhythm.leads],
         baselines=[wire.or_else(lead.baseline, 0) for lead in tree.rhythm.leads],
         qrs_zones=[
             model.QrsZone(
@@ -592,78 +533,63 @@ def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Sign
     )
 
 
-def _read_median(median: Waveform | None, log: wire.Log) -> wire.Signal:
+def _read_median(median: Waveform, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=median.rate * found
-        if median is not None
-        and (
-            found := wire.item(
-                [1, 10, 100, 1000], wire.or_else(median.exponent if median is not None else None, 0)
-            )
-        )
-        is not None
+        rate_hz=median.rate * rate_hz_value
+        if (rate_hz_value := wire.item([1, 10, 100, 1000], wire.or_else(median.exponent, 0))) is not None
         else 0,
-        leads=[wire.or_else(lead.name, "Unknown") for lead in median.leads] if median is not None else [],
-        gains_uv=[_read_gain(lead.gain, log.at("median.leads[].gain")) for lead in median.leads]
-        if median is not None
-        else [],
-        baselines=[wire.or_else(lead.baseline, 0) for lead in median.leads] if median is not None else [],
-        rows=[lead.samples for lead in median.leads] if median is not None else [],
+        leads=[wire.or_else(lead.name, "Unknown") for lead in median.leads],
+        gains_uv=[_read_gain(lead.gain, log, "median.leads[].gain") for lead in median.leads],
+        baselines=[wire.or_else(lead.baseline, 0) for lead in median.leads],
+        rows=[lead.samples for lead in median.leads],
     )
 
 
-def _read_age(node: Age, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=warn)
+def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.date | None:
+    return None if value is None else date_text_codec.decode(value, pattern="MM-DD-YYYY", warn=log.at(path))
+
+
+def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path)) if node else None
+
+
+def _in_to_cm(value: float) -> float:
+    """The factor is 2.54. Dividing last loses the least precision."""
+    return value * 127 / 50
+
+
+def _lb_to_kg(value: float) -> float:
+    """The factor is 0.45359237. Dividing last loses the least precision."""
+    return value * 45359237 / 100000000
 
 
 def _read_patient(tree: Muse, log: wire.Log) -> model.Patient:
+    patient = tree.patient or _NO_PATIENT
+    measurements = tree.measurements or _NO_MEASUREMENTS
     return model.Patient(
-        id=tree.patient.id if tree.patient is not None else None,
-        last_name=tree.patient.last_name if tree.patient is not None else None,
-        first_name=tree.patient.first_name if tree.patient is not None else None,
-        birth_date=date_text_codec.decode(
-            tree.patient.birth_date, pattern="MM-DD-YYYY", warn=log.at("patient.birth_date")
-        )
-        if tree.patient is not None and tree.patient.birth_date is not None
-        else None,
-        age_years=_read_age(tree.patient.age, log.at("patient.age")) if tree.patient is not None else None,
-        sex=_SEX_WORDS.decode(tree.patient.sex, log, "patient.sex")
-        if tree.patient is not None and tree.patient.sex is not None
-        else None,
-        race=_RACE_WORDS.decode(tree.patient.race, log, "patient.race")
-        if tree.patient is not None and tree.patient.race is not None
-        else None,
-        height_cm=tree.patient.height_cm
-        if tree.patient is not None and tree.patient.height_cm is not None and tree.patient.height_cm != 0
-        else tree.patient.height_in * 127 / 50
-        if tree.patient is not None and tree.patient.height_in is not None and tree.patient.height_in != 0
-        else None,
-        weight_kg=tree.patient.weight_kg
-        if tree.patient is not None and tree.patient.weight_kg is not None and tree.patient.weight_kg != 0
-        else tree.patient.weight_lb * 45359237 / 100000000
-        if tree.patient is not None and tree.patient.weight_lb is not None and tree.patient.weight_lb != 0
-        else None,
-        systolic_mmhg=tree.measurements.systolic
-        if tree.measurements is not None
-        and tree.measurements.systolic is not None
-        and tree.measurements.systolic != 0
-        else None,
-        diastolic_mmhg=tree.measurements.diastolic
-        if tree.measurements is not None
-        and tree.measurements.diastolic is not None
-        and tree.measurements.diastolic != 0
-        else None,
-        referral_reasons=tuple(tree.test.reasons) if tree.test is not None else (),
+        id=patient.id,
+        last_name=patient.last_name,
+        first_name=patient.first_name,
+        birth_date=_decode_date_text(patient.birth_date, log, "patient.birth_date"),
+        age_years=_read_age(tree.patient.age, log, "patient.age") if tree.patient else None,
+        sex=_SEX_WORDS.decode(patient.sex, log, "patient.sex"),
+        race=_RACE_WORDS.decode(patient.race, log, "patient.race"),
+        height_cm=patient.height_cm or (_in_to_cm(patient.height_in) if patient.height_in else None),
+        weight_kg=patient.weight_kg or (_lb_to_kg(patient.weight_lb) if patient.weight_lb else None),
+        systolic_mmhg=measurements.systolic or None,
+        diastolic_mmhg=measurements.diastolic or None,
+        referral_reasons=tuple(tree.test.reasons) if tree.test else (),
     )
 
 
 def _read_device(tree: Muse) -> model.Device:
+    test = tree.test or _NO_TEST
     return model.Device(
-        model=tree.test.device if tree.test is not None else None,
+        model=test.device,
         serial_number=tree.cart_id,
-        software_version=tree.test.software if tree.test is not None else None,
-        analysis_version=tree.test.analysis if tree.test is not None else None,
-        device_number=tree.test.cart if tree.test is not None else None,
+        software_version=test.software,
+        analysis_version=test.analysis,
+        device_number=test.cart,
     )
 
 
@@ -671,167 +597,105 @@ def _read_site(test: Test) -> model.Site:
     return model.Site(institution=test.site_name, department=test.location_name, room=test.room)
 
 
-def _read_staff(test: Test | None) -> model.Staff:
+def _read_staff(test: Test) -> model.Staff:
     return model.Staff(
-        referring_physician=joined_text_codec.spaced(
-            test.referrer_first_name if test is not None else None,
-            test.referrer_last_name if test is not None else None,
-        ),
-        confirming_physician=joined_text_codec.spaced(
-            test.reader_first_name if test is not None else None,
-            test.reader_last_name if test is not None else None,
-        ),
-        technician=joined_text_codec.spaced(
-            test.technician_first_name if test is not None else None,
-            test.technician_last_name if test is not None else None,
-        ),
+        referring_physician=joined_text_codec.spaced(test.referrer_first_name, test.referrer_last_name),
+        confirming_physician=joined_text_codec.spaced(test.reader_first_name, test.reader_last_name),
+        technician=joined_text_codec.spaced(test.technician_first_name, test.technician_last_name),
     )
 
 
 def _read_filters(tree: Muse, log: wire.Log) -> model.Filters:
+    median = tree.median
     return model.Filters(
-        highpass_hz=tree.median.highpass / 100
-        if tree.median is not None and tree.median.highpass is not None and tree.median.highpass != 0
+        highpass_hz=median.highpass / 100
+        if median and median.highpass
         else tree.rhythm.highpass / 100
-        if tree.rhythm.highpass is not None and tree.rhythm.highpass != 0
+        if tree.rhythm.highpass
         else None,
-        lowpass_hz=tree.median.lowpass
-        if tree.median is not None and tree.median.lowpass is not None and tree.median.lowpass != 0
-        else tree.rhythm.lowpass
-        if tree.rhythm.lowpass is not None and tree.rhythm.lowpass != 0
-        else None,
+        lowpass_hz=median.lowpass if median and median.lowpass else tree.rhythm.lowpass or None,
         notch_hz=wire.first_given(
-            _NOTCH_CODES.decode(tree.median.notch, log, "median.notch")
-            if tree.median is not None and tree.median.notch is not None
-            else None,
-            _NOTCH_CODES.decode(tree.rhythm.notch, log, "rhythm.notch")
-            if tree.rhythm.notch is not None
-            else None,
+            _NOTCH_CODES.decode(median.notch, log, "median.notch") if median else None,
+            _NOTCH_CODES.decode(tree.rhythm.notch, log, "rhythm.notch"),
         ),
     )
 
 
 def _read_acquisition(tree: Muse, log: wire.Log) -> model.Acquisition:
+    test = tree.test or _NO_TEST
     return model.Acquisition(
-        date=date_text_codec.decode(tree.test.date, pattern="MM-DD-YYYY", warn=log.at("test.date"))
-        if tree.test is not None and tree.test.date is not None
-        else None,
-        time=time_text_codec.decode(tree.test.time, pattern="hh:mm:ss", warn=log.at("test.time"))
-        if tree.test is not None and tree.test.time is not None
+        date=_decode_date_text(test.date, log, "test.date"),
+        time=time_text_codec.decode(test.time, pattern="hh:mm:ss", warn=log.at("test.time"))
+        if test.time is not None
         else None,
         device=_read_device(tree),
-        site=_read_site(tree.test) if tree.test is not None else model.Site(),
-        staff=_read_staff(tree.test),
+        site=_read_site(tree.test) if tree.test else model.Site(),
+        staff=_read_staff(test),
         filters=_read_filters(tree, log),
     )
 
 
+def _decode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.decode(value)
+
+
 def _read_measurements(tree: Muse, ms_per_point: float, times_in_samples: bool) -> model.Measurements:
+    measurements = tree.measurements or _NO_MEASUREMENTS
+    original_measurements = tree.original_measurements or _NO_ORIGINAL_MEASUREMENTS
     return model.Measurements(
-        p_onset_ms=tree.measurements.p_onset * ms_per_point
-        if tree.measurements is not None
-        and tree.measurements.p_onset is not None
-        and tree.measurements.p_onset != 0
-        else None,
-        p_offset_ms=tree.measurements.p_offset * ms_per_point
-        if tree.measurements is not None
-        and tree.measurements.p_offset is not None
-        and tree.measurements.p_offset != 0
-        else None,
-        qrs_onset_ms=tree.measurements.q_onset * ms_per_point
-        if tree.measurements is not None
-        and tree.measurements.q_onset is not None
-        and tree.measurements.q_onset != 0
-        else None,
-        qrs_offset_ms=tree.measurements.q_offset * ms_per_point
-        if tree.measurements is not None
-        and tree.measurements.q_offset is not None
-        and tree.measurements.q_offset != 0
-        else None,
-        t_offset_ms=tree.measurements.t_offset * ms_per_point
-        if tree.measurements is not None
-        and tree.measurements.t_offset is not None
-        and tree.measurements.t_offset != 0
-        else None,
-        p_axis_deg=signed_angle_codec.decode(tree.measurements.p_axis)
-        if tree.measurements is not None and tree.measurements.p_axis is not None
-        else signed_angle_codec.decode(tree.original_measurements.p_axis)
-        if tree.original_measurements is not None and tree.original_measurements.p_axis is not None
-        else None,
-        qrs_axis_deg=signed_angle_codec.decode(tree.measurements.qrs_axis)
-        if tree.measurements is not None and tree.measurements.qrs_axis is not None
-        else signed_angle_codec.decode(tree.original_measurements.qrs_axis)
-        if tree.original_measurements is not None and tree.original_measurements.qrs_axis is not None
-        else None,
-        t_axis_deg=signed_angle_codec.decode(tree.measurements.t_axis)
-        if tree.measurements is not None and tree.measurements.t_axis is not None
-        else signed_angle_codec.decode(tree.original_measurements.t_axis)
-        if tree.original_measurements is not None and tree.original_measurements.t_axis is not None
-        else None,
-        pr_ms=tree.measurements.pr
-        if tree.measurements is not None and tree.measurements.pr is not None and tree.measurements.pr != 0
-        else tree.original_measurements.pr
-        if tree.original_measurements is not None
-        and tree.original_measurements.pr is not None
-        and tree.original_measurements.pr != 0
-        else None,
-        qrs_ms=tree.measurements.qrs
-        if tree.measurements is not None and tree.measurements.qrs is not None and tree.measurements.qrs != 0
-        else tree.original_measurements.qrs
-        if tree.original_measurements is not None
-        and tree.original_measurements.qrs is not None
-        and tree.original_measurements.qrs != 0
-        else None,
-        qt_ms=tree.measurements.qt
-        if tree.measurements is not None and tree.measurements.qt is not None and tree.measurements.qt != 0
-        else tree.original_measurements.qt
-        if tree.original_measurements is not None
-        and tree.original_measurements.qt is not None
-        and tree.original_measurements.qt != 0
-        else None,
-        rr_ms=(
-            tree.global_rr * 1000 / wire.divisor(tree.rhythm.rate)
-            if tree.global_rr is not None and tree.global_rr != 0
-            else None
-        )
+        p_onset_ms=measurements.p_onset * ms_per_point if measurements.p_onset else None,
+        p_offset_ms=measurements.p_offset * ms_per_point if measurements.p_offset else None,
+        qrs_onset_ms=measurements.q_onset * ms_per_point if measurements.q_onset else None,
+        qrs_offset_ms=measurements.q_offset * ms_per_point if measurements.q_offset else None,
+        t_offset_ms=measurements.t_offset * ms_per_point if measurements.t_offset else None,
+        p_axis_deg=signed_angle_codec.decode(measurements.p_axis)
+        if measurements.p_axis is not None
+        else _decode_signed_angle(original_measurements.p_axis),
+        qrs_axis_deg=signed_angle_codec.decode(measurements.qrs_axis)
+        if measurements.qrs_axis is not None
+        else _decode_signed_angle(original_measurements.qrs_axis),
+        t_axis_deg=signed_angle_codec.decode(measurements.t_axis)
+        if measurements.t_axis is not None
+        else _decode_signed_angle(original_measurements.t_axis),
+        pr_ms=measurements.pr or original_measurements.pr or None,
+        qrs_ms=measurements.qrs or original_measurements.qrs or None,
+        qt_ms=measurements.qt or original_measurements.qt or None,
+        rr_ms=(tree.global_rr * 1000 / wire.divisor(tree.rhythm.rate) if tree.global_rr else None)
         if times_in_samples
-        else tree.global_rr
-        if tree.global_rr is not None and tree.global_rr != 0
-        else None,
-        qtc_ms=tree.measurements.qtc
-        if tree.measurements is not None and tree.measurements.qtc is not None and tree.measurements.qtc != 0
-        else tree.original_measurements.qtc
-        if tree.original_measurements is not None
-        and tree.original_measurements.qtc is not None
-        and tree.original_measurements.qtc != 0
-        else None,
-        heart_rate_bpm=tree.measurements.heart_rate
-        if tree.measurements is not None
-        and tree.measurements.heart_rate is not None
-        and tree.measurements.heart_rate != 0
-        else tree.original_measurements.heart_rate
-        if tree.original_measurements is not None
-        and tree.original_measurements.heart_rate is not None
-        and tree.original_measurements.heart_rate != 0
-        else None,
-        atrial_rate_bpm=tree.measurements.atrial_rate
-        if tree.measurements is not None
-        and tree.measurements.atrial_rate is not None
-        and tree.measurements.atrial_rate != 0
-        else None,
-        pp_ms=tree.pp if tree.pp is not None and tree.pp != 0 else None,
+        else tree.global_rr or None,
+        qtc_ms=measurements.qtc or original_measurements.qtc or None,
+        heart_rate_bpm=measurements.heart_rate or original_measurements.heart_rate or None,
+        atrial_rate_bpm=measurements.atrial_rate or None,
+        pp_ms=tree.pp or None,
     )
 
 
 def _read_report(test: Test, log: wire.Log) -> model.Report:
     return model.Report(
-        status=_STATUS.decode(test.status, log, "test.status") if test.status is not None else None,
-        date=date_text_codec.decode(test.edit_date, pattern="MM-DD-YYYY", warn=log.at("test.edit_date"))
-        if test.edit_date is not None
-        else None,
+        status=_STATUS.decode(test.status, log, "test.status"),
+        date=_decode_date_text(test.edit_date, log, "test.edit_date"),
         time=time_text_codec.decode(test.edit_time, pattern="hh:mm:ss", warn=log.at("test.edit_time"))
         if test.edit_time is not None
         else None,
+    )
+
+
+def _read_annotations(tree: Muse, times_in_samples: bool) -> tuple[model.Annotation, ...]:
+    return tuple(
+        wire.fitting(
+            lambda _, complex: model.Annotation(
+                sample=wire.need(
+                    complex.time
+                    if times_in_samples
+                    else wire.rounded(complex.time * tree.rhythm.rate / 1000)
+                    if complex.time is not None
+                    else None,
+                    "complexes[].time",
+                ),
+                kind="unknown_beat",
+            ),
+            tree.complexes,
+        )
     )
 
 
@@ -843,48 +707,47 @@ def _write_age(meaning: float | None) -> Age:
     return Age(value=value, unit=unit)
 
 
+def _encode_date_text(value: datetime.date | None) -> str | None:
+    return None if value is None else date_text_codec.encode(value, pattern="MM-DD-YYYY")
+
+
 def _write_patient(patient: model.Patient) -> Patient:
     return Patient(
         id=documents.fit_text(patient.id),
         age=_write_age(patient.age_years),
-        birth_date=documents.fit_text(date_text_codec.encode(patient.birth_date, pattern="MM-DD-YYYY"))
-        if patient.birth_date is not None
-        else None,
+        birth_date=documents.fit_text(_encode_date_text(patient.birth_date)),
         sex=documents.fit_text(_SEX_WORDS.encode_text(patient.sex)),
         race=documents.fit_text(_RACE_WORDS.encode_text(patient.race)),
-        height_cm=wire.S8.fit(patient.height_cm),
-        weight_kg=wire.S8.fit(patient.weight_kg),
+        height_cm=_INTEGER.fit(patient.height_cm),
+        weight_kg=_INTEGER.fit(patient.weight_kg),
         last_name=documents.fit_text(patient.last_name),
         first_name=documents.fit_text(patient.first_name),
     )
 
 
 def _write_test(record: model.Record) -> Test:
-    device = record.acquisition.device
-    site = record.acquisition.site
-    staff = record.acquisition.staff
+    acquisition = record.acquisition
+    device = acquisition.device
+    site = acquisition.site
+    staff = acquisition.staff
     return Test(
-        site=wire.S8.fit(wire.or_else(device.institution_number, 1)),
+        site=_INTEGER.fit(wire.or_else(device.institution_number, 1)),
         site_name=documents.fit_text(site.institution),
         device=documents.fit_text(device.model),
         status=wire.or_else(documents.fit_text(_STATUS.encode_text(record.report.status)), "UNCONFIRMED"),
         location_name=documents.fit_text(site.department),
         room=documents.fit_text(site.room),
-        time=documents.fit_text(time_text_codec.encode(record.acquisition.time, pattern="hh:mm:ss"))
-        if record.acquisition.time is not None
+        time=documents.fit_text(time_text_codec.encode(acquisition.time, pattern="hh:mm:ss"))
+        if acquisition.time is not None
         else None,
-        date=documents.fit_text(date_text_codec.encode(record.acquisition.date, pattern="MM-DD-YYYY"))
-        if record.acquisition.date is not None
-        else None,
-        cart=wire.S8.fit(device.device_number),
+        date=documents.fit_text(_encode_date_text(acquisition.date)),
+        cart=_INTEGER.fit(device.device_number),
         software=documents.fit_text(device.software_version),
         analysis=documents.fit_text(device.analysis_version),
         edit_time=documents.fit_text(time_text_codec.encode(record.report.time, pattern="hh:mm:ss"))
         if record.report.time is not None
         else None,
-        edit_date=documents.fit_text(date_text_codec.encode(record.report.date, pattern="MM-DD-YYYY"))
-        if record.report.date is not None
-        else None,
+        edit_date=documents.fit_text(_encode_date_text(record.report.date)),
         reasons=wire.fitting(
             lambda _, referral_reason: wire.need(documents.fit_text(referral_reason), "test.reasons[]"),
             record.patient.referral_reasons,
@@ -895,49 +758,62 @@ def _write_test(record: model.Record) -> Test:
     )
 
 
-def _write_measurements(record: model.Record, ms_per_point: float) -> Measurements:
+def _encode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.encode(value)
+
+
+def _write_measurements(record: model.Record, ms_per_point: float) -> Measurements | None:
+    measurements = record.measurements
+    if not wire.any_given(
+        record.patient.systolic_mmhg,
+        record.patient.diastolic_mmhg,
+        measurements.heart_rate_bpm,
+        measurements.atrial_rate_bpm,
+        measurements.pr_ms,
+        measurements.qrs_ms,
+        measurements.qt_ms,
+        measurements.qtc_ms,
+        measurements.p_axis_deg,
+        measurements.qrs_axis_deg,
+        measurements.t_axis_deg,
+    ):
+        return None
     return Measurements(
-        systolic=wire.S8.fit(record.patient.systolic_mmhg),
-        diastolic=wire.S8.fit(record.patient.diastolic_mmhg),
-        heart_rate=wire.S8.fit(record.measurements.heart_rate_bpm),
-        atrial_rate=wire.S8.fit(record.measurements.atrial_rate_bpm),
-        pr=wire.S8.fit(record.measurements.pr_ms),
-        qrs=wire.S8.fit(record.measurements.qrs_ms),
-        qt=wire.S8.fit(record.measurements.qt_ms),
-        qtc=wire.S8.fit(record.measurements.qtc_ms),
-        p_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.p_axis_deg))
-        if record.measurements.p_axis_deg is not None
+        systolic=_INTEGER.fit(record.patient.systolic_mmhg),
+        diastolic=_INTEGER.fit(record.patient.diastolic_mmhg),
+        heart_rate=_INTEGER.fit(measurements.heart_rate_bpm),
+        atrial_rate=_INTEGER.fit(measurements.atrial_rate_bpm),
+        pr=_INTEGER.fit(measurements.pr_ms),
+        qrs=_INTEGER.fit(measurements.qrs_ms),
+        qt=_INTEGER.fit(measurements.qt_ms),
+        qtc=_INTEGER.fit(measurements.qtc_ms),
+        p_axis=_INTEGER.fit(_encode_signed_angle(measurements.p_axis_deg)),
+        qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
+        t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
+        q_onset=_INTEGER.fit(measurements.qrs_onset_ms / wire.divisor(ms_per_point))
+        if measurements.qrs_onset_ms is not None
         else None,
-        qrs_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.qrs_axis_deg))
-        if record.measurements.qrs_axis_deg is not None
+        q_offset=_INTEGER.fit(measurements.qrs_offset_ms / wire.divisor(ms_per_point))
+        if measurements.qrs_offset_ms is not None
         else None,
-        t_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.t_axis_deg))
-        if record.measurements.t_axis_deg is not None
+        p_onset=_INTEGER.fit(measurements.p_onset_ms / wire.divisor(ms_per_point))
+        if measurements.p_onset_ms is not None
         else None,
-        q_onset=wire.S8.fit(record.measurements.qrs_onset_ms / wire.divisor(ms_per_point))
-        if record.measurements.qrs_onset_ms is not None
+        p_offset=_INTEGER.fit(measurements.p_offset_ms / wire.divisor(ms_per_point))
+        if measurements.p_offset_ms is not None
         else None,
-        q_offset=wire.S8.fit(record.measurements.qrs_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.qrs_offset_ms is not None
+        t_offset=_INTEGER.fit(measurements.t_offset_ms / wire.divisor(ms_per_point))
+        if measurements.t_offset_ms is not None
         else None,
-        p_onset=wire.S8.fit(record.measurements.p_onset_ms / wire.divisor(ms_per_point))
-        if record.measurements.p_onset_ms is not None
-        else None,
-        p_offset=wire.S8.fit(record.measurements.p_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.p_offset_ms is not None
-        else None,
-        t_offset=wire.S8.fit(record.measurements.t_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.t_offset_ms is not None
-        else None,
-        points_per_second=wire.S8.fit(1000 / wire.divisor(ms_per_point)),
+        points_per_second=_INTEGER.fit(1000 / wire.divisor(ms_per_point)),
     )
 
 
 def _write_complex(qrs_zone: model.QrsZone, index: int, rhythm: wire.Signal) -> Complex:
     return Complex(
-        number=wire.S8.fit(index + 1),
-        shape=wire.S8.fit(qrs_zone.beat_type),
-        time=wire.S8.fit(qrs_zone.fiducial * 1000 / wire.divisor(rhythm.rate_hz))
+        number=_INTEGER.fit(index + 1),
+        shape=_INTEGER.fit(qrs_zone.beat_type),
+        time=_INTEGER.fit(qrs_zone.fiducial * 1000 / wire.divisor(rhythm.rate_hz))
         if qrs_zone.fiducial is not None
         else None,
     )
@@ -950,37 +826,21 @@ def _write_gain(meaning: float | None) -> Gain:
 
 def _write_lead(gain_uv: float | None, lead: str, baseline: float, row: wire.Array) -> Lead:
     return Lead(
-        gain=_write_gain(gain_uv), name=documents.fit_text(lead), baseline=wire.S8.fit(baseline), samples=row
+        gain=_write_gain(gain_uv), name=documents.fit_text(lead), baseline=_INTEGER.fit(baseline), samples=row
     )
 
 
-def _write_median(median: wire.Signal, filters: model.Filters) -> Waveform:
+def _write_waveform(signal: wire.Signal, filters: model.Filters, path: str) -> Waveform:
     return Waveform(
-        rate=wire.S8.need(median.rate_hz, "median.rate"),
+        rate=_INTEGER.need(signal.rate_hz, f"{path}.rate"),
         exponent=0,
-        highpass=wire.S8.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
-        lowpass=wire.S8.fit_or(filters.lowpass_hz, 0),
+        highpass=_INTEGER.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
+        lowpass=_INTEGER.fit_or(filters.lowpass_hz, 0),
         notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
         leads=[
             _write_lead(gain_uv, lead, baseline, row)
             for gain_uv, lead, baseline, row in zip(
-                median.gains_uv, median.leads, median.baselines, median.rows, strict=True
-            )
-        ],
-    )
-
-
-def _write_rhythm(rhythm: wire.Signal, filters: model.Filters) -> Waveform:
-    return Waveform(
-        rate=wire.S8.need(rhythm.rate_hz, "rhythm.rate"),
-        exponent=0,
-        highpass=wire.S8.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
-        lowpass=wire.S8.fit_or(filters.lowpass_hz, 0),
-        notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
-        leads=[
-            _write_lead(gain_uv, lead, baseline, row)
-            for gain_uv, lead, baseline, row in zip(
-                rhythm.gains_uv, rhythm.leads, rhythm.baselines, rhythm.rows, strict=True
+                signal.gains_uv, signal.leads, signal.baselines, signal.rows, strict=True
             )
         ],
     )

@@ -16,10 +16,15 @@ _SEX_WORDS = ("male", "female", "other")
 _RACE_WORDS = ("caucasian", "black", "asian")
 _STATUS = ("original", "confirmed")
 _RHYTHM_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, min_samples=1, rate_step_hz=1.0, max_rate_steps=9007199254740992
+    form="rows",
+    low=-32768,
+    high=32767,
+    min_samples=1,
+    rate_step_hz=1.0,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=9007199254740992
+    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=wire.MAX_EXACT_INTEGER
 )
 
 

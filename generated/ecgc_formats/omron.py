@@ -22,13 +22,13 @@ class Omron(wire.Tree):
 
     reserved: bytes = b"\x00\x00"
     started: int = 1
-    """Seconds since 1970 on the device's clock. The Toolkit refuses 0, so 1 is written for no time. No
-    value: 1, 0.
+    """Seconds since 1970 on the device's clock. The Toolkit refuses 0, so 1 is written for no time. 1 or 0
+    stands for no value.
     """
     num_samples: int
     reserved_2: bytes = b"\x00\x00"
     rate: int
-    """In Hz."""
+    """It is in hertz."""
     reserved_3: bytes = bytes(40)
     samples: bytes = b""
     """Two in three bytes, the first in the low 12 bits."""

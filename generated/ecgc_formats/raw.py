@@ -23,27 +23,29 @@ class Raw(wire.Tree):
 
     samples: wire.Blob
     rate_hz: float | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The sampling rate."""
+    """The caller gives this, as the file does not. The sampling rate."""
     unit: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. What a count is worth, like 2.5uV; or counts, if that is not
-    known.
+    """The caller gives this, as the file does not. What a count is worth, like 2.5uV; or counts, if that
+    is not known.
     """
     leads: list[str] | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The leads' names in order."""
+    """The caller gives this, as the file does not. The leads' names in order."""
     num_leads: int | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. How many leads there are, if they have no names."""
+    """The caller gives this, as the file does not. How many leads there are, if they have no names."""
     num_samples: int | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. How many samples a lead has, if more bytes follow them."""
+    """The caller gives this, as the file does not. How many samples a lead has, if more bytes follow them."""
     sample_type: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. Signed, unsigned, offset binary or floating point, of so many
-    bytes.
+    """The caller gives this, as the file does not. Signed, unsigned, offset binary or floating point, of
+    so many bytes.
     """
     byte_order: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. Little-endian or big-endian."""
+    """The caller gives this, as the file does not. Little-endian or big-endian."""
     layout: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. A sample of each lead in turn, or one whole lead after another."""
+    """The caller gives this, as the file does not. A sample of each lead in turn, or one whole lead after
+    another.
+    """
     zero: int | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The count for 0 V."""
+    """The caller gives this, as the file does not. The count for 0 V."""
 
 
 # What the module offers
@@ -92,8 +94,8 @@ def to_record(tree: Raw) -> model.Record:
     with wire.ErrorContext("raw"):
         wire.require_given(FORMAT.read_options, tree)
         coding: str = str(wire.or_else(tree.sample_type, "s2"))
-        big_endian: bool = tree.byte_order is not None and tree.byte_order == "be"
-        interleaved: bool = not (tree.layout is not None and tree.layout == "leads")
+        big_endian: bool = tree.byte_order == "be"
+        interleaved: bool = tree.layout != "leads"
         groups: list[wire.Signal] = []
         with wire.Decoding("raw", "samples"):
             groups_tracks = raw_samples_codec.decode(
@@ -157,11 +159,12 @@ def from_record(
             stored_groups, step = raw_samples_codec.encode(
                 groups_tracks, coding=coding, big_endian=big_endian, interleaved=interleaved
             )
+        rhythm = wire.group_with_role(groups, "rhythm")
         return Raw(
             samples=stored_groups,
-            rate_hz=wire.group_with_role(groups, "rhythm").rate_hz,
+            rate_hz=rhythm.rate_hz,
             unit=step,
-            leads=wire.group_with_role(groups, "rhythm").leads,
+            leads=rhythm.leads,
             sample_type=None if sample_type == "s2" else sample_type,
             byte_order=None if byte_order == "le" else byte_order,
             layout=None if layout == "interleaved" else layout,

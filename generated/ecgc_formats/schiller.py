@@ -22,24 +22,18 @@ from ecgc.wire.documents.xml import Xml
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Weight(documents.Element):
-    """The type `weight` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Height(documents.Element):
-    """The type `height` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
-    """The type `patient` of the spec."""
-
     id: str | None = None
     last_name: str | None = None
     first_name: str | None = None
@@ -49,13 +43,11 @@ class Patient(documents.Element):
     weight: Weight | None = None
     height: Height | None = None
     pacemaker: str | None = None
-    """Codes: OFF none, ON type_unknown."""
+    """'OFF' means none and 'ON' means type_unknown."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Exam(documents.Element):
-    """The type `exam` of the spec."""
-
     date: str | None = None
     time: str | None = None
     room: str | None = None
@@ -72,24 +64,18 @@ class Exam(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Gain(documents.Element):
-    """The type `gain` of the spec."""
-
     value: float | None = None
     unit: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Channel(documents.Element):
-    """The type `channel` of the spec."""
-
     name: str | None = None
     samples: wire.Array
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Waveform(documents.Element):
-    """The type `waveform` of the spec."""
-
     rate: int
     gain: Gain
     channels: list[Channel] = dataclasses.field(default_factory=list)
@@ -97,78 +83,64 @@ class Waveform(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class MeasuredLead(documents.Element):
-    """The type `measured_lead` of the spec."""
-
     name: str | None = None
     p_positive: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     p_negative: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     q_duration: float | None = None
     q_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     r_duration: float | None = None
     r_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     s_duration: float | None = None
     s_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     r2_duration: float | None = None
     r2_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     s2_duration: float | None = None
     s2_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     j_amplitude: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     t_positive: float | None = None
-    """In mV."""
+    """It is in millivolts."""
     t_negative: float | None = None
-    """In mV."""
+    """It is in millivolts."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Event(documents.Element):
-    """The type `event` of the spec."""
+    """In every field but `averages`, `rhythms`, `measured_leads`, `p_axis`, `qrs_axis`, `t_axis`, `notch`,
+    `baseline_filter`, `highpass`, `lowpass`, `interpretation` and `medication`, 0 stands for no value.
+    """
 
     averages: Waveform | None = None
     rhythms: Waveform
     measured_leads: list[MeasuredLead] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     heart_rate: int | None = None
-    """No value: 0."""
     rr: int | None = None
-    """No value: 0."""
     p_duration: int | None = None
-    """No value: 0."""
     pr: int | None = None
-    """No value: 0."""
     qrs: int | None = None
-    """No value: 0."""
     qt: int | None = None
-    """No value: 0."""
     qtc: int | None = None
-    """No value: 0."""
     p_onset: int | None = None
-    """No value: 0."""
     p_offset: int | None = None
-    """No value: 0."""
     qrs_onset: int | None = None
-    """No value: 0."""
     qrs_offset: int | None = None
-    """No value: 0."""
     t_offset: int | None = None
-    """No value: 0."""
     p_axis: int | None = None
     qrs_axis: int | None = None
     t_axis: int | None = None
     diastolic: int | None = None
-    """No value: 0."""
     systolic: int | None = None
-    """No value: 0."""
     notch: float | None = None
     baseline_filter: str | None = None
-    """Codes: ON True."""
+    """'ON' means True."""
     highpass: float | None = None
     lowpass: float | None = None
     interpretation: list[str] = dataclasses.field(default_factory=list)
@@ -201,20 +173,19 @@ def to_record(tree: Schiller) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("schiller", tree.warnings)
     with wire.ErrorContext("schiller"):
-        averages = tree.event.averages
-        rhythms = tree.event.rhythms
-        ms_per_point: float = 1000 / wire.divisor(averages.rate if averages is not None else rhythms.rate)
-        rhythm = _read_rhythm(rhythms, log)
-        median = _read_median(averages, log)
+        event = tree.event
+        ms_per_point: float = 1000 / wire.divisor(
+            event.averages.rate if event.averages else event.rhythms.rate
+        )
+        rhythm = _read_signal(event.rhythms, log, "event.rhythms")
+        median = _read_signal(event.averages, log, "event.averages") if event.averages else wire.Signal()
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
-            measurements=_read_measurements(tree.event, ms_per_point),
-            statements=tuple(
-                model.Statement(text=interpretation) for interpretation in tree.event.interpretation
-            ),
+            measurements=_read_measurements(event, ms_per_point),
+            statements=tuple(model.Statement(text=interpretation) for interpretation in event.interpretation),
             format="schiller",
             warnings=log.finish(),
         )
@@ -383,7 +354,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=1,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
     form="rows",
@@ -391,8 +362,9 @@ _MEDIAN_LIMITS = wire.SignalLimits(
     high=2147483647,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
+_NO_PATIENT = Patient()
 _SEX_WORDS: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"MALE": "male", "FEMALE": "female", "UNKNOWN": None, "UNDEFINED": None, "OTHER": "other"}
 )
@@ -411,7 +383,10 @@ _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
 _PACEMAKER_CODES: wire.CodeTable[Literal["none", "type_unknown"]] = wire.CodeTable(
     {"OFF": "none", "ON": "type_unknown"}
 )
+_NO_EXAM = Exam()
 _BASELINE_FILTER_CODES: wire.CodeTable[bool] = wire.CodeTable({"OFF": False, "ON": True})
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
 
 
 # Parsing and building
@@ -428,79 +403,49 @@ def _write_tree(w: wire.Writer, tree: Schiller) -> None:
 # From the tree to a record
 
 
-def _read_gain(node: Gain, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="UV", warn=warn)
+def _read_gain(node: Gain | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="UV", warn=log.at(path)) if node else None
 
 
-def _read_rhythm(rhythms: Waveform, log: wire.Log) -> wire.Signal:
+def _read_signal(waveform: Waveform, log: wire.Log, path: str) -> wire.Signal:
     return wire.Signal(
-        rate_hz=rhythms.rate,
-        leads=[wire.or_else(channel.name, "Unknown") for channel in rhythms.channels],
-        gain_uv=_read_gain(rhythms.gain, log.at("event.rhythms.gain")),
-        rows=[channel.samples for channel in rhythms.channels],
+        rate_hz=waveform.rate,
+        leads=[wire.or_else(channel.name, "Unknown") for channel in waveform.channels],
+        gain_uv=_read_gain(waveform.gain, log, f"{path}.gain"),
+        rows=[channel.samples for channel in waveform.channels],
     )
 
 
-def _read_median(averages: Waveform | None, log: wire.Log) -> wire.Signal:
-    return wire.Signal(
-        rate_hz=averages.rate if averages is not None else 0,
-        leads=[wire.or_else(channel.name, "Unknown") for channel in averages.channels]
-        if averages is not None
-        else [],
-        gain_uv=_read_gain(averages.gain, log.at("event.averages.gain")) if averages is not None else None,
-        rows=[channel.samples for channel in averages.channels] if averages is not None else [],
-    )
+def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="cm", warn=log.at(path)) if node else None
 
 
-def _read_height(node: Height, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="cm", warn=warn)
-
-
-def _read_weight(node: Weight, warn: wire.Warn) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="kg", warn=warn)
+def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
+    return measure_codec.decode(node.value, node.unit, to="kg", warn=log.at(path)) if node else None
 
 
 def _read_patient(tree: Schiller, log: wire.Log) -> model.Patient:
-    height = tree.patient.height if tree.patient is not None else None
-    weight = tree.patient.weight if tree.patient is not None else None
+    patient = tree.patient or _NO_PATIENT
     return model.Patient(
-        id=tree.patient.id if tree.patient is not None else None,
-        last_name=tree.patient.last_name if tree.patient is not None else None,
-        first_name=tree.patient.first_name if tree.patient is not None else None,
+        id=patient.id,
+        last_name=patient.last_name,
+        first_name=patient.first_name,
         birth_date=date_text_codec.decode(
-            tree.patient.birth_date, pattern="YYYYMMDD", warn=log.at("patient.birth_date")
+            patient.birth_date, pattern="YYYYMMDD", warn=log.at("patient.birth_date")
         )
-        if tree.patient is not None and tree.patient.birth_date is not None
+        if patient.birth_date is not None
         else None,
-        sex=_SEX_WORDS.decode(tree.patient.sex, log, "patient.sex")
-        if tree.patient is not None and tree.patient.sex is not None
+        sex=_SEX_WORDS.decode(patient.sex, log, "patient.sex"),
+        race=_RACE_WORDS.decode(patient.race, log, "patient.race"),
+        height_cm=_read_height(patient.height, log, "patient.height")
+        if patient.height and patient.height.value is not None and patient.height.value > 0
         else None,
-        race=_RACE_WORDS.decode(tree.patient.race, log, "patient.race")
-        if tree.patient is not None and tree.patient.race is not None
+        weight_kg=_read_weight(patient.weight, log, "patient.weight")
+        if patient.weight and patient.weight.value is not None and patient.weight.value > 0
         else None,
-        height_cm=_read_height(tree.patient.height, log.at("patient.height"))
-        if height is not None
-        and height.value is not None
-        and height.value > 0
-        and tree.patient is not None
-        and tree.patient.height is not None
-        else None,
-        weight_kg=_read_weight(tree.patient.weight, log.at("patient.weight"))
-        if weight is not None
-        and weight.value is not None
-        and weight.value > 0
-        and tree.patient is not None
-        and tree.patient.weight is not None
-        else None,
-        systolic_mmhg=tree.event.systolic
-        if tree.event.systolic is not None and tree.event.systolic != 0
-        else None,
-        diastolic_mmhg=tree.event.diastolic
-        if tree.event.diastolic is not None and tree.event.diastolic != 0
-        else None,
-        pacemaker=_PACEMAKER_CODES.decode(tree.patient.pacemaker, log, "patient.pacemaker")
-        if tree.patient is not None and tree.patient.pacemaker is not None
-        else None,
+        systolic_mmhg=tree.event.systolic or None,
+        diastolic_mmhg=tree.event.diastolic or None,
+        pacemaker=_PACEMAKER_CODES.decode(patient.pacemaker, log, "patient.pacemaker"),
         drugs=tuple(model.Drug(name=medication or None) for medication in tree.event.medication),
     )
 
@@ -518,32 +463,31 @@ def _read_filters(event: Event, log: wire.Log) -> model.Filters:
         highpass_hz=event.highpass,
         lowpass_hz=event.lowpass,
         notch_hz=event.notch,
-        baseline=_BASELINE_FILTER_CODES.decode(event.baseline_filter, log, "event.baseline_filter")
-        if event.baseline_filter is not None
-        else None,
+        baseline=_BASELINE_FILTER_CODES.decode(event.baseline_filter, log, "event.baseline_filter"),
     )
 
 
 def _read_acquisition(tree: Schiller, log: wire.Log) -> model.Acquisition:
+    exam = tree.exam or _NO_EXAM
     return model.Acquisition(
-        date=date_text_codec.decode(tree.exam.date, pattern="YYYYMMDD", warn=log.at("exam.date"))
-        if tree.exam is not None and tree.exam.date is not None
+        date=date_text_codec.decode(exam.date, pattern="YYYYMMDD", warn=log.at("exam.date"))
+        if exam.date is not None
         else None,
-        time=time_text_codec.decode(tree.exam.time, pattern="hhmmssfff", warn=log.at("exam.time"))
-        if tree.exam is not None and tree.exam.time is not None
+        time=time_text_codec.decode(exam.time, pattern="hhmmssfff", warn=log.at("exam.time"))
+        if exam.time is not None
         else None,
-        device=_read_device(tree.exam) if tree.exam is not None else model.Device(),
-        site=_read_site(tree.exam) if tree.exam is not None else model.Site(),
+        device=_read_device(tree.exam) if tree.exam else model.Device(),
+        site=_read_site(tree.exam) if tree.exam else model.Site(),
         analysing_site=model.Site(
-            institution=tree.exam.analysing_institution if tree.exam is not None else None,
-            department=tree.exam.analysing_department if tree.exam is not None else None,
+            institution=exam.analysing_institution, department=exam.analysing_department
         ),
-        staff=model.Staff(
-            referring_physician=tree.exam.referrer if tree.exam is not None else None,
-            technician=tree.exam.technician if tree.exam is not None else None,
-        ),
+        staff=model.Staff(referring_physician=exam.referrer, technician=exam.technician),
         filters=_read_filters(tree.event, log),
     )
+
+
+def _decode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.decode(value)
 
 
 def _read_lead_measurements(measured_lead: MeasuredLead) -> model.LeadMeasurements:
@@ -572,29 +516,21 @@ def _read_lead_measurements(measured_lead: MeasuredLead) -> model.LeadMeasuremen
 
 def _read_measurements(event: Event, ms_per_point: float) -> model.Measurements:
     return model.Measurements(
-        p_onset_ms=event.p_onset * ms_per_point if event.p_onset is not None and event.p_onset != 0 else None,
-        p_offset_ms=event.p_offset * ms_per_point
-        if event.p_offset is not None and event.p_offset != 0
-        else None,
-        qrs_onset_ms=event.qrs_onset * ms_per_point
-        if event.qrs_onset is not None and event.qrs_onset != 0
-        else None,
-        qrs_offset_ms=event.qrs_offset * ms_per_point
-        if event.qrs_offset is not None and event.qrs_offset != 0
-        else None,
-        t_offset_ms=event.t_offset * ms_per_point
-        if event.t_offset is not None and event.t_offset != 0
-        else None,
-        p_axis_deg=signed_angle_codec.decode(event.p_axis) if event.p_axis is not None else None,
-        qrs_axis_deg=signed_angle_codec.decode(event.qrs_axis) if event.qrs_axis is not None else None,
-        t_axis_deg=signed_angle_codec.decode(event.t_axis) if event.t_axis is not None else None,
-        p_duration_ms=event.p_duration if event.p_duration is not None and event.p_duration != 0 else None,
-        pr_ms=event.pr if event.pr is not None and event.pr != 0 else None,
-        qrs_ms=event.qrs if event.qrs is not None and event.qrs != 0 else None,
-        qt_ms=event.qt if event.qt is not None and event.qt != 0 else None,
-        rr_ms=event.rr if event.rr is not None and event.rr != 0 else None,
-        qtc_ms=event.qtc if event.qtc is not None and event.qtc != 0 else None,
-        heart_rate_bpm=event.heart_rate if event.heart_rate is not None and event.heart_rate != 0 else None,
+        p_onset_ms=event.p_onset * ms_per_point if event.p_onset else None,
+        p_offset_ms=event.p_offset * ms_per_point if event.p_offset else None,
+        qrs_onset_ms=event.qrs_onset * ms_per_point if event.qrs_onset else None,
+        qrs_offset_ms=event.qrs_offset * ms_per_point if event.qrs_offset else None,
+        t_offset_ms=event.t_offset * ms_per_point if event.t_offset else None,
+        p_axis_deg=_decode_signed_angle(event.p_axis),
+        qrs_axis_deg=_decode_signed_angle(event.qrs_axis),
+        t_axis_deg=_decode_signed_angle(event.t_axis),
+        p_duration_ms=event.p_duration or None,
+        pr_ms=event.pr or None,
+        qrs_ms=event.qrs or None,
+        qt_ms=event.qt or None,
+        rr_ms=event.rr or None,
+        qtc_ms=event.qtc or None,
+        heart_rate_bpm=event.heart_rate or None,
         leads=tuple(
             wire.fitting(
                 lambda _, measured_lead: _read_lead_measurements(measured_lead), event.measured_leads
@@ -633,6 +569,8 @@ def _write_patient(patient: model.Patient) -> Patient:
 
 
 def _write_exam(acquisition: model.Acquisition) -> Exam:
+    site = acquisition.site
+    device = acquisition.device
     return Exam(
         date=documents.fit_text(date_text_codec.encode(acquisition.date, pattern="YYYYMMDD"))
         if acquisition.date is not None
@@ -640,16 +578,16 @@ def _write_exam(acquisition: model.Acquisition) -> Exam:
         time=documents.fit_text(time_text_codec.encode(acquisition.time, pattern="hhmmssfff"))
         if acquisition.time is not None
         else None,
-        room=documents.fit_text(acquisition.site.room),
+        room=documents.fit_text(site.room),
         technician=documents.fit_text(acquisition.staff.technician),
-        department=documents.fit_text(acquisition.site.department),
-        institution=documents.fit_text(acquisition.site.institution),
+        department=documents.fit_text(site.department),
+        institution=documents.fit_text(site.institution),
         referrer=documents.fit_text(acquisition.staff.referring_physician),
         analysing_institution=documents.fit_text(acquisition.analysing_site.institution),
         analysing_department=documents.fit_text(acquisition.analysing_site.department),
-        vendor=documents.fit_text(acquisition.device.manufacturer),
-        model=documents.fit_text(acquisition.device.model),
-        software=documents.fit_text(acquisition.device.software_version),
+        vendor=documents.fit_text(device.manufacturer),
+        model=documents.fit_text(device.model),
+        software=documents.fit_text(device.software_version),
     )
 
 
@@ -658,68 +596,56 @@ def _write_gain(meaning: float | None) -> Gain:
     return Gain(value=value, unit=unit)
 
 
-def _write_averages(median: wire.Signal) -> Waveform:
+def _write_waveform(signal: wire.Signal, path: str) -> Waveform:
     return Waveform(
-        rate=wire.S8.need(median.rate_hz, "event.averages.rate"),
-        gain=_write_gain(median.gain_uv),
+        rate=_INTEGER.need(signal.rate_hz, f"{path}.rate"),
+        gain=_write_gain(signal.gain_uv),
         channels=[
             Channel(name=documents.fit_text(lead), samples=row)
-            for lead, row in zip(median.leads, median.rows, strict=True)
+            for lead, row in zip(signal.leads, signal.rows, strict=True)
         ],
     )
 
 
-def _write_rhythms(rhythm: wire.Signal) -> Waveform:
-    return Waveform(
-        rate=wire.S8.need(rhythm.rate_hz, "event.rhythms.rate"),
-        gain=_write_gain(rhythm.gain_uv),
-        channels=[
-            Channel(name=documents.fit_text(lead), samples=row)
-            for lead, row in zip(rhythm.leads, rhythm.rows, strict=True)
-        ],
-    )
+def _encode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.encode(value)
 
 
 def _write_event(
     median: wire.Signal, rhythm: wire.Signal, record: model.Record, ms_per_point: float
 ) -> Event:
+    measurements = record.measurements
     filters = record.acquisition.filters
     return Event(
-        averages=_write_averages(median) if median.has_samples else None,
-        rhythms=_write_rhythms(rhythm),
-        heart_rate=wire.S8.fit(record.measurements.heart_rate_bpm),
-        rr=wire.S8.fit(record.measurements.rr_ms),
-        p_duration=wire.S8.fit(record.measurements.p_duration_ms),
-        pr=wire.S8.fit(record.measurements.pr_ms),
-        qrs=wire.S8.fit(record.measurements.qrs_ms),
-        qt=wire.S8.fit(record.measurements.qt_ms),
-        qtc=wire.S8.fit(record.measurements.qtc_ms),
-        p_onset=wire.S8.fit(record.measurements.p_onset_ms / wire.divisor(ms_per_point))
-        if record.measurements.p_onset_ms is not None
+        averages=_write_waveform(median, "event.averages") if median.has_samples else None,
+        rhythms=_write_waveform(rhythm, "event.rhythms"),
+        heart_rate=_INTEGER.fit(measurements.heart_rate_bpm),
+        rr=_INTEGER.fit(measurements.rr_ms),
+        p_duration=_INTEGER.fit(measurements.p_duration_ms),
+        pr=_INTEGER.fit(measurements.pr_ms),
+        qrs=_INTEGER.fit(measurements.qrs_ms),
+        qt=_INTEGER.fit(measurements.qt_ms),
+        qtc=_INTEGER.fit(measurements.qtc_ms),
+        p_onset=_INTEGER.fit(measurements.p_onset_ms / wire.divisor(ms_per_point))
+        if measurements.p_onset_ms is not None
         else None,
-        p_offset=wire.S8.fit(record.measurements.p_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.p_offset_ms is not None
+        p_offset=_INTEGER.fit(measurements.p_offset_ms / wire.divisor(ms_per_point))
+        if measurements.p_offset_ms is not None
         else None,
-        qrs_onset=wire.S8.fit(record.measurements.qrs_onset_ms / wire.divisor(ms_per_point))
-        if record.measurements.qrs_onset_ms is not None
+        qrs_onset=_INTEGER.fit(measurements.qrs_onset_ms / wire.divisor(ms_per_point))
+        if measurements.qrs_onset_ms is not None
         else None,
-        qrs_offset=wire.S8.fit(record.measurements.qrs_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.qrs_offset_ms is not None
+        qrs_offset=_INTEGER.fit(measurements.qrs_offset_ms / wire.divisor(ms_per_point))
+        if measurements.qrs_offset_ms is not None
         else None,
-        t_offset=wire.S8.fit(record.measurements.t_offset_ms / wire.divisor(ms_per_point))
-        if record.measurements.t_offset_ms is not None
+        t_offset=_INTEGER.fit(measurements.t_offset_ms / wire.divisor(ms_per_point))
+        if measurements.t_offset_ms is not None
         else None,
-        p_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.p_axis_deg))
-        if record.measurements.p_axis_deg is not None
-        else None,
-        qrs_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.qrs_axis_deg))
-        if record.measurements.qrs_axis_deg is not None
-        else None,
-        t_axis=wire.S8.fit(signed_angle_codec.encode(record.measurements.t_axis_deg))
-        if record.measurements.t_axis_deg is not None
-        else None,
-        diastolic=wire.S8.fit(record.patient.diastolic_mmhg),
-        systolic=wire.S8.fit(record.patient.systolic_mmhg),
+        p_axis=_INTEGER.fit(_encode_signed_angle(measurements.p_axis_deg)),
+        qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
+        t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
+        diastolic=_INTEGER.fit(record.patient.diastolic_mmhg),
+        systolic=_INTEGER.fit(record.patient.systolic_mmhg),
         notch=documents.fit_decimal(filters.notch_hz),
         baseline_filter=documents.fit_text(_BASELINE_FILTER_CODES.encode_text(filters.baseline)),
         highpass=documents.fit_decimal(filters.highpass_hz),

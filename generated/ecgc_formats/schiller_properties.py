@@ -23,7 +23,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=1,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
     form="rows",
@@ -31,7 +31,7 @@ _MEDIAN_LIMITS = wire.SignalLimits(
     high=2147483647,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 
 

@@ -38,11 +38,11 @@ class Section(wire.Node, Generic[T]):
     """The frame of every section."""
 
     crc: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     id: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     len_section: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     version: int = 20
     """Times ten. Version 1.0 leaves junk here and in the next two fields."""
     protocol_version: int = 20
@@ -67,7 +67,7 @@ class PointerTable(wire.Node):
     """Section 0."""
 
     entries: list[Pointer] = dataclasses.field(default_factory=list, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -80,8 +80,6 @@ class Age(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(wire.Node):
-    """The type `date` of the spec."""
-
     year: int
     month: int
     day: int
@@ -105,13 +103,11 @@ class Weight(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Drug(wire.Node):
-    """The type `drug` of the spec."""
-
     code_table: int = 0
     """Zero for the standard's."""
     category: int = 0
     code: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     name: str | None = None
 
 
@@ -120,13 +116,13 @@ class Device(wire.Node):
     """Tags 14 and 15. Producers leave out any number of the last five strings."""
 
     institution_number: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     department_number: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     device_number: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     kind: int = 0
-    """Codes: 0 cart, 1 host."""
+    """0 means cart and 1 means host."""
     manufacturer_code: int = 255
     model: str = ""
     protocol_version: int = 20
@@ -137,10 +133,10 @@ class Device(wire.Node):
     abilities: int = 192
     """Bit 4 print, 5 interpret, 6 store, 7 acquire."""
     mains: int
-    """Codes: 1 50, 2 60."""
+    """1 means 50 and 2 means 60."""
     reserved: bytes = bytes(16)
     len_analysis_version: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     analysis_version: str | None = None
     serial_number: str | None = None
     software_version: str | None = None
@@ -150,8 +146,6 @@ class Device(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Time(wire.Node):
-    """The type `time` of the spec."""
-
     hour: int
     minute: int
     second: int
@@ -159,12 +153,10 @@ class Time(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class FilterFlags(wire.Node):
-    """The type `filter_flags` of the spec."""
-
     notch_60_hz: bool = False
-    """Codes: 1 60. No value: 0."""
+    """1 means 60. 0 stands for no value."""
     notch_50_hz: bool = False
-    """Codes: 1 50. No value: 0."""
+    """1 means 50. 0 stands for no value."""
     artefact: bool = False
     baseline: bool = False
     reserved: int = 0
@@ -172,8 +164,6 @@ class FilterFlags(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CodedHistory(wire.Node):
-    """The type `coded_history` of the spec."""
-
     code_table: int
     """Zero for the standard's."""
     codes: list[int] = dataclasses.field(default_factory=list)
@@ -181,110 +171,106 @@ class CodedHistory(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Electrodes(wire.Node):
-    """The type `electrodes` of the spec."""
-
     twelve_leads: int
-    """Codes: 1 standard, 2 mason_likar, 3 mason_likar_chest_pad, 4 one_pad, 5 derived_from_xyz, 6
-    non_standard.
+    """1 means standard, 2 means mason_likar, 3 means mason_likar_chest_pad, 4 means one_pad, 5 means
+    derived_from_xyz and 6 means non_standard.
     """
     xyz: int
-    """Codes: 1 frank, 2 mcfee_parungao, 3 cube, 4 bipolar_uncorrected, 5 pseudo_orthogonal, 6
-    derived_from_12_leads.
+    """1 means frank, 2 means mcfee_parungao, 3 means cube, 4 means bipolar_uncorrected, 5 means
+    pseudo_orthogonal and 6 means derived_from_12_leads.
     """
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class TimeZone(wire.Node):
-    """The type `time_zone` of the spec."""
-
     minutes_ahead_of_utc: int = 32767
-    """No value: 32767."""
+    """32767 stands for no value."""
     index: int = 0
     name: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Header(wire.Tagged):
-    """Section 1, on the patient and the acquisition. A tag of length zero has no value."""
+    """Section 1, on the patient and the acquisition. A tag of length zero has no value. In
+    `systolic_pressure`, `diastolic_pressure`, `highpass` and `lowpass`, 0 stands for no value.
+    """
 
     last_name: str | None = None
-    """Key 0."""
+    """Its key is 0."""
     first_name: str | None = None
-    """Key 1."""
+    """Its key is 1."""
     patient_id: str | None = None
-    """Key 2."""
+    """Its key is 2."""
     second_last_name: str | None = None
-    """Key 3."""
+    """Its key is 3."""
     age: Age | None = None
-    """Key 4."""
+    """Its key is 4."""
     birth_date: Date | None = None
-    """Key 5."""
+    """Its key is 5."""
     height: Height | None = None
-    """Key 6."""
+    """Its key is 6."""
     weight: Weight | None = None
-    """Key 7."""
+    """Its key is 7."""
     sex: int | None = None
-    """Key 8. Codes: 1 male, 2 female."""
+    """Its key is 8. 1 means male and 2 means female."""
     race: int | None = None
-    """Key 9."""
+    """Its key is 9."""
     drugs: list[Drug] = dataclasses.field(default_factory=list)
-    """Key 10."""
+    """Its key is 10."""
     systolic_pressure: int | None = None
-    """Key 11. No value: 0."""
+    """Its key is 11."""
     diastolic_pressure: int | None = None
-    """Key 12. No value: 0."""
+    """Its key is 12."""
     referral_reasons: list[str] = dataclasses.field(default_factory=list)
-    """Key 13."""
+    """Its key is 13."""
     acquiring_device: Device | None = None
-    """Key 14."""
+    """Its key is 14."""
     analysing_device: Device | None = None
-    """Key 15."""
+    """Its key is 15."""
     acquiring_institution: str | None = None
-    """Key 16."""
+    """Its key is 16."""
     analysing_institution: str | None = None
-    """Key 17."""
+    """Its key is 17."""
     acquiring_department: str | None = None
-    """Key 18."""
+    """Its key is 18."""
     analysing_department: str | None = None
-    """Key 19."""
+    """Its key is 19."""
     referring_physician: str | None = None
-    """Key 20."""
+    """Its key is 20."""
     confirming_physician: str | None = None
-    """Key 21."""
+    """Its key is 21."""
     technician: str | None = None
-    """Key 22."""
+    """Its key is 22."""
     room: str | None = None
-    """Key 23."""
+    """Its key is 23."""
     urgency: int | None = None
-    """Key 24."""
+    """Its key is 24."""
     date: Date | None = None
-    """Key 25."""
+    """Its key is 25."""
     time: Time | None = None
-    """Key 26."""
+    """Its key is 26."""
     highpass: int | None = None
-    """Key 27. In cHz. No value: 0."""
+    """Its key is 27. It is in hundredths of a hertz."""
     lowpass: int | None = None
-    """Key 28. In Hz. No value: 0."""
+    """Its key is 28. It is in hertz."""
     filters: FilterFlags | None = None
-    """Key 29."""
+    """Its key is 29."""
     comments: list[str] = dataclasses.field(default_factory=list)
-    """Key 30."""
+    """Its key is 30."""
     sequence_number: str | None = None
-    """Key 31."""
+    """Its key is 31."""
     coded_history: list[CodedHistory] = dataclasses.field(default_factory=list)
-    """Key 32."""
+    """Its key is 32."""
     electrodes: Electrodes | None = None
-    """Key 33."""
+    """Its key is 33."""
     time_zone: TimeZone | None = None
-    """Key 34."""
+    """Its key is 34."""
     history: list[str] = dataclasses.field(default_factory=list)
-    """Key 35."""
+    """Its key is 35."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class HuffmanCode(wire.Node):
-    """The type `huffman_code` of the spec."""
-
     prefix_bits: int
     total_bits: int
     yields_value: int
@@ -295,10 +281,8 @@ class HuffmanCode(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class HuffmanTable(wire.Node):
-    """The type `huffman_table` of the spec."""
-
     num_codes: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     codes: list[HuffmanCode] = dataclasses.field(default_factory=list)
 
 
@@ -307,15 +291,13 @@ class HuffmanTables(wire.Node):
     """Section 2. Without it, or with no tables, sections 5 and 6 hold plain 16-bit values."""
 
     num_tables: int = dataclasses.field(default=19999, compare=False)
-    """No value: 19999. Worked out on building."""
+    """19999 stands for no value. `build` works it out."""
     tables: list[HuffmanTable] | None = None
-    """None for the default table. There only if num_tables != 19999."""
+    """None for the default table. It is there only if `num_tables != 19999`."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(wire.Node):
-    """The type `lead` of the spec."""
-
     first_sample: int
     last_sample: int
     """Inclusive."""
@@ -327,7 +309,7 @@ class LeadList(wire.Node):
     """Section 3."""
 
     num_leads: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     median_subtracted: bool
     reserved: bool = False
     all_simultaneous: bool
@@ -341,21 +323,19 @@ class Zone(wire.Node):
 
     beat_type: int
     start: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     fiducial: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     end: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class ProtectedArea(wire.Node):
-    """The type `protected_area` of the spec."""
-
     start: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     end: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -363,11 +343,11 @@ class QrsZones(wire.Node):
     """Section 4. Sample numbers are at the full rate, and ends are inclusive."""
 
     median_length: int = 0
-    """In ms."""
+    """It is in milliseconds."""
     median_fiducial: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     num_zones: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     zones: list[Zone] = dataclasses.field(default_factory=list)
     protected_areas: list[ProtectedArea] | None = None
     """Version 1.0 has none."""
@@ -380,83 +360,70 @@ class Samples(wire.Node):
     """
 
     amplitude_unit: int = 0
-    """In nV. No value: 0."""
+    """It is in nanovolts. 0 stands for no value."""
     sample_interval: int
-    """In us."""
+    """It is in microseconds."""
     difference_order: int
     bimodal: int = 0
     """1 where section 6 is decimated outside the protected areas."""
     len_leads: list[int] = dataclasses.field(default_factory=list, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     leads: list[bytes] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Block(wire.Node):
-    """The type `block` of the spec."""
+    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 29999, 29998 or 19999 stands for no value."""
 
     p_onset: int = 29999
-    """No value: 29999, 29998, 19999."""
     p_offset: int = 29999
-    """No value: 29999, 29998, 19999."""
     qrs_onset: int = 29999
-    """No value: 29999, 29998, 19999."""
     qrs_offset: int = 29999
-    """No value: 29999, 29998, 19999."""
     t_offset: int = 29999
-    """No value: 29999, 29998, 19999."""
     p_axis: int = 29999
-    """No value: 29999, 29998, 19999, 999."""
+    """29999, 29998, 19999 or 999 stands for no value."""
     qrs_axis: int = 29999
-    """No value: 29999, 29998, 19999, 999."""
+    """29999, 29998, 19999 or 999 stands for no value."""
     t_axis: int = 29999
-    """No value: 29999, 29998, 19999, 999."""
+    """29999, 29998, 19999 or 999 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Spike(wire.Node):
-    """The type `spike` of the spec."""
-
     time: int
     amplitude: int = 29999
-    """No value: 29999."""
+    """29999 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class SpikeDetail(wire.Node):
-    """The type `spike_detail` of the spec."""
-
     triggers: int
-    """Codes: 1 nothing, 2 qrs, 3 p_wave."""
+    """1 means nothing, 2 means qrs and 3 means p_wave."""
     source: int
-    """Codes: 1 internal, 2 external."""
+    """1 means internal and 2 means external."""
     qrs_number: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
     width: int = 0
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Complexes(wire.Node):
-    """The type `complexes` of the spec."""
-
     num_types: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     types: list[int] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Rates(wire.Node):
-    """The type `rates` of the spec."""
-
     ventricular: int = 29999
-    """No value: 29999, 29998, 19999, 0."""
+    """29999, 29998, 19999 or 0 stands for no value."""
     atrial: int = 29999
-    """No value: 29999, 29998, 19999, 0."""
+    """29999, 29998, 19999 or 0 stands for no value."""
     qtc: int = 29999
-    """No value: 29999, 29998, 19999, 0."""
+    """29999, 29998, 19999 or 0 stands for no value."""
     qtc_formula: int
-    """Codes: 1 bazett, 2 hodges."""
+    """1 means bazett and 2 means hodges."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -464,7 +431,7 @@ class TaggedMeasurements(wire.Node):
     """QT dispersion, in a layout that no file at hand confirms."""
 
     len_data: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     data: bytes = b""
 
 
@@ -476,17 +443,17 @@ class GlobalMeasurements(wire.Node):
     """
 
     num_blocks: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     num_spikes: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     rr: int = 29999
-    """No value: 29999, 29998, 19999, 0."""
+    """29999, 29998, 19999 or 0 stands for no value."""
     pp: int = 29999
-    """No value: 29999, 29998, 19999, 0."""
+    """29999, 29998, 19999 or 0 stands for no value."""
     blocks: list[Block] = dataclasses.field(default_factory=list)
     spikes: list[Spike] = dataclasses.field(default_factory=list)
     spike_details: list[SpikeDetail] | None = None
-    """There only if not version_1_0."""
+    """It is there only if `not version_1_0`."""
     complexes: Complexes | None = None
     rates: Rates | None = None
     tagged: TaggedMeasurements | None = None
@@ -494,21 +461,17 @@ class GlobalMeasurements(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Report(wire.Node):
-    """The type `report` of the spec."""
-
     status: int = 0
-    """Codes: 0 original, 1 confirmed, 2 overread."""
+    """0 means original, 1 means confirmed and 2 means overread."""
     date: Date
     time: Time
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Statement(wire.Node):
-    """The type `statement` of the spec."""
-
     number: int
     len_text: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     text: str = ""
 
 
@@ -518,76 +481,47 @@ class Statements(wire.Node):
 
     report: Report
     num_statements: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     statements: list[Statement] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class LeadValues(wire.Node):
-    """Producers stop after any number of these. Welch Allyn gives Q and S as positive depths."""
+    """Producers stop after any number of these. Welch Allyn gives Q and S as positive depths. In every
+    field but `reserved` and `vendor_data`, 29999, 29998 or 19999 stands for no value.
+    """
 
     p_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     pr: int | None = None
-    """No value: 29999, 29998, 19999."""
     qrs: int | None = None
-    """No value: 29999, 29998, 19999."""
     qt: int | None = None
-    """No value: 29999, 29998, 19999."""
     q_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     r_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     s_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     r2_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     s2_duration: int | None = None
-    """No value: 29999, 29998, 19999."""
     q_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     r_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     s_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     r2_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     s2_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     j_amplitude: int | None = None
-    """No value: 29999, 29998, 19999."""
     p_positive: int | None = None
-    """No value: 29999, 29998, 19999."""
     p_negative: int | None = None
-    """No value: 29999, 29998, 19999."""
     t_positive: int | None = None
-    """No value: 29999, 29998, 19999."""
     t_negative: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_slope: int | None = None
-    """No value: 29999, 29998, 19999."""
     p_morphology: int | None = None
-    """No value: 29999, 29998, 19999."""
     t_morphology: int | None = None
-    """No value: 29999, 29998, 19999."""
     isoelectric_at_qrs_onset: int | None = None
-    """No value: 29999, 29998, 19999."""
     isoelectric_at_qrs_offset: int | None = None
-    """No value: 29999, 29998, 19999."""
     intrinsicoid_deflection: int | None = None
-    """No value: 29999, 29998, 19999."""
     quality_code: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_j20: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_j60: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_j80: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_rr16: int | None = None
-    """No value: 29999, 29998, 19999."""
     st_rr8: int | None = None
-    """No value: 29999, 29998, 19999."""
     reserved: bytes | None = None
     """Values 31 to 49; the ECG Toolkit cannot do without them."""
     vendor_data: bytes = b""
@@ -595,11 +529,9 @@ class LeadValues(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class MeasuredLead(wire.Node):
-    """The type `measured_lead` of the spec."""
-
     code: int = 0
     len_values: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     values: LeadValues
 
 
@@ -608,27 +540,23 @@ class LeadMeasurements(wire.Node):
     """Section 10. It may list leads that section 3 does not."""
 
     num_leads: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     vendor_word: int = 0
     leads: list[MeasuredLead] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CodedContent(wire.Node):
-    """The type `coded_content` of the spec."""
-
     kind: int = 2
-    """Codes: 1 code, 2 code_text, 3 code_logic."""
+    """1 means code, 2 means code_text and 3 means code_logic."""
     acronyms: list[str] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CodedStatement(wire.Node):
-    """The type `coded_statement` of the spec."""
-
     number: int
     len_content: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     content: CodedContent
 
 
@@ -638,7 +566,7 @@ class CodedStatements(wire.Node):
 
     report: Report
     num_statements: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     statements: list[CodedStatement] = dataclasses.field(default_factory=list)
 
 
@@ -647,29 +575,29 @@ class Sections(wire.Pointed):
     """Section 0 comes first and points to the others, which may lie in any order."""
 
     pointers: Section[PointerTable] = dataclasses.field(compare=False)
-    """Key 0. Worked out on building."""
+    """Its key is 0. `build` works it out."""
     header: Section[Header] | None = None
-    """Key 1."""
+    """Its key is 1."""
     huffman: Section[HuffmanTables] | None = None
-    """Key 2."""
+    """Its key is 2."""
     leads: Section[LeadList] | None = None
-    """Key 3."""
+    """Its key is 3."""
     zones: Section[QrsZones] | None = None
-    """Key 4."""
+    """Its key is 4."""
     median: Section[Samples] | None = None
-    """Key 5."""
+    """Its key is 5."""
     rhythm: Section[Samples] | None = None
-    """Key 6."""
+    """Its key is 6."""
     measurements: Section[GlobalMeasurements] | None = None
-    """Key 7."""
+    """Its key is 7."""
     statements: Section[Statements] | None = None
-    """Key 8."""
+    """Its key is 8."""
     lead_measurements: Section[LeadMeasurements] | None = None
-    """Key 10."""
+    """Its key is 10."""
     coded_statements: Section[CodedStatements] | None = None
-    """Key 11."""
+    """Its key is 11."""
     unknown: list[wire.Entry[Section[bytes]]] = dataclasses.field(default_factory=list)
-    """The parts that the spec does not name."""
+    """These are the parts that the spec does not name."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -677,9 +605,9 @@ class Scp(wire.Tree):
     """A whole file."""
 
     crc: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     len_record: int = dataclasses.field(default=0, compare=False)
-    """Worked out on building."""
+    """`build` works it out."""
     sections: Sections
     trailer: bytes = b""
     """Whatever follows the record."""
@@ -702,56 +630,11 @@ def to_record(tree: Scp) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("scp", tree.warnings)
     with wire.ErrorContext("scp"):
-        pc80b = _has_pc80b(tree)
-        if pc80b:
-            log.quirk(
-                "pc80b",
-                "the samples are 12-bit words of a PC-80B; its beat flags are left out, and its "
-                "lead code is its own",
-                "sections.huffman.body.tables[0].codes[0].prefix_bits",
-            )
-        if _has_no_amplitude_unit(tree):
-            log.quirk(
-                "no_amplitude_unit",
-                "the amplitude unit is zero, so the rhythm has counts but no microvolts",
-                "sections.rhythm.body.amplitude_unit",
-            )
-        if _has_subtraction_without_beats(tree):
-            log.quirk(
-                "subtraction_without_beats",
-                "the median beat is said to be subtracted, but sections 4 and 5 are missing; the "
-                "rhythm is as stored",
-                "sections.leads.body.median_subtracted",
-            )
-        if _has_compression_without_zones(tree):
-            raise model.UnsupportedError(
-                "the rhythm cannot be restored without the QRS zones of section 4, which is missing",
-                path="sections.leads.body.median_subtracted",
-            )
-        if _has_bimodal_without_protected_areas(tree):
-            raise model.UnsupportedError(
-                "bimodal compression cannot be undone without the protected areas of section 4, "
-                "which are missing",
-                path="sections.rhythm.body.bimodal",
-            )
-        if _has_unknown_compression(tree):
-            log.quirk(
-                "unknown_compression",
-                "the bimodal flag is neither 0 nor 1, and was taken for 0",
-                "sections.rhythm.body.bimodal",
-            )
-        median_without_length = _has_median_without_length(tree)
-        if median_without_length:
-            log.quirk(
-                "median_without_length",
-                "section 4 is missing, so the median beat was taken to last 1000 ms",
-                "sections.median",
-            )
-        if _has_no_rhythm(tree):
-            log.quirk("no_rhythm", "the file has a median beat but no rhythm", "sections.median")
-        huffman_body = tree.sections.huffman.body if tree.sections.huffman is not None else None
+        pc80b, median_without_length = _report_quirks(tree, log)
+        sections = tree.sections
+        huffman_body = sections.huffman.body if sections.huffman else None
         huffman_coded: bool = (
-            tree.sections.huffman is not None
+            sections.huffman is not None
             and not (
                 huffman_body is not None and huffman_body.tables is not None and len(huffman_body.tables) == 0
             )
@@ -759,24 +642,24 @@ def to_record(tree: Scp) -> model.Record:
         )
         tables: list[huffman_codec.Table] | None = (
             [_read_table(huffman_table) for huffman_table in huffman_body.tables]
-            if huffman_body is not None and huffman_body.tables is not None
+            if huffman_body and huffman_body.tables is not None
             else None
         )
-        median_body = tree.sections.median.body if tree.sections.median is not None else None
-        median_order: int = median_body.difference_order if median_body is not None else 0
-        rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm is not None else None
-        rhythm_order: int = rhythm_body.difference_order if rhythm_body is not None else 0
-        leads_body = tree.sections.leads.body if tree.sections.leads is not None else None
-        subtracted: bool = leads_body.median_subtracted if leads_body is not None else False
+        median_body = sections.median.body if sections.median else None
+        median_order: int = median_body.difference_order if median_body else 0
+        rhythm_body = sections.rhythm.body if sections.rhythm else None
+        rhythm_order: int = rhythm_body.difference_order if rhythm_body else 0
+        leads_body = sections.leads.body if sections.leads else None
+        subtracted: bool = leads_body.median_subtracted if leads_body else False
         bimodal: bool = rhythm_body is not None and rhythm_body.bimodal == 1
-        rhythm = _read_rhythm(tree.sections, pc80b, log)
-        median = _read_median(tree.sections, median_without_length, log)
-        if tree.sections.median is not None:
+        rhythm = _read_rhythm(sections, pc80b, log)
+        median = _read_median(sections, median_without_length, log)
+        if median_body:
             with wire.Decoding("scp", "sections.median.body.leads"):
                 if huffman_coded:
                     wire.record_branch("sections.median.body.leads to median.rows by huffman")
                     median_rows = huffman_codec.decode(
-                        tree.sections.median.body.leads,
+                        median_body.leads,
                         tables=tables,
                         standard=_DEFAULT_TABLE,
                         counts=median.lengths,
@@ -785,145 +668,23 @@ def to_record(tree: Scp) -> model.Record:
                 else:
                     wire.record_branch("sections.median.body.leads to median.rows by int16_rows")
                     median_rows = int16_rows_codec.decode(
-                        tree.sections.median.body.leads,
-                        counts=median.lengths,
-                        warn=log.at("sections.median.body.leads"),
+                        median_body.leads, counts=median.lengths, warn=log.at("sections.median.body.leads")
                     )
                 median.rows = differences_codec.decode(median_rows, order=median_order)
-        if tree.sections.rhythm is not None:
-            with wire.Decoding("scp", "sections.rhythm.body.leads"):
-                if huffman_coded:
-                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by huffman")
-                    rhythm_rows = huffman_codec.decode(
-                        tree.sections.rhythm.body.leads,
-                        tables=tables,
-                        standard=_DEFAULT_TABLE,
-                        counts=scp_decimation_codec.stored_counts(
-                            rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
-                        )
-                        if bimodal
-                        else rhythm.lengths,
-                        warn=log.at("sections.rhythm.body.leads"),
-                    )
-                else:
-                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by int16_rows")
-                    rhythm_rows = int16_rows_codec.decode(
-                        tree.sections.rhythm.body.leads,
-                        counts=scp_decimation_codec.stored_counts(
-                            rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
-                        )
-                        if bimodal
-                        else rhythm.lengths,
-                        warn=log.at("sections.rhythm.body.leads"),
-                    )
-                if pc80b:
-                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by offset_binary")
-                    rhythm_rows = offset_binary_codec.decode(rhythm_rows, bits=12)
-                rhythm_rows = differences_codec.decode(rhythm_rows, order=rhythm_order)
-                if bimodal:
-                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_decimation")
-                    rhythm_rows, rhythm.rate_hz = scp_decimation_codec.decode(
-                        rhythm_rows,
-                        rate_hz=rhythm.rate_hz,
-                        full_rate_hz=median.rate_hz,
-                        starts=rhythm.starts,
-                        stops=rhythm.stops,
-                        zones=rhythm.qrs_zones,
-                    )
-                if subtracted:
-                    wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_beat_subtraction")
-                    rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.decode(
-                        rhythm_rows,
-                        gain_uv=rhythm.gain_uv,
-                        starts=rhythm.starts,
-                        zones=rhythm.qrs_zones,
-                        reference=median.rows,
-                        reference_gain_uv=median.gain_uv,
-                        fiducial=median.fiducial,
-                    )
-                rhythm.rows = rhythm_rows
-        statements_body = tree.sections.statements.body if tree.sections.statements is not None else None
-        coded_statements_body = (
-            tree.sections.coded_statements.body if tree.sections.coded_statements is not None else None
+        _decode_rhythm(
+            tree, huffman_coded, tables, rhythm_order, subtracted, bimodal, rhythm, median, pc80b, log
         )
-        header_body = tree.sections.header.body if tree.sections.header is not None else None
-        tagged = tree.sections.measurements.body.tagged if tree.sections.measurements is not None else None
-        measurements = tree.sections.measurements
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
-            patient=_read_patient(tree.sections.header.body, log)
-            if tree.sections.header is not None
-            else model.Patient(),
-            acquisition=_read_acquisition(tree.sections.header.body, log)
-            if tree.sections.header is not None
+            patient=_read_patient(sections.header.body, log) if sections.header else model.Patient(),
+            acquisition=_read_acquisition(sections.header.body, log)
+            if sections.header
             else model.Acquisition(),
-            measurements=_read_measurements(tree.sections, log),
-            statements=(
-                *(
-                    [model.Statement(text=str(statement.text)) for statement in statements_body.statements]
-                    if statements_body is not None
-                    else []
-                ),
-                *(
-                    [
-                        model.Statement(
-                            text=joined_text_codec.decode(coded_statement.content.acronyms),
-                            kind=wire.or_else(
-                                _KIND_CODES_2.decode(
-                                    coded_statement.content.kind,
-                                    log,
-                                    "sections.coded_statements.body.statements[].content.kind",
-                                ),
-                                "text",
-                            ),
-                        )
-                        for coded_statement in coded_statements_body.statements
-                    ]
-                    if coded_statements_body is not None
-                    else []
-                ),
-            ),
-            report=_read_report(tree.sections, log),
-            vendor_blocks=(
-                *(
-                    [
-                        model.VendorBlock(origin="scp.tag", tag=entry.key, data=entry.value)
-                        for entry in header_body.unknown
-                    ]
-                    if header_body is not None
-                    else []
-                ),
-                *(
-                    (
-                        model.VendorBlock(
-                            origin="scp.tagged_measurements",
-                            data=wire.need(
-                                tagged.data if tagged is not None else None, "sections.measurements"
-                            ),
-                        ),
-                    )
-                    if wire.any_given(tagged.data if tagged is not None else None)
-                    else []
-                ),
-                *[
-                    model.VendorBlock(origin="scp.section", tag=entry.key, data=entry.value.body)
-                    for entry in tree.sections.unknown
-                ],
-                *(
-                    (
-                        model.VendorBlock(
-                            origin="scp.global_measurements",
-                            data=wire.need(
-                                measurements.trailer if measurements is not None else None,
-                                "sections.measurements",
-                            ),
-                        ),
-                    )
-                    if wire.any_given(measurements.trailer if measurements is not None else None)
-                    else []
-                ),
-            ),
+            measurements=_read_measurements(sections, log),
+            statements=_read_statements(tree, log),
+            report=_read_report(sections, log),
+            vendor_blocks=_read_vendor_blocks(tree),
             format="scp",
             warnings=log.finish(),
         )
@@ -957,30 +718,14 @@ def from_record(
         _BIMODAL_OPTION.check(bimodal)
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median", same_leads_as=rhythm)
-        if subtract_median and not (
-            median.has_samples
-            and median.fiducial is not None
-            and len(rhythm.qrs_zones) > 0
-            and median.rate_hz == rhythm.rate_hz
-        ):
-            raise model.OptionError(
-                "the option subtract_median needs a median beat with the rhythm's leads and rate,"
-                " its fiducial point, and the rhythm's QRS zones"
-            )
-        if bimodal != 1 and not (
-            median.has_samples and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
-        ):
-            raise model.OptionError(
-                "the option bimodal needs a median beat with the rhythm's leads and rate, and the"
-                " rhythm's QRS zones"
-            )
+        _check_options(subtract_median, bimodal, rhythm, median)
         encoding = wire.fitting_encoding(record, _ENCODINGS)
         huffman_coded: bool = huffman != "none"
         tables: list[huffman_codec.Table] | None = None
         median_order: int = differences
         rhythm_order: int = differences
         subtracted: bool = subtract_median
-        bimodal_2: bool = bimodal > 1
+        bimodal_value: bool = bimodal > 1
         with wire.ErrorContext("scp", "sections.rhythm.body.leads"):
             rhythm_rows = rhythm.rows
             if subtracted:
@@ -993,7 +738,7 @@ def from_record(
                     reference_gain_uv=median.gain_uv,
                     fiducial=median.fiducial,
                 )
-            if bimodal_2:
+            if bimodal_value:
                 rhythm_rows, rhythm.rate_hz, rhythm.qrs_zones = scp_decimation_codec.encode(
                     rhythm_rows,
                     rate_hz=rhythm.rate_hz,
@@ -1009,16 +754,7 @@ def from_record(
                 )
             else:
                 stored_rhythm = int16_rows_codec.encode(rhythm_rows)
-        stored_median: list[bytes] = []
-        if median.has_samples:
-            with wire.ErrorContext("scp", "sections.median.body.leads"):
-                median_rows, median_order = differences_codec.encode(median.rows, order=median_order)
-                if huffman_coded:
-                    stored_median, tables = huffman_codec.encode(
-                        median_rows, tables=tables, standard=_DEFAULT_TABLE, align=2
-                    )
-                else:
-                    stored_median = int16_rows_codec.encode(median_rows)
+        tables, median_order, stored_median = _encode_median(median, huffman_coded, tables, median_order)
         return Scp(
             sections=_write_sections(
                 record,
@@ -1028,7 +764,7 @@ def from_record(
                 median,
                 median_order,
                 rhythm_order,
-                bimodal_2,
+                bimodal_value,
                 stored_rhythm,
                 stored_median,
                 huffman_coded,
@@ -1627,7 +1363,7 @@ _MANUFACTURERS: wire.CodeTable[
         20: "Zwönitz",
     }
 )
-_KIND_CODES: wire.CodeTable[Literal["cart", "host"]] = wire.CodeTable({0: "cart", 1: "host"})
+_DEVICE_KIND_CODES: wire.CodeTable[Literal["cart", "host"]] = wire.CodeTable({0: "cart", 1: "host"})
 _MAINS: wire.CodeTable[int] = wire.CodeTable({0: None, 1: 50, 2: 60})
 _NOTCH_60_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({1: 60})
 _NOTCH_50_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({1: 50})
@@ -1660,8 +1396,8 @@ _XYZ_CODES: wire.CodeTable[
     }
 )
 _NO_VALUE = (29999, 29998, 19999)
-_NO_VALUE_2 = (29999, 29998, 19999, 999)
-_NO_VALUE_3 = (29999, 29998, 19999, 0)
+_NO_AXIS = (29999, 29998, 19999, 999)
+_NO_VALUE_OR_ZERO = (29999, 29998, 19999, 0)
 _QTC_FORMULA_CODES: wire.CodeTable[Literal["bazett", "hodges"]] = wire.CodeTable(
     {0: None, 255: None, 1: "bazett", 2: "hodges"}
 )
@@ -1696,7 +1432,7 @@ _MORPHOLOGIES: wire.CodeTable[
         8: "notched_w",
     }
 )
-_KIND_CODES_2: wire.CodeTable[Literal["code", "code_text", "code_logic"]] = wire.CodeTable(
+_CODED_CONTENT_KIND_CODES: wire.CodeTable[Literal["code", "code_text", "code_logic"]] = wire.CodeTable(
     {1: "code", 2: "code_text", 3: "code_logic"}
 )
 _STATUS: wire.CodeTable[Literal["original", "confirmed", "overread"]] = wire.CodeTable(
@@ -1793,7 +1529,7 @@ def _parse_device(r: wire.Reader, path: str) -> Device:
     institution_number, department_number, device_number, kind, manufacturer_code = r.unpack(
         _DEVICE_INSTITUTION_NUMBER, path
     )
-    model_2 = r.text(_STRZ_6, 6, f"{path}.model")
+    model_field = r.text(_STRZ_6, 6, f"{path}.model")
     len_analysis_version_at = r.pos + 21
     protocol_version, conformance, character_set, abilities, mains, reserved, len_analysis_version = r.unpack(
         _DEVICE_PROTOCOL_VERSION, path
@@ -1839,7 +1575,7 @@ def _parse_device(r: wire.Reader, path: str) -> Device:
         device_number=device_number,
         kind=kind,
         manufacturer_code=manufacturer_code,
-        model=model_2,
+        model=model_field,
         protocol_version=protocol_version,
         conformance=conformance,
         character_set=character_set,
@@ -2057,8 +1793,8 @@ def _parse_qrs_zones(r: wire.Reader, path: str) -> QrsZones:
     ]
     protected_areas = r.attempt(
         lambda: [
-            ProtectedArea(start=start_2, end=end_2)
-            for start_2, end_2 in r.rows(_PROTECTED_AREA_FIELDS, num_zones, f"{path}.protected_areas")
+            ProtectedArea(start=start, end=end)
+            for start, end in r.rows(_PROTECTED_AREA_FIELDS, num_zones, f"{path}.protected_areas")
         ]
     )
     return QrsZones(
@@ -2342,11 +2078,11 @@ def _parse_sections(r: wire.Reader, path: str) -> Sections:
             )
     if parts.find(6):
         with parts:
-            num_leads_2 = wire.need(
+            rhythm_num_leads = wire.need(
                 len(node.leads.body.leads) if node.leads is not None else None, f"{path}.leads"
             )
             node.rhythm = _parse_section(
-                r, f"{path}.rhythm", 6, lambda r, path: _parse_samples(r, path, num_leads_2)
+                r, f"{path}.rhythm", 6, lambda r, path: _parse_samples(r, path, rhythm_num_leads)
             )
     if parts.find(7):
         with parts:
@@ -2546,8 +2282,8 @@ def _build_header(w: wire.Writer, node: Header, path: str) -> None:
         tags.add(11).number(_U2, node.systolic_pressure, f"{path}.systolic_pressure")
     if node.diastolic_pressure is not None:
         tags.add(12).number(_U2, node.diastolic_pressure, f"{path}.diastolic_pressure")
-    for index, item in enumerate(node.referral_reasons):
-        tags.add(13).text(_STRZ, item, f"{path}.referral_reasons[{index}]")
+    for index, referral_reason in enumerate(node.referral_reasons):
+        tags.add(13).text(_STRZ, referral_reason, f"{path}.referral_reasons[{index}]")
     if node.acquiring_device is not None:
         _build_device(tags.add(14), node.acquiring_device, f"{path}.acquiring_device")
     if node.analysing_device is not None:
@@ -2580,8 +2316,8 @@ def _build_header(w: wire.Writer, node: Header, path: str) -> None:
         tags.add(28).number(_U2, node.lowpass, f"{path}.lowpass")
     if node.filters is not None:
         _build_filter_flags(tags.add(29), node.filters, f"{path}.filters")
-    for index, item_2 in enumerate(node.comments):
-        tags.add(30).text(_STRZ, item_2, f"{path}.comments[{index}]")
+    for index, comment in enumerate(node.comments):
+        tags.add(30).text(_STRZ, comment, f"{path}.comments[{index}]")
     if node.sequence_number is not None:
         tags.add(31).text(_STRZ, node.sequence_number, f"{path}.sequence_number")
     for index, coded_history in enumerate(node.coded_history):
@@ -2590,8 +2326,8 @@ def _build_header(w: wire.Writer, node: Header, path: str) -> None:
         _build_electrodes(tags.add(33), node.electrodes, f"{path}.electrodes")
     if node.time_zone is not None:
         _build_time_zone(tags.add(34), node.time_zone, f"{path}.time_zone")
-    for index, item_3 in enumerate(node.history):
-        tags.add(35).text(_STRZ, item_3, f"{path}.history[{index}]")
+    for index, history in enumerate(node.history):
+        tags.add(35).text(_STRZ, history, f"{path}.history[{index}]")
     tags.finish()
 
 
@@ -2632,8 +2368,8 @@ def _build_huffman_code(w: wire.Writer, node: HuffmanCode, path: str) -> None:
 def _build_huffman_table(w: wire.Writer, node: HuffmanTable, path: str) -> None:
     num_codes = len(node.codes)
     w.number(_U2, num_codes, f"{path}.num_codes")
-    for index, item in enumerate(node.codes):
-        _build_huffman_code(w, item, f"{path}.codes[{index}]")
+    for index, code in enumerate(node.codes):
+        _build_huffman_code(w, code, f"{path}.codes[{index}]")
 
 
 def _build_huffman_tables(w: wire.Writer, node: HuffmanTables, path: str) -> None:
@@ -2641,8 +2377,8 @@ def _build_huffman_tables(w: wire.Writer, node: HuffmanTables, path: str) -> Non
     w.number(_U2, num_tables, f"{path}.num_tables")
     wire.expect_presence(node.tables, num_tables != 19999, "num_tables != 19999", f"{path}.tables")
     if node.tables is not None:
-        for index, item in enumerate(node.tables):
-            _build_huffman_table(w, item, f"{path}.tables[{index}]")
+        for index, table in enumerate(node.tables):
+            _build_huffman_table(w, table, f"{path}.tables[{index}]")
 
 
 def _build_lead(w: wire.Writer, node: Lead, path: str) -> None:
@@ -2660,8 +2396,8 @@ def _build_lead_list(w: wire.Writer, node: LeadList, path: str) -> None:
         | wire.bits(node.num_simultaneous, 5, f"{path}.num_simultaneous") << 3
     )
     w.pack(_LEAD_LIST_NUM_LEADS, path, num_leads, bits)
-    for index, item in enumerate(node.leads):
-        _build_lead(w, item, f"{path}.leads[{index}]")
+    for index, lead in enumerate(node.leads):
+        _build_lead(w, lead, f"{path}.leads[{index}]")
 
 
 def _build_zone(w: wire.Writer, node: Zone, path: str) -> None:
@@ -2675,12 +2411,12 @@ def _build_protected_area(w: wire.Writer, node: ProtectedArea, path: str) -> Non
 def _build_qrs_zones(w: wire.Writer, node: QrsZones, path: str) -> None:
     num_zones = len(node.zones)
     w.pack(_QRS_ZONES_MEDIAN_LENGTH, path, node.median_length, node.median_fiducial, num_zones)
-    for index, item in enumerate(node.zones):
-        _build_zone(w, item, f"{path}.zones[{index}]")
+    for index, zone in enumerate(node.zones):
+        _build_zone(w, zone, f"{path}.zones[{index}]")
     if node.protected_areas is not None:
         wire.expect(len(node.protected_areas), num_zones, "items", f"{path}.protected_areas")
-        for index_2, item_2 in enumerate(node.protected_areas):
-            _build_protected_area(w, item_2, f"{path}.protected_areas[{index_2}]")
+        for index, protected_area in enumerate(node.protected_areas):
+            _build_protected_area(w, protected_area, f"{path}.protected_areas[{index}]")
 
 
 def _build_samples(w: wire.Writer, node: Samples, path: str, num_leads: int) -> None:
@@ -2701,9 +2437,9 @@ def _build_samples(w: wire.Writer, node: Samples, path: str, num_leads: int) -> 
     wire.expect(len(len_leads), num_leads, "items", f"{path}.len_leads")
     w.numbers(_LEN_LEADS, len_leads, f"{path}.len_leads")
     wire.expect(len(node.leads), num_leads, "items", f"{path}.leads")
-    for index, item in enumerate(node.leads):
-        len_leads[index] = len(item)
-        w.put(item)
+    for index, lead in enumerate(node.leads):
+        len_leads[index] = len(lead)
+        w.put(lead)
     w.patch_numbers(len_leads_at, _LEN_LEADS, len_leads, f"{path}.len_leads")
 
 
@@ -2753,10 +2489,10 @@ def _build_global_measurements(
     num_spikes = len(node.spikes)
     wire.expect_no_holes(path, node, "spike_details", "complexes", "rates", "tagged")
     w.pack(_GLOBAL_MEASUREMENTS_NUM_BLOCKS, path, num_blocks, num_spikes, node.rr, node.pp)
-    for index, item in enumerate(node.blocks):
-        _build_block(w, item, f"{path}.blocks[{index}]")
-    for index_2, item_2 in enumerate(node.spikes):
-        _build_spike(w, item_2, f"{path}.spikes[{index_2}]")
+    for index, block in enumerate(node.blocks):
+        _build_block(w, block, f"{path}.blocks[{index}]")
+    for index, spike in enumerate(node.spikes):
+        _build_spike(w, spike, f"{path}.spikes[{index}]")
     wire.expect_presence(
         node.spike_details,
         node.spike_details is not None and not version_1_0,
@@ -2765,8 +2501,8 @@ def _build_global_measurements(
     )
     if node.spike_details is not None:
         wire.expect(len(node.spike_details), num_spikes, "items", f"{path}.spike_details")
-        for index_3, item_3 in enumerate(node.spike_details):
-            _build_spike_detail(w, item_3, f"{path}.spike_details[{index_3}]")
+        for index, spike_detail in enumerate(node.spike_details):
+            _build_spike_detail(w, spike_detail, f"{path}.spike_details[{index}]")
     if node.complexes is not None:
         _build_complexes(w, node.complexes, f"{path}.complexes")
     if node.rates is not None:
@@ -2795,8 +2531,8 @@ def _build_statements(w: wire.Writer, node: Statements, path: str) -> None:
     num_statements = len(node.statements)
     _build_report(w, node.report, f"{path}.report")
     w.number(_U1, num_statements, f"{path}.num_statements")
-    for index, item in enumerate(node.statements):
-        _build_statement(w, item, f"{path}.statements[{index}]")
+    for index, statement in enumerate(node.statements):
+        _build_statement(w, statement, f"{path}.statements[{index}]")
 
 
 def _build_lead_values(w: wire.Writer, node: LeadValues, path: str) -> None:
@@ -2890,14 +2626,14 @@ def _build_measured_lead(w: wire.Writer, node: MeasuredLead, path: str, counts_h
 def _build_lead_measurements(w: wire.Writer, node: LeadMeasurements, path: str) -> None:
     num_leads = len(node.leads)
     w.pack(_LEAD_MEASUREMENTS_NUM_LEADS, path, num_leads, node.vendor_word)
-    for index, item in enumerate(node.leads):
-        _build_measured_lead(w, item, f"{path}.leads[{index}]", False)
+    for index, lead in enumerate(node.leads):
+        _build_measured_lead(w, lead, f"{path}.leads[{index}]", False)
 
 
 def _build_coded_content(w: wire.Writer, node: CodedContent, path: str) -> None:
     w.number(_U1, node.kind, f"{path}.kind")
-    for index, item in enumerate(node.acronyms):
-        w.text(_STRZ, item, f"{path}.acronyms[{index}]")
+    for index, acronym in enumerate(node.acronyms):
+        w.text(_STRZ, acronym, f"{path}.acronyms[{index}]")
 
 
 def _build_coded_statement(w: wire.Writer, node: CodedStatement, path: str) -> None:
@@ -2914,8 +2650,8 @@ def _build_coded_statements(w: wire.Writer, node: CodedStatements, path: str) ->
     num_statements = len(node.statements)
     _build_report(w, node.report, f"{path}.report")
     w.number(_U1, num_statements, f"{path}.num_statements")
-    for index, item in enumerate(node.statements):
-        _build_coded_statement(w, item, f"{path}.statements[{index}]")
+    for index, statement in enumerate(node.statements):
+        _build_coded_statement(w, statement, f"{path}.statements[{index}]")
 
 
 def _build_pointer(w: wire.Writer, node: Pointer, path: str) -> None:
@@ -2923,8 +2659,8 @@ def _build_pointer(w: wire.Writer, node: Pointer, path: str) -> None:
 
 
 def _build_pointer_table(w: wire.Writer, node: PointerTable, path: str) -> None:
-    for index, item in enumerate(node.entries):
-        _build_pointer(w, item, f"{path}.entries[{index}]")
+    for index, entry in enumerate(node.entries):
+        _build_pointer(w, entry, f"{path}.entries[{index}]")
 
 
 def _build_sections(w: wire.Writer, node: Sections, path: str) -> None:
@@ -2947,7 +2683,7 @@ def _build_sections(w: wire.Writer, node: Sections, path: str) -> None:
             lambda w, node, path: _build_samples(w, node, path, num_leads),
         )
     if node.rhythm is not None:
-        num_leads_2 = wire.need(
+        rhythm_num_leads = wire.need(
             len(node.leads.body.leads) if node.leads is not None else None, f"{path}.leads"
         )
         _build_section(
@@ -2955,7 +2691,7 @@ def _build_sections(w: wire.Writer, node: Sections, path: str) -> None:
             node.rhythm,
             f"{path}.rhythm",
             6,
-            lambda w, node, path: _build_samples(w, node, path, num_leads_2),
+            lambda w, node, path: _build_samples(w, node, path, rhythm_num_leads),
         )
     if node.measurements is not None:
         version_1_0 = (
@@ -3022,72 +2758,59 @@ def _write_tree(w: wire.Writer, tree: Scp) -> None:
 
 def _has_pc80b(tree: Scp) -> bool:
     """Heal Force and Creative PC-80B. Nothing names the device but a Huffman table of one empty code."""
-    huffman_body = tree.sections.huffman.body if tree.sections.huffman is not None else None
-    huffman_table = (
-        wire.item(huffman_body.tables, 0)
-        if huffman_body is not None and huffman_body.tables is not None
-        else None
+    huffman_body = tree.sections.huffman.body if tree.sections.huffman else None
+    first_table = (
+        wire.item(huffman_body.tables, 0) if huffman_body and huffman_body.tables is not None else None
     )
-    huffman_code = wire.item(huffman_table.codes, 0) if huffman_table is not None else None
+    first_code = wire.item(first_table.codes, 0) if first_table else None
     return (
         huffman_body is not None
         and huffman_body.tables is not None
         and len(huffman_body.tables) == 1
-        and huffman_table is not None
-        and len(huffman_table.codes) == 1
-        and huffman_code is not None
-        and huffman_code.prefix_bits == 0
-        and huffman_code.total_bits == 16
+        and first_table is not None
+        and len(first_table.codes) == 1
+        and first_code is not None
+        and first_code.prefix_bits == 0
+        and first_code.total_bits == 16
     )
 
 
 def _has_no_amplitude_unit(tree: Scp) -> bool:
     """scp_ecg_writer."""
-    rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm is not None else None
-    return (
-        tree.sections.rhythm is not None
-        and (
-            rhythm_body.amplitude_unit
-            if rhythm_body is not None and rhythm_body.amplitude_unit != 0
-            else None
-        )
-        is None
-    )
+    return tree.sections.rhythm is not None and tree.sections.rhythm.body.amplitude_unit == 0
 
 
 def _has_subtraction_without_beats(tree: Scp) -> bool:
     """scp_ecg_writer."""
-    leads_body = tree.sections.leads.body if tree.sections.leads is not None else None
     return (
-        leads_body is not None
-        and leads_body.median_subtracted
+        tree.sections.leads is not None
+        and tree.sections.leads.body.median_subtracted
         and tree.sections.zones is None
         and tree.sections.median is None
     )
 
 
 def _has_compression_without_zones(tree: Scp) -> bool:
-    leads_body = tree.sections.leads.body if tree.sections.leads is not None else None
-    rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm is not None else None
     return (
-        (leads_body is not None and leads_body.median_subtracted and tree.sections.median is not None)
-        or (rhythm_body is not None and rhythm_body.bimodal == 1)
+        (
+            tree.sections.leads is not None
+            and tree.sections.leads.body.median_subtracted
+            and tree.sections.median is not None
+        )
+        or (tree.sections.rhythm is not None and tree.sections.rhythm.body.bimodal == 1)
     ) and tree.sections.zones is None
 
 
 def _has_bimodal_without_protected_areas(tree: Scp) -> bool:
-    rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm is not None else None
-    zones_body = tree.sections.zones.body if tree.sections.zones is not None else None
     return (
-        rhythm_body is not None
-        and rhythm_body.bimodal == 1
-        and (zones_body.protected_areas if zones_body is not None else None) is None
+        tree.sections.rhythm is not None
+        and tree.sections.rhythm.body.bimodal == 1
+        and not (tree.sections.zones is not None and tree.sections.zones.body.protected_areas is not None)
     )
 
 
 def _has_unknown_compression(tree: Scp) -> bool:
-    rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm is not None else None
-    return rhythm_body is not None and rhythm_body.bimodal > 1
+    return tree.sections.rhythm is not None and tree.sections.rhythm.body.bimodal > 1
 
 
 def _has_median_without_length(tree: Scp) -> bool:
@@ -3113,109 +2836,102 @@ def _read_table(huffman_table: HuffmanTable) -> huffman_codec.Table:
     return huffman_codec.Table(codes=tuple(_read_code(huffman_code) for huffman_code in huffman_table.codes))
 
 
+def _read_rhythm_leads(sections: Sections, pc80b: bool, log: wire.Log) -> list[str]:
+    leads_body = sections.leads.body if sections.leads else None
+    if not leads_body:
+        return []
+    return [
+        wire.need(
+            wire.first_given(
+                _LEAD_CODES.decode(lead.code, log, "sections.leads.body.leads[].code") if not pc80b else None,
+                _VENDOR_LEAD_CODES.decode(lead.code, log, "sections.leads.body.leads[].code"),
+            ),
+            "sections.leads.body.leads[]",
+        )
+        for lead in leads_body.leads
+    ]
+
+
 def _read_qrs_zone(zone: Zone, protected_area: ProtectedArea | None) -> model.QrsZone:
     return model.QrsZone(
-        fiducial=zone.fiducial - 1 if zone.fiducial != 0 else None,
+        fiducial=zone.fiducial - 1 if zone.fiducial else None,
         beat_type=zone.beat_type,
-        start=zone.start - 1 if zone.beat_type == 0 and zone.start != 0 else None,
-        stop=zone.end if zone.beat_type == 0 and zone.end != 0 else None,
-        protected_start=protected_area.start - 1
-        if protected_area is not None and protected_area.start != 0
-        else None,
-        protected_stop=protected_area.end if protected_area is not None and protected_area.end != 0 else None,
+        start=zone.start - 1 if zone.beat_type == 0 and zone.start else None,
+        stop=(zone.end or None) if zone.beat_type == 0 else None,
+        protected_start=protected_area.start - 1 if protected_area and protected_area.start else None,
+        protected_stop=(protected_area.end or None) if protected_area else None,
     )
 
 
 def _read_rhythm(sections: Sections, pc80b: bool, log: wire.Log) -> wire.Signal:
-    rhythm_body = sections.rhythm.body if sections.rhythm is not None else None
-    median_body = sections.median.body if sections.median is not None else None
-    leads_body = sections.leads.body if sections.leads is not None else None
-    zones_body = sections.zones.body if sections.zones is not None else None
+    rhythm_body = sections.rhythm.body if sections.rhythm else None
+    leads_body = sections.leads.body if sections.leads else None
+    zones_body = sections.zones.body if sections.zones else None
     return wire.Signal(
         rate_hz=wire.or_else(
             1000000 / wire.divisor(rhythm_body.sample_interval)
-            if rhythm_body is not None
-            else 1000000 / wire.divisor(median_body.sample_interval)
-            if median_body is not None
+            if rhythm_body
+            else 1000000 / wire.divisor(sections.median.body.sample_interval)
+            if sections.median
             else None,
             0,
         ),
-        leads=[
-            wire.need(
-                wire.first_given(
-                    _LEAD_CODES.decode(lead.code, log, "sections.leads.body.leads[].code")
-                    if not pc80b
-                    else None,
-                    _VENDOR_LEAD_CODES.decode(lead.code, log, "sections.leads.body.leads[].code"),
-                ),
-                "sections.leads.body.leads[]",
-            )
-            for lead in leads_body.leads
-        ]
-        if leads_body is not None
-        else [],
-        gain_uv=rhythm_body.amplitude_unit / 1000
-        if rhythm_body is not None and rhythm_body.amplitude_unit != 0
-        else None,
-        starts=[max(lead.first_sample, 1) - 1 for lead in leads_body.leads] if leads_body is not None else [],
-        stops=[lead.last_sample for lead in leads_body.leads] if leads_body is not None else [],
+        leads=_read_rhythm_leads(sections, pc80b, log),
+        gain_uv=rhythm_body.amplitude_unit / 1000 if rhythm_body and rhythm_body.amplitude_unit else None,
+        starts=[max(lead.first_sample, 1) - 1 for lead in leads_body.leads] if leads_body else [],
+        stops=[lead.last_sample for lead in leads_body.leads] if leads_body else [],
         qrs_zones=[
-            _read_qrs_zone(
-                zone, wire.item(zones_body.protected_areas if zones_body is not None else None, index)
-            )
+            _read_qrs_zone(zone, wire.item(zones_body.protected_areas, index))
             for index, zone in enumerate(zones_body.zones)
         ]
-        if zones_body is not None
+        if zones_body
         else [],
     )
 
 
 def _read_median(sections: Sections, median_without_length: bool, log: wire.Log) -> wire.Signal:
-    median_body = sections.median.body if sections.median is not None else None
-    leads_body = sections.leads.body if sections.leads is not None else None
-    zones_body = sections.zones.body if sections.zones is not None else None
+    median_body = sections.median.body if sections.median else None
+    zones_body = sections.zones.body if sections.zones else None
     return wire.Signal(
-        rate_hz=1000000 / wire.divisor(median_body.sample_interval) if median_body is not None else 0,
+        rate_hz=1000000 / wire.divisor(median_body.sample_interval) if median_body else 0,
         leads=[
             wire.need(
                 _LEAD_CODES.decode(lead.code, log, "sections.leads.body.leads[].code"),
                 "sections.leads.body.leads[]",
             )
-            for lead in leads_body.leads
+            for lead in sections.leads.body.leads
         ]
-        if leads_body is not None
+        if sections.leads
         else [],
-        gain_uv=median_body.amplitude_unit / 1000
-        if median_body is not None and median_body.amplitude_unit != 0
-        else None,
-        duration_ms=zones_body.median_length
-        if zones_body is not None
-        else 1000
-        if median_without_length
-        else None,
-        fiducial=zones_body.median_fiducial - 1
-        if zones_body is not None and zones_body.median_fiducial != 0
-        else None,
+        gain_uv=median_body.amplitude_unit / 1000 if median_body and median_body.amplitude_unit else None,
+        duration_ms=zones_body.median_length if zones_body else 1000 if median_without_length else None,
+        fiducial=zones_body.median_fiducial - 1 if zones_body and zones_body.median_fiducial else None,
     )
 
 
-def _read_date(node: Date, warn: wire.Warn) -> datetime.date | None:
-    return calendar_date_codec.decode(node.year, node.month, node.day, warn=warn)
+def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
+    return calendar_date_codec.decode(node.year, node.month, node.day, warn=log.at(path)) if node else None
 
 
-def _read_age(node: Age, warn: wire.Warn) -> float | None:
+def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
+    if not node:
+        return None
     return scp_quantity_codec.decode(
-        node.value, node.unit, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=warn
+        node.value, node.unit, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=log.at(path)
     )
 
 
-def _read_height(node: Height, warn: wire.Warn) -> float | None:
-    return scp_quantity_codec.decode(node.value, node.unit, sizes=[1, 2.54, 0.1], warn=warn)
+def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
+    if not node:
+        return None
+    return scp_quantity_codec.decode(node.value, node.unit, sizes=[1, 2.54, 0.1], warn=log.at(path))
 
 
-def _read_weight(node: Weight, warn: wire.Warn) -> float | None:
+def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
+    if not node:
+        return None
     return scp_quantity_codec.decode(
-        node.value, node.unit, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=warn
+        node.value, node.unit, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=log.at(path)
     )
 
 
@@ -3227,7 +2943,18 @@ def _read_drug(drug: Drug, log: wire.Log) -> model.Drug:
         else None,
         code_table=drug.code_table,
         category_code=drug.category,
-        code=drug.code if drug.code != 0 else None,
+        code=drug.code or None,
+    )
+
+
+def _read_coded_history_conditions(coded_history: CodedHistory, log: wire.Log) -> tuple[str, ...]:
+    return tuple(
+        wire.given(
+            _CONDITIONS.decode(code, log, "sections.header.body.coded_history[].codes[]")
+            if coded_history.code_table == 0
+            else None
+            for code in coded_history.codes
+        )
     )
 
 
@@ -3235,14 +2962,7 @@ def _read_coded_history(coded_history: CodedHistory, log: wire.Log) -> model.Cod
     return model.CodedHistory(
         code_table=coded_history.code_table,
         codes=tuple(coded_history.codes),
-        conditions=tuple(
-            wire.given(
-                _CONDITIONS.decode(code, log, "sections.header.body.coded_history[].codes[]")
-                if coded_history.code_table == 0
-                else None
-                for code in coded_history.codes
-            )
-        ),
+        conditions=_read_coded_history_conditions(coded_history, log),
     )
 
 
@@ -3252,30 +2972,14 @@ def _read_patient(header_body: Header, log: wire.Log) -> model.Patient:
         last_name=wire.plain(header_body.last_name),
         first_name=wire.plain(header_body.first_name),
         second_last_name=wire.plain(header_body.second_last_name),
-        birth_date=_read_date(header_body.birth_date, log.at("sections.header.body.birth_date"))
-        if header_body.birth_date is not None
-        else None,
-        age_years=_read_age(header_body.age, log.at("sections.header.body.age"))
-        if header_body.age is not None
-        else None,
-        sex=_SEX_CODES.decode(header_body.sex, log, "sections.header.body.sex")
-        if header_body.sex is not None
-        else None,
-        race=_RACES.decode(header_body.race, log, "sections.header.body.race")
-        if header_body.race is not None
-        else None,
-        height_cm=_read_height(header_body.height, log.at("sections.header.body.height"))
-        if header_body.height is not None
-        else None,
-        weight_kg=_read_weight(header_body.weight, log.at("sections.header.body.weight"))
-        if header_body.weight is not None
-        else None,
-        systolic_mmhg=header_body.systolic_pressure
-        if header_body.systolic_pressure is not None and header_body.systolic_pressure != 0
-        else None,
-        diastolic_mmhg=header_body.diastolic_pressure
-        if header_body.diastolic_pressure is not None and header_body.diastolic_pressure != 0
-        else None,
+        birth_date=_read_date(header_body.birth_date, log, "sections.header.body.birth_date"),
+        age_years=_read_age(header_body.age, log, "sections.header.body.age"),
+        sex=_SEX_CODES.decode(header_body.sex, log, "sections.header.body.sex"),
+        race=_RACES.decode(header_body.race, log, "sections.header.body.race"),
+        height_cm=_read_height(header_body.height, log, "sections.header.body.height"),
+        weight_kg=_read_weight(header_body.weight, log, "sections.header.body.weight"),
+        systolic_mmhg=header_body.systolic_pressure or None,
+        diastolic_mmhg=header_body.diastolic_pressure or None,
         drugs=tuple(_read_drug(drug, log) for drug in header_body.drugs),
         referral_reasons=tuple(str(referral_reason) for referral_reason in header_body.referral_reasons),
         history=tuple(str(history) for history in header_body.history),
@@ -3285,41 +2989,29 @@ def _read_patient(header_body: Header, log: wire.Log) -> model.Patient:
     )
 
 
-def _read_time(node: Time, warn: wire.Warn) -> datetime.time | None:
-    return clock_time_codec.decode(node.hour, node.minute, node.second, warn=warn)
+def _read_time(node: Time | None, log: wire.Log, path: str) -> datetime.time | None:
+    return clock_time_codec.decode(node.hour, node.minute, node.second, warn=log.at(path)) if node else None
 
 
-def _read_device(acquiring_device: Device, log: wire.Log) -> model.Device:
+def _decode_printable(value: str | None) -> str | None:
+    return None if value is None else printable_codec.decode(value)
+
+
+def _read_device(device: Device, log: wire.Log, path: str) -> model.Device:
     return model.Device(
         manufacturer=wire.first_given(
-            wire.plain(printable_codec.decode(acquiring_device.manufacturer))
-            if acquiring_device.manufacturer is not None
-            else None,
-            _MANUFACTURERS.decode(
-                acquiring_device.manufacturer_code,
-                log,
-                "sections.header.body.acquiring_device.manufacturer_code",
-            ),
+            wire.plain(_decode_printable(device.manufacturer)),
+            _MANUFACTURERS.decode(device.manufacturer_code, log, f"{path}.manufacturer_code"),
         ),
-        model=wire.plain(acquiring_device.model),
-        serial_number=wire.plain(printable_codec.decode(acquiring_device.serial_number))
-        if acquiring_device.serial_number is not None
-        else None,
-        software_version=wire.plain(printable_codec.decode(acquiring_device.software_version))
-        if acquiring_device.software_version is not None
-        else None,
-        analysis_version=wire.plain(printable_codec.decode(acquiring_device.analysis_version))
-        if acquiring_device.analysis_version is not None
-        else None,
-        kind=_KIND_CODES.decode(acquiring_device.kind, log, "sections.header.body.acquiring_device.kind"),
-        mains_hz=_MAINS.decode(acquiring_device.mains, log, "sections.header.body.acquiring_device.mains"),
-        institution_number=acquiring_device.institution_number
-        if acquiring_device.institution_number != 0
-        else None,
-        department_number=acquiring_device.department_number
-        if acquiring_device.department_number != 0
-        else None,
-        device_number=acquiring_device.device_number if acquiring_device.device_number != 0 else None,
+        model=wire.plain(device.model),
+        serial_number=wire.plain(_decode_printable(device.serial_number)),
+        software_version=wire.plain(_decode_printable(device.software_version)),
+        analysis_version=wire.plain(_decode_printable(device.analysis_version)),
+        kind=_DEVICE_KIND_CODES.decode(device.kind, log, f"{path}.kind"),
+        mains_hz=_MAINS.decode(device.mains, log, f"{path}.mains"),
+        institution_number=device.institution_number or None,
+        department_number=device.department_number or None,
+        device_number=device.device_number or None,
     )
 
 
@@ -3331,40 +3023,6 @@ def _read_site(header_body: Header) -> model.Site:
     )
 
 
-def _read_analysing_device(analysing_device: Device, log: wire.Log) -> model.Device:
-    return model.Device(
-        manufacturer=wire.first_given(
-            wire.plain(printable_codec.decode(analysing_device.manufacturer))
-            if analysing_device.manufacturer is not None
-            else None,
-            _MANUFACTURERS.decode(
-                analysing_device.manufacturer_code,
-                log,
-                "sections.header.body.analysing_device.manufacturer_code",
-            ),
-        ),
-        model=wire.plain(analysing_device.model),
-        serial_number=wire.plain(printable_codec.decode(analysing_device.serial_number))
-        if analysing_device.serial_number is not None
-        else None,
-        software_version=wire.plain(printable_codec.decode(analysing_device.software_version))
-        if analysing_device.software_version is not None
-        else None,
-        analysis_version=wire.plain(printable_codec.decode(analysing_device.analysis_version))
-        if analysing_device.analysis_version is not None
-        else None,
-        kind=_KIND_CODES.decode(analysing_device.kind, log, "sections.header.body.analysing_device.kind"),
-        mains_hz=_MAINS.decode(analysing_device.mains, log, "sections.header.body.analysing_device.mains"),
-        institution_number=analysing_device.institution_number
-        if analysing_device.institution_number != 0
-        else None,
-        department_number=analysing_device.department_number
-        if analysing_device.department_number != 0
-        else None,
-        device_number=analysing_device.device_number if analysing_device.device_number != 0 else None,
-    )
-
-
 def _read_staff(header_body: Header) -> model.Staff:
     return model.Staff(
         referring_physician=wire.plain(header_body.referring_physician),
@@ -3373,49 +3031,51 @@ def _read_staff(header_body: Header) -> model.Staff:
     )
 
 
+def _read_notch_hz(header_body: Header, log: wire.Log) -> float | None:
+    filters = header_body.filters
+    return wire.first_given(
+        _NOTCH_60_HZ_CODES.decode(
+            filters.notch_60_hz or None, log, "sections.header.body.filters.notch_60_hz"
+        )
+        if filters
+        else None,
+        _NOTCH_50_HZ_CODES.decode(
+            filters.notch_50_hz or None, log, "sections.header.body.filters.notch_50_hz"
+        )
+        if filters
+        else None,
+    )
+
+
 def _read_filters(header_body: Header, log: wire.Log) -> model.Filters:
+    filters = header_body.filters
     return model.Filters(
-        highpass_hz=header_body.highpass / 100
-        if header_body.highpass is not None and header_body.highpass != 0
-        else None,
-        lowpass_hz=header_body.lowpass
-        if header_body.lowpass is not None and header_body.lowpass != 0
-        else None,
-        notch_hz=wire.first_given(
-            _NOTCH_60_HZ_CODES.decode(
-                header_body.filters.notch_60_hz, log, "sections.header.body.filters.notch_60_hz"
-            )
-            if header_body.filters is not None and header_body.filters.notch_60_hz != 0
-            else None,
-            _NOTCH_50_HZ_CODES.decode(
-                header_body.filters.notch_50_hz, log, "sections.header.body.filters.notch_50_hz"
-            )
-            if header_body.filters is not None and header_body.filters.notch_50_hz != 0
-            else None,
-        ),
-        artefact=header_body.filters.artefact if header_body.filters is not None else None,
-        baseline=header_body.filters.baseline if header_body.filters is not None else None,
+        highpass_hz=header_body.highpass / 100 if header_body.highpass else None,
+        lowpass_hz=header_body.lowpass or None,
+        notch_hz=_read_notch_hz(header_body, log),
+        artefact=filters.artefact if filters else None,
+        baseline=filters.baseline if filters else None,
     )
 
 
 def _read_acquisition(header_body: Header, log: wire.Log) -> model.Acquisition:
+    time_zone = header_body.time_zone
+    electrodes = header_body.electrodes
     return model.Acquisition(
-        date=_read_date(header_body.date, log.at("sections.header.body.date"))
-        if header_body.date is not None
+        date=_read_date(header_body.date, log, "sections.header.body.date"),
+        time=_read_time(header_body.time, log, "sections.header.body.time"),
+        utc_offset_min=time_zone.minutes_ahead_of_utc
+        if time_zone and time_zone.minutes_ahead_of_utc != 32767
         else None,
-        time=_read_time(header_body.time, log.at("sections.header.body.time"))
-        if header_body.time is not None
-        else None,
-        utc_offset_min=header_body.time_zone.minutes_ahead_of_utc
-        if header_body.time_zone is not None and header_body.time_zone.minutes_ahead_of_utc != 32767
-        else None,
-        time_zone=wire.plain(header_body.time_zone.name) if header_body.time_zone is not None else None,
-        device=_read_device(header_body.acquiring_device, log)
-        if header_body.acquiring_device is not None
+        time_zone=wire.plain(time_zone.name) if time_zone else None,
+        device=_read_device(header_body.acquiring_device, log, "sections.header.body.acquiring_device")
+        if header_body.acquiring_device
         else model.Device(),
         site=_read_site(header_body),
-        analysing_device=_read_analysing_device(header_body.analysing_device, log)
-        if header_body.analysing_device is not None
+        analysing_device=_read_device(
+            header_body.analysing_device, log, "sections.header.body.analysing_device"
+        )
+        if header_body.analysing_device
         else model.Device(),
         analysing_site=model.Site(
             institution=wire.plain(header_body.analysing_institution),
@@ -3424,14 +3084,12 @@ def _read_acquisition(header_body: Header, log: wire.Log) -> model.Acquisition:
         staff=_read_staff(header_body),
         filters=_read_filters(header_body, log),
         electrode_placement=_TWELVE_LEADS.decode(
-            header_body.electrodes.twelve_leads, log, "sections.header.body.electrodes.twelve_leads"
+            electrodes.twelve_leads, log, "sections.header.body.electrodes.twelve_leads"
         )
-        if header_body.electrodes is not None
+        if electrodes
         else None,
-        xyz_placement=_XYZ_CODES.decode(
-            header_body.electrodes.xyz, log, "sections.header.body.electrodes.xyz"
-        )
-        if header_body.electrodes is not None
+        xyz_placement=_XYZ_CODES.decode(electrodes.xyz, log, "sections.header.body.electrodes.xyz")
+        if electrodes
         else None,
         sequence_number=wire.plain(header_body.sequence_number),
         urgency=header_body.urgency,
@@ -3439,39 +3097,37 @@ def _read_acquisition(header_body: Header, log: wire.Log) -> model.Acquisition:
     )
 
 
-def _read_beat_measurements(block_2: Block) -> model.BeatMeasurements:
+def _read_beat_measurements(block: Block) -> model.BeatMeasurements:
     return model.BeatMeasurements(
-        p_onset_ms=block_2.p_onset if block_2.p_onset not in _NO_VALUE else None,
-        p_offset_ms=block_2.p_offset if block_2.p_offset not in _NO_VALUE else None,
-        qrs_onset_ms=block_2.qrs_onset if block_2.qrs_onset not in _NO_VALUE else None,
-        qrs_offset_ms=block_2.qrs_offset if block_2.qrs_offset not in _NO_VALUE else None,
-        t_offset_ms=block_2.t_offset if block_2.t_offset not in _NO_VALUE else None,
-        p_axis_deg=signed_angle_codec.decode(block_2.p_axis) if block_2.p_axis not in _NO_VALUE_2 else None,
-        qrs_axis_deg=signed_angle_codec.decode(block_2.qrs_axis)
-        if block_2.qrs_axis not in _NO_VALUE_2
+        p_onset_ms=block.p_onset if block.p_onset not in _NO_VALUE else None,
+        p_offset_ms=block.p_offset if block.p_offset not in _NO_VALUE else None,
+        qrs_onset_ms=block.qrs_onset if block.qrs_onset not in _NO_VALUE else None,
+        qrs_offset_ms=block.qrs_offset if block.qrs_offset not in _NO_VALUE else None,
+        t_offset_ms=block.t_offset if block.t_offset not in _NO_VALUE else None,
+        p_axis_deg=signed_angle_codec.decode(block.p_axis) if block.p_axis not in _NO_AXIS else None,
+        qrs_axis_deg=signed_angle_codec.decode(block.qrs_axis) if block.qrs_axis not in _NO_AXIS else None,
+        t_axis_deg=signed_angle_codec.decode(block.t_axis) if block.t_axis not in _NO_AXIS else None,
+        p_duration_ms=block.p_offset - block.p_onset
+        if block.p_offset not in _NO_VALUE
+        and block.p_onset not in _NO_VALUE
+        and block.p_offset > block.p_onset
         else None,
-        t_axis_deg=signed_angle_codec.decode(block_2.t_axis) if block_2.t_axis not in _NO_VALUE_2 else None,
-        p_duration_ms=block_2.p_offset - block_2.p_onset
-        if block_2.p_offset not in _NO_VALUE
-        and block_2.p_onset not in _NO_VALUE
-        and block_2.p_offset > block_2.p_onset
+        pr_ms=block.qrs_onset - block.p_onset
+        if block.qrs_onset not in _NO_VALUE
+        and block.p_onset not in _NO_VALUE
+        and block.qrs_onset > block.p_onset
+        and block.p_offset not in _NO_VALUE
+        and block.p_offset > block.p_onset
         else None,
-        pr_ms=block_2.qrs_onset - block_2.p_onset
-        if block_2.qrs_onset not in _NO_VALUE
-        and block_2.p_onset not in _NO_VALUE
-        and block_2.qrs_onset > block_2.p_onset
-        and block_2.p_offset not in _NO_VALUE
-        and block_2.p_offset > block_2.p_onset
+        qrs_ms=block.qrs_offset - block.qrs_onset
+        if block.qrs_offset not in _NO_VALUE
+        and block.qrs_onset not in _NO_VALUE
+        and block.qrs_offset > block.qrs_onset
         else None,
-        qrs_ms=block_2.qrs_offset - block_2.qrs_onset
-        if block_2.qrs_offset not in _NO_VALUE
-        and block_2.qrs_onset not in _NO_VALUE
-        and block_2.qrs_offset > block_2.qrs_onset
-        else None,
-        qt_ms=block_2.t_offset - block_2.qrs_onset
-        if block_2.t_offset not in _NO_VALUE
-        and block_2.qrs_onset not in _NO_VALUE
-        and block_2.t_offset > block_2.qrs_onset
+        qt_ms=block.t_offset - block.qrs_onset
+        if block.t_offset not in _NO_VALUE
+        and block.qrs_onset not in _NO_VALUE
+        and block.t_offset > block.qrs_onset
         else None,
     )
 
@@ -3482,29 +3138,38 @@ def _read_pacemaker_spike(
     return model.PacemakerSpike(
         time_ms=spike.time,
         amplitude_uv=spike.amplitude if spike.amplitude != 29999 else None,
-        width_us=spike_detail.width if spike_detail is not None and spike_detail.width != 0 else None,
+        width_us=(spike_detail.width or None) if spike_detail else None,
         triggers=_TRIGGERS.decode(
             spike_detail.triggers, log, "sections.measurements.body.spike_details[].triggers"
         )
-        if spike_detail is not None
+        if spike_detail
         else None,
         source=_SOURCE_CODES.decode(
             spike_detail.source, log, "sections.measurements.body.spike_details[].source"
         )
-        if spike_detail is not None
+        if spike_detail
         else None,
-        qrs_index=spike_detail.qrs_number - 1
-        if spike_detail is not None and spike_detail.qrs_number != 0
-        else None,
+        qrs_index=spike_detail.qrs_number - 1 if spike_detail and spike_detail.qrs_number else None,
+    )
+
+
+def _read_spikes(sections: Sections, log: wire.Log) -> tuple[model.PacemakerSpike, ...]:
+    measurements_body = sections.measurements.body if sections.measurements else None
+    if not measurements_body:
+        return ()
+    return tuple(
+        _read_pacemaker_spike(spike, wire.item(measurements_body.spike_details, index), log)
+        for index, spike in enumerate(measurements_body.spikes)
     )
 
 
 def _read_lead_measurements(measured_lead: MeasuredLead, log: wire.Log) -> model.LeadMeasurements:
+    values = measured_lead.values
     return model.LeadMeasurements(
         lead=wire.need(
-            model.Lead(found)
+            model.Lead(lead)
             if (
-                found := _LEAD_CODES.decode(
+                lead := _LEAD_CODES.decode(
                     measured_lead.code, log, "sections.lead_measurements.body.leads[].code"
                 )
             )
@@ -3512,245 +3177,350 @@ def _read_lead_measurements(measured_lead: MeasuredLead, log: wire.Log) -> model
             else None,
             "sections.lead_measurements",
         ),
-        p_duration_ms=measured_lead.values.p_duration
-        if measured_lead.values.p_duration is not None and measured_lead.values.p_duration not in _NO_VALUE
-        else None,
-        pr_ms=measured_lead.values.pr
-        if measured_lead.values.pr is not None and measured_lead.values.pr not in _NO_VALUE
-        else None,
-        qrs_ms=measured_lead.values.qrs
-        if measured_lead.values.qrs is not None and measured_lead.values.qrs not in _NO_VALUE
-        else None,
-        qt_ms=measured_lead.values.qt
-        if measured_lead.values.qt is not None and measured_lead.values.qt not in _NO_VALUE
-        else None,
-        q_duration_ms=measured_lead.values.q_duration
-        if measured_lead.values.q_duration is not None and measured_lead.values.q_duration not in _NO_VALUE
-        else None,
-        r_duration_ms=measured_lead.values.r_duration
-        if measured_lead.values.r_duration is not None and measured_lead.values.r_duration not in _NO_VALUE
-        else None,
-        s_duration_ms=measured_lead.values.s_duration
-        if measured_lead.values.s_duration is not None and measured_lead.values.s_duration not in _NO_VALUE
-        else None,
-        r2_duration_ms=measured_lead.values.r2_duration
-        if measured_lead.values.r2_duration is not None and measured_lead.values.r2_duration not in _NO_VALUE
-        else None,
-        s2_duration_ms=measured_lead.values.s2_duration
-        if measured_lead.values.s2_duration is not None and measured_lead.values.s2_duration not in _NO_VALUE
-        else None,
-        q_amplitude_uv=measured_lead.values.q_amplitude
-        if measured_lead.values.q_amplitude is not None and measured_lead.values.q_amplitude not in _NO_VALUE
-        else None,
-        r_amplitude_uv=measured_lead.values.r_amplitude
-        if measured_lead.values.r_amplitude is not None and measured_lead.values.r_amplitude not in _NO_VALUE
-        else None,
-        s_amplitude_uv=measured_lead.values.s_amplitude
-        if measured_lead.values.s_amplitude is not None and measured_lead.values.s_amplitude not in _NO_VALUE
-        else None,
-        r2_amplitude_uv=measured_lead.values.r2_amplitude
-        if measured_lead.values.r2_amplitude is not None
-        and measured_lead.values.r2_amplitude not in _NO_VALUE
-        else None,
-        s2_amplitude_uv=measured_lead.values.s2_amplitude
-        if measured_lead.values.s2_amplitude is not None
-        and measured_lead.values.s2_amplitude not in _NO_VALUE
-        else None,
-        j_amplitude_uv=measured_lead.values.j_amplitude
-        if measured_lead.values.j_amplitude is not None and measured_lead.values.j_amplitude not in _NO_VALUE
-        else None,
-        p_positive_uv=measured_lead.values.p_positive
-        if measured_lead.values.p_positive is not None and measured_lead.values.p_positive not in _NO_VALUE
-        else None,
-        p_negative_uv=measured_lead.values.p_negative
-        if measured_lead.values.p_negative is not None and measured_lead.values.p_negative not in _NO_VALUE
-        else None,
-        t_positive_uv=measured_lead.values.t_positive
-        if measured_lead.values.t_positive is not None and measured_lead.values.t_positive not in _NO_VALUE
-        else None,
-        t_negative_uv=measured_lead.values.t_negative
-        if measured_lead.values.t_negative is not None and measured_lead.values.t_negative not in _NO_VALUE
-        else None,
-        st_slope_uv_per_s=measured_lead.values.st_slope
-        if measured_lead.values.st_slope is not None and measured_lead.values.st_slope not in _NO_VALUE
-        else None,
+        p_duration_ms=values.p_duration if values.p_duration not in _NO_VALUE else None,
+        pr_ms=values.pr if values.pr not in _NO_VALUE else None,
+        qrs_ms=values.qrs if values.qrs not in _NO_VALUE else None,
+        qt_ms=values.qt if values.qt not in _NO_VALUE else None,
+        q_duration_ms=values.q_duration if values.q_duration not in _NO_VALUE else None,
+        r_duration_ms=values.r_duration if values.r_duration not in _NO_VALUE else None,
+        s_duration_ms=values.s_duration if values.s_duration not in _NO_VALUE else None,
+        r2_duration_ms=values.r2_duration if values.r2_duration not in _NO_VALUE else None,
+        s2_duration_ms=values.s2_duration if values.s2_duration not in _NO_VALUE else None,
+        q_amplitude_uv=values.q_amplitude if values.q_amplitude not in _NO_VALUE else None,
+        r_amplitude_uv=values.r_amplitude if values.r_amplitude not in _NO_VALUE else None,
+        s_amplitude_uv=values.s_amplitude if values.s_amplitude not in _NO_VALUE else None,
+        r2_amplitude_uv=values.r2_amplitude if values.r2_amplitude not in _NO_VALUE else None,
+        s2_amplitude_uv=values.s2_amplitude if values.s2_amplitude not in _NO_VALUE else None,
+        j_amplitude_uv=values.j_amplitude if values.j_amplitude not in _NO_VALUE else None,
+        p_positive_uv=values.p_positive if values.p_positive not in _NO_VALUE else None,
+        p_negative_uv=values.p_negative if values.p_negative not in _NO_VALUE else None,
+        t_positive_uv=values.t_positive if values.t_positive not in _NO_VALUE else None,
+        t_negative_uv=values.t_negative if values.t_negative not in _NO_VALUE else None,
+        st_slope_uv_per_s=values.st_slope if values.st_slope not in _NO_VALUE else None,
         p_morphology=_MORPHOLOGIES.decode(
-            measured_lead.values.p_morphology,
-            log,
-            "sections.lead_measurements.body.leads[].values.p_morphology",
+            values.p_morphology, log, "sections.lead_measurements.body.leads[].values.p_morphology"
         )
-        if measured_lead.values.p_morphology is not None
-        and measured_lead.values.p_morphology not in _NO_VALUE
+        if values.p_morphology not in _NO_VALUE
         else None,
         t_morphology=_MORPHOLOGIES.decode(
-            measured_lead.values.t_morphology,
-            log,
-            "sections.lead_measurements.body.leads[].values.t_morphology",
+            values.t_morphology, log, "sections.lead_measurements.body.leads[].values.t_morphology"
         )
-        if measured_lead.values.t_morphology is not None
-        and measured_lead.values.t_morphology not in _NO_VALUE
+        if values.t_morphology not in _NO_VALUE
         else None,
-        isoelectric_at_qrs_onset_ms=measured_lead.values.isoelectric_at_qrs_onset
-        if measured_lead.values.isoelectric_at_qrs_onset is not None
-        and measured_lead.values.isoelectric_at_qrs_onset not in _NO_VALUE
+        isoelectric_at_qrs_onset_ms=values.isoelectric_at_qrs_onset
+        if values.isoelectric_at_qrs_onset not in _NO_VALUE
         else None,
-        isoelectric_at_qrs_offset_ms=measured_lead.values.isoelectric_at_qrs_offset
-        if measured_lead.values.isoelectric_at_qrs_offset is not None
-        and measured_lead.values.isoelectric_at_qrs_offset not in _NO_VALUE
+        isoelectric_at_qrs_offset_ms=values.isoelectric_at_qrs_offset
+        if values.isoelectric_at_qrs_offset not in _NO_VALUE
         else None,
-        intrinsicoid_deflection_ms=measured_lead.values.intrinsicoid_deflection
-        if measured_lead.values.intrinsicoid_deflection is not None
-        and measured_lead.values.intrinsicoid_deflection not in _NO_VALUE
+        intrinsicoid_deflection_ms=values.intrinsicoid_deflection
+        if values.intrinsicoid_deflection not in _NO_VALUE
         else None,
-        quality_code=measured_lead.values.quality_code
-        if measured_lead.values.quality_code is not None
-        and measured_lead.values.quality_code not in _NO_VALUE
-        else None,
-        st_j20_uv=measured_lead.values.st_j20
-        if measured_lead.values.st_j20 is not None and measured_lead.values.st_j20 not in _NO_VALUE
-        else None,
-        st_j60_uv=measured_lead.values.st_j60
-        if measured_lead.values.st_j60 is not None and measured_lead.values.st_j60 not in _NO_VALUE
-        else None,
-        st_j80_uv=measured_lead.values.st_j80
-        if measured_lead.values.st_j80 is not None and measured_lead.values.st_j80 not in _NO_VALUE
-        else None,
-        st_rr16_uv=measured_lead.values.st_rr16
-        if measured_lead.values.st_rr16 is not None and measured_lead.values.st_rr16 not in _NO_VALUE
-        else None,
-        st_rr8_uv=measured_lead.values.st_rr8
-        if measured_lead.values.st_rr8 is not None and measured_lead.values.st_rr8 not in _NO_VALUE
-        else None,
-        vendor_data=measured_lead.values.vendor_data or None,
+        quality_code=values.quality_code if values.quality_code not in _NO_VALUE else None,
+        st_j20_uv=values.st_j20 if values.st_j20 not in _NO_VALUE else None,
+        st_j60_uv=values.st_j60 if values.st_j60 not in _NO_VALUE else None,
+        st_j80_uv=values.st_j80 if values.st_j80 not in _NO_VALUE else None,
+        st_rr16_uv=values.st_rr16 if values.st_rr16 not in _NO_VALUE else None,
+        st_rr8_uv=values.st_rr8 if values.st_rr8 not in _NO_VALUE else None,
+        vendor_data=values.vendor_data or None,
     )
 
 
 def _read_measurements(sections: Sections, log: wire.Log) -> model.Measurements:
-    block = wire.item(sections.measurements.body.blocks, 0) if sections.measurements is not None else None
-    measurements_body = sections.measurements.body if sections.measurements is not None else None
-    rates = measurements_body.rates if measurements_body is not None else None
-    complexes = measurements_body.complexes if measurements_body is not None else None
-    lead_measurements_body = (
-        sections.lead_measurements.body if sections.lead_measurements is not None else None
-    )
+    measurements_body = sections.measurements.body if sections.measurements else None
+    first_block = wire.item(measurements_body.blocks, 0) if measurements_body else None
+    rates = measurements_body.rates if measurements_body else None
+    lead_measurements_body = sections.lead_measurements.body if sections.lead_measurements else None
     return model.Measurements(
-        p_onset_ms=block.p_onset if block is not None and block.p_onset not in _NO_VALUE else None,
-        p_offset_ms=block.p_offset if block is not None and block.p_offset not in _NO_VALUE else None,
-        qrs_onset_ms=block.qrs_onset if block is not None and block.qrs_onset not in _NO_VALUE else None,
-        qrs_offset_ms=block.qrs_offset if block is not None and block.qrs_offset not in _NO_VALUE else None,
-        t_offset_ms=block.t_offset if block is not None and block.t_offset not in _NO_VALUE else None,
-        p_axis_deg=signed_angle_codec.decode(block.p_axis)
-        if block is not None and block.p_axis not in _NO_VALUE_2
+        p_onset_ms=first_block.p_onset if first_block and first_block.p_onset not in _NO_VALUE else None,
+        p_offset_ms=first_block.p_offset if first_block and first_block.p_offset not in _NO_VALUE else None,
+        qrs_onset_ms=first_block.qrs_onset
+        if first_block and first_block.qrs_onset not in _NO_VALUE
         else None,
-        qrs_axis_deg=signed_angle_codec.decode(block.qrs_axis)
-        if block is not None and block.qrs_axis not in _NO_VALUE_2
+        qrs_offset_ms=first_block.qrs_offset
+        if first_block and first_block.qrs_offset not in _NO_VALUE
         else None,
-        t_axis_deg=signed_angle_codec.decode(block.t_axis)
-        if block is not None and block.t_axis not in _NO_VALUE_2
+        t_offset_ms=first_block.t_offset if first_block and first_block.t_offset not in _NO_VALUE else None,
+        p_axis_deg=signed_angle_codec.decode(first_block.p_axis)
+        if first_block and first_block.p_axis not in _NO_AXIS
         else None,
-        p_duration_ms=block.p_offset - block.p_onset
-        if block is not None
-        and block.p_offset not in _NO_VALUE
-        and block.p_onset not in _NO_VALUE
-        and block.p_offset > block.p_onset
+        qrs_axis_deg=signed_angle_codec.decode(first_block.qrs_axis)
+        if first_block and first_block.qrs_axis not in _NO_AXIS
         else None,
-        pr_ms=block.qrs_onset - block.p_onset
-        if block is not None
-        and block.qrs_onset not in _NO_VALUE
-        and block.p_onset not in _NO_VALUE
-        and block.qrs_onset > block.p_onset
-        and block.p_offset not in _NO_VALUE
-        and block.p_offset > block.p_onset
+        t_axis_deg=signed_angle_codec.decode(first_block.t_axis)
+        if first_block and first_block.t_axis not in _NO_AXIS
         else None,
-        qrs_ms=block.qrs_offset - block.qrs_onset
-        if block is not None
-        and block.qrs_offset not in _NO_VALUE
-        and block.qrs_onset not in _NO_VALUE
-        and block.qrs_offset > block.qrs_onset
+        p_duration_ms=first_block.p_offset - first_block.p_onset
+        if first_block
+        and first_block.p_offset not in _NO_VALUE
+        and first_block.p_onset not in _NO_VALUE
+        and first_block.p_offset > first_block.p_onset
         else None,
-        qt_ms=block.t_offset - block.qrs_onset
-        if block is not None
-        and block.t_offset not in _NO_VALUE
-        and block.qrs_onset not in _NO_VALUE
-        and block.t_offset > block.qrs_onset
+        pr_ms=first_block.qrs_onset - first_block.p_onset
+        if first_block
+        and first_block.qrs_onset not in _NO_VALUE
+        and first_block.p_onset not in _NO_VALUE
+        and first_block.qrs_onset > first_block.p_onset
+        and first_block.p_offset not in _NO_VALUE
+        and first_block.p_offset > first_block.p_onset
+        else None,
+        qrs_ms=first_block.qrs_offset - first_block.qrs_onset
+        if first_block
+        and first_block.qrs_offset not in _NO_VALUE
+        and first_block.qrs_onset not in _NO_VALUE
+        and first_block.qrs_offset > first_block.qrs_onset
+        else None,
+        qt_ms=first_block.t_offset - first_block.qrs_onset
+        if first_block
+        and first_block.t_offset not in _NO_VALUE
+        and first_block.qrs_onset not in _NO_VALUE
+        and first_block.t_offset > first_block.qrs_onset
         else None,
         rr_ms=measurements_body.rr
-        if measurements_body is not None and measurements_body.rr not in _NO_VALUE_3
+        if measurements_body and measurements_body.rr not in _NO_VALUE_OR_ZERO
         else None,
-        qtc_ms=rates.qtc if rates is not None and rates.qtc not in _NO_VALUE_3 else None,
-        heart_rate_bpm=rates.ventricular
-        if rates is not None and rates.ventricular not in _NO_VALUE_3
-        else None,
-        atrial_rate_bpm=rates.atrial if rates is not None and rates.atrial not in _NO_VALUE_3 else None,
+        qtc_ms=rates.qtc if rates and rates.qtc not in _NO_VALUE_OR_ZERO else None,
+        heart_rate_bpm=rates.ventricular if rates and rates.ventricular not in _NO_VALUE_OR_ZERO else None,
+        atrial_rate_bpm=rates.atrial if rates and rates.atrial not in _NO_VALUE_OR_ZERO else None,
         pp_ms=measurements_body.pp
-        if measurements_body is not None and measurements_body.pp not in _NO_VALUE_3
+        if measurements_body and measurements_body.pp not in _NO_VALUE_OR_ZERO
         else None,
         qtc_formula=_QTC_FORMULA_CODES.decode(
             rates.qtc_formula, log, "sections.measurements.body.rates.qtc_formula"
         )
-        if rates is not None
+        if rates
         else None,
-        other_beats=tuple(_read_beat_measurements(block_2) for block_2 in measurements_body.blocks[1:])
-        if measurements_body is not None
+        other_beats=tuple(_read_beat_measurements(block) for block in measurements_body.blocks[1:])
+        if measurements_body
         else (),
-        beat_types=tuple(complexes.types) if complexes is not None else (),
-        spikes=tuple(
-            _read_pacemaker_spike(
-                spike,
-                wire.item(measurements_body.spike_details if measurements_body is not None else None, index),
-                log,
-            )
-            for index, spike in enumerate(measurements_body.spikes)
-        )
-        if measurements_body is not None
+        beat_types=tuple(measurements_body.complexes.types)
+        if measurements_body and measurements_body.complexes
         else (),
+        spikes=_read_spikes(sections, log),
         leads=tuple(
             _read_lead_measurements(measured_lead, log) for measured_lead in lead_measurements_body.leads
         )
-        if lead_measurements_body is not None
+        if lead_measurements_body
         else (),
+    )
+
+
+def _read_statements(tree: Scp, log: wire.Log) -> tuple[model.Statement, ...]:
+    statements: list[model.Statement] = []
+    statements_body = tree.sections.statements.body if tree.sections.statements else None
+    if statements_body:
+        statements += [model.Statement(text=str(statement.text)) for statement in statements_body.statements]
+    coded_statements_body = tree.sections.coded_statements.body if tree.sections.coded_statements else None
+    if coded_statements_body:
+        statements += [
+            model.Statement(
+                text=joined_text_codec.decode(coded_statement.content.acronyms),
+                kind=wire.or_else(
+                    _CODED_CONTENT_KIND_CODES.decode(
+                        coded_statement.content.kind,
+                        log,
+                        "sections.coded_statements.body.statements[].content.kind",
+                    ),
+                    "text",
+                ),
+            )
+            for coded_statement in coded_statements_body.statements
+        ]
+    return tuple(statements)
+
+
+def _read_status(sections: Sections, log: wire.Log) -> Literal["original", "confirmed", "overread"] | None:
+    statements_report = sections.statements.body.report if sections.statements else None
+    coded_statements_report = sections.coded_statements.body.report if sections.coded_statements else None
+    return wire.first_given(
+        _STATUS.decode(statements_report.status, log, "sections.statements.body.report.status")
+        if statements_report
+        else None,
+        _STATUS.decode(coded_statements_report.status, log, "sections.coded_statements.body.report.status")
+        if coded_statements_report
+        else None,
+    )
+
+
+def _read_report_time(sections: Sections, log: wire.Log) -> datetime.time | None:
+    statements_report = sections.statements.body.report if sections.statements else None
+    statements_time = statements_report.time if statements_report else None
+    statements_date = statements_report.date if statements_report else None
+    coded_statements_report = sections.coded_statements.body.report if sections.coded_statements else None
+    coded_statements_time = coded_statements_report.time if coded_statements_report else None
+    coded_statements_date = coded_statements_report.date if coded_statements_report else None
+    return wire.first_given(
+        _read_time(statements_time, log, "sections.statements.body.report.time")
+        if statements_date
+        and statements_time
+        and statements_date.year + statements_time.hour + statements_time.minute + statements_time.second > 0
+        else None,
+        _read_time(coded_statements_time, log, "sections.coded_statements.body.report.time")
+        if coded_statements_date
+        and coded_statements_time
+        and coded_statements_date.year
+        + coded_statements_time.hour
+        + coded_statements_time.minute
+        + coded_statements_time.second
+        > 0
+        else None,
     )
 
 
 def _read_report(sections: Sections, log: wire.Log) -> model.Report:
-    report = sections.statements.body.report if sections.statements is not None else None
-    report_2 = sections.coded_statements.body.report if sections.coded_statements is not None else None
-    date = report.date if report is not None else None
-    time = report.time if report is not None else None
-    date_2 = report_2.date if report_2 is not None else None
-    time_2 = report_2.time if report_2 is not None else None
+    statements_report = sections.statements.body.report if sections.statements else None
+    statements_date = statements_report.date if statements_report else None
+    coded_statements_report = sections.coded_statements.body.report if sections.coded_statements else None
+    coded_statements_date = coded_statements_report.date if coded_statements_report else None
     return model.Report(
-        status=wire.first_given(
-            _STATUS.decode(report.status, log, "sections.statements.body.report.status")
-            if report is not None
-            else None,
-            _STATUS.decode(report_2.status, log, "sections.coded_statements.body.report.status")
-            if report_2 is not None
-            else None,
-        ),
+        status=_read_status(sections, log),
         date=wire.first_given(
-            _read_date(report.date, log.at("sections.statements.body.report.date"))
-            if report is not None
-            else None,
-            _read_date(report_2.date, log.at("sections.coded_statements.body.report.date"))
-            if report_2 is not None
-            else None,
+            _read_date(statements_date, log, "sections.statements.body.report.date"),
+            _read_date(coded_statements_date, log, "sections.coded_statements.body.report.date"),
         ),
-        time=wire.first_given(
-            _read_time(report.time, log.at("sections.statements.body.report.time"))
-            if date is not None
-            and time is not None
-            and date.year + time.hour + time.minute + time.second > 0
-            and report is not None
-            else None,
-            _read_time(report_2.time, log.at("sections.coded_statements.body.report.time"))
-            if date_2 is not None
-            and time_2 is not None
-            and date_2.year + time_2.hour + time_2.minute + time_2.second > 0
-            and report_2 is not None
-            else None,
-        ),
+        time=_read_report_time(sections, log),
     )
+
+
+def _read_vendor_blocks(tree: Scp) -> tuple[model.VendorBlock, ...]:
+    vendor_blocks: list[model.VendorBlock] = []
+    if tree.sections.header:
+        vendor_blocks += [
+            model.VendorBlock(origin="scp.tag", tag=entry.key, data=entry.value)
+            for entry in tree.sections.header.body.unknown
+        ]
+    measurements = tree.sections.measurements
+    measurements_body = measurements.body if measurements else None
+    if measurements_body and measurements_body.tagged and measurements_body.tagged.data:
+        vendor_blocks.append(
+            model.VendorBlock(origin="scp.tagged_measurements", data=measurements_body.tagged.data)
+        )
+    vendor_blocks += [
+        model.VendorBlock(origin="scp.section", tag=entry.key, data=entry.value.body)
+        for entry in tree.sections.unknown
+    ]
+    if measurements and measurements.trailer:
+        vendor_blocks.append(model.VendorBlock(origin="scp.global_measurements", data=measurements.trailer))
+    return tuple(vendor_blocks)
+
+
+def _decode_rhythm(
+    tree: Scp,
+    huffman_coded: bool,
+    tables: list[huffman_codec.Table] | None,
+    rhythm_order: int,
+    subtracted: bool,
+    bimodal: bool,
+    rhythm: wire.Signal,
+    median: wire.Signal,
+    pc80b: bool,
+    log: wire.Log,
+) -> None:
+    rhythm_body = tree.sections.rhythm.body if tree.sections.rhythm else None
+    if rhythm_body:
+        with wire.Decoding("scp", "sections.rhythm.body.leads"):
+            if huffman_coded:
+                wire.record_branch("sections.rhythm.body.leads to rhythm.rows by huffman")
+                rhythm_rows = huffman_codec.decode(
+                    rhythm_body.leads,
+                    tables=tables,
+                    standard=_DEFAULT_TABLE,
+                    counts=scp_decimation_codec.stored_counts(
+                        rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
+                    )
+                    if bimodal
+                    else rhythm.lengths,
+                    warn=log.at("sections.rhythm.body.leads"),
+                )
+            else:
+                wire.record_branch("sections.rhythm.body.leads to rhythm.rows by int16_rows")
+                rhythm_rows = int16_rows_codec.decode(
+                    rhythm_body.leads,
+                    counts=scp_decimation_codec.stored_counts(
+                        rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz
+                    )
+                    if bimodal
+                    else rhythm.lengths,
+                    warn=log.at("sections.rhythm.body.leads"),
+                )
+            if pc80b:
+                wire.record_branch("sections.rhythm.body.leads to rhythm.rows by offset_binary")
+                rhythm_rows = offset_binary_codec.decode(rhythm_rows, bits=12)
+            rhythm_rows = differences_codec.decode(rhythm_rows, order=rhythm_order)
+            if bimodal:
+                wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_decimation")
+                rhythm_rows, rhythm.rate_hz = scp_decimation_codec.decode(
+                    rhythm_rows,
+                    rate_hz=rhythm.rate_hz,
+                    full_rate_hz=median.rate_hz,
+                    starts=rhythm.starts,
+                    stops=rhythm.stops,
+                    zones=rhythm.qrs_zones,
+                )
+            if subtracted:
+                wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_beat_subtraction")
+                rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.decode(
+                    rhythm_rows,
+                    gain_uv=rhythm.gain_uv,
+                    starts=rhythm.starts,
+                    zones=rhythm.qrs_zones,
+                    reference=median.rows,
+                    reference_gain_uv=median.gain_uv,
+                    fiducial=median.fiducial,
+                )
+            rhythm.rows = rhythm_rows
+
+
+def _report_quirks(tree: Scp, log: wire.Log) -> tuple[bool, bool]:
+    """Report the known deviations that the file has, or refuse it."""
+    pc80b = _has_pc80b(tree)
+    if pc80b:
+        log.quirk(
+            "pc80b",
+            "the samples are 12-bit words of a PC-80B; its beat flags are left out, and its "
+            "lead code is its own",
+            "sections.huffman.body.tables[0].codes[0].prefix_bits",
+        )
+    if _has_no_amplitude_unit(tree):
+        log.quirk(
+            "no_amplitude_unit",
+            "the amplitude unit is zero, so the rhythm has counts but no microvolts",
+            "sections.rhythm.body.amplitude_unit",
+        )
+    if _has_subtraction_without_beats(tree):
+        log.quirk(
+            "subtraction_without_beats",
+            "the median beat is said to be subtracted, but sections 4 and 5 are missing; the "
+            "rhythm is as stored",
+            "sections.leads.body.median_subtracted",
+        )
+    if _has_compression_without_zones(tree):
+        raise model.UnsupportedError(
+            "the rhythm cannot be restored without the QRS zones of section 4, which is missing",
+            path="sections.leads.body.median_subtracted",
+        )
+    if _has_bimodal_without_protected_areas(tree):
+        raise model.UnsupportedError(
+            "bimodal compression cannot be undone without the protected areas of section 4, "
+            "which are missing",
+            path="sections.rhythm.body.bimodal",
+        )
+    if _has_unknown_compression(tree):
+        log.quirk(
+            "unknown_compression",
+            "the bimodal flag is neither 0 nor 1, and was taken for 0",
+            "sections.rhythm.body.bimodal",
+        )
+    median_without_length = _has_median_without_length(tree)
+    if median_without_length:
+        log.quirk(
+            "median_without_length",
+            "section 4 is missing, so the median beat was taken to last 1000 ms",
+            "sections.median",
+        )
+    if _has_no_rhythm(tree):
+        log.quirk("no_rhythm", "the file has a median beat but no rhythm", "sections.median")
+    return pc80b, median_without_length
 
 
 # From a record to the tree
@@ -3794,60 +3564,73 @@ def _write_drug(drug: model.Drug, encoding: str) -> Drug:
     )
 
 
+def _encode_printable(value: str | None) -> str | None:
+    return None if value is None else printable_codec.encode(value)
+
+
 def _write_acquiring_device(device: model.Device, median: wire.Signal, encoding: str) -> Device:
     return Device(
         institution_number=wire.U2.fit_or(device.institution_number, 0),
         department_number=wire.U2.fit_or(device.department_number, 0),
         device_number=wire.U2.fit_or(device.device_number, 0),
-        kind=wire.or_else(_KIND_CODES.encode(device.kind), 0),
+        kind=wire.or_else(_DEVICE_KIND_CODES.encode(device.kind), 0),
         model=wire.or_else(wire.fit_text(device.model, "latin-1", 6), ""),
         conformance=wire.U1.need(
             192 if median.has_samples else 160, "sections.header.body.acquiring_device.conformance"
         ),
         character_set=wire.or_else(_CHARACTER_SETS.encode(encoding), 1),
         mains=wire.or_else(_MAINS.encode(device.mains_hz), 0),
-        analysis_version=wire.fit_text(printable_codec.encode(device.analysis_version), encoding, 253)
-        if device.analysis_version is not None
-        else "",
-        serial_number=wire.fit_text(printable_codec.encode(device.serial_number), encoding)
-        if device.serial_number is not None
-        else "",
-        software_version=wire.fit_text(printable_codec.encode(device.software_version), encoding)
-        if device.software_version is not None
-        else "",
+        analysis_version=wire.or_else(
+            wire.fit_text(_encode_printable(device.analysis_version), encoding, 253), ""
+        ),
+        serial_number=wire.or_else(wire.fit_text(_encode_printable(device.serial_number), encoding), ""),
+        software_version=wire.or_else(
+            wire.fit_text(_encode_printable(device.software_version), encoding), ""
+        ),
         scp_software="ecgc",
-        manufacturer=wire.fit_text(printable_codec.encode(device.manufacturer), encoding)
-        if device.manufacturer is not None
-        else "",
+        manufacturer=wire.or_else(wire.fit_text(_encode_printable(device.manufacturer), encoding), ""),
     )
 
 
-def _write_analysing_device(analysing_device: model.Device, median: wire.Signal, encoding: str) -> Device:
+def _write_analysing_device(
+    analysing_device: model.Device, median: wire.Signal, encoding: str
+) -> Device | None:
+    if not wire.any_given(
+        analysing_device.institution_number,
+        analysing_device.department_number,
+        analysing_device.device_number,
+        analysing_device.kind,
+        analysing_device.model,
+        analysing_device.mains_hz,
+        analysing_device.analysis_version,
+        analysing_device.serial_number,
+        analysing_device.software_version,
+        analysing_device.manufacturer,
+    ):
+        return None
     return Device(
         institution_number=wire.U2.fit_or(analysing_device.institution_number, 0),
         department_number=wire.U2.fit_or(analysing_device.department_number, 0),
         device_number=wire.U2.fit_or(analysing_device.device_number, 0),
-        kind=wire.or_else(_KIND_CODES.encode(analysing_device.kind), 0),
+        kind=wire.or_else(_DEVICE_KIND_CODES.encode(analysing_device.kind), 0),
         model=wire.or_else(wire.fit_text(analysing_device.model, "latin-1", 6), ""),
         conformance=wire.U1.need(
             192 if median.has_samples else 160, "sections.header.body.analysing_device.conformance"
         ),
         mains=wire.or_else(_MAINS.encode(analysing_device.mains_hz), 0),
-        analysis_version=wire.fit_text(
-            printable_codec.encode(analysing_device.analysis_version), encoding, 253
-        )
-        if analysing_device.analysis_version is not None
-        else "",
-        serial_number=wire.fit_text(printable_codec.encode(analysing_device.serial_number), encoding)
-        if analysing_device.serial_number is not None
-        else "",
-        software_version=wire.fit_text(printable_codec.encode(analysing_device.software_version), encoding)
-        if analysing_device.software_version is not None
-        else "",
+        analysis_version=wire.or_else(
+            wire.fit_text(_encode_printable(analysing_device.analysis_version), encoding, 253), ""
+        ),
+        serial_number=wire.or_else(
+            wire.fit_text(_encode_printable(analysing_device.serial_number), encoding), ""
+        ),
+        software_version=wire.or_else(
+            wire.fit_text(_encode_printable(analysing_device.software_version), encoding), ""
+        ),
         scp_software="ecgc",
-        manufacturer=wire.fit_text(printable_codec.encode(analysing_device.manufacturer), encoding)
-        if analysing_device.manufacturer is not None
-        else "",
+        manufacturer=wire.or_else(
+            wire.fit_text(_encode_printable(analysing_device.manufacturer), encoding), ""
+        ),
     )
 
 
@@ -3856,108 +3639,99 @@ def _write_time(meaning: datetime.time | None) -> Time:
     return Time(hour=hour, minute=minute, second=second)
 
 
-def _write_filters(filters: model.Filters) -> FilterFlags:
+def _write_filters(filters: model.Filters) -> FilterFlags | None:
+    if not wire.any_given(filters.notch_hz, filters.artefact, filters.baseline):
+        return None
     return FilterFlags(
-        notch_60_hz=bool(found)
-        if (found := _NOTCH_60_HZ_CODES.encode(filters.notch_hz)) is not None
+        notch_60_hz=bool(notch_60_hz_code)
+        if (notch_60_hz_code := _NOTCH_60_HZ_CODES.encode(filters.notch_hz)) is not None
         else False,
-        notch_50_hz=bool(found_2)
-        if (found_2 := _NOTCH_50_HZ_CODES.encode(filters.notch_hz)) is not None
+        notch_50_hz=bool(notch_50_hz_code)
+        if (notch_50_hz_code := _NOTCH_50_HZ_CODES.encode(filters.notch_hz)) is not None
         else False,
         artefact=wire.or_else(filters.artefact, False),
         baseline=wire.or_else(filters.baseline, False),
     )
 
 
+def _write_coded_history(record: model.Record) -> list[CodedHistory]:
+    return wire.fitting(
+        lambda _, coded_history: CodedHistory(
+            code_table=wire.U1.need(
+                coded_history.code_table, "sections.header.body.coded_history[].code_table"
+            ),
+            codes=wire.fitting(
+                lambda _, code: wire.U1.need(code, "sections.header.body.coded_history[].codes[]"),
+                coded_history.codes,
+            ),
+        ),
+        record.patient.coded_history,
+    )
+
+
 def _write_header(record: model.Record, median: wire.Signal, encoding: str) -> Header:
-    analysing_device = record.acquisition.analysing_device
-    site = record.acquisition.site
-    analysing_site = record.acquisition.analysing_site
-    staff = record.acquisition.staff
-    time = _write_time(record.acquisition.time) if record.acquisition.time is not None else None
-    filters = record.acquisition.filters
+    acquisition = record.acquisition
+    time = _write_time(acquisition.time) if acquisition.time is not None else None
+    patient = record.patient
+    site = acquisition.site
+    staff = acquisition.staff
+    filters = acquisition.filters
+    tag_vendor_blocks = [item for item in record.vendor_blocks if item.origin == "scp.tag"]
     return Header(
-        last_name=wire.fit_text(record.patient.last_name, encoding, 65533),
-        first_name=wire.fit_text(record.patient.first_name, encoding, 65533),
-        patient_id=wire.or_else(wire.fit_text(record.patient.id, encoding, 65533), ""),
-        second_last_name=wire.fit_text(record.patient.second_last_name, encoding, 65533),
-        age=_write_age(record.patient.age_years) if record.patient.age_years is not None else None,
-        birth_date=_write_date(record.patient.birth_date) if record.patient.birth_date is not None else None,
-        height=_write_height(record.patient.height_cm) if record.patient.height_cm is not None else None,
-        weight=_write_weight(record.patient.weight_kg) if record.patient.weight_kg is not None else None,
-        sex=_SEX_CODES.encode(record.patient.sex),
-        race=_RACES.encode(record.patient.race),
-        drugs=[_write_drug(drug, encoding) for drug in record.patient.drugs],
-        systolic_pressure=wire.U2.fit(record.patient.systolic_mmhg),
-        diastolic_pressure=wire.U2.fit(record.patient.diastolic_mmhg),
+        last_name=wire.fit_text(patient.last_name, encoding, 65533),
+        first_name=wire.fit_text(patient.first_name, encoding, 65533),
+        patient_id=wire.or_else(wire.fit_text(patient.id, encoding, 65533), ""),
+        second_last_name=wire.fit_text(patient.second_last_name, encoding, 65533),
+        age=_write_age(patient.age_years) if patient.age_years is not None else None,
+        birth_date=_write_date(patient.birth_date) if patient.birth_date is not None else None,
+        height=_write_height(patient.height_cm) if patient.height_cm is not None else None,
+        weight=_write_weight(patient.weight_kg) if patient.weight_kg is not None else None,
+        sex=_SEX_CODES.encode(patient.sex),
+        race=_RACES.encode(patient.race),
+        drugs=[_write_drug(drug, encoding) for drug in patient.drugs],
+        systolic_pressure=wire.U2.fit(patient.systolic_mmhg),
+        diastolic_pressure=wire.U2.fit(patient.diastolic_mmhg),
         referral_reasons=[
-            wire.fit_text(referral_reason, encoding, 65533)
-            for referral_reason in record.patient.referral_reasons
+            wire.fit_text(referral_reason, encoding, 65533) for referral_reason in patient.referral_reasons
         ],
-        acquiring_device=_write_acquiring_device(record.acquisition.device, median, encoding),
-        analysing_device=_write_analysing_device(analysing_device, median, encoding)
-        if wire.any_given(
-            analysing_device.institution_number,
-            analysing_device.department_number,
-            analysing_device.device_number,
-            analysing_device.kind,
-            analysing_device.model,
-            analysing_device.mains_hz,
-            analysing_device.analysis_version,
-            analysing_device.serial_number,
-            analysing_device.software_version,
-            analysing_device.manufacturer,
-        )
-        else None,
+        acquiring_device=_write_acquiring_device(acquisition.device, median, encoding),
+        analysing_device=_write_analysing_device(acquisition.analysing_device, median, encoding),
         acquiring_institution=wire.fit_text(site.institution, encoding, 65533),
-        analysing_institution=wire.fit_text(analysing_site.institution, encoding, 65533),
+        analysing_institution=wire.fit_text(acquisition.analysing_site.institution, encoding, 65533),
         acquiring_department=wire.fit_text(site.department, encoding, 65533),
-        analysing_department=wire.fit_text(analysing_site.department, encoding, 65533),
+        analysing_department=wire.fit_text(acquisition.analysing_site.department, encoding, 65533),
         referring_physician=wire.fit_text(staff.referring_physician, encoding, 65533),
         confirming_physician=wire.fit_text(staff.confirming_physician, encoding, 65533),
         technician=wire.fit_text(staff.technician, encoding, 65533),
         room=wire.fit_text(site.room, encoding, 65533),
-        urgency=wire.U1.fit(record.acquisition.urgency),
-        date=_write_date(record.acquisition.date),
+        urgency=wire.U1.fit(acquisition.urgency),
+        date=_write_date(acquisition.date),
         time=time,
         highpass=wire.U2.fit(filters.highpass_hz * 100) if filters.highpass_hz is not None else None,
         lowpass=wire.U2.fit(filters.lowpass_hz),
-        filters=_write_filters(filters)
-        if wire.any_given(filters.notch_hz, filters.artefact, filters.baseline)
-        else None,
-        comments=[wire.fit_text(comment, encoding, 65533) for comment in record.acquisition.comments],
-        sequence_number=wire.fit_text(record.acquisition.sequence_number, encoding, 65533),
-        coded_history=wire.fitting(
-            lambda _, coded_history: CodedHistory(
-                code_table=wire.U1.need(
-                    coded_history.code_table, "sections.header.body.coded_history[].code_table"
-                ),
-                codes=wire.fitting(
-                    lambda _, code: wire.U1.need(code, "sections.header.body.coded_history[].codes[]"),
-                    coded_history.codes,
-                ),
-            ),
-            record.patient.coded_history,
-        ),
+        filters=_write_filters(filters),
+        comments=[wire.fit_text(comment, encoding, 65533) for comment in acquisition.comments],
+        sequence_number=wire.fit_text(acquisition.sequence_number, encoding, 65533),
+        coded_history=_write_coded_history(record),
         electrodes=Electrodes(
-            twelve_leads=wire.or_else(_TWELVE_LEADS.encode(record.acquisition.electrode_placement), 0),
-            xyz=wire.or_else(_XYZ_CODES.encode(record.acquisition.xyz_placement), 0),
+            twelve_leads=wire.or_else(_TWELVE_LEADS.encode(acquisition.electrode_placement), 0),
+            xyz=wire.or_else(_XYZ_CODES.encode(acquisition.xyz_placement), 0),
         )
-        if wire.any_given(record.acquisition.electrode_placement, record.acquisition.xyz_placement)
+        if wire.any_given(acquisition.electrode_placement, acquisition.xyz_placement)
         else None,
         time_zone=TimeZone(
-            minutes_ahead_of_utc=wire.S2.fit_or(record.acquisition.utc_offset_min, 32767),
-            name=wire.or_else(wire.fit_text(record.acquisition.time_zone, encoding), ""),
+            minutes_ahead_of_utc=wire.S2.fit_or(acquisition.utc_offset_min, 32767),
+            name=wire.or_else(wire.fit_text(acquisition.time_zone, encoding), ""),
         )
-        if wire.any_given(record.acquisition.utc_offset_min, record.acquisition.time_zone)
+        if wire.any_given(acquisition.utc_offset_min, acquisition.time_zone)
         else None,
-        history=[wire.fit_text(history, encoding, 65533) for history in record.patient.history],
+        history=[wire.fit_text(history, encoding, 65533) for history in patient.history],
         unknown=wire.fitting(
             lambda _, vendor_block: wire.Entry(
                 key=wire.U1.need(vendor_block.tag, "sections.header.body.unknown[].key"),
                 value=vendor_block.data,
             ),
-            [item for item in record.vendor_blocks if item.origin == "scp.tag"],
+            tag_vendor_blocks,
         ),
         skipped=wire.empty_tags((26, time)),
     )
@@ -4058,59 +3832,33 @@ def _write_rhythm(
     )
 
 
-def _write_block(measurements: model.Measurements) -> Block:
+def _encode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.encode(value)
+
+
+def _write_first_block(measurements: model.Measurements) -> Block:
     return Block(
         p_onset=wire.U2.fit_or(measurements.p_onset_ms, 29999),
         p_offset=wire.U2.fit_or(measurements.p_offset_ms, 29999),
         qrs_onset=wire.U2.fit_or(measurements.qrs_onset_ms, 29999),
         qrs_offset=wire.U2.fit_or(measurements.qrs_offset_ms, 29999),
         t_offset=wire.U2.fit_or(measurements.t_offset_ms, 29999),
-        p_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(measurements.p_axis_deg)
-            if measurements.p_axis_deg is not None
-            else None,
-            29999,
-        ),
-        qrs_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(measurements.qrs_axis_deg)
-            if measurements.qrs_axis_deg is not None
-            else None,
-            29999,
-        ),
-        t_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(measurements.t_axis_deg)
-            if measurements.t_axis_deg is not None
-            else None,
-            29999,
-        ),
+        p_axis=wire.S2.fit_or(_encode_signed_angle(measurements.p_axis_deg), 29999),
+        qrs_axis=wire.S2.fit_or(_encode_signed_angle(measurements.qrs_axis_deg), 29999),
+        t_axis=wire.S2.fit_or(_encode_signed_angle(measurements.t_axis_deg), 29999),
     )
 
 
-def _write_block_2(beat_measurements: model.BeatMeasurements) -> Block:
+def _write_block(beat_measurements: model.BeatMeasurements) -> Block:
     return Block(
         p_onset=wire.U2.fit_or(beat_measurements.p_onset_ms, 29999),
         p_offset=wire.U2.fit_or(beat_measurements.p_offset_ms, 29999),
         qrs_onset=wire.U2.fit_or(beat_measurements.qrs_onset_ms, 29999),
         qrs_offset=wire.U2.fit_or(beat_measurements.qrs_offset_ms, 29999),
         t_offset=wire.U2.fit_or(beat_measurements.t_offset_ms, 29999),
-        p_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(beat_measurements.p_axis_deg)
-            if beat_measurements.p_axis_deg is not None
-            else None,
-            29999,
-        ),
-        qrs_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(beat_measurements.qrs_axis_deg)
-            if beat_measurements.qrs_axis_deg is not None
-            else None,
-            29999,
-        ),
-        t_axis=wire.S2.fit_or(
-            signed_angle_codec.encode(beat_measurements.t_axis_deg)
-            if beat_measurements.t_axis_deg is not None
-            else None,
-            29999,
-        ),
+        p_axis=wire.S2.fit_or(_encode_signed_angle(beat_measurements.p_axis_deg), 29999),
+        qrs_axis=wire.S2.fit_or(_encode_signed_angle(beat_measurements.qrs_axis_deg), 29999),
+        t_axis=wire.S2.fit_or(_encode_signed_angle(beat_measurements.t_axis_deg), 29999),
     )
 
 
@@ -4134,23 +3882,24 @@ def _write_rates(measurements: model.Measurements) -> Rates:
     )
 
 
-def _write_measurements(record: model.Record) -> GlobalMeasurements:
+def _write_measurements_measurements(record: model.Record) -> GlobalMeasurements:
+    measurements = record.measurements
     pacemaker_spikes = wire.items_that_fit(
         lambda _, pacemaker_spike: Spike(
             time=wire.U2.need(pacemaker_spike.time_ms, "sections.measurements.body.spikes[].time"),
             amplitude=wire.S2.fit_or(pacemaker_spike.amplitude_uv, 29999),
         ),
-        record.measurements.spikes,
+        measurements.spikes,
     )
-    vendor_block = wire.item(
+    tagged_measurements_block = wire.item(
         [candidate for candidate in record.vendor_blocks if candidate.origin == "scp.tagged_measurements"], 0
     )
     return GlobalMeasurements(
-        rr=wire.U2.fit_or(record.measurements.rr_ms, 29999),
-        pp=wire.U2.fit_or(record.measurements.pp_ms, 29999),
+        rr=wire.U2.fit_or(measurements.rr_ms, 29999),
+        pp=wire.U2.fit_or(measurements.pp_ms, 29999),
         blocks=[
-            *[_write_block(record.measurements)],
-            *[_write_block_2(beat_measurements) for beat_measurements in record.measurements.other_beats],
+            _write_first_block(measurements),
+            *[_write_block(beat_measurements) for beat_measurements in measurements.other_beats],
         ][:255],
         spikes=[
             Spike(
@@ -4163,11 +3912,49 @@ def _write_measurements(record: model.Record) -> GlobalMeasurements:
         complexes=Complexes(
             types=wire.fitting(
                 lambda _, beat_type: wire.U1.need(beat_type, "sections.measurements.body.complexes.types[]"),
-                record.measurements.beat_types,
+                measurements.beat_types,
             )[:65535]
         ),
-        rates=_write_rates(record.measurements),
-        tagged=TaggedMeasurements(data=vendor_block.data if vendor_block is not None else b""),
+        rates=_write_rates(measurements),
+        tagged=TaggedMeasurements(
+            data=tagged_measurements_block.data if tagged_measurements_block is not None else b""
+        ),
+    )
+
+
+def _write_sections_measurements(record: model.Record) -> Section[GlobalMeasurements] | None:
+    measurements = record.measurements
+    tagged_measurements_block = wire.item(
+        [candidate for candidate in record.vendor_blocks if candidate.origin == "scp.tagged_measurements"], 0
+    )
+    global_measurements_block = wire.item(
+        [candidate for candidate in record.vendor_blocks if candidate.origin == "scp.global_measurements"], 0
+    )
+    if not wire.any_given(
+        measurements.rr_ms,
+        measurements.pp_ms,
+        measurements.p_onset_ms,
+        measurements.p_offset_ms,
+        measurements.qrs_onset_ms,
+        measurements.qrs_offset_ms,
+        measurements.t_offset_ms,
+        measurements.p_axis_deg,
+        measurements.qrs_axis_deg,
+        measurements.t_axis_deg,
+        measurements.other_beats,
+        measurements.spikes,
+        measurements.beat_types,
+        measurements.heart_rate_bpm,
+        measurements.atrial_rate_bpm,
+        measurements.qtc_ms,
+        measurements.qtc_formula,
+        tagged_measurements_block.data if tagged_measurements_block is not None else None,
+        global_measurements_block.data if global_measurements_block is not None else None,
+    ):
+        return None
+    return Section(
+        body=_write_measurements_measurements(record),
+        trailer=global_measurements_block.data if global_measurements_block is not None else b"",
     )
 
 
@@ -4180,6 +3967,7 @@ def _write_report(report: model.Report) -> Report:
 
 
 def _write_statements(record: model.Record, encoding: str) -> Statements:
+    text_statements = [item for item in record.statements if item.kind == "text"]
     return Statements(
         report=_write_report(record.report),
         statements=wire.fitting(
@@ -4187,7 +3975,7 @@ def _write_statements(record: model.Record, encoding: str) -> Statements:
                 number=wire.U1.need(index + 1, "sections.statements.body.statements[].number"),
                 text=wire.fit_text(statement.text, encoding, 65533),
             ),
-            [item for item in record.statements if item.kind == "text"],
+            text_statements,
         )[:255],
     )
 
@@ -4247,18 +4035,18 @@ def _write_coded_statement(statement: model.Statement, index: int, encoding: str
     return CodedStatement(
         number=wire.U1.need(index + 1, "sections.coded_statements.body.statements[].number"),
         content=CodedContent(
-            kind=wire.or_else(_KIND_CODES_2.encode(statement.kind), 2),
-            acronyms=[wire.fit_text(line, encoding) for line in joined_text_codec.encode(statement.text)],
+            kind=wire.or_else(_CODED_CONTENT_KIND_CODES.encode(statement.kind), 2),
+            acronyms=[wire.fit_text(each, encoding) for each in joined_text_codec.encode(statement.text)],
         ),
     )
 
 
 def _write_coded_statements(record: model.Record, encoding: str) -> CodedStatements:
+    code_statements = [item for item in record.statements if item.kind in ("code", "code_text", "code_logic")]
     return CodedStatements(
         report=_write_report(record.report),
         statements=wire.fitting(
-            lambda index, statement: _write_coded_statement(statement, index, encoding),
-            [item for item in record.statements if item.kind in ("code", "code_text", "code_logic")],
+            lambda index, statement: _write_coded_statement(statement, index, encoding), code_statements
         )[:255],
     )
 
@@ -4277,19 +4065,14 @@ def _write_sections(
     huffman_coded: bool,
     encoding: str,
 ) -> Sections:
-    vendor_block = wire.item(
-        [candidate for candidate in record.vendor_blocks if candidate.origin == "scp.tagged_measurements"], 0
-    )
-    vendor_block_2 = wire.item(
-        [candidate for candidate in record.vendor_blocks if candidate.origin == "scp.global_measurements"], 0
-    )
+    text_statements = [item for item in record.statements if item.kind == "text"]
+    code_statements = [item for item in record.statements if item.kind in ("code", "code_text", "code_logic")]
+    section_vendor_blocks = [item for item in record.vendor_blocks if item.origin == "scp.section"]
     return Sections(
         pointers=Section(reserved=b"SCPECG", body=PointerTable()),
         header=Section(body=_write_header(record, median, encoding)),
         huffman=Section(body=_write_huffman(tables)) if huffman_coded else None,
-        leads=Section(body=_write_leads(subtracted, rhythm))
-        if wire.any_given(subtracted, rhythm.starts, rhythm.stops, rhythm.leads)
-        else None,
+        leads=Section(body=_write_leads(subtracted, rhythm)),
         zones=Section(body=_write_zones(median, rhythm))
         if wire.any_given(median.duration_ms, median.fiducial, rhythm.qrs_zones)
         else None,
@@ -4297,56 +4080,61 @@ def _write_sections(
         if median.has_samples
         else None,
         rhythm=Section(body=_write_rhythm(rhythm, rhythm_order, bimodal, stored_rhythm)),
-        measurements=Section(
-            body=_write_measurements(record),
-            trailer=vendor_block_2.data if vendor_block_2 is not None else b"",
-        )
-        if wire.any_given(
-            record.measurements.rr_ms,
-            record.measurements.pp_ms,
-            record.measurements.p_onset_ms,
-            record.measurements.p_offset_ms,
-            record.measurements.qrs_onset_ms,
-            record.measurements.qrs_offset_ms,
-            record.measurements.t_offset_ms,
-            record.measurements.p_axis_deg,
-            record.measurements.qrs_axis_deg,
-            record.measurements.t_axis_deg,
-            record.measurements.other_beats,
-            record.measurements.spikes,
-            record.measurements.beat_types,
-            record.measurements.heart_rate_bpm,
-            record.measurements.atrial_rate_bpm,
-            record.measurements.qtc_ms,
-            record.measurements.qtc_formula,
-            vendor_block.data if vendor_block is not None else None,
-            vendor_block_2.data if vendor_block_2 is not None else None,
-        )
-        else None,
+        measurements=_write_sections_measurements(record),
         statements=Section(body=_write_statements(record, encoding))
-        if wire.any_given(
-            record.report.status,
-            record.report.date,
-            record.report.time,
-            [item for item in record.statements if item.kind == "text"],
-        )
+        if wire.any_given(record.report.status, record.report.date, record.report.time, text_statements)
         else None,
         lead_measurements=Section(body=_write_lead_measurements(record.measurements))
         if wire.any_given(record.measurements.leads)
         else None,
         coded_statements=Section(body=_write_coded_statements(record, encoding))
-        if wire.any_given(
-            [item for item in record.statements if item.kind in ("code", "code_text", "code_logic")]
-        )
+        if wire.any_given(code_statements)
         else None,
         unknown=wire.fitting(
-            lambda _, vendor_block_3: wire.Entry(
-                key=wire.U2.need(vendor_block_3.tag, "sections.unknown[].key"),
-                value=Section(body=vendor_block_3.data),
+            lambda _, vendor_block: wire.Entry(
+                key=wire.U2.need(vendor_block.tag, "sections.unknown[].key"),
+                value=Section(body=vendor_block.data),
             ),
-            [item for item in record.vendor_blocks if item.origin == "scp.section"],
+            section_vendor_blocks,
         ),
     )
+
+
+def _check_options(subtract_median: bool, bimodal: int, rhythm: wire.Signal, median: wire.Signal) -> None:
+    """Refuse an option that needs something which the record lacks."""
+    if subtract_median and not (
+        median.has_samples
+        and median.fiducial is not None
+        and len(rhythm.qrs_zones) > 0
+        and median.rate_hz == rhythm.rate_hz
+    ):
+        raise model.OptionError(
+            "the option subtract_median needs a median beat with the rhythm's leads and rate,"
+            " its fiducial point, and the rhythm's QRS zones"
+        )
+    if bimodal != 1 and not (
+        median.has_samples and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
+    ):
+        raise model.OptionError(
+            "the option bimodal needs a median beat with the rhythm's leads and rate, and the"
+            " rhythm's QRS zones"
+        )
+
+
+def _encode_median(
+    median: wire.Signal, huffman_coded: bool, tables: list[huffman_codec.Table] | None, median_order: int
+) -> tuple[list[huffman_codec.Table] | None, int, list[bytes]]:
+    stored_median: list[bytes] = []
+    if median.has_samples:
+        with wire.ErrorContext("scp", "sections.median.body.leads"):
+            median_rows, median_order = differences_codec.encode(median.rows, order=median_order)
+            if huffman_coded:
+                stored_median, tables = huffman_codec.encode(
+                    median_rows, tables=tables, standard=_DEFAULT_TABLE, align=2
+                )
+            else:
+                stored_median = int16_rows_codec.encode(median_rows)
+    return tables, median_order, stored_median
 
 
 # Detection
@@ -4362,24 +4150,6 @@ def _is_of_this_format(head: bytes) -> bool:
     ) or wire.peek_text(head, 16, 6) == "SCPECG"
 
 
-def _is_refused(head: bytes) -> bool:
-    return (
-        wire.peek_text(head, 16, 6) == "SCPECG"
-        and wire.peek(head, "<B", 15) >= 29
-        and wire.peek(head, "<B", 15) <= 39
-    )
-
-
-def _is_refused_2(head: bytes) -> bool:
-    return (
-        wire.peek(head, "<H", 8) == 0
-        and wire.peek(head, "<H", 22) == 0
-        and wire.peek(head, "<I", 28) == 6
-        and wire.peek(head, "<I", 10) == wire.peek(head, "<I", 24)
-        and wire.peek(head, "<I", 10) % 10 == 6
-    )
-
-
 FORMAT: wire.Format[Scp] = wire.Format(
     interface=1,
     name="scp",
@@ -4393,10 +4163,21 @@ FORMAT: wire.Format[Scp] = wire.Format(
     matches=_is_of_this_format,
     refusals=(
         wire.Refusal(
-            _is_refused, "this is SCP-ECG version 3 (v3, ISO 41064); versions 1.x and 2.x can be read"
+            lambda head: (
+                wire.peek_text(head, 16, 6) == "SCPECG"
+                and wire.peek(head, "<B", 15) >= 29
+                and wire.peek(head, "<B", 15) <= 39
+            ),
+            "this is SCP-ECG version 3 (v3, ISO 41064); versions 1.x and 2.x can be read",
         ),
         wire.Refusal(
-            _is_refused_2,
+            lambda head: (
+                wire.peek(head, "<H", 8) == 0
+                and wire.peek(head, "<H", 22) == 0
+                and wire.peek(head, "<I", 28) == 6
+                and wire.peek(head, "<I", 10) == wire.peek(head, "<I", 24)
+                and wire.peek(head, "<I", 10) % 10 == 6
+            ),
             "this is a Heal Force Prince 180D file, which is SCP-ECG only in outline and cannot be read",
         ),
     ),

@@ -9,6 +9,7 @@ marks them.
 from __future__ import annotations
 
 import dataclasses
+import datetime
 from typing import Literal
 
 from ecgc import model, wire
@@ -36,34 +37,29 @@ class Printout(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Acquirer(documents.Element):
-    """The type `acquirer` of the spec."""
-
     operator: str | None = None
     operator_1_03: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     room: str | None = None
     department: str | None = None
     institution: str | None = None
     referrer: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Characteristics(documents.Element):
-    """The type `characteristics` of the spec."""
-
     rate: float
     resolution: float | None = None
     resolution_1_03: float | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     highpass: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     lowpass: int | None = None
-    """No value: 99999."""
+    """99999 stands for no value."""
     band_1_03: list[float] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     mains: str | None = None
-    """Codes: 50 50, 60 60."""
     notched: str | None = None
     notch: list[float] = dataclasses.field(default_factory=list)
     bits: int | None = None
@@ -79,10 +75,10 @@ class Acquisition(documents.Element):
     """
 
     date: str | None = None
-    """No value: '1900-01-01'."""
+    """'1900-01-01' stands for no value."""
     time: str | None = None
     machine: str | None = None
-    """No value: 'Other Manufacturer Device', 'Other Manufacturer System', 'Unknown', 'Other'."""
+    """'Other Manufacturer Device', 'Other Manufacturer System', 'Unknown' or 'Other' stands for no value."""
     serial_number: str | None = None
     description: list[str] = dataclasses.field(default_factory=list)
     """Maker, model and software."""
@@ -97,74 +93,60 @@ class Age(documents.Element):
     birth_date: str | None = None
     years: int | None = None
     months: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     weeks: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     days: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Pressure(documents.Element):
-    """The type `pressure` of the spec."""
-
     systolic: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     diastolic: float | None = None
-    """No value: 0."""
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
-    """The type `patient` of the spec."""
+    """In `height_cm`, `height_in`, `weight_kg` and `weight_lb`, 0 stands for no value."""
 
     id: str | None = None
-    """No value: 'not stated'."""
+    """'not stated' stands for no value."""
     last_name: str | None = None
     first_name: str | None = None
     middle_name: str | None = None
     age: Age | None = None
     paced: str | None = None
-    """Codes: Non paced none, Paced type_unknown, Paced with magnet type_unknown."""
+    """'Non paced' means none, 'Paced' means type_unknown and 'Paced with magnet' means type_unknown."""
     sex: str | None = None
-    """Codes: Male male, Female female."""
+    """'Male' means male and 'Female' means female."""
     race: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     height_cm: float | None = None
-    """No value: 0."""
     height_in: float | None = dataclasses.field(default=None, compare=False)
-    """Only read. In in. No value: 0."""
+    """It is in inches. It is read, but never written."""
     weight_kg: float | None = None
-    """No value: 0."""
     weight_lb: float | None = dataclasses.field(default=None, compare=False)
-    """Only read. In lb. No value: 0."""
+    """It is in pounds. It is read, but never written."""
     pressure: Pressure | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measurements(documents.Element):
-    """The type `measurements` of the spec."""
+    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 0 stands for no value."""
 
     heart_rate: int | None = None
-    """No value: 0."""
     rr: int | None = None
-    """No value: 0."""
     atrial_rate: int | None = None
-    """No value: 0."""
     p_duration: int | None = None
-    """No value: 0."""
     pr: int | None = None
-    """No value: 0."""
     qrs_onset: int | None = None
-    """No value: 0."""
     qrs: int | None = None
-    """No value: 0."""
     qt: int | None = None
-    """No value: 0."""
     bazett: int | None = None
-    """No value: 0."""
     fridericia: int | None = None
-    """No value: 0."""
     p_axis: int | None = None
     qrs_axis: int | None = None
     t_axis: int | None = None
@@ -172,18 +154,13 @@ class Measurements(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class OldMeasurements(documents.Element):
-    """The type `old_measurements` of the spec."""
+    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 0 stands for no value."""
 
     heart_rate: int | None = None
-    """No value: 0."""
     pr: int | None = None
-    """No value: 0."""
     qrs: int | None = None
-    """No value: 0."""
     qt: int | None = None
-    """No value: 0."""
     qtc: int | None = None
-    """No value: 0."""
     p_axis: int | None = None
     qrs_axis: int | None = None
     t_axis: int | None = None
@@ -191,8 +168,6 @@ class OldMeasurements(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Statement(documents.Element):
-    """The type `statement` of the spec."""
-
     code: str | None = None
     finding: str | None = None
     reason: str | None = None
@@ -200,16 +175,14 @@ class Statement(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Interpretation(documents.Element):
-    """The type `interpretation` of the spec."""
-
     date: str | None = None
-    """No value: '1900-01-01'."""
+    """'1900-01-01' stands for no value."""
     time: str | None = None
     measured: Measurements | None = None
     measured_1_03: OldMeasurements | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     confirmed_by: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     severity: str | None = None
     statements: list[Statement] = dataclasses.field(default_factory=list)
 
@@ -222,7 +195,7 @@ class Signal(documents.Element):
 
     compression: str | None = None
     compressed_1_03: str | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     leads: list[str] = dataclasses.field(default_factory=list)
     duration: int
     rate: int | None = None
@@ -235,8 +208,6 @@ class Signal(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Beat(documents.Element):
-    """The type `beat` of the spec."""
-
     name: str | None = None
     pr: int | None = None
     qrs_onset: int | None = None
@@ -245,15 +216,13 @@ class Beat(documents.Element):
     samples: wire.Array | None = None
     duration: int | None = None
     samples_1_03: wire.Array | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     duration_1_03: int | None = dataclasses.field(default=None, compare=False)
-    """What follows it is filler. Only read."""
+    """What follows it is filler. It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Beats(documents.Element):
-    """The type `beats` of the spec."""
-
     rate: int | None = None
     resolution: float | None = None
     leads: list[Beat] = dataclasses.field(default_factory=list)
@@ -264,8 +233,8 @@ class Sierra(documents.Root):
     """A whole file."""
 
     status: str | None = None
-    """Codes: New original, Confirmed confirmed, Await confirm overread, Unconfirmed original, Await review
-    original.
+    """'New' means original, 'Confirmed' means confirmed, 'Await confirm' means overread, 'Unconfirmed'
+    means original and 'Await review' means original.
     """
     name: str | None = None
     """Forty characters."""
@@ -295,33 +264,8 @@ def to_record(tree: Sierra) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("sierra", tree.warnings)
     with wire.ErrorContext("sierra"):
-        if _has_other_compression(tree):
-            raise model.UnsupportedError(
-                "the samples are compressed in another way than XLI", path="signal.compression"
-            )
-        if _has_no_resolution(tree):
-            log.quirk(
-                "no_resolution",
-                "no resolution is given, so the rhythm has counts but no microvolts",
-                "acquisition.signal.resolution",
-            )
-        if _has_unnamed_leads(tree):
-            log.quirk(
-                "unnamed_leads",
-                "the leads are not named and are not twelve; the first twelve channels were taken"
-                " for the standard ones",
-                "acquisition.signal.num_valid",
-            )
-        if _has_beats_without_scale(tree):
-            log.quirk(
-                "beats_without_scale",
-                "the representative beats state no rate or resolution; 500 Hz and 2.5 uV, which "
-                "fit known files, were taken",
-                "beats.rate",
-            )
-        compressed: bool = tree.signal.compression is not None or (
-            tree.signal.compressed_1_03 is not None and tree.signal.compressed_1_03 == "True"
-        )
+        _report_quirks(tree, log)
+        compressed: bool = tree.signal.compression is not None or tree.signal.compressed_1_03 == "True"
         rhythm = _read_rhythm(tree)
         median = _read_median(tree.beats)
         with wire.Decoding("sierra", "signal.data"):
@@ -341,25 +285,20 @@ def to_record(tree: Sierra) -> model.Record:
                 wire.record_branch("signal.data to rhythm.rows by sierra_limb_residuals")
                 rhythm_rows = sierra_limb_residuals_codec.decode(rhythm_rows)
             rhythm.rows = rhythm_rows
+        interpretation = tree.interpretation or _NO_INTERPRETATION
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
-            patient=_read_patient(tree.patient, log) if tree.patient is not None else model.Patient(),
+            patient=_read_patient(tree.patient, log) if tree.patient else model.Patient(),
             acquisition=_read_acquisition(tree, log),
-            measurements=_read_measurements(tree.interpretation),
+            measurements=_read_measurements(interpretation),
             statements=tuple(_read_statement(statement) for statement in tree.interpretation.statements)
-            if tree.interpretation is not None
+            if tree.interpretation
             else (),
             report=_read_report(tree, log),
             annotations=model.Annotations(
-                (
-                    model.Annotation(
-                        sample=wire.need(calibration_tail_codec.start(rhythm.rows), "rhythm.rows"),
-                        kind="calibration",
-                        stop=rhythm.num_samples,
-                    ),
-                )
-                if wire.any_given(calibration_tail_codec.start(rhythm.rows))
+                (model.Annotation(sample=start, kind="calibration", stop=rhythm.num_samples),)
+                if (start := calibration_tail_codec.start(rhythm.rows)) is not None
                 else ()
             ),
             format="sierra",
@@ -390,40 +329,11 @@ def from_record(record: model.Record) -> Sierra:
             ),
             name=documents.fit_text(joined_text_codec.glued(wire.fresh_uuid(), ".xml")),
             version="1.04.01",
-            printout=Printout(
-                date=documents.fit_text(
-                    date_text_codec.iso(record.acquisition.date)
-                    if record.acquisition.date is not None
-                    else "1900-01-01"
-                ),
-                time=documents.fit_text(
-                    time_text_codec.iso(record.acquisition.time)
-                    if record.acquisition.time is not None
-                    else "00:00:00"
-                ),
-            ),
+            printout=_write_printout(record),
             acquisition=_write_acquisition(record.acquisition, rhythm),
             patient=_write_patient(record.patient),
-            interpretation=_write_interpretation(record)
-            if wire.any_given(
-                record.report.date,
-                record.report.time,
-                record.measurements.heart_rate_bpm,
-                record.measurements.rr_ms,
-                record.measurements.atrial_rate_bpm,
-                record.measurements.p_duration_ms,
-                record.measurements.pr_ms,
-                record.measurements.qrs_onset_ms,
-                record.measurements.qrs_ms,
-                record.measurements.qt_ms,
-                record.measurements.p_axis_deg,
-                record.measurements.qrs_axis_deg,
-                record.measurements.t_axis_deg,
-                record.report.summary,
-                record.statements,
-            )
-            else None,
-            signal=_write_signal_2(rhythm, record.acquisition.filters, stored_rhythm),
+            interpretation=_write_interpretation(record),
+            signal=_write_signal(rhythm, record.acquisition.filters, stored_rhythm),
             beats=_write_beats(median) if median.has_samples else None,
         )
 
@@ -714,7 +624,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=3,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
     form="rows",
@@ -723,8 +633,10 @@ _MEDIAN_LIMITS = wire.SignalLimits(
     missing=32767,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
+_NO_BEATS = Beats()
+_NO_AGE = Age()
 _SEX_CODES: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"Unknown": None, "Male": "male", "Female": "female"}
 )
@@ -740,13 +652,15 @@ _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="{}",
 )
+_NO_PRESSURE = Pressure()
 _PACED_CODES: wire.CodeTable[Literal["none", "type_unknown"]] = wire.CodeTable(
     {"Unknown": None, "Non paced": "none", "Paced": "type_unknown", "Paced with magnet": "type_unknown"}
 )
-_NO_VALUE = ("Other Manufacturer Device", "Other Manufacturer System", "Unknown", "Other")
+_NO_MACHINE = ("Other Manufacturer Device", "Other Manufacturer System", "Unknown", "Other")
 _MAINS: wire.CodeTable[int] = wire.CodeTable(
     {"50": 50, "60": 60, "None": None, "Unknown": None, "Other": None, "50 60": None}
 )
+_NO_ACQUIRER = Acquirer()
 _PLACEMENTS: wire.CodeTable[Literal["standard", "mason_likar", "non_standard"]] = wire.CodeTable(
     {
         "Unknown": None,
@@ -759,6 +673,9 @@ _PLACEMENTS: wire.CodeTable[Literal["standard", "mason_likar", "non_standard"]] 
     },
     other="",
 )
+_NO_INTERPRETATION = Interpretation()
+_NO_MEASUREMENTS = Measurements()
+_NO_OLD_MEASUREMENTS = OldMeasurements()
 _STATUS: wire.CodeTable[Literal["original", "confirmed", "overread"]] = wire.CodeTable(
     {
         "New": "original",
@@ -771,7 +688,19 @@ _STATUS: wire.CodeTable[Literal["original", "confirmed", "overread"]] = wire.Cod
         "Deleted": None,
     }
 )
-_LOWPASS_RANGE = wire.Range(1, 9223372036854775807)
+_MACHINE_MODELS = [
+    "HeartstartMRx",
+    "IntelliVue",
+    "PageWriter",
+    "PageWriter XL",
+    "PageWriter Touch",
+    "PageWriter Trim",
+    "PageWriter TC",
+]
+_LOWPASS_RANGE = wire.Range(1, wire.S8.high)
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
+_RATE_RANGE = wire.Range(1, wire.S8.high)
 
 
 # Parsing and building
@@ -793,100 +722,110 @@ def _has_other_compression(tree: Sierra) -> bool:
 
 
 def _has_no_resolution(tree: Sierra) -> bool:
-    signal = tree.acquisition.signal
     return (
-        wire.first_given(tree.signal.resolution, wire.first_given(signal.resolution, signal.resolution_1_03))
+        wire.first_given(
+            tree.signal.resolution,
+            tree.acquisition.signal.resolution,
+            tree.acquisition.signal.resolution_1_03,
+        )
         is None
     )
 
 
 def _has_unnamed_leads(tree: Sierra) -> bool:
-    signal = tree.acquisition.signal
-    return len(tree.signal.leads) == 0 and signal.num_valid is not None and signal.num_valid != 12
+    return (
+        len(tree.signal.leads) == 0
+        and tree.acquisition.signal.num_valid is not None
+        and tree.acquisition.signal.num_valid != 12
+    )
 
 
 def _has_beats_without_scale(tree: Sierra) -> bool:
     """Version 1.03."""
-    return tree.beats is not None and not (
-        tree.beats is not None and tree.beats.rate is not None and tree.beats.resolution is not None
-    )
+    beats = tree.beats or _NO_BEATS
+    return tree.beats is not None and not (beats.rate is not None and beats.resolution is not None)
 
 
 def _read_rhythm(tree: Sierra) -> wire.Signal:
-    signal = tree.acquisition.signal
     return wire.Signal(
-        rate_hz=wire.or_else(tree.signal.rate, signal.rate),
+        rate_hz=wire.or_else(tree.signal.rate, tree.acquisition.signal.rate),
         leads=tree.signal.leads
         if len(tree.signal.leads) > 0
         else ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"],
         gain_uv=wire.first_given(
-            tree.signal.resolution, wire.first_given(signal.resolution, signal.resolution_1_03)
+            tree.signal.resolution,
+            tree.acquisition.signal.resolution,
+            tree.acquisition.signal.resolution_1_03,
         ),
     )
 
 
 def _read_median(beats: Beats | None) -> wire.Signal:
-    beat = wire.item(beats.leads, 0) if beats is not None else None
+    first_lead = wire.item(beats.leads, 0) if beats else None
     return wire.Signal(
-        rate_hz=wire.or_else(beats.rate if beats is not None else None, 500),
-        leads=[wire.or_else(beat.name, "Unknown") for beat in beats.leads] if beats is not None else [],
-        gain_uv=wire.or_else(beats.resolution if beats is not None else None, 2.5),
-        duration_ms=beat.duration_1_03 if beat is not None else None,
+        rate_hz=wire.or_else(beats.rate if beats else None, 500),
+        leads=[wire.or_else(beat.name, "Unknown") for beat in beats.leads] if beats else [],
+        gain_uv=wire.or_else(beats.resolution if beats else None, 2.5),
+        duration_ms=first_lead.duration_1_03 if first_lead else None,
         rows=[
-            wire.need(wire.first_given(beat_2.samples, beat_2.samples_1_03), "beats.leads[]")
-            for beat_2 in beats.leads
+            wire.need(wire.first_given(beat.samples, beat.samples_1_03), "beats.leads[]")
+            for beat in beats.leads
         ]
-        if beats is not None
+        if beats
         else [],
     )
 
 
+def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.date | None:
+    return None if value is None else date_text_codec.decode(value, pattern="YYYY-MM-DD", warn=log.at(path))
+
+
+def _weeks_to_years(value: float) -> float:
+    """The factor is 0.0191649555. Dividing last loses the least precision."""
+    return value * 28 / 1461
+
+
+def _days_to_years(value: float) -> float:
+    """The factor is 0.00273785079. Dividing last loses the least precision."""
+    return value * 4 / 1461
+
+
+def _in_to_cm(value: float) -> float:
+    """The factor is 2.54. Dividing last loses the least precision."""
+    return value * 127 / 50
+
+
+def _lb_to_kg(value: float) -> float:
+    """The factor is 0.45359237. Dividing last loses the least precision."""
+    return value * 45359237 / 100000000
+
+
 def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
+    age = patient.age or _NO_AGE
+    pressure = patient.pressure or _NO_PRESSURE
     return model.Patient(
-        id=patient.id if patient.id is not None and patient.id != "not stated" else None,
+        id=patient.id if patient.id != "not stated" else None,
         last_name=patient.last_name,
         first_name=patient.first_name,
         middle_name=patient.middle_name,
-        birth_date=date_text_codec.decode(
-            patient.age.birth_date, pattern="YYYY-MM-DD", warn=log.at("patient.age.birth_date")
-        )
-        if patient.age is not None and patient.age.birth_date is not None
-        else None,
+        birth_date=_decode_date_text(age.birth_date, log, "patient.age.birth_date"),
         age_years=wire.first_given(
-            patient.age.years if patient.age is not None else None,
-            patient.age.months / 12
-            if patient.age is not None and patient.age.months is not None
-            else patient.age.weeks * 28 / 1461
-            if patient.age is not None and patient.age.weeks is not None
-            else patient.age.days * 4 / 1461
-            if patient.age is not None and patient.age.days is not None
+            age.years,
+            age.months / 12
+            if age.months is not None
+            else _weeks_to_years(age.weeks)
+            if age.weeks is not None
+            else _days_to_years(age.days)
+            if age.days is not None
             else None,
         ),
-        sex=_SEX_CODES.decode(patient.sex, log, "patient.sex") if patient.sex is not None else None,
-        race=_RACE_WORDS.decode(patient.race, log, "patient.race") if patient.race is not None else None,
-        height_cm=patient.height_cm
-        if patient.height_cm is not None and patient.height_cm != 0
-        else patient.height_in * 127 / 50
-        if patient.height_in is not None and patient.height_in != 0
-        else None,
-        weight_kg=patient.weight_kg
-        if patient.weight_kg is not None and patient.weight_kg != 0
-        else patient.weight_lb * 45359237 / 100000000
-        if patient.weight_lb is not None and patient.weight_lb != 0
-        else None,
-        systolic_mmhg=patient.pressure.systolic
-        if patient.pressure is not None
-        and patient.pressure.systolic is not None
-        and patient.pressure.systolic != 0
-        else None,
-        diastolic_mmhg=patient.pressure.diastolic
-        if patient.pressure is not None
-        and patient.pressure.diastolic is not None
-        and patient.pressure.diastolic != 0
-        else None,
-        pacemaker=_PACED_CODES.decode(patient.paced, log, "patient.paced")
-        if patient.paced is not None
-        else None,
+        sex=_SEX_CODES.decode(patient.sex, log, "patient.sex"),
+        race=_RACE_WORDS.decode(patient.race, log, "patient.race"),
+        height_cm=patient.height_cm or (_in_to_cm(patient.height_in) if patient.height_in else None),
+        weight_kg=patient.weight_kg or (_lb_to_kg(patient.weight_lb) if patient.weight_lb else None),
+        systolic_mmhg=pressure.systolic or None,
+        diastolic_mmhg=pressure.diastolic or None,
+        pacemaker=_PACED_CODES.decode(patient.paced, log, "patient.paced"),
     )
 
 
@@ -894,13 +833,11 @@ def _read_device(acquisition: Acquisition, log: wire.Log) -> model.Device:
     return model.Device(
         manufacturer=wire.item(acquisition.description, 0) or None,
         model=acquisition.machine
-        if acquisition.machine is not None and acquisition.machine not in _NO_VALUE
+        if acquisition.machine is not None and acquisition.machine not in _NO_MACHINE
         else wire.item(acquisition.description, 1) or None,
         serial_number=acquisition.serial_number,
         software_version=wire.item(acquisition.description, 2) or None,
-        mains_hz=_MAINS.decode(acquisition.signal.mains, log, "acquisition.signal.mains")
-        if acquisition.signal.mains is not None
-        else None,
+        mains_hz=_MAINS.decode(acquisition.signal.mains, log, "acquisition.signal.mains"),
     )
 
 
@@ -909,196 +846,75 @@ def _read_site(people: Acquirer) -> model.Site:
 
 
 def _read_staff(tree: Sierra) -> model.Staff:
-    people = tree.acquisition.people
+    people = tree.acquisition.people or _NO_ACQUIRER
     return model.Staff(
-        referring_physician=people.referrer if people is not None else None,
-        confirming_physician=tree.interpretation.confirmed_by if tree.interpretation is not None else None,
-        technician=wire.first_given(
-            people.operator if people is not None else None,
-            people.operator_1_03 if people is not None else None,
-        ),
+        referring_physician=people.referrer,
+        confirming_physician=tree.interpretation.confirmed_by if tree.interpretation else None,
+        technician=wire.first_given(people.operator, people.operator_1_03),
     )
 
 
 def _read_filters(signal: Characteristics) -> model.Filters:
     return model.Filters(
-        highpass_hz=signal.highpass
-        if signal.highpass is not None and signal.highpass != 0
-        else wire.item(signal.band_1_03, 0),
+        highpass_hz=signal.highpass or wire.item(signal.band_1_03, 0),
         lowpass_hz=signal.lowpass
         if signal.lowpass is not None and signal.lowpass != 99999
         else wire.item(signal.band_1_03, 1),
-        notch_hz=wire.item(signal.notch, 0)
-        if signal.notched is not None and signal.notched == "True"
-        else None,
+        notch_hz=wire.item(signal.notch, 0) if signal.notched == "True" else None,
     )
 
 
 def _read_acquisition(tree: Sierra, log: wire.Log) -> model.Acquisition:
-    signal = tree.acquisition.signal
+    acquisition = tree.acquisition
     return model.Acquisition(
-        date=date_text_codec.decode(
-            tree.acquisition.date, pattern="YYYY-MM-DD", warn=log.at("acquisition.date")
-        )
-        if tree.acquisition.date is not None and tree.acquisition.date != "1900-01-01"
+        date=_decode_date_text(acquisition.date, log, "acquisition.date")
+        if acquisition.date != "1900-01-01"
         else None,
-        time=time_text_codec.decode(
-            tree.acquisition.time, pattern="hh:mm:ss", warn=log.at("acquisition.time")
-        )
+        time=time_text_codec.decode(acquisition.time, pattern="hh:mm:ss", warn=log.at("acquisition.time"))
         if (
-            (tree.acquisition.date is not None and tree.acquisition.date != "1900-01-01")
-            or (tree.acquisition.time is not None and tree.acquisition.time != "00:00:00")
+            (acquisition.date is not None and acquisition.date != "1900-01-01")
+            or (acquisition.time is not None and acquisition.time != "00:00:00")
         )
-        and tree.acquisition.time is not None
+        and acquisition.time is not None
         else None,
-        device=_read_device(tree.acquisition, log),
-        site=_read_site(tree.acquisition.people) if tree.acquisition.people is not None else model.Site(),
+        device=_read_device(acquisition, log),
+        site=_read_site(acquisition.people) if acquisition.people else model.Site(),
         staff=_read_staff(tree),
-        filters=_read_filters(tree.acquisition.signal),
-        electrode_placement=_PLACEMENTS.decode(signal.placement, log, "acquisition.signal.placement")
-        if signal.placement is not None
-        else None,
+        filters=_read_filters(acquisition.signal),
+        electrode_placement=_PLACEMENTS.decode(
+            acquisition.signal.placement, log, "acquisition.signal.placement"
+        ),
     )
 
 
-def _read_measurements(interpretation: Interpretation | None) -> model.Measurements:
+def _decode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.decode(value)
+
+
+def _read_measurements(interpretation: Interpretation) -> model.Measurements:
+    measured = interpretation.measured or _NO_MEASUREMENTS
+    measured_1_03 = interpretation.measured_1_03 or _NO_OLD_MEASUREMENTS
     return model.Measurements(
-        qrs_onset_ms=interpretation.measured.qrs_onset
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.qrs_onset is not None
-        and interpretation.measured.qrs_onset != 0
-        else None,
-        p_axis_deg=signed_angle_codec.decode(interpretation.measured.p_axis)
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.p_axis is not None
-        else signed_angle_codec.decode(interpretation.measured_1_03.p_axis)
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.p_axis is not None
-        else None,
-        qrs_axis_deg=signed_angle_codec.decode(interpretation.measured.qrs_axis)
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.qrs_axis is not None
-        else signed_angle_codec.decode(interpretation.measured_1_03.qrs_axis)
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.qrs_axis is not None
-        else None,
-        t_axis_deg=signed_angle_codec.decode(interpretation.measured.t_axis)
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.t_axis is not None
-        else signed_angle_codec.decode(interpretation.measured_1_03.t_axis)
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.t_axis is not None
-        else None,
-        p_duration_ms=interpretation.measured.p_duration
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.p_duration is not None
-        and interpretation.measured.p_duration != 0
-        else None,
-        pr_ms=interpretation.measured.pr
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.pr is not None
-        and interpretation.measured.pr != 0
-        else interpretation.measured_1_03.pr
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.pr is not None
-        and interpretation.measured_1_03.pr != 0
-        else None,
-        qrs_ms=interpretation.measured.qrs
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.qrs is not None
-        and interpretation.measured.qrs != 0
-        else interpretation.measured_1_03.qrs
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.qrs is not None
-        and interpretation.measured_1_03.qrs != 0
-        else None,
-        qt_ms=interpretation.measured.qt
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.qt is not None
-        and interpretation.measured.qt != 0
-        else interpretation.measured_1_03.qt
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.qt is not None
-        and interpretation.measured_1_03.qt != 0
-        else None,
-        rr_ms=interpretation.measured.rr
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.rr is not None
-        and interpretation.measured.rr != 0
-        else None,
-        qtc_ms=wire.first_given(
-            interpretation.measured.bazett
-            if interpretation is not None
-            and interpretation.measured is not None
-            and interpretation.measured.bazett is not None
-            and interpretation.measured.bazett != 0
-            else interpretation.measured.fridericia
-            if interpretation is not None
-            and interpretation.measured is not None
-            and interpretation.measured.fridericia is not None
-            and interpretation.measured.fridericia != 0
-            else None,
-            interpretation.measured_1_03.qtc
-            if interpretation is not None
-            and interpretation.measured_1_03 is not None
-            and interpretation.measured_1_03.qtc is not None
-            and interpretation.measured_1_03.qtc != 0
-            else None,
-        ),
-        heart_rate_bpm=interpretation.measured.heart_rate
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.heart_rate is not None
-        and interpretation.measured.heart_rate != 0
-        else interpretation.measured_1_03.heart_rate
-        if interpretation is not None
-        and interpretation.measured_1_03 is not None
-        and interpretation.measured_1_03.heart_rate is not None
-        and interpretation.measured_1_03.heart_rate != 0
-        else None,
-        atrial_rate_bpm=interpretation.measured.atrial_rate
-        if interpretation is not None
-        and interpretation.measured is not None
-        and interpretation.measured.atrial_rate is not None
-        and interpretation.measured.atrial_rate != 0
-        else None,
-        qtc_formula=(
-            "bazett"
-            if interpretation is not None
-            and interpretation.measured is not None
-            and interpretation.measured.bazett is not None
-            and interpretation.measured.bazett != 0
-            else "fridericia"
-        )
-        if (
-            (
-                interpretation is not None
-                and interpretation.measured is not None
-                and interpretation.measured.bazett is not None
-                and interpretation.measured.bazett != 0
-            )
-            or (
-                interpretation is not None
-                and interpretation.measured is not None
-                and interpretation.measured.fridericia is not None
-                and interpretation.measured.fridericia != 0
-            )
-        )
+        qrs_onset_ms=measured.qrs_onset or None,
+        p_axis_deg=signed_angle_codec.decode(measured.p_axis)
+        if measured.p_axis is not None
+        else _decode_signed_angle(measured_1_03.p_axis),
+        qrs_axis_deg=signed_angle_codec.decode(measured.qrs_axis)
+        if measured.qrs_axis is not None
+        else _decode_signed_angle(measured_1_03.qrs_axis),
+        t_axis_deg=signed_angle_codec.decode(measured.t_axis)
+        if measured.t_axis is not None
+        else _decode_signed_angle(measured_1_03.t_axis),
+        p_duration_ms=measured.p_duration or None,
+        pr_ms=measured.pr or measured_1_03.pr or None,
+        qrs_ms=measured.qrs or measured_1_03.qrs or None,
+        qt_ms=measured.qt or measured_1_03.qt or None,
+        rr_ms=measured.rr or None,
+        qtc_ms=wire.first_given(measured.bazett or measured.fridericia or None, measured_1_03.qtc or None),
+        heart_rate_bpm=measured.heart_rate or measured_1_03.heart_rate or None,
+        atrial_rate_bpm=measured.atrial_rate or None,
+        qtc_formula=("bazett" if measured.bazett else "fridericia")
+        if (measured.bazett or measured.fridericia)
         else None,
     )
 
@@ -1110,65 +926,98 @@ def _read_statement(statement: Statement) -> model.Statement:
 
 
 def _read_report(tree: Sierra, log: wire.Log) -> model.Report:
+    interpretation = tree.interpretation or _NO_INTERPRETATION
     return model.Report(
-        status=_STATUS.decode(tree.status, log, "status") if tree.status is not None else None,
-        summary=tree.interpretation.severity if tree.interpretation is not None else None,
-        date=date_text_codec.decode(
-            tree.interpretation.date, pattern="YYYY-MM-DD", warn=log.at("interpretation.date")
-        )
-        if tree.interpretation is not None
-        and tree.interpretation.date is not None
-        and tree.interpretation.date != "1900-01-01"
+        status=_STATUS.decode(tree.status, log, "status"),
+        summary=interpretation.severity,
+        date=_decode_date_text(interpretation.date, log, "interpretation.date")
+        if interpretation.date != "1900-01-01"
         else None,
         time=time_text_codec.decode(
-            tree.interpretation.time, pattern="hh:mm:ss", warn=log.at("interpretation.time")
+            interpretation.time, pattern="hh:mm:ss", warn=log.at("interpretation.time")
         )
         if (
-            (
-                tree.interpretation is not None
-                and tree.interpretation.date is not None
-                and tree.interpretation.date != "1900-01-01"
-            )
-            or (
-                tree.interpretation is not None
-                and tree.interpretation.time is not None
-                and tree.interpretation.time != "00:00:00"
-            )
+            (interpretation.date is not None and interpretation.date != "1900-01-01")
+            or (interpretation.time is not None and interpretation.time != "00:00:00")
         )
-        and tree.interpretation is not None
-        and tree.interpretation.time is not None
+        and interpretation.time is not None
         else None,
     )
+
+
+def _report_quirks(tree: Sierra, log: wire.Log) -> None:
+    """Report the known deviations that the file has, or refuse it."""
+    if _has_other_compression(tree):
+        raise model.UnsupportedError(
+            "the samples are compressed in another way than XLI", path="signal.compression"
+        )
+    if _has_no_resolution(tree):
+        log.quirk(
+            "no_resolution",
+            "no resolution is given, so the rhythm has counts but no microvolts",
+            "acquisition.signal.resolution",
+        )
+    if _has_unnamed_leads(tree):
+        log.quirk(
+            "unnamed_leads",
+            "the leads are not named and are not twelve; the first twelve channels were taken"
+            " for the standard ones",
+            "acquisition.signal.num_valid",
+        )
+    if _has_beats_without_scale(tree):
+        log.quirk(
+            "beats_without_scale",
+            "the representative beats state no rate or resolution; 500 Hz and 2.5 uV, which "
+            "fit known files, were taken",
+            "beats.rate",
+        )
 
 
 # From a record to the tree
 
 
-def _write_people(acquisition: model.Acquisition) -> Acquirer:
-    return Acquirer(
-        operator=documents.fit_text(acquisition.staff.technician, 32),
-        room=documents.fit_text(acquisition.site.room, 32),
-        department=documents.fit_text(acquisition.site.department, 32),
-        institution=documents.fit_text(acquisition.site.institution, 32),
+def _write_printout(record: model.Record) -> Printout:
+    return Printout(
+        date=documents.fit_text(
+            date_text_codec.iso(record.acquisition.date)
+            if record.acquisition.date is not None
+            else "1900-01-01"
+        ),
+        time=documents.fit_text(
+            time_text_codec.iso(record.acquisition.time)
+            if record.acquisition.time is not None
+            else "00:00:00"
+        ),
     )
 
 
-def _write_signal(acquisition: model.Acquisition, rhythm: wire.Signal) -> Characteristics:
+def _encode_date_text(value: datetime.date | None) -> str | None:
+    return None if value is None else date_text_codec.encode(value, pattern="YYYY-MM-DD")
+
+
+def _write_people(acquisition: model.Acquisition) -> Acquirer:
+    site = acquisition.site
+    return Acquirer(
+        operator=documents.fit_text(acquisition.staff.technician, 32),
+        room=documents.fit_text(site.room, 32),
+        department=documents.fit_text(site.department, 32),
+        institution=documents.fit_text(site.institution, 32),
+    )
+
+
+def _write_acquisition_signal(acquisition: model.Acquisition, rhythm: wire.Signal) -> Characteristics:
+    filters = acquisition.filters
     return Characteristics(
         rate=wire.need(documents.fit_decimal(rhythm.rate_hz), "acquisition.signal.rate"),
         resolution=documents.fit_decimal(rhythm.gain_uv),
-        highpass=wire.or_else(documents.fit_decimal(acquisition.filters.highpass_hz), 0),
-        lowpass=_LOWPASS_RANGE.fit_or(acquisition.filters.lowpass_hz, 99999),
+        highpass=wire.or_else(documents.fit_decimal(filters.highpass_hz), 0),
+        lowpass=_LOWPASS_RANGE.fit_or(filters.lowpass_hz, 99999),
         mains=documents.fit_text(_MAINS.encode_text(acquisition.device.mains_hz)),
-        notched=documents.fit_text("True" if acquisition.filters.notch_hz is not None else "False"),
-        notch=documents.trimmed(
-            [wire.or_else(acquisition.filters.notch_hz, 0)]
-            if acquisition.filters.notch_hz is not None
-            else []
-        ),
+        notched=documents.fit_text("True" if filters.notch_hz is not None else "False"),
+        notch=documents.trimmed([wire.or_else(filters.notch_hz, 0)] if filters.notch_hz is not None else []),
         bits=16,
-        num_allocated=wire.S8.fit(rhythm.num_leads),
-        num_valid=wire.S8.fit(rhythm.num_leads),
+        num_allocated=_INTEGER.fit(rhythm.num_leads),
+        num_valid=_INTEGER.fit(rhythm.num_leads),
         placement=wire.or_else(
             documents.fit_text(_PLACEMENTS.encode_text(acquisition.electrode_placement)), "Unknown"
         ),
@@ -1176,13 +1025,9 @@ def _write_signal(acquisition: model.Acquisition, rhythm: wire.Signal) -> Charac
 
 
 def _write_acquisition(acquisition: model.Acquisition, rhythm: wire.Signal) -> Acquisition:
+    device = acquisition.device
     return Acquisition(
-        date=wire.or_else(
-            documents.fit_text(date_text_codec.encode(acquisition.date, pattern="YYYY-MM-DD"))
-            if acquisition.date is not None
-            else None,
-            "1900-01-01",
-        ),
+        date=wire.or_else(documents.fit_text(_encode_date_text(acquisition.date)), "1900-01-01"),
         time=wire.or_else(
             documents.fit_text(time_text_codec.encode(acquisition.time, pattern="hh:mm:ss"))
             if acquisition.time is not None
@@ -1190,30 +1035,18 @@ def _write_acquisition(acquisition: model.Acquisition, rhythm: wire.Signal) -> A
             "00:00:00",
         ),
         machine=documents.fit_text(
-            acquisition.device.model
-            if acquisition.device.model is not None
-            and acquisition.device.model
-            in [
-                "HeartstartMRx",
-                "IntelliVue",
-                "PageWriter",
-                "PageWriter XL",
-                "PageWriter Touch",
-                "PageWriter Trim",
-                "PageWriter TC",
-            ]
-            else "Other Manufacturer Device"
+            device.model if device.model in _MACHINE_MODELS else "Other Manufacturer Device"
         ),
-        serial_number=documents.fit_text(acquisition.device.serial_number),
+        serial_number=documents.fit_text(device.serial_number),
         description=documents.trimmed(
             [
-                *[wire.or_else(documents.fit_text(acquisition.device.manufacturer, without=":"), "")],
-                *[wire.or_else(documents.fit_text(acquisition.device.model, without=":"), "")],
-                *[wire.or_else(documents.fit_text(acquisition.device.software_version, without=":"), "")],
+                wire.or_else(documents.fit_text(device.manufacturer, without=":"), ""),
+                wire.or_else(documents.fit_text(device.model, without=":"), ""),
+                wire.or_else(documents.fit_text(device.software_version, without=":"), ""),
             ]
         ),
         people=_write_people(acquisition),
-        signal=_write_signal(acquisition, rhythm),
+        signal=_write_acquisition_signal(acquisition, rhythm),
     )
 
 
@@ -1224,10 +1057,8 @@ def _write_patient(patient: model.Patient) -> Patient:
         first_name=documents.fit_text(patient.first_name, 40),
         middle_name=documents.fit_text(patient.middle_name, 40),
         age=Age(
-            birth_date=documents.fit_text(date_text_codec.encode(patient.birth_date, pattern="YYYY-MM-DD"))
-            if patient.birth_date is not None
-            else None,
-            years=wire.S8.fit(None if patient.birth_date is not None else patient.age_years),
+            birth_date=documents.fit_text(_encode_date_text(patient.birth_date)),
+            years=_INTEGER.fit(None if patient.birth_date is not None else patient.age_years),
         ),
         paced=wire.or_else(documents.fit_text(_PACED_CODES.encode_text(patient.pacemaker)), "Unknown"),
         sex=wire.or_else(documents.fit_text(_SEX_CODES.encode_text(patient.sex)), "Unknown"),
@@ -1242,35 +1073,39 @@ def _write_patient(patient: model.Patient) -> Patient:
     )
 
 
-def _write_measured(measurements: model.Measurements) -> Measurements:
+def _encode_signed_angle(value: float | None) -> float | None:
+    return None if value is None else signed_angle_codec.encode(value)
+
+
+def _write_measured(measurements: model.Measurements) -> Measurements | None:
+    if not wire.any_given(
+        measurements.heart_rate_bpm,
+        measurements.rr_ms,
+        measurements.atrial_rate_bpm,
+        measurements.p_duration_ms,
+        measurements.pr_ms,
+        measurements.qrs_onset_ms,
+        measurements.qrs_ms,
+        measurements.qt_ms,
+        measurements.p_axis_deg,
+        measurements.qrs_axis_deg,
+        measurements.t_axis_deg,
+    ):
+        return None
     return Measurements(
-        heart_rate=wire.S8.fit(measurements.heart_rate_bpm),
-        rr=wire.S8.fit(measurements.rr_ms),
-        atrial_rate=wire.S8.fit(measurements.atrial_rate_bpm),
-        p_duration=wire.S8.fit(measurements.p_duration_ms),
-        pr=wire.S8.fit(measurements.pr_ms),
-        qrs_onset=wire.S8.fit(measurements.qrs_onset_ms),
-        qrs=wire.S8.fit(measurements.qrs_ms),
-        qt=wire.S8.fit(measurements.qt_ms),
-        bazett=wire.S8.fit(
-            None
-            if measurements.qtc_formula is not None and measurements.qtc_formula == "fridericia"
-            else measurements.qtc_ms
-        ),
-        fridericia=wire.S8.fit(
-            measurements.qtc_ms
-            if measurements.qtc_formula is not None and measurements.qtc_formula == "fridericia"
-            else None
-        ),
-        p_axis=wire.S8.fit(signed_angle_codec.encode(measurements.p_axis_deg))
-        if measurements.p_axis_deg is not None
-        else None,
-        qrs_axis=wire.S8.fit(signed_angle_codec.encode(measurements.qrs_axis_deg))
-        if measurements.qrs_axis_deg is not None
-        else None,
-        t_axis=wire.S8.fit(signed_angle_codec.encode(measurements.t_axis_deg))
-        if measurements.t_axis_deg is not None
-        else None,
+        heart_rate=_INTEGER.fit(measurements.heart_rate_bpm),
+        rr=_INTEGER.fit(measurements.rr_ms),
+        atrial_rate=_INTEGER.fit(measurements.atrial_rate_bpm),
+        p_duration=_INTEGER.fit(measurements.p_duration_ms),
+        pr=_INTEGER.fit(measurements.pr_ms),
+        qrs_onset=_INTEGER.fit(measurements.qrs_onset_ms),
+        qrs=_INTEGER.fit(measurements.qrs_ms),
+        qt=_INTEGER.fit(measurements.qt_ms),
+        bazett=_INTEGER.fit(None if measurements.qtc_formula == "fridericia" else measurements.qtc_ms),
+        fridericia=_INTEGER.fit(measurements.qtc_ms if measurements.qtc_formula == "fridericia" else None),
+        p_axis=_INTEGER.fit(_encode_signed_angle(measurements.p_axis_deg)),
+        qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
+        t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
     )
 
 
@@ -1282,61 +1117,62 @@ def _write_statement(statement: model.Statement) -> Statement:
     )
 
 
-def _write_interpretation(record: model.Record) -> Interpretation:
+def _write_interpretation(record: model.Record) -> Interpretation | None:
+    report = record.report
+    measurements = record.measurements
+    if not wire.any_given(
+        report.date,
+        report.time,
+        measurements.heart_rate_bpm,
+        measurements.rr_ms,
+        measurements.atrial_rate_bpm,
+        measurements.p_duration_ms,
+        measurements.pr_ms,
+        measurements.qrs_onset_ms,
+        measurements.qrs_ms,
+        measurements.qt_ms,
+        measurements.p_axis_deg,
+        measurements.qrs_axis_deg,
+        measurements.t_axis_deg,
+        report.summary,
+        record.statements,
+    ):
+        return None
     return Interpretation(
-        date=wire.or_else(
-            documents.fit_text(date_text_codec.encode(record.report.date, pattern="YYYY-MM-DD"))
-            if record.report.date is not None
-            else None,
-            "1900-01-01",
-        ),
+        date=wire.or_else(documents.fit_text(_encode_date_text(report.date)), "1900-01-01"),
         time=wire.or_else(
-            documents.fit_text(time_text_codec.encode(record.report.time, pattern="hh:mm:ss"))
-            if record.report.time is not None
+            documents.fit_text(time_text_codec.encode(report.time, pattern="hh:mm:ss"))
+            if report.time is not None
             else None,
             "00:00:00",
         ),
-        measured=_write_measured(record.measurements)
-        if wire.any_given(
-            record.measurements.heart_rate_bpm,
-            record.measurements.rr_ms,
-            record.measurements.atrial_rate_bpm,
-            record.measurements.p_duration_ms,
-            record.measurements.pr_ms,
-            record.measurements.qrs_onset_ms,
-            record.measurements.qrs_ms,
-            record.measurements.qt_ms,
-            record.measurements.p_axis_deg,
-            record.measurements.qrs_axis_deg,
-            record.measurements.t_axis_deg,
-        )
-        else None,
-        severity=documents.fit_text(record.report.summary),
+        measured=_write_measured(measurements),
+        severity=documents.fit_text(report.summary),
         statements=[_write_statement(statement) for statement in record.statements],
     )
 
 
-def _write_signal_2(rhythm: wire.Signal, filters: model.Filters, stored_rhythm: bytes) -> Signal:
+def _write_signal(rhythm: wire.Signal, filters: model.Filters, stored_rhythm: bytes) -> Signal:
     return Signal(
         compression="XLI",
         leads=documents.trimmed([documents.fit_text(each, without=" ") or "" for each in rhythm.leads]),
-        duration=wire.S8.need(rhythm.duration_ms, "signal.duration"),
-        rate=_LOWPASS_RANGE.fit(rhythm.rate_hz),
+        duration=_INTEGER.need(rhythm.duration_ms, "signal.duration"),
+        rate=_RATE_RANGE.fit(rhythm.rate_hz),
         resolution=documents.fit_decimal(rhythm.gain_uv),
         highpass=documents.fit_decimal(wire.or_else(filters.highpass_hz, 0)),
-        lowpass=wire.S8.fit(wire.or_else(filters.lowpass_hz, 99999)),
+        lowpass=_INTEGER.fit(wire.or_else(filters.lowpass_hz, 99999)),
         notched=documents.fit_text("True" if filters.notch_hz is not None else "False"),
         data=stored_rhythm,
     )
 
 
 def _write_beat(lead: str, row: wire.Array, median: wire.Signal) -> Beat:
-    return Beat(name=documents.fit_text(lead), samples=row, duration=wire.S8.fit(median.duration_ms))
+    return Beat(name=documents.fit_text(lead), samples=row, duration=_INTEGER.fit(median.duration_ms))
 
 
 def _write_beats(median: wire.Signal) -> Beats:
     return Beats(
-        rate=wire.S8.fit(median.rate_hz),
+        rate=_INTEGER.fit(median.rate_hz),
         resolution=documents.fit_decimal(median.gain_uv),
         leads=[_write_beat(lead, row, median) for lead, row in zip(median.leads, median.rows, strict=True)],
     )

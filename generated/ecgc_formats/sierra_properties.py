@@ -24,7 +24,7 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=3,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
     form="rows",
@@ -33,7 +33,7 @@ _MEDIAN_LIMITS = wire.SignalLimits(
     missing=32767,
     shared_gain=True,
     rate_step_hz=1.0,
-    max_rate_steps=9007199254740992,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 
 

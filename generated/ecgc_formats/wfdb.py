@@ -28,18 +28,16 @@ from ecgc.wire.functions import free_text as free_text_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Signal(documents.Element):
-    """The type `signal` of the spec."""
-
     file: wire.Blob
     format: int = 0
     per_frame: int | None = None
-    """No value: 0."""
+    """0 stands for no value."""
     skew: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     offset: int | None = dataclasses.field(default=None, compare=False)
-    """Bytes before the samples. Only read."""
+    """Bytes before the samples. It is read, but never written."""
     gain: float | None = None
-    """Counts for each unit. No value: 0."""
+    """Counts for each unit. 0 stands for no value."""
     baseline: int | None = None
     unit: str | None = None
     bits: int | None = None
@@ -66,22 +64,24 @@ class Wfdb(documents.Root):
 
     name: str
     num_segments: int | None = dataclasses.field(default=None, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     num_signals: int
     rate: float | None = None
-    """Frames a second. No value: 0."""
+    """Frames a second. 0 stands for no value."""
     length: int | None = None
     """In frames."""
     time: str | None = None
     date: str | None = None
     signals: list[Signal] = dataclasses.field(default_factory=list)
     segments: list[Segment] = dataclasses.field(default_factory=list, compare=False)
-    """Only read."""
+    """It is read, but never written."""
     comments: list[str] = dataclasses.field(default_factory=list)
     ecg_count: int | None = None
     """Our own comment, where names and units would not tell which signals are the ECG."""
     annotator: str | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The extension of the annotation file to read, in place of atr."""
+    """The caller gives this, as the file does not. The extension of the annotation file to read, in place
+    of atr.
+    """
 
 
 # What the module offers
@@ -132,10 +132,10 @@ def to_record(tree: Wfdb) -> model.Record:
                 "a signal is not calibrated, so the format's default of 200 counts for each unit was taken",
                 "signals",
             )
-        tracks: list[wire.Track] = [_read_track(signal, log) for signal in tree.signals]
+        tracks: list[wire.Track] = [_read_track(signal, log, "signals[]") for signal in tree.signals]
         stretches: list[wire.Segment] = [_read_segment(segment, log) for segment in tree.segments]
         num_frames: int | None = tree.length
-        frame_rate: float = tree.rate if tree.rate is not None and tree.rate != 0 else 250
+        frame_rate: float = tree.rate or 250
         num_ecg: int | None = tree.ecg_count
         groups: list[wire.Signal] = []
         groups_tracks = wfdb_signal_files_codec.decode(
@@ -146,11 +146,11 @@ def to_record(tree: Wfdb) -> model.Record:
         )
         if len(stretches) > 0:
             wire.record_branch("stretches to groups")
-            groups_tracks_2 = segments_codec.decode(
+            groups_tracks = segments_codec.decode(
                 stretches, frame_rate_hz=frame_rate, lowest_is_missing=True, warn=log.at("")
             )
             groups = channel_groups_codec.decode(
-                groups_tracks_2, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
+                groups_tracks, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
             )
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
@@ -161,9 +161,7 @@ def to_record(tree: Wfdb) -> model.Record:
             median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
             patient=model.Patient(
                 age_years=free_text_codec.number(tree.comments, _AGE_NOTE),
-                sex=_SEX_LETTERS.decode(found, log, "")
-                if (found := free_text_codec.found(tree.comments, _SEX_NOTE)) is not None
-                else None,
+                sex=_SEX_LETTERS.decode(free_text_codec.found(tree.comments, _SEX_NOTE), log, ""),
             ),
             acquisition=_read_acquisition(tree, log),
             format="wfdb",
@@ -216,9 +214,9 @@ def from_record(
                 documents.fit_text(wfdb_signal_files_codec.file_stem(record_name), without="\n\r\t \xa0"),
                 "name",
             ),
-            num_signals=wire.S8.need(len(tracks), "num_signals"),
+            num_signals=_INTEGER.need(len(tracks), "num_signals"),
             rate=documents.fit_decimal(frame_rate),
-            length=wire.S8.fit(num_frames),
+            length=_INTEGER.fit(num_frames),
             time=documents.fit_text(
                 time_text_codec.precise(record.acquisition.time)
                 if record.acquisition.time is not None
@@ -233,27 +231,8 @@ def from_record(
             if record.acquisition.date is not None
             else None,
             signals=[_write_signal(track) for track in tracks],
-            comments=[
-                documents.fit_text(each, without="\n\r") or ""
-                for each in free_text_codec.stating(
-                    free_text_codec.stating(
-                        free_text_codec.lines(record.acquisition.comments),
-                        _AGE_NOTE,
-                        "<age>: ",
-                        free_text_codec.filled("{}", record.patient.age_years)
-                        if record.patient.age_years is not None
-                        else None,
-                    ),
-                    _SEX_NOTE,
-                    "<sex>: ",
-                    "M"
-                    if record.patient.sex is not None and record.patient.sex == "male"
-                    else "F"
-                    if record.patient.sex is not None and record.patient.sex == "female"
-                    else None,
-                )
-            ],
-            ecg_count=wire.S8.fit(num_ecg),
+            comments=_write_comments(record),
+            ecg_count=_INTEGER.fit(num_ecg),
         )
 
 
@@ -378,6 +357,8 @@ _SEX_NOTE = "(?:^|<)sex>?: *([MF])(?:ale|emale)?\\b|^[0-9?]{1,3} ([MF])\\b"
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )
+#: The format sets no limit, so a whole number may have 64 bits.
+_INTEGER = wire.S8
 _BASELINE_RANGE = wire.Range(-2147483648, 2147483647)
 
 
@@ -404,39 +385,22 @@ def _has_segments_miscounted(tree: Wfdb) -> bool:
 
 
 def _has_no_rate(tree: Wfdb) -> bool:
-    return (tree.rate if tree.rate is not None and tree.rate != 0 else None) is None
+    return not (tree.rate is not None and tree.rate != 0)
 
 
 def _has_no_gain(tree: Wfdb) -> bool:
     return free_text_codec.lacks_any([each.gain for each in tree.signals])
 
 
-def _read_track(signal: Signal, log: wire.Log) -> wire.Track:
+def _read_track(signal: Signal, log: wire.Log, path: str) -> wire.Track:
     return wire.Track(
         name=signal.name,
         unit=wire.or_else(signal.unit, "mV"),
-        gain=reciprocal_codec.decode(signal.gain if signal.gain is not None and signal.gain != 0 else 200),
+        gain=reciprocal_codec.decode(signal.gain or 200),
         baseline=wire.or_else(wire.first_given(signal.baseline, signal.zero), 0),
-        coding=wire.or_else(_CODINGS.decode(signal.format, log, "signals[].format"), "s2"),
+        coding=wire.or_else(_CODINGS.decode(signal.format, log, f"{path}.format"), "s2"),
         big_endian=signal.format == 61,
-        per_frame=signal.per_frame if signal.per_frame is not None and signal.per_frame != 0 else 1,
-        skew=wire.or_else(signal.skew, 0),
-        file=signal.file,
-        offset=wire.or_else(signal.offset, 0),
-        first=wire.first_given(signal.first, signal.zero),
-        checksum=signal.checksum,
-    )
-
-
-def _read_track_2(signal: Signal, log: wire.Log) -> wire.Track:
-    return wire.Track(
-        name=signal.name,
-        unit=wire.or_else(signal.unit, "mV"),
-        gain=reciprocal_codec.decode(signal.gain if signal.gain is not None and signal.gain != 0 else 200),
-        baseline=wire.or_else(wire.first_given(signal.baseline, signal.zero), 0),
-        coding=wire.or_else(_CODINGS.decode(signal.format, log, "segments[].signals[].format"), "s2"),
-        big_endian=signal.format == 61,
-        per_frame=signal.per_frame if signal.per_frame is not None and signal.per_frame != 0 else 1,
+        per_frame=signal.per_frame or 1,
         skew=wire.or_else(signal.skew, 0),
         file=signal.file,
         offset=wire.or_else(signal.offset, 0),
@@ -447,7 +411,7 @@ def _read_track_2(signal: Signal, log: wire.Log) -> wire.Track:
 
 def _read_segment(segment: Segment, log: wire.Log) -> wire.Segment:
     return wire.Segment(
-        tracks=[_read_track_2(signal, log) for signal in segment.signals],
+        tracks=[_read_track(signal, log, "segments[].signals[]") for signal in segment.signals],
         num_frames=segment.length,
         frame_rate_hz=segment.rate,
     )
@@ -473,17 +437,36 @@ def _read_acquisition(tree: Wfdb, log: wire.Log) -> model.Acquisition:
 def _write_signal(track: wire.Track) -> Signal:
     return Signal(
         file=wire.need(track.file, "signals[].file"),
-        format=wire.S8.fit_or(_CODINGS.encode(track.coding), 0),
-        per_frame=wire.S8.fit_or(track.per_frame, 0) if track.per_frame != 1 else None,
+        format=_INTEGER.fit_or(_CODINGS.encode(track.coding), 0),
+        per_frame=_INTEGER.fit_or(track.per_frame, 0) if track.per_frame != 1 else None,
         gain=documents.fit_decimal(reciprocal_codec.encode(track.gain)) if track.gain is not None else None,
         baseline=_BASELINE_RANGE.fit(track.baseline),
         unit=documents.fit_text(track.unit, without="\n\r\t \xa0"),
-        bits=wire.S8.fit(track.bits),
+        bits=_INTEGER.fit(track.bits),
         zero=0,
-        first=wire.S8.fit(track.first),
-        checksum=wire.S8.fit(track.checksum),
+        first=_INTEGER.fit(track.first),
+        checksum=_INTEGER.fit(track.checksum),
         name=documents.fit_text(track.name, without="\n\r"),
     )
+
+
+def _write_comments(record: model.Record) -> list[str]:
+    return [
+        documents.fit_text(each, without="\n\r") or ""
+        for each in free_text_codec.stating(
+            free_text_codec.stating(
+                free_text_codec.lines(record.acquisition.comments),
+                _AGE_NOTE,
+                "<age>: ",
+                free_text_codec.filled("{}", record.patient.age_years)
+                if record.patient.age_years is not None
+                else None,
+            ),
+            _SEX_NOTE,
+            "<sex>: ",
+            "M" if record.patient.sex == "male" else "F" if record.patient.sex == "female" else None,
+        )
+    ]
 
 
 # Detection

@@ -23,8 +23,8 @@ class WfdbAnnotations(wire.Tree):
 
     words: bytes = b""
     rate_hz: float | None = dataclasses.field(default=None, compare=False)
-    """Given by the caller, and not stored. The rate that positions count at, if neither the file nor a
-    header beside it says.
+    """The caller gives this, as the file does not. The rate that positions count at, if neither the file
+    nor a header beside it says.
     """
 
 
@@ -82,27 +82,14 @@ def from_record(record: model.Record) -> WfdbAnnotations:
     """
     with wire.ErrorContext("wfdb-annotations"):
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
-        positions: list[int] = [
-            annotation.sample for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        labels: list[str | None] = [
-            annotation.label for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        kinds: list[str | None] = [
-            annotation.kind for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        texts: list[str | None] = [
-            annotation.text for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        channels: list[int] = [
-            annotation.channel for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        subtypes: list[int] = [
-            annotation.subtype for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
-        numbers: list[int] = [
-            annotation.number for annotation in [item for item in record.annotations if item.waveform == 0]
-        ]
+        selected_annotations = [item for item in record.annotations if item.waveform == 0]
+        positions: list[int] = [annotation.sample for annotation in selected_annotations]
+        labels: list[str | None] = [annotation.label for annotation in selected_annotations]
+        kinds: list[str | None] = [annotation.kind for annotation in selected_annotations]
+        texts: list[str | None] = [annotation.text for annotation in selected_annotations]
+        channels: list[int] = [annotation.channel for annotation in selected_annotations]
+        subtypes: list[int] = [annotation.subtype for annotation in selected_annotations]
+        numbers: list[int] = [annotation.number for annotation in selected_annotations]
         with wire.ErrorContext("wfdb-annotations", "words"):
             stored_positions = wfdb_annotations_codec.encode(
                 positions,

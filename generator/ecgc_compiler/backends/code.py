@@ -1,14 +1,16 @@
-"""Pieces of Python source, and the functions and modules that collect them."""
+"""This module holds pieces of Python source, and the functions and modules that collect them."""
 
 from __future__ import annotations
 
+import itertools
 import keyword
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from ecgc_compiler.backends.source_text import arguments_of
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.semantics.codec_names import codec_alias, codec_paths
 
@@ -24,10 +26,10 @@ OPERATORS = {
     **dict.fromkeys(("*", "/", "//", "%"), PRODUCT),
 }
 
-_LONGEST_LITERAL = 80
+_MAX_LITERAL_LENGTH = 80
 _PLAIN_NAME = re.compile(r"[A-Za-z_][\w.]*")
-# What generated functions use themselves; l is a name that linters object to.
-_TAKEN = (
+# Generated functions use these names themselves; l is a name that linters object to.
+_RESERVED_NAMES = (
     *(
         "abs",
         "bool",
@@ -41,28 +43,10 @@ _TAKEN = (
         "min",
         "round",
         "str",
-        "tuple",
-        "zip",
-    ),
-    *(
-        "dataclasses",
-        "documents",
-        "each",
         "sum",
-        "datetime",
-        "draw",
-        "draws",
-        "fmt",
-        "l",
-        "log",
-        "model",
-        "node",
-        "path",
-        "r",
-        "st",
-        "w",
-        "wire",
     ),
+    *("tuple", "zip", "dataclasses", "datetime", "documents", "draws", "fmt", "model", "st", "wire"),
+    *("draw", "each", "l", "log", "node", "path", "r", "w"),
 )
 _ANNOTATIONS = {
     "array": "wire.Array",
@@ -75,7 +59,7 @@ _ANNOTATIONS = {
 
 @dataclass(frozen=True)
 class Code:
-    """An expression. It may be evaluated only if all its guards hold; otherwise its value is absent."""
+    """A Python expression. It may be evaluated only if all its guards hold; otherwise its value is absent."""
 
     text: str
     level: int = ATOM
@@ -83,7 +67,13 @@ class Code:
     nullable: bool = False
     """The text itself may give None."""
     terms: tuple[str, ...] = ()
-    """What the text is the conjunction of, if it is one."""
+    """These are the conditions that the text joins with `and`, if it is a conjunction."""
+    lenient: Code | None = None
+    """This form has fewer guards, as it gives None by itself: `x or None` beside `x` with the guard `x`."""
+    names: tuple[str, ...] = ()
+    """These would suit a variable that holds the value, best first."""
+    truthy: bool = False
+    """Every value but None is true, so the value can serve as its own guard."""
 
     @property
     def may_be_absent(self) -> bool:
@@ -93,30 +83,47 @@ class Code:
     def is_name(self) -> bool:
         return bool(_PLAIN_NAME.fullmatch(self.text))
 
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """The guards and terms that must all hold for this to be true."""
+        terms = (*self.guards, *(self.terms or (self.at(NOT),)))
+        return tuple(term for term in terms if term != "True")
+
     def at(self, level: int) -> str:
+        """Return the text, in brackets if it binds less tightly than this level."""
         return self.text if self.level >= level else f"({self.text})"
 
     def guarded(self, *guards: str) -> Code:
-        return replace(self, guards=tuple(dict.fromkeys((*guards, *self.guards))))
+        lenient = self.lenient and self.lenient.guarded(*guards)
+        return replace(self, guards=tuple(dict.fromkeys((*guards, *self.guards))), lenient=lenient)
 
     def then(self, text: str, level: int = ATOM, *, nullable: bool = False) -> Code:
         """Return an expression that is built on this one, and so shares its guards."""
-        return Code(text, level, self.guards, nullable)
+        return Code(text, level, self.guards, nullable, names=self.names)
+
+    def through(self, make_call: Callable[[str], str], *, nullable: bool = True) -> Code:
+        """Return the value passed through a function that gives None for None."""
+        lenient = self.lenient and self.lenient.through(make_call)
+        return replace(self.then(make_call(self.text), nullable=nullable), lenient=lenient)
 
     def otherwise(self, other: Code) -> Code:
         """Return this where the guards hold, and the other, which has none, where they do not."""
         if not self.guards:
             return self
-        text = f"{self.at(OR)} if {' and '.join(self.guards)} else {other.text}"
-        return Code(text, CHOICE, nullable=self.nullable or other.nullable)
+        nullable = self.nullable or other.nullable
+        if self.guards == (self.text,):
+            text = f"{self.text} or {other.text if other.level == OR else other.at(NOT)}"
+            return Code(text, OR, nullable=nullable, names=self.names)
+        text = f"{self.at(AND)} if {' and '.join(self.guards)} else {other.text}"
+        chosen = Code(text, CHOICE, nullable=nullable, names=self.names)
+        return _shorter(chosen, self.lenient.or_none()) if self.lenient and other == NONE else chosen
 
     def or_none(self) -> Code:
         return self.otherwise(NONE)
 
     def or_default(self, default: str) -> Code:
-        if self.nullable:
-            return Code(f"wire.or_else({self.or_none().text}, {default})")
-        return self.otherwise(Code(default))
+        called = Code(f"wire.or_else({self.or_none().text}, {default})")
+        return called if self.nullable else _shorter(self.otherwise(Code(default)), called)
 
     def needed(self, path: str) -> Code:
         """Return the value, or raise an error that names `path`, which is source for a string."""
@@ -126,12 +133,42 @@ class Code:
 NONE = Code("None", nullable=True)
 
 
+def _shorter(*codes: Code) -> Code:
+    return min(codes, key=lambda code: len(code.text))
+
+
 def all_of(*codes: Code) -> Code:
     """Return the conjunction of these conditions and their guards, each tested once."""
-    terms = tuple(
-        dict.fromkeys(term for code in codes for term in (*code.guards, *(code.terms or (code.at(NOT),))))
-    )
-    return Code(" and ".join(terms), AND, terms=terms) if terms[1:] else replace(codes[0], guards=())
+    terms = tuple(dict.fromkeys(term for code in codes for term in code.conditions))
+    if terms[1:]:
+        return Code(" and ".join(terms), AND, terms=terms)
+    only = next((code for code in codes if code.conditions), codes[0])
+    return Code(only.guards[0], COMPARISON) if only.guards else only
+
+
+def first_of(codes: Sequence[Code]) -> Code:
+    """Return the first of these that is not absent.
+
+    What follows a guarded value is evaluated only if it is needed. What follows a value that may be None is
+    always evaluated, so that its warnings are reported.
+    """
+    first, *others = codes
+    if not others or not first.may_be_absent:
+        return first
+    if not first.nullable:
+        return first.otherwise(first_of(others).or_none())
+    count = next((number for number, code in enumerate(codes) if not code.nullable), len(codes))
+    candidates, default = list(codes[:count]), None
+    if codes[count:] and (rest := first_of(codes[count:])).may_be_absent:
+        candidates.append(rest)
+    elif codes[count:]:
+        default = rest.text
+    if candidates[1:]:
+        texts = [
+            text for code in candidates for text in arguments_of("wire.first_given", code.or_none().text)
+        ]
+        first = Code(call("wire.first_given", *texts), nullable=True)
+    return first if default is None else first.or_default(default)
 
 
 def literal(value: object) -> str:
@@ -139,9 +176,9 @@ def literal(value: object) -> str:
 
     Long text is split into neighbouring literals, which ruff can put on lines of their own.
     """
-    if isinstance(value, str) and len(value) > _LONGEST_LITERAL:
+    if isinstance(value, str) and len(value) > _MAX_LITERAL_LENGTH:
         lines = textwrap.wrap(
-            value, _LONGEST_LITERAL, drop_whitespace=False, replace_whitespace=False, expand_tabs=False
+            value, _MAX_LITERAL_LENGTH, drop_whitespace=False, replace_whitespace=False, expand_tabs=False
         )
         return " ".join(map(repr, lines))
     if isinstance(value, dict):
@@ -165,7 +202,7 @@ def call(function: str, *arguments: str, **keywords: str | None) -> str:
 
 
 def annotation(kind: ir.Type, prefix: str = "") -> str:
-    """`prefix` goes before the classes of the generated module, for use from another."""
+    """Return a type in Python. `prefix` goes before the generated module's classes, for use from another."""
     match kind:
         case ir.Maybe(inner):
             return f"{annotation(inner, prefix)} | None"
@@ -183,16 +220,18 @@ def annotation(kind: ir.Type, prefix: str = "") -> str:
 
 
 class Names:
-    """Hands out identifiers that are not in use."""
+    """This hands out identifiers that are not in use."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = set(taken)
 
-    def fresh(self, wanted: str) -> str:
-        name, number = wanted, 1
-        while name in self._taken or keyword.iskeyword(name) or name.endswith("_codec"):
-            number += 1
-            name = f"{wanted}_{number}"
+    def is_free(self, name: str) -> bool:
+        return not (name in self._taken or keyword.iskeyword(name) or name.endswith("_codec"))
+
+    def fresh(self, wanted: str, *alternatives: str) -> str:
+        """Take the first of these names that is free, or failing that the first with a number."""
+        numbered = (f"{wanted}_{number}" for number in itertools.count(2))
+        name = next(filter(self.is_free, itertools.chain((wanted, *alternatives), numbered)))
         self._taken.add(name)
         return name
 
@@ -202,28 +241,26 @@ class Names:
 
 @dataclass
 class Function:
+    """A function whose lines are being collected."""
+
     name: str
     returns: str
     doc: str = ""
     decorator: str = ""
     params: list[str] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)
-    names: Names = field(default_factory=lambda: Names(_TAKEN))
+    names: Names = field(default_factory=lambda: Names(_RESERVED_NAMES))
+    tested: dict[object, str] = field(default_factory=dict)
+    """This has the variable that `:=` gives each value while testing it."""
     _depth: int = 0
 
     def add(self, line: str) -> None:
         self.lines.append("    " * self._depth + line)
 
-    def local(self, wanted: str, value: str) -> str:
-        name = self.names.fresh(wanted)
+    def local(self, wanted: str, value: str, *alternatives: str) -> str:
+        name = self.names.fresh(wanted, *alternatives)
         self.add(f"{name} = {value}")
         return name
-
-    def drop_if_unused(self, name: str) -> None:
-        """Take back the declaration of a variable that no other line names."""
-        naming = [line for line in self.lines if re.search(rf"(?<![\w.]){name}\b(?!=)", line)]
-        if len(naming) == 1 and naming[0].lstrip().startswith((f"{name}: ", f"{name} = ")):
-            self.lines.remove(naming[0])
 
     def param(self, wanted: str, kind: str) -> str:
         name = self.names.fresh(wanted)
@@ -258,11 +295,25 @@ class Module:
         self.functions: list[Function] = []
         self.names = Names(("_read_tree", "_write_tree", "_encoding_of", "_matches"))
 
-    def constant(self, wanted: str, value: str, annotation: str = "", doc: str = "") -> str:
-        """Return the name of a constant with this value, defining it if there is none."""
-        if value not in self.constants:
-            self.constants[value] = Definition(self.names.fresh(f"_{wanted.upper()}"), value, annotation, doc)
-        return self.constants[value].name
+    def constant(
+        self,
+        wanted: str | Sequence[str],
+        value: str,
+        annotation: str = "",
+        doc: str = "",
+        *,
+        shared: bool = True,
+    ) -> str:
+        """Return the name of a constant with this value, defining it if there is none.
+
+        `wanted` is a name, or several to choose from. A constant that is not `shared` is used only by those
+        who ask for the same name.
+        """
+        names = [f"_{name.upper()}" for name in ([wanted] if isinstance(wanted, str) else wanted)]
+        key = value if shared else f"{names[0]} = {value}"
+        if key not in self.constants:
+            self.constants[key] = Definition(self.names.fresh(*names), value, annotation, doc)
+        return self.constants[key].name
 
     def helper(self, function: Function) -> str:
         """Add a private function, unless one that does the same is there, and return the name to call."""
@@ -283,7 +334,7 @@ def codec_function(codec: str, function: str) -> str:
 
 
 def codec_imports() -> list[str]:
-    """An import of every codec. Laying out drops those that are not used."""
+    """Return an import of every codec. ruff later drops those that are not used."""
     split = {codec_alias(name): path.rpartition(".") for name, path in codec_paths().items()}
     return [
         f"from {package} import {module} as {alias}" if package else f"import {module} as {alias}"

@@ -30,6 +30,7 @@ from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
 from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
 from ecgc.wire.binding.values import (
+    MAX_EXACT_INTEGER,
     S1,
     S2,
     S4,
@@ -66,6 +67,7 @@ from ecgc.wire.xml_prolog import root_name
 
 __all__ = [
     "CHECKSUMS",
+    "MAX_EXACT_INTEGER",
     "NO_SAMPLES",
     "S1",
     "S2",

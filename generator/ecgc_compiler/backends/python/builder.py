@@ -6,6 +6,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.checksums import algorithm_constant
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import without_quirks
+from ecgc_compiler.backends.naming import singular
 from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.arrays import array_type, type_constant
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
@@ -120,7 +121,7 @@ class SequenceBuilder(_Builder):
                 chosen.setdefault(key, []).append(self.held(field))
         for (name, types), values in chosen.items():
             code = call(f"{types}.code_for", self.render.bindings[name,].text, *values)
-            self.render.bindings[name,] = Code(self.function.local(name, code))
+            self.render.bindings[name,] = Code(self.function.local(name, code, f"new_{name}"))
 
     def solved_fields(self) -> dict[Place, Measure]:
         """The lengths, counts and offsets that this type works out: its own, and those of its header."""
@@ -177,7 +178,7 @@ class SequenceBuilder(_Builder):
         if measure.by_parent:
             holder = render.bindings[place.root,].text
             value = call("dataclasses.replace", holder, **{counter.id: value})
-        render.bindings[place.root,] = Code(function.local(place.root, value))
+        render.bindings[place.root,] = Code(function.local(place.root, value, f"new_{place.root}"))
 
     def write_group(self, group: Group) -> None:
         self.render.mark_before(group)
@@ -260,10 +261,11 @@ class SequenceBuilder(_Builder):
 
     def write_items(self, field: Field, value: str) -> None:
         function = self.function
-        index, item = function.names.fresh("index"), function.names.fresh("item")
+        index, item = function.names.fresh("index"), _item_variable(function, field)
         self.render.bindings["_index",] = Code(index)
         with function.block(f"for {index}, {item} in enumerate({value})"):
             self.write_sized(field, item, path_of(field, index))
+        function.names.release(index)
         if sizes := self.solved_by(field, field.size_formula):
             run = plan.number_constant(self.module, sizes)
             function.add(
@@ -350,9 +352,7 @@ class _KeyedBuilder(_Builder):
                 with function.block(f"if {value} is not None"):
                     function.add(self.item(field, writer, value, path_of(field)))
                 continue
-            item = function.names.fresh(
-                "entry" if field.entry else field.struct.id if field.struct else "item"
-            )
+            item = _item_variable(function, field)
             with function.block(
                 f"for {item} in {value}"
                 if field.kind == "bytes" and not field.entry
@@ -369,7 +369,7 @@ class _KeyedBuilder(_Builder):
             return self.item(field, writer, value, path_of(field))
         assert field.struct
         names = [
-            self.function.local(name, text)
+            self.function.local(name, text, f"{field.id}_{name}")
             for name, text in zip(field.struct.params, self.arguments(field), strict=True)
         ]
         build = self.builders.name_of(field.struct)
@@ -415,3 +415,7 @@ class _KeyedBuilder(_Builder):
             payload = plan.payload_name(pointers.frame)
             changes = {payload: call("dataclasses.replace", f"{self.held(table)}.{payload}", **changes)}
         return self.function.local("table", call("dataclasses.replace", self.held(table), **changes))
+
+
+def _item_variable(function: Function, field: Field) -> str:
+    return function.names.fresh("entry" if field.entry else singular(field.id), f"{field.id}_item")

@@ -1,23 +1,14 @@
-"""Source for the steps that both directions of a binding, and the strategies, have in common."""
+"""This module renders the conversion steps that both directions of a binding and the strategies share."""
 
 from __future__ import annotations
 
 from fractions import Fraction
 
 from ecgc_compiler.backends import code as py
-from ecgc_compiler.backends.code import Code, Module, annotation, call, literal
+from ecgc_compiler.backends.code import Code, call, literal
 from ecgc_compiler.backends.expressions import Renderer, absent_part, without_quirks
-from ecgc_compiler.ir.binding import Affine, Call, Lookup
+from ecgc_compiler.ir.binding import Affine, Call
 from ecgc_compiler.ir.types import Maybe
-
-
-def table_constant(module: Module, step: Lookup) -> str:
-    enum = step.enum
-    table = call(
-        "wire.CodeTable", literal(enum.meanings), other=None if enum.other is None else literal(enum.other)
-    )
-    name = enum.id if enum.id.endswith("s") else f"{enum.id}_codes"
-    return module.constant(name, table, f"wire.CodeTable[{annotation(step.type)}]", enum.doc)
 
 
 def _plus(code: Code, amount: int) -> Code:

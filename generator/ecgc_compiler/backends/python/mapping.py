@@ -1,4 +1,4 @@
-"""Source that constructs one object from others. Both directions of a binding are made by this.
+"""This module renders source that constructs one object from others, for both directions of a binding.
 
 A flow says where one value of the target comes from. Flows are grouped along the target's own structure: an
 object becomes a constructor call, a list a comprehension, and a larger object a function of its own.
@@ -6,151 +6,76 @@ object becomes a constructor call, a list a comprehension, and a larger object a
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 from ecgc_compiler.backends import code as py
-from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
-from ecgc_compiler.backends.expressions import Renderer, where_tests
+from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
+from ecgc_compiler.backends.expressions import where_tests
+from ecgc_compiler.backends.naming import filter_word, noun, place_names, snake_case
+from ecgc_compiler.backends.python.bodies import Body
+from ecgc_compiler.backends.python.constants import has_empty_form
+from ecgc_compiler.backends.python.frames import Frame, Usage
+from ecgc_compiler.backends.python.helpers import Helpers
+from ecgc_compiler.backends.source_text import negated, spread
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Link
-from ecgc_compiler.ir.expressions import Expr, Items, Key, Place, references, roots
-from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.expressions import Expr, Items, Place, references, roots
+from ecgc_compiler.ir.spec import SIGNALS, Spec
 
-_MOST_INLINE_FLOWS = 2
-_CONTEXT = {"log": "wire.Log", "encoding": "str"}
+_MAX_INLINE_FLOWS = 2
+"""An object with more flows gets a function of its own."""
+GENERATOR = -1
+"""This is the level of a generator expression that still lacks its brackets."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flow:
+    """Where one value of the target comes from."""
+
     target: Place
     source: Expr
     axes: tuple[Place, ...] = ()
-    """The source's lists, one for each list that the target is in."""
+    """These are the source's lists, one for each list that the target is in."""
     link: Link | None = None
     condition: Expr | None = None
 
 
-@dataclass
-class Body:
-    """What the frames of one function share."""
-
-    function: Function
-    aliases: dict[tuple[Key, ...], Code] = field(default_factory=dict)
-    items_that_fit: dict[Place, str] = field(default_factory=dict)
-    context: set[str] = field(default_factory=set)
-    """Which of `log` and `encoding` it uses."""
-    failures: int = 0
-    """How many of its expressions can raise for a value that does not fit."""
-
-
-class Frame(Renderer):
-    """A function's body, or the inside of a comprehension in it."""
-
-    def __init__(
-        self, mapper: Mapper, body: Body, bindings: dict[tuple[Key, ...], Code], loops: tuple[Place, ...] = ()
-    ) -> None:
-        super().__init__(body.function, bindings)
-        self.mapper, self.body, self.loops = mapper, body, loops
-        self.aliasing = True
-
-    def use(self, name: str) -> str:
-        self.body.context.add(name)
-        return name
-
-    def sentinels(self, values: tuple[object, ...]) -> str:
-        text = super().sentinels(values)
-        return text if len(values) < 3 else self.mapper.module.constant("no_value", text)
-
-    def base_of(self, place: Place) -> Place | None:
-        """The nearest place on the way to this one that has a variable."""
-        return next((step for step in reversed(place.lineage) if step.keys in self.bindings), None)
-
-    def place(self, place: Place) -> Code:
-        if place.keys == ("encoding",):
-            return Code(self.use("encoding"))
-        if place.parent is None and place.keys not in self.bindings:
-            return Code(self.mapper.constant(place.root))
-        if place.keys in self.bindings or place.parent is None:
-            return self.bindings[place.keys]
-        return self.step(self.owner(place.parent), place)
-
-    def owner(self, place: Place) -> Code:
-        """Render an object whose fields are read, giving it a variable if it is far from one."""
-        base = self.base_of(place)
-        if (
-            base is None
-            or not self.aliasing
-            or base in self.loops
-            or not isinstance(ir.present(place.declared), ir.Object)
-        ):
-            return self.place(place)
-        if len(place.keys) - len(base.keys) < 2:
-            return self.place(place)
-        if place.keys not in self.body.aliases:
-            code = self.direct(place).or_none()
-            self.body.aliases[place.keys] = Code(
-                self.function.local(noun(place), code.text), nullable=code.nullable
-            )
-        return self.body.aliases[place.keys]
-
-    def direct(self, place: Place) -> Code:
-        """Render a place without making variables for what lies on the way."""
-        known = self.bindings.get(place.keys) or self.body.aliases.get(place.keys)
-        return known or (self.step(self.direct(place.parent), place) if place.parent else self.place(place))
-
-
-def noun(place: Place) -> str:
-    """A name for a variable or function that stands for this place."""
-    kind = ir.present(place.declared)
-    if isinstance(place.keys[-1], Items):
-        return re.sub(r"(?<!^)(?=[A-Z])", "_", kind.name).lower() if isinstance(kind, ir.Object) else "item"
-    holder = place.source_field
-    if place.parent and holder and holder.kind == "payload":
-        return f"{noun(place.parent)}_{holder.id}"
-    return str(place.keys[-1]).rpartition(".")[2].lstrip("_")
-
-
 class Mapper(ABC):
-    """The part of the work that is the same in both directions."""
+    """This does the part of the work that is the same in both directions."""
 
     prefix: str
-    """What the names of this direction's functions start with."""
+    """The names of this direction's functions start with this."""
 
     def __init__(self, spec: Spec, module: Module, flows: list[Flow]) -> None:
         self.spec, self.module, self.flows = spec, module, flows
+        self.helpers = Helpers(module, self.prefix)
 
     @abstractmethod
     def leaf(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
-        """The value of a place that flows end at."""
+        """Render the value of a place that flows end at."""
 
     @abstractmethod
     def arguments(self, place: Place, flows: list[Flow], frame: Frame) -> dict[str, str]:
-        """The keywords of an object's constructor."""
+        """Render the keywords of an object's constructor."""
 
     @abstractmethod
     def single_item(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
-        """A list of the one item that flows address by its index."""
+        """Render a list of the one item that flows address by its index."""
 
     @abstractmethod
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
-        """A generator expression, without its brackets, or a list, for the items that flows iterate over."""
+        """Render the items that flows iterate over, as a list or a generator expression without brackets."""
 
     def segment_of(self, place: Place, flow: Flow) -> object:
         """Flows into one list that differ in this fill it one after the other, not side by side."""
         return None
 
     def needs_statements(self, place: Place) -> bool:
+        """Say whether an object cannot be constructed by one expression."""
         return False
-
-    def constant(self, name: str) -> str:
-        declared = self.spec.constants[name]
-        return self.module.constant(
-            name, _constant_source(declared.value, self.spec.roots[name].type), doc=declared.doc
-        )
 
     def below(self, place: Place, flows: Iterable[Flow]) -> list[Flow]:
         return [flow for flow in flows if flow.target.startswith(place)]
@@ -162,14 +87,22 @@ class Mapper(ABC):
             return self.leaf(place, ending, frame)
         if isinstance(kind, ir.ListOf):
             return self.list_value(place, kind, flows, frame)
-        assert isinstance(kind, ir.Object)
-        keys = {flow.target.keys[len(place.keys)] for flow in flows}
-        small = len(keys) <= _MOST_INLINE_FLOWS and (
-            len(flows) <= _MOST_INLINE_FLOWS or kind.argument is not None
-        )
-        if small and not self.needs_statements(place):
+        if self.is_inline(place, flows):
             return self.construction(place, flows, frame)
         return self.helper_call(place, flows, frame)
+
+    def count_uses(self, kind: ir.Type) -> int:
+        """Count the places in the tree that have this type and that flows go through."""
+        ends = (end for flow in self.flows for end in (flow.target, *references(flow.source)))
+        return len({step for end in ends for step in end.lineage if ir.present(step.declared) == kind})
+
+    def is_inline(self, place: Place, flows: list[Flow]) -> bool:
+        """Say whether an object is small enough to be constructed where it is needed."""
+        kind = ir.present(place.declared)
+        assert isinstance(kind, ir.Object)
+        keys = {flow.target.keys[len(place.keys)] for flow in flows}
+        few_flows = len(flows) <= _MAX_INLINE_FLOWS or kind.argument is not None
+        return len(keys) <= _MAX_INLINE_FLOWS and few_flows and not self.needs_statements(place)
 
     def construction(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
         kind = ir.present(place.declared)
@@ -178,8 +111,36 @@ class Mapper(ABC):
 
     # Functions
 
+    def frame_for(
+        self, function: Function, flows: Iterable[Flow] = (), *, path: str = "", per_item: bool = False
+    ) -> Frame:
+        """Return the frame for the body of a function that renders these flows."""
+        usage = Usage((expr for flow in flows for expr in (flow.source, flow.condition)), per_item=per_item)
+        return Frame(self.spec, Body(self.helpers, function, path), usage, {})
+
+    def function_names(self, place: Place, source: str = "") -> list[str]:
+        """Return names for a function that makes a place. `source` names what it makes it from."""
+        own, *qualified = (name.removesuffix("_body") for name in place_names(place))
+        kind = ir.present(place.declared)
+        names = [own, *(name for name in qualified[:1] if not name.startswith(("tree_", "record_")))]
+        if isinstance(place.keys[-1], Items) and source:
+            names.insert(1, f"{own}_from_{source}")
+        if isinstance(kind, ir.Object):
+            names.append(snake_case(kind.name))
+        return [self.prefix + name for name in (*names, *qualified[1:-1])]
+
+    def shortened(self, place: Place, code: Code, frame: Frame) -> Code:
+        """Return the value of a place, which has no guards, or if it is long a call of a function for it."""
+        if frame.loops or frame.assumed:
+            return code
+        kind = ir.present(place.declared)
+        names = self.function_names(place)
+        if place.parent and (isinstance(place.parent.keys[-1], Items) or place.root in SIGNALS):
+            del names[0]  # `_read_annotation_stop` says more than `_read_stop`
+        return frame.body.shortened(code, names, annotation(ir.maybe(kind) if code.nullable else kind))
+
     def parameters(self, place: Place, flows: list[Flow], frame: Frame) -> list[Place]:
-        """The fewest places from which a function can reach all that these flows use."""
+        """Return the fewest places from which a function can reach all that these flows use."""
         reached: dict[Place, list[Place]] = {}
         for flow in flows:
             open_axes = [axis for axis in flow.axes if axis.keys not in frame.bindings]
@@ -207,37 +168,60 @@ class Mapper(ABC):
             for base, way in reached.items()
         ]
 
-    def hoists(self, place: Place, flows: list[Flow], parameter: Place) -> bool:
+    def caller_tests(self, place: Place, flows: list[Flow], parameter: Place) -> bool:
         """Say whether the caller, not the function, should test that the parameter is there."""
         return False
 
-    def helper_call(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
-        body = Body(
-            Function(
-                f"{self.prefix}{noun(place).removesuffix('_body')}", annotation(ir.present(place.declared))
-            )
+    def open_helper(
+        self, place: Place, flows: list[Flow], frame: Frame, parameters: Sequence[Place]
+    ) -> tuple[Frame, list[Code]]:
+        """Start a function that makes a place. Return its frame, and the arguments to call it with."""
+        path = next((str(stored) for stored in (place, *parameters) if stored.root == "tree"), "")
+        function = Function("", annotation(ir.present(place.declared)))
+        inner = self.frame_for(function, flows, path=path, per_item=bool(place.axes))
+        tested = [self.caller_tests(place, flows, parameter) for parameter in parameters]
+        return inner, [self._pass(*pair, frame, inner) for pair in zip(parameters, tested, strict=True)]
+
+    def helper_call(
+        self,
+        place: Place,
+        flows: list[Flow],
+        frame: Frame,
+        parameters: Sequence[Place] = (),
+        wanted_if: Callable[[Frame], tuple[str, ...]] = lambda inner: (),
+    ) -> Code:
+        """Make a function that constructs an object, and return a call of it.
+
+        `parameters` replace the usual ones. The function returns None unless the guards of `wanted_if` hold.
+        """
+        parameters = parameters or self.parameters(place, flows, frame)
+        inner, arguments = self.open_helper(place, flows, frame, parameters)
+        function = inner.function
+        if guards := wanted_if(inner):
+            function.returns += " | None"
+            with function.block(f"if {negated(' and '.join(guards))}"):
+                function.add("return None")
+        # `any_given` proves nothing about any one value.
+        with inner.assuming(*(guard for guard in guards if not guard.startswith("wire.any_given"))):
+            function.add(f"return {self.construction(place, flows, inner).text}")
+        frame.usage.failures += inner.usage.failures
+        names = self.function_names(place, noun(parameters[0]) if parameters else "")
+        text = inner.body.finish_helper(names, [argument.text for argument in arguments])
+        return Code(text, nullable=bool(guards)).guarded(
+            *(g for argument in arguments for g in argument.guards)
         )
-        body.function.names.fresh("encoding")
-        inner, given, guards = Frame(self, body, {}), [], list[str]()
-        for parameter in self.parameters(place, flows, frame):
-            argument = frame.direct(parameter)
-            if argument.may_be_absent and self.hoists(place, flows, parameter):
-                argument = frame.certain(argument)
-                guards, argument = [*guards, *argument.guards], replace(argument, guards=())
-            argument, kind = argument.or_none(), ir.present(parameter.declared)
-            is_loop_variable = parameter in frame.loops and argument.is_name
-            name = body.function.param(
-                argument.text if is_loop_variable else noun(parameter),
-                annotation(ir.maybe(kind) if argument.nullable else kind),
-            )
-            inner.bindings[parameter.keys] = Code(name, nullable=argument.nullable)
-            given.append(argument.text)
-        body.function.add(f"return {self.construction(place, flows, inner).text}")
-        for name in sorted(body.context):
-            body.function.params.append(f"{name}: {_CONTEXT[name]}")
-            given.append(frame.use(name))
-        frame.body.failures += body.failures
-        return Code(call(self.module.helper(body.function), *given), guards=tuple(guards))
+
+    def _pass(self, parameter: Place, tested: bool, frame: Frame, inner: Frame) -> Code:
+        """Give the inner function a parameter, and return the argument. It has guards only if `tested`."""
+        argument, kind = frame.place(parameter), ir.present(parameter.declared)
+        argument = frame.certain(argument) if tested else frame.narrowed(argument).or_none()
+        if argument.nullable and has_empty_form(kind) and inner.usage.reads_only_optional_fields(parameter):
+            argument = frame.or_empty(parameter)
+        names = [argument.text] if parameter in frame.loops and argument.is_name else []
+        names += [*place_names(parameter), f"{noun(parameter)}_value"]
+        name = inner.body.parameter(names, annotation(ir.maybe(kind) if argument.nullable else kind))
+        inner.bindings[parameter.keys] = Code(name, nullable=argument.nullable)
+        return argument
 
     # Lists
 
@@ -258,76 +242,62 @@ class Mapper(ABC):
         if len(parts) == 1:
             made = not kind.frozen or not next(iter(segments))[0].iterates
             return lists[0] if made else parts[0].then(f"tuple({parts[0].text})")
-        spread = "".join(f"*{part.or_default('[]').at(py.ATOM)}, " for part in lists)
-        return Code(f"({spread})" if kind.frozen else f"[{spread}]")
+        items = [spread(part.or_default("[]").text) for part in lists]
+        return Code(py.tuple_of(items) if kind.frozen else f"[{', '.join(items)}]")
 
     @contextmanager
     def loop(self, item: Place, flows: list[Flow], frame: Frame) -> Iterator[Loop]:
         """Open a loop over the source lists that the items come from, side by side."""
         depth = len(item.axes) - 1
         axes = list(dict.fromkeys(flow.axes[depth] for flow in flows if flow.axes[depth:]))
-        sources = [self.source_list(axis, frame) for axis in axes]
         # Lists of a file may differ in length or be missing; the first decides how many items there are.
         zipped = 1 if axes[0].root == "tree" else len(axes)
-        names = [frame.function.names.fresh(_item_name(axis)) for axis in axes[:zipped]]
-        inner = Frame(
-            self,
-            frame.body,
-            frame.bindings | {a.keys: _item(a, n) for a, n in zip(axes, names, strict=False)},
-            (*frame.loops, *axes),
-        )
-        inner.aliasing = frame.aliasing
+        iterated = [frame.certain(self.source_list(axis, frame)) for axis in axes[:zipped]]
+        guards = [guard for source in iterated for guard in source.guards]
+        with frame.assuming(*guards):
+            indexed = {axis: self.source_list(axis, frame).or_none() for axis in axes[zipped:]}
+        inner, fresh = frame.inside(axes), frame.function.names.fresh
+        names = [fresh(noun(axis), f"each_{noun(axis)}", *place_names(axis)) for axis in axes[:zipped]]
+        for axis, name in zip(axes, names, strict=False):
+            inner.bindings[axis.keys] = Code(name, nullable=isinstance(axis.declared, ir.Maybe))
         index = None
-        if axes[zipped:] or any(
-            "_index" in roots(flow.source) and len(flow.target.axes) == depth + 1 for flow in flows
-        ):
-            index = frame.function.names.fresh("index")
+        if indexed or any("_index" in roots(f.source) and len(f.target.axes) == depth + 1 for f in flows):
+            index = fresh("index", f"{names[0]}_index")
             inner.bindings["_index",] = Code(index)
-        for axis, source in zip(axes[zipped:], sources[zipped:], strict=True):
-            inner.bindings[axis.keys] = Code(
-                call("wire.item", source.or_none().text, str(index)), nullable=True
+        for axis, source in indexed.items():
+            found = Code(
+                call("wire.item", source.text, str(index)), nullable=True, names=tuple(place_names(axis))
             )
-        iterated = [frame.certain(source) for source in sources[:zipped]]
-        items = (
-            iterated[0]
-            if zipped == 1
-            else Code(call("zip", *(source.text for source in iterated), strict="True"))
-        )
-        yield Loop(
-            inner,
-            axes[0],
-            names,
-            index,
-            items.guarded(*(g for source in iterated for g in source.guards)),
-            is_frozen(item),
-        )
+            inner.bindings[axis.keys] = found
+        items = iterated[0] if zipped == 1 else Code(call("zip", *(s.text for s in iterated), strict="True"))
+        yield Loop(inner, axes[0], names, index, items.guarded(*guards), is_frozen(item))
         frame.function.names.release(*names, index or "")
 
     def source_list(self, axis: Place, frame: Frame) -> Code:
+        """Render the items of a source list that an axis runs over."""
         step = axis.keys[-1]
         assert axis.parent
         assert isinstance(step, Items)
-        if axis in frame.body.items_that_fit:
-            return Code(frame.body.items_that_fit[axis])
+        if axis in frame.usage.items_that_fit:
+            return Code(frame.usage.items_that_fit[axis])
         source = frame.place(axis.parent)
         if step.where:
-            source, name = frame.certain(source), frame.function.names.fresh("item")
+            source, name = frame.certain(source), frame.function.names.fresh("item", "candidate")
             frame.function.names.release(name)
-            source = source.then(
-                f"[{name} for {name} in {source.text} if {' and '.join(where_tests(name, step))}]"
-            )
+            tests = " and ".join(where_tests(name, step))
+            source = source.then(f"[{name} for {name} in {source.text} if {tests}]")
+            if frame.can_hoist(axis.parent) and not source.guards and not frame.assumed:
+                source = frame.hoist([f"{filter_word(step)}_{noun(axis.parent)}"], source)
         if step.select == "rest":
             source = frame.certain(source)
             source = source.then(f"{source.at(py.ATOM)}[1:]")
         return source
 
 
-GENERATOR = -1
-"""The level of a generator expression that still lacks its brackets."""
-
-
 @dataclass(frozen=True)
 class Loop:
+    """The variables of a comprehension, and what it runs over."""
+
     frame: Frame
     axis: Place
     names: list[str]
@@ -350,29 +320,3 @@ def is_frozen(item: Place) -> bool:
     """Say whether the list that a place is an item of is a tuple."""
     holder = ir.present(item.parent.declared) if item.parent else None
     return isinstance(holder, ir.ListOf) and holder.frozen
-
-
-def _item(axis: Place, name: str) -> Code:
-    return Code(name, nullable=isinstance(axis.declared, ir.Maybe))
-
-
-def _item_name(axis: Place) -> str:
-    assert axis.parent
-    return (
-        noun(axis) if isinstance(axis.declared, ir.Object) else re.sub(r"s(?=(_uv)?$)", "", noun(axis.parent))
-    )
-
-
-def _constant_source(value: object, kind: ir.Type) -> str:
-    kind = ir.present(kind)
-    if isinstance(kind, ir.ListOf) and isinstance(value, list):
-        items = "".join(f"{_constant_source(item, kind.item)}, " for item in value)
-        return f"({items})" if kind.frozen else f"[{items}]"
-    if isinstance(kind, ir.Object) and isinstance(value, list):
-        return call(kind.python, *map(_constant_source, value, (a.type for a in kind.attributes.values())))
-    if isinstance(kind, ir.Object) and isinstance(value, dict):
-        return call(
-            kind.python,
-            **{name: _constant_source(item, kind.attributes[name].type) for name, item in value.items()},
-        )
-    return literal(value)

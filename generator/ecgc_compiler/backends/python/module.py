@@ -1,10 +1,10 @@
-"""Putting a format's module together."""
+"""This module puts the generated module of a format together."""
 
 from __future__ import annotations
 
 import re
 
-from ecgc.wire import SignalLimits
+from ecgc.wire import MAX_EXACT_INTEGER, SignalLimits
 from ecgc.wire.formats import INTERFACE_VERSION
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import (
@@ -22,14 +22,14 @@ from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.companions import write_files_reader, write_files_writer
-from ecgc_compiler.backends.python.conversions import table_constant
+from ecgc_compiler.backends.python.constants import table_constant
 from ecgc_compiler.backends.python.documents import syntax_constant, write_members
 from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
 from ecgc_compiler.backends.python.to_record import write_to_record
 from ecgc_compiler.ir.binding import Lookup
-from ecgc_compiler.ir.expressions import Ref, roots
+from ecgc_compiler.ir.expressions import Key, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOption, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
 
@@ -91,7 +91,7 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
 def limits_source(limits: SignalLimits) -> str:
     defaults = SignalLimits._field_defaults
     given = {
-        name: literal(value)
+        name: "wire.MAX_EXACT_INTEGER" if value == MAX_EXACT_INTEGER else literal(value)
         for name, value in limits._asdict().items()
         if name not in defaults or value != defaults[name]
     }
@@ -175,7 +175,7 @@ def _write_encoding_of(spec: Spec, module: Module) -> bool:
         function = Function("_encoding_of", "str", params=[f"tree: {spec.root.object.python}"])
         renderer = Renderer(function, {("tree",): Code("tree")})
         code = renderer.certain(renderer.expr(Ref(link.stored)))
-        table = table_constant(module, next(step for step in link.steps if isinstance(step, Lookup)))
+        table = table_constant(spec, module, next(step for step in link.steps if isinstance(step, Lookup)))
         named = code.then(f"{table}.meanings.get({code.text})", nullable=True).or_none()
         function.add(f"return {named.at(py.ATOM)} or {literal(spec.meta.encoding)}")
         module.functions.append(function)
@@ -190,22 +190,25 @@ def _write_tree_writer(spec: Spec, module: Module) -> None:
     module.functions.append(function)
 
 
-def _detector(spec: Spec, module: Module, name: str, rules: list[DetectRule]) -> str:
-    function = Function(
-        name, "bool", params=["head: bytes", *["extension: str"] * (rules[0].weak and not rules[0].refuse)]
-    )
-    renderer = Renderer(
-        function, {("_head",): Code("head"), ("_extension",): Code("extension")}, byte_order(spec)
-    )
+def _detection_test(spec: Spec, module: Module, rules: list[DetectRule]) -> str:
+    """Return an expression in `head` and `extension` that is true if any of the rules holds."""
+    bindings: dict[tuple[Key, ...], Code] = {("_head",): Code("head"), ("_extension",): Code("extension")}
     if spec.document:
-        renderer.bindings["_syntax",] = Code(syntax_constant(spec.document, module))
+        bindings["_syntax",] = Code(syntax_constant(spec.document, module))
+    renderer = Renderer(Function("", ""), bindings, byte_order(spec))
     tests = [renderer.test(rule.when.expr) for rule in rules]
-    function.add(f"return {' or '.join(test.at(py.NOT if tests[1:] else py.CHOICE) for test in tests)}")
-    return module.helper(function)
+    return " or ".join(test.at(py.NOT if tests[1:] else py.CHOICE) for test in tests)
+
+
+def _detector(spec: Spec, module: Module, name: str, rules: list[DetectRule]) -> str:
+    params = ["head: bytes", "extension: str"] if rules[0].weak else ["head: bytes"]
+    return module.helper(
+        Function(name, "bool", params=params, lines=[f"return {_detection_test(spec, module, rules)}"])
+    )
 
 
 def held_paths(spec: Spec) -> list[str]:
-    """The paths in a record that the format can store."""
+    """Return the paths in a record that the format can store."""
     stored = {"tree", *(link.stored.root for link in spec.links if not link.read_only)}
     links = [link for link in spec.links if link.stored.root in stored and not link.write_only]
     paths = {re.sub(r"\[\d*\]", "", str(link.meaning)) for link in links if link.meaning.root == "record"}
@@ -227,11 +230,11 @@ def held_paths(spec: Spec) -> list[str]:
 
 
 def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str | None) -> str:
-    """`rhythm` names its limits, which a module that only parses lacks."""
+    """Return the source of `FORMAT`. `rhythm` names its limits, which a module that only parses lacks."""
     meta, accepted = spec.meta, [rule for rule in spec.detect if not (rule.refuse or rule.weak)]
     matches = _detector(spec, module, "_is_of_this_format", accepted) if accepted else None
     refusals = [
-        call("wire.Refusal", _detector(spec, module, "_is_refused", [rule]), literal(rule.refuse))
+        call("wire.Refusal", f"lambda head: {_detection_test(spec, module, [rule])}", literal(rule.refuse))
         for rule in spec.detect
         if rule.refuse
     ]

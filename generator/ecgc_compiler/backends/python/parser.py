@@ -40,7 +40,9 @@ class Parser:
         for name, kind in struct.params.items():
             self.render.bindings[name,] = Code(function.param(name, annotation(kind)))
         self.payload = function.param("parse_payload", self.payload_type) if struct.is_frame else ""
-        self.locals = {field.id: function.names.fresh(field.id) for field in struct.fields}
+        self.locals = {
+            field.id: function.names.fresh(field.id, f"{field.id}_field") for field in struct.fields
+        }
         for field in struct.fields:
             holder = f"node.{field.id}" if struct.tags else self.locals[field.id]
             self.render.bindings[field.id,] = Code(holder, nullable=isinstance(field.type, Maybe))
@@ -143,7 +145,9 @@ class Parser:
         if field.kind == "text" and fixed(field.size_formula):
             return call("r.texts", plan.style_constant(self.module, field), count, path)
         if field.struct and field.size is None and (run := self.plain_run(field.struct)):
-            names = {slot.fields[0].id: self.function.names.fresh(slot.fields[0].id) for slot in run}
+            ids = [slot.fields[0].id for slot in run]
+            names = {name: self.function.names.fresh(name, f"{name}_field") for name in ids}
+            self.function.names.release(*names.values())
             rows = call("r.rows", plan.run_constant(self.module, field.struct, run), count, path)
             return f"[{call(field.struct.object.python, **names)} for {', '.join(names.values())} in {rows}]"
         return self.items(
@@ -154,7 +158,9 @@ class Parser:
     def items(self, field: Field, indices: str) -> str:
         index = self.function.names.fresh("index")
         self.render.bindings["_index",] = Code(index)
-        return f"[{self.item(field, path_of(field, index))} for {index} in {indices}]"
+        item = self.item(field, path_of(field, index))
+        self.function.names.release(index)
+        return f"[{item} for {index} in {indices}]"
 
     def plain_run(self, struct: Struct) -> list[Slot] | None:
         """Return the one run that a type consists of, if it needs no checks."""
@@ -305,7 +311,7 @@ class Parser:
         assert field.struct
         arguments = [self.render.required(argument).text for argument in field.arguments]
         arguments = [
-            self.function.local(name, value)
+            self.function.local(name, value, f"{field.id}_{name}")
             for name, value in zip(field.struct.params, arguments, strict=True)
         ]
         content = call(self.parsers.name_of(field.struct), "r", "path", *arguments)

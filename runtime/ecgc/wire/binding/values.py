@@ -1,4 +1,4 @@
-"""The small steps between a field and its place in a record."""
+"""Generated bindings call these functions to convert one value between a field and a record."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ U = TypeVar("U")
 V = TypeVar("V", covariant=True)
 Number = TypeVar("Number", int, float)
 
+MAX_EXACT_INTEGER = 1 << 53
+"""A float holds every whole number up to this one exactly."""
+
 
 class AbsentError(EcgError):
     """A value that something cannot do without is missing."""
@@ -29,7 +32,7 @@ class UnfitError(AbsentError, WriteError):
 
 
 class CodeTable(Generic[V]):
-    """Codes and their meanings. A code that means None says that nothing is known."""
+    """This maps codes to their meanings and back. A code that means None says that nothing is known."""
 
     def __init__(self, meanings: Mapping[int | str, V | None], other: str | None = None) -> None:
         """`other` names the codes that are not listed: a pattern such as `code{}`, or "" for None."""
@@ -39,7 +42,10 @@ class CodeTable(Generic[V]):
         }
         self._other = other
 
-    def decode(self, code: int | str, log: Log, path: str) -> V | None:
+    def decode(self, code: int | str | None, log: Log, path: str) -> V | None:
+        """Return what a code means, or None for no code. An unknown one draws a warning about `path`."""
+        if code is None:
+            return None
         if code in self.meanings:
             return self.meanings[code]
         if isinstance(code, str):
@@ -53,6 +59,7 @@ class CodeTable(Generic[V]):
         return None
 
     def encode(self, meaning: object) -> int | None:
+        """Return the first code that has this meaning, or None if there is none."""
         code = self._codes.get(cast(V, meaning))
         if code is None and self._other and isinstance(meaning, str):
             before, after = map(re.escape, self._other.split("{}"))
@@ -61,7 +68,7 @@ class CodeTable(Generic[V]):
         return code if isinstance(code, int) else None
 
     def encode_text(self, meaning: object) -> str | None:
-        """As `encode`, for a table whose codes are text."""
+        """Return the code for a meaning in a table whose codes are text, or None if it has none."""
         code = self._codes.get(cast(V, meaning))
         if code is None and self._other == "{}" and isinstance(meaning, str):  # it stands for itself
             return meaning
@@ -69,7 +76,7 @@ class CodeTable(Generic[V]):
 
 
 class Range(NamedTuple):
-    """The whole numbers that a field can hold."""
+    """These are the whole numbers that a field can hold, both ends included."""
 
     low: int
     high: int
@@ -82,10 +89,12 @@ class Range(NamedTuple):
         return whole if self.low <= whole <= self.high else None
 
     def fit_or(self, value: float | None, otherwise: int) -> int:
+        """Return the nearest whole number, or `otherwise` if the field cannot hold it."""
         whole = self.fit(value)
         return otherwise if whole is None else whole
 
     def need(self, value: float | None, path: str) -> int:
+        """Return the nearest whole number, or raise an error about `path` if the field cannot hold it."""
         whole = self.fit(value)
         if whole is None:
             raise UnfitError(f"expected a number from {self.low} to {self.high}, found {value}", path=path)
@@ -105,16 +114,19 @@ def single(value: float) -> float | None:
 
 
 def need(value: T | None, path: str) -> T:
+    """Return the value, or raise an error about `path` if it is None."""
     if value is None:
         raise AbsentError("is needed here, but absent", path=path)
     return value
 
 
 def or_else(value: T | None, otherwise: T) -> T:
+    """Return the value, or `otherwise` if it is None. Unlike `or`, this keeps a zero."""
     return otherwise if value is None else value
 
 
 def first_given(*values: T | None) -> T | None:
+    """Return the first value that is not None."""
     for value in values:
         if value is not None:
             return value
@@ -122,20 +134,24 @@ def first_given(*values: T | None) -> T | None:
 
 
 def any_given(*values: object) -> bool:
+    """Say whether any value is neither None nor empty."""
     return any(len(value) > 0 if isinstance(value, Sized) else value is not None for value in values)
 
 
 def item(values: Sequence[T] | None, index: int) -> T | None:
+    """Return an item, or None if the list is absent or does not reach the index."""
     return values[index] if values is not None and 0 <= index < len(values) else None
 
 
 def rounded(value: float) -> int:
+    """Return the nearest whole number. Infinity and NaN raise an `EcgError`."""
     if not math.isfinite(value):
         raise EcgError(f"a number comes out as {value}")
     return round(value)
 
 
 def divisor(value: Number) -> Number:
+    """Return a number that is about to be divided by. Zero raises an `EcgError`."""
     if not value:
         raise EcgError("a field that another is divided by is zero")
     return value
@@ -158,10 +174,12 @@ def items_that_fit(convert: Callable[[int, T], object], items: Iterable[T]) -> l
 
 
 def given(values: Iterable[T | None]) -> list[T]:
+    """Return the values that are not None."""
     return [value for value in values if value is not None]
 
 
 def fresh_uuid() -> str:
+    """Return a new random UUID as text."""
     import uuid  # it is slow to import, and only writers need it
 
     return str(uuid.uuid4())
@@ -173,5 +191,5 @@ def fresh_uid() -> str:
 
 
 def crc32(values: NDArray[Any]) -> int:
-    """The CRC-32 of samples as little-endian 16-bit words."""
+    """Return the CRC-32 of samples as little-endian 16-bit words."""
     return zlib.crc32(values.astype("<i2", order="C", copy=False).data)
