@@ -11,11 +11,12 @@ demo: $(VENV)/.user
 	$(BIN)/ecgc demo
 
 test: $(VENV)/.developer
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # Checks the whole public surface against the last release, which it takes from the git history.
+# It starts that release many times, so it lets Python keep the bytecode.
 released: $(VENV)/.developer
-	$(BIN)/python tools/check_released.py
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python tools/check_released.py
 
 # The tests, or those that TESTS names, with the lowest version of each dependency. It needs Python 3.11.
 test-lowest: $(LOWEST)/.installed

@@ -1,4 +1,6 @@
 import dataclasses
+import functools
+import gc
 import sys
 
 import pytest
@@ -14,6 +16,29 @@ pytest.register_assert_rewrite("support")
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def _in_a_large_frame(function):
+    """Call a function with half a megabyte of CPython's frame stack to spare.
+
+    CPython maps that stack in pieces of 16 kB, and unmaps each as soon as a call returns from it. Hypothesis
+    keeps crossing the end of a piece, and would spend a quarter of its time in those system calls. A frame
+    that asks for just over 512 kB gets a piece of 1 MB, in which all the calls below it fit.
+    """
+    __tracebackhide__ = True
+    return function()
+
+
+_in_a_large_frame.__code__ = _in_a_large_frame.__code__.replace(co_stacksize=70_000)
+
+
+def pytest_collection_finish(session):
+    for item in session.items:
+        item.runtest = functools.partial(_in_a_large_frame, item.runtest)
+    # The garbage collector would spend a tenth of the run on looking through the imported packages.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,6 +14,7 @@ import ecgc
 import ecgc_formats
 from ecgc.conformance import properties
 from ecgc.conformance.run import damage, file_sets
+from ecgc.wire import Log
 from ecgc.wire.codecs import differences, sample_blocks
 from support import CORPUS, ROOT, corpus_file
 
@@ -106,8 +108,8 @@ def test_coverage_names_what_the_samples_never_reach(run):
         report["coverage"][kind]["unreached"] for kind in ("fields", "branches", "quirks")
     )
     assert ("header.history" in fields, "header.last_name" in fields) == (True, False)
-    assert "sections.rhythm.body.leads to rhythm.rows by words" in branches
-    assert "sections.rhythm.body.leads to rhythm.rows by decimation" not in branches
+    assert "sections.rhythm.body.leads to rhythm.rows by int16_rows" in branches
+    assert "sections.rhythm.body.leads to rhythm.rows by scp_decimation" not in branches
     assert "qrs_zones.protected_areas absent" in branches
     assert "pc80b" in quirks
     assert (
@@ -208,20 +210,27 @@ def _like(stand_in, original):
     return lambda function: signature(original if function is stand_in else function)
 
 
-@pytest.mark.parametrize(
-    ("fault", "detail"),
-    [(lambda: [][0], "IndexError"), (lambda: any(zero for zero in itertools.repeat(0)), "did not end")],
-)
-def test_a_codec_that_crashes_or_hangs_on_damage_is_caught(run, monkeypatch, fault, detail):
-    decode = sample_blocks.decode
-    monkeypatch.setattr(file_sets, "_HANG_AFTER_S", 0.5)
-    monkeypatch.setattr(
-        sample_blocks, "decode", lambda *b, warn, **more: decode(*b, warn=lambda _: fault(), **more)
-    )
-    monkeypatch.setattr("ecgc_compiler.semantics.codecs.signature", _like(sample_blocks.decode, decode))
-    found = failed(run(f"conformance {SPECS}/pages.yaml --examples 30 --json", 1))["generated", "mutation"]
-    assert detail in found["detail"]
+def failure_on_damage(run, monkeypatch, fault):
+    """Plant a fault where a reader warns, which many mutations reach and no sound file does."""
+    monkeypatch.setattr(Log, "warn", lambda *_: fault())
+    return failed(run(f"conformance {SPECS}/pages.yaml --examples 30 --json", 1))["generated", "mutation"]
+
+
+def test_a_reader_that_crashes_on_damage_is_caught_and_the_file_is_shrunk(run, monkeypatch):
+    monkeypatch.setattr(damage, "SHRINK_SECONDS", math.inf)
+    # These bytes draw a warning, and only shrinking can take them away again.
+    junk = b"\xff" * 5000
+    monkeypatch.setattr(damage, "mutated", lambda one, _: one.replace(one.main, one.files[one.main] + junk))
+    found = failure_on_damage(run, monkeypatch, lambda: [][0])
+    assert "IndexError" in found["detail"]
     assert Path(found["saved"]).stat().st_size < 1000
+
+
+def test_a_reader_that_hangs_on_damage_is_caught(run, monkeypatch):
+    monkeypatch.setattr(damage, "SHRINK_SECONDS", 0)
+    monkeypatch.setattr(file_sets, "_HANG_AFTER_S", 1)
+    found = failure_on_damage(run, monkeypatch, lambda: any(zero for zero in itertools.repeat(0)))
+    assert "did not end" in found["detail"]
 
 
 def test_a_run_that_checks_nothing_does_not_pass(run, device):

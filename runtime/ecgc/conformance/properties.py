@@ -26,8 +26,11 @@ SETTINGS = settings(
 )
 """Modules that ecgc 0.1 compiled use these settings. Their strategies were never held to health checks."""
 
-HEALTH_CHECKED = settings(SETTINGS, suppress_health_check=[HealthCheck.too_slow])
-"""These settings have all of Hypothesis's health checks but the one that depends on timing."""
+HEALTH_CHECKED = settings(SETTINGS, suppress_health_check=[HealthCheck.too_slow, HealthCheck.data_too_large])
+"""These settings have Hypothesis's health checks, apart from two that a sound strategy can fail.
+
+One depends on timing. The other counts examples that exceed the small size which Hypothesis allows at first.
+"""
 
 
 def _require(holds: bool, failure: str) -> None:
