@@ -275,7 +275,12 @@ def identifying(record):
     return [word for word in words if word and len(word) > 3]
 
 
-@pytest.mark.parametrize("folder", sorted(path.name for path in CORPUS.glob("*/")) or ["scp"])
+# The corpus also has folders of formats that ecgc does not read.
+UNREAD = {"acq", "atc", "cardiolab", "fhir", "mat", "opensignals", "pdf"} - set(registry.names())
+FOLDERS = sorted({path.name for path in CORPUS.glob("*/")} - UNREAD)
+
+
+@pytest.mark.parametrize("folder", FOLDERS or ["scp"])
 def test_no_real_file_leaks_into_any_format(folder, tmp_path):
     """What a format also writes for the bare signal, such as the tag PatientDemographics, is no leak."""
     tried = 0

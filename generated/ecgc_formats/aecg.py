@@ -940,11 +940,15 @@ def _has_filler_in_median(tree: Aecg) -> bool:
 
 
 def _read_seconds(node: Seconds | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="s", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="s", warn=log.at(path))
 
 
 def _read_microvolts(node: Microvolts | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="uV", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="uV", warn=log.at(path))
 
 
 def _read_signal(sequence_set: SequenceSet, time: TimeSequence, log: wire.Log) -> wire.Signal:
@@ -1013,7 +1017,9 @@ def _read_median(tree: Aecg, filler_in_median: bool, log: wire.Log) -> wire.Sign
 
 
 def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="a", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="a", warn=log.at(path))
 
 
 def _read_patient(tree: Aecg, log: wire.Log) -> model.Patient:
@@ -1046,7 +1052,9 @@ def _read_device(author: Author) -> model.Device:
 
 
 def _read_hertz(node: Hertz | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="Hz", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="Hz", warn=log.at(path))
 
 
 def _read_filters(series: Series, log: wire.Log) -> model.Filters:
@@ -1084,11 +1092,15 @@ def _read_acquisition(tree: Aecg, log: wire.Log) -> model.Acquisition:
 
 
 def _read_milliseconds(node: Milliseconds | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path))
 
 
 def _read_interval(node: Interval | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="ms", warn=log.at(path))
 
 
 def _read_qtc_formula(tree: Aecg) -> Literal["bazett", "fridericia", "hodges", "framingham"] | None:

@@ -507,7 +507,9 @@ def _write_tree(w: wire.Writer, tree: Cardiosoft) -> None:
 
 
 def _read_resolution(node: Resolution | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="uVperLsb", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="uVperLsb", warn=log.at(path))
 
 
 def _read_first_group(full_disclosure: FullDisclosure, log: wire.Log) -> wire.Signal:
@@ -532,19 +534,27 @@ def _read_signal(strip: Strip, log: wire.Log, path: str) -> wire.Signal:
 
 
 def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
-    return date_parts_codec.decode(node.year, node.month, node.day, warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return date_parts_codec.decode(node.year, node.month, node.day, warn=log.at(path))
 
 
 def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path))
 
 
 def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="CENTIMETERS", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="CENTIMETERS", warn=log.at(path))
 
 
 def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="KILOGRAMS", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="KILOGRAMS", warn=log.at(path))
 
 
 def _read_patient(tree: Cardiosoft, log: wire.Log) -> model.Patient:
@@ -570,7 +580,9 @@ def _read_patient(tree: Cardiosoft, log: wire.Log) -> model.Patient:
 
 
 def _read_time(node: Time | None, log: wire.Log, path: str) -> datetime.time | None:
-    return time_parts_codec.decode(node.hour, node.minute, node.second, warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return time_parts_codec.decode(node.hour, node.minute, node.second, warn=log.at(path))
 
 
 def _read_device(device: Device) -> model.Device:
@@ -661,7 +673,7 @@ def _write_time(meaning: datetime.time | None) -> Time:
 
 def _write_date(meaning: datetime.date | None) -> Date:
     year, month, day = date_parts_codec.encode(meaning)
-    return Date(year=year, month=month, day=day)
+    return Date(day=day, month=month, year=year)
 
 
 def _write_person(value: str | None) -> Person | None:

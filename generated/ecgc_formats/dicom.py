@@ -1757,7 +1757,7 @@ def _write_channel(
 def _write_samples(meaning: wire.Array) -> Samples:
     data, sample_type, bits, num_channels, num_samples = dicom_samples_codec.encode(meaning)
     return Samples(
-        data=data, sample_type=sample_type, bits=bits, num_channels=num_channels, num_samples=num_samples
+        num_channels=num_channels, num_samples=num_samples, bits=bits, sample_type=sample_type, data=data
     )
 
 

@@ -641,7 +641,7 @@ def _read_acquisition(header: Header, log: wire.Log) -> model.Acquisition:
 
 def _write_date(meaning: datetime.date | None) -> Date:
     year, month, day = calendar_date_codec.encode(meaning, unknown=-9)
-    return Date(year=year, month=month, day=day)
+    return Date(day=day, month=month, year=year)
 
 
 def _write_time(meaning: datetime.time | None) -> Time:

@@ -516,11 +516,15 @@ def _write_tree(w: wire.Writer, tree: Mfer) -> None:
 
 
 def _read_resolution(node: Resolution | None) -> float | None:
-    return scientific_codec.decode(node.mantissa, node.exponent) if node else None
+    if not node:
+        return None
+    return scientific_codec.decode(node.mantissa, node.exponent)
 
 
 def _read_sampling(node: Sampling | None) -> float | None:
-    return mfer_sampling_codec.decode(node.unit, node.mantissa, node.exponent) if node else None
+    if not node:
+        return None
+    return mfer_sampling_codec.decode(node.unit, node.mantissa, node.exponent)
 
 
 def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
@@ -678,12 +682,12 @@ def _write_clock(meaning: datetime.time | None) -> Clock:
 
 def _write_sampling(meaning: float | None) -> Sampling:
     unit, mantissa, exponent = mfer_sampling_codec.encode(meaning)
-    return Sampling(unit=unit, mantissa=mantissa, exponent=exponent)
+    return Sampling(unit=unit, exponent=exponent, mantissa=mantissa)
 
 
 def _write_resolution(meaning: float | None) -> Resolution:
     mantissa, exponent = scientific_codec.encode(meaning)
-    return Resolution(mantissa=mantissa, exponent=exponent)
+    return Resolution(exponent=exponent, mantissa=mantissa)
 
 
 def _write_channel(track: wire.Track) -> Channel:

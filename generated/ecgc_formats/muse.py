@@ -550,7 +550,9 @@ def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.d
 
 
 def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="YEARS", warn=log.at(path))
 
 
 def _in_to_cm(value: float) -> float:

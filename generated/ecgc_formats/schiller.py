@@ -404,7 +404,9 @@ def _write_tree(w: wire.Writer, tree: Schiller) -> None:
 
 
 def _read_gain(node: Gain | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="UV", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="UV", warn=log.at(path))
 
 
 def _read_signal(waveform: Waveform, log: wire.Log, path: str) -> wire.Signal:
@@ -417,11 +419,15 @@ def _read_signal(waveform: Waveform, log: wire.Log, path: str) -> wire.Signal:
 
 
 def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="cm", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="cm", warn=log.at(path))
 
 
 def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
-    return measure_codec.decode(node.value, node.unit, to="kg", warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return measure_codec.decode(node.value, node.unit, to="kg", warn=log.at(path))
 
 
 def _read_patient(tree: Schiller, log: wire.Log) -> model.Patient:

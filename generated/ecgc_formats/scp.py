@@ -2910,7 +2910,9 @@ def _read_median(sections: Sections, median_without_length: bool, log: wire.Log)
 
 
 def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
-    return calendar_date_codec.decode(node.year, node.month, node.day, warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return calendar_date_codec.decode(node.year, node.month, node.day, warn=log.at(path))
 
 
 def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
@@ -2990,7 +2992,9 @@ def _read_patient(header_body: Header, log: wire.Log) -> model.Patient:
 
 
 def _read_time(node: Time | None, log: wire.Log, path: str) -> datetime.time | None:
-    return clock_time_codec.decode(node.hour, node.minute, node.second, warn=log.at(path)) if node else None
+    if not node:
+        return None
+    return clock_time_codec.decode(node.hour, node.minute, node.second, warn=log.at(path))
 
 
 def _decode_printable(value: str | None) -> str | None:

@@ -79,6 +79,7 @@ MOVED_MODULES = {
     "ecgc.wire.digits": "ecgc.wire.binary.digits",
     "ecgc.wire.documents.data_elements": "ecgc.wire.containers.dicom.elements",
     "ecgc.wire.documents.element_coding": "ecgc.wire.containers.dicom.coding",
+    "ecgc.wire.documents.patterns": "ecgc.wire.subfields.patterns",
     "ecgc.wire.documents.settings": "ecgc.wire.containers.mfer",
     "ecgc.wire.groups": "ecgc.wire.binding.groups",
     "ecgc.wire.markup": "ecgc.wire.xml_prolog",

@@ -89,7 +89,7 @@ def test_a_bad_a_hung_and_a_crashing_file_cost_only_themselves(run, install):
         "a.hang": "no progress for 4 s",
         "b.crash": "died",
         "c.scp": "empty",
-        "d.once": "not of a known format",
+        "d.once": "not of a format that ecgc reads",
     }
     causes |= {"pipe": "is a pipe", "broken": "No such file"}
     failed = {os.path.basename(source): error for source, error in summary["failed"].items()}

@@ -87,7 +87,7 @@ MISTAKES = [
     (with_fields("id: a, type: strz, bind: patient.lastname"), "unknown part of a record.*last_name"),
     (with_fields("id: a, type: u1, bind: patient.id"), "takes str, but is given int"),
     (with_fields("id: a, type: u1, enum: {0: null, 1: mail}, bind: patient.sex"), "unknown value.*male"),
-    (with_fields("id: a, type: u1, repeat: 2, bind: patient.height_cm"), "in 1 lists.*in 0"),
+    (with_fields("id: a, type: u1, bind: annotations.sample"), "in 0 lists.*in 1"),
     (with_fields("id: a, type: u1, unit: ms, bind: patient.height_cm"), "is a length.*cm, mm"),
     (with_fields("id: a, type: u1, unit: ms, bind: acquisition.urgency"), "no unit"),
     (with_fields("id: a, type: u1, enum: sexes, default: 0"), "unknown enum"),

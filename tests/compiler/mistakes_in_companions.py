@@ -19,7 +19,7 @@ MISTAKES = [
     (header("id: samples, ", ""), "nothing says what is in this companion"),
     (header("type: int, required: true", "derive: len(samples)"), "its file is read later"),
     (card("num_samples, type: u4", "num_samples, type: u4, derive: len(samples)"), "not been read yet"),
-    (card("num_samples, type: u4", "n, type: u1, checksum: {algorithm: sum8, from: who, to: who}"), "'who'"),
+    (card("magic, contents: CARD", "n, type: u1, checksum: {algorithm: sum8, from: who, to: who}"), "'who'"),
     (
         header(
             "companions:", "types: {box: {members: []}}\ncompanions:\n  - {id: a, extension: .a, type: box}"

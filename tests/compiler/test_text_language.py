@@ -6,7 +6,7 @@ import pytest
 
 import ecgc
 from ecgc.wire import Digits
-from ecgc.wire.documents.patterns import Pattern
+from ecgc.wire.subfields.patterns import Pattern
 from ecgc_compiler import CompileError, analyse
 from support import ROOT, counts_record, load_compiled
 

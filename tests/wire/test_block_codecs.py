@@ -95,5 +95,5 @@ def test_a_table_with_one_overlong_row_is_turned_once_at_most():
 
 
 def test_damaged_text_is_not_taken_for_annotations():
-    with pytest.raises(ReadError, match="not of a known format"):
+    with pytest.raises(ReadError, match="not of a format that ecgc reads"):
         ecgc.detect(b"\1" + b"<a>12,13,14,15</a>\n" * 4000)

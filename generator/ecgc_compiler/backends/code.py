@@ -45,7 +45,19 @@ _RESERVED_NAMES = (
         "str",
         "sum",
     ),
-    *("tuple", "zip", "dataclasses", "datetime", "documents", "draws", "fmt", "model", "st", "wire"),
+    *(
+        "tuple",
+        "zip",
+        "dataclasses",
+        "datetime",
+        "documents",
+        "draws",
+        "fmt",
+        "model",
+        "st",
+        "subfields",
+        "wire",
+    ),
     *("draw", "each", "l", "log", "node", "path", "r", "w"),
 )
 _ANNOTATIONS = {

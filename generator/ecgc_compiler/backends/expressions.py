@@ -42,6 +42,7 @@ _JOINED_TESTS = {"and", "or", "present", *_OPPOSITES}
 _PEEK_CODES = {"1": "B", "2": "H", "4": "I"}
 _IN_WIRE = {
     "round": "wire.rounded",
+    "**": "wire.power",
     "crc32": "wire.crc32",
     "uid": "wire.fresh_uid",
     "uuid": "wire.fresh_uuid",

@@ -56,7 +56,9 @@ def _environment() -> jinja2.Environment:
 def lay_out(template: str, **context: object) -> str:
     source = _environment().get_template(template).render(**context)
     first_party = 'lint.isort.known-first-party = ["ecgc", "ecgc_formats"]'
-    source = _ruff(source, "check", "--fix-only", "--select", "I,F401", "--config", first_party)
+    source = _ruff(
+        source, "check", "--fix-only", "--unsafe-fixes", "--select", "I,F401,RET504", "--config", first_party
+    )
     return _ruff(source, "format")
 
 

@@ -9,11 +9,12 @@ from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.formatting import banner
 from ecgc_compiler.backends.portable import Rendering
 from ecgc_compiler.backends.python.module import held_paths
-from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum
+from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum, UnitChoice
 from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Struct, Tags
 from ecgc_compiler.ir.sizes import fixed, fixed_offsets, fixed_size
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.semantics.checksums import described
 
 Row = Sequence[object]
@@ -70,17 +71,50 @@ def _conversion(conversion: Conversion) -> Iterator[str]:
         yield f"Codes: {_meanings(enum)}."
     elif enum:
         yield f"Codes: [{enum.text}](#codes-{enum.text})."
+    if conversion.assume:
+        yield f"Taken to be {_code(conversion.assume.text)} where it is missing."
     if conversion.add or conversion.scale:
-        value = (
-            f"(stored {'+' if conversion.add > 0 else '-'} {abs(conversion.add)})"
-            if conversion.add
-            else "stored"
+        add, scale = (
+            _code(part.text) if isinstance(part, Formula) else part
+            for part in (conversion.add, conversion.scale)
         )
-        yield f"Value: {value}{f' x {conversion.scale}' if conversion.scale else ''}."
-    if conversion.unit:
-        yield f"In {_prose(conversion.unit.text)}."
+        value = f"(stored + {add})".replace("+ -", "- ") if add else "stored"
+        yield f"Value: {value}{f' x {scale}' if scale else ''}."
+    if isinstance(unit := conversion.unit, UnitChoice):
+        codes = f": {_meanings(unit.codes)}" if unit.codes else ""
+        yield f"In the unit that {_code(unit.subject.text)} names{codes}."
+    elif unit:
+        yield f"In {_prose(unit.text)}."
+    if isinstance(conversion.subfields, Time):
+        yield _time(conversion.subfields)
+    elif conversion.subfields:
+        yield from _subfields(conversion.subfields)
     if conversion.via:
         yield f"Through {', '.join(map(_step, conversion.via))}."
+
+
+def _time(time: Time) -> str:
+    if time.epoch and time.unit:
+        step = f"{time.scale} {time.unit.text}".removeprefix("1 ")
+        return f"A time, counted in {_prose(step)} from {time.epoch}."
+    return (
+        "A time in fields."
+        if time.in_fields
+        else f"A time like {' or '.join(_code(p.text) for p in time.patterns)}."
+    )
+
+
+def _subfields(subfields: TextSubfields) -> Iterator[str]:
+    forms = {
+        member: " or ".join(_code(name.text) for name in names)
+        for member, names in subfields.patterns.items()
+    }
+    if subfields.kind != "extract":
+        yield f"Of the form {forms['']}." if forms else "It holds a document."
+    for field in subfields.struct.fields:
+        where = forms.get(field.id) or _code(field.part.path.text if field.part else field.id)
+        yield f"{where} goes to {_targets(field.binds)}." if field.binds else f"It has {where}."
+        yield from _conversion(field.conversion)
 
 
 def _meanings(enum: Enum) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir.codecs import Codec
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
+from ecgc_compiler.ir.subfields import Subfields
 from ecgc_compiler.ir.types import Type
 
 if TYPE_CHECKING:
@@ -43,17 +44,37 @@ class CodecUse:
 
 
 @dataclass(frozen=True)
+class UnitChoice:
+    """A unit that a field names, by its symbol or by one of these codes."""
+
+    subject: Formula
+    codes: Enum | None
+
+
+@dataclass(frozen=True)
 class Conversion:
     """The steps from a stored value to its meaning, in the order of these attributes."""
 
     absent: tuple[Value, ...] = ()
     enum: Name | Enum | None = None
-    add: int = 0
-    scale: Fraction | None = None
-    unit: Name | None = None
+    assume: Formula | None = None
+    add: int | Formula = 0
+    scale: Fraction | Formula | None = None
+    unit: Name | UnitChoice | None = None
     via: tuple[CodecUse, ...] = ()
+    subfields: Subfields | None = None
     default: Value = None
     """What is stored when there is nothing else to store."""
+
+    @property
+    def changes_value(self) -> bool:
+        """It has a step that only a single number or code can take."""
+        return bool(self.enum or self.assume or self.add or self.scale or self.unit)
+
+    @property
+    def varies(self) -> bool:
+        """Its unit, scale or offset comes from the file."""
+        return any(isinstance(part, Formula | UnitChoice) for part in (self.add, self.scale, self.unit))
 
     def overridden_by(self, other: Conversion) -> Conversion:
         blank = vars(Conversion())
@@ -133,6 +154,8 @@ class Call:
     condition: Expr | None = None
     struct: Struct | None = None
     """The type whose fields are the codec's positional parameters."""
+    fields: dict[str, Link] = field(default_factory=dict)
+    """For each of those that has steps of its own, this leads from the field to the parameter."""
 
 
 Step = Affine | Lookup | Call
@@ -156,6 +179,15 @@ class Link:
     secondary: bool = False
     """Having a value is no reason to write the optional parts around it."""
     write_only: bool = False
+    written: Expr | None = None
+    """This is written in place of the meaning."""
+    is_read_too: bool = False
+    """Although it is only for writing, another link reads the same value back."""
+
+    @property
+    def is_repeated(self) -> bool:
+        """Each item of a stored list states the same single value."""
+        return len(self.stored.axes) > len(self.meaning.axes)
 
 
 @dataclass(eq=False)

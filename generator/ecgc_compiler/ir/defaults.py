@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ecgc_compiler.ir.expressions import Value, references
+from ecgc_compiler.ir.binding import Link
+from ecgc_compiler.ir.expressions import Place, Value, references
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 
@@ -33,3 +34,10 @@ def follows_its_condition(field: Field) -> bool:
     owners = [place.lineage[0].source_field for place in references(field.condition.checked)]
     leaves = [place.source_field for place in references(field.condition.checked)]
     return all(used is not None and not used.derived for used in owners + leaves)
+
+
+def has_unused_slots(place: Place, links: list[Link]) -> bool:
+    """Say whether a record may have fewer items for a list than the fixed number that the file holds."""
+    field = place.source_field
+    from_record = bool(links) and all(link.meaning.root == "record" for link in links)
+    return from_record and field is not None and bool(fixed(field.count_formula))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
 from ecgc_compiler.diagnostics import Position
@@ -11,6 +12,7 @@ from ecgc_compiler.ir.types import Attribute, ListOf, Maybe, Object, Type, maybe
 
 if TYPE_CHECKING:
     from ecgc_compiler.ir.layout import Field
+    from ecgc_compiler.ir.subfields import Splitting
 
 Value = bool | int | float | str | bytes | None
 
@@ -84,6 +86,24 @@ class Place:
         assert isinstance(owner, Object)
         return Place((*self.keys, name), owner.attributes[name].type, self, owner.attributes[name])
 
+    def split(self, attribute: Attribute) -> Place:
+        """Return the place of this value's subfields."""
+        return Place((*self.keys, attribute.name), attribute.type, self, attribute)
+
+    @property
+    def subfields(self) -> Place | None:
+        """This is the place of the subfields that its field declares, if it declares any."""
+        attribute = self.source_field.subfields if self.source_field else None
+        if not (attribute and attribute.splitting):
+            return None
+        is_list = isinstance(present(self.declared), ListOf)
+        return self.split(attribute) if is_list == isinstance(attribute.splitting.source, ListOf) else None
+
+    @property
+    def splitting(self) -> Splitting | None:
+        """If this is the place of some subfields, it says how they come from their value."""
+        return self.attribute.splitting if self.attribute else None
+
     def items(self, step: Items) -> Place:
         holder = present(self.declared)
         assert isinstance(holder, ListOf)
@@ -97,7 +117,9 @@ class Place:
 
     def __str__(self) -> str:
         """The path as messages show it."""
-        keys = self.keys[1:] if self.root in ("tree", "record") else self.keys
+        keys = [step.keys[-1] for step in self.lineage if not step.splitting][
+            self.root in ("tree", "record") :
+        ]
         parts = (
             f".{key}" if isinstance(key, str) else "[]" if key.iterates else f"[{key.index}]" for key in keys
         )
@@ -128,6 +150,15 @@ class Apply:
     operator: str
     operands: tuple[Expr, ...]
     type: Type
+
+
+@dataclass(frozen=True)
+class InUnit(Apply):
+    """A number and the code of its unit, converted to the record's unit."""
+
+    factors: tuple[tuple[Value, Fraction, bool], ...]
+    """Each code has its factor, and whether that is divided by the number."""
+    path: str
 
 
 Expr = Const | Ref | Apply
@@ -166,6 +197,8 @@ class Formula:
     items: tuple[Formula, ...] | None = None
     """Its items, if the spec has a YAML list."""
     table: Table | None = None
+    octets: bytes | None = None
+    """These are the bytes that a constant stands for, where bytes are wanted."""
 
     @property
     def expr(self) -> Expr:

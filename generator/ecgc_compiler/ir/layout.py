@@ -11,7 +11,7 @@ from ecgc_compiler.ir.arrays import Coding, SampleKeys
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
 from ecgc_compiler.ir.checksums import ChecksumAlgorithm, ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Value, references
-from ecgc_compiler.ir.types import FAULTY, Object, Type
+from ecgc_compiler.ir.types import FAULTY, Attribute, Object, Type
 
 Kind = Literal[
     "int", "float", "bits", "bytes", "data", "text", "struct", "payload", "magic", "padding", "faulty"
@@ -192,6 +192,7 @@ class Field:
     arguments: tuple[Expr, ...] = ()
     item_type: Type = FAULTY
     type: Type = FAULTY
+    subfields: Attribute | None = None
     measure: Measure | None = None
     sentinel_count: bool = False
     """The list is None when its count field holds its `absent` value."""
@@ -216,6 +217,10 @@ class Field:
         """All the keys of a member."""
         listed = self.entry.fields[0].valid if self.entry else None
         return listed.any_of if listed else (self.key,)
+
+    @property
+    def is_read_only(self) -> bool:
+        return bool(self.part and self.part.view)
 
     @property
     def is_scalar(self) -> bool:

@@ -8,11 +8,12 @@ from fractions import Fraction
 from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
 from ecgc_compiler.diagnostics import Position
-from ecgc_compiler.ir.binding import Call, Enum, Link, NamedValue, Pipeline, PipelineSource
+from ecgc_compiler.ir.binding import Call, Conversion, Enum, Link, NamedValue, Pipeline, PipelineSource
 from ecgc_compiler.ir.checksums import ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
-from ecgc_compiler.ir.types import Attribute
+from ecgc_compiler.ir.subfields import Subfields
+from ecgc_compiler.ir.types import Attribute, Type
 
 LANGUAGE_VERSION = 2
 SIGNALS = ("rhythm", "median")
@@ -175,6 +176,17 @@ class Spec:
     """The types in use, each after those that it contains."""
     roots: dict[str, Attribute] = field(default_factory=dict)
     """What binding expressions can start from: the tree, the record, signals, values, constants and so on."""
+    embedded: dict[Struct, Document] = field(default_factory=dict)
+    """These are the types of the documents that fields hold, each after those that it contains."""
+    subfield_types: list[Struct] = field(default_factory=list)
+    splittings: dict[tuple[Subfields, Type], dict[Conversion, Attribute]] = field(default_factory=dict)
+    unit_codes: dict[Place, Value] = field(default_factory=dict)
+    unit_users: dict[Place, list[Place]] = field(default_factory=dict)
+    """For each field that names a unit, these are the parts of the record that are written in it."""
+    stored_options: list[str] = field(default_factory=list)
+    """These roots are the write options that a field is bound to, which reading therefore knows too."""
+    shared_with_median: set[str] = field(default_factory=set)
+    """These are the parts of the rhythm whose fields serve the median too."""
     meanings: dict[Struct, Call] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     writes: dict[Place, Expr] = field(default_factory=dict)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ecgc_compiler.ir.layout import Field, Struct
+    from ecgc_compiler.ir.subfields import Splitting
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Attribute:
     """Python source for the value that it has when none is given."""
     settable: bool = True
     field: Field | None = None
+    splitting: Splitting | None = None
+    """It stands for the subfields of a stored value, which this says how to get."""
 
 
 @dataclass(eq=False)

@@ -28,7 +28,7 @@ layout_spec:
   seq: ["[field|switch]", The fields of the file in order.]
   tags: [tags, "The rest of the file is a list of tag, length and value."]
   members: ["[keyed_member]", The tags that the spec knows.]
-  types: ["{type}", Named types.]
+  types: ["{type|element_type}", Named types.]
 document_spec:
   <<: _spec
   document!: [document, The syntax of a format that is a tree of named parts.]
@@ -56,21 +56,30 @@ detection_rule:
 _conversion:
   absent: [scalar*, Stored values that mean none. The first is written.]
   enum: ["text|{scalar}", "A code table, by name or in place."]
-  add: [whole, Added to the stored value.]
-  scale: [scalar, "What the value is multiplied by, like 0.25 or 1/3."]
-  unit: [text, "The stored value's unit, like nV, us or Hz."]
+  assume: [expression, What a file that lacks the value is taken to say.]
+  add: [expression, "What is added to the stored value: a number, or an expression over other fields."]
+  scale: [expression, "What the value is multiplied by, like 0.25 or 1/3, or an expression over other fields."]
+  unit: [text|unit_choice, "The stored value's unit, like nV, us or Hz; or the field that names it."]
+  time: ["text*|time", "It is a moment: a pattern like YYYYMMDD, iso8601, fields, or a count from an epoch."]
   via: [step*, Codecs that the value goes through.]
   default: [scalar, What is written when nothing else gives a value.]
 _meaning:
   <<: _conversion
   bind: [text|bind*, "Where it goes in the record, like patient.last_name."]
+  fixed: [anything, "The constant that is written, as plain text or a number."]
   write: [expression, The value to write.]
   write_if: [expression, When an optional part is written.]
+  pattern: [text*, "The form of its text, like \"{last}^{first}\". Any is read, and the first is written."]
+  words: [words, Its text is words that follow one another.]
+  extract: [extracted*, "Values that may stand anywhere in its text, each with a pattern of its own."]
+  separator: [text, "What stands between the values that extract finds."]
+  classes: ["{text}", Regular expressions that its patterns can name.]
+  members: ["[subfield|member]", "The parts of its pattern, its words or its document."]
 _samples:
   shape: [expression*, Makes an array. One dimension may be rest.]
   endian: ["=le,be|table", "Its byte order, or the field that chooses that."]
   bits: [anything, "The bits of each word that are a sample: the low 12, the range 4-15, or a list of ranges."]
-  separator: [text*, "What stands between numbers as text; or between leads, and then between frames."]
+  separator: [text*, "What stands between numbers as text, or between leads and then frames; or between what extract finds."]
   missing: [scalar*, "The count, or the words, that stand for a missing sample. The first is written."]
   zero: [whole, The count for 0 V.]
 _stored:
@@ -79,6 +88,7 @@ _stored:
   doc: [text, What it is.]
   doc-ref: [text*, The clause of the standard that defines it.]
   type: [type_name|table, "A number, text, or a type of the spec; or the field that chooses it. Without it, bytes."]
+  document: [document, Its text or bytes are a document of this syntax.]
   encoding: [text, "The character set of its text; for an array, base64 or hex."]
   max_size: [whole, The most bytes of text that are written.]
 field:
@@ -209,7 +219,7 @@ member:
   repeat: ["=any", It is a list of all the nodes at the path.]
   pick: [name, "The read option that says which of several nodes at the path is read, counting from 1."]
   separator: [text*, "It is a list within one text. Samples may have one between leads and one between frames."]
-  fixed: [text, The text that a new document has here.]
+  document: [document, Its text is a document of this syntax.]
   derive: [expression, "It is a redundant number, and equals this."]
   ~essential: required
   required: [flag, A file without it is refused.]
@@ -266,6 +276,33 @@ mfer:
   roles!: ["{text}", The items that have a fixed job.]
   ~character_sets: encoding
   encoding: ["{text}", What the names of character sets mean.]
+
+_subfield:
+  <<: _meaning
+  doc: [text, What it is.]
+  doc-ref: [text*, The clause of the standard that defines it.]
+  type: ["=str,int,decimal", "What it is, where its class does not say."]
+subfield:
+  <<: _subfield
+  id!: [name, Its name in the pattern.]
+extracted:
+  <<: _subfield
+  id: [name, A name for expressions to use.]
+  pattern!: [text*, "Like \"SN={}\" or \"HP:{:number}Hz\". Any is read, and the first is written."]
+words:
+  separator: [text, What stands between the words; by default white space.]
+  absent: [text, The word that stands for no value.]
+  space: [text, What stands for a space within a word.]
+time:
+  pattern: [text*, "Like DD.MM.YY. Any is read, and the first is written."]
+  from: [scalar, "The epoch of a count, like 1970-01-01Z; or the first year that two digits stand for."]
+  unit: [text, "The unit of the count, like s, ms or d."]
+  scale: [scalar, How many of that unit one count is.]
+  add: [whole, What is added to the count first.]
+  offset: [expression, The minutes by which local time is ahead of an epoch in UTC.]
+unit_choice:
+  from!: [expression, The field that names the unit.]
+  values: ["{text}", The unit that each of its codes stands for.]
 
 enum:
   doc: [text, What the codes are.]

@@ -18,7 +18,9 @@ def load_sample_keys(keys: Keys) -> SampleKeys:
     return SampleKeys(
         endian=None if endian is None else endian.formula() if endian.is_mapping else endian.constant(),
         bits=_bits(keys["bits"]) if "bits" in keys else (),
-        separators=tuple(node.text() for node in keys.each("separator")),
+        separators=tuple(
+            node.text() for node in keys.each("separator") if "at" in keys or "extract" not in keys
+        ),
         missing=tuple(map(_marker, keys.each("missing"))),
         zero=keys.integer("zero"),
     )

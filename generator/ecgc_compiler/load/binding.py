@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+import re
+from fractions import Fraction
 from typing import Literal, cast
 
-from ecgc_compiler.diagnostics import Diagnostics, SpecError
-from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion, Enum, PipelineSource
-from ecgc_compiler.ir.expressions import Formula, Value
-from ecgc_compiler.ir.layout import Struct
+from ecgc_compiler.diagnostics import SpecError
+from ecgc_compiler.ir.binding import (
+    Bind,
+    CodecUse,
+    Conversion,
+    Enum,
+    PipelineSource,
+    UnitChoice,
+)
+from ecgc_compiler.ir.expressions import Formula, Name, Value
 from ecgc_compiler.load.nodes import Keys, Node
+from ecgc_compiler.load.times import load_time
 
 
 def load_enum(name: str, node: Node) -> Enum:
@@ -39,12 +48,31 @@ def load_conversion(keys: Keys, owner: str) -> Conversion:
     return Conversion(
         absent=keys["absent"].scalars() if "absent" in keys else (),
         enum=Enum(owner, enum.at, "", _meanings(enum)) if enum and enum.is_mapping else keys.name("enum"),
-        add=keys.integer("add") or 0,
-        scale=keys["scale"].fraction() if "scale" in keys else None,
-        unit=keys.name("unit"),
+        assume=keys.formula("assume"),
+        add=_offset(keys["add"]) if "add" in keys else 0,
+        scale=_scale(keys["scale"]) if "scale" in keys else None,
+        unit=_unit(keys["unit"], owner) if "unit" in keys else None,
+        subfields=load_time(keys["time"]) if "time" in keys else None,
         via=tuple(map(load_codec_use, keys.each("via"))),
         default=keys.scalar("default"),
     )
+
+
+def _offset(node: Node) -> int | Formula:
+    return node.integer() if not node.is_mapping and type(node.scalar()) is int else node.formula()
+
+
+def _scale(node: Node) -> Fraction | Formula:
+    is_number = not node.is_mapping and re.fullmatch(r"[-+0-9.eE_]*(/[0-9_]+)?", node.text().strip())
+    return node.fraction() if is_number else node.formula()
+
+
+def _unit(node: Node, owner: str) -> Name | UnitChoice:
+    if not node.is_mapping:
+        return node.name()
+    keys = node.keys("unit_choice")
+    codes = Enum(f"{owner}_units", node.at, "", _meanings(keys["values"])) if "values" in keys else None
+    return UnitChoice(keys["from"].formula(), codes)
 
 
 def load_codec_use(node: Node) -> CodecUse:
@@ -95,26 +123,6 @@ def _bind(node: Node, owner: str) -> Bind:
     )
 
 
-def load_binding_entry(node: Node) -> BindingEntry:
-    keys = node.keys("binding")
-    if ("field" in keys) == ("value" in keys) or (
-        "value" in keys and ("write" in keys or "write_if" in keys)
-    ):
-        suggestion = (
-            "use 'field: path' for something stored, or 'value: expression' with 'bind' for what is only read"
-        )
-        raise SpecError(node.at, "a binding is about either a field or a value", suggestion)
-    return BindingEntry(
-        at=node.at,
-        path=keys.name("field"),
-        value=keys.formula("value"),
-        conversion=load_conversion(keys, "codes"),
-        binds=load_binds(keys, "codes"),
-        write=keys.formula("write"),
-        write_if=keys.formula("write_if"),
-    )
-
-
 def load_pipeline(node: Node) -> PipelineSource:
     keys = node.keys("pipeline")
     stages = []
@@ -124,12 +132,3 @@ def load_pipeline(node: Node) -> PipelineSource:
             raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
         stages.append(tuple(map(load_codec_use, alternatives)))
     return PipelineSource(keys["from"].name(), keys["to"].name(), tuple(stages), keys.formula("read_if"))
-
-
-def load_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:
-    """Read what a type as a whole means."""
-    if "via" in keys:
-        struct.means = load_codec_use(keys["via"])
-    for node in keys.each("binding"):
-        with diagnostics.collect():
-            struct.binding.append(load_binding_entry(node))

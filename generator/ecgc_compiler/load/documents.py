@@ -15,14 +15,11 @@ from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Part, Struct, Valid
 from ecgc_compiler.ir.spec import Document
+from ecgc_compiler.ir.subfields import TextSubfields
 from ecgc_compiler.ir.types import TEXT
 from ecgc_compiler.load.arrays import load_sample_keys, load_shape
-from ecgc_compiler.load.binding import (
-    load_binds,
-    load_conversion,
-    load_meaning,
-)
 from ecgc_compiler.load.nodes import Keys, Node
+from ecgc_compiler.load.subfields import load_field_meaning, load_type_meaning
 from ecgc_compiler.semantics.charsets import check_encoding
 
 
@@ -127,13 +124,23 @@ def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
     for node in keys["members"].items():
         with diagnostics.collect():
             struct.fields.append(_member(node, len(struct.fields), diagnostics))
-    load_meaning(struct, keys, diagnostics)
+    load_type_meaning(struct, keys, diagnostics)
     return struct
 
 
 def _path(node: Node) -> Name:
     """A list of paths is one path with alternatives."""
     return Name("|".join(path.text() for path in node.one_or_more()), node.at)
+
+
+def load_embedded(field: Field, keys: Keys, diagnostics: Diagnostics) -> TextSubfields | None:
+    """Read the document that a field holds, if it has the key `document`."""
+    if "document" not in keys:
+        return None
+    struct = Struct(field.id, keys.at, in_document=True)
+    for node in keys["members"].items():
+        struct.fields.append(_member(node, len(struct.fields), diagnostics))
+    return TextSubfields("document", keys["document"].at, struct, document=load_document(keys["document"]))
 
 
 def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
@@ -144,8 +151,12 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
     with diagnostics.collect():
         field.samples, field.shape = load_sample_keys(keys), load_shape(keys)
         field.encoding, separator = keys.name("encoding"), next(iter(field.samples.separators), None)
-        field.part = Part(_path(keys["at"]), separator, keys.name("fixed"), keys.flag("read_only"))
-        field.part.is_unquoted = "fixed" in keys and not isinstance(keys["fixed"].scalar(), str)
+        # Since language 2, a fixed member that has an id is a field of the tree, which can be read.
+        fixed = None if "id" in keys and node.language > 1 else keys.pop("fixed", None)
+        field.part = Part(
+            _path(keys["at"]), separator, fixed.name() if fixed else None, keys.flag("read_only")
+        )
+        field.part.is_unquoted = fixed is not None and not isinstance(fixed.scalar(), str)
         field.part.pick = keys.name("pick")
         field.part.unwritable = keys["without"].text() if "without" in keys else ""
         field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
@@ -156,7 +167,6 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
         if "valid" in keys:
             valid = keys["valid"].keys("range")
             field.valid = Valid(valid.integer("min"), valid.integer("max"))
-        field.conversion, field.binds = load_conversion(keys, field.id), load_binds(keys, field.id)
-        field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
+        load_field_meaning(field, keys, load_embedded(field, keys, diagnostics))
         field.type_name = keys.formula("type") or Formula("int" if field.derive else "str", node.at)
     return field

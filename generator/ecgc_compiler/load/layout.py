@@ -10,13 +10,10 @@ from ecgc_compiler.ir.expressions import Formula
 from ecgc_compiler.ir.layout import Checksum, Extent, Field, Pointers, Struct, Valid
 from ecgc_compiler.ir.types import BOOL, INT
 from ecgc_compiler.load.arrays import load_sample_keys, load_shape
-from ecgc_compiler.load.binding import (
-    load_binds,
-    load_conversion,
-    load_meaning,
-)
 from ecgc_compiler.load.checksums import load_algorithm, load_checksum_quirks
+from ecgc_compiler.load.documents import load_embedded
 from ecgc_compiler.load.nodes import Keys, Node
+from ecgc_compiler.load.subfields import load_field_meaning, load_type_meaning
 from ecgc_compiler.load.tags import end_in_tag_list, load_member, load_tags
 
 
@@ -39,7 +36,7 @@ def load_struct(name: str, keys: Keys, diagnostics: Diagnostics, *, is_root: boo
         struct.tags = load_tags(keys["tags"]) if "tags" in keys else None
         struct.pointers = _pointers(keys["pointers"]) if "pointers" in keys else None
         _load_fields(struct, keys["members" if struct.keyed else "seq"].items(), diagnostics)
-    load_meaning(struct, keys, diagnostics)
+    load_type_meaning(struct, keys, diagnostics)
     return struct
 
 
@@ -94,9 +91,8 @@ def load_field(keys: Keys, member: bool, diagnostics: Diagnostics) -> Field:
         _read_extent(field, keys, member)
         _read_relations(field, keys)
         field.doc, field.doc_ref = keys.prose("doc"), keys.references()
-        field.conversion = load_conversion(keys, field.id)
-        field.binds, field.samples = load_binds(keys, field.id), load_sample_keys(keys)
-        field.write, field.write_if = keys.formula("write"), keys.formula("write_if")
+        field.samples = load_sample_keys(keys)
+        load_field_meaning(field, keys, load_embedded(field, keys, diagnostics))
         field.type_name = keys.formula("type") or Formula("bytes", keys.at)
     return field
 

@@ -204,10 +204,15 @@ class Node:
 
     def constant(self) -> Formula:
         """Read a value, or a list of them, as the expression that gives just that."""
+        try:
+            octets = self.octets()
+        except SpecError:
+            octets = None
         if self.is_list:
             items = tuple(item.constant() for item in self.items())
-            return Formula(f"[{', '.join(item.text for item in items)}]", self.at, False, items=items)
-        return Formula(repr(self.scalar()), self.at, False, verbatim=self.text())
+            text = f"[{', '.join(item.text for item in items)}]"
+            return Formula(text, self.at, False, items=items, octets=octets)
+        return Formula(repr(self.scalar()), self.at, False, verbatim=self.text(), octets=octets)
 
     def _table(self) -> Formula:
         keys = self.keys("table")

@@ -112,7 +112,10 @@ class _Loader:
                 self.spec.units[name.text()] = Unit(dimension.text(), size.fraction())
 
     def _struct(self, name: str, node: Node) -> Struct:
-        if self.spec.document and not any(map(node.has, ("seq", "tags", "pointers"))):
+        # A binary layout has such types too, for the documents that its fields hold.
+        if (self.spec.document or node.has("members")) and not any(
+            map(node.has, ("seq", "tags", "pointers"))
+        ):
             return documents.load_element(name, node.keys("element_type"), self.diagnostics)
         return load_struct(name, node.keys("type"), self.diagnostics)
 

@@ -15,7 +15,9 @@ from ecgc_compiler.passes.infer_limits import infer_limits
 from ecgc_compiler.passes.link_arrays import link_arrays
 from ecgc_compiler.passes.link_bindings import link_bindings
 from ecgc_compiler.passes.link_pipelines import link_pipelines
+from ecgc_compiler.passes.resolve_subfields import resolve_subfields
 from ecgc_compiler.passes.resolve_types import resolve_types
+from ecgc_compiler.passes.share_signal_parts import share_signal_parts
 from ecgc_compiler.passes.type_expressions import type_expressions
 
 Pass = Callable[[Spec, Diagnostics], None]
@@ -29,7 +31,9 @@ ANALYSIS: tuple[Pass, ...] = (
     type_expressions,
     derive_fields,
     declare_roots,
+    resolve_subfields,
     link_bindings,
+    share_signal_parts,
     link_pipelines,
     link_arrays,
 )

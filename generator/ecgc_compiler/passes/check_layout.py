@@ -132,7 +132,8 @@ def _check_extents(struct: Struct, field: Field) -> None:
 
 
 def covered(struct: Struct, extent: Extent) -> list[Field]:
-    names = [field.id for field in struct.fields]
+    # The fields that fill companion files come last, and are no part of these bytes.
+    names = [field.id for field in struct.fields if not field.extension]
     for end in (extent.first, extent.last):
         if end.text not in names:
             raise unknown(end.at, "field", end.text, names)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Call, Link, Lookup, Pipeline
-from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
-from ecgc_compiler.ir.expressions import Expr, Items, Place, references, roots
+from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unused_slots
+from ecgc_compiler.ir.expressions import Const, Expr, Items, Place, references, roots
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.subfields import Time
 from ecgc_compiler.passes.infer_limits import adjusted
 from ecgc_compiler.semantics.scopes import children
 
@@ -48,7 +49,11 @@ class _Checker:
             or (field and field.derived and not field.struct)
         ):
             return
-        if field and place in below:
+        if split := [
+            step for other in below for step in other.lineage if step.splitting and step.parent == place
+        ]:
+            self.check_subfields(field, split, skippable or place in below)
+        elif field and place in below:
             self.check_links(field, [link for link in self.links if link.stored == place], skippable)
         elif isinstance(kind, ir.ListOf):
             self.visit_list(place, field, below)
@@ -63,14 +68,33 @@ class _Checker:
             )
             self.cannot(field, "nothing gives it a value", "add 'bind'" if field.shape else suggestion)
 
+    def check_subfields(self, field: Field | None, split: list[Place], is_sure: bool) -> None:
+        for place in dict.fromkeys(split):
+            assert place.splitting
+            if not isinstance(place.splitting.subfields, Time):
+                self.visit(place)
+            lacks_value = field and field.kind in ("int", "float") and place.splitting.fallback is None
+            if field and lacks_value and not is_sure:
+                why = "a record may have no date"
+                self.cannot(field, why, "add 'absent: ...' for the value that means none, or a 'default'")
+
     def visit_list(self, place: Place, field: Field | None, below: list[Place]) -> None:
         steps = dict.fromkeys(other.keys[len(place.keys)] for other in below)
-        linked = [link.stored.keys[len(place.keys)] for link in self.links if link.stored.startswith(place)]
+        filling = [
+            link for link in self.links if len(link.meaning.axes) > len(place.axes) or not link.is_repeated
+        ]
+        linked = [link.stored.keys[len(place.keys)] for link in filling if link.stored.startswith(place)]
         for step in steps:
             assert isinstance(step, Items)
             if step in linked:
                 self.visit(place.items(step))
-        if linked or not field or field.listing or not field.count_formula:
+        links = [link for link in self.links if link.stored.startswith(place)]
+        if field and links and not linked:
+            why = f"each item would be '{links[0].meaning}', but nothing says how many there are"
+            self.cannot(field, why, "bind it to a list, or one item with [0] or 'items: first'")
+        elif field and has_unused_slots(place, links):
+            self.check_unused_slot(place.items(Items()), links)
+        if links or not field or field.listing or not field.count_formula:
             return
         counters = [used.source_field for used in references(field.count_formula.checked)]
         counts_itself = any(
@@ -82,6 +106,18 @@ class _Checker:
             self.cannot(
                 field, "nothing gives it items", "add 'bind', or for a fixed count of numbers a 'default'"
             )
+
+    def check_unused_slot(self, place: Place, links: list[Link]) -> None:
+        field, kind = place.source_field, ir.present(place.declared)
+        is_optional = isinstance(place.declared, ir.Maybe) or isinstance(kind, ir.ListOf)
+        if not field or field.derived or is_optional or isinstance(self.spec.writes.get(place), Const):
+            return
+        if isinstance(kind, ir.Object):
+            for child in children(place).values():
+                self.check_unused_slot(child, [])
+        elif blank_item(field) is None and all(link.fallback is None for link in links):
+            why = "a record may have fewer items than the file has slots"
+            self.cannot(field, why, "add 'absent: ...' for the value in an unused slot")
 
     def check_links(self, field: Field, links: list[Link], skippable: bool) -> None:
         first = links[0].steps[0] if links[0].steps else None
@@ -114,7 +150,9 @@ class _Checker:
         sources = [expr for link in links for expr in (link.source, link.condition)]
         to_read = _used(spec.pipelines, "decode", sources) + [pipeline.stored for pipeline in spec.pipelines]
         written = self.written + adjusted(self.pipelines, "encode")
-        to_write = _used(self.pipelines, "encode", list(spec.writes.values()))
+        to_write = _used(
+            self.pipelines, "encode", [*spec.writes.values(), *(link.written for link in self.links)]
+        )
         to_write += [link.meaning for link in self.links] + [pipeline.decoded for pipeline in self.pipelines]
         for value in spec.values.values():
             if value.default is None and _lacks(value.id, to_read, read):
@@ -148,6 +186,8 @@ def _lacks(name: str, needed: list[Place], made: list[Place]) -> bool:
 
 
 def _may_lack(link: Link) -> bool:
+    if link.meaning.root.startswith("options."):
+        return False  # where its choice has no code, writing fails and says so
     if link.meaning.root in ("record", GROUPS) and link.meaning.axes:
         return False  # the item is left out, and the loss report says so
     # Fitting a waveform settles its rate and gain.

@@ -49,7 +49,13 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
             else ir.Scalar("str", texts)
             if texts
             else formulas.constant(option.choices[0]).type,
+            repr(option.choices[0]),
         )
+    holders = [
+        part for struct in (*spec.ordered, *spec.embedded) for part in (*struct.fields, *struct.binding)
+    ]
+    bound = {bind.to.text for part in holders for bind in part.binds}  # type: ignore[attr-defined]
+    spec.stored_options = [name for name in spec.roots if name.startswith("options.") and name in bound]
     for quirk in spec.quirks.values():
         if not quirk.inside:
             declare(f"quirks.{quirk.id}", ir.BOOL)

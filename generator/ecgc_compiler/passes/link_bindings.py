@@ -13,15 +13,19 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.ir.types import ListOf, Object
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.passes.join_blocks import is_in_blocks, join_blocks
+from ecgc_compiler.passes.link_scales import scaled_links, steps_after_scaling, write_units
+from ecgc_compiler.passes.link_times import time_links
 from ecgc_compiler.semantics import scopes
 from ecgc_compiler.semantics.charsets import check_encoding
 from ecgc_compiler.semantics.codecs import find_codec
-from ecgc_compiler.semantics.formulas import constant
+from ecgc_compiler.semantics.formulas import Scope, constant
 from ecgc_compiler.semantics.python_types import LEAD
 from ecgc_compiler.semantics.steps import find_enum, resolve_steps, takes_whole_list
+from ecgc_compiler.semantics.subfields import subfields_attribute
 
 _SELECTIONS = {"each": Items(), "first": Items("at"), "rest": Items("rest")}
 
@@ -62,11 +66,18 @@ def link_bindings(spec: Spec, diagnostics: Diagnostics) -> None:
         if option.requires:
             with diagnostics.collect():
                 option.requires.checked = linker.before_values(option.requires, ir.BOOL)
+    for link, conversion, scope in linker.varying:
+        with diagnostics.collect():
+            place = spec.links.index(link)
+            spec.links[place : place + 1] = scaled_links(spec, link, conversion, scope)
+    write_units(spec)
 
 
 class _Linker:
     def __init__(self, spec: Spec, diagnostics: Diagnostics) -> None:
         self.spec, self.diagnostics = spec, diagnostics
+        self.varying: list[tuple[Link, Conversion, Scope]] = []
+        """These links have a scale or unit from the file. They are finished once all others are known."""
 
     def before_values(self, formula: Formula, wanted: ir.Type) -> Expr:
         expr = scopes.check(formula, scopes.writing(self.spec), wanted)
@@ -92,13 +103,12 @@ class _Linker:
             if field.kind in ("faulty", "magic"):
                 continue
             place = owner.child(field.id)
-            context = replace(outer, read_only=True) if field.part and field.part.view else outer
+            context = replace(outer, read_only=True) if field.is_read_only else outer
             with self.diagnostics.collect():
                 find_enum(self.spec, field.conversion.enum)
                 self.note_writes(place, field.write, field.write_if, context)
-            for bind in field.binds:
-                with self.diagnostics.collect():
-                    self.bind(owner, place, field.conversion, bind, context)
+            with self.diagnostics.collect():
+                self.bind_all(owner, place, field.conversion, field.binds, context)
             if not field.binds and not (field.listing and field.repeat):
                 self.walk(place.items(Items()) if field.repeat is not None else place, context)
         for entry in holder.struct.binding:
@@ -113,12 +123,49 @@ class _Linker:
             )
             self.note_writes(place, entry.write, entry.write_if, context)
             if place.source_field:
-                conversion = place.source_field.conversion.overridden_by(conversion)
-        for bind in entry.binds:
-            if place:
+                own = place.source_field.conversion
+                inherited = replace(own, subfields=None) if isinstance(own.subfields, TextSubfields) else own
+                conversion = inherited.overridden_by(conversion)
+            self.bind_all(owner, place, conversion, entry.binds, context)
+        for bind in () if place else entry.binds:
+            self.link(owner, owner, conversion, replace(bind, read=entry.value, read_only=True), context)
+
+    def bind_all(
+        self, owner: Place, place: Place, conversion: Conversion, binds: tuple[Bind, ...], context: _Context
+    ) -> None:
+        """Link a stored value by its own bindings, and by those of its members if it has any."""
+        if any(step.source_field and step.source_field.is_read_only for step in place.lineage):
+            context = replace(context, read_only=True)
+        text = conversion.subfields if isinstance(conversion.subfields, TextSubfields) else None
+        if text and text.kind == "extract":
+            self.walk(self.split(place, conversion), context)
+            conversion = replace(conversion, subfields=None)
+        elif text and not binds:
+            is_list = isinstance(ir.present(place.declared), ListOf)
+            self.walk(self.split(place.items(Items()) if is_list else place, conversion), context)
+        for bind in binds:
+            with self.diagnostics.collect():
                 self.bind(owner, place, conversion, bind, context)
-            else:
-                self.link(owner, owner, conversion, replace(bind, read=entry.value, read_only=True), context)
+
+    def split(self, place: Place, conversion: Conversion) -> Place:
+        name = next(key for key in reversed(place.keys) if isinstance(key, str))
+        return place.split(
+            subfields_attribute(self.spec, name, place.declared, conversion, place.source_field)
+        )
+
+    def bind_time(self, owner: Place, moment: Place, time: Time, bind: Bind, context: _Context) -> None:
+        if bind.read:
+            raise SpecError(bind.read.at, "a 'time' is read from the field itself", "remove 'read'")
+        bind, context = replace(bind, conversion=Conversion()), self.inherit(owner, bind, context)
+        target = self.target(moment, bind, context)
+        for link in time_links(bind.to.at, moment, time, target, scopes.reading(self.spec, owner)):
+            link.condition, link.read_only, link.secondary = (
+                context.condition,
+                context.read_only,
+                context.secondary,
+            )
+            link.write_only |= bind.write_only
+            self.spec.links.append(link)
 
     def note_writes(
         self, place: Place, write: Formula | None, write_if: Formula | None, context: _Context
@@ -139,17 +186,15 @@ class _Linker:
         if place.source_field and place.source_field.derived:
             raise derived_error(bind.to.at, place)
         conversion = conversion.overridden_by(bind.conversion)
-        if any(
-            step.source_field and step.source_field.part and step.source_field.part.view
-            for step in place.lineage
-        ):
-            context = replace(context, read_only=True)
         if isinstance(ir.present(place.declared), ListOf) and not takes_whole_list(conversion):
             place = place.items(_SELECTIONS[bind.items])
         elif bind.items != "each":
             raise SpecError(bind.to.at, f"'{place}' is not a list", "remove 'items'")
+        place = self.split(place, conversion) if conversion.subfields else place
         kind = ir.present(place.declared)
-        if isinstance(kind, Object) and not (kind.struct and kind.struct.means):
+        if isinstance(conversion.subfields, Time):
+            self.bind_time(owner, place, conversion.subfields, bind, context)
+        elif isinstance(kind, Object) and not (kind.struct and kind.struct.means):
             target = self.target(place, bind, context)
             own = [
                 inner.to.text
@@ -183,6 +228,8 @@ class _Linker:
         )
 
     def is_for_record(self, bind: Bind, context: _Context) -> bool:
+        if bind.to.text.startswith("options."):
+            return False
         if context.scope and not bind.to.text.startswith("/"):
             return context.scope.root == "record"
         return re.split(r"[.[]", bind.to.text.removeprefix("/"))[0] not in scopes.working(self.spec)
@@ -191,6 +238,10 @@ class _Linker:
         """Resolve `to`, and pair each list on the way to the stored value with one on the way to it."""
         if bind.to.text == "." and context.scope:
             return context.scope
+        if bind.to.text.startswith("options."):
+            if bind.to.text not in self.spec.stored_options:
+                raise unknown(bind.to.at, "option", bind.to.text, scopes.prefixed(self.spec, "options."))
+            return self.spec.place(bind.to.text)
         absolute = bind.to.text.startswith("/") or context.scope is None
         start = scopes.targets(self.spec) if absolute else scopes.children(context.scope)
         target = scopes.follow(
@@ -204,7 +255,9 @@ class _Linker:
             return join_blocks(self.spec, stored, target, bind.to)
         if len(stored.axes) > len(target.axes) and isinstance(ir.present(target.declared), ListOf):
             target = target.items(Items())
-        if len(stored.axes) != len(target.axes):
+        # Each item of a list may state the same value, as where every lead has the rate.
+        is_repeated = len(stored.axes) == len(target.axes) + 1
+        if len(stored.axes) != len(target.axes) and not is_repeated:
             message = f"'{stored}' is in {len(stored.axes)} lists, but '{target}' in {len(target.axes)}"
             raise SpecError(
                 bind.to.at, message, "bind a list to a list, or one item with [0] or 'items: first'"
@@ -218,14 +271,22 @@ class _Linker:
         conversion = conversion.overridden_by(bind.conversion)
         target = self.target(stored, bind, context)
         source: Expr = Ref(stored, conversion.absent)
+        scope = scopes.reading(self.spec, owner, for_record=target.root == "record")
         if bind.read:
-            source = scopes.check(
-                bind.read, scopes.reading(self.spec, owner, for_record=target.root == "record")
-            )
-        steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
+            hint = None if conversion.changes_value or conversion.via else target.declared
+            source = scopes.check_for(bind.read, scope, hint)
+        if conversion.assume:
+            source = _with_assumption(source, conversion.assume, scope)
         field = stored.source_field
-        if not bind.read and field and field.shape is None and field.number and field.number.is_single:
-            steps = (Call(find_codec(Name("short_float", at)), {}), *steps)
+        is_single = (
+            not bind.read and field and field.shape is None and field.number and field.number.is_single
+        )
+        if conversion.varies:
+            source = Apply("short_float.decode", (source,), source.type) if is_single else source
+            steps, kind = steps_after_scaling(self.spec, at, source.type, conversion, target)
+        else:
+            steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
+            steps = (Call(find_codec(Name("short_float", at)), {}), *steps) if is_single else steps
         _check_arrival(at, kind, target)
         if stored.root in self.spec.values and target.root != "record":
             raise SpecError(
@@ -264,6 +325,18 @@ class _Linker:
                 bind.write_only,
             )
         )
+        if conversion.varies:
+            self.varying.append((self.spec.links[-1], conversion, scope))
+
+
+def _with_assumption(source: Expr, assumed: Formula, scope: Scope) -> Expr:
+    if not isinstance(source.type, ir.Maybe):
+        suggestion = "remove 'assume', or say with 'absent' which stored value means none"
+        raise SpecError(assumed.at, "this value is never absent, so nothing is assumed", suggestion)
+    other = scopes.check_value(assumed, scope, source.type)
+    return Apply(
+        "first", (source, other), source.type if isinstance(other.type, ir.Maybe) else source.type.inner
+    )
 
 
 def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
@@ -280,7 +353,7 @@ def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
             raise unknown(at, f"value of {target}", stray, wanted.choices)
         suggestion = f"add an 'enum' whose meanings are among: {', '.join(wanted.choices)}"
     elif wanted in (ir.DATE, ir.TIME):
-        suggestion = "use a type with 'means: {codec: calendar_date}' or 'means: {codec: clock_time}'"
+        suggestion = "say how it is stored, like 'time: YYYYMMDD' or 'time: {from: 1970-01-01, unit: s}'"
     else:
         suggestion = "bind it elsewhere, or convert it with 'enum' or 'via'"
     raise SpecError(at, f"'{target}' takes {wanted}, but is given {kind}", suggestion)

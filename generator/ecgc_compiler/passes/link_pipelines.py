@@ -62,10 +62,11 @@ def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type, *, is_written:
         )
         raise SpecError(use.name.at, message, "steps are listed in the order of reading; check that order")
     if use.condition:
-        _check_direction(use.condition, call.condition, reading=True, writing=is_written)
+        _check_direction(spec, use.condition, call.condition, reading=True, writing=is_written)
     for name, formula in use.arguments.items():
         argument = call.arguments[name]
         _check_direction(
+            spec,
             formula,
             argument,
             reading=name in decode.parameters,
@@ -73,7 +74,10 @@ def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type, *, is_written:
         )
         place = argument.place if isinstance(argument, Ref) else None
         settable = (
-            place and place.root in scopes.working(spec) and place.attribute and place.attribute.settable
+            place
+            and place.root in (*scopes.working(spec), *spec.stored_options)
+            and place.attribute
+            and place.attribute.settable
         )
         if (name in decode.adjusts or (is_written and name in encode.adjusts)) and not settable:
             message = f"{call.codec.name} gives '{name}' a new value, which needs somewhere to go"
@@ -81,14 +85,16 @@ def _call(spec: Spec, use: CodecUse, scope: Scope, kind: ir.Type, *, is_written:
     return call
 
 
-def _check_direction(formula: Formula, expr: Expr | None, *, reading: bool, writing: bool) -> None:
+def _check_direction(
+    spec: Spec, formula: Formula, expr: Expr | None, *, reading: bool, writing: bool
+) -> None:
     if writing and "tree" in roots(expr):
         message = "this is needed for writing too, when there is no tree yet"
         raise SpecError(
             formula.at, message, "declare a value under 'values', bind the field to it, and use that"
         )
-    if reading and any(root.startswith("options.") for root in roots(expr)):
+    if reading and any(root.startswith("options.") for root in roots(expr) - set(spec.stored_options)):
         message = "this is needed for reading too, when there are no options"
         raise SpecError(
-            formula.at, message, "declare a value with 'write: options...', and bind a field to it"
+            formula.at, message, "bind the field that records it to the option, like 'bind: options.name'"
         )

@@ -10,7 +10,7 @@ from ecgc.wire.arrays.array_types import AS_TEXT, TYPE_NAME, ArrayType
 from ecgc_compiler.diagnostics import SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.arrays import SAMPLE_FORMS, Choice, Coding, SampleKeys
-from ecgc_compiler.ir.binding import CodecUse
+from ecgc_compiler.ir.binding import CodecUse, UnitChoice
 from ecgc_compiler.ir.expressions import Formula, Value
 from ecgc_compiler.ir.layout import Field, Number
 from ecgc_compiler.ir.spec import Spec
@@ -135,6 +135,9 @@ def _settings(field: Field, is_in_text: bool) -> dict[str, object]:
         raise unknown(field.encoding.at, "encoding of samples", field.encoding.text, TEXT_ENCODINGS)
     if form and field.shape:
         conversion = field.conversion
+        if isinstance(conversion.unit, UnitChoice) or isinstance(conversion.scale, Formula):
+            suggestion = "bind the unit's field like 'enum: {mV: 1000, uV: 1}, bind: rhythm.gain_uv'"
+            raise SpecError(field.at, "the samples' own 'unit' and 'scale' are constants", suggestion)
         keys.unit, keys.scale = conversion.unit, conversion.scale
         field.conversion = replace(conversion, unit=None, scale=None)
     if form in ("frames", "matrix") and len(field.shape or ()) == 1 and not _has_own_steps(field):

@@ -12,6 +12,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Name
 from ecgc_compiler.ir.layout import Field, Number, Pointers, Struct, Tags
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.subfields import TextSubfields
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.passes.check_names import class_name
 from ecgc_compiler.passes.resolve_arrays import resolve_array
@@ -19,6 +20,7 @@ from ecgc_compiler.passes.resolve_members import SPELLINGS, resolve_member, type
 from ecgc_compiler.passes.resolve_tags import resolve_keys, text_key_type
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.charsets import check_encoding
+from ecgc_compiler.semantics.subfields import private_class_name
 
 _NUMBERS = ("u1", "u2", "u3", "u4", "u8", "s1", "s2", "s3", "s4", "s8", "f4", "f8")
 BUILT_IN_TYPES = (*_NUMBERS, "str", "strz", "bytes", "data", "int", "decimal", "b1", "sb12", *AS_TEXT)
@@ -62,6 +64,8 @@ class _Resolver:
     def __init__(self, spec: Spec, diagnostics: Diagnostics) -> None:
         self.spec, self.diagnostics = spec, diagnostics
         self.open: list[Struct] = []
+        self.document = spec.document
+        """This is the document whose types are being visited: the file, or one that a field holds."""
 
     def visit(self, struct: Struct) -> None:
         self.open.append(struct)
@@ -72,10 +76,11 @@ class _Resolver:
         for field in struct.fields:
             with self.diagnostics.collect():
                 if struct.in_document and not field.extension:
-                    assert self.spec.document
-                    resolve_member(self.spec, self.spec.document, struct, field, self.named_element)
+                    assert self.document
+                    resolve_member(self.spec, self.document, struct, field, self.named_element)
                 else:
                     self.resolve(struct, field)
+                self.visit_embedded(field)
             if field.kind != "magic":
                 struct.object.attributes[field.id] = Attribute(field.id, field.type, field=field)
         with self.diagnostics.collect():
@@ -83,7 +88,18 @@ class _Resolver:
             if struct.in_document:
                 type_derivations(struct)
         self.open.pop()
-        self.spec.ordered.append(struct)
+        if self.document and self.document is not self.spec.document:
+            self.spec.embedded[struct] = self.document
+        else:
+            self.spec.ordered.append(struct)
+
+    def visit_embedded(self, field: Field) -> None:
+        held = field.conversion.subfields
+        if isinstance(held, TextSubfields) and held.document:
+            outer, self.document = self.document, held.document
+            self.visit(held.struct)
+            self.document = outer
+            held.struct.object.python = private_class_name(self.spec, held.struct)
 
     def named_element(self, name: Name) -> Struct:
         return self.named_struct(name, in_document=True)
@@ -97,13 +113,18 @@ class _Resolver:
                 [*self.spec.structs, *(SPELLINGS if in_document else BUILT_IN_TYPES)],
             )
         struct = self.spec.structs[name.text]
-        if struct.in_document != in_document:
+        home = (
+            self.spec.document
+            if struct in self.spec.ordered
+            else self.spec.embedded.get(struct, self.document)
+        )
+        if struct.in_document != in_document or (in_document and home is not self.document):
             message = f"the type '{name.text}' is laid out for another part of the file"
             suggestion = "give bytes a type with 'seq', and each document types of its own with 'members'"
             raise SpecError(name.at, message, suggestion)
         if struct in self.open:
             raise SpecError(name.at, f"the type '{name.text}' contains itself", "types cannot be recursive")
-        if struct not in self.spec.ordered:
+        if struct not in self.spec.ordered and struct not in self.spec.embedded:
             self.visit(struct)
         return struct
 

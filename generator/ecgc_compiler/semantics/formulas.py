@@ -20,7 +20,7 @@ from ecgc_compiler.semantics.checksums import checksum_call
 from ecgc_compiler.semantics.plain_text import is_plain_text, unknown_name
 from ecgc_compiler.semantics.python_types import LEAD
 
-_ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+_ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _WHOLE = {
     ast.FloorDiv: "//",
     ast.Mod: "%",
@@ -94,6 +94,17 @@ def check(formula: Formula, scope: Scope, wanted: Type | None = None, node: ast.
         raise SpecError(formula.at, "the expression is nested too deeply", "simplify it") from None
 
 
+def is_text(formula: Formula, scope: Scope) -> bool:
+    """Say whether a formula is plain text, where text is wanted."""
+    return formula.verbatim is not None and _Checker(formula, scope).is_plain_text(formula.verbatim, TEXT)
+
+
+def owner_of(place: Place, name: str) -> Place:
+    """Return the place that has this attribute: the given one, or else that of its subfields."""
+    kind = ir.present(place.declared)
+    return place if isinstance(kind, Object) and name in kind.attributes else place.subfields or place
+
+
 def _absent_if_any(kind: Type, *operands: Expr) -> Type:
     return ir.maybe(kind) if any(isinstance(operand.type, Maybe) for operand in operands) else kind
 
@@ -130,6 +141,8 @@ class _Checker:
         """Type a YAML list, a table, or text without quotes. Anything else is an expression."""
         formula, kind = self.formula, wanted and ir.present(wanted)
         whole = ast.Name(formula.text)
+        if kind == BYTES and formula.octets is not None:
+            return constant(formula.octets)
         if formula.table:
             expr = self.table(formula.table, wanted)
         elif formula.items is not None:
@@ -277,7 +290,7 @@ class _Checker:
                     position(self.formula, node), text, names, is_whole=text == self.formula.text
                 )
             case ast.Attribute(owner, name):
-                parent = self.reference(self.place(owner)).place
+                parent = owner_of(self.reference(self.place(owner)).place, name)
                 holder = ir.present(parent.declared)
                 attributes = holder.attributes if isinstance(holder, Object) else {}
                 if not attributes:
@@ -312,7 +325,7 @@ class _Checker:
             raise self.error(
                 node.right, "a shift must be a fixed number from 0 to 64", "multiply or divide instead"
             )
-        fractional = symbol == "/" or FLOAT in (ir.present(left.type), ir.present(right.type))
+        fractional = symbol in ("/", "**") or FLOAT in (ir.present(left.type), ir.present(right.type))
         return Apply(symbol, (left, right), _absent_if_any(FLOAT if fractional else INT, left, right))
 
     def comparison(self, left_node: ast.expr, operator: ast.cmpop, right_node: ast.expr) -> Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
@@ -12,6 +13,7 @@ from ecgc_compiler.ir.types import ListOf, Object, Type
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import Scope
+from ecgc_compiler.semantics.python_types import LEAD
 
 _PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\])?")
 
@@ -48,11 +50,20 @@ def reading(spec: Spec, owner: Place, *, for_record: bool = False) -> Scope:
     names = (
         named(spec, *spec.constants)
         | prefixed(spec, "quirks.")
+        | named(spec, *spec.stored_options)
         | {"_root": spec.place("tree")}
-        | children(owner)
+        | _neighbours(owner)
     )
-    hidden = dict.fromkeys(prefixed(spec, "options."), "options exist only on writing")
+    unknown_options = prefixed(spec, "options.").keys() - names.keys()
+    hidden = dict.fromkeys(unknown_options, "options exist only on writing, unless a field is bound to one")
     return Scope((working(spec) if for_record else {}) | names, sentinels=True, hidden=hidden)
+
+
+def _neighbours(owner: Place) -> dict[str, Place]:
+    """Subfields also see the fields beside the one that they are part of."""
+    holders = (step for step in reversed(owner.lineage[:-2]) if isinstance(ir.present(step.declared), Object))
+    outer = next(holders, None) if owner.splitting else None
+    return (_neighbours(outer) if outer else {}) | children(owner)
 
 
 def writing(spec: Spec, scope: Place | None = None, *, indexed: bool = False) -> Scope:
@@ -73,6 +84,23 @@ def check(formula: Formula, scope: Scope, wanted: Type | None = None) -> Expr:
     return expr
 
 
+def check_for(formula: Formula, scope: Scope, hint: Type | None) -> Expr:
+    """Type an expression that may give any type. It is plain text if it can be and the hint asks for text."""
+    kind = hint and ir.present(hint)
+    item = kind.item if isinstance(kind, ListOf) else kind
+    is_text = item is not None and (ir.is_text(item) or item is LEAD)
+    is_plain = formula.items or formula.table or formulas.is_text(formula, scope)
+    if not (is_text and is_plain and item):
+        return check(formula, scope)
+    text = ir.TEXT if item is LEAD else item
+    return check(formula, scope, ListOf(ir.maybe(text)) if formula.items else ir.maybe(text))
+
+
+def check_value(formula: Formula, scope: Scope, wanted: Type) -> Expr:
+    """Type what is most often a constant, so that any word which names nothing is text."""
+    return check(formula, replace(scope, words_are_text=True), wanted)
+
+
 def follow(path: Name, start: dict[str, Place], what: str) -> Place:
     """Resolve a dotted path. A list on the way stands for each of its items, or with [0] for its first."""
     place, choices, column = None, start, 0
@@ -81,6 +109,8 @@ def follow(path: Name, start: dict[str, Place], what: str) -> Place:
         if place and isinstance(ir.present(place.declared), ListOf):
             place = place.items(Items())
             choices = children(place)
+        if place and match and match[1] not in choices:
+            choices = children(formulas.owner_of(place, match[1]))
         if not match or match[1] not in choices:
             if place and not choices:
                 raise SpecError(

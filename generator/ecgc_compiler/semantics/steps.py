@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from ecgc_compiler.diagnostics import Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Affine, Call, CodecUse, Conversion, Enum, Lookup, Step
+from ecgc_compiler.ir.binding import Affine, Call, CodecUse, Conversion, Enum, Link, Lookup, Step
 from ecgc_compiler.ir.codecs import Codec
-from ecgc_compiler.ir.expressions import Formula, Name, Place
+from ecgc_compiler.ir.expressions import Formula, Name, Place, Ref
 from ecgc_compiler.ir.layout import Struct
-from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.spec import Spec, Unit
 from ecgc_compiler.ir.types import Type
 from ecgc_compiler.semantics import scopes
 from ecgc_compiler.semantics.codecs import find_codec
@@ -75,25 +75,50 @@ def _inline_call(spec: Spec, use: CodecUse) -> Call:
 
 
 def meaning_of(spec: Spec, struct: Struct) -> Call:
-    """The codec that makes one value of all the fields of a type."""
+    """Return the codec that makes one value of all the fields of a type, with each field's own steps."""
     if struct not in spec.meanings:
         assert struct.means
         call = _inline_call(spec, struct.means)
-        stored = {field.id: field.type for field in struct.fields if field.id in call.codec.decode.data}
-        wanted_types = call.codec.decode.data
-        fits = all(
-            name in stored
-            and ir.assignable(stored[name], kind)
-            and (isinstance(kind, ir.Maybe) or not isinstance(stored[name], ir.Maybe))
-            for name, kind in wanted_types.items()
-        )
-        if len(stored) < 2 or not fits:
-            wanted = ", ".join(f"{name} ({kind})" for name, kind in call.codec.decode.data.items())
+        wanted, node = call.codec.decode.data, Place.root_of(ir.Attribute(struct.id, struct.object))
+        given = [field for field in struct.fields if field.id in wanted and field.kind != "magic"]
+        found = {field.id: _parameter(spec, call, node.child(field.id)) for field in given}
+        fits = all(_fits(found.get(name), kind) for name, kind in wanted.items())
+        if len(found) < 2 or not fits:
+            listed = ", ".join(f"{name} ({kind})" for name, kind in wanted.items())
             message = f"the fields of '{struct.id}' are not those that {call.codec.name} takes"
-            raise SpecError(struct.means.name.at, message, f"it takes {wanted}")
+            raise SpecError(struct.means.name.at, message, f"it takes {listed}")
         call.struct = struct
         spec.meanings[struct] = call
     return spec.meanings[struct]
+
+
+def _fits(given: Type | None, wanted: Type) -> bool:
+    """A parameter that may be absent needs no field, and only such a one can take an optional field."""
+    is_sure = given is not None and not isinstance(given, ir.Maybe)
+    return (is_sure or isinstance(wanted, ir.Maybe)) and (given is None or ir.assignable(given, wanted))
+
+
+def _parameter(spec: Spec, call: Call, place: Place) -> Type:
+    """Link a field to the codec's parameter of the same name, and return the type that arrives there."""
+    field = place.source_field
+    assert field
+    conversion = field.conversion
+    if field.binds or field.write:
+        message = f"'{field.id}' goes to {call.codec.name}, so it cannot be bound or written by itself"
+        raise SpecError(field.at, message, "bind the field that has this type")
+    if conversion.varies or conversion.subfields or conversion.assume or conversion.unit:
+        message = f"'{field.id}' goes to {call.codec.name}, so it can only have plain steps"
+        raise SpecError(field.at, message, "keep only 'absent', 'enum', 'add', 'scale' and 'via' here")
+    steps, kind = resolve_steps(spec, field.at, ir.present(field.type), conversion, None)
+    enum = find_enum(spec, conversion.enum)
+    no_time = 0 if call.codec.name == "time_fields" else None
+    stated = (conversion.default, *conversion.absent, enum.blank_code if enum else None, no_time)
+    fallback = next((value for value in stated if value is not None), None)
+    parameter = Place.root_of(ir.Attribute(f"parameters.{field.id}", call.codec.decode.data[field.id]))
+    call.fields[field.id] = Link(
+        field.at, place, parameter, Ref(place, conversion.absent), steps, conversion.absent, fallback
+    )
+    return ir.maybe(kind) if isinstance(field.type, ir.Maybe) else kind
 
 
 def takes_whole_list(conversion: Conversion) -> bool:
@@ -101,7 +126,7 @@ def takes_whole_list(conversion: Conversion) -> bool:
 
 
 def resolve_steps(
-    spec: Spec, at: Position, kind: Type, conversion: Conversion, target: Place
+    spec: Spec, at: Position, kind: Type, conversion: Conversion, target: Place | None
 ) -> tuple[tuple[Step, ...], Type]:
     """Return the steps from a value of this type, and the type that comes out."""
     steps: list[Step] = []
@@ -118,7 +143,7 @@ def resolve_steps(
                 )
         kind = enum_type(enum)
         steps.append(Lookup(enum, kind))
-    affine = _affine(spec, conversion, target)
+    affine = affine_step(spec, conversion, target)
     if affine != Affine(0, Fraction(1)):
         if not ir.is_number(kind):
             raise SpecError(at, f"'add', 'scale' and 'unit' need a number, not {kind}", "remove them")
@@ -138,25 +163,44 @@ def resolve_steps(
     return tuple(steps), kind
 
 
-def _affine(spec: Spec, conversion: Conversion, target: Place) -> Affine:
-    scale = conversion.scale or Fraction(1)
-    if conversion.unit is None:
-        return Affine(conversion.add, scale)
-    name = next(key for key in reversed(target.keys) if isinstance(key, str))
-    if conversion.unit.text not in spec.units:
-        raise unknown(conversion.unit.at, "unit", conversion.unit.text, spec.units)
-    given = spec.units[conversion.unit.text]
+def _wanted_unit(spec: Spec, target: Place | None, at: Position) -> Unit:
+    name = next(key for key in reversed(target.keys) if isinstance(key, str)) if target else ""
     wanted = next((unit for key, unit in spec.units.items() if name.endswith(f"_{key.lower()}")), None)
     if wanted is None or "_per_" in name:
-        raise SpecError(
-            conversion.unit.at, f"'{target}' is in no unit that can be converted to", "use 'scale' instead"
-        )
-    if {given.dimension, wanted.dimension} in ({"time", "frequency"}, {"sensitivity", "voltage"}):
-        return Affine(conversion.add, 1 / (scale * given.size * wanted.size), reciprocal=True)
+        raise SpecError(at, f"'{target}' is in no unit that can be converted to", "use 'scale' instead")
+    return wanted
+
+
+def _are_reciprocal(one: Unit, other: Unit) -> bool:
+    return {one.dimension, other.dimension} in ({"time", "frequency"}, {"sensitivity", "voltage"})
+
+
+def units_for(spec: Spec, target: Place, at: Position) -> list[str]:
+    """Return the units that a file may name for a value of this target."""
+    wanted = _wanted_unit(spec, target, at)
+    is_rate = wanted.dimension == "frequency"
+    return [
+        name
+        for name, unit in spec.units.items()
+        if unit.dimension == wanted.dimension
+        or (is_rate and _are_reciprocal(unit, wanted) and unit.size <= 1)
+    ]
+
+
+def affine_step(spec: Spec, conversion: Conversion, target: Place | None) -> Affine:
+    """Return the one step that a constant offset, scale and unit make."""
+    add, scale, name = conversion.add, conversion.scale or Fraction(1), conversion.unit
+    assert isinstance(add, int)
+    assert isinstance(scale, Fraction)
+    if not isinstance(name, Name):
+        return Affine(add, scale)
+    if name.text not in spec.units:
+        raise unknown(name.at, "unit", name.text, spec.units)
+    given, wanted = spec.units[name.text], _wanted_unit(spec, target, name.at)
+    if _are_reciprocal(given, wanted):
+        return Affine(add, 1 / (scale * given.size * wanted.size), reciprocal=True)
     if given.dimension != wanted.dimension:
         fitting = ", ".join(key for key, unit in spec.units.items() if unit.dimension == wanted.dimension)
-        message = (
-            f"'{target}' is a {wanted.dimension}, but {conversion.unit.text} is a unit of {given.dimension}"
-        )
-        raise SpecError(conversion.unit.at, message, f"use one of: {fitting}")
-    return Affine(conversion.add, scale * given.size / wanted.size)
+        message = f"'{target}' is a {wanted.dimension}, but {name.text} is a unit of {given.dimension}"
+        raise SpecError(name.at, message, f"use one of: {fitting}")
+    return Affine(add, scale * given.size / wanted.size)

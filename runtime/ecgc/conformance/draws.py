@@ -8,6 +8,7 @@ from __future__ import annotations
 import codecs
 import datetime
 import itertools
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -32,6 +33,8 @@ _MAX_SIZE = 1 << 16
 
 # A tree's strategy asks for these anew in every example, and Hypothesis takes long to validate a new one.
 _reused = lru_cache(maxsize=1024, typed=True)
+PLAIN = "abcQZ019"
+"""These characters mean nothing to any pattern."""
 
 
 def ignore(warning: str) -> None:
@@ -82,9 +85,24 @@ def spelled(size: int) -> st.SearchStrategy[float]:
     return st.integers(-most if size > 1 else 0, most).map(lambda whole: whole / (100 if size > 4 else 1))
 
 
-def times() -> st.SearchStrategy[datetime.time]:
-    """Draw times of day in whole seconds."""
-    return st.times().map(lambda time: time.replace(microsecond=0, fold=0))
+def times(step_s: int = 1) -> st.SearchStrategy[datetime.time]:
+    """Draw times of day that are a whole number of steps after midnight."""
+    seconds = st.integers(0, (24 * 3600 - 1) // step_s).map(lambda steps: steps * step_s)
+    return seconds.map(lambda count: datetime.time(count // 3600, count // 60 % 60, count % 60))
+
+
+def matching(regex: str) -> st.SearchStrategy[str]:
+    """Draw short texts of a pattern's class: plain ones if it takes them, and otherwise any."""
+    if re.fullmatch(regex, PLAIN):
+        return st.text(PLAIN, min_size=1, max_size=6).filter(re.compile(regex).fullmatch)
+    return st.from_regex(
+        regex, fullmatch=True, alphabet=st.characters(min_codepoint=33, max_codepoint=126)
+    ).filter(bool)
+
+
+def dates_from(year: int) -> st.SearchStrategy[datetime.date]:
+    """Draw dates of the thirty years from this one, which any count or short year can hold."""
+    return st.dates(datetime.date(year, 1, 1), datetime.date(min(year + 29, 9999), 12, 31))
 
 
 def _possible(*sizes: int) -> bool:

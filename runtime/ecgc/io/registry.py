@@ -138,7 +138,7 @@ def by_content(head: bytes, suffix: str = "") -> Format[Any]:
     for format in sorted(candidates, key=lambda format: suffix not in format.extensions):
         if format.resembles and format.resembles(head, suffix):
             return format
-    raise ReadError(f"not of a known format ({', '.join(names())}): {_describe_unknown(head)}")
+    raise ReadError(f"not of a format that ecgc reads ({', '.join(names())}): {_describe_unknown(head)}")
 
 
 def owners_of(suffix: str) -> list[Format[Any]]:

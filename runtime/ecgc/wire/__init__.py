@@ -28,7 +28,9 @@ from ecgc.wire.binary.writer import (
 )
 from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
+from ecgc.wire.binding.shared_fields import fit_median, in_slots, same_in_all
 from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
+from ecgc.wire.binding.units import Factor, Units
 from ecgc.wire.binding.values import (
     MAX_EXACT_INTEGER,
     S1,
@@ -53,6 +55,7 @@ from ecgc.wire.binding.values import (
     items_that_fit,
     need,
     or_else,
+    power,
     rounded,
     single,
 )
@@ -92,6 +95,7 @@ __all__ = [
     "Digits",
     "Entry",
     "ErrorContext",
+    "Factor",
     "Folder",
     "Format",
     "Int24",
@@ -119,6 +123,7 @@ __all__ = [
     "Tagged",
     "Track",
     "Tree",
+    "Units",
     "Warn",
     "WordSum",
     "Writer",
@@ -138,6 +143,7 @@ __all__ = [
     "first_given",
     "fit",
     "fit_groups",
+    "fit_median",
     "fit_text",
     "fitting",
     "fitting_encoding",
@@ -145,6 +151,7 @@ __all__ = [
     "fresh_uuid",
     "given",
     "group_with_role",
+    "in_slots",
     "invalid",
     "item",
     "items_that_fit",
@@ -156,12 +163,14 @@ __all__ = [
     "peek",
     "peek_text",
     "plain",
+    "power",
     "read_companion",
     "read_optional_companion",
     "record_branch",
     "require_given",
     "root_name",
     "rounded",
+    "same_in_all",
     "single",
     "unpadded",
     "write_companion",

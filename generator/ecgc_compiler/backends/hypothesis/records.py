@@ -9,11 +9,12 @@ from ecgc.wire.documents.paths import NAME
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.hypothesis import stored
+from ecgc_compiler.backends.hypothesis.subfields import splitting_of, subfield_values
 from ecgc_compiler.backends.hypothesis.trees import alignment
 from ecgc_compiler.backends.python.conversions import affine_forward, codec_call
 from ecgc_compiler.backends.python.module import limits_source
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup
+from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup, Step
 from ecgc_compiler.ir.expressions import Items, Place
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
@@ -60,7 +61,7 @@ def write_records(spec: Spec, module: Module) -> Function:
     firsts = {
         link.stored: link
         for link in reversed(spec.links)
-        if link.meaning.root == "record" and not (link.read_only or link.write_only)
+        if link.meaning.root == "record" and not link.read_only and (link.is_read_too or not link.write_only)
     }
     links = [
         link
@@ -73,6 +74,8 @@ def write_records(spec: Spec, module: Module) -> Function:
         name: writer.signal(name if name in spec.limits else GROUPS)
         for name in SIGNALS
         if name in spec.limits or name in spec.written_groups
+        # A median of another gain or rate than the rhythm's cannot share its fields without a loss.
+        if name == "rhythm" or not spec.shared_with_median
     }
     if _options_with_requirements(spec):
         function.params += ["*", "complete: bool = False"]
@@ -127,6 +130,9 @@ class _RecordStrategy:
     def strategy(self, place: Place, links: list[Link]) -> str:
         kind = ir.present(place.declared)
         if ending := [link for link in links if link.meaning == place]:
+            # A subfield can be written only along with the others of its text or time.
+            if split := [link for link in ending if splitting_of(link)]:
+                return self.meanings(split[0])
             # An item of a list is left out when a field that it cannot do without has no value.
             may_lack = isinstance(place.declared, ir.Maybe) and (
                 not place.axes or all(map(_can_say_none, ending))
@@ -159,7 +165,10 @@ class _RecordStrategy:
         kind, field = ir.present(link.meaning.declared), link.stored.source_field
         lookups = [number for number, step in enumerate(link.steps) if isinstance(step, Lookup)]
         is_in_bytes = field is not None and field.part is None and bool(self.spec.companion_fields)
-        if self.spec.document and not is_in_bytes and not lookups and kind not in (ir.DATE, ir.TIME):
+        if splitting_of(link) and (values := subfield_values(link)):
+            return self.converted(values, link.steps, kind)
+        in_document = (self.spec.document and not is_in_bytes) or (field and field.part)
+        if in_document and not lookups and kind not in (ir.DATE, ir.TIME):
             return self.in_document(link)
         if kind in (ir.DATE, ir.TIME) or (field is None and not lookups):
             return _BY_TYPE.get(kind, "st.nothing()")
@@ -180,6 +189,10 @@ class _RecordStrategy:
             strategy, steps = f"st.tuples({', '.join(fields)}).map(lambda fields: {decode})", steps[1:]
         else:
             strategy = self.stored_values(link)
+        return self.converted(strategy, steps, kind)
+
+    def converted(self, strategy: str, steps: tuple[Step, ...], kind: ir.Type) -> str:
+        """Return a strategy for what stored values mean after these steps."""
         for step in steps:
             if isinstance(step, Affine):
                 strategy += f".map(lambda stored: {affine_forward(step, Code('stored')).text})"
@@ -213,6 +226,7 @@ class _RecordStrategy:
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
         texts = stored.texts(self.spec, field, any_script=True)
+        texts += f".filter(lambda text: text not in {literal(link.absent)})" if link.absent else ""
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
 
 

@@ -18,7 +18,7 @@ from ecgc_compiler.backends.kaitai.expressions import TARGET, Expressions
 from ecgc_compiler.backends.portable import cannot_express, layout_quirks, own_expressions
 from ecgc_compiler.diagnostics import Position
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.expressions import Expr, applications, references, roots
+from ecgc_compiler.ir.expressions import Expr, Name, applications, references, roots
 from ecgc_compiler.ir.layout import Field, Number, Struct
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import Spec
@@ -252,5 +252,5 @@ class TypeWriter:
 
 def documented(field: Field) -> Mapping:
     unit = field.conversion.unit
-    doc = " ".join(filter(None, [field.doc, f"In {unit.text}." if unit else ""]))
+    doc = " ".join(filter(None, [field.doc, f"In {unit.text}." if isinstance(unit, Name) else ""]))
     return {"doc": printable(doc)} if doc else {}

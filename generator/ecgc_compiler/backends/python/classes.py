@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ecgc_compiler.backends.code import Definition, annotation, call, literal
 from ecgc_compiler.ir.binding import Enum
 from ecgc_compiler.ir.defaults import blank_item
-from ecgc_compiler.ir.expressions import Value
+from ecgc_compiler.ir.expressions import Name, Value
 from ecgc_compiler.ir.layout import Field, Struct
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import Spec
@@ -61,7 +61,8 @@ def describe_class(spec: Spec, struct: Struct) -> Class:
 
 def _bases(spec: Spec, struct: Struct) -> str:
     if struct.in_document:
-        return "documents.Root" if struct is spec.root else "documents.Element"
+        is_root = struct is spec.root or (struct in spec.embedded and struct not in spec.structs.values())
+        return "documents.Root" if is_root else "documents.Element"
     if struct.keyed:
         return "wire.Tagged" if struct.tags else "wire.Pointed"
     return "wire.Tree" if struct is spec.root else "wire.Node, Generic[T]" if struct.is_frame else "wire.Node"
@@ -123,7 +124,8 @@ def _notes(field: Field, usual_absent: tuple[Value, ...]) -> list[str | None]:
         for code, meaning in meanings.items()
         if meaning and str(code) != str(meaning)
     ]
-    unit = conversion.unit and _UNIT_WORDS.get(conversion.unit.text, f"the unit {conversion.unit.text}")
+    symbol = conversion.unit.text if isinstance(conversion.unit, Name) else None
+    unit = symbol and _UNIT_WORDS.get(symbol, f"the unit {symbol}")
     unset = field.checksum.unset if field.checksum else None
     return [
         field.doc,

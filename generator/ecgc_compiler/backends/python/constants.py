@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
+from fractions import Fraction
 
 from ecgc.wire import S8
 from ecgc_compiler.backends.code import Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.naming import last_word, place_names, snake_case
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
-from ecgc_compiler.ir.expressions import Place, Value
+from ecgc_compiler.ir.expressions import InUnit, Place, Value
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import Spec
 
@@ -112,3 +114,17 @@ def empty_node_constant(module: Module, kind: ir.Type) -> str:
     assert isinstance(kind, ir.Object)
     name = snake_case(kind.name)
     return module.constant([f"no_{name}", f"empty_{name}"], _empty_node(kind))
+
+
+def units_constant(module: Module, converted: InUnit) -> str:
+    """Define the factor of each unit that a field can name."""
+
+    def factor(size: Fraction, reciprocal: bool) -> str:
+        numbers = [size.numerator, size.denominator][: 1 + (size.denominator > 1)]
+        return call("wire.Factor", *map(str, numbers), reciprocal="True" if reciprocal else None)
+
+    rows = ", ".join(f"{literal(code)}: {factor(size, over)}" for code, size, over in converted.factors)
+    words = re.findall("[a-z][a-z0-9_]*", converted.path)
+    return module.constant(
+        [f"{'_'.join(words[-count:])}_units" for count in (1, 2, 3)], f"wire.Units({{{rows}}})"
+    )

@@ -27,11 +27,12 @@ def syntax_constant(document: Document, module: Module) -> str:
     return module.constant("syntax", call(type(document.syntax).__name__, **settings))
 
 
-def write_members(spec: Spec, document: Document, module: Module) -> str:
-    """Define a table for each type, and return the name of the root's."""
+def write_members(spec: Spec, document: Document, module: Module, root: Struct) -> str:
+    """Define a table for each type of a document, and return the name of the root's."""
     syntax, is_json = syntax_constant(document, module), isinstance(document.syntax, Json)
     names: dict[Struct, str] = {}
-    for struct in (struct for struct in spec.ordered if struct.in_document):
+    embedded = [struct for struct, home in spec.embedded.items() if home is document]
+    for struct in embedded or (struct for struct in spec.ordered if struct.in_document):
         members = [
             _member(struct, field, field.part, names, module, is_json)
             for field in struct.fields
@@ -39,7 +40,7 @@ def write_members(spec: Spec, document: Document, module: Module) -> str:
         ]
         table = call("documents.Members", syntax, struct.object.python, *members)
         names[struct] = module.constant(f"{struct.id}_members", table)
-    return names[spec.root]
+    return names[root]
 
 
 def _content(struct: Struct, field: Field, part: Part, module: Module, is_json: bool) -> str:

@@ -8,7 +8,7 @@ replaced by an empty one where it is absent, so that its optional fields need no
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -22,9 +22,20 @@ from ecgc_compiler.backends.python.constants import (
     has_empty_form,
     sentinels_constant,
     spec_constant,
+    units_constant,
 )
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.expressions import Apply, Expr, Items, Key, Place, Value, applications, references
+from ecgc_compiler.ir.expressions import (
+    Apply,
+    Expr,
+    InUnit,
+    Items,
+    Key,
+    Place,
+    Value,
+    applications,
+    references,
+)
 from ecgc_compiler.ir.spec import Spec
 
 _MAX_CHOICES_LENGTH = 50
@@ -73,15 +84,18 @@ class Frame(Renderer):
         body: Body,
         usage: Usage,
         bindings: dict[tuple[Key, ...], Code],
+        read_subfields: Callable[[Place, Frame], Code],
         loops: tuple[Place, ...] = (),
     ) -> None:
         super().__init__(body.function, bindings)
         self.spec, self.body, self.usage, self.loops = spec, body, usage, loops
-        self.module = body.helpers.module
+        self.module, self.read_subfields = body.helpers.module, read_subfields
 
     def inside(self, loops: Iterable[Place]) -> Frame:
         """Return the frame within a comprehension over these lists. The caller binds its variables."""
-        return Frame(self.spec, self.body, self.usage, dict(self.bindings), (*self.loops, *loops))
+        return Frame(
+            self.spec, self.body, self.usage, dict(self.bindings), self.read_subfields, (*self.loops, *loops)
+        )
 
     @contextmanager
     def as_statement(self) -> Iterator[None]:
@@ -146,6 +160,8 @@ class Frame(Renderer):
 
     def _from_parent(self, place: Place) -> Code:
         assert place.parent
+        if place.splitting:
+            return self.read_subfields(place, self)
         if isinstance(place.declared, ir.Maybe) and self._is_filled_in(place.parent):
             return self.step(self.or_empty(place.parent), place)
         return self.step(self.place(place.parent), place)
@@ -154,6 +170,8 @@ class Frame(Renderer):
         steps, is_item = self.usage.next_steps(place), isinstance(place.keys[-1], Items)
         if not self.can_hoist(place) or self._is_filled_in(place):
             return False
+        if place.splitting:
+            return len(steps) > 1
         if not _is_object(place):
             return is_item and len(steps) > 1
         leads_to_one_object = len(set(steps)) == 1 and steps[0] != place and _is_object(steps[0])
@@ -165,6 +183,7 @@ class Frame(Renderer):
         if (
             base is None
             or base == place
+            or (place.splitting and not isinstance(place.declared, ir.Maybe))
             or not self.can_hoist(place)
             or not has_empty_form(ir.present(place.declared))
         ):
@@ -200,6 +219,12 @@ class Frame(Renderer):
     # Expressions
 
     def expr(self, expr: Expr) -> Code:
+        if isinstance(expr, InUnit):
+            value, unit = self.certain(self.expr(expr.operands[0])), self.expr(expr.operands[1]).or_none()
+            convert = f"{units_constant(self.module, expr)}.convert"
+            return value.then(
+                call(convert, value.text, unit.text, f"log.at({py.literal(expr.path)})"), nullable=True
+            )
         if not isinstance(expr, Apply) or not self._deserves_hoisting(expr):
             return super().expr(expr)
         with self.as_statement():

@@ -28,7 +28,7 @@ def write_from_record(
     doc = "\n".join([_DOC, *(f"{option.id}: {option.doc}" for option in spec.options.values() if option.doc)])
     function = Function("from_record", spec.root.object.python, doc)
     flows = [
-        Flow(link.stored, Ref(link.meaning), tuple(link.meaning.axes), link)
+        Flow(link.stored, link.written or Ref(link.meaning), tuple(link.meaning.axes), link)
         for link in spec.links
         if not link.read_only
     ]
@@ -96,6 +96,11 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
             fitted = call(
                 "wire.fit", f"record.{name}", limits[name], literal(name), same_leads_as=same_leads_as
             )
+            if name == "median" and spec.shared_with_median:
+                shared = literal(tuple(sorted(spec.shared_with_median | ({"leads"} if other else set()))))
+                fitted = call(
+                    "wire.fit_median", "record.median", limits[name], frame.bindings["rhythm",].text, shared
+                )
             _assign(spec.place(name), fitted, frame)
         elif GROUPS in limits:
             frame.bindings[name,] = frame.hoist(

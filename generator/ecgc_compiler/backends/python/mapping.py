@@ -69,6 +69,13 @@ class Mapper(ABC):
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         """Render the items that flows iterate over, as a list or a generator expression without brackets."""
 
+    @abstractmethod
+    def complete_value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
+        """Render a place as its own type."""
+
+    def read_subfields(self, place: Place, frame: Frame) -> Code:
+        raise NotImplementedError("only reading splits a stored value")
+
     def segment_of(self, place: Place, flow: Flow) -> object:
         """Flows into one list that differ in this fill it one after the other, not side by side."""
         return None
@@ -116,7 +123,7 @@ class Mapper(ABC):
     ) -> Frame:
         """Return the frame for the body of a function that renders these flows."""
         usage = Usage((expr for flow in flows for expr in (flow.source, flow.condition)), per_item=per_item)
-        return Frame(self.spec, Body(self.helpers, function, path), usage, {})
+        return Frame(self.spec, Body(self.helpers, function, path), usage, {}, self.read_subfields)
 
     def function_names(self, place: Place, source: str = "") -> list[str]:
         """Return names for a function that makes a place. `source` names what it makes it from."""

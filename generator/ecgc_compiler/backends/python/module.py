@@ -42,7 +42,7 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
         sections[title], module.functions = module.functions, []
 
     if spec.document:
-        _write_document_functions(spec, write_members(spec, spec.document, module), module)
+        _write_document_functions(spec, write_members(spec, spec.document, module, spec.root), module)
         section("Parsing and building")
     else:
         _write_tree_reader(spec, module)
@@ -78,7 +78,9 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
         codecs=codec_imports(),
         generic=any(struct.is_frame for struct in spec.ordered),
         constants=list(module.constants.values()),
-        classes=[describe_class(spec, struct) for struct in spec.ordered],
+        classes=[
+            describe_class(spec, struct) for struct in (*spec.ordered, *spec.embedded, *spec.subfield_types)
+        ],
         sections={title: functions for title, functions in sections.items() if functions},
         conversions=conversions,
         description=description,

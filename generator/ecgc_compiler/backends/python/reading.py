@@ -9,11 +9,12 @@ from ecgc_compiler.backends.naming import noun, snake_case
 from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import GENERATOR, Flow, Mapper, is_frozen
 from ecgc_compiler.backends.python.steps import read_step
+from ecgc_compiler.backends.python.subfields import read_subfields
 from ecgc_compiler.backends.source_text import return_statements
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Place, Ref, references
-from ecgc_compiler.ir.spec import SIGNALS
+from ecgc_compiler.ir.spec import SIGNALS, Spec
 from ecgc_compiler.semantics.python_types import LEAD
 
 ANNOTATIONS_FROM_COLUMNS = "wire.annotations_from"
@@ -39,6 +40,9 @@ class Reading(Mapper):
         code = frame.narrowed(code)
         frame.usage.failures += code.may_be_absent
         return self.shortened(place, code.or_none(), frame).needed(literal(absent_part(flows[0].source)))
+
+    def read_subfields(self, place: Place, frame: Frame) -> Code:
+        return read_subfields(self, place, frame)
 
     def segment_of(self, place: Place, flow: Flow) -> object:
         """In a document, each repeated member is a list of its own."""
@@ -108,7 +112,7 @@ class Reading(Mapper):
             value = self.value(item, flows, loop.frame)
         if (
             frame.usage.failures > before
-            and self.spec.document
+            and any(_has_optional_items(self.spec, flow) for flow in flows)
             and item.root == "record"
             and not loop.names[1:]
         ):
@@ -157,6 +161,8 @@ class Reading(Mapper):
     def meaning(self, place: Place, flow: Flow, frame: Frame) -> Code:
         """Render one of the values that a place may take."""
         assert flow.link
+        if flow.link.is_repeated and flow.axes[-1].keys not in frame.bindings:
+            return self.same_in_all(place, flow, frame)
         frame.subject, steps = noun(place), flow.link.steps
         conditions = self.conditions(flow, frame)
         with frame.assuming(*conditions):
@@ -164,6 +170,20 @@ class Reading(Mapper):
             for step in steps:
                 code = read_step(self, flow.link, step, code, frame)
             return self.as_declared(place, flow, code, frame).guarded(*conditions)
+
+    def same_in_all(self, place: Place, flow: Flow, frame: Frame) -> Code:
+        """Render a value that each item of a list states. Where they differ, no sample could be trusted."""
+        assert flow.link
+        axis = flow.axes[-1]
+        items, inner = frame.certain(self.source_list(axis, frame)), frame.inside([axis])
+        name = frame.function.names.fresh(noun(axis), f"each_{noun(axis)}")
+        inner.bindings[axis.keys] = Code(name, nullable=isinstance(axis.declared, ir.Maybe))
+        values = f"({self.meaning(place, flow, inner).or_none().text} for {name} in {items.at(py.OR)})"
+        frame.function.names.release(name)
+        log = ["log"] if place.root == "record" else []
+        return items.then(
+            call("wire.same_in_all", values, literal(str(flow.link.stored)), *log), nullable=True
+        )
 
     def as_declared(self, place: Place, flow: Flow, code: Code, frame: Frame) -> Code:
         """Give a value the class that the record holds it in, and turn an empty one into None."""
@@ -195,6 +215,13 @@ class Reading(Mapper):
 
     def conditions(self, flow: Flow, frame: Frame) -> tuple[str, ...]:
         return frame.test(flow.condition).conditions if flow.condition else ()
+
+
+def _has_optional_items(spec: Spec, flow: Flow) -> bool:
+    """Say whether an item of the flow's list may say nothing: in a document, or as an unused slot."""
+    assert flow.link
+    is_slot = flow.link.absent or any(step.splitting for step in flow.link.stored.lineage)
+    return bool(spec.document or (is_slot and not isinstance(flow.target.declared, ir.Maybe)))
 
 
 def _needs(expr: Expr, place: Place) -> bool:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal
 
-from ecgc_compiler.backends.code import Code, Function, annotation, call, literal
+from ecgc_compiler.backends.code import NONE, Code, Function, annotation, call, literal
 from ecgc_compiler.backends.naming import last_word, noun
 from ecgc_compiler.backends.python.constants import table_constant
 from ecgc_compiler.backends.python.conversions import affine_backward, affine_forward, codec_call
 from ecgc_compiler.backends.python.frames import Frame
-from ecgc_compiler.backends.python.mapping import Mapper
-from ecgc_compiler.backends.source_text import LINE_LENGTH, return_statements
+from ecgc_compiler.backends.python.mapping import Flow, Mapper
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup, Step
+from ecgc_compiler.ir.expressions import Ref
 
 Direction = Literal["decode", "encode"]
 _MIN_SHARED_USES = 3
@@ -30,8 +30,8 @@ def read_step(mapper: Mapper, link: Link, step: Step, code: Code, frame: Frame) 
         return replace(
             code.through(lambda text: call(f"{table}.decode", text, "log", path)), names=(frame.subject,)
         )
-    context = ["log", path] if step.codec.decode.warns else []
-    nullable = isinstance(step.codec.decode.result, ir.Maybe)
+    context = ["log", path] if _warns(step) else []
+    nullable = isinstance(step.codec.decode.result, ir.Maybe) or _may_lack_a_field(step)
     if step.struct is None:
         certain = frame.certain(code)
         direct = certain.then(
@@ -120,28 +120,62 @@ def _context_parameters(context: object) -> list[str]:
     return ["log: wire.Log", "path: str"] if context else []
 
 
-def _node_reader(mapper: Mapper, step: Call, *, takes_none: bool) -> str:
-    """Make the function that gives a codec the fields of a node, for a type with `means`."""
-    assert step.struct
-    function = Function("", annotation(step.codec.decode.result))
-    node = f"node: {step.struct.object.python}{' | None' if takes_none else ''}"
-    function.params = [node, *_context_parameters(step.codec.decode.warns)]
-    fields = [f"node.{name}" for name in step.codec.decode.data]
-    decoded = codec_call(step, "decode", fields, mapper.frame_for(function), "log.at(path)")
-    text = f"{decoded} if node else None" if takes_none else decoded
-    function.lines = (
-        return_statements(text) if len(text) > LINE_LENGTH - len("    return ") else [f"return {text}"]
+def _warns(step: Step) -> bool:
+    if not isinstance(step, Call):
+        return isinstance(step, Lookup)
+    return step.codec.decode.warns or any(
+        _warns(inner) for link in step.fields.values() for inner in link.steps
     )
+
+
+def _may_lack_a_field(step: Call) -> bool:
+    """Say whether the steps of a field can leave the codec without a value that it needs."""
+    needed = (link for link in step.fields.values() if not isinstance(link.meaning.declared, ir.Maybe))
+    return any(link.absent or not all(isinstance(inner, Affine) for inner in link.steps) for link in needed)
+
+
+def _node_reader(mapper: Mapper, step: Call, *, takes_none: bool) -> str:
+    """Make the function that gives a codec the fields of a node, for a type with `via`."""
+    assert step.struct
+    result = step.codec.decode.result
+    function = Function("", annotation(ir.maybe(result) if _may_lack_a_field(step) else result))
+    node = f"node: {step.struct.object.python}{' | None' if takes_none else ''}"
+    function.params = [node, *_context_parameters(_warns(step))]
+    frame, fields = mapper.frame_for(function), []
+    frame.bindings[step.struct.id,] = Code("node")
+    for name, kind in step.codec.decode.data.items():
+        link, frame.subject = step.fields.get(name), name
+        code = frame.expr(link.source) if link else NONE
+        for inner in link.steps if link else ():
+            code = read_step(mapper, step.fields[name], inner, code, frame)
+        fields.append(code.or_none() if isinstance(kind, ir.Maybe) else frame.certain(code))
+    decoded = Code(codec_call(step, "decode", [field.text for field in fields], frame, "log.at(path)"))
+    guards = [guard for field in fields for guard in field.guards]
+    if takes_none:
+        with function.block("if not node"):
+            function.add("return None")
+    function.add(f"return {decoded.guarded(*guards).or_none().text}")
     return mapper.helpers.add(function, [f"_read_{step.struct.id}"])
 
 
 def _node_writer(mapper: Mapper, step: Call) -> str:
-    """Make the function that fills a node with what a codec returns, for a type with `means`."""
+    """Make the function that fills a node with what a codec returns, for a type with `via`."""
     assert step.struct
     function = Function("", step.struct.object.python)
-    value = function.param("meaning", annotation(step.codec.encode.input))
-    names = {name: function.names.fresh(name, f"{name}_field") for name in step.codec.decode.data}
-    encoded = codec_call(step, "encode", [value], mapper.frame_for(function))
-    function.add(f"{', '.join(names.values())} = {encoded}")
-    function.add(f"return {call(step.struct.object.python, **names)}")
+    value, frame = function.param("meaning", annotation(step.codec.encode.input)), mapper.frame_for(function)
+    names = {
+        name: function.names.fresh(name, f"{name}_field") if name in step.fields else "_"
+        for name in step.codec.decode.data
+    }
+    function.add(f"{', '.join(names.values())} = {codec_call(step, 'encode', [value], frame)}")
+    fields = {name: _field_value(mapper, link, names[name], frame) for name, link in step.fields.items()}
+    function.add(f"return {call(step.struct.object.python, **fields)}")
     return mapper.helpers.add(function, [f"_write_{step.struct.id}"])
+
+
+def _field_value(mapper: Mapper, link: Link, variable: str, frame: Frame) -> str:
+    may_lack = isinstance(link.meaning.declared, ir.Maybe)
+    if not link.steps and (not may_lack or isinstance(link.stored.declared, ir.Maybe)):
+        return variable
+    frame.bindings[link.meaning.keys] = Code(variable, nullable=may_lack)
+    return mapper.complete_value(link.stored, [Flow(link.stored, Ref(link.meaning), link=link)], frame).text

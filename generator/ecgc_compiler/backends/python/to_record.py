@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
+from ecgc_compiler.backends.naming import noun
 from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import Flow
 from ecgc_compiler.backends.python.pipelines import Pipelines
@@ -25,9 +26,9 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     frame = mapper.frame_for(function, flows)
     body, record = frame.body, spec.place("record")
     frame.bindings["tree",] = Code(body.parameter(["tree"], spec.root.object.python))
-    places = [spec.place(name) for name in (*spec.values, GROUPS, *SIGNALS)]
+    places = [spec.place(name) for name in (*spec.stored_options, *spec.values, GROUPS, *SIGNALS)]
     names = {
-        place.root: body.variable([place.root, f"{place.root}_value"], annotation(place.declared))
+        place.root: body.variable([noun(place), f"{noun(place)}_value"], annotation(place.declared))
         for place in places
     }
     if any(option.required for option in spec.read_options.values()):

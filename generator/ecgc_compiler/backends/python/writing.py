@@ -14,10 +14,12 @@ from ecgc_compiler.backends.python.fitting import fitted, range_of
 from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import Flow, Mapper, is_frozen
 from ecgc_compiler.backends.python.steps import write_step
+from ecgc_compiler.backends.python.subfields import split_places, with_subfields_joined
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Call
-from ecgc_compiler.ir.defaults import blank_item, follows_its_condition
-from ecgc_compiler.ir.expressions import Place, references, roots
+from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unused_slots
+from ecgc_compiler.ir.expressions import Items, Place, references, roots
+from ecgc_compiler.ir.sizes import fixed
 
 
 class Writing(Mapper):
@@ -95,7 +97,8 @@ class Writing(Mapper):
 
     def optional_member(self, place: Place, flows: list[Flow], frame: Frame) -> Code | None:
         """Render a field that is written only if the record has something for it."""
-        if not isinstance(ir.present(place.declared), ir.Object) or any(f.target == place for f in flows):
+        is_one_value = any(flow.target == place for flow in flows) or split_places(place, flows)
+        if is_one_value or not isinstance(ir.present(place.declared), ir.Object):
             return self.value(place, flows, frame).or_none()
         reasons = [flow for flow in flows if flow.link and not flow.link.secondary]
         if not reasons:
@@ -143,6 +146,12 @@ class Writing(Mapper):
                 found[flow.link.meaning] = frame.place(flow.link.meaning), flow.link.meaning.declared
         return list(found.values())
 
+    def value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
+        has_subfields = split_places(place, flows)
+        return super().value(
+            place, with_subfields_joined(self, place, flows, frame) if has_subfields else flows, frame
+        )
+
     def complete_value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
         """Render a place as its own type."""
         if isinstance(place.declared, ir.Maybe):
@@ -152,6 +161,8 @@ class Writing(Mapper):
     def required_value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
         """Render a place that must have a value, whatever the record lacks."""
         field, kind = place.source_field, ir.present(place.declared)
+        if split_places(place, flows):
+            flows = with_subfields_joined(self, place, flows, frame)
         if ending := [flow for flow in flows if flow.target == place]:
             return self.stored(place, ending, frame, required=True)
         if not flows and field and not isinstance(kind, ir.Object):
@@ -164,12 +175,27 @@ class Writing(Mapper):
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
         code, field = super().list_value(place, kind, flows, frame), place.source_field
         from_record = any(axis.root == "record" for flow in flows for axis in flow.axes)
+        slots = fixed(field.count_formula) if field else None
+        if field and slots and has_unused_slots(place, [flow.link for flow in flows if flow.link]):
+            blank = self.unused_slot(place.items(Items()), flows, frame)
+            return Code(call("wire.in_slots", code.or_default("[]").text, str(slots), f"lambda: {blank}"))
         limited = field and field.max_count is not None and field.max_count < 1 << 30
         return (
             code.then(f"{code.at(py.ATOM)}[:{field.max_count}]")
             if field and limited and from_record
             else code
         )
+
+    def unused_slot(self, item: Place, flows: list[Flow], frame: Frame) -> str:
+        """Render what fills a list of a fixed length after the record's items."""
+        own = (flow.link.fallback for flow in flows if flow.link and len(flow.target.keys) == len(item.keys))
+        fallback = next((value for value in own if value is not None), None)
+        constants = [
+            flow
+            for flow in flows
+            if not flow.link and not roots(flow.source) and flow.target.startswith(item)
+        ]
+        return self.required_value(item, constants, frame).text if fallback is None else literal(fallback)
 
     def single_item(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         return Code(
@@ -200,7 +226,10 @@ class Writing(Mapper):
     def lists_filled(self) -> Counter[Place]:
         """Count, for each list of the record, the lists of the file that it fills."""
         pairs = {
-            pair for flow in self.flows if flow.link for pair in zip(flow.axes, flow.target.axes, strict=True)
+            pair
+            for flow in self.flows
+            if flow.link
+            for pair in zip(flow.axes, flow.target.axes, strict=False)
         }
         return Counter(source for source, _ in pairs)
 

@@ -93,6 +93,8 @@ class Writer:
 
     def array(self, dtype: str, values: NDArray[Any], shape: tuple[int | None, ...], path: str) -> None:
         values = values if isinstance(values, Frames) else np.asarray(values)
+        if values.shape == (0,) * len(shape) and (0 in shape or None in shape):
+            return  # a waveform that the record lacks has no leads either
         if values.ndim != len(shape) or any(
             n not in (None, m) for n, m in zip(shape, values.shape, strict=True)
         ):

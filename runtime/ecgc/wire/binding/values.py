@@ -150,6 +150,13 @@ def rounded(value: float) -> int:
     return round(value)
 
 
+def power(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except (OverflowError, ValueError):
+        raise EcgError(f"{base} to the power of {exponent} is no number that can be used") from None
+
+
 def divisor(value: Number) -> Number:
     """Return a number that is about to be divided by. Zero raises an `EcgError`."""
     if not value:

@@ -7,8 +7,8 @@ import re
 import unicodedata
 
 from ecgc.wire.log import Warn
+from ecgc.wire.subfields.time_patterns import MONTH_NAMES
 
-_ENGLISH = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # How each month starts in the languages of western and northern Europe, without accents.
 _STARTS = (
     *("jan ene gen", "feb fev", "mar mrt maa mrz", "apr avr abr", "may mai mei mag maj", "jun juin giu"),
@@ -17,13 +17,20 @@ _STARTS = (
 _MONTHS = {start: month for month, starts in enumerate(_STARTS, 1) for start in starts.split()}
 
 
+def month_of(word: str) -> int | None:
+    """Return the number of the month that a word names or abbreviates."""
+    plain = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode().lower()
+    return _MONTHS.get(plain[:3]) or _MONTHS.get(plain[:4])
+
+
 def decode(text: str, *, pattern: str, warn: Warn) -> datetime.date | None:
     """`pattern` is for writing: `DD` or `D`, `MMM` in capitals or `Mmm`, and `YYYY`."""
     numbers = re.findall("[0-9]{1,9}", text)
-    words = re.findall(
-        "[a-z]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    )
-    named = [_MONTHS[start] for word in words for start in (word[:3], word[:4]) if start in _MONTHS]
+    named = [
+        month
+        for word in re.findall(r"[^\W0-9_]+", unicodedata.normalize("NFC", text))
+        if (month := month_of(word))
+    ]
     years, others = ([int(n) for n in numbers if (len(n) == 4) == wanted] for wanted in (True, False))
     if len(set(named)) == 1 and len(others) == 1:
         others.insert(0, named[0])
@@ -41,7 +48,7 @@ def decode(text: str, *, pattern: str, warn: Warn) -> datetime.date | None:
 
 
 def encode(date: datetime.date, *, pattern: str) -> str:
-    month = _ENGLISH[date.month - 1]
+    month = MONTH_NAMES[date.month - 1]
     parts = {
         "YYYY": f"{date.year:04}",
         "MMM": month.upper(),

@@ -16,9 +16,9 @@ from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.outline import Item, Outline
 from ecgc.wire.documents.paths import Path
-from ecgc.wire.documents.patterns import Pattern
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
 from ecgc.wire.observer import tolerate
+from ecgc.wire.subfields.patterns import Pattern
 
 _MAX_LINE_LENGTH = 1 << 12
 _SHOWN_CHARACTERS = 60

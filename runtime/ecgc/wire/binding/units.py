@@ -1,0 +1,74 @@
+"""This module converts a number whose unit another field of the file names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ecgc.wire.log import Warn
+
+# The words that producers use for each symbol, in lower case and without a final s.
+_WORDS = {
+    "nV": "nanovolt",
+    "uV": "microvolt uvolt uvperlsb",
+    "mV": "millivolt mvolt",
+    "V": "volt",
+    "us": "microsecond usec",
+    "ms": "millisecond msec",
+    "s": "second sec",
+    "min": "minute",
+    "h": "hour hr",
+    "d": "day",
+    "wk": "week",
+    "mo": "month",
+    "years": "a y yr year",
+    "Hz": "hertz 1/s /s",
+    "bpm": "/min 1/min {h.b.}/min {beats}/min",
+    "mm": "millimeter millimetre",
+    "cm": "centimeter centimetre",
+    "m": "meter metre",
+    "in": "inch inche [in_i]",
+    "g": "gram",
+    "kg": "kilogram",
+    "lb": "pound [lb_av]",
+    "mmHg": "mm[hg]",
+}
+
+
+class Factor(NamedTuple):
+    """A number is multiplied by `times / over`. Between an interval and a rate, that is divided by it."""
+
+    times: int = 1
+    over: int = 1
+    reciprocal: bool = False
+
+
+class Units:
+    """The units that a field can name, each with its factor to the one unit that the record has."""
+
+    def __init__(self, factors: Mapping[int | str, Factor]) -> None:
+        self._factors = factors
+
+    def convert(self, value: float, unit: int | str | None, warn: Warn) -> float | None:
+        """Return the value in the record's unit. Where the unit is not known it is None, with a warning."""
+        factor = None if unit is None else self._factors.get(unit) or self._spelled_otherwise(unit)
+        if factor is None:
+            known = ", ".join(map(str, self._factors))
+            stated = "no unit" if unit is None else f"the unit {str(unit)[:20]!r}"
+            warn(f"has {stated}, so its value was not taken; the units here are {known}")
+            return None
+        if factor.reciprocal:
+            return factor.times / (factor.over * value) if value else None
+        return value if factor.times == factor.over else float(f"{value * factor.times / factor.over:.15g}")
+
+    def _spelled_otherwise(self, unit: int | str) -> Factor | None:
+        factors = self._factors.items()
+        return next((factor for symbol, factor in factors if is_spelling_of(str(unit), str(symbol))), None)
+
+
+def is_spelling_of(text: str, symbol: str) -> bool:
+    """Say whether a text is a unit's symbol in any letter case, or one of its words."""
+    word = text.strip().lower().replace("µ", "u").replace("\u03bc", "u")
+    # A lone letter and an s are another symbol: ms is no plural of m.
+    spellings = {word, word.removesuffix("s") if len(word) > 2 else word}
+    return not spellings.isdisjoint([symbol.lower(), *_WORDS.get(symbol, "").split()])

@@ -1,0 +1,22 @@
+"""These functions move a date and a time of day from UTC to the clock of another zone."""
+
+from __future__ import annotations
+
+import datetime
+
+
+def _local(date: datetime.date, time: datetime.time, offset_min: float | None) -> datetime.datetime | None:
+    try:
+        return datetime.datetime.combine(date, time) + datetime.timedelta(minutes=offset_min or 0)
+    except (OverflowError, ValueError):
+        return None
+
+
+def local_date(date: datetime.date, time: datetime.time, offset_min: float | None) -> datetime.date | None:
+    """Return the date at a moment of UTC, where clocks are so many minutes ahead."""
+    return local.date() if (local := _local(date, time, offset_min)) else None
+
+
+def local_time(date: datetime.date, time: datetime.time, offset_min: float | None) -> datetime.time | None:
+    """Return the time of day at a moment of UTC, where clocks are so many minutes ahead."""
+    return local.time() if (local := _local(date, time, offset_min)) else None
