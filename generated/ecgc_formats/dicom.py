@@ -1444,12 +1444,12 @@ def _read_annotation_sample(mark: Mark, groups: list[wire.Signal]) -> int | None
     ):
         if (first_position := wire.item(mark.positions, 0)) is not None:
             return first_position - 1
-        if (first_seconds := wire.item(mark.seconds, 0)) is not None and (
-            rate_hz := wire.item(
-                [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-            )
-        ) is not None:
-            return wire.rounded(first_seconds * rate_hz)
+        if (
+            (first_seconds := wire.item(mark.seconds, 0)) is not None
+            and (group := wire.item(groups, wire.or_else(wire.item(mark.channels, 0), 1) - 1)) is not None
+            and group.rate_hz is not None
+        ):
+            return wire.rounded(first_seconds * group.rate_hz)
         return None
     return None
 
@@ -1459,14 +1459,10 @@ def _read_annotation_stop(mark: Mark, groups: list[wire.Signal]) -> int | None:
         return None
     return wire.first_given(
         wire.item(mark.positions, 1),
-        wire.rounded(second_seconds * rate_hz)
+        wire.rounded(second_seconds * group.rate_hz)
         if (second_seconds := wire.item(mark.seconds, 1)) is not None
-        and (
-            rate_hz := wire.item(
-                [each.rate_hz for each in groups], wire.or_else(wire.item(mark.channels, 0), 1) - 1
-            )
-        )
-        is not None
+        and (group := wire.item(groups, wire.or_else(wire.item(mark.channels, 0), 1) - 1)) is not None
+        and group.rate_hz is not None
         else None,
     )
 
@@ -1483,8 +1479,9 @@ def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log, path:
         ),
         stop=_read_annotation_stop(mark, groups),
         lead=wire.item(
-            wire.item([each.leads for each in groups], first_channel - 1)
+            first_channel_group.leads
             if first_channel is not None
+            and (first_channel_group := wire.item(groups, first_channel - 1)) is not None
             else None,
             second_channel - 1,
         )
@@ -1492,8 +1489,9 @@ def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log, path:
         else None,
         text=mark.text,
         waveform=wire.or_else(
-            wire.item([each.rank for each in groups], first_channel - 1)
+            first_channel_group.rank
             if first_channel is not None
+            and (first_channel_group := wire.item(groups, first_channel - 1)) is not None
             else None,
             0,
         ),

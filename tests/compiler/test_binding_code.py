@@ -12,6 +12,7 @@ from ecgc_compiler.backends.code import Code, Function, Module, first_of
 from ecgc_compiler.backends.python.bodies import Body
 from ecgc_compiler.backends.python.helpers import Helpers
 from ecgc_formats import dicom, muse, scp
+from support import ROOT, load_compiled
 
 RECORD = Record.from_array(np.zeros((1, 10)), 500, ["II"], patient=Patient(id="7"))
 
@@ -127,3 +128,11 @@ def test_a_field_that_is_not_needed_is_still_checked():
         "2020-01-02",
         ["when.study_date"],
     )
+
+
+def test_an_option_keeps_a_name_that_generated_variables_avoid(tmp_path):
+    spec = (ROOT / "tests/compiler/specs/pages.yaml").read_text().replace("id: pages", "id: named-options", 1)
+    spec += "\noptions:\n  sample_codec: {choices: [a, b]}\n  path: {choices: [a, b]}\n"
+    (tmp_path / "named_options.yaml").write_text(spec)
+    module = load_compiled(tmp_path / "named_options.yaml", tmp_path)[0]
+    assert module.from_record.__kwdefaults__ == {"sample_codec": "a", "path": "a"}

@@ -53,11 +53,18 @@ class Body:
         self._parts: list[_Statements] = []
         function.names.fresh("encoding")
 
-    def parameter(self, names: Sequence[str], kind: str, default: str = "") -> str:
+    def parameter(self, names: Sequence[str], kind: str) -> str:
         name = self.variable(names, kind)
         self._given.add(name)
-        self.function.params.append(f"{name}: {kind}{default and f' = {default}'}")
+        self.function.params.append(f"{name}: {kind}")
         return name
+
+    def keyword(self, name: str, kind: str, default: str) -> None:
+        """Add a parameter that callers name, so it keeps its name even if a variable could not have it."""
+        self.function.names.fresh(name)
+        self.variables[name] = kind
+        self._given.add(name)
+        self.function.params.append(f"{name}: {kind} = {default}")
 
     def variable(self, names: Sequence[str], kind: str) -> str:
         """Name a variable that a statement will assign."""

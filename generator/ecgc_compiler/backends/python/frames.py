@@ -15,7 +15,7 @@ from dataclasses import replace
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, call
 from ecgc_compiler.backends.expressions import Renderer
-from ecgc_compiler.backends.naming import expression_names, noun, place_names, plural
+from ecgc_compiler.backends.naming import expression_names, noun, place_names, plural, singular
 from ecgc_compiler.backends.python.bodies import UNCHANGING, Body
 from ecgc_compiler.backends.python.constants import (
     empty_node_constant,
@@ -27,14 +27,17 @@ from ecgc_compiler.backends.python.constants import (
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import (
     Apply,
+    Const,
     Expr,
     InUnit,
     Items,
     Key,
     Place,
+    Ref,
     Value,
     applications,
     references,
+    roots,
 )
 from ecgc_compiler.ir.spec import Spec
 
@@ -225,11 +228,25 @@ class Frame(Renderer):
             return value.then(
                 call(convert, value.text, unit.text, f"log.at({py.literal(expr.path)})"), nullable=True
             )
+        match expr:
+            case Apply("item", (Apply("column", (Ref(rows), Const(str(name)))), index)):
+                if self.usage.per_item and "tree" in roots(index):
+                    return self._field_of_item(rows, index, name)
         if not isinstance(expr, Apply) or not self._deserves_hoisting(expr):
             return super().expr(expr)
         with self.as_statement():
             names = expression_names(expr, self.names_of)
             return replace(self.hoist(names, super().expr(expr)), names=tuple(names))
+
+    def _field_of_item(self, rows: Place, index: Expr, name: str) -> Code:
+        """Render `groups.rank[n]` without making the column, which would cost a loop for each item read."""
+        position = self.certain(self.expr(index))
+        found = position.then(
+            call("wire.item", self.place(rows).or_none().text, position.text), nullable=True
+        )
+        word = singular(noun(rows))
+        item = self.certain(replace(found, names=(word, f"{noun(next(references(index)))}_{word}")))
+        return item.then(f"{item.text}.{name}", nullable=True)
 
     def _deserves_hoisting(self, expr: Apply) -> bool:
         is_extreme = expr.operator in ("min", "max") and len(expr.operands) == 1

@@ -39,12 +39,9 @@ def write_from_record(
     frame.bindings["record",] = Code(body.parameter(["record"], "model.Record"))
     function.params += ["*"] if spec.options else []
     for option in spec.options.values():
-        # Keywords are the spec's own names, which the other variables then avoid.
         kind = annotation(spec.roots[f"options.{option.id}"].type)
-        function.names.release(option.id)
-        frame.bindings[f"options.{option.id}",] = Code(
-            body.parameter([option.id], kind, literal(option.choices[0]))
-        )
+        body.keyword(option.id, kind, literal(option.choices[0]))
+        frame.bindings[f"options.{option.id}",] = Code(option.id)
         function.add(f"{options[option.id]}.check({option.id})")
     _fit_signals(spec, limits, frame)
     names = {
