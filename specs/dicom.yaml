@@ -318,10 +318,10 @@ types:
         write: '"RHYTHM" if role == "rhythm" else "MEDIAN BEAT" if role == "median" else first(label, "OTHER")'
         bind: {to: label, read_only: true}
       - id: offset
-        doc: Allowed only in a time-synchronised object, so it is not written.
+        doc: The standard allows it in any object, but dciodvfy only in a synchronised one, so it is written only where needed.
         at: MultiplexGroupTimeOffset
         type: decimal
-        read_only: true
+        write_if: max(groups.start_s) > min(groups.start_s)
         unit: ms
         bind: start_s
       - {id: channels, at: ChannelDefinitionSequence, type: channel, repeat: any}

@@ -68,6 +68,16 @@ def noise(leads, length, peak=2000, dtype=np.int16):
     return np.random.default_rng(leads * length).integers(-peak, peak + 1, (leads, length)).astype(dtype)
 
 
+def in_turn(waveform, columns=4, strips=()):
+    """The waveform as a cart records it in columns: each lead is missing outside its turn, but for strips."""
+    digital = waveform.digital.astype(np.int32)
+    turn = np.arange(waveform.num_samples) * columns // waveform.num_samples
+    for row, lead in enumerate(waveform.leads):
+        if lead not in strips:
+            digital[row, turn != STANDARD.index(lead) * columns // 12] = -32768
+    return waveform.replace(digital=digital, missing=-32768)
+
+
 def assert_windows(path, windows, **options):
     """Each window, as a first sample and a length, equals that slice of the whole."""
     whole = ecgc.read(path, **options)

@@ -15,8 +15,9 @@ from matplotlib.image import imread
 import ecgc
 from ecgc import dsp
 from ecgc.datasets import simulate
-from ecgc.render.style import LAYOUTS
-from support import STANDARD, corpus_file, oracle, paths
+from ecgc.render.layouts import Plan
+from ecgc.render.style import LAYOUTS, Style
+from support import STANDARD, corpus_file, in_turn, oracle, paths
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +107,37 @@ def test_leads_recorded_in_turn_show_their_own_turn(resting):
         microvolts[row, turn] = resting.rhythm.microvolts()[row, turn]
     drawn = traces(ecgc.plot(ecgc.Waveform.from_array(microvolts, 500, STANDARD)))
     assert not np.isnan(drawn[:12]).any()
+
+
+@pytest.mark.parametrize("layout", ["3x4", "3x4+3", "3x5", "6x2", "12x1"])
+@pytest.mark.parametrize("columns", [4, 2])
+def test_every_layout_draws_a_column_at_the_time_it_was_recorded(resting, layout, columns):
+    rhythm = in_turn(resting.rhythm, columns)
+    plan = Plan(ecgc.Record(rhythm), Style(layout))
+    panels = [panel for row in plan.rows(0) for panel in row.panels if panel.waveform]
+    assert ({panel.title for panel in panels}, plan.remark) == (set(STANDARD), "leads recorded in turn")
+    for panel in panels:
+        shown = ~np.isnan(values := panel.values())
+        assert shown.sum() == min(len(values), 5000 // columns)
+        whole = resting.rhythm.microvolts()[STANDARD.index(panel.title), panel.start :][: len(values)]
+        assert np.ptp((values - whole)[shown]) < 1e-9
+        if layout in ("6x2", "12x1") or (layout, columns) == ("3x4", 2):
+            assert panel.start == panel.left_mm * 20
+
+
+def test_columns_with_pauses_between_them_are_all_on_the_first_page(resting):
+    microvolts = np.full((12, 11_000), np.nan)
+    for row, lead in enumerate(resting.rhythm.microvolts()):
+        microvolts[row, 3250 * (row // 3) :][:1250] = lead[:1250]
+    record = ecgc.Record.from_array(microvolts, 500, STANDARD)
+    assert not np.isnan(traces(ecgc.plot(record))[:12]).any()
+    assert Plan(record, Style("3x4")).losses == []
+    assert Plan(record, Style("12x1")).num_pages == 3
+
+
+def test_the_strip_is_a_lead_that_was_recorded_throughout(resting):
+    plan = Plan(ecgc.Record(in_turn(resting.rhythm, strips=["V2"])), Style("3x4"))
+    assert plan.rows(0)[-1].panels[0].title == "V2"
 
 
 def assert_tidy(figure):

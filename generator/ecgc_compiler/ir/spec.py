@@ -218,6 +218,23 @@ class Spec:
         return any(pipeline.decoded.keys == (GROUPS,) for pipeline in self.pipelines)
 
     @property
+    def reads_timeline(self) -> bool:
+        """Groups state when they start, or leads how late they are, so they are put on one timeline."""
+        places = (link.meaning for link in self.links if not link.write_only)
+        return any(
+            (place.root in (*SIGNALS, GROUPS) and {"skews", "skews_s"} & set(place.keys))
+            or (place.root == GROUPS and "start_s" in place.keys)
+            for place in places
+        )
+
+    @property
+    def writes_columns(self) -> bool:
+        """Any number of groups is written with their starts, and that is how leads can start late."""
+        starts = (link for link in self.links if str(link.meaning) == f"{GROUPS}[].start_s")
+        holds_groups = "rhythm" in self.written_groups and not self.limits[GROUPS].ragged
+        return holds_groups and any(not link.read_only for link in starts)
+
+    @property
     def written_groups(self) -> tuple[str, ...]:
         """The parts of a record that are written as groups."""
         held = self.signals[GROUPS].holds if self.has_whole_groups and GROUPS in self.signals else WAVEFORMS

@@ -106,7 +106,10 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "max_samples": settings.max_samples,
         "uncalibrated": settings.uncalibrated,
         "shared_gain": "gain_uv" in parts or bool(stated_unit),
-        "ragged": form == "rows" and {"starts", "stops"} <= parts,
+        "ragged": form == "rows"
+        and "starts" in parts
+        and ("stops" in parts or _is_written(spec, links, "starts")),
+        "holds_start": "starts" in parts and "start_s" in links and not links["start_s"].read_only,
         "whole_ms": "duration_ms" in links and not links["duration_ms"].read_only,
         "holds_offsets": "offsets" in parts,
         "any_unit": "units" in parts,
@@ -137,6 +140,11 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
 
 def _is_in_bytes(link: Link) -> bool:
     return not (link.stored.source_field and link.stored.source_field.part)
+
+
+def _is_written(spec: Spec, links: dict[object, Link], part: str) -> bool:
+    """Say whether a document writes this part. Its rows, unlike those of a layout, may differ in length."""
+    return bool(spec.document) and part in links and not links[part].read_only
 
 
 def _sizes(

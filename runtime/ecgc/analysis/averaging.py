@@ -12,6 +12,7 @@ from ecgc.analysis import shapes
 from ecgc.analysis.beats import Beats, beats_of
 from ecgc.analysis.shapes import Indices, detrended, similarity
 from ecgc.analysis.source import Signal, Source, source_of
+from ecgc.analysis.turns import Turn, turns_of
 from ecgc.dsp.checks import LeadChoice, positive, whole_number
 from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.model import Channel, EcgError, Waveform
@@ -20,6 +21,7 @@ _SLACK_S, _COMPLEX_S, _SMOOTHING_S = 0.05, 0.1, 0.02
 _LEVEL_WITHIN_S = (-0.13, -0.03)
 _MAX_DURATION_S = 10
 _MAX_BEATS = 300
+_STEEP = 0.3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -124,6 +126,14 @@ class _Cycles:
         shifts[reference] = self._slack
         parts = detrended(windows[np.arange(len(wide)), :, shifts])
         return (samples + shifts - self._slack).clip(0, self.source.length - 1), _alike(parts, template)
+
+    def middle_of_complex(self, samples: Indices) -> float:
+        """Return the middle of the stretch in which these beats are steep, in samples after their peaks."""
+        reach = self._half + self._slack
+        smooth = self.smoothed(self.around(samples, reach, reach + 1)).mean(0)
+        speeds = np.sqrt((np.diff(smooth) ** 2).sum(0))
+        steep = np.minimum(speeds, _STEEP * speeds.max()) ** 2
+        return float(steep @ (np.arange(len(steep)) - (len(steep) - 1) / 2) / (steep.sum() or 1))
 
     def levelled(self, cycles: Floats, samples: Indices, weights: Floats) -> Floats:
         """Take drift off. A line through a single beat would tilt its ST segment, so beats are held against
@@ -310,20 +320,63 @@ def median_of(
         usable[slice(*np.searchsorted(everywhere, (start, stop)))] = False
     numbers = np.flatnonzero(usable) if usable.any() else np.arange(len(everywhere))
     numbers = numbers[np.unique(np.linspace(0, len(numbers) - 1, _MAX_BEATS).astype(int))]
+    samples, early = everywhere[numbers], shapes.are_early(everywhere)[numbers]
+    if turns := turns_of(source):
+        return _median_by_turns(cycles, turns, samples, early)
+    return _completed(_median_of_dominant(cycles, samples, early), cycles, everywhere)
+
+
+def _median_of_dominant(cycles: _Cycles, samples: Indices, early: NDArray[np.bool_]) -> TypicalBeat:
     offsets = shapes.outline_offsets(cycles.source.rate_hz)
-    points = cycles.around(everywhere[numbers], -offsets[0], offsets[-1] + 1)[..., offsets - offsets[0]]
-    early = shapes.are_early(everywhere)[numbers]
+    points = cycles.around(samples, -offsets[0], offsets[-1] + 1)[..., offsets - offsets[0]]
     alike = shapes.similarity_to_dominant(shapes.outlines(points), early)
     dominant = alike >= min(shapes.SIMILAR, np.percentile(alike, 75))
     if (dominant & ~early).sum() >= 3:
         dominant &= ~early
-    samples, _ = cycles.aligned(everywhere[numbers[dominant]], int(alike[dominant].argmax()))
+    samples, _ = cycles.aligned(samples[dominant], int(alike[dominant].argmax()))
+    return _median_at(cycles, samples)
+
+
+def _median_at(cycles: _Cycles, samples: Indices) -> TypicalBeat:
     weights = np.ones(len(samples))
     (ordered := cycles.levelled(cycles.at(samples), samples, weights)).sort(0)
     # NaN sorts last. This is ten times as fast as nanmedian.
     count = (~np.isnan(ordered)).sum(0, keepdims=True)
     low, high = (np.take_along_axis(ordered, middle, 0)[0] for middle in ((count - 1) // 2, count // 2))
-    return _completed(cycles.result((low + high) / 2, samples, weights), cycles, everywhere)
+    return cycles.result((low + high) / 2, samples, weights)
+
+
+def _median_by_turns(
+    cycles: _Cycles, turns: list[Turn], samples: Indices, early: NDArray[np.bool_]
+) -> TypicalBeat:
+    """Give each turn the median of its own beats.
+
+    Leads that share no beat have no common time within it, so their complexes are centred on one another.
+    """
+    source, rate_hz = cycles.source, cycles.source.rate_hz
+    found: list[tuple[Turn, _Cycles, Indices, float]] = []
+    for turn in turns:
+        own = _Cycles(source.pick(turn.rows), cycles.before / rate_hz, cycles.after / rate_hz)
+        if len(shown := _best_shown(turn, samples, early, rate_hz)):
+            beats = _median_of_dominant(own, samples[shown], early[shown]).samples
+            found.append((turn, own, beats, own.middle_of_complex(beats)))
+    if not found:
+        return cycles.nothing("no beat lies where a lead was being recorded")
+    values, used = np.full((len(source.channels), cycles.before + cycles.after), np.nan), []
+    usual = np.median([middle for *_, middle in found])
+    for turn, own, beats, middle in found:
+        used.append((beats + round(middle - usual)).clip(0, source.length - 1))
+        values[turn.rows] = _median_at(own, used[-1]).values
+    every = np.unique(np.concatenate(used))
+    return replace(cycles.result(values, every, np.ones(len(every))), values=values)
+
+
+def _best_shown(turn: Turn, samples: Indices, early: NDArray[np.bool_], rate_hz: float) -> Indices:
+    """Return the numbers of a turn's beats. So few cannot outvote one that is cut off or early."""
+    edges = (samples + round(seconds * rate_hz) for seconds in (-_COMPLEX_S, 0, _COMPLEX_S))
+    before, inside, after = (turn.recorded[at.clip(0, len(turn.recorded) - 1)] for at in edges)
+    whole = before & inside & after
+    return np.flatnonzero(next((chosen for chosen in (whole & ~early, whole) if chosen.any()), inside))
 
 
 def _completed(median: TypicalBeat, cycles: _Cycles, everywhere: Indices) -> TypicalBeat:

@@ -13,6 +13,7 @@ from ecgc.analysis.detector.network import Network, load_network
 from ecgc.analysis.detector.slopes import Singles
 from ecgc.analysis.shapes import Indices, detrended, similarity
 from ecgc.analysis.source import Source
+from ecgc.analysis.turns import turns_of
 from ecgc.dsp.gaps import Floats
 from ecgc.dsp.threads import in_parallel
 from ecgc.model.progress import steps
@@ -121,7 +122,12 @@ def _inputs(cycles: Floats, bends: Floats, early: NDArray[np.bool_]) -> Floats:
 
 def beat_inputs(source: Source, samples: Indices) -> Iterator[Singles]:
     """Yield leads x beats x inputs, for one run of beats after another."""
-    early, times = shapes.are_early(samples), timing(samples, source.rate_hz)
+    return _inputs_in_runs(source, samples, shapes.are_early(samples), timing(samples, source.rate_hz))
+
+
+def _inputs_in_runs(
+    source: Source, samples: Indices, early: NDArray[np.bool_], times: Floats
+) -> Iterator[Singles]:
     size = -(-len(samples) // max(round(len(samples) / _RUN), 1))
     runs = (
         (_stretches(source, samples[a:b]), slice(a, b))
@@ -150,11 +156,20 @@ def beat_probabilities(source: Source, samples: Indices, network: Network | None
     if not len(samples):
         return np.zeros((0, len(KINDS)), np.float32)
     network = network or load_network("beat_classes", "beat")
-    runs = (
-        np.mean([network(lead)[:, : len(KINDS)] for lead in leads], 0)
-        for leads in beat_inputs(source, samples)
-    )
-    return softmax(np.concatenate(list(runs)))
+
+    def odds(runs: Iterator[Singles]) -> Singles:
+        return np.concatenate([np.mean([network(lead)[:, : len(KINDS)] for lead in run], 0) for run in runs])
+
+    if not (turns := turns_of(source)):
+        return softmax(odds(beat_inputs(source, samples)))
+    # A beat's shape is compared within its own turn, and its timing with all the beats.
+    early, times = shapes.are_early(samples), timing(samples, source.rate_hz)
+    together = np.zeros((len(samples), len(KINDS)), np.float32)
+    for turn in turns:
+        if (own := turn.recorded[samples]).any():
+            part, start = turn.cut_from(source)
+            together[own] = odds(_inputs_in_runs(part, samples[own] - start, early[own], times[own]))
+    return softmax(together)
 
 
 def classes_of(probabilities: Singles) -> NDArray[np.uint8]:

@@ -14,6 +14,7 @@ from ecgc.analysis.detector import quality, stages
 from ecgc.analysis.detector.slopes import TICKS_PER_S
 from ecgc.analysis.detector.stages import Detections, Job
 from ecgc.analysis.source import Signal, Source, source_of
+from ecgc.analysis.turns import turns_of
 from ecgc.dsp.checks import LeadChoice
 from ecgc.dsp.threads import in_parallel
 from ecgc.model import Annotations, EcgError, Lead
@@ -144,16 +145,22 @@ def beats_of(source: Source) -> Beats:
     return replace(together, per_lead=each)
 
 
-def best_rows(beats: Beats, count: int) -> list[int]:
-    """The leads of the best quality. Among equals, those that show P waves and bundle branch blocks best."""
+def best_leads(source: Source, beats: Beats, count: int) -> Source:
+    """Return so many leads of the best quality. Of leads that were recorded in turn, so many of each turn."""
+    groups: Sequence[Sequence[int]] = [turn.rows for turn in turns_of(source)] or [range(len(beats.per_lead))]
+    return source.pick(sorted(row for rows in groups for row in _best_rows(beats, rows, count)))
+
+
+def _best_rows(beats: Beats, rows: Sequence[int], count: int) -> list[int]:
+    """Among leads of equal quality, choose those that show P waves and bundle branch blocks best."""
     qualities = [float(lead.quality.mean()) if len(lead.quality) else 0.0 for lead in beats.per_lead]
-    good = max(qualities, default=0) - _EQUAL_QUALITY
+    good = max((qualities[row] for row in rows), default=0) - _EQUAL_QUALITY
 
     def rank(row: int) -> tuple[float, int]:
         lead = beats.leads[row]
         return -min(qualities[row], good), _PREFERRED.index(lead) if lead in _PREFERRED else len(_PREFERRED)
 
-    ranked = sorted(range(len(qualities)), key=rank)[:count]
+    ranked = sorted(rows, key=rank)[:count]
     return sorted(row for row in ranked if qualities[row] >= 0.8 * good)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgc.analysis import beat_classes, rhythms
-from ecgc.analysis.beats import Beats, beats_of, best_rows
+from ecgc.analysis.beats import Beats, beats_of, best_leads
 from ecgc.analysis.delineation import waves_of, whole_waves
 from ecgc.analysis.delineator.inputs import RATE_HZ
 from ecgc.analysis.delineator.learned import MARGIN, WINDOW
@@ -72,7 +72,7 @@ def label(signal: Signal, lead: LeadChoice | None = None, *, rate_hz: float | No
 
 def waves_and_probabilities(source: Source, beats: Beats) -> tuple[Waves, Singles]:
     """Also return the chances of each complex's kind."""
-    source = source.pick(best_rows(beats, _MAX_LEADS))
+    source = best_leads(source, beats, _MAX_LEADS)
     waves = waves_of(source, beats)
     # The classifier knows complexes by the detector's peaks.
     nearest = np.append(beats.samples, -1)[np.searchsorted(beats.samples, waves.qrs_on)]

@@ -20,6 +20,7 @@ from ecgc.analysis.measuring.boundaries import AFTER_S, BEFORE_S, Boundaries, bo
 from ecgc.analysis.rr import touched
 from ecgc.analysis.source import Source, source_of
 from ecgc.analysis.spikes import spikes_in
+from ecgc.analysis.turns import turns_of
 from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.gaps import Floats, fill_gaps
 from ecgc.dsp.lead_sets import LIMBS, limb_leads
@@ -72,8 +73,9 @@ def measure_strip(rhythm: Waveform, beats: Beats | None = None) -> MeasuredStrip
     """Measure a waveform. A long one need not have its beats detected again if `beats` is given."""
     source, start = source_of(rhythm, None, None), 0
     rows = _independent_rows(source)
-    beats = beats_of(source.pick(rows)) if beats is None or rhythm.duration_s <= MAX_DURATION_S else beats
-    if rhythm.duration_s > MAX_DURATION_S and len(beats):
+    is_long = rhythm.duration_s > MAX_DURATION_S and not turns_of(source)
+    beats = beats if is_long and beats is not None else beats_of(source.pick(rows))
+    if is_long and len(beats):
         start = round(_best_second(beats) * rhythm.rate_hz)
         source = source_of(rhythm.window(start, start + round(STRIP_S * rhythm.rate_hz)), None, None)
         beats = beats_of(source.pick(rows))

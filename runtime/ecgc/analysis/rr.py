@@ -97,12 +97,12 @@ def _annotated(record: Record) -> _Series:
 def _detected(signal: Signal, lead: LeadChoice | None, rate_hz: float | None) -> Intervals:
     with importing_for("finding beats"):  # annotations alone should not import numba
         from ecgc.analysis.beat_classes import beat_probabilities, classes_of
-        from ecgc.analysis.beats import beats_of, best_rows
+        from ecgc.analysis.beats import beats_of, best_leads
 
     source = source_of(signal, lead, rate_hz)
     beats = beats_of(source)
     return classified_intervals(
-        beats, classes_of(beat_probabilities(source.pick(best_rows(beats, 3)), beats.samples))
+        beats, classes_of(beat_probabilities(best_leads(source, beats, 3), beats.samples))
     )
 
 

@@ -17,6 +17,7 @@ from ecgc.analysis.screener.features import Features, described, of_person
 from ecgc.analysis.screener.rules import Rule, rules_of
 from ecgc.analysis.screener.strips import Inputs, describe_unusable, inputs_of, unsuitable_reason
 from ecgc.analysis.source import source_of
+from ecgc.analysis.turns import turns_of
 from ecgc.dsp.counts import rhythm_of
 from ecgc.dsp.lead_sets import CHEST
 from ecgc.model import EcgError, Measurements, Record, Waveform
@@ -149,7 +150,8 @@ def screened(record: Record, strip: MeasuredStrip, beats: Beats | None, max_wind
     """`strip` is the record as measured, and `beats` are all those of a long one."""
     age, sex, inputs = age_of(record), record.patient.sex, inputs_of(strip)
     person = of_person(age, sex)
-    if beats is not None and record.rhythm.duration_s > _ONE_STRIP_S:
+    in_turn = bool(turns_of(strip.source))
+    if beats is not None and record.rhythm.duration_s > _ONE_STRIP_S and not in_turn:
         findings, rate = _over_windows(record.rhythm, person, max_windows), _long_rate(beats)
     else:
         findings, rate = _findings(inputs, person), _rate(strip.measured.heart_rate_bpm)
@@ -158,6 +160,8 @@ def screened(record: Record, strip: MeasuredStrip, beats: Beats | None, max_wind
         lead: why for lead, why in inputs.unusable_leads.items() if lead in CHEST and inputs.features
     }:
         notes.append(f"{describe_unusable(estimated)}, and estimated from the other leads")
+    if in_turn:
+        notes.append("the leads were recorded in turn, so each shows fewer beats than the models are used to")
     if age is not None and age < _ADULT_YEARS:
         notes.append("the models and the rules' limits are for adults")
     if any(spike.triggers == "qrs" for spike in strip.measured.spikes):

@@ -57,7 +57,10 @@ def spikes_in(leads: Floats, rate_hz: float) -> Indices:
             if len(x) >= rate_hz + 1
             else x[None]
         )
-        least = _MIN_SHARE * min(np.sort(np.ptp(seconds, axis=1))[len(seconds) // 2], 10 * seconds[::8].std())
+        ranges = np.ptp(seconds, axis=1)
+        if ranges.any() and not ranges.all():  # a lead is flat while it is not being recorded
+            seconds, ranges = seconds[ranges > 0], ranges[ranges > 0]
+        least = _MIN_SHARE * min(np.sort(ranges)[len(seconds) // 2], 10 * seconds[::8].std())
         found = np.empty(len(x) // (3 * half) + 1, np.int64)
         seen.append(found[: _spikes(x, half, round(_SURROUNDINGS_S * rate_hz), least, ratio, found)])
     every = np.sort(np.concatenate(seen))

@@ -170,4 +170,7 @@ def disagreements(own: Beats, combined: Beats) -> tuple[Indices, Indices]:
             np.searchsorted(others, these - reach) == np.searchsorted(others, these + reach)
         )
 
-    return lone(combined.samples, own.samples), lone(own.samples, combined.samples)
+    # A lead misses no beat while it is not being recorded.
+    gaps = np.ravel([(start, stop) for start, stop, why in own.unusable if why == "missing"])
+    shown = combined.samples[np.searchsorted(gaps, combined.samples, "right") % 2 == 0]
+    return lone(shown, own.samples), lone(own.samples, combined.samples)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import combinations
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -43,6 +44,18 @@ def _limb_weights(lead: str, present: Collection[str]) -> Mapping[str, float] | 
     return {limbs[0]: (x * d - y * c) / (a * d - b * c), limbs[1]: (y * a - x * b) / (a * d - b * c)}
 
 
+def _limbs_recorded_together(waveform: Waveform) -> Sequence[str]:
+    """Return the limb leads to derive others from. If they were recorded in turn, take those of one turn."""
+    rows = {lead: waveform.leads.index(Lead(lead)) for lead in LIMBS if lead in waveform.leads}
+    if waveform.missing is None or len(rows) < 3 or waveform._samples.is_long:
+        return list(rows)
+    known = {lead: waveform.digital[row] != waveform.missing for lead, row in rows.items()}
+    shared = {pair: int((known[pair[0]] & known[pair[1]]).sum()) for pair in combinations(rows, 2)}
+    usual = list(combinations(list(rows)[:3] if {"I", "II", "III"} <= rows.keys() else list(rows)[:2], 2))
+    best = max(shared, key=shared.__getitem__)
+    return list(rows) if 2 * min(shared[pair] for pair in usual) >= shared[best] else best
+
+
 def is_available(lead: str, present: Collection[str]) -> bool:
     return lead in present or _limb_weights(lead, present) is not None
 
@@ -77,7 +90,7 @@ def _picked(waveform: Waveform, wanted: Sequence[str | int]) -> Waveform:
         )
 
     def derived(lead: str) -> Sum:
-        recipe = _limb_weights(lead, waveform.leads) or {}
+        recipe = _limb_weights(lead, _limbs_recorded_together(waveform)) or {}
         parts = {(0, waveform.leads.index(Lead(name))): weight for name, weight in recipe.items()}
         return weighted(lead, parts, [waveform])
 

@@ -16,6 +16,7 @@ from ecgc.model.part import Part
 from ecgc.model.record import Record
 from ecgc.model.samples import Counts
 from ecgc.model.scaling import scaled
+from ecgc.model.timeline import aligned
 from ecgc.model.waveform import Waveform
 
 _ROUNDING_UV, _ROUNDING_S = 1e-6, 1e-9
@@ -25,9 +26,11 @@ _NO_PLACE = "the format has no place for it"
 def losses(original: Record, copy: Record, holds: Collection[str] = ()) -> list[Loss]:
     """List what `original` has and `copy` lacks or has otherwise. What the copy adds is no loss.
 
-    `holds` has the paths that the copy's format can store; it only chooses the wording.
+    `holds` has the paths that the copy's format can store; it chiefly chooses the wording.
     """
     held = {path.rsplit(".", cut)[0] for path in holds for cut in range(path.count(".") + 1)}
+    # Resampling may have made a skew longer than a sample, which reading turns into a shift.
+    original = aligned(original) if "rhythm.skew_s" in held else original
     # Items of a list share one path, so a thousand changed annotations make one line.
     by_path: dict[str, list[Loss]] = {}
     for loss in _compare_parts("", original, _with_stand_ins(original, copy), held):

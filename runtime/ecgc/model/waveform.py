@@ -37,8 +37,8 @@ class Channel(Part):
         baseline: The count that stands for zero.
         unit: A UCUM unit: `uV` for ECG leads, or such as `mm[Hg]` for other channels.
         quality: What the source says about noise or a loose electrode.
-        skew_s: How long after the waveform's sample times this channel is sampled, in seconds. It is less
-            than the time between two samples.
+        skew_s: How long after the waveform's sample times this channel is sampled, in seconds. Reading
+            shifts a channel by whole samples, so what it leaves here is less than one.
 
     Example:
         >>> channel = ecgc.datasets.simulate().rhythm.channels[1]

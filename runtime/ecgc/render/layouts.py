@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ _STRIP_LEADS = ("II", "V1", "V5")
 _ROWS = {"3x4": 3, "3x4+3": 3, "3x5": 3, "median": 3, "6x2": 6, "12x1": 12}
 _STRIPS = {"3x4": 1, "3x4+3": 3, "3x5": 1, "median": 1}
 _STRIPS_A_PAGE, _MAX_ROWS, _RESTING_S = 6, 15, 60
+# A lead that covers less than this share of a short recording was recorded in turn with the others.
+_MAX_TURN, _MAX_IN_TURN_S = 0.6, 300
 
 
 class Panel(NamedTuple):
@@ -60,7 +62,11 @@ class Plan:
         if not record.rhythm:
             raise EcgError("the record has no samples to draw")
         self.style, self.rhythm = style, _completed(record.rhythm)
-        self.layout = _automatic_layout(self.rhythm) if style.layout == "auto" else style.layout
+        turns = _turns(self.rhythm) if self.rhythm.duration_s <= _MAX_IN_TURN_S else {}
+        # Leads that only came off are not in turn: some must start after others have stopped.
+        middles = [(start + stop) // 2 for start, stop in turns.values()]
+        self._turns = turns if any(start > min(middles) for start, _ in turns.values()) else {}
+        self.layout = _automatic_layout(self.rhythm, self._turns) if style.layout == "auto" else style.layout
         self._length = max(round(WIDTH_MM / style.speed_mm_s * self.rhythm.rate_hz), 1)
         self._grid = self._grid_leads()
         self._strips = self._strip_rows()
@@ -73,9 +79,13 @@ class Plan:
         pages = (self.rhythm.num_samples - self._sliver) / (self._length * self._lines)
         # A cart's eleventh second is not worth a second sheet.
         self.num_pages = max(round(pages), 1) if self._grid else math.ceil(pages)
+        if self.layout == "12x1" and self._turns:
+            self.num_pages = math.ceil(pages)
         if self.layout == "median":
             self.median = _completed(record.median or _median_of(record))
             self.num_pages, self.remark = 1, "median beats" + ("" if record.median else " by ecgc")
+        elif self._turns:
+            self.remark = "leads recorded in turn"
         elif self.layout != "12x1" and self._grid and self.rhythm.num_samples < 0.9 * self._length:
             self.remark = "all columns start at the same time"
         self.losses = self._left_out(record.rhythm)
@@ -100,9 +110,8 @@ class Plan:
         if not self._grid and len(leads) <= _STRIPS_A_PAGE:
             return list(range(len(leads)))
         usual = [leads.index(Lead(name)) for name in _STRIP_LEADS if name in leads]
-        return list(dict.fromkeys([*usual, *range(len(leads))]))[
-            : _STRIPS.get(self.layout, 0) if self._grid else 3
-        ]
+        rows = sorted(dict.fromkeys([*usual, *range(len(leads))]), key=self._turns.__contains__)
+        return rows[: _STRIPS.get(self.layout, 0) if self._grid else 3]
 
     def _left_out(self, recorded: Waveform) -> list[Loss]:
         leads, lost = self.rhythm.leads, []
@@ -114,7 +123,11 @@ class Plan:
                     "rhythm.leads", f"{count} of {len(recorded.leads)} are not drawn; `strips` chooses leads"
                 )
             )
-        if (rest := recorded.num_samples - self.num_pages * self._length * self._lines) > self._sliver:
+        end = recorded.num_samples
+        if self._turns and self._grid:  # a column is drawn wherever in the recording it lies
+            spans = self.rhythm.spans
+            end = max((spans[row][1] for row in drawn.difference(self._turns)), default=0)
+        if (rest := end - self.num_pages * self._length * self._lines) > self._sliver:
             lost.append(Loss("rhythm", f"the last {rest / recorded.rate_hz:.3g} s of it is not drawn"))
         return lost
 
@@ -145,18 +158,21 @@ class Plan:
                 panel = self._median_panel(panel, select_leads(self.median, shown.leads.index(lead)))
             elif lead in shown.leads:
                 row, start = shown.leads.index(lead), first + round(column * step)
-                start = self._recorded_from(
-                    row, start if last - first >= 0.9 * self._length else first, first, last
-                )
+                start = start if last - first >= 0.9 * self._length else first
+                start = self._recorded_from(row, start, round(step), first, last)
                 panel = self._panel(title, row, panel.left_mm, width_mm, start)
             rows[number % count].panels.append(panel)
         return rows
 
-    def _recorded_from(self, row: int, start: int, first: int, last: int) -> int:
-        """Where leads were recorded in turn, each shows its own turn."""
-        begins, ends = select_leads(self.rhythm, row).window(first, last).spans[0]
-        is_partial = 0 < ends - begins < 0.6 * (last - first) and self.layout != "12x1"
-        return first + begins if is_partial else start
+    def _recorded_from(self, row: int, start: int, length: int, first: int, last: int) -> int:
+        """Move a panel as little as it takes to show its lead where that was being recorded."""
+        turn = self._turns.get(row)
+        if turn is None and (on_page := _turns(select_leads(self.rhythm, row).window(first, last))):
+            turn = first + on_page[0][0], first + on_page[0][1]
+        if turn is None or self.layout == "12x1":
+            return start
+        earliest, latest = sorted((turn[0], turn[1] - length))
+        return min(max(start, earliest, 0), latest)
 
     def _panel(self, title: str, row: int, left_mm: float, width_mm: float, start: int) -> Panel:
         lead = select_leads(self.rhythm, row).window(start, start + round(self._length * width_mm / WIDTH_MM))
@@ -178,9 +194,15 @@ def _completed(waveform: Waveform) -> Waveform:
     return select_leads(waveform, [*range(len(waveform.leads)), *absent]) if is_twelve_lead else waveform
 
 
-def _automatic_layout(rhythm: Waveform) -> str:
-    leads = set(rhythm.leads)
-    if rhythm.duration_s > _RESTING_S or len(leads.intersection(CHEST)) < 3 or leads.isdisjoint(LIMBS):
+def _turns(waveform: Waveform) -> dict[int, tuple[int, int]]:
+    """Return the start and stop of each lead that covers only a part of the recording, by its row."""
+    longest = _MAX_TURN * waveform.num_samples
+    return {row: span for row, span in enumerate(waveform.spans) if 0 < span[1] - span[0] < longest}
+
+
+def _automatic_layout(rhythm: Waveform, turns: Collection[int]) -> str:
+    leads, is_long = set(rhythm.leads), rhythm.duration_s > _RESTING_S and len(turns) < len(rhythm.leads)
+    if is_long or len(leads.intersection(CHEST)) < 3 or leads.isdisjoint(LIMBS):
         return "strips"
     return "3x5" if any(leads.intersection(names) for names in _FURTHER) else "3x4"
 

@@ -72,6 +72,7 @@ def _shade(axes: Axes, row: Placed, trace: Trace, waves: Waves, start: int) -> N
     for name, (colour, height) in _WAVES.items() if len(trace.x) else ():
         spans = np.column_stack((getattr(waves, f"{name}_on"), getattr(waves, f"{name}_off"))) - start
         spans = spans[(spans[:, 1] > 0) & (spans[:, 0] < len(trace.x))].clip(0, len(trace.x) - 1)
+        spans = spans[~np.isnan(trace.heights[spans.sum(1) // 2])]
         top, bottom = max(row.baseline - 0.6 * height, row.top), min(row.baseline + 0.4 * height, row.bottom)
         boxes = [[(a, top), (b, top), (b, bottom), (a, bottom)] for a, b in trace.x[spans]]
         axes.add_collection(

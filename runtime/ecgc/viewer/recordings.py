@@ -74,7 +74,10 @@ class Recording:
             "rate_hz": shown.rate_hz,
             "num_samples": shown.num_samples,
             "num_annotations": len(record.annotations),
-            **{name: details[name] for name in ("format", "patient", "acquisition", "report", "warnings")},
+            **{
+                name: details[name]
+                for name in ("format", "patient", "acquisition", "study", "trial", "report", "warnings")
+            },
             "statements": [line.text for line in record.statements],
             "device_measurements": stated(record.measurements),
             "other_waveforms": [waveform._summary() for waveform in record.other_waveforms],

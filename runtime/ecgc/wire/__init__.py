@@ -27,6 +27,7 @@ from ecgc.wire.binary.writer import (
     kept_or_first,
 )
 from ecgc.wire.binding.calibration import fit
+from ecgc.wire.binding.columns import in_columns, on_one_timeline
 from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
 from ecgc.wire.binding.shared_fields import fit_median, in_slots, same_in_all
 from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
@@ -151,6 +152,7 @@ __all__ = [
     "fresh_uuid",
     "given",
     "group_with_role",
+    "in_columns",
     "in_slots",
     "invalid",
     "item",
@@ -158,6 +160,7 @@ __all__ = [
     "kept_or_first",
     "nearest",
     "need",
+    "on_one_timeline",
     "or_else",
     "other_waveforms",
     "peek",

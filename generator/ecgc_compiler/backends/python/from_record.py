@@ -74,9 +74,10 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
     """Bring the record's waveforms within the format's limits, each in a variable."""
     frame.bindings[GROUPS,] = Code("[]")
     settings = spec.signals.get(GROUPS) if GROUPS in limits else None
+    whole = _split_columns(spec, frame) if spec.writes_columns else None
     if GROUPS in limits:
         bits = frame.expr(settings.bits.expr).or_default("[]") if settings and settings.bits else None
-        fitted = call(
+        fitted_groups = call(
             "wire.fit_groups",
             "record",
             limits[GROUPS],
@@ -84,7 +85,7 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
             bits=frame.body.shortened(bits, ["_sample_bits"], "list[int]").text if bits else None,
             others=None if "other_waveforms" in spec.written_groups else "False",
         )
-        _assign(spec.place(GROUPS), fitted, frame)
+        _assign(spec.place(GROUPS), fitted_groups, frame)
     groups = frame.bindings[GROUPS,].text
     for name in SIGNALS:
         if name in limits:
@@ -106,13 +107,31 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
         else:
             frame.bindings[name,] = Code("wire.Signal()")
     if settings and settings.others_if:
-        with frame.body.stage():
-            with frame.changed(tests_by_truth=False):
-                test = frame.body.shortened(
-                    frame.test(settings.others_if.expr), ["_holds_other_waveforms"], "bool"
-                )
-            with frame.function.block(f"if {negated(test.text)}"):
-                frame.function.add(f"{groups} = [group for group in {groups} if group.role != 'other']")
+        with frame.changed(tests_by_truth=False):
+            test = frame.body.shortened(
+                frame.test(settings.others_if.expr), ["_holds_other_waveforms"], "bool"
+            )
+        if whole:  # columns must not be left out, so the rhythm stays whole instead
+            with (
+                frame.body.stage(),
+                frame.function.block(f"if record is not {whole} and {negated(test.text)}"),
+            ):
+                frame.function.add(f"record = {whole}")
+                frame.function.add(f"{groups} = {fitted_groups}")
+        with frame.body.stage(), frame.function.block(f"if {negated(test.text)}"):
+            frame.function.add(f"{groups} = [group for group in {groups} if group.role != 'other']")
+
+
+def _split_columns(spec: Spec, frame: Frame) -> str | None:
+    """Split leads that were recorded in turn. Return the variable that keeps the whole, if that is needed."""
+    moves = any(str(link.meaning) == "annotations[].waveform" for link in spec.links)
+    is_conditional = GROUPS in spec.signals and spec.signals[GROUPS].others_if
+    whole = frame.body.variable(["whole", "whole_record"], "model.Record") if is_conditional else None
+    with frame.body.stage():
+        if whole:
+            frame.function.add(f"{whole} = record")
+        frame.function.add(f"record = {call('wire.in_columns', 'record', move_marks=literal(moves))}")
+    return whole
 
 
 def _assign(place: Place, value: str, frame: Frame) -> None:

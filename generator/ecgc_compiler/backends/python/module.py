@@ -220,6 +220,7 @@ def held_paths(spec: Spec) -> list[str]:
         parts |= {"rate_hz", *["samples"] * (limits.form != "none")} | (
             {"start_s"} if limits.ragged else set()
         )
+        parts |= {"skew_s"} if bound_parts(spec, name) & {"skews", "skews_s"} else set()
         parts |= set() if limits.missing is None else {"missing"}
         is_unnamed = any(
             part_of(link.meaning, name) == "leads" and not roots(link.source) for link in spec.links

@@ -45,9 +45,12 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     )
     if (marks := parts.get("annotations")) and not marks.startswith(ANNOTATIONS_FROM_COLUMNS):
         parts["annotations"] = call("model.Annotations", marks)
-    function.add(
-        f"return {call('model.Record', **parts, format=literal(spec.meta.id), warnings='log.finish()')}"
-    )
+    made = call("model.Record", **parts, format=literal(spec.meta.id), warnings="log.finish()")
+    if spec.reads_timeline:
+        name = body.variable(["record", "as_stored"], "model.Record")
+        function.add(f"{name} = {made}")
+        made = call("wire.on_one_timeline", name)
+    function.add(f"return {made}")
     body.finish([names[name] for name in spec.values])
     function.lines = [
         f"log = {call('wire.Log', literal(spec.meta.id), 'tree.warnings')}",

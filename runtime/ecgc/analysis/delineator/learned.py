@@ -19,6 +19,7 @@ from ecgc.dsp.threads import run_all
 from ecgc.model.progress import steps
 
 Singles = NDArray[np.float32]
+_Job = tuple[Floats, NDArray[np.bool_] | None, list[tuple[int, int, int]]]
 
 WINDOW, MARGIN = 10 * RATE_HZ, 2 * RATE_HZ
 _HOP = WINDOW - 2 * MARGIN
@@ -60,9 +61,25 @@ def at_network_rate(source: Source, start: int, stop: int) -> Floats:
     return plan.outputs(values - values[:, :1], first, start, stop)
 
 
-def class_probabilities(windows: Floats, model: str = "waves") -> Singles:
-    """From windows x samples at 250 Hz to windows x 4 x samples. A flat window has none."""
+def recorded_at_network_rate(source: Source, start: int, stop: int) -> NDArray[np.bool_] | None:
+    """Say where each lead counts: not where it lacks a sample that another has. None means everywhere."""
+    if len(source.channels) < 2 or (source.missing is None and not source.is_array):
+        return None
+    places = (np.arange(start, stop) * source.rate_hz / RATE_HZ).astype(int).clip(max=source.length - 1)
+    block = source.read(int(places[0]), int(places[-1]) + 1)
+    known = np.isfinite(block) if source.is_array else block != source.missing
+    if known.all() or (known := known | ~known.any(0)).all():
+        return None
+    return np.asarray(known[:, places - places[0]])
+
+
+def class_probabilities(
+    windows: Floats, model: str = "waves", recorded: NDArray[np.bool_] | None = None
+) -> Singles:
+    """From windows x samples at 250 Hz to windows x 4 x samples. What is flat or not `recorded` has none."""
     length, inputs = windows.shape[1], normalised(windows)
+    if recorded is not None:  # the filling has no variance, and would make the rest seem larger
+        inputs = inputs * recorded * np.sqrt(recorded.mean(1, keepdims=True))
     padded = np.zeros((len(windows), 1, length + -length % STRIDE), np.float32)
     padded[:, 0, :length] = inputs
     # One at a time, which stays in the cache.
@@ -70,7 +87,8 @@ def class_probabilities(windows: Floats, model: str = "waves") -> Singles:
         ..., :length
     ]
     odds = np.exp(odds - odds.max(1, keepdims=True))
-    return np.asarray(odds * (np.reshape(inputs.any(1), (-1, 1, 1)) / odds.sum(1, keepdims=True)), np.float32)
+    counted = np.reshape(inputs.any(1), (-1, 1, 1)) & (True if recorded is None else recorded[:, None])
+    return np.asarray(odds * (counted / odds.sum(1, keepdims=True)), np.float32)
 
 
 def windows_of(length: int) -> list[tuple[int, int, int]]:
@@ -85,19 +103,20 @@ def classify_samples(source: Source, model: str = "waves") -> Classified:
     length = interpolator(source.rate_hz).length(source.length)
     windows, found = windows_of(length), Classified(np.empty(length, np.uint8), np.empty(length, np.uint8))
 
-    def jobs() -> Iterator[tuple[Floats, list[tuple[int, int, int]]]]:
+    def jobs() -> Iterator[_Job]:
         for first, last in steps(
             "finding waves", len(windows), max(_WINDOWS_PER_JOB // len(source.channels), 1)
         ):
             chosen = windows[first:last]
-            yield at_network_rate(source, chosen[0][0], min(chosen[-1][0] + WINDOW, length)), chosen
+            span = chosen[0][0], min(chosen[-1][0] + WINDOW, length)
+            yield at_network_rate(source, *span), recorded_at_network_rate(source, *span), chosen
 
-    def run(job: tuple[Floats, list[tuple[int, int, int]]]) -> None:
-        leads, chosen = job
+    def run(job: _Job) -> None:
+        leads, recorded, chosen = job
         for at, start, stop in chosen:
-            summed = class_probabilities(leads[:, at - chosen[0][0] :][:, :WINDOW], model).sum(0)[
-                :, start - at : stop - at
-            ]
+            window = np.s_[:, at - chosen[0][0] : at - chosen[0][0] + WINDOW]
+            each = class_probabilities(leads[window], model, None if recorded is None else recorded[window])
+            summed = each.sum(0)[:, start - at : stop - at]
             found.classes[start:stop] = summed.argmax(0)
             found.certainty[start:stop] = summed.max(0) * 255 / (summed.sum(0) + 1e-9)
 
@@ -109,8 +128,11 @@ def lead_probabilities(source: Source) -> Singles:
     """Leads x 4 x samples at 250 Hz for a short signal, with NaN where it has no sample."""
     length = interpolator(source.rate_hz).length(source.length)
     leads, found = at_network_rate(source, 0, length), np.empty((len(source.channels), 4, length), np.float32)
+    recorded = recorded_at_network_rate(source, 0, length)
     for at, start, stop in windows_of(length):
-        found[..., start:stop] = class_probabilities(leads[:, at : at + WINDOW])[..., start - at : stop - at]
+        window = np.s_[:, at : at + WINDOW]
+        each = class_probabilities(leads[window], recorded=None if recorded is None else recorded[window])
+        found[..., start:stop] = each[..., start - at : stop - at]
     if source.missing is not None:
         places = (np.arange(length) * source.rate_hz / RATE_HZ).astype(int).clip(max=source.length - 1)
         found.transpose(0, 2, 1)[source.read(0, source.length)[:, places] == source.missing] = np.nan

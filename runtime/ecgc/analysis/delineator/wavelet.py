@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ecgc.analysis.delineator.inputs import RATE_HZ
-from ecgc.analysis.delineator.learned import at_network_rate, interpolator
+from ecgc.analysis.delineator.learned import at_network_rate, interpolator, recorded_at_network_rate
 from ecgc.analysis.source import Source
 from ecgc.analysis.waves import ABSENT, Indices
 from ecgc.dsp.gaps import Floats
@@ -131,13 +131,16 @@ def _delineate(x: Floats, beats: Indices, out: Indices) -> None:
         free = max(off, out[row, 2, 1]) + 1
 
 
-def _agreed(found: Indices) -> Indices:
-    """From leads x beats x waves x 2: the median of each boundary, for waves that half of the leads show."""
+def _agreed(found: Indices, num_leads: Indices) -> Indices:
+    """From leads x beats x waves x 2: the median of each boundary, for waves that half of the leads show.
+
+    `num_leads` says for each beat how many leads were being recorded.
+    """
     shown = (found[..., :1] != ABSENT).sum(0, keepdims=True)
     middle = np.take_along_axis(
         np.sort(found, 0), np.minimum(len(found) - (shown + 1) // 2, len(found) - 1), 0
     )
-    agreed = np.where(2 * shown >= len(found), middle, ABSENT)[0]
+    agreed = np.where(2 * shown >= num_leads[:, None, None], middle, ABSENT)[0]
     flat = agreed.reshape(-1, 2)
     present = flat[:, 0] != ABSENT
     flat[present, 0] = np.maximum(
@@ -151,6 +154,7 @@ def wavelet_spans(source: Source, beats: Indices) -> tuple[Indices, Indices, Ind
     """The first and last samples at 250 Hz of the P waves, complexes and T waves of these beats."""
     length = interpolator(source.rate_hz).length(source.length)
     found = np.full((len(source.channels), len(beats), 3, 2), ABSENT, np.int64)
+    recorded = np.ones(found.shape[:2], bool)
     for block, _ in steps("finding waves", length, _MAX_RUN):
         start, stop = max(block - _AROUND, 0), min(block + _MAX_RUN + _AROUND, length)
         first, own, after, last = np.searchsorted(beats, (start, block, block + _MAX_RUN, stop))
@@ -158,5 +162,8 @@ def wavelet_spans(source: Source, beats: Indices) -> tuple[Indices, Indices, Ind
             near = np.full((last - first, 3, 2), ABSENT, np.int64)
             _delineate(lead, beats[first:last] - start, near)
             result[own:after] = np.where(near == ABSENT, ABSENT, near + start)[own - first : after - first]
-    p, qrs, t = (rows[rows[:, 0] != ABSENT] for rows in _agreed(found).transpose(1, 0, 2))
+        if (known := recorded_at_network_rate(source, start, stop)) is not None:
+            recorded[:, own:after] = known[:, beats[own:after].clip(max=stop - 1) - start]
+    found[~recorded] = ABSENT
+    p, qrs, t = (rows[rows[:, 0] != ABSENT] for rows in _agreed(found, recorded.sum(0)).transpose(1, 0, 2))
     return p, qrs, t

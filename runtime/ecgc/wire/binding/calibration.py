@@ -79,7 +79,9 @@ def fit(
     counts, gains, baselines = _fitted_counts(waveform, rows, limits, name)
     if limits.floats:
         counts, gains, baselines = stored_numbers(counts, gains, baselines, waveform.missing, limits)
-    first = max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged else 0
+    first = (
+        max(round(waveform.start_s * waveform.rate_hz), 0) if limits.ragged and not limits.holds_start else 0
+    )
     all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
     spans = [all_spans[row] for row in rows]
     signal = Signal(
@@ -99,6 +101,8 @@ def fit(
         quality=[channel.quality for channel in channels],
         starts=[first + start for start, _ in spans],
         stops=[first + stop for _, stop in spans],
+        skews=[channel.skew_s * rate_hz for channel in channels],
+        skews_s=[channel.skew_s for channel in channels],
         duration_ms=1000 * waveform.num_samples / rate_hz,
         length=waveform.num_samples,
         fiducial=waveform.fiducial,

@@ -6,7 +6,7 @@ import contextlib
 import re
 from collections.abc import Sequence
 
-from ecgc.model import ReadError, Record, Waveform, WriteError
+from ecgc.model import Lead, ReadError, Record, Waveform, WriteError
 from ecgc.model.waveform import WaveformKind
 from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.signals import Signal, SignalLimits
@@ -14,6 +14,7 @@ from ecgc.wire.binding.signals import Signal, SignalLimits
 _MEDIAN_LABEL = re.compile("median|averag|represent|template", re.IGNORECASE)
 _RHYTHM_LABEL = re.compile("rhythm", re.IGNORECASE)
 _MAX_BEAT_S = 2.5
+_MAX_COMPARED = 64
 _VOLTS = (None, "nV", "uV", "mV", "V")
 
 
@@ -49,12 +50,27 @@ def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
         short = [
             g for g in groups if _duration_s(g) <= _MAX_BEAT_S and (g.derived or not g.label) and _has_ecg(g)
         ]
+        short = [group for group in short[:_MAX_COMPARED] if not _is_column(group, groups)]
         for group in [g for g in medians + short if g.role == "other" and g.kind != "rhythm"][:1]:
             group.role = "median"
 
 
 def _duration_s(group: Signal) -> float:
     return group.num_samples / group.rate_hz if group.rate_hz > 0 else 0
+
+
+def _is_column(group: Signal, groups: Sequence[Signal]) -> bool:
+    """Say whether another group is about as long and has quite other leads, as in a 4x3 recording."""
+    leads = set(map(Lead, group.leads))
+    return any(
+        other.rate_hz == group.rate_hz
+        and group.num_samples < 1.5 * other.num_samples < 2.25 * group.num_samples
+        and _has_ecg(other)
+        and other.kind != "median"
+        and leads.isdisjoint(map(Lead, other.leads))
+        for other in groups
+        if other is not group and leads
+    )
 
 
 def _has_ecg(group: Signal) -> bool:

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from ecgc.model import Channel, Lead, QrsZone, ReadError, Waveform
 from ecgc.model.limits import check_expansion, check_leads
 from ecgc.model.samples import Counts, Samples
+from ecgc.model.timeline import MAX_SPARSENESS, skewed
 from ecgc.model.waveform import Quality, WaveformKind
 from ecgc.wire import observer
 from ecgc.wire.arrays import floats
@@ -20,7 +21,6 @@ from ecgc.wire.tracks import without_float_noise
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
 NO_SAMPLES.flags.writeable = False
-_MAX_SPARSENESS = 256
 
 
 class SignalLimits(NamedTuple):
@@ -87,6 +87,8 @@ class SignalLimits(NamedTuple):
     """The type, f4 or f8, of samples that are floats with NaN for a missing one."""
     sample_types: tuple[tuple[str, int, int], ...] = ()
     """The types that a field can choose, each with the range of the whole numbers that it holds."""
+    holds_start: bool = False
+    """The waveform's start has a field of its own, from which the leads' first samples count."""
 
 
 class Frames:
@@ -130,6 +132,9 @@ class Signal:
     quality: list[Quality | None] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     stops: list[int] = field(default_factory=list)
+    skews: list[float | None] = field(default_factory=list)
+    skews_s: list[float | None] = field(default_factory=list)
+    """How late each lead's first sample is, in samples and in seconds. Reading adds the two."""
     duration_ms: float | None = None
     length: int | None = None
     """How many samples the file says that its blocks hold."""
@@ -242,6 +247,8 @@ class Signal:
             ]
             baselines = [base and base / step for base, step in zip(baselines, steps, strict=False)]
         channels = tuple(map(_channel, leads, gains, baselines, quality, units))
+        if any(self.skews) or any(self.skews_s):
+            channels = skewed(channels, self.skews, self.skews_s, self.rate_hz)
         zones = tuple(zone.shifted(-first) for zone in self.qrs_zones) if first else tuple(self.qrs_zones)
         return Waveform(
             digital,
@@ -279,7 +286,7 @@ class Signal:
         if all(len(row) == length for row in self.rows):
             return np.stack(self.rows), missing, first
         size = length * len(self.rows)
-        if size > _MAX_SPARSENESS * sum(map(len, self.rows)) + (1 << 20):
+        if size > MAX_SPARSENESS * sum(map(len, self.rows)) + (1 << 20):
             raise ReadError(f"the leads lie too far apart: they span {length} samples")
         check_expansion(sum(row.nbytes for row in self.rows), 4 * size)
         wide = np.int32 if all(row.itemsize < 4 for row in self.rows) else np.int64

@@ -34,13 +34,13 @@ function calibration(recording) {
 }
 
 export function details(_, recording) {
-  const { name, format, rate_hz, num_samples, leads, num_annotations, other_waveforms, patient, acquisition, report, warnings } = recording;
+  const { name, format, rate_hz, num_samples, leads, num_annotations, other_waveforms, patient, acquisition, study, trial, report, warnings } = recording;
   const stored = leads.filter((lead) => !lead.derived).map((lead) => lead.name).join(", ");
   const file = { name, format, "rate, Hz": rate_hz, samples: num_samples, stored_leads: stored, annotations: num_annotations || null, not_shown: other_waveforms };
   const section = ([title, part]) => facts(part).length > 0 && [heading(title), table(null, facts(part), "")];
   return [
     warnings.length > 0 && [heading("Warnings"), make("ul", {}, warnings.map((warning) => make("li", {}, warning)))],
-    Object.entries({ File: file, Patient: patient, Acquisition: acquisition, Report: report }).map(section),
+    Object.entries({ File: file, Patient: patient, Acquisition: acquisition, Study: study, Trial: trial, Report: report }).map(section),
     calibration(recording),
   ];
 }
