@@ -6,31 +6,74 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from functools import cached_property
+from typing import Literal
 
 from ecgc.model import Record
+from ecgc.privacy.spellings import folded, reduced, spellings
 from ecgc.privacy.vocabulary import is_ordinary
 
 _TOKEN = re.compile(r"[^\W_]+")
-_TRANSCRIBED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss", "å": "aa", "ø": "oe", "æ": "ae"})
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Anything shorter is found only as a word: Ann is not in "cannot".
 _MIN_SUBSTRING_LENGTH = 5
 _FIRST_UNSPACED_SCRIPT = "\u0e00"
 
 
-@cache
-def _base_letter(character: str) -> str:
-    return (
-        character.lower()[0]
-        if character >= "\u2e80"
-        else unicodedata.normalize("NFKD", character)[0].lower()[0]
-    )
+Kind = Literal["name", "person", "number", "place", "code", "loose"]
+"""What an identifying text is, which says how much of it is searched for.
+
+A `name` of the patient counts whole and in all its words, and another `person` in all but the ordinary ones.
+A `number` or a `place` counts whole and in its longer words, and a `code` only whole. Of `loose` text, such
+as a file's name, only the longer words that are not ordinary count.
+"""
 
 
-def folded(text: str) -> str:
-    """Return the text in lower case and without accents, with each character at its old index."""
-    return text.lower() if text.isascii() else "".join(map(_base_letter, text))
+def identifying_texts(record: Record) -> Iterator[tuple[Kind, str | None]]:
+    """Yield all that the record says about whose it is. A new source of identifiers needs one line here."""
+    patient, taken, study, trial = record.patient, record.acquisition, record.study, record.trial
+    planned = (trial.treatment_group, trial.visit, trial.time_point, trial.reference_event)
+    by_kind: dict[Kind, list[str | None]] = {
+        "name": [
+            *(patient.last_name, patient.first_name, patient.middle_name, patient.second_last_name),
+            *(patient.ideographic_name, patient.phonetic_name),
+        ],
+        "person": [*(name for _, name in taken.staff._given()), trial.investigator],
+        "number": [
+            *(
+                patient.id,
+                taken.sequence_number,
+                taken.device.serial_number,
+                taken.analysing_device.serial_number,
+            ),
+            *(study.id, study.accession_number, study.order_number, study.admission_id),
+            *(trial.id, trial.protocol_id, trial.site_id, trial.subject_id),
+        ],
+        "place": [
+            *(name for site in (taken.site, taken.analysing_site) for _, name in site._given()),
+            *(taken.owner, trial.sponsor, trial.site_name),
+        ],
+        "code": [
+            *(study.uid, study.series_uid, trial.title, trial.protocol_title, trial.code_system),
+            *(trial.id_root, trial.protocol_root, trial.site_root, trial.subject_root),
+            # A visit may also be called Baseline, which is a word that findings use.
+            *(code for code in planned if code and not code.isalpha()),
+        ],
+    }
+    yield from ((kind, text) for kind, texts in by_kind.items() for text in texts)
+
+
+def _words_of(kind: Kind, text: str) -> Iterator[str]:
+    tokens = _TOKEN.findall(text)
+    if kind != "loose":
+        yield text.strip()
+    if kind in ("name", "number"):
+        yield "".join(tokens)
+    if kind == "name":
+        yield from (token for token in tokens if len(token) > 3 or token.isalpha())
+    elif kind != "code":
+        long = (token for token in tokens if kind == "person" or len(token) > 3 or _is_unspaced(token))
+        yield from (token for token in long if not is_ordinary(token))
 
 
 def _is_unspaced(word: str) -> bool:
@@ -60,41 +103,32 @@ class Identifiers:
     """The words that identify a record. `also` adds text from around it, such as the name of its file."""
 
     def __init__(self, record: Record, also: Iterable[str] = ()) -> None:
-        patient, taken = record.patient, record.acquisition
-        names = [patient.last_name, patient.first_name, patient.middle_name, patient.second_last_name]
-        names += [patient.ideographic_name, patient.phonetic_name]
-        study, trial = record.study, record.trial
-        numbers = [patient.id, taken.sequence_number, trial.subject_id]
-        numbers += [study.id, study.accession_number, study.order_number, study.admission_id]
-        numbers += [device.serial_number for device in (taken.device, taken.analysing_device)]
-        people = [name for _, name in taken.staff._given()] + [trial.investigator]
-        places = [name for site in (taken.site, taken.analysing_site) for _, name in site._given()]
-        own = [*names, *numbers, *people, *places, taken.owner, study.uid, study.series_uid]
-        words = {value.strip() for value in own if value}
-        words |= {"".join(_TOKEN.findall(number)) for number in numbers if number}
-        words |= {token for name in names for token in _tokens(name) if len(token) > 3 or token.isalpha()}
-        words |= {token for name in people for token in _tokens(name) if not is_ordinary(token)}
-        rest = (token for value in (*numbers, *places, taken.owner, *also) for token in _tokens(value))
-        words |= {
-            token for token in rest if (len(token) > 3 or _is_unspaced(token)) and not is_ordinary(token)
+        loose: Iterable[tuple[Kind, str]] = (("loose", text) for text in also)
+        texts = {(kind, text) for kind, text in (*identifying_texts(record), *loose) if text}
+        found = (word for kind, text in texts for word in _words_of(kind, unicodedata.normalize("NFC", text)))
+        self._words = {word for word in found if _is_identifying(word)} | set(
+            _dates(record.patient.birth_date)
+        )
+        # A name may be an ordinary word, but another spelling of it is too likely to be just that word.
+        self._plain = {
+            spelling
+            for word in self._words
+            for spelling in spellings(word)
+            if spelling == folded(word) or not is_ordinary(spelling)
         }
-        words = {unicodedata.normalize("NFC", word) for word in words if _is_identifying(word)}
-        self._words = words | {word.lower().translate(_TRANSCRIBED) for word in words}
-        self._words |= set(_dates(patient.birth_date))
-        self._folded = {folded(word) for word in self._words}
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
-        """Yield the start and stop of each identifier in the text, whatever its case and accents."""
-        text = folded(text)
-        for word in self._folded:
-            start = text.find(word)
-            while start >= 0:
-                stop = start + len(word)
-                before, after = text[start - 1 : start] if start else "", text[stop : stop + 1]
-                is_inside = _joins(before, word[0]) or _joins(after, word[-1])
-                if len(word) >= _MIN_SUBSTRING_LENGTH or _is_unspaced(word) or not is_inside:
-                    yield start, stop
-                start = text.find(word, start + 1)
+        """Yield the start and stop of each identifier in composed text, however it is spelled."""
+        for plain, origins in reduced(text):
+            for word in self._plain:
+                start = plain.find(word)
+                while start >= 0:
+                    stop = start + len(word)
+                    before, after = plain[start - 1 : start] if start else "", plain[stop : stop + 1]
+                    is_inside = _joins(before, word[0]) or _joins(after, word[-1])
+                    if len(word) >= _MIN_SUBSTRING_LENGTH or _is_unspaced(word) or not is_inside:
+                        yield origins[start], max(origins[stop], origins[stop - 1] + 1)
+                    start = plain.find(word, start + 1)
 
     def are_in(self, text: str) -> bool:
         return next(self.spans(unicodedata.normalize("NFC", text)), None) is not None
@@ -102,10 +136,13 @@ class Identifiers:
     @cached_property
     def _needles(self) -> set[bytes]:
         long = [
-            word for word in self._words if len(word) >= (2 if _is_unspaced(word) else _MIN_SUBSTRING_LENGTH)
+            word
+            for word in self._words | self._plain
+            if len(word) >= (2 if _is_unspaced(word) else _MIN_SUBSTRING_LENGTH)
         ]
         needles = set()
-        for spelling in {case for word in long for case in (word, word.lower(), word.upper())}:
+        cases = {case for word in long for case in (word, word.lower(), word.upper(), word.title())}
+        for spelling in cases | {unicodedata.normalize("NFD", case) for case in cases}:
             encoded = (spelling.encode(code, "ignore") for code in ("utf-8", "latin-1", "utf-16-le"))
             needles |= {data.rstrip(b"\0").lower() for data in encoded if len(data) >= max(len(spelling), 4)}
         return needles
@@ -113,10 +150,6 @@ class Identifiers:
     def count_in_bytes(self, data: bytes) -> int:
         """Count the longer identifiers in raw bytes. Samples are bound to spell the short ones somewhere."""
         return sum(map(data.lower().count, self._needles))
-
-
-def _tokens(value: str | None) -> list[str]:
-    return _TOKEN.findall(unicodedata.normalize("NFC", value or ""))
 
 
 def _joins(neighbour: str, end: str) -> bool:

@@ -6,7 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from ecgc.privacy.identifiers import Identifiers, folded
+from ecgc.privacy.identifiers import Identifiers
+from ecgc.privacy.spellings import folded
 
 MARK = "[...]"
 

@@ -29,7 +29,8 @@ def name_of(record: Record) -> str:
     p = record.patient
     family, given = (p.last_name, p.second_last_name), (p.name_prefix, p.first_name, p.middle_name)
     parts = (" ".join(filter(None, names)) for names in (family, given, (p.name_suffix,)))
-    return ", ".join(filter(None, parts))
+    other_script = (p.ideographic_name or p.phonetic_name or "").replace("^", " ").strip()
+    return ", ".join(filter(None, parts)) or other_script
 
 
 def filters_of(record: Record) -> str:
