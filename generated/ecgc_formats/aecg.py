@@ -337,7 +337,7 @@ def to_record(tree: Aecg) -> model.Record:
         rhythm = wire.group_with_role(groups, "rhythm")
         findings = tree.findings or _NO_FINDINGS
         interpretation = findings.interpretation
-        return model.Record(
+        record = model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
@@ -359,6 +359,7 @@ def to_record(tree: Aecg) -> model.Record:
             format="aecg",
             warnings=log.finish(),
         )
+        return wire.on_one_timeline(record)
 
 
 def from_record(record: model.Record) -> Aecg:
@@ -367,6 +368,7 @@ def from_record(record: model.Record) -> Aecg:
     `ecgc.write` also says what did not fit.
     """
     with wire.ErrorContext("aecg"):
+        record = wire.in_columns(record, move_marks=False)
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",))
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         acquisition = record.acquisition

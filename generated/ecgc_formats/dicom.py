@@ -131,9 +131,9 @@ class Group(documents.Element):
     originality: str | None = None
     rate: float
     label: str | None = None
-    offset: float | None = dataclasses.field(default=None, compare=False)
-    """Allowed only in a time-synchronised object, so it is not written. It is in milliseconds. It is read,
-    but never written.
+    offset: float | None = None
+    """The standard allows it in any object, but dciodvfy only in a synchronised one, so it is written only
+    where needed. It is in milliseconds.
     """
     channels: list[Channel] = dataclasses.field(default_factory=list)
     samples: Samples
@@ -303,7 +303,7 @@ def to_record(tree: Dicom) -> model.Record:
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
         median = wire.group_with_role(groups, "median")
-        return model.Record(
+        record = model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
             median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
@@ -327,6 +327,7 @@ def to_record(tree: Dicom) -> model.Record:
             format="dicom",
             warnings=log.finish(),
         )
+        return wire.on_one_timeline(record)
 
 
 def from_record(record: model.Record, *, wide_samples: Literal["auto", "always", "never"] = "auto") -> Dicom:
@@ -340,6 +341,8 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
     """
     with wire.ErrorContext("dicom"):
         _WIDE_SAMPLES_OPTION.check(wide_samples)
+        whole = record
+        record = wire.in_columns(record, move_marks=True)
         groups = wire.fit_groups(
             record,
             _GROUPS_LIMITS,
@@ -348,43 +351,21 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
             if (wide_samples == "always" or (wide_samples == "auto" and record.format is not None))
             else [16],
         )
+        if record is not whole and not _holds_other_waveforms(groups):
+            record = whole
+            groups = wire.fit_groups(
+                record,
+                _GROUPS_LIMITS,
+                ("rhythm", "median"),
+                bits=[16, 32]
+                if (wide_samples == "always" or (wide_samples == "auto" and record.format is not None))
+                else [16],
+            )
         if not _holds_other_waveforms(groups):
             groups = [group for group in groups if group.role != "other"]
         instance: str = wire.fresh_uid()
         sop_class: str = _write_sop_class(groups)
-        acquisition = record.acquisition
-        return Dicom(
-            meta_version=b"\x00\x01",
-            stored_class=documents.fit_text(sop_class, 64, without="\\"),
-            stored_instance=documents.fit_text(instance, 64, without="\\"),
-            transfer_syntax="1.2.840.10008.1.2.1",
-            class_uid=documents.fit_text(sop_class, 64, without="\\"),
-            instance_uid=documents.fit_text(instance, 64, without="\\"),
-            study_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
-            series_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
-            accession_number=documents.fit_text(acquisition.sequence_number, 16, without="\\"),
-            modality="ECG",
-            when=_write_when(acquisition),
-            patient=_write_patient(record.patient),
-            equipment=_write_equipment(acquisition, sop_class),
-            placement=Placement(
-                code=documents.fit_text(
-                    _PLACEMENTS.encode_text(acquisition.electrode_placement), 16, without="\\"
-                ),
-                meaning=documents.fit_text(acquisition.electrode_placement, 64, without="\\"),
-            )
-            if acquisition.electrode_placement
-            else None,
-            multiplex_groups=[_write_group(signal, acquisition.filters) for signal in groups],
-            statements=wire.fitting(
-                lambda _, statement: Statement(
-                    text=wire.need(documents.fit_text(statement.text, 1024), "statements[].text")
-                ),
-                record.statements,
-            ),
-            measured=_write_measured(record.measurements),
-            marks=wire.fitting(lambda _, annotation: _write_mark(annotation), record.annotations),
-        )
+        return _make_tree(record, groups, instance, sop_class)
 
 
 # Layouts and code tables
@@ -653,7 +634,7 @@ _GROUP_MEMBERS = documents.Members(
     documents.Member("originality", "WaveformOriginality", documents.TEXT),
     documents.Member("rate", "SamplingFrequency", documents.DECIMAL, essential=True),
     documents.Member("label", "MultiplexGroupLabel", documents.TEXT),
-    documents.Member("offset", "MultiplexGroupTimeOffset", documents.DECIMAL, read_only=True),
+    documents.Member("offset", "MultiplexGroupTimeOffset", documents.DECIMAL),
     documents.Member("channels", "ChannelDefinitionSequence", _CHANNEL_MEMBERS, repeats=True),
     documents.Member("samples", ".", _SAMPLES_MEMBERS),
     documents.Member("padding", "WaveformPaddingValue", documents.BYTES),
@@ -1759,7 +1740,7 @@ def _write_samples(meaning: wire.Array) -> Samples:
     )
 
 
-def _write_group(signal: wire.Signal, filters: model.Filters) -> Group:
+def _write_group(signal: wire.Signal, filters: model.Filters, groups: list[wire.Signal]) -> Group:
     return Group(
         originality=documents.fit_text(
             "DERIVED" if signal.role == "median" else "ORIGINAL", 16, without="\\"
@@ -1774,6 +1755,11 @@ def _write_group(signal: wire.Signal, filters: model.Filters) -> Group:
             16,
             without="\\",
         ),
+        offset=wire.need(documents.fit_decimal(signal.start_s * 1000, 16), "multiplex_groups[].offset")
+        if (max_start_s := max([each.start_s for each in groups], default=None)) is not None
+        and (min_start_s := min([each.start_s for each in groups], default=None)) is not None
+        and max_start_s > min_start_s
+        else None,
         channels=[
             _write_channel(lead, gain, unit, offset, signal, index, filters)
             for index, (lead, gain, unit, offset) in enumerate(
@@ -1878,6 +1864,42 @@ def _write_mark(annotation: model.Annotation) -> Mark:
             if annotation.stop is not None
             else [annotation.sample + 1]
         ),
+    )
+
+
+def _make_tree(record: model.Record, groups: list[wire.Signal], instance: str, sop_class: str) -> Dicom:
+    acquisition = record.acquisition
+    return Dicom(
+        meta_version=b"\x00\x01",
+        stored_class=documents.fit_text(sop_class, 64, without="\\"),
+        stored_instance=documents.fit_text(instance, 64, without="\\"),
+        transfer_syntax="1.2.840.10008.1.2.1",
+        class_uid=documents.fit_text(sop_class, 64, without="\\"),
+        instance_uid=documents.fit_text(instance, 64, without="\\"),
+        study_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
+        series_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
+        accession_number=documents.fit_text(acquisition.sequence_number, 16, without="\\"),
+        modality="ECG",
+        when=_write_when(acquisition),
+        patient=_write_patient(record.patient),
+        equipment=_write_equipment(acquisition, sop_class),
+        placement=Placement(
+            code=documents.fit_text(
+                _PLACEMENTS.encode_text(acquisition.electrode_placement), 16, without="\\"
+            ),
+            meaning=documents.fit_text(acquisition.electrode_placement, 64, without="\\"),
+        )
+        if acquisition.electrode_placement
+        else None,
+        multiplex_groups=[_write_group(signal, acquisition.filters, groups) for signal in groups],
+        statements=wire.fitting(
+            lambda _, statement: Statement(
+                text=wire.need(documents.fit_text(statement.text, 1024), "statements[].text")
+            ),
+            record.statements,
+        ),
+        measured=_write_measured(record.measurements),
+        marks=wire.fitting(lambda _, annotation: _write_mark(annotation), record.annotations),
     )
 
 

@@ -114,6 +114,8 @@ MOVED_MODULES = {
 """Each module that has moved or was renamed, with its present path."""
 
 RENAMED = {
+    # An earlier release's numba cache names this class, and outlives an upgrade.
+    "ecgc.analysis.detector.votes": {"Ballot": "LeadVotes"},
     "ecgc.conformance.run.damage": {"harmed": "corrupted", "survives": "check_reading"},
     "ecgc.conformance.run.file_sets": {
         "Hung": "Hang",
