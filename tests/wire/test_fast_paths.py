@@ -7,12 +7,12 @@ import pkgutil
 import traceback
 from collections import Counter
 
-import numpy as np
 import pytest
 
 import ecgc
 from ecgc import wire
 from ecgc.wire import kernels
+from ecgc.wire.binary.crc import Crc
 from ecgc.wire.containers.csv import body
 from ecgc.wire.containers.dicom import coding
 from ecgc.wire.documents import reading, unrolled
@@ -111,19 +111,24 @@ def every_kernel():
     return {value for module in modules for value in vars(module).values() if isinstance(value, Kernel)}
 
 
-def test_every_kernel_runs_compiled_once_there_is_work_and_gives_the_same_samples(small, monkeypatch):
+def test_every_kernel_runs_compiled_once_there_is_work_and_gives_the_same_results(small, monkeypatch):
     files = [written(small, name) for name in ("scp", "sierra", "aecg")]
+
+    def results():
+        """A new kernel needs a use here."""
+        modbus = Crc(16, 0x8005, 0xFFFF, reflect_in=True, reflect_out=True)
+        return [modbus.compute(b"123456789"), *(ecgc.read(data).rhythm.digital.tolist() for data in files)]
+
     compiled, interpreted = (calls_of(monkeypatch, Kernel, form) for form in ("compiled", "interpreted"))
     with monkeypatch.context() as asleep:
         asleep.setattr(Kernel, "awake", staticmethod(lambda: False))
-        plain = [ecgc.read(data).rhythm.digital for data in files]
+        plain = results()
     assert interpreted
     assert not compiled
 
     interpreted.clear()
     monkeypatch.setattr(Kernel, "interpreted_steps", kernels.WAKE_AFTER_STEPS + 1)
-    for data, wanted in zip(files, plain, strict=True):
-        np.testing.assert_array_equal(ecgc.read(data).rhythm.digital, wanted)
+    assert results() == plain
     assert not interpreted
     assert {arguments[0] for arguments, _ in compiled} == every_kernel()
     assert all(kernel._compiled.nopython_signatures for kernel in every_kernel())
