@@ -5,6 +5,7 @@
 EXTENSIONS: dict[str, tuple[str, ...]] = {
     "aecg": (".xml",),
     "apple-watch": (),
+    "atc": (".atc",),
     "cardiosoft": (".xml",),
     "csv": (".csv", ".tsv"),
     "dicom": (".dcm",),

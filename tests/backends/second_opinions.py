@@ -11,17 +11,21 @@ from ecgc.wire.binary.tags import RequiredTagError
 from ecgc.wire.binary.writer import UnevenError
 from support import ROOT, corpus_names
 
-EXAMPLES = ROOT / "generator/ecgc_compiler/language/examples"
 SPECS = {
-    **{name: ROOT / "specs" / f"{name}.yaml" for name in ("scp", "ishne", "omron", "edf")},
+    **{name: ROOT / "specs" / f"{name}.yaml" for name in ("scp", "ishne", "omron", "edf", "atc")},
     **{
         name: ROOT / "tests/compiler/specs" / f"{name}.yaml"
         for name in ("blocks", "parts", "corners", "packets", "chunks", "pages", "counted", "sized", "mixed")
     },
-    "chunks_keyed_by_lead": EXAMPLES / "chunks_keyed_by_lead.yaml",
 }
 REFUSED = ("scp/prince180d.scp", "scp/made-biosig-v3-draft.scp")
-PATTERNS = {"scp": ["*.scp"], "ishne": ["*.ecg", "*.ann"], "omron": ["*.ecg"], "edf": ["*.?df"]}
+PATTERNS = {
+    "atc": ["*_lead.atc"],
+    "scp": ["*.scp"],
+    "ishne": ["*.ecg", "*.ann"],
+    "omron": ["*.ecg"],
+    "edf": ["*.?df"],
+}
 CORPUS = [
     name
     for folder, patterns in PATTERNS.items()

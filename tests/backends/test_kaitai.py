@@ -28,7 +28,7 @@ def readers(tmp_path_factory):
 
 
 def reader(readers, name):
-    return getattr(kaitai.imported(readers / "python" / f"{name}.py"), name.title().replace("_", ""))
+    return getattr(kaitai.imported(readers / "python" / f"{name}.py"), name.title())
 
 
 class WithKaitai(Comparison):

@@ -80,7 +80,7 @@ def test_leads_without_a_key_are_left_out_and_reported(tmp_path):
     copy = ecgc.read(tmp_path / "a.ckl").rhythm
     assert list(copy.leads) == ["V5", "I"]
     np.testing.assert_array_equal(copy.digital, counts[[0, 2]])
-    with pytest.raises(WriteError, match="needs at least 1 of I, II, III, V1, V5"):
+    with pytest.raises(WriteError, match="has the leads X, but the format can store only I, II, III, V1, V5"):
         ecgc.write(counts_record(counts[:1], leads=["X"]), tmp_path / "b.ckl")
 
 

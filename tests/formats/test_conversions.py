@@ -8,11 +8,12 @@ import pytest
 
 import ecgc
 from ecgc.io import registry
-from support import corpus_file, corpus_names, paths
+from support import STANDARD, corpus_file, corpus_names, paths
 
 SOURCES = {
     "aecg": corpus_names("aecg", "*.xml")[0],
     "apple-watch": "consumer-csv/apple_watch_nl.csv",
+    "atc": "atc/6_lead_ef.atc",
     "cardiosoft": corpus_names("cardiosoft", "*.xml")[0],
     "csv": "ecgdt/rdsamp-c-p-v.csv",
     "dicom": corpus_names("dicom", "mortara*.dcm")[0],
@@ -53,6 +54,12 @@ def test_the_microvolts_and_leads_are_the_same_or_a_loss_says_what_changed(name,
         with pytest.raises(ecgc.EcgError, match="only annotations"):
             ecgc.write(record, path, target)
         return
+    # The key of an ATC block is the only place for a lead's name, so other leads cannot be stored.
+    rows = [row for row, lead in enumerate(record.rhythm.leads) if target != "atc" or lead in STANDARD]
+    if record.rhythm.leads and not rows:
+        with pytest.raises(ecgc.EcgError, match="can store only I, II"):
+            ecgc.write(record, path, target)
+        return
     losses = ecgc.write(record, path, target)
     told = dict(re.findall(r"in Python, (\w+)='(.*)'\)", "\n".join(losses)))
     copy = ecgc.read(path, "raw" if target == "raw" else None, **told)
@@ -66,7 +73,7 @@ def test_the_microvolts_and_leads_are_the_same_or_a_loss_says_what_changed(name,
     assert (new.rate_hz != pytest.approx(old.rate_hz, rel=1e-9)) == ("rhythm.rate_hz" in reasons)
     assert (new.num_samples != old.num_samples) == ("rhythm.num_samples" in reasons)
     common = min(old.num_samples, new.num_samples)
-    before, after = old.microvolts()[: len(new.leads), :common], new.microvolts()[:, :common]
+    before, after = old.microvolts()[rows[: len(new.leads)], :common], new.microvolts()[:, :common]
     assert (np.isnan(before) != np.isnan(after)).any() == ("rhythm.missing" in reasons)
     error = np.nanmax(np.abs(before - after), initial=0)
     if "rhythm.samples" in paths(losses):

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from ecgc.datasets.simulator import simulate
 VARIANTS = [
     ("scp", {}),
     ("scp", {"huffman": "custom", "subtract_median": True, "bimodal": 4}),
+    ("atc", {}),
     ("ishne", {}),
     ("ishne", {"part": "annotations"}),
 ]
@@ -43,8 +45,8 @@ def test_mutations(sample):
         at = chance.randrange(min(len(data), chance.choice([700, 10**6])))
         damaged[at : at + 2] = chance.choice([b"\0\0", b"\xff\xff", b"\xff\x7f", chance.randbytes(2)])
         record = outcome(name, bytes(damaged))
-        # SCP-ECG has checksums over everything, so no change to it may pass in silence.
-        if record is not None and name == "scp" and not record.warnings:
+        # These have checksums over all that the signal depends on, so no change to it may pass in silence.
+        if record is not None and name in ("scp", "atc") and not record.warnings:
             np.testing.assert_array_equal(record.rhythm.microvolts(), original)
 
 
@@ -53,5 +55,8 @@ def test_no_truncation_passes_in_silence(sample):
     # Nothing in an annotation file says how many entries it has.
     end = 526 if data.startswith(b"ANN") else len(data)
     for length in {*range(0, end, 13), *range(end - 30, end)}:
+        # Nor does anything say how many blocks an ATC file has, so it may end where one does.
+        if name == "atc" and re.match(rb"ecg|med|ann ", data[length:]):
+            continue
         record = outcome(name, data[:length])
         assert record is None or record.warnings, length

@@ -16,7 +16,8 @@ from support import counts_record, noise, paths
 FORMATS = [name for name in registry.names() if name not in ("raw", "wfdb-annotations")]
 # Omron's gain is fixed, so what does not fit is refused.
 FREE_GAIN = [name for name in FORMATS if name != "omron"]
-MANY_LEADS = [name for name in FREE_GAIN if name != "apple-watch"]
+# ATC holds each of the twelve standard leads once, and no other.
+MANY_LEADS = [name for name in FREE_GAIN if name not in ("apple-watch", "atc")]
 
 
 def through(record, name, tmp_path):

@@ -245,10 +245,10 @@ def entries(keys: st.SearchStrategy[Any], values: st.SearchStrategy[T]) -> st.Se
 
 
 def keyed(
-    keys: tuple[int | str, ...], values: st.SearchStrategy[T], *, repeats: bool = False
+    keys: tuple[int | str, ...], values: st.SearchStrategy[T], *, repeats: bool = False, least: int = 0
 ) -> st.SearchStrategy[list[Entry[T]]]:
     """Draw the entries of a member that has several keys, in any order."""
-    drawn = st.lists(st.sampled_from(keys), max_size=_MAX_ITEMS, unique=not repeats)
+    drawn = st.lists(st.sampled_from(keys), min_size=least, max_size=_MAX_ITEMS, unique=not repeats)
     return drawn.flatmap(
         lambda found: st.tuples(*(st.builds(Entry, st.just(key), values) for key in found))
     ).map(list)

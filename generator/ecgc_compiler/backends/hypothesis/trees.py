@@ -187,17 +187,25 @@ class _TypeStrategyWriter:
     def strategy(self, field: Field) -> str:
         if field.entry:
             repeats = "True" if field.key_repeats else None
-            return call("draws.keyed", literal(field.keys), self.item(field), repeats=repeats)
+            least = "1" if self.is_demanded(field) else None
+            return call(
+                "draws.keyed", literal(field.keys), self.tag_value(field), repeats=repeats, least=least
+            )
         if field.repeat is not None and _depends_on_index(field):
             self.render.bindings["_index",] = Code(index := self.function.names.fresh("index"))
             count = filter(None, [self.known(field.count_formula)])
             return call("draws.numbered", f"lambda {index}: {self.item(field)}", *count)
-        item = self.item(field)
+        item = self.tag_value(field) if self.struct.tags else self.item(field)
         if self.struct.pointers and self.struct.pointers.frame and field.struct:
             return self.framed(self.struct.pointers.frame, str(field.key), item, ends_open(field.struct))
         if field.repeat is None:
             return item
-        return call("draws.items", item, *filter(None, [self.known(field.count_formula)]))
+        items = call("draws.items", item, *filter(None, [self.known(field.count_formula)]))
+        return f"{items}.filter(len)" if self.is_demanded(field) else items
+
+    def tag_value(self, field: Field) -> str:
+        """A tag that is empty has no value, so its array is drawn with some numbers."""
+        return self.item(field) + ".filter(lambda values: values.size)" * bool(field.shape)
 
     def framed(self, frame: Struct, key: str, payloads: str, open_ended: bool) -> str:
         return call(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, annotation, call, first_of, literal
 from ecgc_compiler.backends.expressions import absent_part
@@ -45,9 +47,10 @@ class Reading(Mapper):
         return read_subfields(self, place, frame)
 
     def segment_of(self, place: Place, flow: Flow) -> object:
-        """In a document, each repeated member is a list of its own."""
+        """Each repeated member of a document is a list of its own, and so is a member with several keys."""
         axes = flow.axes[len(place.axes) :]
-        return axes[0] if self.spec.document and axes and axes[0].root == "tree" else None
+        is_own = axes and ((self.spec.document and axes[0].root == "tree") or _has_keys(axes[0]))
+        return axes[0] if is_own else None
 
     def arguments(self, place: Place, flows: list[Flow], frame: Frame) -> dict[str, str]:
         kind, step = ir.present(place.declared), place.keys[-1]
@@ -107,6 +110,9 @@ class Reading(Mapper):
         return Code(call(ANNOTATIONS_FROM_COLUMNS, **columns))
 
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
+        if condition := _condition_of_whole_list(flows):
+            plain = [replace(flow, condition=None) for flow in flows]
+            return self.comprehension(item, plain, frame).guarded(frame.test(condition).at(py.AND))
         before = frame.usage.failures
         with self.loop(item, flows, frame) as loop:
             value = self.value(item, flows, loop.frame)
@@ -215,6 +221,18 @@ class Reading(Mapper):
 
     def conditions(self, flow: Flow, frame: Frame) -> tuple[str, ...]:
         return frame.test(flow.condition).conditions if flow.condition else ()
+
+
+def _has_keys(axis: Place) -> bool:
+    return bool(axis.source_field and axis.source_field.entry)
+
+
+def _condition_of_whole_list(flows: list[Flow]) -> Expr | None:
+    """Return the `if` of a member with several keys, where it says the same of all its entries."""
+    condition, axis = flows[0].condition, next(iter(flows[0].axes[-1:]), None)
+    if not (axis and _has_keys(axis)) or any(flow.condition != condition for flow in flows):
+        return None
+    return None if any(place.startswith(axis) for place in references(condition)) else condition
 
 
 def _has_optional_items(spec: Spec, flow: Flow) -> bool:

@@ -67,9 +67,11 @@ def fit(
         return Signal()
     if not waveform.channels:
         raise WriteError("has no signal; its file seems to hold only annotations", path=name)
+    if limits.lead_choices and not any(lead in limits.lead_choices for lead in waveform.leads):
+        found, choices = ", ".join(waveform.leads[:12]), ", ".join(limits.lead_choices)
+        raise WriteError(f"has the leads {found}, but the format can store only {choices}", path=name)
     if len(rows) < limits.min_leads:
-        among = f" of {', '.join(limits.lead_choices)}" if limits.lead_choices else ""
-        wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}{among}"
+        wanted = ", ".join(limits.fixed_leads) or f"at least {limits.min_leads}"
         raise WriteError(f"lacks leads that are calibrated in volts; the format needs {wanted}", path=name)
     rate_hz = _fitted_rate(waveform.rate_hz, limits, name)
     waveform = _fitted_length(waveform, limits, rate_hz, name)
