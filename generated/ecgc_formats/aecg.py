@@ -339,7 +339,7 @@ def to_record(tree: Aecg) -> model.Record:
         interpretation = findings.interpretation
         record = model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
-            rhythm=rhythm.waveform(_GROUPS_LIMITS),
+            rhythm=rhythm.waveform(_GROUPS_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),

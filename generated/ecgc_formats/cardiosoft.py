@@ -227,7 +227,7 @@ def to_record(tree: Cardiosoft) -> model.Record:
         wire.assign_roles(groups, (), 1 + median.has_samples)
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),

@@ -104,8 +104,8 @@ def to_record(tree: Csv) -> model.Record:
         median = wire.group_with_role(groups, "median")
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
-            rhythm=rhythm.waveform(_GROUPS_LIMITS),
-            median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
+            rhythm=rhythm.waveform(_GROUPS_LIMITS, min_samples=1),
+            median=median.waveform(_GROUPS_LIMITS, min_samples=1) if median.has_samples else None,
             acquisition=model.Acquisition(
                 date=date_text_codec.decode(started, pattern="YYYY-MM-DD", warn=log.at("started"))
                 if started is not None

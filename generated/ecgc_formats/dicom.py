@@ -305,8 +305,8 @@ def to_record(tree: Dicom) -> model.Record:
         median = wire.group_with_role(groups, "median")
         record = model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
-            rhythm=rhythm.waveform(_GROUPS_LIMITS),
-            median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
+            rhythm=rhythm.waveform(_GROUPS_LIMITS, min_samples=0 if median.has_samples else 1),
+            median=median.waveform(_GROUPS_LIMITS, min_samples=1) if median.has_samples else None,
             patient=_read_patient(tree.patient, log),
             acquisition=_read_acquisition(tree, swapped_filters, log),
             measurements=_read_measurements(tree.measured, median, rhythm),

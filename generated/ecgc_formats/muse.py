@@ -223,7 +223,7 @@ def to_record(tree: Muse) -> model.Record:
         median = _read_median(tree.median, log) if tree.median else wire.Signal()
         lines = muse_statement_fragments_codec.decode(fragments, marks=line_ends)
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),

@@ -57,7 +57,7 @@ def to_record(tree: Omron) -> model.Record:
                 tree.samples, coding="packed_12_unsigned", count=tree.num_samples, warn=log.at("samples")
             )
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=2),
             acquisition=model.Acquisition(
                 date=epoch_codec.date_of(tree.started) if tree.started not in (1, 0) else None,
                 time=epoch_codec.time_of(tree.started) if tree.started not in (1, 0) else None,

@@ -180,7 +180,7 @@ def to_record(tree: Schiller) -> model.Record:
         rhythm = _read_signal(event.rhythms, log, "event.rhythms")
         median = _read_signal(event.averages, log, "event.averages") if event.averages else wire.Signal()
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),

@@ -675,7 +675,7 @@ def to_record(tree: Scp) -> model.Record:
             tree, huffman_coded, tables, rhythm_order, subtracted, bimodal, rhythm, median, pc80b, log
         )
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(sections.header.body, log) if sections.header else model.Patient(),
             acquisition=_read_acquisition(sections.header.body, log)

@@ -287,7 +287,7 @@ def to_record(tree: Sierra) -> model.Record:
             rhythm.rows = rhythm_rows
         interpretation = tree.interpretation or _NO_INTERPRETATION
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 3),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree.patient, log) if tree.patient else model.Patient(),
             acquisition=_read_acquisition(tree, log),

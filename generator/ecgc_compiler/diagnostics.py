@@ -29,11 +29,12 @@ class Diagnostic:
     at: Position
     message: str
     suggestion: str
+    severity: str = "error"
 
     def __str__(self) -> str:
         at = self.at
         return (
-            f"{at.file}:{at.line}:{at.column}: error: {self.message}\n"
+            f"{at.file}:{at.line}:{at.column}: {self.severity}: {self.message}\n"
             f"    {at.source}\n"
             f"    {' ' * (at.column - 1)}^\n"
             f"    help: {self.suggestion}"

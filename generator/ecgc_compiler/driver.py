@@ -9,7 +9,7 @@ from pathlib import Path
 from ecgc.model import EcgError
 from ecgc_compiler import passes
 from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference, standalone
-from ecgc_compiler.diagnostics import CompileError, Diagnostics, SpecError
+from ecgc_compiler.diagnostics import CompileError, Diagnostic, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.load import builtin_specs, load
 
@@ -25,7 +25,7 @@ def analyse(path: Path, *, whole: bool = True) -> Spec:
     diagnostics = Diagnostics()
     with diagnostics.collect():
         spec = load(path, diagnostics)
-        for stage in (passes.ANALYSIS, passes.COMPLETENESS if whole else ()):
+        for stage in (passes.ANALYSIS, passes.COMPLETENESS, passes.EFFECTS) if whole else (passes.ANALYSIS,):
             for run in stage:
                 run(spec, diagnostics)
             diagnostics.raise_if_any()
@@ -46,12 +46,20 @@ def _files(spec: Spec, path: Path, package: str = "") -> dict[str, str]:
 
 
 def compile_specs(
-    paths: Iterable[Path], target: str = "python", note: Callable[[str], None] = lambda _: None
+    paths: Iterable[Path],
+    target: str = "python",
+    note: Callable[[str], None] = lambda _: None,
+    warn: Callable[[Diagnostic], None] = lambda _: None,
 ) -> dict[str, str]:
-    """Return the source of every file that these specs give, by file name. `note` hears what is left out."""
+    """Return the source of every file that these specs give, by file name.
+
+    `note` hears what the target leaves out, and `warn` what a spec of language 1 says in vain.
+    """
     files: dict[str, str] = {}
     for path in paths:
         spec = analyse(path)
+        for warning in spec.warnings:
+            warn(warning)
         compiled = _files(spec, path) if target == "python" else _for_others(spec, path, target, note)
         if clash := sorted(compiled.keys() & files.keys()):
             raise EcgError(

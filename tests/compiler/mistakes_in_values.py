@@ -68,3 +68,13 @@ MISTAKES += [
     (field("id: a, type: u2, repeat: 4, bind: annotations.sample"), "fewer items than the file has slots"),
     (field(TEXT + "repeat: 2, bind: patient.id"), "nothing says how many there are"),
 ]
+MISTAKES += [
+    # Keys in the wrong place
+    (field("id: a, type: u1, repeat-expr: 2"), "here that is written like 'repeat: num_leads'"),
+    (field("id: a, type: u1, at: A"), "'at' is a key of a member of a document"),
+    (field("id: a, type: u1, default: 0, doc: one, two"), "that holds a comma needs quotes"),
+    (
+        field("id: a, type: u1, default: 0, unit: s").replace("language: 1", "language: 2"),
+        "has no effect here",
+    ),
+]

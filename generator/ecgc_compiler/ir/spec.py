@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
-from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.diagnostics import Diagnostic, Position
 from ecgc_compiler.ir.binding import Call, Conversion, Enum, Link, NamedValue, Pipeline, PipelineSource
 from ecgc_compiler.ir.checksums import ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
@@ -187,6 +187,7 @@ class Spec:
     """These roots are the write options that a field is bound to, which reading therefore knows too."""
     shared_with_median: set[str] = field(default_factory=set)
     """These are the parts of the rhythm whose fields serve the median too."""
+    warnings: list[Diagnostic] = field(default_factory=list)
     meanings: dict[Struct, Call] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     writes: dict[Place, Expr] = field(default_factory=dict)

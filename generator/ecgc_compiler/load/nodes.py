@@ -267,7 +267,9 @@ class Node:
         for key, value in pairs:
             name, _, inner = known.older.get(key.text(), key.text()).partition(".")
             if key.text() not in known.keys and key.text() not in known.older:
-                self._source.diagnostics.add(unknown_key(key.at, what, key.text(), kind))
+                self._source.diagnostics.add(
+                    unknown_key(key.at, what, key.text(), kind, has_value=not value.is_word(""))
+                )
             elif not name:
                 pairs += value.pairs()
             elif inner:

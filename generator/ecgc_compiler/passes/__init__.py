@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ecgc_compiler.diagnostics import Diagnostics
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_checksums import check_checksums
+from ecgc_compiler.passes.check_effects import check_effects
 from ecgc_compiler.passes.check_layout import check_layout
 from ecgc_compiler.passes.check_names import check_names
 from ecgc_compiler.passes.check_paths import check_paths
@@ -41,3 +42,6 @@ ANALYSIS: tuple[Pass, ...] = (
 
 COMPLETENESS: tuple[Pass, ...] = (infer_limits, check_writable)
 """These look for what is missing, which means something only once all that is there is sound."""
+
+EFFECTS: tuple[Pass, ...] = (check_effects,)
+"""This looks for what is there in vain, which can be told only of a spec that is complete."""

@@ -105,7 +105,7 @@ def _bad_values(field: Field) -> Iterator[tuple[str, str]]:
         if not ir.assignable(constant(value).type, kind):
             yield (
                 f"{value!r} is not a value of '{field.id}', which is {field.item_type}",
-                "correct or remove it",
+                "say 'missing' for the count that is no sample" if field.shape else "correct or remove it",
             )
         elif (
             field.number

@@ -60,7 +60,9 @@ def compile_command(
     if whole_package:
         sources = ecgc_compiler.compile_builtin()
     else:
-        sources = ecgc_compiler.compile_specs(specs or shipped.values(), target, partial(report, "left out"))
+        sources = ecgc_compiler.compile_specs(
+            specs or shipped.values(), target, partial(report, "left out"), partial(click.echo, err=True)
+        )
     folder = out or (_package_folder() if whole_package else Path())
     wanted = {folder / name: source.encode() for name, source in sources.items()}
     is_own_package = whole_package and not out

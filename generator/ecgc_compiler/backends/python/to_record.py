@@ -92,8 +92,20 @@ def _waveforms(spec: Spec, limits: dict[str, str], names: dict[str, str], frame:
         if constant := limits.get(name) or limits.get(GROUPS):
             signal = frame.bindings[name,].text
             optional = f" if {signal}.has_samples else None" if name == "median" else ""
-            parts[name] = f"{signal}.waveform({constant}){optional}"
+            made = call(f"{signal}.waveform", constant, min_samples=_min_samples(spec, name, frame))
+            parts[name] = made + optional
     return parts
+
+
+def _min_samples(spec: Spec, name: str, frame: Frame) -> str | None:
+    """Render how many samples a file must have. One with a median beat may lack the rhythm."""
+    settings = spec.signals.get(name if name in spec.limits else GROUPS)
+    if not settings or not settings.min_samples:
+        return None
+    # Where codecs give whole signals, the least length is what a writer needs in order to state the rate.
+    least = 1 if spec.has_whole_groups else settings.min_samples
+    has_median = name == "rhythm" and "median" in (*spec.limits, *spec.written_groups)
+    return f"0 if {frame.bindings['median',].text}.has_samples else {least}" if has_median else str(least)
 
 
 def _report_quirks(mapper: Reading, frame: Frame) -> None:

@@ -194,10 +194,14 @@ class Signal:
     def _starts(self) -> list[int]:
         return self.starts or [0] * max(len(self.leads), len(self.rows), len(self.stops))
 
-    def waveform(self, limits: SignalLimits) -> Waveform:
-        """Put the pieces together."""
+    def waveform(self, limits: SignalLimits, *, min_samples: int = 0) -> Waveform:
+        """Put the pieces together, and refuse a waveform that has fewer samples than the spec demands."""
         try:
-            return self._waveform(limits)
+            waveform = self._waveform(limits)
+            if (length := waveform.num_samples * bool(waveform.channels)) < min_samples:
+                found = f"{length} samples" if waveform.channels else "no leads"
+                raise ReadError(f"the file holds {found}, but the format has at least {min_samples} samples")
+            return waveform
         except ReadError as error:
             if observer.skips(error):
                 return Waveform(NO_SAMPLES, 1, ())
@@ -226,7 +230,6 @@ class Signal:
         if isinstance(digital, np.ndarray):
             digital.flags.writeable = False
         check_leads(count := len(digital))
-        _check_size(count, self.num_samples, limits)
         leads = self.leads or ["Unknown"] * count
         gains = self.gains or self.gains_uv or [limits.fixed_gain_uv if limits.unit else self.gain_uv] * count
         shifts = [
@@ -300,18 +303,6 @@ class Signal:
         for target, start, row in zip(digital, self._starts(), self.rows, strict=False):
             target[start - first :][: len(row)] = row
         return digital, missing, first
-
-
-def _check_size(num_leads: int, num_samples: int, limits: SignalLimits) -> None:
-    """Where codecs give whole signals, a file may hold only annotations, so nothing is demanded."""
-    if limits.form in ("whole", "none"):
-        return
-    if limits.min_leads and not num_leads:
-        raise ReadError("the file holds no leads where the format has them")
-    if num_samples < limits.min_samples:
-        raise ReadError(
-            f"a waveform has {num_samples} samples, but the format has at least {limits.min_samples}"
-        )
 
 
 @lru_cache(maxsize=1024)
