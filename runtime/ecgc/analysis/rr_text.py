@@ -15,6 +15,7 @@ import numpy as np
 from ecgc.analysis.intervals import NORMAL, OTHER, Intervals, interval_codes
 from ecgc.dsp.checks import positive, whole_number
 from ecgc.model import EcgError, ReadError
+from ecgc.model.errors import cannot_read
 from ecgc.wire.charsets import encoding_of, head_text, text_of
 
 _CODES = {"N": 0, "V": 1, "S": 2}
@@ -77,7 +78,7 @@ def contents(source: str | os.PathLike[str] | bytes) -> bytes:
         with open(source, "rb") as file:
             return file.read()
     except OSError as error:
-        raise EcgError(f"cannot read {os.fspath(source)}: {error.strerror}") from None
+        raise cannot_read(os.fspath(source), error) from None
 
 
 def parse_rr(

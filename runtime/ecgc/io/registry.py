@@ -12,6 +12,7 @@ from typing import Any
 
 import ecgc_formats
 from ecgc.model import EcgError, ReadError
+from ecgc.model.errors import quoted
 from ecgc.wire import Format, plugins, root_name
 from ecgc.wire.charsets import head_text
 
@@ -73,7 +74,7 @@ def module_of(name: str) -> ModuleType:
             if _key(getattr(getattr(module, "FORMAT", None), "name", None)) != key:
                 raise EcgError(f"the entry point {offered} names {module.__name__}, which is not that format")
             return module
-    raise EcgError(f"unknown format {name!r}; the formats are {', '.join(names())}")
+    raise EcgError(f"unknown format {quoted(name)}; the formats are {', '.join(names())}")
 
 
 @cache

@@ -8,7 +8,8 @@ import os
 from typing import BinaryIO, NamedTuple
 
 from ecgc.model import EcgError
-from ecgc.model.memory_maps import mapped
+from ecgc.model.errors import cannot_read
+from ecgc.model.memory_maps import mapped_or_read
 from ecgc.wire import Folder
 from ecgc.wire.binary.reader import view_of
 
@@ -32,34 +33,20 @@ def open_source(source: Source, offset: int = 0) -> Opened:
     try:
         if path is not None:
             with io.FileIO(path) as file:
-                data = mapped(file.fileno()) or memoryview(file.readall())
+                data = mapped_or_read(file)
         elif isinstance(source, bytes | bytearray | memoryview | mmap.mmap):
             data = view_of(source)
         elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
-            data = _contents(source)  # type: ignore[arg-type]
+            data = view_of(mapped_or_read(source))  # type: ignore[arg-type]
         else:
             raise EcgError(
                 f"a source is a path, bytes or a file opened in binary mode, not {type(source).__name__}"
             )
     except (OSError, ValueError, EOFError) as error:
-        raise EcgError(
-            f"cannot read {path or 'the source'}: {getattr(error, 'strerror', None) or error}"
-        ) from error
+        raise cannot_read(path or "the source", error) from None
     if offset > len(data):
         raise EcgError(f"offset {offset} lies past the end of the {len(data)} bytes")
     return Opened(data[offset:], path)
-
-
-def _contents(file: BinaryIO) -> memoryview:
-    start = file.tell() if getattr(file, "seekable", bool)() else None
-    # A decompressing wrapper also has a descriptor, but it is that of the compressed file.
-    on_disk = isinstance(getattr(file, "raw", file), io.FileIO)
-    if start is not None and on_disk and (pages := mapped(file.fileno(), start)):
-        return pages
-    data = view_of(file.read())
-    if start is not None:
-        file.seek(start)
-    return data
 
 
 def suffix_of(path: str) -> str:

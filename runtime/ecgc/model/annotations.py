@@ -83,8 +83,8 @@ class Annotations(Sequence[Annotation]):
     def __hash__(self) -> int:
         return hash(self._items)
 
-    def __reduce__(self) -> tuple[type[Annotations], tuple[tuple[Annotation, ...]]]:
-        return Annotations, (self._items,)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (Annotations._of_columns, (self._columns,)) if self._columns else (Annotations, (self._items,))
 
     def __repr__(self) -> str:
         return repr(self._items)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Self
 
+_MAX_QUOTED, _MAX_NAME, _MAX_PATH = 40, 255, 1024
+
 
 def _located(reason: str, format: str | None, path: str | None, offset: int | None, line: int | None) -> str:
     at = f"at line {line}" if line else None if offset is None else f"at byte {offset} (0x{offset:x})"
@@ -85,6 +87,30 @@ def needs_package(feature: str, error: Exception) -> str | None:
         return None
     package = "PyYAML" if error.name == "yaml" else error.name
     return f"{feature} needs the package {package}, which is not installed"
+
+
+def quoted(value: object) -> str:
+    """Return a value as a message shows it: only the start of a long one, as it may be from a file."""
+    shown = repr(value[:_MAX_QUOTED] if isinstance(value, str | bytes) else value)
+    if isinstance(value, str | bytes):
+        return shown + "..." * (len(value) > _MAX_QUOTED)
+    return shown if len(shown) <= 2 * _MAX_QUOTED else f"{shown[:_MAX_QUOTED]}..."
+
+
+def cannot_read(path: str, error: Exception) -> EcgError:
+    """Return the error for a path that cannot be read. One that seems to be a file's text is not repeated.
+
+    Raise it `from None`, since the system's own error holds the path too.
+    """
+    is_too_long = len(path) > _MAX_PATH or any(
+        len(name) > _MAX_NAME for name in path.replace("\\", "/").split("/")
+    )
+    if is_too_long or "\n" in path or "\r" in path or path.lstrip("\ufeff \t").startswith(("<", '{"', "[{")):
+        return EcgError(
+            f"a str is taken for a path, but this one of {len(path)} characters seems to be a file's text; "
+            "pass that as bytes, with text.encode()"
+        )
+    return EcgError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}")
 
 
 def message_of(error: Exception) -> str:

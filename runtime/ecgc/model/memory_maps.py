@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import io
 import mmap
 import os
 import stat
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib.array_utils import byte_bounds
 from numpy.typing import NDArray
+
+from ecgc.model.errors import LimitError
+from ecgc.model.limits import check_document
 
 # A map holds a file descriptor for as long as its record lives, so small files are simply read.
 _MAP_FROM_BYTES = 1 << 20
@@ -44,6 +48,24 @@ def mapped(descriptor: int, start: int = 0) -> memoryview | None:
         return None
     pages.address = byte_bounds(np.frombuffer(pages, np.uint8))[0]
     return memoryview(pages)[start:]
+
+
+def mapped_or_read(file: BinaryIO | io.FileIO) -> memoryview:
+    """Return the rest of a file. What cannot be mapped must be held in memory, so its size is limited."""
+    start = file.tell() if getattr(file, "seekable", bool)() else None
+    # A decompressing wrapper also has a descriptor, but it is that of the compressed file.
+    if start is not None and isinstance(getattr(file, "raw", file), io.FileIO):
+        if pages := mapped(file.fileno(), start):
+            return pages
+        if (size := os.fstat(file.fileno()).st_size - start) >= _MAP_FROM_BYTES:
+            check_document(size)
+    try:
+        data = file.read()
+    except MemoryError:
+        raise LimitError("there is not enough memory to read it") from None
+    if start is not None:
+        file.seek(start)
+    return memoryview(data)
 
 
 def release_earlier_pages(view: NDArray[Any]) -> None:

@@ -75,6 +75,9 @@ class Samples:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Samples.of, (self.whole(),)
+
     @property
     def is_long(self) -> bool:
         return len(self) * self.length > LONG_SAMPLES

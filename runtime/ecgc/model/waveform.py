@@ -161,7 +161,12 @@ class Waveform(Part):
         return cast(Samples, self.__dict__["_lazy"])
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        state = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "digital"}
+        return state | {"digital": self._samples.whole()}  # the original may go on leaving them in its file
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state["digital"].flags.writeable = False
+        self.__dict__.update(state)
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, without reading the samples of a long recording.

@@ -6,13 +6,15 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError
-from ecgc.model.memory_maps import mapped, release_earlier_pages
+from ecgc.model.errors import quoted
+from ecgc.model.memory_maps import mapped_or_read, release_earlier_pages
 from ecgc.wire.stems import companion_path, existing_companion, names_by_lower_case
 
 Octets = NDArray[np.uint8]
@@ -74,7 +76,7 @@ class Blob:
             return False
         return self is other or not self.is_there or bytes(self) == bytes(other)
 
-    def __reduce__(self) -> tuple[type[Blob], tuple[bytes, str]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         return Blob, (bytes(self), self.name)
 
     def __repr__(self) -> str:
@@ -110,7 +112,10 @@ class _Unavailable(Blob):
 
     @cached_property
     def _octets(self) -> Octets:
-        raise ReadError(f"the file {self.name!r} {self._reason}")
+        raise ReadError(f"the file {quoted(self.name)} {self._reason}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(_Unavailable, is_missing=self.is_missing), (self.name, self._reason)
 
 
 class _OnDisk(Blob):
@@ -220,7 +225,7 @@ class Folder:
         if len(self._files) >= _MAX_HELD_FILES:
             return _OnDisk(path, status, name, self.sparing)
         with io.FileIO(path) as file:
-            return Blob(mapped(file.fileno()) or file.readall(), name, sparing=self.sparing)
+            return Blob(mapped_or_read(file), name, sparing=self.sparing)
 
     def _contains(self, real_path: str) -> bool:
         """A cache may keep a header and its files elsewhere together, and link to each."""

@@ -8,12 +8,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import EcgError, LimitError
+from ecgc.model.errors import quoted
 from ecgc.wire.arrays import number_text
 from ecgc.wire.tracks.codings import BitRange, Coding
 
@@ -36,7 +37,26 @@ class BytesCodec(NamedTuple):
 class _Decoded(np.ndarray[Any, Any]):
     """An array that cannot change, and so can be written as the very bytes that it was read from."""
 
-    stored: tuple[ArrayType, bytes | memoryview] | None = None
+    stored: tuple[ArrayType | str, bytes | memoryview] | None = None
+    """The type and the bytes. A copy has only the type's `description`."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        stored = self.stored and (
+            getattr(self.stored[0], "description", self.stored[0]),
+            bytes(self.stored[1]),
+        )
+        return _decoded_copy, (np.asarray(self), stored)
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return _decoded_copy(np.array(self), self.__reduce_ex__(0)[1][1])
+
+
+def _decoded_copy(values: NDArray[Any], stored: tuple[str, bytes] | None) -> NDArray[Any]:
+    if stored is None:
+        return values
+    kept = values.view(_Decoded)
+    kept.stored, kept.flags.writeable = stored, False
+    return kept
 
 
 class ArrayType:
@@ -58,6 +78,10 @@ class ArrayType:
         """`name` is a type of the spec language. `missing` has the words and numbers that stand for NaN."""
         self.name, self.separators, self.encoding, self.via = name, tuple(separators), encoding, via
         self.differences, self.time_axis = differences, time_axis
+        self.description = repr(
+            (name, endian, bits, separators, missing, encoding, len(via), differences, time_axis)
+        )
+        """It tells a copy of a tree that an array is still of this type."""
         match = TYPE_NAME.fullmatch(name)
         self.big_endian = ((match and match["order"]) or endian) == "be"
         self.coding: Coding | None = None
@@ -211,7 +235,7 @@ class ArrayType:
         return True
 
     def encode(self, array: NDArray[Any]) -> bytes:
-        if isinstance(array, _Decoded) and array.stored and array.stored[0] is self:
+        if isinstance(array, _Decoded) and array.stored and array.stored[0] in (self, self.description):
             return bytes(array.stored[1])
         if self.coding is None:
             data = self.spell(array).encode("latin-1")
@@ -283,7 +307,7 @@ class ChosenType:
         for what, table, given in (("type", self.names, code), ("byte order", self._orders, endian)):
             if given not in table and None not in table:
                 listed = ", ".join(map(repr, table))
-                return UnknownType(f"its {what} has the code {given!r}, which is none of {listed}")
+                return UnknownType(f"its {what} has the code {quoted(given)}, which is none of {listed}")
         name, order = self.names.get(code) or self.names[None], self._orders.get(endian) or self._orders[None]
         return self._types[name, order]
 

@@ -19,7 +19,7 @@ from ecgc.wire.blobs import Blob, Chunk, made
 class _MappedFrames(Frames):
     """The samples x leads of a long recording, which are decoded when they are asked for."""
 
-    def __init__(self, kind: ArrayType, raw: memoryview, length: int, leads: int) -> None:
+    def __init__(self, kind: ArrayType, raw: Chunk, length: int, leads: int) -> None:
         assert kind.coding
         self.kind, self.stored = kind, Blob(raw)
         per_word, word_size = kind.coding.values, kind.coding.size
@@ -31,6 +31,9 @@ class _MappedFrames(Frames):
             return picked(values.reshape(-1, leads).T, rows)
 
         super().__init__(Samples.fetched(fetch, leads, length, kind.dtype))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _MappedFrames, (self.kind, bytes(self.stored), *self.shape)
 
 
 def stored_size(kind: ArrayType, shape: Shape, remaining: int) -> int:
@@ -54,7 +57,7 @@ def decoded(kind: ArrayType, raw: memoryview, shape: Shape) -> Any:
 def encoded(kind: ArrayType, value: Any, shape: Shape) -> tuple[bytes | Blob, int]:
     """Return what is stored and its size. The frames of a long recording are made while they are written."""
     check_shape(value, shape)
-    if isinstance(value, _MappedFrames) and value.kind is kind:
+    if isinstance(value, _MappedFrames) and value.kind.description == kind.description:
         return value.stored, value.stored.size
     if not (isinstance(value, Frames) and kind.is_direct and kind.coding):
         raw = kind.encode(as_single(value, kind))

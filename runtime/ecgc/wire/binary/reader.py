@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgc.model import ReadError
+from ecgc.model.errors import quoted
 from ecgc.wire import observer
 from ecgc.wire.arrays import in_layouts
 from ecgc.wire.arrays.array_types import ArrayType, Shape
@@ -163,7 +164,7 @@ class Reader:
         values = {cell: digits.parse(cell) for cell in dict.fromkeys(cells)}
         wrong = [cell for cell, value in values.items() if value != value]
         for number, cell in enumerate(wrong[:_MAX_NAMED_CELLS], 1):
-            reason = f"expected a {'whole ' * digits.whole}number, found {cell.decode('latin-1')!r}"
+            reason = f"expected a {'whole ' * digits.whole}number, found {quoted(cell.decode('latin-1'))}"
             if number == _MAX_NAMED_CELLS < len(wrong):
                 reason += f", and {len(wrong) - number} more such"
             self._mismatch(path, start + cells.index(cell) * size, reason, digits.whole)
@@ -347,7 +348,7 @@ class Reader:
     # Checks
 
     def unexpected(self, path: str, at: int, expected: str, found: object) -> None:
-        self._mismatch(path, at, f"expected {expected}, found {found!r}", fatal=True)
+        self._mismatch(path, at, f"expected {expected}, found {quoted(found)}", fatal=True)
 
     def check(
         self, path: str, at: int, found: int, accepted: Sequence[int], *, fatal: bool, note: str = ""

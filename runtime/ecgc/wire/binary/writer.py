@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgc.model.errors import TooLongError, WriteError
+from ecgc.model.errors import TooLongError, WriteError, quoted
 from ecgc.model.samples import Samples
 from ecgc.wire.arrays import in_layouts
 from ecgc.wire.arrays.array_types import ArrayType, Shape
@@ -260,7 +260,7 @@ def expect_presence(value: object, wanted: bool, condition: str, path: str) -> N
 
 
 def invalid(path: str, expected: str, found: object) -> WriteError:
-    return write_error(path, f"expected {expected}, found {found!r}")
+    return write_error(path, f"expected {expected}, found {quoted(found)}")
 
 
 def extent(values: NDArray[Any], dimension: int) -> int:

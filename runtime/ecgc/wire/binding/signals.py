@@ -106,6 +106,12 @@ class Frames:
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.samples.whole().T, dtype, copy=copy)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Frames):
+            return NotImplemented
+        blocks = self.samples.blocks(), other.samples.blocks()
+        return self.shape == other.shape and all(map(np.array_equal, *blocks))
+
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Signal:

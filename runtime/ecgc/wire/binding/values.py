@@ -12,6 +12,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from numpy.typing import NDArray
 
 from ecgc.model import EcgError, WriteError
+from ecgc.model.errors import quoted
 from ecgc.wire.log import Log
 
 T = TypeVar("T")
@@ -55,7 +56,7 @@ class CodeTable(Generic[V]):
         if self._other:
             return cast(V, self._other.replace("{}", str(code)))
         if self._other is None:
-            log.warn(path, f"has the unknown code {code!r}")
+            log.warn(path, f"has the unknown code {quoted(code)}")
         return None
 
     def encode(self, meaning: object) -> int | None:

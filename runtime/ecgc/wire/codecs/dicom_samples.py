@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ecgc.model import ReadError
+from ecgc.model.errors import quoted
 from ecgc.model.limits import check_leads
 from ecgc.model.samples import Counts
 from ecgc.wire.codecs._rows import fits_16_bits
@@ -45,7 +46,7 @@ def _values(data: bytes, sample_type: str) -> Counts:
     if sample_type in ("MB", "AB"):
         return _expanded(sample_type, data)
     if sample_type not in _TYPES:
-        raise ReadError(f"expected a sample type among {', '.join(_TYPES)}, found {sample_type!r}")
+        raise ReadError(f"expected a sample type among {', '.join(_TYPES)}, found {quoted(sample_type)}")
     dtype = np.dtype(_TYPES[sample_type])
     return np.frombuffer(data, dtype, len(data) // dtype.itemsize)
 

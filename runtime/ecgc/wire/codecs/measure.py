@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ecgc.model.errors import quoted
 from ecgc.wire.log import Warn
 
 _YEAR = 365.25
@@ -49,7 +50,7 @@ def converted(value: float, unit: str | None, to: str) -> float | None:
 def decode(value: float | None, unit: str | None, *, to: str, warn: Warn) -> float | None:
     result = None if value is None else converted(value, unit, to)
     if result is None and value is not None:
-        warn(f"is in {unit!r}, which cannot be converted to {to}")
+        warn(f"is in {quoted(unit)}, which cannot be converted to {to}")
     return result
 
 

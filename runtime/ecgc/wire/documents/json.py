@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Hashable, Iterable
 
+from ecgc.model.errors import quoted
 from ecgc.model.limits import exceeded, limits
 from ecgc.wire import charsets
 from ecgc.wire.binary.reader import Reader, as_bytes
@@ -62,7 +63,9 @@ class Json(Syntax):
             raise log.error("", damage.reason, text.count("\n", 0, damage.offset) + 1) from None
         document = JsonDocument(parsed, lines=self.lines)
         for node in document.doubled(_MAX_DOUBLED_KEYS_NAMED):
-            reason = f"the key {node.name!r} comes again in its object; a path to it finds only the last"
+            reason = (
+                f"the key {quoted(node.name)} comes again in its object; a path to it finds only the last"
+            )
             log.warn("", reason, document.place(node))
         return document
 

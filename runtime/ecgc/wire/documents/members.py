@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from ecgc.wire.documents.arrays import Dependent
 from ecgc.wire.documents.paths import ANY, Path
 from ecgc.wire.documents.scalars import Scalar, Separated
 from ecgc.wire.documents.syntax import Syntax
-from ecgc.wire.nodes import Node, Tree
+from ecgc.wire.nodes import Node, Tree, nodes_of
 
 T = TypeVar("T", covariant=True)
+_SOURCES = "_source_numbers"
 _PATH_STEP = re.compile(r"(\w+)(?:\[(\d*)\])?")
 
 
@@ -25,12 +27,37 @@ class Element(Node):
     source: Any = field(default=None, compare=False, repr=False)
     """Where it was read from, so that what the spec does not name stays with it."""
 
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """lxml's elements cannot be pickled. A whole tree finds them again in its copy of the document."""
+        return vars(self) | {"source": None} if type(self.source).__module__ == "lxml.etree" else vars(self)
+
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Root(Element, Tree):
     """The root of a document's tree. Its source is the whole document."""
 
     source_type: Members[Any] | None = field(default=None, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        nodes = self.source.unpicklable_nodes() if self.source else []
+        numbers = {id(node): number for number, node in enumerate(nodes)}
+        sources = (
+            [numbers.get(id(getattr(node, "source", None))) for node in nodes_of(self)] if numbers else []
+        )
+        return vars(self) | {_SOURCES: sources}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if numbers := vars(self).pop(_SOURCES, None):
+            sources = self.source.unpicklable_nodes()
+            for node, number in zip(nodes_of(self), numbers, strict=True):
+                if number is not None:
+                    vars(node)["source"] = sources[number]
 
     def place_of(self, path: str) -> int | None:
         if self.source_type is None:
@@ -94,6 +121,10 @@ class Members(Generic[T]):
     def __init__(self, syntax: Syntax, cls: Callable[..., T], *members: Member) -> None:
         self.syntax, self.cls, self.members = syntax, cls, members
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy of a tree shares the tables of its module, whose functions could not be pickled."""
+        return _members_of, (self.cls,)
+
     @cached_property
     def dependents(self) -> list[tuple[str, Dependent]]:
         """The members whose type or shape others state."""
@@ -127,3 +158,8 @@ def _named_below(located: list[tuple[Member, Path]], start: tuple[Hashable, ...]
                 yield keys[len(start)]
             elif isinstance(member.content, Members) and start[: len(keys)] == keys:
                 yield from _named_below(member.content.located, start[len(keys) :])
+
+
+def _members_of(cls: type) -> Members[Any]:
+    tables = vars(sys.modules[cls.__module__]).values()
+    return next(table for table in tables if isinstance(table, Members) and table.cls is cls)

@@ -74,6 +74,10 @@ class Document(ABC):
     @abstractmethod
     def serialised(self) -> bytes: ...
 
+    def unpicklable_nodes(self) -> list[Any]:
+        """Return the nodes that a copy of the document makes anew, in the same order in both."""
+        return []
+
     def included(self) -> dict[str, Blob]:
         """The further files whose parts are among its nodes."""
         return {}

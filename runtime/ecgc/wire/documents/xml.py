@@ -29,6 +29,7 @@ except ImportError:  # it only makes decoding quicker
     pybase64 = None  # type: ignore[assignment]
 
 _BASE64_LINE = 57
+_MAX_SHOWN = 120
 _WHITE_SPACE = b" \t\r\n"
 _NAME = re.compile(r"@?[^\W\d][\w.:-]*")
 _UNNAMED = "_"
@@ -104,9 +105,11 @@ class Xml(Syntax):
         except etree.XMLSyntaxError as error:
             reader.salvaged = None if reader.spans is None else _before_damage(start, self.namespace)
             line = (error.lineno or 1) + data.count(b"\n", 0, len(data) - len(start))
-            raise log.error("", f"damaged XML: {_LOCATION.sub('', error.msg or '')}", line) from None
+            raise log.error(
+                "", f"damaged XML: {_LOCATION.sub('', error.msg or '')[:_MAX_SHOWN]}", line
+            ) from None
         if undeclared := [entry for entry in parser.error_log if "ENTITY" in entry.type_name]:
-            raise log.error("", f"damaged XML: {undeclared[0].message}", undeclared[0].line)
+            raise log.error("", f"damaged XML: {undeclared[0].message[:_MAX_SHOWN]}", undeclared[0].line)
         name = etree.QName(root) if ":" not in str(root.tag).rpartition("}")[2] else None
         if (
             name is None
@@ -115,7 +118,7 @@ class Xml(Syntax):
         ):
             raise log.error(
                 "",
-                f"expected the root element {self.key_of(self.root)}, found {root.tag!s}",
+                f"expected the root element {self.key_of(self.root)}, found {str(root.tag)[:_MAX_SHOWN]}",
                 root.sourceline or 1,
             )
         return _XmlDocument(root, "" if name.namespace else self.namespace, start)
@@ -131,6 +134,10 @@ def _parser(*, bare: bool) -> etree.XMLParser:
         **_SETTINGS, remove_blank_text=bare, remove_comments=bare, remove_pis=bare
     )
     return parser
+
+
+def _parsed_again(file: bytes, omitted: str) -> Document:
+    return _XmlDocument(etree.fromstring(file, _parser(bare=True)), omitted, file)
 
 
 def _before_damage(data: bytes, namespace: str) -> Document | None:
@@ -156,9 +163,11 @@ class _XmlDocument(Document):
         self._originals: list[Any] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        raise TypeError(
-            "a tree that was parsed from XML cannot be pickled or deep-copied; parse what `build` gives"
-        )
+        given = {name: value for name, value in vars(self).items() if name in ("folder", "options")}
+        return _parsed_again, (self._file, self._omitted), given
+
+    def unpicklable_nodes(self) -> list[Any]:
+        return list(self.root.iter("*"))
 
     def index(self, node: Any) -> Index:
         children: dict[Any, list[Any]] = {}

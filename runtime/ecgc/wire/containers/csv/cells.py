@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ecgc.model import OptionError, ReadError
+from ecgc.model.errors import quoted
 from ecgc.wire.options import how_to_give
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": ""}
@@ -144,7 +145,7 @@ def _comma_or_none(lines: Sequence[Line]) -> str:
     if len(firsts) > 3 and firsts in ([str(n + start) for n in range(len(firsts))] for start in (0, 1)):
         return ","
     raise OptionError(
-        f"{numbers[0]!r} may be two numbers, or one with a decimal comma; say which with "
+        f"{quoted(numbers[0])} may be two numbers, or one with a decimal comma; say which with "
         f"{how_to_give('separator', 'comma')} or {how_to_give('separator', 'none')}",
         line=lines[0].number,
     )
@@ -168,7 +169,7 @@ def find_mark(text: str, start: int, separator: str) -> str:
     if doubtful is None or ("." in doubtful[0] and separator != ";"):
         return "."
     raise OptionError(
-        f"in {doubtful[0]!r}, the mark may be for decimals or thousands; name the decimal mark with "
+        f"in {quoted(doubtful[0])}, the mark may be for decimals or thousands; name the decimal mark with "
         f"{how_to_give('decimal', 'comma')} or {how_to_give('decimal', 'point')}",
         line=text.count("\n", 0, doubtful[1]) + 1,
     )

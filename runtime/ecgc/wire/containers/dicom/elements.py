@@ -12,6 +12,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from ecgc.model import ReadError, WriteError
+from ecgc.model.errors import quoted
 from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.codecs import deflate
 from ecgc.wire.containers.dicom.coding import (
@@ -168,6 +169,9 @@ class _DataSet(Document):
         self._encoding, self._changed = "latin-1", False
         self._top: Index | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"tail": bytes(self.tail)}  # it may lie in a mapped file
+
     def _stated(self, tag: int) -> str | None:
         return self.text(self.root[tag][0], None) if self.root.get(tag) else None
 
@@ -184,7 +188,7 @@ class _DataSet(Document):
             tag = self.syntax.character_set_tag
             self._log.warn(
                 tag_name(tag),
-                f"the character set {stated!r} is unknown; text is read as Latin-1",
+                f"the character set {quoted(stated)} is unknown; text is read as Latin-1",
                 self.root[tag][0][2],
             )
 
@@ -281,7 +285,9 @@ class _DataSet(Document):
             try:
                 value = struct.pack(f"<{len(numbers)}{_NUMBER_CODES[vr]}", *numbers)
             except struct.error:
-                raise ValueError(f"{value!r} does not fit the value representation {vr.decode()}") from None
+                raise ValueError(
+                    f"{quoted(value)} does not fit the value representation {vr.decode()}"
+                ) from None
         elif isinstance(value, str):
             self.note_character_set()
             value = value.encode(self._encoding)
