@@ -643,11 +643,11 @@ def _read_filters(format: Format, log: wire.Log) -> model.Filters:
 
 def _read_acquisition(tags: AtcTags, log: wire.Log) -> model.Acquisition:
     info = tags.info
-    subfields_0 = _DATE_TIME_FORM.read(info.started if info else None, log.at("tags.info.started"))
+    started_parts = _DATE_TIME_FORM.read(info.started if info else None, log.at("tags.info.started"))
     return model.Acquisition(
-        date=subfields_0.date,
-        time=subfields_0.time,
-        utc_offset_min=subfields_0.utc_offset_min,
+        date=started_parts.date,
+        time=started_parts.time,
+        utc_offset_min=started_parts.utc_offset_min,
         device=_read_device(tags, log),
         analysing_device=model.Device(
             model=wire.plain(trimmed_codec.decode(info.phone_model)) if info else None,
@@ -702,7 +702,7 @@ def _write_version(rhythm: wire.Signal, median: wire.Signal) -> int:
     )
 
 
-def _write_subfields_0(acquisition: model.Acquisition) -> subfields.Moment:
+def _write_started_parts(acquisition: model.Acquisition) -> subfields.Moment:
     return subfields.Moment(
         date=acquisition.date, time=acquisition.time, utc_offset_min=acquisition.utc_offset_min
     )
@@ -728,7 +728,7 @@ def _write_device_data(acquisition: model.Acquisition) -> str:
 def _write_info(acquisition: model.Acquisition) -> Info:
     return Info(
         started=wire.or_else(
-            wire.fit_text(_DATE_TIME_FORM.write(_write_subfields_0(acquisition)), "utf-8", 32), ""
+            wire.fit_text(_DATE_TIME_FORM.write(_write_started_parts(acquisition)), "utf-8", 32), ""
         ),
         recording_uuid=wire.or_else(
             wire.fit_text(_encode_trimmed(acquisition.sequence_number), "utf-8", 40), ""

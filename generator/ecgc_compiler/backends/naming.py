@@ -51,6 +51,8 @@ def filter_word(step: Items) -> str:
 def noun(place: Place) -> str:
     """Return the shortest name for a variable or function that stands for this place."""
     step, kind = place.keys[-1], ir.present(place.declared)
+    if place.splitting and place.parent:
+        return f"{noun(place.parent)}_parts"
     if not isinstance(step, Items):
         holder = place.source_field
         if place.parent and holder and holder.kind == "payload":
