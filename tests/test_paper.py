@@ -135,6 +135,12 @@ def test_columns_with_pauses_between_them_are_all_on_the_first_page(resting):
     assert Plan(record, Style("12x1")).num_pages == 3
 
 
+def test_a_lead_that_starts_late_is_named_where_it_starts(resting):
+    figure = ecgc.plot(in_turn(resting.rhythm), "6x2")
+    places = {text.get_text(): text.get_position()[0] for text in figure.axes[0].texts}
+    assert [round((places[lead] - 10) / 62.5) for lead in ("I", "aVR", "V1", "V4")] == [0, 1, 2, 3]
+
+
 def test_the_strip_is_a_lead_that_was_recorded_throughout(resting):
     plan = Plan(ecgc.Record(in_turn(resting.rhythm, strips=["V2"])), Style("3x4"))
     assert plan.rows(0)[-1].panels[0].title == "V2"
