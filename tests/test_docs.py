@@ -13,6 +13,7 @@ import ecgc
 import run as benchmarks
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
+from ecgc.wire import Folder
 from ecgc.wire.binary.checksums import ALGORITHMS
 from ecgc_compiler.semantics.codec_names import shipped_codecs
 from support import ROOT, load_compiled
@@ -40,7 +41,8 @@ def test_python_examples_run(code, simulated, tmp_path, monkeypatch):
 def test_example_specs_compile_and_round_trip(spec, simulated, tmp_path):
     (tmp_path / "example.yaml").write_text(spec, encoding="utf-8")
     module, _ = load_compiled(tmp_path / "example.yaml", tmp_path)
-    copy = module.to_record(module.parse(module.build(module.from_record(simulated))))
+    built = module.FORMAT.build(module.from_record(simulated))
+    copy = module.to_record(module.FORMAT.parse(built.getvalue(), folder=Folder.holding(built.files)))
     assert (copy.rhythm.microvolts() == simulated.rhythm.microvolts()).all()
     assert copy.patient.last_name == simulated.patient.last_name
 

@@ -29,6 +29,7 @@ MISTAKES = [
     (member("id: a, at: Sample Rate", XML), "not a name in XML"),
     (member("id: a, at: b/name(), bind: patient.id"), r"only be written for a node that \* leads to"),
     (member("id: a, at: B/*, bind: patient.id", XML), "what a new element at . is named"),
+    (member("id: a, at: a*, type: integers"), "the star leads to each of its items"),
     (member("at: version, fixed: 0x10"), "no value in JSON"),
     (member("id: a, at: a, type: box, pick: which", more=BOX), "unknown read option 'which'"),
     (member("id: a, at: a, type: box, pick: n", more=BOX + "\nread_options: {n: {type: str}}"), "no number"),

@@ -47,6 +47,16 @@ types:
     members:
       - {id: samples, at: samples, type: s2le, required: true, bind: rhythm.rows}
 """
+WAYS = """\
+language: 2
+meta: {id: ways}
+document: {SYNTAX}
+members:
+  - {id: rate, at: hz, type: decimal, required: true, bind: rhythm.rate_hz}
+  - {id: samples, at: MEMBER, required: true, bind: rhythm.frames}
+binding:
+  - {fixed: 1, bind: rhythm.gain_uv}
+"""
 
 
 def example(name):
@@ -59,6 +69,7 @@ def example(name):
 
 pulse = example("json_leads_by_name")
 ndjson = example("json_recording_on_each_line")
+columns = example("json_object_for_each_sample")
 trace = example("xml_leads_by_element_name")
 
 
@@ -246,3 +257,38 @@ def test_the_reference_page_names_the_syntax_and_the_option():
     (page,) = ecgc_compiler.compile_specs([EXAMPLES / "json_recording_on_each_line.yaml"], "docs").values()
     assert "JSON, a value on each line" in page
     assert "the read option `recording` picks one" in page
+
+
+def test_samples_in_an_object_each_are_gathered_and_edited_in_place(columns):
+    items = [{"t": 0, "i": 0.5, "ii": "0.25"}, {"t": 8, "i": -1}, {"t": 16, "i": 2, "ii": None}]
+    tree = columns.parse(json.dumps({"hz": 130, "samples": items}).encode(), strict=True)
+    record = columns.to_record(tree)
+    np.testing.assert_array_equal(record.rhythm.microvolts(), [[500, -1000, 2000], [250, np.nan, np.nan]])
+    bare = [{"i": 0.5, "ii": 0.25}, {"i": -1, "ii": None}, {"i": 2, "ii": None}]
+    assert json.loads(written(columns, record)) == {"hz": 130, "samples": bare}
+    assert json.loads(columns.build(tree))["samples"] == items
+    tree.one, tree.two = tree.one[:2] * 2, tree.two[:2]
+    assert json.loads(columns.build(tree))["samples"] == [items[0] | {"i": 1}, {"t": 8, "i": -2}]
+    with pytest.raises(ReadError, match="value 2 is 'fast', not a number"):
+        read(columns, {"hz": 130, "samples": [{"i": 1, "ii": 1}, {"i": "fast", "ii": 1}]})
+
+
+@pytest.mark.parametrize(
+    ("syntax", "member", "text"),
+    [
+        ("xml: {root: R}", "S/@v, type: int, repeat: any", '<R><hz>9</hz><S v="1"/><S v="-2"/></R>'),
+        ("json: {}", '"s*/[0]", type: int, repeat: any', '{"hz":9,"s":[[1],[-2]]}'),
+        ("json: {}", "s, type: int, repeat: any", '{"hz":9,"s":[1,-2]}'),
+        ("json: {}", "s, type: integers, shape: [rest, 1]", '{"hz":9,"s":[[1],[-2]]}'),
+        ("json: {}", "s, type: decimals", '{"hz":9,"s":[1,-2]}'),
+    ],
+)
+def test_each_way_to_list_samples_is_read_and_written(tmp_path, syntax, member, text):
+    (tmp_path / "ways.yaml").write_text(WAYS.replace("SYNTAX", syntax).replace("MEMBER", member))
+    module = load_compiled(tmp_path / "ways.yaml", tmp_path)[0]
+    record = read(module, text, strict=True)
+    assert record.rhythm.microvolts().tolist() == [[1, -2]]
+    assert "".join(written(module, record).decode().split()).endswith(text.replace(" ", ""))
+    if member == "s, type: decimals":
+        (flaw,) = read(module, [{"hz": 9, "s": [1]}, {"s": [2]}]).warnings
+        assert flaw.reason == "only the first of 2 was read"

@@ -22,7 +22,7 @@ from ecgc_compiler.backends.code import (
 from ecgc_compiler.backends.naming import expression_names, place_names
 from ecgc_compiler.backends.source_text import negated
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Key, Place, Ref, Value, references
-from ecgc_compiler.ir.types import Maybe, is_number, is_text
+from ecgc_compiler.ir.types import ListOf, Maybe, is_number, is_text, present
 from ecgc_compiler.semantics import codecs
 from ecgc_compiler.semantics.codec_names import codec_paths
 from ecgc_compiler.semantics.formulas import PEEKS, constant
@@ -295,6 +295,8 @@ class Renderer:
             return base.then(self.peek(literal(order + _PEEK_CODES[name[1]]), texts[0]))
         if name == "text":
             return base.then(call("wire.peek_text", self.source, *texts))
+        if name in ("min", "max", "sum") and len(texts) == 1 and _may_have_holes(expr.operands[0]):
+            texts = [f"[each for each in {operands[0].at(py.OR)} if each is not None]"]
         if name in ("min", "max") and len(texts) == 1:
             return base.then(call(name, texts[0], default="None"), nullable=True)
         if name == "starts":
@@ -327,6 +329,11 @@ class Renderer:
 
     def mark(self, function: str, field: str) -> Code:
         raise NotImplementedError("only the layout of a type has offsets")
+
+
+def _may_have_holes(items: Expr) -> bool:
+    kind = present(items.type)
+    return isinstance(kind, ListOf) and isinstance(kind.item, Maybe)
 
 
 def _is_constant(expr: Expr) -> bool:

@@ -144,6 +144,8 @@ def _relations(field: Field) -> Iterator[str]:
         "Only read.": field.part and field.part.view,
     }
     yield from (text for text, applies in flags.items() if applies)
+    if field.part and field.part.is_column:
+        yield "Each sample has a node of its own."
     if field.part and field.part.pick:
         yield f"Of several, the read option {_code(field.part.pick.text)} picks one."
     if field.pos:

@@ -119,6 +119,8 @@ class Part:
     """How its bytes are spelled as text, unless the syntax knows."""
     is_unquoted: bool = False
     """Its fixed value is a number, true, false or null."""
+    is_column: bool = False
+    """It is an array of samples, each of which has a node of its own."""
     pick: Name | None = None
     """The read option that chooses among the nodes at its path."""
 

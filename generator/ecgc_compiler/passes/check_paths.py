@@ -6,6 +6,7 @@ import contextlib
 import json
 from collections.abc import Iterator
 
+from ecgc.wire.arrays.array_types import AS_TEXT
 from ecgc.wire.documents.json import Json
 from ecgc.wire.documents.paths import ANY, NAME, Path
 from ecgc.wire.documents.xml import Xml
@@ -85,11 +86,21 @@ def _unwritable(document: Document, struct: Struct, *, is_nameless: bool) -> Ite
             yield SpecError(part.path.at, "name() can only be written for a node that * leads to", how)
         elif wildcards and not (is_json or (only_last and _names_itself(document, field.struct))):
             yield SpecError(part.path.at, "nothing says what a new element at * is named", how)
+        if is_json and _is_flattened_array(field, part, path):
+            message = f"'{field.id}' is one array, but the star leads to each of its items"
+            yield SpecError(
+                part.path.at, message, "remove the last star, or add 'repeat: any' for an array of arrays"
+            )
         if is_json and part.fixed and part.is_unquoted and not _is_json(part.fixed.text):
             suggestion = "spell the number in plain decimal, or put it in quotes to make it text"
             yield SpecError(part.fixed.at, f"{part.fixed.text!r} is no value in JSON", suggestion)
         if field.struct and field.struct.in_document:
             yield from _unwritable(document, field.struct, is_nameless=ends_nameless)
+
+
+def _is_flattened_array(field: Field, part: Part, path: Path) -> bool:
+    is_one_array = part.spelling in AS_TEXT and not (field.repeat or part.separator or part.is_column)
+    return is_one_array and any(s.is_array and s.position is None and not s.tests for s in path.steps[-1:])
 
 
 def _is_json(text: str) -> bool:

@@ -137,9 +137,16 @@ class _Checker:
             or any(link.fallback is not None for link in links)
         ):
             return
-        if all(_may_lack(link) for link in links):
+        if all(_may_lack(link) and not self.is_fixed_lead(link.meaning) for link in links):
             why = f"a record may have no '{links[0].meaning}' that it can hold"
             self.cannot(field, why, "add 'absent: ...' for the value that means none, or a 'default'")
+
+    def is_fixed_lead(self, place: Place) -> bool:
+        """Say whether this is one of the rows that every file of the format has."""
+        limits, item = self.spec.limits.get(place.root), place.keys[-1]
+        if limits is None or place.keys[1:-1] != ("rows",) or not isinstance(item, Items):
+            return False
+        return item.index < max(len(limits.fixed_leads), limits.min_leads)
 
     def check_values(self) -> None:
         """Each value must be made, in both directions, before it is used."""

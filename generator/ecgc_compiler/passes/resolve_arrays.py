@@ -272,7 +272,7 @@ def _number_for(widest: ArrayType, coding: Coding) -> Number:
 def _is_plain(field: Field, coding: Coding) -> bool:
     """Say whether the field is one of whole bytes that needs nothing but numpy or `struct`."""
     (kind, *others), settings = coding.array_types, set(coding.settings)
-    if others or coding.subjects or coding.via:
+    if others or coding.subjects or coding.via or (field.part and field.part.is_column):
         return False
     if field.part and (field.shape != (None,) or kind.is_float):
         return False

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 from ecgc.wire.containers.dicom.elements import MAX_BYTES, NUMBER_CODES, DicomSyntax
 from ecgc.wire.documents.json import Json
@@ -16,7 +17,7 @@ from ecgc_compiler.ir.layout import Field, Kind, Number, Part, Struct
 from ecgc_compiler.ir.spec import Document, Spec
 from ecgc_compiler.passes.check_paths import checked_path
 from ecgc_compiler.passes.item_numbers import item_number
-from ecgc_compiler.passes.resolve_arrays import TEXT_ENCODINGS, resolve_array
+from ecgc_compiler.passes.resolve_arrays import TEXT_ENCODINGS, resolve_array, sample_form
 from ecgc_compiler.semantics import formulas
 
 _INT = Number("s", 8, "<")
@@ -37,6 +38,8 @@ _KINDS: dict[ir.Type, Kind] = {
     ir.FLOAT: "float",
     ir.BOOL: "bits",
 }
+_COLUMNS = {"int": "integers", "decimal": "decimals"}
+"""A list of numbers that is bound to samples is an array of this type."""
 _OF_CODES = {
     "H": Number("u", 2, "<"),
     "h": Number("s", 2, "<"),
@@ -52,6 +55,9 @@ def resolve_member(
     if part is None or field.type_name is None:
         raise AlreadyReportedError
     path = checked_path(document, part.path)
+    if field.repeat and path.steps and field.type_name.text in _COLUMNS and sample_form(field):
+        field.type_name = replace(field.type_name, text=_COLUMNS[field.type_name.text], verbatim=None)
+        field.repeat, part.is_column = None, not part.separator
     is_in_text = bool(path.attribute) and document.syntax.is_text
     item = resolve_array(spec, field, is_in_text=is_in_text, is_json=isinstance(document.syntax, Json))
     if item is None:

@@ -42,6 +42,8 @@ def nodes_of(value: object) -> Iterator[Node]:
 
 def same(one: Any, other: Any) -> bool:
     if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        if {one.ndim, other.ndim} == {1, 2} and one.size == len(one) and other.size == len(other):
+            one, other = one.ravel(), other.ravel()  # a lead is the same as frames of one lead
         return np.array_equal(one, other, equal_nan=one.dtype.kind == "f")
     if isinstance(one, list) and isinstance(other, list):
         return len(one) == len(other) and all(map(same, one, other))

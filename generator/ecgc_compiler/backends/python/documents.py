@@ -45,7 +45,8 @@ def write_members(spec: Spec, document: Document, module: Module, root: Struct) 
 
 def _content(struct: Struct, field: Field, part: Part, module: Module, is_json: bool) -> str:
     if field.coding:
-        return member_content(module, struct, field, field.coding, is_json)
+        content = member_content(module, struct, field, field.coding, is_json)
+        return call("documents.Column", content) if part.is_column else content
     if part.encoding:
         return call(
             "documents.Encoded", literal(part.encoding), as_blob="True" if field.kind == "data" else None

@@ -17,6 +17,7 @@ from ecgc.model.timeline import MAX_SPARSENESS, skewed
 from ecgc.model.waveform import Quality, WaveformKind
 from ecgc.wire import observer
 from ecgc.wire.arrays import floats
+from ecgc.wire.binding.pieces import join_pieces
 from ecgc.wire.tracks import without_float_noise
 
 NO_SAMPLES = np.zeros((0, 0), np.int16)
@@ -149,6 +150,8 @@ class Signal:
     missing: int | None = None
     rows: list[Counts] = field(default_factory=list)
     """One array for each lead, from its start to its stop."""
+    in_pieces: bool | None = None
+    """Rows that have the name of one lead are pieces of it, and are joined in order."""
     matrix: Counts = field(default_factory=lambda: NO_SAMPLES)
     """Leads x samples."""
     frames: Counts = field(default_factory=lambda: NO_SAMPLES)
@@ -225,6 +228,8 @@ class Signal:
         digital: Any
         if any(row.ndim == 2 for row in self.rows):
             self._split_rows()
+        if self.in_pieces:
+            join_pieces(self)
         if self.samples is not None or isinstance(self.frames, Frames):
             digital = self.frames.samples if isinstance(self.frames, Frames) else self.samples
         elif self.rows:

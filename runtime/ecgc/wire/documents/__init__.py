@@ -4,6 +4,7 @@ A spec names the parts that it knows by paths. Everything else stays in the docu
 """
 
 from ecgc.wire.documents.arrays import Coded, Dependent, Encoded, stated
+from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.editing import build
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Unquoted
@@ -34,6 +35,7 @@ __all__ = [
     "TEXT",
     "Argument",
     "Coded",
+    "Column",
     "Dependent",
     "Element",
     "Encoded",

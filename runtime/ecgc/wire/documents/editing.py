@@ -5,12 +5,14 @@ The copy is changed only where the tree differs from it.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.arrays import Dependent, with_followers
+from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
 from ecgc.wire.documents.paths import Path, Step, Test
 from ecgc.wire.documents.scalars import FILE, Scalar, Separated
@@ -95,6 +97,9 @@ class _Editor:
     def member(
         self, element: Any, member: Member, where: Path, value: Any, is_new: bool, place: str, index: int
     ) -> None:
+        if isinstance(member.content, Column):
+            self.column(element, member.content, where, value, is_new)
+            return
         trails, content = self.trails(element, where), member.content
         for trail in trails:
             self.reach(trail)
@@ -163,6 +168,24 @@ class _Editor:
                 where.attribute,
                 content.spell(value),
             )
+
+    def column(self, element: Any, content: Column, where: Path, value: Any, is_new: bool) -> None:
+        """Put one sample into each item. The columns of several leads share their items."""
+        with contextlib.suppress(ValueError):
+            if not is_new and same(content.gathered(self.document, element, where), value):
+                return
+        (items, onwards), texts = where.split(), [] if value is None else content.texts(value)
+        trails = self.trails(element, items)
+        self.remove([] if is_new else trails[len(texts) :][::-1])
+        for trail in trails[: len(texts)][-1:]:
+            self.reach(trail)
+        for number, text in enumerate(texts):
+            item = (
+                trails[number][-1].child
+                if trails[number : number + 1]
+                else self.create(element, items, another=True)
+            )
+            self.document.put(self.create(item, onwards), onwards.attribute, text)
 
     # Nodes
 
@@ -255,6 +278,9 @@ class _Editor:
         """Return the first child that a step leads to, or a new one if there is none or for `another`."""
         document = self.document
         if known := () if another else document.follow(parent, step):
+            return known[0]
+        if known := document.children(parent, step) if step.is_single and not another else ():
+            self.satisfy(known[0], step.tests)
             return known[0]
         if step.position is not None and not another:
             while len(known := document.passing(parent, step)) <= step.position:

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from ecgc.wire.documents import json_text
-from ecgc.wire.documents.paths import ANY, NAME, Step, Unquoted
+from ecgc.wire.documents.paths import ANY, NAME, Path, Step, Unquoted
 from ecgc.wire.documents.syntax import Document, Index
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
@@ -99,6 +99,22 @@ class JsonDocument(Document):
     def follow(self, node: Node, step: Step) -> Sequence[Node]:
         """A null takes up a position, but is no value."""
         return [child for child in super().follow(node, step) if child.value is not None]
+
+    def cells(self, node: Node, items: Path, onwards: Path) -> Sequence[Any]:
+        """Take the values as they were parsed where that is simple, since a node for each would be slow."""
+        *before, last = items.steps
+        if items.tests or last.key == ANY or last.tests or any(step.tests for step in onwards.steps):
+            return super().cells(node, items, onwards)
+        arrays = [node]
+        for step in (*before, last._replace(is_array=False)):
+            arrays = [child for parent in arrays for child in self.follow(parent, step)]
+        cells = [item for array in arrays for item in (array.plain() if array.is_array else [array.plain()])]
+        for key, _, position, *_ in onwards.steps:
+            if key != ANY:
+                cells = [cell.get(key) if isinstance(cell, dict) else None for cell in cells]
+            if position is not None:
+                cells = [c[position] if isinstance(c, list) and position < len(c) else None for c in cells]
+        return cells
 
     def text(self, node: Node, attribute: Hashable) -> str | None:
         value = node.name if attribute == NAME else node.value

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from ecgc.wire.documents.arrays import Dependent
+from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.paths import ANY, Path
 from ecgc.wire.documents.scalars import Scalar, Separated
 from ecgc.wire.documents.syntax import Syntax
@@ -110,6 +111,11 @@ class Member(NamedTuple):
         return self.derive(node, index) if self.takes_index else self.derive(node)
 
     @property
+    def is_column(self) -> bool:
+        """Each node at its path gives one sample."""
+        return isinstance(self.content, Column)
+
+    @property
     def is_list(self) -> bool:
         """Each node at its path gives one item."""
         return self.repeats and not isinstance(self.content, Separated)
@@ -138,9 +144,24 @@ class Members(Generic[T]):
             each.depends_on_root for each in inner
         )
 
+    def expects_one(self, member: Member) -> bool:
+        """Say whether further nodes at a member's path would be samples that are lost.
+
+        It is asked only of JSON, where a path goes through every item of an array unasked.
+        """
+        content = member.content
+        return (
+            self.syntax.spelling.walks
+            and isinstance(content, Scalar)
+            and content.is_signal
+            and not member.is_list
+        )
+
     @cached_property
     def located(self) -> list[tuple[Member, Path]]:
-        located = [(m, Path(m.at, self.syntax.key_of, repeats=m.is_list)) for m in self.members]
+        located = [
+            (m, Path(m.at, self.syntax.key_of, repeats=m.is_list or m.is_column)) for m in self.members
+        ]
         for path in (path for _, where in located for path in where.alternatives):
             keys = tuple(step.key for step in path.steps)
             path.steps = tuple(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
@@ -50,6 +51,8 @@ class Step(NamedTuple):
     """Which of the children that pass the tests is meant, counting from 0."""
     is_array: bool = False
     """The children are the items of an array, in a syntax that has arrays."""
+    is_single: bool = False
+    """Its tests say what the one such child must be like, and do not choose among several."""
     taken: frozenset[Hashable] = frozenset()
     """The keys that a step to any child passes over, because other members name them."""
 
@@ -76,7 +79,7 @@ class Path:
     ) -> None:
         source = _Text(text) if isinstance(text, str) else text
         starred = self._read_steps(source, key_of)
-        tested = [number for number, step in enumerate(self.steps) if step.tests]
+        tested = [number for number, step in enumerate(self.steps) if step.tests and not step.is_single]
         self.anchor = (starred or tested or [len(self.steps) - 1])[-1]
         arrays = starred or [*tested, *[self.anchor] * repeats]
         self.steps = tuple(
@@ -106,7 +109,9 @@ class Path:
                 if name != "." and _POSITION.match(source.rest):
                     steps[-1] = steps[-1]._replace(position=int(source.take(_POSITION)[1:-1]))
                 elif steps:
-                    steps[-1] = steps[-1]._replace(tests=(*steps[-1].tests, _test(source, key_of)))
+                    is_single = steps[-1].is_single or (name == "." and not steps[-1].tests)
+                    tests = (*steps[-1].tests, _test(source, key_of))
+                    steps[-1] = steps[-1]._replace(tests=tests, is_single=is_single)
                 else:
                     self.tests += (_test(source, key_of),)
             if not source.skips("/"):
@@ -117,6 +122,13 @@ class Path:
     @property
     def alternatives(self) -> tuple[Path, ...]:
         return (self, *self.others)
+
+    def split(self) -> tuple[Path, Path]:
+        """Return the path to the nodes that a list repeats, and the path onwards from each of them."""
+        items, onwards = copy.copy(self), copy.copy(self)
+        items.steps, items.attribute, items.others = self.steps[: self.anchor + 1], None, ()
+        onwards.steps, onwards.tests, onwards.others = self.steps[self.anchor + 1 :], (), ()
+        return items, onwards
 
     def with_inner_paths(self) -> Iterator[Path]:
         """Yield each alternative, and each path in their tests."""

@@ -17,7 +17,9 @@ from ecgc.wire import observer
 from ecgc.wire.binary.reader import Reader, Span
 from ecgc.wire.binding.signals import NO_SAMPLES
 from ecgc.wire.documents.arrays import Coded, Dependent, PartialNode
+from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.members import Member, Members, Root
+from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.scalars import Packed, Scalar, Spelled
 from ecgc.wire.documents.syntax import Document
 from ecgc.wire.documents.unrolled import FlawedDocumentError, unrolled
@@ -118,13 +120,18 @@ class _TableReader:
         if shape.dependents:
             members = sorted(members, key=lambda pair: isinstance(pair[0].content, Dependent))
         for member, where in members:
-            found = document.walk(element, where) if member.fixed is None else ()
+            found = document.walk(element, where) if member.fixed is None and not member.is_column else ()
             content, place = member.content, f"{path}.{member.name}"
             found = self.picked(found, member.pick, place) if member.pick else found
             value: Any = None
             if isinstance(content, Dependent) and found:
                 content = content.for_node(PartialNode(values), self.root)
-            if not isinstance(content, Members):
+            if isinstance(content, Column):
+                value = self.column(element, content, where, place)
+            elif not isinstance(content, Members):
+                if found[1:] and shape.expects_one(member):
+                    reason = f"only the first of {len(found)} was read"
+                    self.log.warn(place, reason, document.place(found[1]))
                 value = self.scalars(found, member, content, where.attribute, place)
             elif found and member.repeats:
                 value = [self.node(child, content, f"{place}[{n}]", n) for n, child in enumerate(found)]
@@ -156,6 +163,16 @@ class _TableReader:
             reason = f"only the first of {len(found)} was read; for another, give {how_to_give(option, 2)}"
             self.log.warn(path, reason, self.document.place(found[1]))
         return found[:1]
+
+    def column(self, element: Any, content: Column, where: Path, path: str) -> Any:
+        try:
+            value = content.gathered(self.document, element, where)
+        except ValueError as error:
+            self.fail(path, str(error), element)
+            return NO_SAMPLES.ravel()
+        if self.spans is not None and value is not None:
+            self.spans.append(Span(clean(path), self.document.place(element), None, value))
+        return value
 
     def scalars(
         self, found: Sequence[Any], member: Member, content: Scalar, attribute: Hashable, path: str

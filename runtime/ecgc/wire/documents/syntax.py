@@ -132,6 +132,13 @@ class Document(ABC):
             found += nodes
         return list({id(each): each for each in found}.values()) if path.others else found
 
+    def cells(self, node: Any, items: Path, onwards: Path) -> Sequence[Any]:
+        """Return the text or number that lies onwards from each of the items, or None where there is none."""
+        return [
+            next((self.text(found, onwards.attribute) for found in self.walk(item, onwards)), None)
+            for item in self.walk(node, items)
+        ]
+
     def passes_all(self, node: Any, tests: Iterable[Test]) -> bool:
         return all(self.passes(node, test) for test in tests)
 

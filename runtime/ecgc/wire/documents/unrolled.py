@@ -16,6 +16,7 @@ from functools import cache
 from typing import Any
 
 from ecgc.wire.documents.arrays import Dependent, PartialNode
+from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.members import Member, Members
 from ecgc.wire.documents.paths import NAME, Path, Test
 from ecgc.wire.documents.routes import Route
@@ -76,7 +77,7 @@ class _Source:
         for number, (member, path) in enumerate(self.shape.located):
             if member.fixed is None:
                 members[f"member_{number}"] = member
-                if self.spell.walks or member.pick or not path.is_plain:
+                if self.spell.walks or member.pick or member.is_column or not path.is_plain:
                     walked[f"member_{number}"] = path
                 else:
                     route.add(path, number)
@@ -132,10 +133,18 @@ class _Source:
     def walk(self, name: str, member: Member, path: Path) -> None:
         """Find a member whose path is more than loops over named children can follow."""
         found, child = self.fresh("found"), self.fresh("child")
+        if isinstance(member.content, Column):
+            self.add(
+                f"try: {name} = {self.given(member.content)}.gathered(document, node, {self.given(path)})"
+            )
+            self.add("except ValueError: raise FlawedDocumentError from None")
+            return
         self.add(f"{found} = document.walk(node, {self.given(path)})")
         if member.pick:
             self.add(f"if {found}[1:] or document.options.get({self.given(member.pick)}):")
             self.add(" raise FlawedDocumentError")
+        if self.shape.expects_one(member):
+            self.add(f"if {found}[1:]: raise FlawedDocumentError")
         with self.block(f"for {child} in {found}"):
             self.take(name, member, child, path.attribute)
 

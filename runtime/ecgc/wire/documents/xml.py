@@ -32,6 +32,7 @@ _BASE64_LINE = 57
 _MAX_SHOWN = 120
 _WHITE_SPACE = b" \t\r\n"
 _NAME = re.compile(r"@?[^\W\d][\w.:-]*")
+_START_TAG = re.compile(rb"""<[\w.:-]+(?:\s+[\w.:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*""")
 _UNNAMED = "_"
 _LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
 # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
@@ -86,6 +87,8 @@ class Xml(Syntax):
         if root_name(head) != self.root:
             return None
         data = head_text(head).encode()
+        if tag := _START_TAG.match(data, max(data.rfind(b"<"), 0)):  # samples in an attribute are cut off
+            data = data if data[tag.end() :].lstrip().startswith((b">", b"/>")) else data[: tag.end()] + b">"
         return None if b"<!ENTITY" in data else _before_damage(data.lstrip(_WHITE_SPACE), self.namespace)
 
     def load(self, reader: Reader) -> Document:
