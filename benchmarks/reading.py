@@ -5,6 +5,7 @@ Run it when nothing else is running.
 
 from __future__ import annotations
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -48,6 +49,12 @@ def with_ecgc(path: Path) -> Any:
 
 def with_ecgdatakit(path: Path) -> Any:
     return [lead.samples for lead in FileParser().parse(path, units="uV").leads]
+
+
+def with_json(path: Path) -> Any:
+    """No package reads an ECG from FHIR, so this is what a user would write for HealthKit's one lead."""
+    pieces = [each.get("valueSampledData") for each in json.loads(path.read_bytes())["component"]]
+    return [np.concatenate([np.array(piece["data"].split(), float) for piece in pieces if piece])]
 
 
 def with_pydicom_samples_only(path: Path) -> Any:
@@ -133,6 +140,7 @@ WARM: tuple[tuple[str, str, Callable[[Path], Any], float | None], ...] = (
     ("aecg/*.xml", "ecgdatakit", with_ecgdatakit, 4),
     ("muse/*.xml", "ecgdatakit", with_ecgdatakit, 2.5),
     ("sierra/*.xml", "ecgdatakit", with_ecgdatakit, 10),
+    ("fhir/healthkit_watch.json", "json and numpy, samples only", with_json, None),
 )
 
 

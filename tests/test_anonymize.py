@@ -276,7 +276,7 @@ def identifying(record):
 
 
 # The corpus also has folders of formats that ecgc does not read.
-UNREAD = {"acq", "atc", "cardiolab", "fhir", "mat", "opensignals", "pdf"} - set(registry.names())
+UNREAD = {"acq", "atc", "cardiolab", "mat", "opensignals", "pdf"} - set(registry.names())
 FOLDERS = sorted({path.name for path in CORPUS.glob("*/")} - UNREAD)
 
 

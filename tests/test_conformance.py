@@ -89,13 +89,15 @@ def test_a_strategy_that_has_decayed_is_a_warning(run, monkeypatch):
     assert re.match(r"20 examples; \d more were rejected; most of what was drawn", trees["detail"])
 
 
-@pytest.mark.parametrize("name", [name for name in ecgc_formats.EXTENSIONS if name != "raw"])
+@pytest.mark.parametrize("name", [name for name in ecgc_formats.EXTENSIONS if name not in ("raw", "mortara")])
 def test_the_corpus_passes(run, name):
     folder = corpus_file(FOLDERS.get(name, name))
     found = checks(run(f"conformance {name} {folder} --examples 0 --json"))
     compared = {subject for subject, check in found if check == "expected values"}
     skipped = {subject for (subject, _), check in found.items() if check["status"] == "skipped"}
-    assert {path.name.removesuffix(".expected.json") for path in folder.glob("*.json")} <= compared | skipped
+    assert {
+        path.name.removesuffix(".expected.json") for path in folder.glob("*.expected.json")
+    } <= compared | skipped
     assert any(check == "record round trip" for _, check in found)
 
 

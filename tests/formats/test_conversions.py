@@ -1,5 +1,6 @@
 """A real file of every format, into every format."""
 
+import io
 import re
 from functools import cache
 
@@ -19,8 +20,10 @@ SOURCES = {
     "dicom": corpus_names("dicom", "mortara*.dcm")[0],
     "ecgdt": "ecgdt/ecgdt-export-mv.txt",
     "edf": "edf/chtypes_edf.edf",
+    "fhir": "fhir/healthkit_watch.json",
     "ishne": "ishne/ECG_P28.01.ecg",
     "mfer": "mfer/ECG02.mwf",
+    "mortara": corpus_names("dicom", "mortara*.dcm")[0],  # written anew, since no device's XML is at hand
     "muse": corpus_names("muse", "*.xml")[0],
     "omron": "omron/made-omron.ecg",
     "raw": "scp/PFE105.dat",
@@ -38,6 +41,9 @@ def source(name):
     record = ecgc.read(
         corpus_file(SOURCES[name]), name if name in TOLD else None, duration_s=60, **TOLD.get(name, {})
     )
+    if name == "mortara":
+        ecgc.write(record, file := io.BytesIO(), name)
+        record = ecgc.read(file.getvalue())
     assert record.format == name
     return record
 

@@ -16,7 +16,7 @@ from ecgc_formats import aecg, muse, sierra
 from support import corpus_file, corpus_names, format_module, paths
 
 XML_FORMATS = ("aecg", "cardiosoft", "muse", "schiller", "sierra")
-FORMATS = ("dicom", *XML_FORMATS)
+FORMATS = ("dicom", "fhir", "mortara", *XML_FORMATS)
 REAL = corpus_names("dicom", "*.dcm") + [name for f in XML_FORMATS for name in corpus_names(f, "*.xml")]
 HOSTILE = [
     "]]></x><y '&amp;\"",
@@ -62,6 +62,23 @@ def mutated(data, name, chance):
         at = chance.randrange(128, min(len(data), 6000))
         return data[:at] + chance.choice([b"\0\0", b"\xff\xff", b"SQ", chance.randbytes(2)]) + data[at + 2 :]
     pattern = chance.choice([rb'(?<=>)[^<\s][^<]*|(?<==")[^"]*', rb"<([\w.]+)\b[^>]*>[^<]*</\1>|<[^>]*/>"])
+    if name == "fhir":
+        found = chance.choice(list(re.finditer(rb'(?<=":)(?:"[^"]*"|[-0-9.]+|\{[^{}]*\})', data)))
+        values = [
+            b"null",
+            b"0",
+            b"-1",
+            b"1e308",
+            b"1e-320",
+            b"NaN",
+            b"true",
+            b'"x"',
+            b"[]",
+            b"[[1]]",
+            b"{}",
+            b"",
+        ]
+        return data[: found.start()] + chance.choice(values) + data[found.end() :]
     found = chance.choice(list(re.finditer(pattern, data)))
     values = [
         b"",
@@ -131,7 +148,7 @@ def test_the_time_zone_is_kept_or_is_a_loss(record, name):
     assert (copy.date, copy.time) == (when.date, when.time)
     assert (
         (copy.utc_offset_min == -210)
-        == (name in ("dicom", "aecg"))
+        == (name in ("dicom", "aecg", "fhir", "mortara"))
         == ("acquisition.utc_offset_min" not in lost)
     )
 
@@ -212,7 +229,7 @@ def test_aecg_applies_origin_and_scale_in_their_own_units(record):
 
 
 def test_the_extension_xml_does_not_say_which_format(record, tmp_path):
-    with pytest.raises(ecgc.EcgError, match="aecg, cardiosoft, muse, schiller, sierra"):
+    with pytest.raises(ecgc.EcgError, match="aecg, cardiosoft, mortara, muse, schiller, sierra"):
         ecgc.write(record, tmp_path / "a.xml")
 
 

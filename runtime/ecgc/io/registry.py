@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -165,6 +166,8 @@ def _describe_unknown(head: bytes) -> str:
         return f"it seems to be {kind}"
     if root := root_name(head):
         return f"it is XML with the root element {root}"
+    if re.match(r'\s*(\[\s*)?\{\s*"', head_text(head)):
+        return "it seems to be JSON, but of no format that has a spec"
     if head_text(head):
         return "it seems to be text, but no table of numbers"
     advice = "; for bare samples, name the format raw" if "raw" in names() else ""
