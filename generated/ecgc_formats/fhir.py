@@ -232,7 +232,7 @@ def to_record(tree: Fhir) -> model.Record:
             )
         rhythm = _read_rhythm(tree, period_in_seconds, log)
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=1),
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, start_after_end, log),
             measurements=_read_measurements(tree.observation.measurements, log),
@@ -569,20 +569,20 @@ def _has_period_in_seconds(tree: Fhir) -> bool:
 
 def _has_start_after_end(tree: Fhir, log: wire.Log) -> bool:
     """HealthKitOnFHIR."""
-    subfields_3 = _DATE_TIME_FORM.read(tree.observation.start, log.at("observation.start"))
-    subfields_4 = _DATE_TIME_FORM.read(tree.observation.end, log.at("observation.end"))
+    start_parts = _DATE_TIME_FORM.read(tree.observation.start, log.at("observation.start"))
+    end_parts = _DATE_TIME_FORM.read(tree.observation.end, log.at("observation.end"))
     return (
-        subfields_3.date is not None
-        and subfields_3.time is not None
-        and subfields_4.date is not None
-        and subfields_4.time is not None
+        start_parts.date is not None
+        and start_parts.time is not None
+        and end_parts.date is not None
+        and end_parts.time is not None
         and clock_codec.seconds_between(
-            subfields_3.date,
-            subfields_3.time,
-            subfields_3.utc_offset_min,
-            subfields_4.date,
-            subfields_4.time,
-            subfields_4.utc_offset_min,
+            start_parts.date,
+            start_parts.time,
+            start_parts.utc_offset_min,
+            end_parts.date,
+            end_parts.time,
+            end_parts.utc_offset_min,
         )
         < 0
     )
@@ -681,16 +681,16 @@ def _read_rhythm(tree: Fhir, period_in_seconds: bool, log: wire.Log) -> wire.Sig
 
 def _read_id(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient.identifier
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.identifier
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 else None
                 for entry in tree.entries
@@ -699,7 +699,7 @@ def _read_id(tree: Fhir, log: wire.Log) -> str | None:
             log,
         ),
         tree.observation.subject_id,
-        subfields_1.id
+        subject_parts.id
         if tree.observation.subject is not None and tree.observation.subject.startswith("Patient/")
         else None,
     )
@@ -708,16 +708,16 @@ def _read_id(tree: Fhir, log: wire.Log) -> str | None:
 def _read_last_name(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
     own_patient_name = own_patient.name or _NO_HUMAN_NAME
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient_name.family
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.name.family
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 and entry.patient.name
                 else None
@@ -733,16 +733,16 @@ def _read_last_name(tree: Fhir, log: wire.Log) -> str | None:
 def _read_first_name(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
     own_patient_name = own_patient.name or _NO_HUMAN_NAME
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient_name.given
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.name.given
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 and entry.patient.name
                 else None
@@ -757,16 +757,16 @@ def _read_first_name(tree: Fhir, log: wire.Log) -> str | None:
 def _read_middle_name(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
     own_patient_name = own_patient.name or _NO_HUMAN_NAME
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient_name.middle
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.name.middle
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 and entry.patient.name
                 else None
@@ -781,16 +781,16 @@ def _read_middle_name(tree: Fhir, log: wire.Log) -> str | None:
 def _read_name_prefix(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
     own_patient_name = own_patient.name or _NO_HUMAN_NAME
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient_name.prefix
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.name.prefix
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 and entry.patient.name
                 else None
@@ -805,16 +805,16 @@ def _read_name_prefix(tree: Fhir, log: wire.Log) -> str | None:
 def _read_name_suffix(tree: Fhir, log: wire.Log) -> str | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
     own_patient_name = own_patient.name or _NO_HUMAN_NAME
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         own_patient_name.suffix
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 entry.patient.name.suffix
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 and entry.patient.name
                 else None
@@ -828,18 +828,18 @@ def _read_name_suffix(tree: Fhir, log: wire.Log) -> str | None:
 
 def _read_birth_date(tree: Fhir, log: wire.Log) -> datetime.date | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         _DATE_FORM.read(own_patient.born, log.at("observation.own_patient.born")).date
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 _DATE_FORM.read(
                     entry.patient.born if entry.patient else None, log.at("entries[].patient.born")
                 ).date
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 else None
                 for entry in tree.entries
             ),
@@ -851,16 +851,16 @@ def _read_birth_date(tree: Fhir, log: wire.Log) -> datetime.date | None:
 
 def _read_sex(tree: Fhir, log: wire.Log) -> Literal["male", "female", "other"] | None:
     own_patient = tree.observation.own_patient or _NO_PATIENT
-    subfields_1 = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
+    subject_parts = _SUBJECT_FORM.read(tree.observation.subject, log.at("observation.subject"))
     return wire.first_given(
         _GENDER_CODES.decode(own_patient.gender, log, "observation.own_patient.gender")
-        if subfields_1.id is not None and own_patient.id is not None and subfields_1.id == own_patient.id
+        if subject_parts.id is not None and own_patient.id is not None and subject_parts.id == own_patient.id
         else None,
         wire.same_in_all(
             (
                 _GENDER_CODES.decode(entry.patient.gender, log, "entries[].patient.gender")
-                if subfields_1.id is not None
-                and subfields_1.id in [entry.patient.id if entry.patient else None, entry.url]
+                if subject_parts.id is not None
+                and subject_parts.id in [entry.patient.id if entry.patient else None, entry.url]
                 and entry.patient
                 else None
                 for entry in tree.entries
@@ -886,16 +886,16 @@ def _read_patient(tree: Fhir, log: wire.Log) -> model.Patient:
 
 def _read_manufacturer(tree: Fhir, log: wire.Log) -> str | None:
     own_device = tree.observation.own_device or _NO_DEVICE
-    subfields_5 = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
+    device_parts = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
     return wire.first_given(
         own_device.manufacturer
-        if subfields_5.id is not None and own_device.id is not None and subfields_5.id == own_device.id
+        if device_parts.id is not None and own_device.id is not None and device_parts.id == own_device.id
         else None,
         wire.same_in_all(
             (
                 entry.device.manufacturer
-                if subfields_5.id is not None
-                and subfields_5.id in [entry.device.id if entry.device else None, entry.url]
+                if device_parts.id is not None
+                and device_parts.id in [entry.device.id if entry.device else None, entry.url]
                 and entry.device
                 else None
                 for entry in tree.entries
@@ -908,16 +908,16 @@ def _read_manufacturer(tree: Fhir, log: wire.Log) -> str | None:
 
 def _read_model(tree: Fhir, log: wire.Log) -> str | None:
     own_device = tree.observation.own_device or _NO_DEVICE
-    subfields_5 = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
+    device_parts = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
     return wire.first_given(
         own_device.model
-        if subfields_5.id is not None and own_device.id is not None and subfields_5.id == own_device.id
+        if device_parts.id is not None and own_device.id is not None and device_parts.id == own_device.id
         else None,
         wire.same_in_all(
             (
                 entry.device.model
-                if subfields_5.id is not None
-                and subfields_5.id in [entry.device.id if entry.device else None, entry.url]
+                if device_parts.id is not None
+                and device_parts.id in [entry.device.id if entry.device else None, entry.url]
                 and entry.device
                 else None
                 for entry in tree.entries
@@ -931,16 +931,16 @@ def _read_model(tree: Fhir, log: wire.Log) -> str | None:
 
 def _read_serial_number(tree: Fhir, log: wire.Log) -> str | None:
     own_device = tree.observation.own_device or _NO_DEVICE
-    subfields_5 = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
+    device_parts = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
     return wire.first_given(
         own_device.serial_number
-        if subfields_5.id is not None and own_device.id is not None and subfields_5.id == own_device.id
+        if device_parts.id is not None and own_device.id is not None and device_parts.id == own_device.id
         else None,
         wire.same_in_all(
             (
                 entry.device.serial_number
-                if subfields_5.id is not None
-                and subfields_5.id in [entry.device.id if entry.device else None, entry.url]
+                if device_parts.id is not None
+                and device_parts.id in [entry.device.id if entry.device else None, entry.url]
                 and entry.device
                 else None
                 for entry in tree.entries
@@ -953,16 +953,16 @@ def _read_serial_number(tree: Fhir, log: wire.Log) -> str | None:
 
 def _read_software_version(tree: Fhir, log: wire.Log) -> str | None:
     own_device = tree.observation.own_device or _NO_DEVICE
-    subfields_5 = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
+    device_parts = _DEVICE_FORM.read(tree.observation.device, log.at("observation.device"))
     return wire.first_given(
         own_device.version
-        if subfields_5.id is not None and own_device.id is not None and subfields_5.id == own_device.id
+        if device_parts.id is not None and own_device.id is not None and device_parts.id == own_device.id
         else None,
         wire.same_in_all(
             (
                 entry.device.version
-                if subfields_5.id is not None
-                and subfields_5.id in [entry.device.id if entry.device else None, entry.url]
+                if device_parts.id is not None
+                and device_parts.id in [entry.device.id if entry.device else None, entry.url]
                 and entry.device
                 else None
                 for entry in tree.entries
@@ -983,25 +983,25 @@ def _read_device(tree: Fhir, log: wire.Log) -> model.Device:
 
 
 def _read_acquisition(tree: Fhir, start_after_end: bool, log: wire.Log) -> model.Acquisition:
-    subfields_2 = _DATE_TIME_FORM.read(tree.observation.moment, log.at("observation.moment"))
-    subfields_3 = _DATE_TIME_FORM.read(tree.observation.start, log.at("observation.start"))
-    subfields_4 = _DATE_TIME_FORM.read(tree.observation.end, log.at("observation.end"))
+    moment_parts = _DATE_TIME_FORM.read(tree.observation.moment, log.at("observation.moment"))
+    start_parts = _DATE_TIME_FORM.read(tree.observation.start, log.at("observation.start"))
+    end_parts = _DATE_TIME_FORM.read(tree.observation.end, log.at("observation.end"))
     return model.Acquisition(
         date=wire.first_given(
-            subfields_2.date,
-            subfields_3.date if not start_after_end else None,
-            subfields_4.date if start_after_end else None,
+            moment_parts.date,
+            start_parts.date if not start_after_end else None,
+            end_parts.date if start_after_end else None,
         ),
         time=wire.first_given(
             _TIME_FORM.read(tree.observation.local_time, log.at("observation.local_time")).time,
-            subfields_2.time,
-            subfields_3.time if not start_after_end else None,
-            subfields_4.time if start_after_end else None,
+            moment_parts.time,
+            start_parts.time if not start_after_end else None,
+            end_parts.time if start_after_end else None,
         ),
         utc_offset_min=wire.first_given(
-            subfields_2.utc_offset_min,
-            subfields_3.utc_offset_min if not start_after_end else None,
-            subfields_4.utc_offset_min if start_after_end else None,
+            moment_parts.utc_offset_min,
+            start_parts.utc_offset_min if not start_after_end else None,
+            end_parts.utc_offset_min if start_after_end else None,
         ),
         device=_read_device(tree, log),
         comments=tuple(tree.observation.notes),
@@ -1083,7 +1083,7 @@ def _write_own_device(device: model.Device) -> Device:
     )
 
 
-def _write_subfields_2(acquisition: model.Acquisition) -> subfields.Moment:
+def _write_moment_parts(acquisition: model.Acquisition) -> subfields.Moment:
     return subfields.Moment(
         date=acquisition.date,
         time=acquisition.time
@@ -1191,7 +1191,7 @@ def _write_observation(
         own_device=_write_own_device(record.acquisition.device),
         status="final",
         subject=documents.fit_text(_SUBJECT_FORM.write(_SubjectSubfields(id="patient"))),
-        moment=documents.fit_text(_DATE_TIME_FORM.write(_write_subfields_2(record.acquisition))),
+        moment=documents.fit_text(_DATE_TIME_FORM.write(_write_moment_parts(record.acquisition))),
         notes=wire.fitting(
             lambda _, comment: wire.need(documents.fit_text(comment), "observation.notes[]"),
             record.acquisition.comments,

@@ -178,7 +178,7 @@ def to_record(tree: Mortara) -> model.Record:
         rhythm = _read_rhythm(tree)
         median = _read_median(tree.typical_cycle) if tree.typical_cycle else wire.Signal()
         return model.Record(
-            rhythm=rhythm.waveform(_RHYTHM_LIMITS),
+            rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
@@ -202,7 +202,9 @@ def from_record(record: model.Record) -> Mortara:
         acquisition = record.acquisition
         patient = record.patient
         return Mortara(
-            time_with_zone=documents.fit_text(_DATE_TIME_FORM.write(_write_subfields_2(acquisition))),
+            time_with_zone=documents.fit_text(
+                _DATE_TIME_FORM.write(_write_time_with_zone_parts(acquisition))
+            ),
             time=documents.fit_text(
                 _TIME_FORM.write(subfields.Moment(date=acquisition.date, time=acquisition.time))
             ),
@@ -514,13 +516,13 @@ def _read_site(tree: Mortara) -> model.Site:
 
 
 def _read_acquisition(tree: Mortara, log: wire.Log) -> model.Acquisition:
-    subfields_2 = _DATE_TIME_FORM.read(tree.time_with_zone, log.at("time_with_zone"))
-    subfields_3 = _TIME_FORM.read(tree.time, log.at("time"))
+    time_with_zone_parts = _DATE_TIME_FORM.read(tree.time_with_zone, log.at("time_with_zone"))
+    time_parts = _TIME_FORM.read(tree.time, log.at("time"))
     cart = tree.cart or _NO_CART
     return model.Acquisition(
-        date=wire.first_given(subfields_2.date, subfields_3.date),
-        time=wire.first_given(subfields_2.time, subfields_3.time),
-        utc_offset_min=subfields_2.utc_offset_min,
+        date=wire.first_given(time_with_zone_parts.date, time_parts.date),
+        time=wire.first_given(time_with_zone_parts.time, time_parts.time),
+        utc_offset_min=time_with_zone_parts.utc_offset_min,
         device=_read_device(tree.cart) if tree.cart else model.Device(),
         site=_read_site(tree),
         staff=model.Staff(technician=tree.technician),
@@ -574,7 +576,7 @@ def _read_measurements(tree: Mortara) -> model.Measurements:
 # From a record to the tree
 
 
-def _write_subfields_2(acquisition: model.Acquisition) -> subfields.Moment:
+def _write_time_with_zone_parts(acquisition: model.Acquisition) -> subfields.Moment:
     return subfields.Moment(
         date=acquisition.date, time=acquisition.time, utc_offset_min=acquisition.utc_offset_min
     )

@@ -247,3 +247,17 @@ def test_a_median_is_a_loss(simulated, tmp_path):
         ecgc.read(tmp_path / "a.json", strict=True).rhythm.digital.tolist()
         == simulated.rhythm.digital.tolist()
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (json.dumps(observation())[:-1] + ",}", "^fhir: .*line 1: .*a comma follows the last item"),
+        ("{\n// exported\n" + json.dumps(observation())[1:], "at line 2: .*JSON has no comments"),
+        ("```json\n" + json.dumps(observation()), "expected a JSON object or array, found '```json'"),
+        ('{"steps": 812}', "JSON that no spec describes"),
+    ],
+)
+def test_json_that_was_edited_by_hand_is_refused_with_its_cause(text, reason):
+    with pytest.raises(ReadError, match=reason):
+        ecgc.read(text.encode())

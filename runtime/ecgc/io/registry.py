@@ -16,6 +16,7 @@ from ecgc.model import EcgError, ReadError
 from ecgc.model.errors import quoted
 from ecgc.wire import Format, plugins, root_name
 from ecgc.wire.charsets import head_text
+from ecgc.wire.formats import HEAD_BYTES
 
 # What a file of no known format may be instead, by how it starts.
 _OTHER_KINDS = (
@@ -27,6 +28,7 @@ _OTHER_KINDS = (
     (b"version https://git-lfs", "a Git LFS pointer, not the file itself"),
 )
 
+_JSON_START = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(?:\[\s*)?\{\s*["/]')
 
 _added: dict[str, ModuleType] = {}
 
@@ -159,6 +161,15 @@ def _other_kind(head: bytes) -> str | None:
     return next((kind for start, kind in _OTHER_KINDS if head.startswith(start)), None)
 
 
+def _describe_json(text: str, *, is_whole: bool) -> str:
+    from ecgc.wire.documents.json_text import damage_in
+
+    if (damage := damage_in(text)) and (is_whole or damage.offset < len(text) // 2):
+        line = text.count("\n", 0, damage.offset) + 1
+        return f"it seems to be JSON, but at line {line}: {damage.reason}"
+    return "it is JSON that no spec describes"
+
+
 def _describe_unknown(head: bytes) -> str:
     if not head:
         return "the file is empty"
@@ -166,9 +177,9 @@ def _describe_unknown(head: bytes) -> str:
         return f"it seems to be {kind}"
     if root := root_name(head):
         return f"it is XML with the root element {root}"
-    if re.match(r'\s*(\[\s*)?\{\s*"', head_text(head)):
-        return "it seems to be JSON, but of no format that has a spec"
-    if head_text(head):
+    if _JSON_START.match(text := head_text(head)):
+        return _describe_json(text, is_whole=len(head) < HEAD_BYTES)
+    if text:
         return "it seems to be text, but no table of numbers"
     advice = "; for bare samples, name the format raw" if "raw" in names() else ""
     return f"it is binary data with no known header{advice}"

@@ -24,8 +24,9 @@ def join_pieces(signal: Signal) -> None:
     for name in (*_CALIBRATION, "leads", "quality", "starts", "stops"):
         if len(values := getattr(signal, name)) != len(signal.rows):
             continue
-        for lead, rows in pieces.items():
+        for rows in pieces.values():
             if name in _CALIBRATION and len({values[row] for row in rows}) > 1:
-                raise ReadError(f"the pieces of lead {lead} differ in their {name.removesuffix('_uv')}")
+                lead, what = signal.leads[rows[0]], name.removesuffix("_uv")
+                raise ReadError(f"the pieces of lead {lead} differ in their {what}")
         setattr(signal, name, [values[rows[-1 if name == "stops" else 0]] for rows in pieces.values()])
     signal.rows = [np.concatenate([signal.rows[row] for row in rows]) for rows in pieces.values()]

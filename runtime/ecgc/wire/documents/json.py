@@ -80,7 +80,11 @@ class Json(Syntax):
 def _of_head(head: bytes, lines: bool) -> Document | None:
     if head[:256].translate(None, b"\0 \t\r\n\xef\xbb\xbf\xfe\xff")[:1] not in (b"{", b"["):
         return None
-    return _beginning(charsets.text_of(head, charsets.encoding_of(head), "ignore"), lines)
+    text = charsets.text_of(head, charsets.encoding_of(head), "ignore")
+    # What comes before any damage may show the format, whose reader then names the cause.
+    return _beginning(text, lines) or (
+        (found := json_text.damage_in(text)) and _beginning(text[: found.offset], lines)
+    )
 
 
 def _beginning(text: str, lines: bool) -> Document | None:

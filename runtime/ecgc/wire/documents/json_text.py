@@ -150,6 +150,16 @@ def parse_beginning(text: str) -> Parsed | None:
     return None
 
 
+def damage_in(text: str) -> DamageError | None:
+    """Return the first damage in a text that is not nested too deeply to look for any."""
+    try:
+        if too_deep_at(text, limits.nesting) is None:
+            parse(text)
+    except DamageError as damage:
+        return damage
+    return None
+
+
 def offsets_within(text: str, start: int) -> Iterator[int]:
     """Yield the offset of each value in the sound object or array that starts here."""
     decoder, at = json.JSONDecoder(strict=False), _end_of(_SPACE, text, start + 1)
