@@ -139,7 +139,7 @@ def draw_rows(axes: Axes, rows: list[Placed], style: Style, typesetter: Typesett
             title = _title(trace)
             width = min(typesetter.width_mm(title, _TITLE_SIZE, True), trace.panel.width_mm - 2)
             # A lead that starts late has its name where it starts, not beside its neighbour's trace.
-            drawn = () if trace.panel.is_median else trace.x[~np.isnan(trace.heights)]
+            drawn = trace.x[:0] if trace.panel.is_median else trace.x[~np.isnan(trace.heights)]
             start = min(drawn[0], left + trace.panel.width_mm - width - 2) if len(drawn) else left
             x, at = _clear_spot(inked, start + 1, width, row)
             typesetter.put(axes, x, at, title, _TITLE_SIZE, trace.panel.width_mm - 2, bold=True, zorder=4)
