@@ -46,7 +46,10 @@ types:
 def modules(tmp_path_factory):
     folder = tmp_path_factory.mktemp("companions")
     (folder / "logger.yaml").write_text(BLOCKS)
-    specs = [*(EXAMPLES / f"{name.replace('-', '_')}.yaml" for name in (PAIR, CARD)), folder / "logger.yaml"]
+    specs = [
+        *(EXAMPLES / f"{name.replace('-', '_')}.yaml" for name in (PAIR, CARD, "json-sidecar")),
+        folder / "logger.yaml",
+    ]
     return [load_compiled(spec, folder)[0] for spec in specs]
 
 
@@ -188,3 +191,16 @@ def test_the_reference_page_says_which_file_a_field_fills():
         [EXAMPLES / "optional_file_beside_a_binary_one.yaml"], "docs"
     ).values()
     assert "It fills the `.pat` file, which may be missing." in page
+
+
+def test_a_sidecar_is_a_document_that_is_written_only_if_it_holds_something(tmp_path):
+    path, bare = tmp_path / "x.wav1", counts_record([[1, 2]], leads=["Unknown"], gain=1)
+    ecgc.write(bare, path)
+    assert names(tmp_path) == ["x.wav1"]
+    ecgc.write(bare.replace(acquisition=ecgc.Acquisition(comments=["at rest"])), path)
+    assert json.loads((tmp_path / "x.json").read_text()) == {"notes": ["at rest"]}
+    (tmp_path / "x.json").write_text('{"patient": {"id": "Ü-1"}}', encoding="utf-16")
+    assert ecgc.read(tmp_path / "x.json", strict=True) == bare.replace(patient=ecgc.Patient(id="Ü-1"))
+    (tmp_path / "x.json").write_text('{"patient":\n{"id": 1,}}')
+    (flaw,) = ecgc.read(path).warnings
+    assert flaw.reason.endswith("a comma follows the last item, in column 10 (in its line 2)")

@@ -148,9 +148,13 @@ class Writing(Mapper):
 
     def value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
         has_subfields = split_places(place, flows)
-        return super().value(
+        code = super().value(
             place, with_subfields_joined(self, place, flows, frame) if has_subfields else flows, frame
         )
+        field, linked = place.source_field, [flow for flow in flows if flow.link]
+        if has_subfields and linked and field and field.may_be_missing and not field.write_if:
+            return code.guarded(*self.any_given(linked, frame))  # no file is made to hold nothing
+        return code
 
     def complete_value(self, place: Place, flows: list[Flow], frame: Frame) -> Code:
         """Render a place as its own type."""

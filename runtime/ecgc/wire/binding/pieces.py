@@ -26,7 +26,7 @@ def join_pieces(signal: Signal) -> None:
             continue
         for rows in pieces.values():
             if name in _CALIBRATION and len({values[row] for row in rows}) > 1:
-                lead, what = signal.leads[rows[0]], name.removesuffix("_uv")
-                raise ReadError(f"the pieces of lead {lead} differ in their {what}")
+                what = name.removesuffix("_uv")
+                raise ReadError(f"the pieces of lead {signal.leads[rows[0]]} differ in their {what}")
         setattr(signal, name, [values[rows[-1 if name == "stops" else 0]] for rows in pieces.values()])
     signal.rows = [np.concatenate([signal.rows[row] for row in rows]) for rows in pieces.values()]

@@ -81,10 +81,11 @@ def _of_head(head: bytes, lines: bool) -> Document | None:
     if head[:256].translate(None, b"\0 \t\r\n\xef\xbb\xbf\xfe\xff")[:1] not in (b"{", b"["):
         return None
     text = charsets.text_of(head, charsets.encoding_of(head), "ignore")
+    if document := _beginning(text, lines):
+        return document
     # What comes before any damage may show the format, whose reader then names the cause.
-    return _beginning(text, lines) or (
-        (found := json_text.damage_in(text)) and _beginning(text[: found.offset], lines)
-    )
+    damage = json_text.damage_in(text)
+    return _beginning(text[: damage.offset], lines) if damage else None
 
 
 def _beginning(text: str, lines: bool) -> Document | None:

@@ -21,7 +21,10 @@ class EmbeddedDocument(Generic[R]):
 
     def read(self, content: str | bytes | None, warn: Warn) -> R | None:
         is_required = any(member.essential for member in self._members.members)
-        data = (content.encode() if isinstance(content, str) else content or b"").rstrip(b"\0 ")
+        whole = content.encode() if isinstance(content, str) else content or b""
+        data = whole.rstrip(b"\0 ")
+        if b"\0" in data[:4]:  # in UTF-16, the last character may end in a zero byte
+            data = whole[: len(data) + len(data) % 2]
         if not data and not is_required:
             return None
         log = Log("")
@@ -29,6 +32,7 @@ class EmbeddedDocument(Generic[R]):
             tree = documents.parse(Reader(data, log, "utf-8"), self._members)
         except ReadError as error:
             reason = f"holds a document that cannot be read: {_placed(error.path, error.reason)}"
+            reason += f" (in its line {error.line})" if error.line else ""
             if is_required:
                 raise ReadError(reason) from None
             warn(reason)
