@@ -356,7 +356,7 @@ _TICK_RATE_RANGE = wire.Range(1, 4294967295)
 _BEAT_CODES: wire.CodeTable[Literal["bundle_branch_block_beat"]] = wire.CodeTable(
     {0: "bundle_branch_block_beat"}
 )
-_BEAT_CODES_2: wire.CodeTable[Literal["escape_beat"]] = wire.CodeTable({0: "escape_beat"})
+_ESCAPE_BEAT_CODES: wire.CodeTable[Literal["escape_beat"]] = wire.CodeTable({0: "escape_beat"})
 
 
 # Parsing
@@ -779,7 +779,7 @@ def _write_beat(annotation: model.Annotation, rhythm: wire.Signal) -> Beat:
                 _BEAT_LABELS.encode(annotation.label),
                 _BEAT_KINDS.encode(annotation.kind),
                 _BEAT_CODES.encode(annotation.kind),
-                _BEAT_CODES_2.encode(annotation.kind),
+                _ESCAPE_BEAT_CODES.encode(annotation.kind),
             ),
             "tags.annotations.beats[].code",
         ),

@@ -53,7 +53,9 @@ def table_constant(spec: Spec, module: Module, step: Lookup) -> str:
     name = enum.id if enum.id.endswith("s") else f"{enum.id}_codes".replace("code_codes", "codes")
     if enum in holders and (len(holders) > 1 or name == "codes"):
         name = f"{holders[enum]}_{name}"
-    return module.constant(name, table, f"wire.CodeTable[{annotation(step.type)}]", enum.doc)
+    meanings = [m for m in enum.meanings.values() if isinstance(m, str) and m.isidentifier() and m.isascii()]
+    names = [name, *(f"{meaning}_codes" for meaning in meanings[:1])]
+    return module.constant(names, table, f"wire.CodeTable[{annotation(step.type)}]", enum.doc)
 
 
 def sentinels_constant(spec: Spec, module: Module, values: tuple[Value, ...]) -> str:
