@@ -162,7 +162,7 @@ def _other_kind(head: bytes) -> str | None:
 
 
 def _describe_json(text: str, *, is_whole: bool) -> str:
-    from ecgc.wire.documents.json_text import damage_in
+    from ecgc.wire.json_text import damage_in
 
     if (damage := damage_in(text)) and (is_whole or damage.offset < len(text) // 2):
         line = text.count("\n", 0, damage.offset) + 1

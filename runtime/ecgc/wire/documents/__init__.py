@@ -7,7 +7,6 @@ from ecgc.wire.documents.arrays import Coded, Dependent, Encoded, stated
 from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.editing import build
 from ecgc.wire.documents.members import Argument, Element, Member, Members, Root
-from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.reading import parse
 from ecgc.wire.documents.scalars import (
     BOOLEAN,
@@ -24,6 +23,7 @@ from ecgc.wire.documents.scalars import (
     fit_text,
     trimmed,
 )
+from ecgc.wire.json_text import Unquoted
 
 __all__ = [
     "BOOLEAN",

@@ -6,9 +6,10 @@ from typing import Any
 
 from ecgc.wire.arrays import number_text
 from ecgc.wire.documents.arrays import Coded
-from ecgc.wire.documents.paths import Path, Unquoted
+from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.scalars import Scalar
 from ecgc.wire.documents.syntax import Document
+from ecgc.wire.json_text import Unquoted
 
 
 class Column(Scalar):

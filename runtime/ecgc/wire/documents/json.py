@@ -11,9 +11,8 @@ from collections.abc import Hashable, Iterable
 
 from ecgc.model.errors import quoted
 from ecgc.model.limits import exceeded, limits
-from ecgc.wire import charsets
+from ecgc.wire import charsets, json_text
 from ecgc.wire.binary.reader import Reader, as_bytes
-from ecgc.wire.documents import json_text
 from ecgc.wire.documents.json_document import JsonDocument
 from ecgc.wire.documents.paths import ANY, NAME, Path, without_quotes
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax

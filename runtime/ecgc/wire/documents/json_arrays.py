@@ -10,8 +10,8 @@ from typing import Any
 from ecgc.wire.arrays import number_text
 from ecgc.wire.arrays.array_types import ArrayType, Shape
 from ecgc.wire.documents.arrays import Coded
-from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.syntax import Document
+from ecgc.wire.json_text import Unquoted
 
 
 class NumberArray(Coded):

@@ -10,9 +10,10 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from ecgc.wire.documents import json_text
-from ecgc.wire.documents.paths import ANY, NAME, Path, Step, Unquoted
+from ecgc.wire import json_text
+from ecgc.wire.documents.paths import ANY, NAME, Path, Step
 from ecgc.wire.documents.syntax import Document, Index
+from ecgc.wire.json_text import Unquoted
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
 _NEW_INDENT = "  "

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
+from ecgc.wire.json_text import Unquoted
+
 ANY = "*"
 """The step to every child, whatever its name."""
 NAME = "name()"
@@ -17,12 +19,6 @@ _POSITION = re.compile(r"\[[0-9]{1,6}\]")
 _SIGN = re.compile(r"\^?=")
 _VALUE = re.compile(r"'[^']*'(?=[|\]])|[^|\[\]]*")
 _UNQUOTED_IN_JSON = re.compile(r"true|false|-?(0|[1-9][0-9]*)(\.[0-9]+)?")
-
-
-class Unquoted(str):
-    """Text that JSON writes without quotes: a number, true, false or null. To other syntaxes it is text."""
-
-    __slots__ = ()
 
 
 def without_quotes(name: str) -> str:

@@ -15,8 +15,8 @@ import numpy as np
 
 from ecgc.wire.arrays.number_text import parse_integers
 from ecgc.wire.blobs import Blob
-from ecgc.wire.documents.paths import Unquoted
 from ecgc.wire.documents.syntax import Document
+from ecgc.wire.json_text import Unquoted
 
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

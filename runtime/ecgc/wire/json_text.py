@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ecgc.model.limits import limits
-from ecgc.wire.documents.paths import Unquoted
 
 _SPACE = re.compile(r"[ \t\r\n]*")
 _BETWEEN = re.compile(r"[ \t\r\n,:]*")
@@ -21,6 +20,12 @@ _INDENT = re.compile(r"\s*[\[{]\n([ \t]+)")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _CLOSING = {"[": "]", "{": "}"}
+
+
+class Unquoted(str):
+    """Text that JSON writes without quotes: a number, true, false or null. To other syntaxes it is text."""
+
+    __slots__ = ()
 
 
 class DamageError(Exception):
