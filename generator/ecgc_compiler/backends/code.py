@@ -50,6 +50,7 @@ _RESERVED_NAMES = (
         "zip",
         "dataclasses",
         "datetime",
+        "blockwise",
         "documents",
         "draws",
         "fmt",

@@ -24,6 +24,7 @@ class SampleKeys:
     separators: tuple[str, ...] = ()
     missing: tuple[str | float, ...] = ()
     zero: int | None = None
+    tolerance_ms: float | None = None
     unit: Name | None = None
     scale: Fraction | None = None
     """A pass moves these two here from the conversion of an array that is bound to a signal."""

@@ -29,7 +29,7 @@ def blank_item(field: Field) -> Value:
 
 def follows_its_condition(field: Field) -> bool:
     """Say whether `from_record` can evaluate the field's `if`, from the stored fields before it."""
-    if field.condition is None or field.optional:
+    if field.condition is None or field.optional or field.is_left_out:
         return False
     owners = [place.lineage[0].source_field for place in references(field.condition.checked)]
     leaves = [place.source_field for place in references(field.condition.checked)]

@@ -125,6 +125,20 @@ class Part:
     """The read option that chooses among the nodes at its path."""
 
 
+@dataclass(frozen=True)
+class BlockLayout:
+    """How the items of a list lie in the file, where they are the blocks of a signal."""
+
+    is_fixed: bool
+    """They have one size, so any of them can be found without reading the others."""
+    is_uniform: bool
+    """Their fields also lie at the same offsets."""
+    is_checked: bool
+    """They have checks besides fixed contents and checksums."""
+    uses_offsets: bool
+    """They depend on where in the file they lie."""
+
+
 @dataclass(eq=False)
 class Field:
     """An item of `seq`, or a member of a tag list or pointer table."""
@@ -184,8 +198,11 @@ class Field:
     kind: Kind = "faulty"
     number: Number | None = None
     coding: Coding | None = None
+    block_layout: BlockLayout | None = None
     codes: tuple[Value, ...] = ()
     """If it chooses how another field is stored, these are the values that it may have."""
+    is_left_out: bool = False
+    """It has a condition, and holds samples that are only read, so no writer fills it."""
     follows: bool = False
     """A builder makes it agree with the array or number that it describes."""
     bits: int = 0

@@ -9,6 +9,7 @@ from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
 from ecgc_compiler.diagnostics import Diagnostic, Position
 from ecgc_compiler.ir.binding import Call, Conversion, Enum, Link, NamedValue, Pipeline, PipelineSource
+from ecgc_compiler.ir.blocks import BlockArray, BlockSet
 from ecgc_compiler.ir.checksums import ChecksumQuirk
 from ecgc_compiler.ir.expressions import Expr, Formula, Name, Place, Value
 from ecgc_compiler.ir.layout import Field, Quirk, Struct
@@ -122,6 +123,8 @@ class SignalSettings:
     empty: bool = False
     short_decimals: bool = False
     block_samples: int | None = None
+    leads: Formula | None = None
+    """These are the names of its leads, if every file has the same."""
 
 
 @dataclass
@@ -194,10 +197,27 @@ class Spec:
     write_conditions: dict[Place, Expr] = field(default_factory=dict)
     pipelines: list[Pipeline] = field(default_factory=list)
     blocks: dict[str, Blocks] = field(default_factory=dict)
+    """These are the blocks of a spec in language 1 that has no counters, codings or further signals."""
+    block_sets: dict[str, BlockSet] = field(default_factory=dict)
+    """These are all other blocks, by the name of their first signal."""
     limits: dict[str, SignalLimits] = field(default_factory=dict)
 
     def place(self, root: str) -> Place:
         return Place.root_of(self.roots[root])
+
+    @property
+    def further(self) -> tuple[str, ...]:
+        """These are the signals that the spec names itself. They are among a record's other waveforms."""
+        return tuple(name for name in self.signals if name not in (*SIGNALS, GROUPS))
+
+    @property
+    def signal_names(self) -> tuple[str, ...]:
+        return (*SIGNALS, *self.further)
+
+    def block_array(self, signal: str) -> tuple[BlockSet, BlockArray] | None:
+        """Return the blocks that a signal lies in, and its array in them."""
+        found = ((blocks, array) for blocks in self.block_sets.values() for array in blocks.arrays)
+        return next((pair for pair in found if pair[1].signal == signal), None)
 
     @property
     def laid_out(self) -> list[Struct]:

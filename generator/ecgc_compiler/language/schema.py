@@ -74,6 +74,7 @@ def _mapping(kind: MappingKind) -> Schema:
 
 def json_schema() -> Schema:
     definitions = _simple_kinds() | {name: _mapping(kind) for name, kind in vocabulary().items()}
+    definitions["signals"]["additionalProperties"] = _of_kind("signal")
     with_parameters = definitions["step"] | {"additionalProperties": True}
     definitions["step"] = {"anyOf": [_of_kind("codec"), with_parameters]}
     return {

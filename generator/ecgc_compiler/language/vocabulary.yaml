@@ -18,7 +18,7 @@ _spec:
   options: ["{option}", What a caller can choose on writing.]
   read_options: ["{read_option}", What a caller can tell the reader.]
   companions: [companion_field|companion*, "Files with the main one's stem that are a field, or hold a part of the record."]
-  signals: [signals, What the fields cannot say about the samples.]
+  signals: [signals, "What the fields cannot say about the samples. Any other name here is a further waveform."]
   values: ["{value}", Working values between the tree and the record.]
   binding: [binding*, "Bindings of fields further down, and of computed values."]
   pipelines: [pipeline*, Chains of codecs from a field to a signal or value.]
@@ -82,6 +82,7 @@ _samples:
   separator: [text*, "What stands between numbers as text, or between leads and then frames; or between what extract finds."]
   missing: [scalar*, "The count, or the words, that stand for a missing sample. The first is written."]
   zero: [whole, The count for 0 V.]
+  tolerance_ms: [scalar, "For the time of a block, how far it may be off without making a gap."]
 _stored:
   <<: _meaning
   id!: [name, Its name.]
@@ -364,7 +365,7 @@ _signal:
 signal:
   <<: _signal
   ~same_leads_as: leads
-  leads: ["=rhythm", The median has the rhythm's leads.]
+  leads: ["text*", "The names of its leads, if they are fixed; or rhythm, for a median that has the rhythm's."]
   ~length_step: length.align
   ~block_samples: length.block
   length: [signal_length, How many samples each lead can have.]

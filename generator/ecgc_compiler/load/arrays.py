@@ -23,12 +23,17 @@ def load_sample_keys(keys: Keys) -> SampleKeys:
         ),
         missing=tuple(map(_marker, keys.each("missing"))),
         zero=keys.integer("zero"),
+        tolerance_ms=_tolerance(keys["tolerance_ms"]) if "tolerance_ms" in keys else None,
     )
 
 
 def load_shape(keys: Keys) -> tuple[Formula | None, ...] | None:
     lengths = tuple(None if node.is_word("rest") else node.formula() for node in keys.each("shape"))
     return lengths if "shape" in keys else None
+
+
+def _tolerance(node: Node) -> float:
+    return abs(float(node.fraction())) if node.scalar() != 0 else 0.0
 
 
 def _marker(node: Node) -> str | float:

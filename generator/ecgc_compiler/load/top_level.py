@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import keyword
 import re
 from collections.abc import Callable
@@ -9,8 +10,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
-from ecgc_compiler.ir.binding import NamedValue
-from ecgc_compiler.ir.expressions import Name
+from ecgc_compiler.ir.binding import Bind, BindingEntry, Conversion, NamedValue
+from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Quirk, Struct
 from ecgc_compiler.ir.spec import (
     GROUPS,
@@ -65,6 +66,7 @@ def load(path: Path, diagnostics: Diagnostics) -> Spec:
     loader.declare(keys, "quirks", spec.quirks, _quirk)
     loader.declare(keys, "values", spec.values, _value)
     loader.declare(keys, "signals", spec.signals, _signal)
+    spec.root.binding += [_named_leads(name, each.leads) for name, each in spec.signals.items() if each.leads]
     spec.detect = loader.each(keys, "detect", _detect_rule) if "detect" in keys else implied_rules(spec)
     loader.each(keys, "companions", lambda node: load_companion(node, spec, diagnostics))
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
@@ -191,13 +193,23 @@ def _constant(name: str, node: Node) -> Constant:
     return Constant(name, node.at, keys.prose("doc"), keys["type"].formula(), keys["value"].literal())
 
 
+def _named_leads(signal: str, leads: Formula) -> BindingEntry:
+    """The names under `signals` are short for a constant that is bound to the signal's leads."""
+    return BindingEntry(
+        leads.at, None, leads, Conversion(), (Bind(Name(f"{signal}.leads", leads.at)),), None, None
+    )
+
+
 def _signal(name: str, node: Node) -> SignalSettings:
-    if name not in (*SIGNALS, GROUPS):
+    if name not in (*SIGNALS, GROUPS) and difflib.get_close_matches(name, (*SIGNALS, GROUPS), 1, 0.8):
         raise unknown(node.at, "signal", name, (*SIGNALS, GROUPS))
     keys = node.keys("groups" if name == GROUPS else "signal")
     parts = (*WAVEFORMS, "leads", "gains", "offsets", "units", "gaps", "missing")
     length = keys.nested("length", "range" if name == GROUPS else "signal_length")
     leads = keys.nested("leads", "lead_count") if name == GROUPS else None
+    named = (
+        keys.pop("leads").constant() if "leads" in keys and keys["leads"].is_list and name != GROUPS else None
+    )
     if "leads" in keys and name != GROUPS:
         keys["leads"].choice(*SIGNALS[: name == "median"])
     return SignalSettings(
@@ -217,4 +229,5 @@ def _signal(name: str, node: Node) -> SignalSettings:
         short_decimals=keys.flag("short_decimals"),
         empty=keys.flag("empty"),
         block_samples=length.integer("block", 1),
+        leads=named,
     )

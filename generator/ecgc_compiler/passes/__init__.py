@@ -15,6 +15,7 @@ from ecgc_compiler.passes.derive_fields import derive_fields
 from ecgc_compiler.passes.infer_limits import infer_limits
 from ecgc_compiler.passes.link_arrays import link_arrays
 from ecgc_compiler.passes.link_bindings import link_bindings
+from ecgc_compiler.passes.link_blocks import link_blocks
 from ecgc_compiler.passes.link_pipelines import link_pipelines
 from ecgc_compiler.passes.resolve_subfields import resolve_subfields
 from ecgc_compiler.passes.resolve_types import resolve_types
@@ -37,6 +38,7 @@ ANALYSIS: tuple[Pass, ...] = (
     share_signal_parts,
     link_pipelines,
     link_arrays,
+    link_blocks,
 )
 """These go on past each other's findings, so that one run reports many mistakes."""
 

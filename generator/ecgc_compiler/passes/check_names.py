@@ -11,6 +11,7 @@ from ecgc_compiler.ir.spec import Constant, ReadOption, Spec
 _IN_ANNOTATIONS = {"bool", "bytes", "dataclasses", "float", "int", "list", "str", "wire"}
 _WORDS = {"true", "false", "null", "rest", "options", "quirks"}
 _OF_KEYED_TYPES = {"unknown", "skipped", "order", "terminated", "slack", "is_new"}
+_OF_BLOCKS = {"number", "start", "time_s", "length", "moment", "parts", "is_damaged"}
 _OF_READING = {"source", "format", "offset", "start_s", "duration_s", "strict", "data", "folder", "warnings"}
 _CLASSES = {
     "Any",
@@ -63,6 +64,9 @@ def check_names(spec: Spec, diagnostics: Diagnostics) -> None:
         elif item.id in used:
             diagnostics.add(_taken(item.at, item.id, "used by a field, value or constant"))
         used.add(item.id)
+    for name in spec.further:
+        if name in _WORDS | _ROOTS | _OF_BLOCKS | {item.id for item in declared}:
+            diagnostics.add(_taken(spec.signals[name].at, name, "reserved, or used by a value or constant"))
     for given in spec.read_options.values():
         if given.id in _OF_READING | _IN_ANNOTATIONS:
             diagnostics.add(_taken(given.at, given.id, "reserved"))

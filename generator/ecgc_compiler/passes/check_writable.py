@@ -9,7 +9,7 @@ from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unu
 from ecgc_compiler.ir.expressions import Const, Expr, Items, Place, references, roots
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, Spec
 from ecgc_compiler.ir.subfields import Time
 from ecgc_compiler.passes.infer_limits import adjusted
 from ecgc_compiler.semantics.scopes import children
@@ -137,7 +137,8 @@ class _Checker:
             or any(link.fallback is not None for link in links)
         ):
             return
-        if all(_may_lack(link) and not self.is_fixed_lead(link.meaning) for link in links):
+        signals = self.spec.signal_names
+        if all(_may_lack(link, signals) and not self.is_fixed_lead(link.meaning) for link in links):
             why = f"a record may have no '{links[0].meaning}' that it can hold"
             self.cannot(field, why, "add 'absent: ...' for the value that means none, or a 'default'")
 
@@ -157,6 +158,7 @@ class _Checker:
         sources = [expr for link in links for expr in (link.source, link.condition)]
         to_read = _used(spec.pipelines, "decode", sources) + [pipeline.stored for pipeline in spec.pipelines]
         written = self.written + adjusted(self.pipelines, "encode")
+        written += [spec.place(blocks.value) for blocks in spec.block_sets.values()]
         to_write = _used(
             self.pipelines, "encode", [*spec.writes.values(), *(link.written for link in self.links)]
         )
@@ -192,13 +194,14 @@ def _lacks(name: str, needed: list[Place], made: list[Place]) -> bool:
     return any(place.root == name for place in needed) and all(place.root != name for place in made)
 
 
-def _may_lack(link: Link) -> bool:
+def _may_lack(link: Link, signals: tuple[str, ...]) -> bool:
     if link.meaning.root.startswith("options."):
         return False  # where its choice has no code, writing fails and says so
     if link.meaning.root in ("record", GROUPS) and link.meaning.axes:
         return False  # the item is left out, and the loss report says so
     # Fitting a waveform settles its rate and gain.
-    settled = link.meaning.root in SIGNALS and link.meaning.keys[1] in (
+    settled = link.meaning.root in signals and link.meaning.keys[1] in (
+        "gain",
         "gain_uv",
         "gains_uv",
         "duration_ms",
@@ -207,5 +210,5 @@ def _may_lack(link: Link) -> bool:
     is_chosen = link.meaning.root == "encoding" or settled or link.meaning.keys[1:] == ("rate_hz",)
     has_no_code = any(isinstance(step, Lookup) for step in link.steps) and not is_chosen
     return has_no_code or (
-        isinstance(link.meaning.type, ir.Maybe) and not settled and link.meaning.root in ("record", *SIGNALS)
+        isinstance(link.meaning.type, ir.Maybe) and not settled and link.meaning.root in ("record", *signals)
     )

@@ -9,7 +9,7 @@ from ecgc import model, wire
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Formula, Name
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, WAVEFORMS, Companion, Literal, Spec
+from ecgc_compiler.ir.spec import GROUPS, WAVEFORMS, Companion, Literal, Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.semantics import codecs, formulas
 from ecgc_compiler.semantics.python_types import from_annotation
@@ -37,7 +37,7 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
     declare("tree", spec.root.object)
     declare("encoding", ir.TEXT)
     declare("_index", ir.INT)
-    for name in SIGNALS:
+    for name in spec.signal_names:
         declare(name, from_annotation(wire.Signal), "wire.Signal()")
     declare(GROUPS, ListOf(from_annotation(wire.Signal)), "[]")
     for option in spec.options.values():

@@ -15,7 +15,10 @@ from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import count_bounds
 from ecgc_compiler.passes.sample_limits import (
+    block_limits,
     count_limits,
+    further_limits,
+    is_in_own_unit,
     sample_fields,
     unit_limits,
     with_field_keys,
@@ -25,9 +28,12 @@ from ecgc_compiler.passes.sample_limits import (
 
 def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
     bound = [name for name in (*SIGNALS, GROUPS) if bound_parts(spec, name) - {"missing"}]
-    for name in bound if {"rhythm", GROUPS} & set(bound) else ["rhythm", *bound]:
+    for name in (*(() if {"rhythm", GROUPS} & set(bound) else ("rhythm",)), *bound, *spec.further):
         with diagnostics.collect():
             settings = spec.signals.get(name) or SignalSettings(spec.meta.at)
+            if name in spec.further and GROUPS in bound:
+                message = f"'groups' holds every further waveform, so '{name}' would have none"
+                raise SpecError(settings.at, message, "use either 'groups' or named signals")
             if settings.empty:
                 spec.limits[name] = SignalLimits("none", 0, 0, min_leads=0, max_leads=0)
             elif name == GROUPS and spec.has_whole_groups:
@@ -54,7 +60,10 @@ def bound_parts(spec: Spec, signal: str) -> set[str]:
     if signal == GROUPS and spec.has_whole_groups:
         return {"rate_hz", *(spec.signals[GROUPS].holds if GROUPS in spec.signals else ())}
     places = [link.meaning for link in spec.links] + [pipeline.decoded for pipeline in spec.pipelines]
-    return {part for place in places + adjusted(spec.pipelines, "decode") if (part := part_of(place, signal))}
+    parts = {
+        part for place in places + adjusted(spec.pipelines, "decode") if (part := part_of(place, signal))
+    }
+    return parts | ({found[1].form} if (found := spec.block_array(signal)) else set())
 
 
 def _whole_limits(settings: SignalSettings) -> SignalLimits:
@@ -83,7 +92,15 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     arrays = sample_fields(spec, name)
     settings = with_field_keys(settings, arrays)
     stated_unit = next((field.samples.unit for field in arrays if field.samples.unit), None)
+    in_blocks = spec.block_array(name)
     parts |= {"unit"} if stated_unit else set()
+    if "gain" in parts and not (name in spec.further and stated_unit and is_in_own_unit(spec, arrays)):
+        suggestion = (
+            f"bind '{name}.gain_uv' for a voltage; otherwise give the samples a 'unit' and no 'scale'"
+        )
+        raise SpecError(settings.at, "'gain' is for a further waveform in a unit of its own", suggestion)
+    if in_blocks and in_blocks[1].rate_share:
+        parts.add("rate_hz")
     for what, choices, example in (
         ("samples", SAMPLE_FORMS, f"'shape: [rest, num_leads], bind: {name}.frames'"),
         ("rate", ("rate_hz",), f"'unit: Hz, bind: {name}.rate_hz'"),
@@ -124,17 +141,21 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
             "block_samples": blocks.samples,
             "fills_blocks": blocks.is_filled and "length" not in links,
         }
+    elif in_blocks:
+        field = in_blocks[1].field
     elif "length" in links:
         suggestion = "for a single array, use the field in its 'shape', or give it 'derive: len(samples)'"
         raise SpecError(links["length"].at, f"'{name}.length' is for samples in blocks", suggestion)
     limits |= count_limits(name, settings, field, form)
     limits |= (
-        _sizes(form, links, settings, field)
-        | _gain(links.get("gain_uv") or links.get("gains_uv"))
+        _sizes(form, links, settings, field, in_blocks[0].items if in_blocks else None)
+        | _gain(links.get("gain_uv") or links.get("gains_uv") or links.get("gain"))
         | _rate(links.get("rate_hz"))
-        | unit_limits(spec, arrays)
+        | unit_limits(spec, name, arrays, has_gain="gain" in parts)
     )
     limits |= _keyed_leads(spec, name, limits)
+    limits |= block_limits(*in_blocks, limits, states_length="length" in links) if in_blocks else {}
+    limits |= further_limits(spec, name, links.get("label"), limits) if name in spec.further else {}
     return with_stored_values(SignalLimits(**limits), field)
 
 
@@ -148,7 +169,11 @@ def _is_written(spec: Spec, links: dict[object, Link], part: str) -> bool:
 
 
 def _sizes(
-    form: str, links: dict[object, Link], settings: SignalSettings, samples: Field | None
+    form: str,
+    links: dict[object, Link],
+    settings: SignalSettings,
+    samples: Field | None,
+    blocks: Place | None,
 ) -> dict[str, Any]:
     found: dict[str, Any] = {}
     leads = links.get("leads")
@@ -161,6 +186,7 @@ def _sizes(
         for link in links.values()
         if "qrs_zones" not in link.meaning.keys
         for axis in link.stored.axes
+        if axis != blocks
     ]
     counts = [reach(field.count_formula) for field in lists if field]
     if samples and samples.shape and len(samples.shape) == 2 and form != "rows":

@@ -54,7 +54,7 @@ def _check_is_of_a_signal(field: Field) -> None:
         raise SpecError(field.at, message, "bind it like rhythm.frames, or state them under 'signals'")
 
 
-def _owner(place: Place) -> Place:
+def owner_of(place: Place) -> Place:
     """Return the node that has this field, or this list of which the place is an item."""
     field = place.parent if isinstance(place.keys[-1], Items) else place
     assert field
@@ -64,7 +64,7 @@ def _owner(place: Place) -> Place:
 
 def located(spec: Spec, place: Place, used: Place) -> Place | None:
     """Return where in the tree a name lies that the field at `place` uses, following parameters upwards."""
-    owner, holder = _owner(place), ir.present(_owner(place).declared)
+    owner, holder = owner_of(place), ir.present(owner_of(place).declared)
     assert isinstance(holder, ir.Object)
     assert holder.struct
     if used.root in holder.struct.params and (parent := owner.source_field):
@@ -87,6 +87,9 @@ def signal_of(spec: Spec, place: Place) -> Place | None:
     for name, blocks in spec.blocks.items():
         if blocks.field is place.source_field:
             return spec.place(name)
+    for array in (array for blocks in spec.block_sets.values() for array in blocks.arrays):
+        if array.stored == place:
+            return spec.place(array.signal)
     meanings = (link.meaning for link in spec.links if link.stored == place and not link.read_only)
     parts = (step for meaning in meanings for step in meaning.lineage if step.keys[-1] in SAMPLE_FORMS)
     return next((part.parent for part in parts), None)
@@ -103,7 +106,8 @@ def _link_shape(spec: Spec, place: Place, field: Field, coding: Coding) -> None:
             is_alone = isinstance(formula.expr, Ref)
             if is_alone and len(used.keys) == 1 and field.repeat is None:
                 coding.followers[used.root], source.source_field.follows = axis, True
-                source.source_field.conversion = replace(source.source_field.conversion, default=0)
+                if source.source_field.essential:
+                    source.source_field.conversion = replace(source.source_field.conversion, default=0)
             elif (
                 is_alone and signal and not signal.axes and axis == lead_axis and sample_form(field) != "rows"
             ):
@@ -181,7 +185,7 @@ def _link_type(spec: Spec, chooser: Place, places: list[Place]) -> None:
         spec.writes[chooser] = _by_sample_type(signal, chooser, coding.types, field.codes)
         return
     if code is None and all(
-        not own.shape and _owner(p) == _owner(chooser) for p, (own, _) in zip(places, coded, strict=True)
+        not own.shape and owner_of(p) == owner_of(chooser) for p, (own, _) in zip(places, coded, strict=True)
     ):
         code, field.follows = field.codes[0], True
         for _, coding in coded:

@@ -12,11 +12,11 @@ from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.ir.types import ListOf, Object
+from ecgc_compiler.passes.bind_blocks import block_target
 from ecgc_compiler.passes.derive_fields import derived_error
-from ecgc_compiler.passes.join_blocks import is_in_blocks, join_blocks
 from ecgc_compiler.passes.link_scales import scaled_links, steps_after_scaling, write_units
 from ecgc_compiler.passes.link_times import time_links
 from ecgc_compiler.semantics import scopes
@@ -251,8 +251,8 @@ class _Linker:
             raise SpecError(
                 bind.to.at, f"'{target}' follows from other parts", f"use 'write: {target}' instead"
             )
-        if is_in_blocks(stored, target):
-            return join_blocks(self.spec, stored, target, bind.to)
+        if in_block := block_target(self.spec, stored, target, bind.to):
+            return in_block
         if len(stored.axes) > len(target.axes) and isinstance(ir.present(target.declared), ListOf):
             target = target.items(Items())
         # Each item of a list may state the same value, as where every lead has the rate.
@@ -341,7 +341,7 @@ def _with_assumption(source: Expr, assumed: Formula, scope: Scope) -> Expr:
 
 def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
     wanted = ir.TEXT if target.declared is LEAD else ir.present(target.declared)
-    if target.root in (*SIGNALS, GROUPS) and target.keys[-1] == "rows":
+    if target.root != "record" and target.parent and target.keys[-1] == "rows":
         raise SpecError(
             at, "'rows' takes a list of arrays", "bind an array to 'frames' or 'matrix', or use a pipeline"
         )

@@ -194,7 +194,7 @@ def _conflicts(field: Field, coding: Coding, language: int, is_in_tag: bool) -> 
     keys, names, name = field.samples, list(coding.types.names.values()), f"'{field.id}'"
     as_text = [each in AS_TEXT for each in names]
     if not field.shape and (
-        keys != SampleKeys(endian=keys.endian)
+        keys != SampleKeys(endian=keys.endian, tolerance_ms=keys.tolerance_ms)
         or any(each[0] not in "usf" or each[1] == "b" for each in names)
     ):
         yield (

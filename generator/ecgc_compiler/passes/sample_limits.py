@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from ecgc.wire import ArrayType, SignalLimits
 from ecgc_compiler.diagnostics import SpecError, unknown
 from ecgc_compiler.ir.arrays import SAMPLE_FORMS
+from ecgc_compiler.ir.binding import Link
+from ecgc_compiler.ir.blocks import BlockArray, BlockSet
+from ecgc_compiler.ir.expressions import Const
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import SignalSettings, Spec
@@ -28,6 +32,7 @@ def sample_fields(spec: Spec, name: str) -> list[Field]:
         if link.meaning.root == name and set(link.meaning.keys) & set(SAMPLE_FORMS)
     ]
     bound += [spec.blocks[name].field] if name in spec.blocks else []
+    bound += [found[1].field] if (found := spec.block_array(name)) else []
     return list(dict.fromkeys(field for field in bound if field and field.shape))
 
 
@@ -118,7 +123,17 @@ def _check_dimensions(field: Field, form: str) -> None:
         raise SpecError(field.at, "samples are numbers in two dimensions", suggestion)
 
 
-def unit_limits(spec: Spec, arrays: list[Field]) -> dict[str, Any]:
+def _voltages(spec: Spec) -> dict[str, Fraction]:
+    return {name: each.size for name, each in spec.units.items() if each.dimension == "voltage"}
+
+
+def is_in_own_unit(spec: Spec, arrays: list[Field]) -> bool:
+    """Say whether the samples state a unit that is no voltage, and leave the gain open."""
+    keys = arrays[0].samples
+    return keys.unit is not None and keys.unit.text not in _voltages(spec) and not keys.scale
+
+
+def unit_limits(spec: Spec, name: str, arrays: list[Field], *, has_gain: bool) -> dict[str, Any]:
     """Return the gain that the samples' own `unit` and `scale` state."""
     stated = {(keys.unit and keys.unit.text, keys.scale) for keys in (field.samples for field in arrays)}
     if len(stated) > 1:
@@ -127,7 +142,9 @@ def unit_limits(spec: Spec, arrays: list[Field]) -> dict[str, Any]:
     unit, scale = (arrays[0].samples.unit, arrays[0].samples.scale or 1) if arrays else (None, 1)
     if unit is None:
         return {}
-    voltages = {name: each.size for name, each in spec.units.items() if each.dimension == "voltage"}
+    voltages = _voltages(spec)
+    if unit.text not in voltages and name in spec.further:
+        return {"unit": unit.text} | ({} if has_gain else {"fixed_gain_uv": float(scale)})
     if unit.text not in voltages:
         raise unknown(unit.at, "unit of voltage", unit.text, voltages)
     return {"unit": "uV", "fixed_gain_uv": float(voltages[unit.text] * scale)}
@@ -142,3 +159,36 @@ def with_stored_values(limits: SignalLimits, field: Field | None) -> SignalLimit
     low, high = limits.zero - _SHORT_COUNTS, limits.zero + _SHORT_COUNTS
     missing = None if limits.missing is None else low
     return limits._replace(any_counts=True, fixed_gain_uv=gain, low=low, high=high, missing=missing)
+
+
+def block_limits(
+    blocks: BlockSet, array: BlockArray, found: dict[str, Any], *, states_length: bool
+) -> dict[str, Any]:
+    """Return what follows from the blocks that a signal lies in. `found` has its other limits."""
+    main, count = blocks.arrays[0], fixed(blocks.list_field.count_formula)
+    is_cut = states_length or "length" in blocks.counters or array is not main
+    limits: dict[str, Any] = {
+        "in_blocks": True,
+        "block_samples": array.samples[0] if array.samples else 0,
+        "fills_blocks": array.is_fixed and not is_cut,
+        "holds_gaps": blocks.has_counter,
+        "rate_share": float(array.rate_share or 0),
+    }
+    if array.samples[1:]:
+        most = min(found.get("max_leads") or len(array.samples), len(array.samples))
+        limits |= {"max_leads": most, "block_samples_by_leads": array.samples[:most]}
+    if array.frame_samples > 1 and not (array.is_fixed or is_cut):
+        limits["length_step"] = math.lcm(found["length_step"], array.frame_samples)
+    if count and array is main and len(array.samples) == 1:
+        limits |= {"min_samples": (count - 1) * array.samples[0] + 1, "max_samples": count * array.samples[0]}
+    return limits
+
+
+def further_limits(spec: Spec, name: str, label: Link | None, found: dict[str, Any]) -> dict[str, Any]:
+    """Return the label of a signal that the spec names, having checked that it can be told from others."""
+    at, leads = spec.signals[name].at, found.get("fixed_leads")
+    if leads and not found.get("min_leads", 1) <= len(leads) <= (found.get("max_leads") or len(leads)):
+        suggestion = f"give its array a shape like [1, {len(leads)}], which is samples x leads"
+        raise SpecError(at, f"the {name} has {len(leads)} leads, which its array cannot hold", suggestion)
+    stated = label.source.value if label and isinstance(label.source, Const) else None
+    return {"label": str(stated or name.replace("_", " "))}

@@ -17,7 +17,7 @@ _SAMPLE_PARTS = {"rate_hz", "gain_uv", "gains_uv", "gains", "units", "offsets", 
 
 
 def share_signal_parts(spec: Spec, diagnostics: Diagnostics) -> None:
-    links = [link for link in spec.links if link.meaning.root in (*SIGNALS, GROUPS) and _part(link)]
+    links = [link for link in spec.links if link.meaning.root in (*spec.signal_names, GROUPS) and _part(link)]
     for main, other in permutations(links, 2):
         if main.read_only or _field(main) != _field(other) or _signal(main) == _signal(other):
             continue

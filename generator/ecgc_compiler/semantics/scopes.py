@@ -8,7 +8,7 @@ from dataclasses import replace
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Expr, Formula, Items, Name, Place, references
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, Spec
 from ecgc_compiler.ir.types import ListOf, Object, Type
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.semantics import formulas
@@ -35,7 +35,7 @@ def prefixed(spec: Spec, prefix: str) -> dict[str, Place]:
 
 def working(spec: Spec) -> dict[str, Place]:
     """The signals and values, which stand between the tree and the record."""
-    return named(spec, *SIGNALS, GROUPS, *spec.values)
+    return named(spec, *spec.signal_names, GROUPS, *spec.values)
 
 
 def targets(spec: Spec) -> dict[str, Place]:

@@ -9,7 +9,7 @@ import codecs
 import datetime
 import itertools
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from hypothesis import assume, reject
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
+from ecgc.conformance.blocks import with_further
 from ecgc.conformance.waveforms import Shape, waveforms
 from ecgc.model import Record
 from ecgc.wire import Array, ArrayType, Entry, Format, Option
@@ -271,6 +272,7 @@ def records(
     *,
     rhythm: Shape,
     median: Shape | None = None,
+    further: Sequence[Shape] = (),
     complete: bool = False,
     **parts: st.SearchStrategy[Any],
 ) -> Record:
@@ -283,6 +285,9 @@ def records(
     has_median = median and (complete or draw(usually()))
     beat = draw(waveforms(median, like=signal, complete=complete)) if median and has_median else None
     record = Record(signal, median=beat or None, **{name: draw(part) for name, part in parts.items()})
+    if further or rhythm.counts_blocks:
+        signal, others = draw(with_further(signal, rhythm, further))
+        record = record.replace(rhythm=signal, other_waveforms=others)
     # Formats keep annotations in time order, and one vendor block for each key.
     blocks = {(block.origin, block.tag): block for block in record.vendor_blocks}
     marks = sorted(record.annotations, key=lambda mark: mark.sample)

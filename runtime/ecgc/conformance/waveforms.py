@@ -13,7 +13,7 @@ from hypothesis.extra import numpy as arrays
 from ecgc.model import Channel, Lead, QrsZone, Waveform
 from ecgc.wire import SignalLimits
 from ecgc.wire.binding.calibration import usable_range
-from ecgc.wire.binding.signals import samples_in
+from ecgc.wire.binding.signals import block_samples, samples_in
 
 _MAX_LEADS = 4
 _MAX_SAMPLES = 40
@@ -34,6 +34,8 @@ class Shape(NamedTuple):
     quality: st.SearchStrategy[Any] | None = None
     has_zones: bool = False
     has_fiducial: bool = False
+    counts_blocks: bool = False
+    """Its blocks have numbers or starts, so a gap of one block is kept at any rate."""
     distinct_leads: bool = False
 
 
@@ -99,9 +101,10 @@ def waveforms(
     rate_hz = matched.rate_hz if matched else draw(_rates(limits))
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MAX_SAMPLES, limits.max_samples or least + _MAX_SAMPLES)))
-    if 0 < limits.block_samples <= _MAX_BLOCK_SAMPLES and not limits.max_samples:
-        length += draw(st.sampled_from([0, 0, limits.block_samples - 1, 2 * limits.block_samples - 2]))
-    length += -length % limits.block_samples if limits.fills_blocks else 0
+    block = block_samples(limits, len(leads))
+    if 0 < block <= _MAX_BLOCK_SAMPLES and not limits.max_samples:
+        length += draw(st.sampled_from([0, 0, block - 1, 2 * block - 2]))
+    length += -length % block if limits.fills_blocks else 0
     in_milliseconds = Fraction(rate_hz / 1000).limit_denominator(10**6).numerator
     length += -length % (in_milliseconds if limits.short_decimals else limits.length_step)
     if limits.whole_ms:

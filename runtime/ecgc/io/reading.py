@@ -10,7 +10,7 @@ from ecgc.io import companions, registry
 from ecgc.io.one_file import read_file
 from ecgc.io.sources import Opened, Source, open_source, suffix_of
 from ecgc.model import LimitError, ReadError, Record, Waveform
-from ecgc.wire import Format
+from ecgc.wire import Format, deferred
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext, as_error
 from ecgc.wire.stems import companion_path, existing_companion
@@ -154,13 +154,24 @@ def read_opened(
 ) -> Record:
     """Do what `read` does, for a source that `find` has opened."""
     is_window = start_s is not None or duration_s is not None
-    record = read_found(found, opened, None if offset else opened.path, options, sparing=is_window)
-    if strict and record.warnings:
-        raise as_error(record.warnings[0])
-    with ErrorContext(found.name):
-        for waveform in (record := record.window(start_s, duration_s) if is_window else record).waveforms:
-            _load_if_short(waveform)
-    return record
+
+    def loaded(*, sparing: bool) -> Record:
+        with deferred.collecting() as late:
+            record = read_found(found, opened, None if offset else opened.path, options, sparing=sparing)
+            if strict and record.warnings:
+                raise as_error(record.warnings[0])
+            with ErrorContext(found.name):
+                record = record.window(start_s, duration_s) if is_window else record
+                for waveform in record.waveforms:
+                    _load(waveform, is_checked=strict and late.are_expected)
+        if strict and late:
+            raise as_error(late[0])
+        return record.replace(warnings=list(dict.fromkeys((*record.warnings, *late)))) if late else record
+
+    try:
+        return loaded(sparing=is_window)
+    except deferred.ScanNeededError:
+        return loaded(sparing=False)
 
 
 def read_found(
@@ -183,7 +194,13 @@ def read_found(
     return record
 
 
-def _load_if_short(waveform: Waveform) -> None:
-    """Decode a short waveform now, so that damage shows at once and the record does not need the file."""
+def _load(waveform: Waveform, *, is_checked: bool) -> None:
+    """Decode a short waveform now, so that damage shows at once and the record does not need the file.
+
+    A long one that `is_checked` is read through without being kept.
+    """
     if not waveform._samples.is_long:
         waveform.digital  # noqa: B018  # the first look loads them
+    elif is_checked:
+        for _ in waveform._samples.blocks("checking"):
+            pass

@@ -52,6 +52,8 @@ def _with_stand_ins(original: Record, copy: Record) -> Record:
 
 
 def _compare(path: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
+    if isinstance(old, tuple) and old and isinstance(old[0], Waveform):
+        new = _with_same_labels(old, new)
     if isinstance(old, Waveform):
         yield from _compare_waveforms(path, old, new, held)
     elif isinstance(old, tuple) and old and isinstance(old[0], Waveform) and len(old) == len(new):
@@ -79,6 +81,16 @@ def _compare(path: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
             yield Loss(path, "rounded to fit" if private else f"{old:.10g} became {new:.10g}")
     else:
         yield Loss(path, "changed to fit")
+
+
+def _with_same_labels(old: tuple[Waveform, ...], new: tuple[Waveform, ...]) -> tuple[Waveform, ...]:
+    """A format that has a place for each of its further waveforms decides their order, and may add some."""
+    by_label = {waveform.label: waveform for waveform in new}
+    labels = [waveform.label for waveform in old]
+    is_clear = (
+        len(by_label) == len(new) and len(set(labels)) == len(labels) and set(labels) <= by_label.keys()
+    )
+    return tuple(by_label[label] for label in labels) if is_clear else new
 
 
 def _dropped(path: str, held: set[str]) -> Loss:

@@ -28,6 +28,7 @@ from ecgc.wire.binary.writer import (
 )
 from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.columns import in_columns, on_one_timeline
+from ecgc.wire.binding.further import fit_further, further_waveforms
 from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
 from ecgc.wire.binding.shared_fields import fit_median, in_slots, same_in_all
 from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
@@ -143,6 +144,7 @@ __all__ = [
     "extent",
     "first_given",
     "fit",
+    "fit_further",
     "fit_groups",
     "fit_median",
     "fit_text",
@@ -150,6 +152,7 @@ __all__ = [
     "fitting_encoding",
     "fresh_uid",
     "fresh_uuid",
+    "further_waveforms",
     "given",
     "group_with_role",
     "in_columns",

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Iterator, Sized
 from dataclasses import dataclass, field, fields
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgc.model import Flaw
+from ecgc.model import Flaw, ReadError
 
 T = TypeVar("T")
 Array = NDArray[Any]
+
+_MAX_VISITED_BLOCKS = 1000
 
 
 @dataclass(repr=False, eq=False)
@@ -38,6 +41,27 @@ def nodes_of(value: object) -> Iterator[Node]:
     elif isinstance(value, list) and value and isinstance(value[0], Node):
         for item in value:
             yield from nodes_of(item)
+    elif peek := getattr(value, "peek", None):  # blocks that stay in the file, of which the first will do
+        for index in range(min(len(cast(Sized, value)), _MAX_VISITED_BLOCKS)):
+            with contextlib.suppress(ReadError):
+                yield from nodes_of(peek(index))
+
+
+class _DamagedArray(np.ndarray[Any, Any]):
+    """An array cannot be given an attribute, so its class marks it."""
+
+
+def marked_damaged(item: T) -> T:
+    """Mark an item of a list whose checksum or fixed contents are wrong, so that its samples are not used."""
+    if isinstance(item, np.ndarray):
+        return cast(T, item.view(_DamagedArray))
+    if isinstance(item, Node):
+        vars(item)["_is_damaged"] = True
+    return item
+
+
+def is_damaged(item: object) -> bool:
+    return isinstance(item, _DamagedArray) or (isinstance(item, Node) and "_is_damaged" in vars(item))
 
 
 def same(one: Any, other: Any) -> bool:

@@ -77,11 +77,29 @@ def write_records(spec: Spec, module: Module) -> Function:
         # A median of another gain or rate than the rhythm's cannot share its fields without a loss.
         if name == "rhythm" or not spec.shared_with_median
     }
+    if further := [writer.signal(name) for name in spec.further if _is_written(spec, name)]:
+        signals["further"] = f"[{', '.join(further)}]"
     if _options_with_requirements(spec):
         function.params += ["*", "complete: bool = False"]
         signals["complete"] = "complete"
     function.add(f"return {call('draws.records', **signals, **parts)}")
     return function
+
+
+def _is_written(spec: Spec, signal: str) -> bool:
+    """A further signal with a rate of its own in another's blocks is not drawn: it must last just as long."""
+    found = spec.block_array(signal)
+    return found is None or (
+        found[0].is_written and bool(found[1].rate_share or found[0].arrays[0] is found[1])
+    )
+
+
+def _counts_blocks(spec: Spec, signal: str) -> bool:
+    blocks = spec.block_sets.get(signal) if signal == "rhythm" else None
+    is_paced = blocks is not None and all(array.rate_share for array in blocks.arrays[1:])
+    if not (blocks and is_paced) or spec.limits[signal].max_samples:
+        return False
+    return blocks.has_counter and "time_s" not in blocks.counters
 
 
 class _RecordStrategy:
@@ -112,6 +130,7 @@ class _RecordStrategy:
             quality=self.meanings(links["quality"]) if "quality" in links else None,
             distinct_leads="True" if _are_names(links.get("leads")) else None,
             has_zones="True" if has_zones else None,
+            counts_blocks="True" if _counts_blocks(self.spec, name) else None,
             has_fiducial="True" if "fiducial" in links else None,
         )
 

@@ -263,6 +263,16 @@ class SequenceBuilder(_Builder):
         function = self.function
         index, item = function.names.fresh("index"), _item_variable(function, field)
         self.render.bindings["_index",] = Code(index)
+        if (layout := field.block_layout) and field.struct:
+            build, kind = function.names.fresh(f"build_{field.struct.id}"), field.struct.object.python
+            with function.block(
+                f"def {build}(w: wire.Writer, {item}: {kind}, path: str, {index}: int) -> None"
+            ):
+                self.write_sized(field, item, "path")
+            flags = {"fixed": layout.is_fixed, "uses_offsets": layout.uses_offsets}
+            given = {name: "True" for name, is_set in flags.items() if is_set}
+            function.add(call("blockwise.write_list", "w", value, path_of(field), build, **given))
+            return
         with function.block(f"for {index}, {item} in enumerate({value})"):
             self.write_sized(field, item, path_of(field, index))
         function.names.release(index)

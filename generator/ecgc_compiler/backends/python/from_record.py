@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
 from ecgc_compiler.backends.naming import place_names
+from ecgc_compiler.backends.python.blocks import cut_blocks
 from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import Flow
 from ecgc_compiler.backends.python.pipelines import Pipelines
@@ -58,6 +59,7 @@ def write_from_record(
         function.add(f"encoding = wire.fitting_encoding(record, {candidates})")
     for name, variable in names.items():
         _declare(mapper, spec.place(name), variable, frame)
+    cut_blocks(spec, limits, frame)
     _run_pipelines(mapper, frame)
     with body.stage("_make_tree"):
         function.add(f"return {mapper.construction(tree, mapper.below(tree, flows), frame).text}")
@@ -106,6 +108,10 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
             )
         else:
             frame.bindings[name,] = Code("wire.Signal()")
+    for name in spec.further:
+        main = found[0].arrays[0].signal if (found := spec.block_array(name)) else name
+        beside = [frame.bindings[main,].text] if main != name and (main,) in frame.bindings else []
+        _assign(spec.place(name), call("wire.fit_further", "record", limits[name], *beside), frame)
     if settings and settings.others_if:
         with frame.changed(tests_by_truth=False):
             test = frame.body.shortened(

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ecgc_compiler.backends import code as py
-from ecgc_compiler.backends.code import Code, Function, Module, annotation, call
+from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
 from ecgc_compiler.backends.expressions import where_tests
 from ecgc_compiler.backends.naming import filter_word, noun, place_names, snake_case
 from ecgc_compiler.backends.python.bodies import Body
@@ -93,7 +93,7 @@ class Mapper(ABC):
         if ending := [flow for flow in flows if flow.target == place]:
             return self.leaf(place, ending, frame)
         if isinstance(kind, ir.ListOf):
-            return self.list_value(place, kind, flows, frame)
+            return self.block_list(place, flows, frame) or self.list_value(place, kind, flows, frame)
         if self.is_inline(place, flows):
             return self.construction(place, flows, frame)
         return self.helper_call(place, flows, frame)
@@ -231,6 +231,18 @@ class Mapper(ABC):
         return argument
 
     # Lists
+
+    def block_list(self, place: Place, flows: list[Flow], frame: Frame) -> Code | None:
+        """Render a list that has an item for each block of a signal, so that items are made on demand."""
+        sets = self.spec.block_sets.values()
+        function = "blocks_of" if any(place.keys == (blocks.value,) for blocks in sets) else "items_of"
+        if function == "items_of" and not any(place == b.items.parent and b.is_written for b in sets):
+            return None
+        item = place.items(Items())
+        with self.loop(item, flows, frame) as loop:
+            value = self.value(item, flows, loop.frame).needed(literal(str(loop.axis)))
+        convert = f"lambda {loop.index or '_'}, {loop.names[0]}: {value.text}"
+        return loop.items.then(call(f"blockwise.{function}", convert, loop.items.text))
 
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
         segments: dict[tuple[Items, object], list[Flow]] = {}

@@ -215,6 +215,8 @@ def held_paths(spec: Spec) -> list[str]:
     links = [link for link in spec.links if link.stored.root in stored and not link.write_only]
     paths = {re.sub(r"\[\d*\]", "", str(link.meaning)) for link in links if link.meaning.root == "record"}
     paths |= {companion.holds.text for companion in spec.companions if companion.format}
+    if (blocks := spec.block_sets.get("rhythm")) and any(c.unknown_start for c in blocks.counters.values()):
+        paths |= {"acquisition.date", "acquisition.time"}
     for name, limits in spec.limits.items():
         parts = bound_parts(spec, name) & {"leads", "quality", "fiducial", "qrs_zones", "start_s"}
         parts |= {"rate_hz", *["samples"] * (limits.form != "none")} | (
@@ -227,7 +229,9 @@ def held_paths(spec: Spec) -> list[str]:
         )
         parts -= {"leads"} if is_unnamed and not limits.fixed_leads else set()
         parts |= {"gaps"} if limits.holds_gaps else set()
-        waveforms = spec.written_groups if name == GROUPS else (name,)
+        waveforms = (
+            spec.written_groups if name == GROUPS else ("other_waveforms" if name in spec.further else name,)
+        )
         paths |= {f"{waveform}.{part}" for waveform in waveforms for part in parts}
     return sorted(paths - {option.instead_of for option in spec.read_options.values()})
 

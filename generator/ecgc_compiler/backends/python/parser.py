@@ -9,7 +9,7 @@ from ecgc_compiler.backends.python import plan
 from ecgc_compiler.backends.python.arrays import array_type
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.backends.python.schemes import scheme_constant
-from ecgc_compiler.ir.layout import Field, Pointers, Quirk, Struct
+from ecgc_compiler.ir.layout import BlockLayout, Field, Pointers, Quirk, Struct
 from ecgc_compiler.ir.sizes import fixed, min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
@@ -130,6 +130,8 @@ class Parser:
         path = path_of(field)
         if field.repeat is None:
             return self.item(field, path)
+        if field.block_layout:
+            return self.blocks(field, field.block_layout)
         least = min_item_size(field)
         if field.goes_on:
             return self.items(
@@ -153,6 +155,24 @@ class Parser:
         return self.items(
             field,
             call("r.count", count, str(least), path) if field.count_formula else f"r.until_end({least})",
+        )
+
+    def blocks(self, field: Field, layout: BlockLayout) -> str:
+        """Return the call that reads a list whose items are the blocks of a signal."""
+        render, index = self.render, self.function.names.fresh("index")
+        render.bindings["_index",] = Code(index)
+        size = field.size_formula if layout.is_fixed else None
+        return call(
+            "blockwise.read_list",
+            "r",
+            path_of(field),
+            f"lambda r, path, {index}: {self.item(field, 'path')}",
+            count=render.required(field.count_formula.expr).text if field.count_formula else None,
+            size=render.required(size.expr).text if size else None,
+            uniform="True" if layout.is_uniform else None,
+            checked="True" if layout.is_uniform and layout.is_checked else None,
+            goes_on=f"lambda: {render.test(field.goes_on.expr).text}" if field.goes_on else None,
+            is_last="True" if field is self.struct.fields[-1] else None,
         )
 
     def items(self, field: Field, indices: str) -> str:

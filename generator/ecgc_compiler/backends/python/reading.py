@@ -182,6 +182,8 @@ class Reading(Mapper):
         assert flow.link
         axis = flow.axes[-1]
         items, inner = frame.certain(self.source_list(axis, frame)), frame.inside([axis])
+        if any(axis == blocks.items for blocks in self.spec.block_sets.values()):
+            items = items.then(call("blockwise.sound_items", items.text))
         name = frame.function.names.fresh(noun(axis), f"each_{noun(axis)}")
         inner.bindings[axis.keys] = Code(name, nullable=isinstance(axis.declared, ir.Maybe))
         values = f"({self.meaning(place, flow, inner).or_none().text} for {name} in {items.at(py.OR)})"

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
+from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.naming import noun
+from ecgc_compiler.backends.python.blocks import join_blocks, with_start
 from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import Flow
 from ecgc_compiler.backends.python.pipelines import Pipelines
@@ -26,7 +27,7 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     frame = mapper.frame_for(function, flows)
     body, record = frame.body, spec.place("record")
     frame.bindings["tree",] = Code(body.parameter(["tree"], spec.root.object.python))
-    places = [spec.place(name) for name in (*spec.stored_options, *spec.values, GROUPS, *SIGNALS)]
+    places = [spec.place(name) for name in (*spec.stored_options, *spec.values, GROUPS, *spec.signal_names)]
     names = {
         place.root: body.variable([noun(place), f"{noun(place)}_value"], annotation(place.declared))
         for place in places
@@ -37,12 +38,14 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
         _report_quirks(mapper, frame)
     for place in places:
         _declare(mapper, place, names[place.root], frame)
+    join_blocks(spec, limits, frame)
     pipelines = Pipelines(frame)
     for pipeline in spec.pipelines:
         pipelines.decode(pipeline)
     parts = _waveforms(spec, limits, names, frame) | mapper.arguments(
         record, mapper.below(record, flows), frame
     )
+    parts = with_start(spec, parts, frame)
     if (marks := parts.get("annotations")) and not marks.startswith(ANNOTATIONS_FROM_COLUMNS):
         parts["annotations"] = call("model.Annotations", marks)
     made = call("model.Record", **parts, format=literal(spec.meta.id), warnings="log.finish()")
@@ -68,9 +71,8 @@ def _declare(mapper: Reading, place: Place, name: str, frame: Frame) -> None:
         return
     flows, default = mapper.below(place, mapper.flows), place.attribute.default if place.attribute else None
     if value := mapper.complete_value(place, flows, frame).text if flows else default:
-        frame.function.add(
-            f"{name}{'' if place.root in SIGNALS else f': {annotation(place.declared)}'} = {value}"
-        )
+        is_signal = place.root in mapper.spec.signal_names
+        frame.function.add(f"{name}{'' if is_signal else f': {annotation(place.declared)}'} = {value}")
     frame.bindings[place.keys] = Code(name, nullable=isinstance(place.declared, ir.Maybe))
 
 
@@ -94,6 +96,9 @@ def _waveforms(spec: Spec, limits: dict[str, str], names: dict[str, str], frame:
             optional = f" if {signal}.has_samples else None" if name == "median" else ""
             made = call(f"{signal}.waveform", constant, min_samples=_min_samples(spec, name, frame))
             parts[name] = made + optional
+    if spec.further:
+        named = (tuple_of([frame.bindings[name,].text, limits[name]]) for name in spec.further)
+        parts["other_waveforms"] = call("wire.further_waveforms", *named)
     return parts
 
 

@@ -71,6 +71,12 @@ def counted(values: Samples, *, step: float | None = None) -> Counted:
     return _in_steps(values, steps, dtype, has_missing=survey.has_missing or most >= _MAX_EXACT_COUNT)
 
 
+def fine_step(gains: Sequence[float | None]) -> float:
+    """Return a step that is at most a millionth of a microvolt, or of another unit, at these gains."""
+    largest = max((abs(gain) for gain in gains if gain and math.isfinite(gain)), default=1)
+    return float(10.0 ** min(max(-6 - math.ceil(math.log10(largest)), -60), -6))
+
+
 def _in_steps(values: Samples, steps: list[float], dtype: np.dtype[Any], *, has_missing: bool) -> Counted:
     missing = int(np.iinfo(dtype).min)
 

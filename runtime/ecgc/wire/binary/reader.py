@@ -65,7 +65,18 @@ def view_of(data: Data) -> memoryview:
 class Reader:
     """A position in a file, and the end of the region that it may read."""
 
-    __slots__ = ("data", "encoding", "end", "folder", "log", "options", "pos", "salvaged", "spans")
+    __slots__ = (
+        "data",
+        "encoding",
+        "end",
+        "failed_checksums",
+        "folder",
+        "log",
+        "options",
+        "pos",
+        "salvaged",
+        "spans",
+    )
 
     def __init__(
         self,
@@ -85,6 +96,7 @@ class Reader:
         self.encoding = encoding
         self.spans = spans
         """Receives every field as it is read, when the caller wants to see the layout."""
+        self.failed_checksums = 0
         self.salvaged: Any = None
         """A document as far as it has been loaded."""
 
@@ -378,6 +390,7 @@ class Reader:
             if found == compute(quirk.algorithm, self.data[first:end]):
                 self.log.quirk(quirk.name, quirk.message, path, at)
                 return
+        self.failed_checksums += 1
         kind = "CRC checksum" if is_crc(algorithm) else "checksum"
         self._mismatch(path, at, f"{kind} mismatch: expected 0x{expected:04x}, found 0x{found:04x}", fatal)
 

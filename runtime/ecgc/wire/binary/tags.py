@@ -5,7 +5,7 @@ A key is a number, or a text where the format has letters for keys, as RIFF and 
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from types import TracebackType
@@ -19,7 +19,7 @@ from ecgc.wire.binary.reader import Reader
 from ecgc.wire.binary.runs import Run
 from ecgc.wire.binary.writer import Writer, write_error
 from ecgc.wire.log import clean
-from ecgc.wire.nodes import Entry, Node
+from ecgc.wire.nodes import Entry, Node, marked_damaged
 
 Key = int | str
 _Slot = tuple[Key, bool]
@@ -107,6 +107,8 @@ class TagReader:
         self._number = self._stop = 0
         self._key: Key = 0
         self._end_of_list = reader.pos
+        self._damaged: set[int] = set()
+        """These are the numbers of the entries with a wrong checksum, in them or after them."""
         self._checkpoint = reader.checkpoint()
 
     def __iter__(self) -> Iterator[Any]:
@@ -128,8 +130,22 @@ class TagReader:
                 self._skip()
             else:
                 seen[key] = reader.data[start:stop]
+                failed = reader.failed_checksums
                 yield key
+                if reader.failed_checksums > failed:
+                    self._damaged.add(self._number)
         reader.pos = self._end_of_list
+        if self._damaged:
+            self._mark_damaged()
+
+    def _mark_damaged(self) -> None:
+        counts: Counter[str] = Counter()
+        for number, (key, is_skipped) in enumerate(self._node.order):
+            if key in self._scheme.repeating and not is_skipped:
+                items = getattr(self._node, name := self._scheme.names[key])
+                if number in self._damaged:
+                    items[counts[name]] = marked_damaged(items[counts[name]])
+                counts[name] += 1
 
     def _path_of(self, key: Key) -> str:
         return f"{self._path}.{self._scheme.label(key)}"
@@ -165,7 +181,10 @@ class TagReader:
             yield key, len(node.order) - 1, at, start, start + size
             reader.pos = start + size
             if tail:
+                failed = reader.failed_checksums
                 self._read_tail(at, tail, self._path_of(key))
+                if reader.failed_checksums > failed:
+                    self._damaged.add(len(node.order) - 1)
         self._end_of_list = reader.pos
         for name in scheme.required:
             if name not in filled:

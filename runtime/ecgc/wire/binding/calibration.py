@@ -89,6 +89,7 @@ def fit(
     signal = Signal(
         rate_hz=rate_hz,
         leads=[channel.lead for channel in channels],
+        gain=gains[0],
         gain_uv=gains[0],
         gains_uv=gains,
         gains=gains,
@@ -114,7 +115,7 @@ def fit(
         bits=(limits.high - limits.low).bit_length(),
         gaps=waveform.gaps if limits.holds_gaps and _has_missing(waveform, rows) else [],
     )
-    if limits.form == "whole":
+    if limits.form == "whole" or limits.in_blocks:
         signal.samples = counts
     elif limits.form == "rows":
         signal.rows = [row[start:stop] for row, (start, stop) in zip(counts.whole(), spans, strict=True)]
@@ -139,6 +140,8 @@ def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal
         rows = [row for row, channel in channels if channel.gain_uv is not None or channel.gain is None]
     if limits.any_unit:
         rows = list(range(len(channels)))
+    if limits.unit not in ("", "uV"):
+        rows = [row for row, channel in channels if channel.gain is not None and channel.unit == limits.unit]
     if limits.lead_choices:
         firsts = {waveform.channels[row].lead: row for row in reversed(rows)}
         rows = sorted(row for lead, row in firsts.items() if lead in limits.lead_choices)

@@ -86,10 +86,23 @@ class SignalLimits(NamedTuple):
     """The unit that the samples' own field states. One stored number is then worth `fixed_gain_uv`."""
     floats: str = ""
     """The type, f4 or f8, of samples that are floats with NaN for a missing one."""
+    in_blocks: bool = False
+    """The samples are cut into blocks as they are written, so they need not be in memory."""
+    block_samples_by_leads: tuple[int, ...] = ()
+    """Where `block_samples` depends on the number of leads, this lists it from one lead on."""
+    rate_share: float = 0
+    """This is its rate in terms of that of the signal whose blocks it shares, if the layout settles that."""
+    label: str = ""
+    """This is what a further waveform is called."""
     sample_types: tuple[tuple[str, int, int], ...] = ()
     """The types that a field can choose, each with the range of the whole numbers that it holds."""
     holds_start: bool = False
     """The waveform's start has a field of its own, from which the leads' first samples count."""
+
+
+def block_samples(limits: SignalLimits, leads: int) -> int:
+    """Return how many samples of so many leads a writer puts in a block."""
+    return limits.block_samples_by_leads[leads - 1] if limits.block_samples_by_leads else limits.block_samples
 
 
 class Frames:
@@ -123,6 +136,8 @@ class Signal:
     gain_uv: float | None = None
     gains_uv: list[float | None] = field(default_factory=list)
     baselines: list[float] = field(default_factory=list)
+    gain: float | None = None
+    """This is one gain for all leads of a further waveform, in the `unit` that its samples state."""
     gains: list[float | None] = field(default_factory=list)
     """In each lead's own unit."""
     units: list[str | None] = field(default_factory=list)
@@ -145,6 +160,14 @@ class Signal:
     duration_ms: float | None = None
     length: int | None = None
     """How many samples the file says that its blocks hold."""
+    block_numbers: list[int] = field(default_factory=list)
+    """This is the sequence number of each block. A jump in it is a gap."""
+    block_starts: list[int] = field(default_factory=list)
+    """This is the number of each block's first sample."""
+    block_times_s: list[float] = field(default_factory=list)
+    """This is when each block starts: a count with a `unit`, or a date and time with a `time`."""
+    block_lengths: list[int] = field(default_factory=list)
+    """This is how many samples of each block are valid."""
     fiducial: int | None = None
     qrs_zones: list[QrsZone] = field(default_factory=list)
     missing: int | None = None
@@ -163,6 +186,8 @@ class Signal:
     gaps: list[tuple[int, int]] = field(default_factory=list, compare=False)
     """Where no lead had a sample, before the counts were fitted."""
     chosen_type: str = field(default="", compare=False)
+    is_window: bool = field(default=False, compare=False)
+    """Only a window of a long recording is wanted, so nothing may look through all of its samples."""
 
     @property
     def sample_type(self) -> str:
@@ -242,7 +267,7 @@ class Signal:
             digital.flags.writeable = False
         check_leads(count := len(digital))
         leads = self.leads or ["Unknown"] * count
-        gains = self.gains or self.gains_uv or [limits.fixed_gain_uv if limits.unit else self.gain_uv] * count
+        gains = self.gains or self.gains_uv or [self._shared_gain(limits)] * count
         shifts = [
             -offset / gain if offset and gain else 0
             for offset, gain in zip(self.offsets, gains, strict=False)
@@ -254,7 +279,8 @@ class Signal:
             raise ReadError(f"the file has samples for {count} leads, but describes {len(leads)}")
         if digital.dtype.kind == "f":
             digital, steps, missing = floats.counted(
-                digital if isinstance(digital, Samples) else Samples.of(digital)
+                digital if isinstance(digital, Samples) else Samples.of(digital),
+                step=floats.fine_step(gains) if self.is_window else None,
             )
             gains = [
                 gain and without_float_noise(gain * step) for gain, step in zip(gains, steps, strict=False)
@@ -275,6 +301,9 @@ class Signal:
             fiducial=self.fiducial,
             qrs_zones=zones,
         )
+
+    def _shared_gain(self, limits: SignalLimits) -> float | None:
+        return (limits.fixed_gain_uv or self.gain) if limits.unit else self.gain_uv
 
     def _split_rows(self) -> None:
         """An item of `rows` that is samples x leads gives several leads, which share its calibration."""
