@@ -521,3 +521,35 @@ def test_json_packets_with_a_date_and_time_each(spec, tmp_path):
         {"at": "2024-03-01T23:59:59.500+01:00", "mv": [0.005, None, 0.015, 1, 2]},
         packets[2],
     ]
+
+
+@pytest.mark.usefixtures("any_length")
+def test_a_time_from_an_epoch_settles_how_often_a_short_counter_has_wrapped(spec):
+    spec("""\
+language: 2
+meta: {id: epochs, endian: be}
+seq:
+  - {id: magic, contents: EPOC}
+  - {id: blocks, type: block, repeat: rest}
+binding:
+  - {value: 100, bind: rhythm.rate_hz}
+types:
+  block:
+    seq:
+      - {id: at, type: u8, absent: 0, time: {from: 1970-01-01Z, unit: ms}, bind: rhythm.block_times_s}
+      - {id: number, type: u1, bind: rhythm.block_numbers}
+      - {id: samples, type: f4, shape: [10], unit: mV, bind: rhythm.frames}
+""")
+    times = {0: 1, 1: 102, 2: None, 3: 299, 259: 25_903, 462: 46_199}
+    blocks = (
+        struct.pack(">QB10f", 0 if ms is None else 1_700_000_000_000 + ms, n % 256, *[0.005 * n] * 10)
+        for n, ms in times.items()
+    )
+    record = ecgc.read(data := b"EPOC" + b"".join(blocks), strict=True)
+    assert record.rhythm.gaps == [(40, 2590), (2600, 4620)]
+    assert (record.acquisition.time, record.rhythm.channels[0].gain_uv) == (
+        datetime.time(22, 13, 20, 1000),
+        5,
+    )
+    window = ecgc.read(data, start_s=25.89, duration_s=0.02).rhythm
+    np.testing.assert_allclose(window.microvolts(), [[NAN, 1295]], rtol=1e-7)

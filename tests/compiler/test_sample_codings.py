@@ -158,7 +158,8 @@ def test_float_samples_in_a_file(compiled, tmp_path):
     assert_microvolts(record, [[5, NAN, 0], [-1235, 10, 2500]])
     assert [channel.gain_uv for channel in record.rhythm.channels] == [5, 5]
     assert written(module, record) == module.build(module.parse(data)) == data
-    ecgc.register(EXAMPLES / "float_samples.yaml")
+    assert read(module, data[:8] + b"\0").rhythm.leads == []
+    ecgc.register(module)
     too_fine = counts_record([[100_000_001, 1, 7]], gain=0.001)
     assert "rhythm.samples" in paths(ecgc.write(too_fine, tmp_path / "a.flt"))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ecgc_compiler.diagnostics import Position
-from ecgc_compiler.ir.expressions import Place
+from ecgc_compiler.ir.expressions import Place, Value
 from ecgc_compiler.ir.layout import Field
 
 COUNTERS = {
@@ -54,6 +54,7 @@ class BlockCounter:
     add: int = 0
     bounds: tuple[int, int] | None = None
     is_whole: bool = True
+    absent: tuple[Value, ...] = ()
     is_plain: bool = False
     """Its meaning follows from its bytes by `add` and `step` alone."""
     unknown_start: str = ""

@@ -57,6 +57,10 @@ def _find_counters(spec: Spec, blocks: BlockSet) -> None:
             blocks.counters[name] = _of_number(link)
 
 
+def _is_binary_number(field: Field) -> bool:
+    return not (field.coding or field.part or (field.number and field.number.spelled))
+
+
 def _of_number(link: Link) -> BlockCounter:
     field = link.stored.source_field
     steps = [step for step in link.steps if not (isinstance(step, Call) and step.codec.name == "short_float")]
@@ -66,14 +70,14 @@ def _of_number(link: Link) -> BlockCounter:
     affine = next((step for step in steps if isinstance(step, Affine)), Affine(0, Fraction(1)))
     is_whole, (low, high) = field.kind in ("int", "bits"), field.bounds
     low, high = low + (low in link.absent), high - (high in link.absent)
-    is_stored = not (field.coding or field.part or (field.number and field.number.spelled))
     return BlockCounter(
         link.stored,
         affine.factor,
         affine.add,
         (low, high) if is_whole and high - low < _MAX_EXACT else None,
         is_whole,
-        is_plain=is_stored and not (link.absent or link.condition),
+        link.absent,
+        is_plain=_is_binary_number(field) and not link.condition,
     )
 
 
@@ -93,6 +97,9 @@ def _of_moment(moment: Place, link: Link) -> BlockCounter:
         step,
         bounds=None if "date" in time.parts else (0, int(_DAY_S / step) - 1),
         is_whole=not (field and field.kind == "float"),
+        absent=splitting.absent if time.epoch else (),
+        is_plain=bool(time.epoch and field and _is_binary_number(field))
+        and not (splitting.steps or link.condition),
         unknown_start=(time.epoch or f"{time.first_year or 1970:04}-01-01").removesuffix("Z"),
     )
 

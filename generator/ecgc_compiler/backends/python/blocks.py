@@ -43,6 +43,7 @@ def _counter(spec: Spec, blocks: BlockSet, name: str, counter: BlockCounter) -> 
         add=str(counter.add) if counter.add else None,
         bounds=literal(counter.bounds) if counter.bounds and name != "length" else None,
         type=_stored_type(spec, counter) if layout and layout.is_uniform else None,
+        absent=literal(counter.absent) if counter.absent and counter.is_plain else None,
         is_whole=None if counter.is_whole else "False",
     )
 

@@ -63,7 +63,8 @@ def counted(values: Samples, *, step: float | None = None) -> Counted:
     steps = _exact_steps(everything, survey.sizes, noise)
     if steps and survey.is_thinned and not _are_multiples(values.blocks("measuring"), steps, noise):
         steps = None
-    steps = steps or [10.0 ** min(max(math.ceil(math.log10(peak)) - _DIGITS, -60), 60)] * len(values)
+    if steps is None:
+        steps = [10.0 ** min(max(math.ceil(math.log10(peak)) - _DIGITS, -60), 60)] * len(values)
     most = max(
         (sizes.max(initial=0) / step for sizes, step in zip(survey.sizes, steps, strict=True)), default=0
     )
@@ -95,7 +96,7 @@ def _exact_steps(everything: Floats, leads: list[Floats], noise: float) -> list[
         own = [step_of(sizes, noise) for sizes in leads]
         if all(map(_is_coarse, own, leads)):
             return [step for step in own if step]
-    return [shared] * max(len(leads), 1) if shared else None
+    return [shared] * len(leads) if shared else None
 
 
 def _is_coarse(step: float | None, sizes: Floats) -> bool:

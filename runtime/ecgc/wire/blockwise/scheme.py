@@ -40,6 +40,8 @@ class Counter(NamedTuple):
     type: ArrayType | None = None
     """How it is stored, if it can be taken from the bytes of many blocks at once."""
     is_whole: bool = True
+    absent: tuple[float, ...] = ()
+    """These stored values say nothing, so that the block just follows on."""
 
     @property
     def period(self) -> float:

@@ -98,9 +98,10 @@ class StridedSource(Source):
                 return None
             raw = np.ascontiguousarray(rows[:, self._layout.fields[counter.path]])
             with np.errstate(invalid="ignore"):
-                return (
-                    counter.type.decode_rows(raw, 1)[:, 0].astype(np.float64) + counter.add
-                ) * counter.step
+                stored = counter.type.decode_rows(raw, 1)[:, 0].astype(np.float64)
+                return np.where(
+                    np.isin(stored, counter.absent), np.nan, (stored + counter.add) * counter.step
+                )
 
         sizes = np.full(len(rows), self.usual_size(scheme.arrays[0]))
         return Headers(sizes, *map(column, (scheme.numbers, scheme.starts, scheme.times, scheme.lengths)))

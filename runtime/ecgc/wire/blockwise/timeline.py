@@ -270,6 +270,7 @@ class Bisection:
         scheme, counter = source.scheme, source.scheme.starts or source.scheme.numbers
         if (
             scheme.times
+            or (counter and counter.absent)
             or scheme.lengths
             or (counter and 0 < counter.period / counter.step < _MIN_BISECTED_PERIOD)
         ):
