@@ -1,4 +1,4 @@
-"""A generated module says with these classes what the blocks of a list hold."""
+"""These classes let a generated module say what the blocks of a list hold."""
 
 from __future__ import annotations
 
