@@ -10,7 +10,7 @@ import pytest
 
 import ecgc
 from ecgc import Acquisition, EcgError, Patient, Record, Statement
-from support import ROOT, counts_record, load_compiled, paths
+from support import ROOT, counts_record, format_module, load_compiled, paths
 
 EXAMPLES = ROOT / "generator/ecgc_compiler/language/examples"
 SAMPLES = struct.pack("<3h", 1, 2, 3)
@@ -129,7 +129,7 @@ def test_an_unknown_unit_never_gives_a_scale(compiled):
 
 
 def test_leads_that_disagree_on_the_rate_are_refused(compiled):
-    with pytest.raises(EcgError, match=r"leads\[\].rate.*both 500.0 and 250.0"):
+    with pytest.raises(EcgError, match=r"leads\[\].rate.*both 500 and 250"):
         read(
             compiled("units_from_fields"),
             recording(*(f'rate="{r}" exponent="0" step="2"' for r in (500, 250))),
@@ -197,3 +197,36 @@ def test_the_fields_that_a_codec_takes_go_through_their_own_steps(compiled):
     assert data[4:7] == struct.pack("<HB", 70, 2)
     assert read(module, data).patient.weight_kg == 70
     assert read(module, data[:6] + b"\x01" + data[7:]).patient.weight_kg == pytest.approx(31.75, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("weight_kg", "stored"),
+    [
+        (70, (70, "K")),
+        (155 * 0.45359237, (155, "L")),
+        (72.3, (72, "K")),
+        (3.2, (7, "L")),
+        (None, (None, None)),
+    ],
+)
+def test_a_whole_number_is_written_in_the_unit_that_holds_it_best(compiled, weight_kg, stored):
+    module = compiled("units_from_fields", "Weight/@value\n    type: decimal", "Weight/@value\n    type: int")
+    tree = module.from_record(lead_ii(patient=Patient(weight_kg=weight_kg)))
+    assert (tree.weight, tree.weight_unit) == stored
+
+
+@pytest.mark.parametrize(
+    ("years", "stored"),
+    [(61, (61, "YEARS")), (0.25, (3, "MONTHS")), (17.9, (17, "YEARS")), (0.3, (3, "MONTHS"))],
+)
+def test_an_age_is_a_whole_number_and_is_never_rounded_up(years, stored):
+    age = format_module("muse").from_record(lead_ii(patient=Patient(age_years=years))).patient.age
+    assert (age.value, age.unit) == stored
+
+
+@pytest.mark.parametrize(("last", "first", "text"), [("Doe", "Jane", "Doe, Jane"), (None, "Jane", "Jane")])
+def test_join_leaves_out_what_is_absent(compiled, last, first, text):
+    member = """  - {id: who, at: Who, write: 'join(", ", [patient.last_name, patient.first_name])'}\n"""
+    module = compiled("units_from_fields", "  - {id: weight_unit,", member + "  - {id: weight_unit,")
+    assert module.from_record(lead_ii(patient=Patient(last_name=last, first_name=first))).who == text
+    assert module.from_record(lead_ii()).who is None

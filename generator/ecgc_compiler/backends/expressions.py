@@ -301,6 +301,8 @@ class Renderer:
             return base.then(call(name, texts[0], default="None"), nullable=True)
         if name == "starts":
             return base.then(f"{operands[0].at(py.ATOM)}.startswith({texts[1]})")
+        if name == "join":
+            return base.then(call("wire.joined", *texts), nullable=True)
         if name == "has":
             return base.then(call(f"{self.bindings['_syntax',].text}.has", "head", *texts))
         if name == "checksum":

@@ -154,7 +154,10 @@ class Apply:
 
 @dataclass(frozen=True)
 class InUnit(Apply):
-    """A number and the code of its unit, converted to the record's unit."""
+    """A number and the code of its unit, converted to the record's unit.
+
+    With the operator `number` or `unit` it is the other way: that part of a record's value as it is stored.
+    """
 
     factors: tuple[tuple[Value, Fraction, bool], ...]
     """Each code has its factor, and whether that is divided by the number."""

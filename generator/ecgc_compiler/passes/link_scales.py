@@ -32,6 +32,10 @@ _FOLDED: dict[str, Callable[..., Any]] = {
     "round": round,
     "first": lambda first, *_: first,
 }
+_POSITIONS = {"starts", "stops", "fiducial", "qrs_zones"}
+"""A waveform is not fitted to these parts of a signal, so their scale may depend on it."""
+_MAX_AGE_NUMBER = 999
+"""An age that would be more days or months than this is written in a larger unit."""
 
 
 def steps_after_scaling(
@@ -52,7 +56,12 @@ def scaled_links(spec: Spec, link: Link, conversion: Conversion, scope: Scope) -
     unit = conversion.unit
     if isinstance(unit, UnitChoice):
         chooser = _Chooser(spec, unit, link, scope)
-        read = InUnit("in_unit", (read, chooser.code), ir.maybe(ir.FLOAT), chooser.factors, str(link.stored))
+        read = InUnit("in_unit", (read, chooser.code), ir.maybe(ir.FLOAT), chooser.factors, _path(link))
+        if not (link.read_only or link.steps or add or scale) and chooser.depends_on_value:
+            return [
+                *[replace(link, source=read, read_only=True)] * (not link.write_only),
+                chooser.whole_link(),
+            ]
         unit = None if link.read_only else chooser.written_unit()
     else:
         read = _forward(affine_step(spec, Conversion(unit=unit), link.meaning), read)
@@ -63,6 +72,13 @@ def scaled_links(spec: Spec, link: Link, conversion: Conversion, scope: Scope) -
         written = (None if part is None else _as_written(spec, part, link.at) for part in (add, scale))
         links.append(_writing_link(spec, link, unit, *written))
     return links
+
+
+def _path(link: Link) -> str:
+    """A number that is bound to `.` stands for the field that holds it, so messages name that."""
+    field = link.stored.source_field
+    is_whole = field is not None and any(bind.to.text == "." for bind in field.binds)
+    return str(link.stored.parent if is_whole else link.stored)
 
 
 def _as_expr(part: int | Fraction | Formula | None, scope: Scope) -> Expr | None:
@@ -104,7 +120,8 @@ def _writing_link(spec: Spec, link: Link, unit: Name | None, add: Expr | None, s
         step = affine_step(spec, Conversion(add=int(offset), scale=factor, unit=unit), link.meaning)
         steps = link.steps if step == Affine(0, Fraction(1)) else (step, *link.steps)
         return replace(link, steps=steps, write_only=True, is_read_too=not link.write_only)
-    if link.meaning.root != "record" or link.steps:
+    is_position = not _POSITIONS.isdisjoint(link.meaning.keys)
+    if (link.meaning.root != "record" and not is_position) or link.steps:
         suggestion = "give the fields in it a 'fixed' value or a 'default', so that a writer knows them"
         raise SpecError(link.at, f"the scale of '{link.stored}' must be a constant on writing", suggestion)
     step, meaning = affine_step(spec, Conversion(unit=unit), link.meaning), Ref(link.meaning)
@@ -159,6 +176,7 @@ class _Chooser:
         self.field = self.place.source_field if self.place else None
         table = find_enum(spec, choice.codes or (self.field.conversion.enum if self.field else None))
         self.names: dict[Value, Value] = dict(table.meanings.items()) if table else {}
+        self.is_listed = bool(table)
         if not (
             all(isinstance(name, str | None) for name in self.names.values())
             and (table or ir.is_text(self.code.type))
@@ -179,6 +197,38 @@ class _Chooser:
 
     def _step(self, name: Value) -> Affine:
         return affine_step(self.spec, Conversion(unit=Name(str(name), self.at)), self.link.meaning)
+
+    @property
+    def depends_on_value(self) -> bool:
+        """Say whether a writer picks among the listed units the one that makes the number whole."""
+        number, meaning = self.link.stored, self.link.meaning
+        is_whole = ir.present(number.declared) == ir.INT or meaning.keys[-1] == "age_years"
+        if not (self.place and self.field and self.is_listed and is_whole and meaning.root == "record"):
+            return False
+        holder = ir.present(number.parent.declared) if number.parent else None
+        beside = holder.struct.fields if isinstance(holder, ir.Object) and holder.struct else []
+        choices = [other.conversion.unit for other in beside if isinstance(other.conversion.unit, UnitChoice)]
+        users = [choice for choice in choices if choice.subject.text == self.field.id]
+        is_shared = self.place.parent != number.parent or len(users) != 1
+        is_bound = any(link.stored == self.place for link in self.spec.links)
+        is_stated = self.place in self.spec.writes or self.field.conversion.default is not None
+        return not (is_shared or is_bound or is_stated or any(over for _, _, over in self.factors))
+
+    def whole_link(self) -> Link:
+        """Have the unit's field written by the value, and return the link that writes the number."""
+        link, field = self.link, self.link.stored.source_field
+        assert self.place
+        assert field
+        is_age = link.meaning.keys[-1] == "age_years"
+        least, most = field.bounds if field.kind == "int" else (0, _MAX_AGE_NUMBER)
+        settings = (constant(least + (least in link.absent)), constant(most), constant(is_age))
+        operands: tuple[Expr, ...] = (Ref(link.meaning), *settings)
+        number, unit = (
+            InUnit(part, operands, ir.maybe(ir.present(place.declared)), self.factors, _path(link))
+            for part, place in (("number", link.stored), ("unit", self.place))
+        )
+        self.spec.writes[self.place] = unit
+        return replace(link, written=number, write_only=True, is_read_too=not link.write_only)
 
     def written_unit(self) -> Name:
         """Settle which unit is written, and have the field say so whenever the number is there."""

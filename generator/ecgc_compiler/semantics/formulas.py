@@ -32,7 +32,10 @@ _WHOLE = {
 _ORDERINGS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _COMPARISONS = {**_ORDERINGS, ast.Eq: "==", ast.NotEq: "!=", ast.In: "in", ast.NotIn: "not in"}
 _WORDS: dict[str, Value] = {"true": True, "false": False, "null": None}
-_GENERAL = ("len", "min", "max", "abs", "round", "sum", "present", "first", "crc32", "uid", "uuid", "starts")
+_GENERAL = (
+    *("len", "min", "max", "abs", "round", "sum", "present", "first"),
+    *("crc32", "uid", "uuid", "starts", "join"),
+)
 _NO_ARGUMENTS = ("root", "uid", "uuid")
 _OF_ONE_TYPE: dict[str, tuple[Type, Type]] = {
     "crc32": (ir.ARRAY, INT),
@@ -353,14 +356,22 @@ class _Checker:
     def function(self, node: ast.AST, name: str, nodes: list[ast.expr]) -> Expr:
         if name not in _GENERAL + self.scope.functions:
             raise unknown(position(self.formula, node), "function", name, _GENERAL + self.scope.functions)
-        takes = {"min": (1, 9), "max": (1, 9), "first": (2, 9), "text": (2, 2), "starts": (2, 2)}.get(
-            name, (0, 0) if name in _NO_ARGUMENTS else (1, 1)
-        )
+        takes = {
+            "min": (1, 9),
+            "max": (1, 9),
+            "first": (2, 9),
+            "text": (2, 2),
+            "starts": (2, 2),
+            "join": (2, 2),
+        }.get(name, (0, 0) if name in _NO_ARGUMENTS else (1, 1))
         if not takes[0] <= len(nodes) <= takes[1]:
             count = f"{takes[0]}{'' if takes[0] == takes[1] else ' or more'}"
             raise self.error(node, f"{name}() cannot take {len(nodes)} arguments", f"give it {count}")
         if name in _NO_ARGUMENTS:
             return Apply(name, (), TEXT)
+        if name == "join":
+            parts = (self.typed(nodes[0], TEXT), self.typed(nodes[1], ListOf(ir.maybe(TEXT))))
+            return Apply(name, parts, ir.maybe(TEXT))
         if name in _OF_ONE_TYPE:
             operands = [self.typed(argument, _OF_ONE_TYPE[name][0]) for argument in nodes]
             return Apply(name, tuple(operands), _absent_if_any(_OF_ONE_TYPE[name][1], *operands))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from ecgc.wire.documents.paths import NAME
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
-from ecgc_compiler.backends.expressions import Renderer
+from ecgc_compiler.backends.expressions import TRUE, Renderer
 from ecgc_compiler.backends.hypothesis import stored
 from ecgc_compiler.backends.hypothesis.subfields import splitting_of, subfield_values
 from ecgc_compiler.backends.hypothesis.trees import alignment
@@ -67,6 +67,7 @@ def write_records(spec: Spec, module: Module) -> Function:
         link
         for link in spec.links
         if firsts.get(link.stored) is link and not (link.condition or link.secondary)
+        if spec.write_conditions.get(link.stored, TRUE) == TRUE
     ]
     writer = _RecordStrategy(spec, module)
     parts = writer.attributes(spec.place("record"), links)

@@ -222,6 +222,12 @@ class Frame(Renderer):
     # Expressions
 
     def expr(self, expr: Expr) -> Code:
+        if isinstance(expr, InUnit) and expr.operator in ("number", "unit"):
+            value = self.certain(self.expr(expr.operands[0]))
+            least, most, is_age = (self.expr(operand).text for operand in expr.operands[1:])
+            whole = f"{units_constant(self.module, expr)}.whole"
+            stored = call(whole, value.text, least, most, is_age=is_age if is_age == "True" else None)
+            return value.then(f"{stored}.{expr.operator}")
         if isinstance(expr, InUnit):
             value, unit = self.certain(self.expr(expr.operands[0])), self.expr(expr.operands[1]).or_none()
             convert = f"{units_constant(self.module, expr)}.convert"

@@ -12,7 +12,7 @@ from ecgc_compiler.backends.python.writing import Writing
 from ecgc_compiler.backends.source_text import negated
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
-from ecgc_compiler.ir.expressions import Place, Ref
+from ecgc_compiler.ir.expressions import Place, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 
 _DOC = """Return the tree of a file that holds as much of the record as the format can.
@@ -163,7 +163,17 @@ def _declare(mapper: Writing, place: Place, name: str, frame: Frame) -> None:
     if flows := mapper.below(place, mapper.flows):
         value = mapper.shortened(place, mapper.complete_value(place, flows, frame), frame)
         frame.function.add(f"{name}: {annotation(place.declared)} = {value.text}")
+    elif place.attribute and place.attribute.default and _is_only_taken(mapper.spec, place):
+        frame.function.add(f"{name}: {annotation(place.declared)} = {place.attribute.default}")
     frame.bindings[place.keys] = Code(name, nullable=isinstance(place.declared, ir.Maybe))
+
+
+def _is_only_taken(spec: Spec, value: Place) -> bool:
+    """Say whether a writer's codec takes a value as a parameter, and no pipeline starts from it."""
+    steps = (step for each in spec.pipelines if not each.read_if for stage in each.stages for step in stage)
+    taken = (step.arguments.get(name) for step in steps for name in step.codec.encode.parameters)
+    is_made = any(pipeline.stored == value for pipeline in spec.pipelines)
+    return not is_made and any(value.root in roots(argument) for argument in taken)
 
 
 def _run_pipelines(mapper: Writing, frame: Frame) -> None:

@@ -114,7 +114,7 @@ def with_subfields_joined(mapper: Mapper, place: Place, flows: list[Flow], frame
         method = "write_bytes" if splitting.source == ir.BYTES else "write"
         joined = call(f"{_constant(mapper.spec, mapper.module, splitting)}.{method}", *arguments)
         is_sure = isinstance(splitting.source, ir.ListOf) or isinstance(split.declared, ir.Maybe)
-        result = Place.root_of(ir.Attribute(f"subfields.{split.keys[-1]}", splitting.source))
+        result = Place.root_of(ir.Attribute(f"{split.keys[-1]}.{splitting.name}_text", splitting.source))
         frame.bindings[result.keys] = Code(joined, nullable=not is_sure, names=(splitting.name,))
         others.insert(0, Flow(place, Ref(result), link=_link(split, result)))
     return others

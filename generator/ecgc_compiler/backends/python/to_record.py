@@ -27,7 +27,8 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     frame = mapper.frame_for(function, flows)
     body, record = frame.body, spec.place("record")
     frame.bindings["tree",] = Code(body.parameter(["tree"], spec.root.object.python))
-    places = [spec.place(name) for name in (*spec.stored_options, *spec.values, GROUPS, *spec.signal_names)]
+    options = [name for name in spec.stored_options if name in _consulted(spec)]
+    places = [spec.place(name) for name in (*options, *spec.values, GROUPS, *spec.signal_names)]
     names = {
         place.root: body.variable([noun(place), f"{noun(place)}_value"], annotation(place.declared))
         for place in places
@@ -113,14 +114,19 @@ def _min_samples(spec: Spec, name: str, frame: Frame) -> str | None:
     return f"0 if {frame.bindings['median',].text}.has_samples else {least}" if has_median else str(least)
 
 
-def _report_quirks(mapper: Reading, frame: Frame) -> None:
-    """Test each quirk. Those that the binding consults are kept in a variable."""
-    spec, function = mapper.spec, frame.function
+def _consulted(spec: Spec) -> set[str]:
+    """Return the roots that the expressions of bindings and pipelines use."""
     sources = [expr for link in spec.links for expr in (link.source, link.condition)]
     steps = [step for pipeline in spec.pipelines for stage in pipeline.stages for step in stage]
     sources += [expr for step in steps for expr in (step.condition, *step.arguments.values())]
     sources += [pipeline.read_if for pipeline in spec.pipelines]
-    consulted = {root for source in sources for root in roots(source)}
+    return {root for source in sources for root in roots(source)}
+
+
+def _report_quirks(mapper: Reading, frame: Frame) -> None:
+    """Test each quirk. Those that the binding consults are kept in a variable."""
+    spec, function = mapper.spec, frame.function
+    consulted = _consulted(spec)
     for quirk in spec.quirks.values():
         if quirk.inside:
             continue

@@ -18,7 +18,7 @@ from ecgc_compiler.backends.python.subfields import split_places, with_subfields
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Call
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unused_slots
-from ecgc_compiler.ir.expressions import Items, Place, references, roots
+from ecgc_compiler.ir.expressions import InUnit, Items, Place, references, roots
 from ecgc_compiler.ir.sizes import fixed
 
 
@@ -36,6 +36,9 @@ class Writing(Mapper):
 
     def parameters(self, place: Place, flows: list[Flow], frame: Frame) -> list[Place]:
         return super().parameters(place, self.with_conditions(place, flows), frame)
+
+    def is_inline(self, place: Place, flows: list[Flow]) -> bool:
+        return super().is_inline(place, flows) and not any(isinstance(flow.source, InUnit) for flow in flows)
 
     def needs_statements(self, place: Place) -> bool:
         kind = ir.present(place.declared)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ecgc.wire.log import Warn
 
@@ -34,6 +35,9 @@ _WORDS = {
     "mmHg": "mm[hg]",
 }
 
+_NEAR_ENOUGH = 0.02
+"""A reader is better served by 72 kg than by 2557 ounces, unless rounding changes more than this part."""
+
 
 class Factor(NamedTuple):
     """A number is multiplied by `times / over`. Between an interval and a rate, that is divided by it."""
@@ -41,6 +45,13 @@ class Factor(NamedTuple):
     times: int = 1
     over: int = 1
     reciprocal: bool = False
+
+
+class Quantity(NamedTuple):
+    """A whole number, and the code of its unit."""
+
+    number: int
+    unit: Any
 
 
 class Units:
@@ -60,6 +71,21 @@ class Units:
         if factor.reciprocal:
             return factor.times / (factor.over * value) if value else None
         return value if factor.times == factor.over else float(f"{value * factor.times / factor.over:.15g}")
+
+    def whole(self, value: float, least: int, most: int, *, is_age: bool = False) -> Quantity:
+        """Return a value in the first unit that makes it a whole number between `least` and `most`.
+
+        Failing that, it is rounded in the first unit that comes near. An age is not rounded up.
+        """
+        exact = {unit: value * factor.over / factor.times for unit, factor in self._factors.items()}
+        fitting = [(number, unit) for unit, number in exact.items() if least - 0.5 < number < most + 0.5]
+        for number, unit in fitting:
+            if math.isclose(number, round(number)):
+                return Quantity(round(number), unit)
+        rounded = [Quantity(math.floor(n) if is_age else round(n), unit) for n, unit in fitting]
+        near = [q for q in rounded if math.isclose(q.number, exact[q.unit], rel_tol=_NEAR_ENOUGH)]
+        preferred = [q for q in rounded if q.number] if is_age else near
+        return (*preferred, *rounded, Quantity(0, next(iter(exact))))[0]
 
     def _spelled_otherwise(self, unit: int | str) -> Factor | None:
         factors = self._factors.items()

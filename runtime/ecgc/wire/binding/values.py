@@ -153,9 +153,11 @@ def rounded(value: float) -> int:
 
 def power(base: float, exponent: float) -> float:
     try:
-        return math.pow(base, exponent)
+        result = math.pow(base, exponent)
     except (OverflowError, ValueError):
         raise EcgError(f"{base} to the power of {exponent} is no number that can be used") from None
+    # A rate of 500 times 10 ** 0 is still a whole number.
+    return int(result) if result.is_integer() and abs(result) < 1 << 53 else result
 
 
 def divisor(value: Number) -> Number:
@@ -184,6 +186,11 @@ def items_that_fit(convert: Callable[[int, T], object], items: Iterable[T]) -> l
 def given(values: Iterable[T | None]) -> list[T]:
     """Return the values that are not None."""
     return [value for value in values if value is not None]
+
+
+def joined(separator: str, texts: Iterable[str | None]) -> str | None:
+    """Return the texts that are there with the separator between them, or None if there is none."""
+    return separator.join(filter(None, texts)) or None
 
 
 def fresh_uuid() -> str:

@@ -24,7 +24,7 @@ def decode(
     """Return the date, the time of day or both. A month and a day of zero mean that no date is known."""
     parts, has_date = [], year is not None or month is not None
     try:
-        if month or day:
+        if month or day or (year and month is None):
             parts.append(datetime.date(year or 0, month or 0, day or 0).isoformat())
         if hour is not None and (parts or not has_date):
             fraction = 1000 * (millisecond or 0) + (microsecond or 0)

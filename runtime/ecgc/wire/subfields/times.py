@@ -19,6 +19,7 @@ ISO_8601 = "YYYY-MM-DD[Thh:mm:ss.f[+hh:mm]]"
 # A date that starts with its year cannot be misread, so these are accepted whatever the pattern.
 _ISO_DATES = ("YYYY-MM-DDThh:mm:ss.f", "YYYYMMDDhhmmss.f", "YYYYMMDDThhmmss.f", "YYYYMMDDThh:mm:ss.f")
 _ISO_TIMES = ("hh:mm:ss.f", "hhmmss.f")
+_ISO_CLOCKS = ("hh:mm:ss", "hh:mm:ss.f")
 _MICROSECOND = datetime.timedelta(microseconds=1)
 
 
@@ -52,6 +53,14 @@ class TimeText:
 
     def read(self, text: str | None, warn: Warn) -> Moment:
         text = (text or "").strip()
+        # The commonest forms, which `time: fields` also gives, need no regular expression.
+        try:
+            if self._texts[0] == "YYYY-MM-DD" and text[4::3] == "--" and len(text) == 10:
+                return Moment(date=datetime.date.fromisoformat(text))
+            if self._texts[0] in _ISO_CLOCKS and text[2::3] == "::" and len(text) == 8:
+                return Moment(time=datetime.time.fromisoformat(text))
+        except ValueError:
+            pass
         for regex in self._regexes() if text else ():
             if match := regex.fullmatch(text):
                 return self._moment(match.groupdict(), warn)
