@@ -4,8 +4,9 @@ meta:
   id: cardiosoft
   title: GE CardioSoft XML
   doc: >
-    The resting ECGs that CardioSoft 6.7 exports. No schema is public, and what CardioSoft itself would import
-    is not known. An unknown value is an empty element.
+    These are the resting ECGs that CardioSoft 6.7 exports. What CardioSoft itself would import is not known.
+    An unknown value is an empty element.
+  doc-ref: Exports of GE CardioSoft V6.71 and V6.73, as no schema is public
   extensions: [.xml]
 
 imports: [common/words]
@@ -39,20 +40,18 @@ members:
 
 types:
   moment:
-    doc: Local time; the format has no zone.
+    doc: The time is local, as the format has no zone.
     members:
-      - {id: time, at: ., type: time, bind: time}
-      - {id: date, at: ., type: date, bind: date}
+      - {id: time, at: ., type: time, time: fields, bind: time}
+      - {id: date, at: ., type: date, time: fields, bind: date}
 
   time:
-    via: {codec: time_parts}
     members:
       - {id: hour, at: Hour, type: int, keep_empty: true}
       - {id: minute, at: Minute, type: int, keep_empty: true}
       - {id: second, at: Second, type: int, keep_empty: true}
 
   date:
-    via: {codec: date_parts}
     members:
       - {id: day, at: Day, type: int, keep_empty: true}
       - {id: month, at: Month, type: int, keep_empty: true}
@@ -60,7 +59,7 @@ types:
 
   person:
     members:
-      - {id: family, at: FamilyName, bind: {to: ., read: "joined_text.spaced(given, family)"}}
+      - {id: family, at: FamilyName, bind: {to: ., read: 'join(" ", [given, family])'}}
       - {id: given, at: GivenName}
 
   device:
@@ -85,7 +84,7 @@ types:
       - {id: last_name, at: Name/FamilyName, bind: last_name}
       - {id: first_name, at: Name/GivenName, bind: first_name}
       - {id: age, at: Age, type: age, bind: age_years}
-      - {id: birth_date, at: BirthDateTime, type: date, bind: birth_date}
+      - {id: birth_date, at: BirthDateTime, type: date, time: fields, bind: birth_date}
       - {id: sex, at: Gender, enum: sex_words, write_if: true, bind: sex}
       - {id: race, at: Race, enum: race_words, bind: race}
       - {id: height, at: Height, type: height, bind: height_cm}
@@ -93,22 +92,28 @@ types:
       - {id: pacemaker, at: PaceMaker, enum: {"no": none, "yes": type_unknown}, bind: pacemaker}
 
   age:
-    via: {codec: measure, to: YEARS, whole_in: [YEARS, MONTHS, WEEKS, DAYS]}
-    members: &with_units
-      - {id: value, at: ., type: decimal}
-      - {id: unit, at: "@units"}
+    members:
+      - id: value
+        at: .
+        type: decimal
+        unit: {from: unit, values: {YEARS: years, MONTHS: mo, WEEKS: wk, DAYS: d, HOURS: h}}
+        bind: .
+      - {id: unit, at: "@units", assume: YEARS}
 
   height:
-    via: {codec: measure, to: CENTIMETERS}
-    members: *with_units
+    members:
+      - &amount {id: value, at: ., type: decimal, unit: {from: unit}, bind: .}
+      - {id: unit, at: "@units", assume: cm, fixed: CENTIMETERS}
 
   weight:
-    via: {codec: measure, to: KILOGRAMS}
-    members: *with_units
+    members:
+      - *amount
+      - {id: unit, at: "@units", assume: kg, fixed: KILOGRAMS}
 
   resolution:
-    via: {codec: measure, to: uVperLsb}
-    members: *with_units
+    members:
+      - *amount
+      - {id: unit, at: "@units", assume: uV, fixed: uVperLsb}
 
   number:
     params: [units]
@@ -119,7 +124,7 @@ types:
   axis:
     members:
       - {at: "@units", fixed: degrees}
-      - {id: value, at: ., type: decimal, via: [signed_angle], bind: .}
+      - {id: value, at: ., type: decimal, via: signed_angle, bind: .}
 
   filters:
     members:
@@ -160,11 +165,11 @@ types:
 
   lead:
     members:
-      - {id: name, at: "@lead", bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {id: name, at: "@lead", assume: Unknown, bind: leads}
       - {id: samples, at: ., type: integers, separator: ",", required: true, bind: rows}
 
   full_disclosure:
-    doc: A longer recording, in blocks of one second of each lead. The strip is no slice of it.
+    doc: This is a longer recording, in blocks of one second of each lead. The strip is no slice of it.
     members:
       - {id: num_leads, at: NumberOfChannels, derive: len(leads)}
       - *rate
@@ -180,10 +185,10 @@ types:
       - {id: num_values, at: FullDisclosureData/SampleCountTotal, derive: len(samples)}
     binding:
       - {value: "lead_blocks.matrix(samples, len(leads), round(rate))", bind: matrix}
-      - {value: '"full disclosure"', bind: label}
+      - {fixed: full disclosure, bind: label}
 
   beat_time:
     members:
-      - {id: ms, at: ., type: int, bind: {to: sample, read: round(ms * rhythm.rate_hz / 1000)}}
+      - {id: ms, at: ., type: int, scale: rhythm.rate_hz / 1000, bind: sample}
     binding:
-      - {value: '"unknown_beat"', bind: kind}
+      - {fixed: unknown_beat, bind: kind}

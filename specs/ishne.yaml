@@ -7,6 +7,7 @@ meta:
     The Holter format of the International Society for Holter and Noninvasive Electrocardiology (Badilini,
     1998), and the annotation file that the THEW archive keeps beside it. Both start with the same header.
     A number that is not given is -9.
+  doc-ref: &paper "F. Badilini, The ISHNE Holter Standard Output File Format, 1998"
   extensions: [.ecg]
   endian: le
   encoding: latin-1
@@ -30,13 +31,14 @@ signals:
 enums:
   lead_codes:
     doc: Codes 0 and 1 can come more than once in a file.
+    doc-ref: *paper
     other: code{}
     values: {
       0: Unknown, 1: Bipolar, 2: X, 3: Y, 4: Z, 5: I, 6: II, 7: III, 8: aVR, 9: aVL, 10: aVF,
       11: V1, 12: V2, 13: V3, 14: V4, 15: V5, 16: V6, 17: ES, 18: AS, 19: AI
     }
   beat_kinds:
-    doc: What the labels of an annotation file mean.
+    doc: These are the labels of an annotation file.
     other: null
     values:
       U: unknown_beat
@@ -53,9 +55,10 @@ seq:
     type: str
     size: 8
     valid: {any_of: ["ISHNE1.0", "ANN  1.0"]}
-    write: '"ISHNE1.0" if options.part == "recording" else "ANN  1.0"'
+    enum: {"ISHNE1.0": recording, "ANN  1.0": annotations}
+    bind: options.part
   - id: crc
-    doc: Zero where the producer did not compute it. The samples are not covered.
+    doc: It is zero where the producer did not compute it. The samples are not covered.
     type: u2
     checksum: {algorithm: crc16_ccitt, from: len_variable_block, to: gap, absent: 0}
   - {id: len_variable_block, type: s4}
@@ -74,7 +77,7 @@ seq:
     default: 522
   - {id: header, type: header}
   - id: variable_block
-    doc: Free text or the vendor's bytes.
+    doc: This is free text, or the vendor's own bytes.
     size: len_variable_block
     bind: {to: "vendor_blocks[0].data", where: {origin: ishne.variable_block}}
   - {id: gap, size: ofs_samples - _pos, if: magic == "ISHNE1.0"}
@@ -87,7 +90,8 @@ seq:
 
 types:
   header:
-    doc: Bytes 26 to 521.
+    doc: The fixed header takes bytes 26 to 521.
+    doc-ref: *paper
     seq:
       - {id: version, type: s2, default: 1}
       - {id: first_name, type: strz, size: 40, bind: patient.first_name}
@@ -95,10 +99,10 @@ types:
       - {id: subject_id, type: strz, size: 20, bind: patient.id}
       - {id: sex, type: s2, enum: {0: null, -9: null, 1: male, 2: female}, bind: patient.sex}
       - {id: race, type: s2, absent: [0, -9], enum: races, bind: patient.race}
-      - {id: birth_date, type: date, bind: patient.birth_date}
-      - {id: recording_date, type: date, bind: acquisition.date}
-      - {id: file_date, type: date, bind: acquisition.file_date}
-      - {id: start_time, type: time, bind: acquisition.time}
+      - {id: birth_date, type: date, time: fields, bind: patient.birth_date}
+      - {id: recording_date, type: date, time: fields, bind: acquisition.date}
+      - {id: file_date, type: date, time: fields, bind: acquisition.file_date}
+      - {id: start_time, type: time, time: fields, bind: acquisition.time}
       - {id: num_leads, type: s2, valid: {min: 1, max: 12}}
       - {id: leads, type: s2, repeat: num_leads, enum: lead_codes, default: 0, bind: rhythm.leads}
       - {id: spare_leads, size: 24 - 2 * num_leads, padding: [0xf7, 0xff]}
@@ -129,30 +133,31 @@ types:
       - {id: reserved, size: 88}
 
   date:
-    via: {codec: calendar_date, unknown: -9}
+    doc-ref: *paper
     seq:
-      - {id: day, type: s2}
-      - {id: month, type: s2}
-      - {id: year, type: s2}
+      - {id: day, type: s2, absent: [-9, 0]}
+      - {id: month, type: s2, absent: [-9, 0]}
+      - {id: year, type: s2, absent: [-9, 0]}
 
   time:
-    doc: Local time; the format has no zone.
-    via: {codec: clock_time, unknown: -9}
+    doc: The time is local, as the format has no zone.
+    doc-ref: *paper
     seq:
-      - {id: hour, type: s2}
-      - {id: minute, type: s2}
-      - {id: second, type: s2}
+      - {id: hour, type: s2, absent: -9}
+      - {id: minute, type: s2, absent: -9}
+      - {id: second, type: s2, absent: -9}
 
   annotation_list:
+    doc: This comes from the THEW archive, and not from the paper.
     seq:
-      - {id: origin, doc: The sample that the first step starts from., type: u4, default: 0}
+      - {id: origin, doc: The first step starts from this sample., type: u4, default: 0}
       - {id: entries, type: entry, repeat: rest}
 
   entry:
     seq:
-      - {id: label, doc: "A letter, or ! for a time-out that only bridges a long pause.", type: u1}
-      - {id: second_label, doc: For the producer's own use., type: u1, default: 0x23}
-      - {id: step, doc: Samples since the entry before., type: u2}
+      - {id: label, doc: "This is a letter, or ! for a time-out that only bridges a long pause.", type: u1}
+      - {id: second_label, doc: The producer may use this freely., type: u1, default: 0x23}
+      - {id: step, doc: It counts the samples since the entry before., type: u2}
 
 values:
   steps: {type: "list[int]"}

@@ -3,7 +3,8 @@ language: 2
 meta:
   id: schiller
   title: Schiller SEMA XML
-  doc: SchillerEDI as SEMA 2.64 exports it. This rests on one real file, of an AT-110.
+  doc: This is SchillerEDI as SEMA 2.64 exports it. The spec rests on one real file, of an AT-110.
+  doc-ref: SchillerSchema2014_04_10.xsd, a third party's schema
   extensions: [.xml]
 
 imports: [common/words]
@@ -28,27 +29,27 @@ types:
       - {id: id, at: id, keep_empty: true, bind: id}
       - {id: last_name, at: lastname, keep_empty: true, bind: last_name}
       - {id: first_name, at: firstname, keep_empty: true, bind: first_name}
-      - {id: birth_date, at: birthdate, keep_empty: true, via: [&date {codec: date_text, pattern: YYYYMMDD}], bind: birth_date}
+      - {id: birth_date, at: birthdate, keep_empty: true, time: YYYYMMDD, bind: birth_date}
       - {id: sex, at: gender, enum: sex_words, keep_empty: true, bind: sex}
       - {id: race, at: ethnic, enum: race_words, keep_empty: true, bind: race}
-      - {id: weight, at: weight, type: weight, bind: {to: weight_kg, if: weight.value > 0}}
-      - {id: height, at: height, type: height, bind: {to: height_cm, if: height.value > 0}}
+      - {id: weight, at: weight, type: weight, bind: weight_kg}
+      - {id: height, at: height, type: height, bind: height_cm}
       - {id: pacemaker, at: pacemaker/value, enum: {"OFF": none, "ON": type_unknown}, bind: pacemaker}
 
   weight:
-    via: {codec: measure, to: kg}
-    members: &with_unit
-      - {id: value, at: value, type: decimal}
-      - {id: unit, at: unit}
+    members:
+      - &amount {id: value, at: value, type: decimal, absent: 0, unit: {from: unit}, bind: .}
+      - {id: unit, at: unit, assume: kg}
 
   height:
-    via: {codec: measure, to: cm}
-    members: *with_unit
+    members:
+      - *amount
+      - {id: unit, at: unit, assume: cm}
 
   exam:
     members:
-      - {id: date, at: startdatetime/date, keep_empty: true, via: [*date], bind: date}
-      - {id: time, at: startdatetime/time, keep_empty: true, via: [{codec: time_text, pattern: hhmmssfff}], bind: time}
+      - {id: date, at: startdatetime/date, keep_empty: true, time: YYYYMMDD, bind: date}
+      - {id: time, at: startdatetime/time, keep_empty: true, time: [hhmmssfff, hhmmss], bind: time}
       - {at: rectype, fixed: RESTING_ECG}
       - {id: room, at: location/id, bind: site.room}
       - {id: technician, at: idu/aquiring_user/name, bind: staff.technician}
@@ -74,7 +75,11 @@ types:
         repeat: any
         read_only: true
         bind: measurements.leads
-      - {id: heart_rate, at: "annotation_global[name=HR]/value", type: int, absent: 0, bind: measurements.heart_rate_bpm}
+      - id: heart_rate
+        at: "annotation_global[name=HR]/value"
+        type: int
+        absent: 0
+        bind: measurements.heart_rate_bpm
       - {id: rr, at: "annotation_global[name=RR]/value", type: int, absent: 0, bind: measurements.rr_ms}
       - {id: p_duration, at: "annotation_global[name=P]/value", type: int, absent: 0, bind: measurements.p_duration_ms}
       - {id: pr, at: "annotation_global[name=PQ]/value", type: int, absent: 0, bind: measurements.pr_ms}
@@ -82,14 +87,51 @@ types:
       - {id: qt, at: "annotation_global[name=QT]/value", type: int, absent: 0, bind: measurements.qt_ms}
       - {id: qtc, at: "annotation_global[name=QTC]/value", type: int, absent: 0, bind: measurements.qtc_ms}
       # These five count samples of the average beat.
-      - {id: p_onset, at: "annotation_global[name=P_ON]/value", type: int, absent: 0, write: measurements.p_onset_ms / ms_per_point}
-      - {id: p_offset, at: "annotation_global[name=P_OFF]/value", type: int, absent: 0, write: measurements.p_offset_ms / ms_per_point}
-      - {id: qrs_onset, at: "annotation_global[name=QRS_ON]/value", type: int, absent: 0, write: measurements.qrs_onset_ms / ms_per_point}
-      - {id: qrs_offset, at: "annotation_global[name=QRS_OFF]/value", type: int, absent: 0, write: measurements.qrs_offset_ms / ms_per_point}
-      - {id: t_offset, at: "annotation_global[name=T_OFF]/value", type: int, absent: 0, write: measurements.t_offset_ms / ms_per_point}
-      - {id: p_axis, at: "annotation_global[name=AXIS_P]/value", type: int, via: [signed_angle], bind: measurements.p_axis_deg}
-      - {id: qrs_axis, at: "annotation_global[name=AXIS_QRS]/value", type: int, via: [signed_angle], bind: measurements.qrs_axis_deg}
-      - {id: t_axis, at: "annotation_global[name=AXIS_T]/value", type: int, via: [signed_angle], bind: measurements.t_axis_deg}
+      - id: p_onset
+        at: "annotation_global[name=P_ON]/value"
+        type: int
+        absent: 0
+        scale: &ms_per_point 1000 / (median.rate_hz if median.has_samples else rhythm.rate_hz)
+        bind: measurements.p_onset_ms
+      - id: p_offset
+        at: "annotation_global[name=P_OFF]/value"
+        type: int
+        absent: 0
+        scale: *ms_per_point
+        bind: measurements.p_offset_ms
+      - id: qrs_onset
+        at: "annotation_global[name=QRS_ON]/value"
+        type: int
+        absent: 0
+        scale: *ms_per_point
+        bind: measurements.qrs_onset_ms
+      - id: qrs_offset
+        at: "annotation_global[name=QRS_OFF]/value"
+        type: int
+        absent: 0
+        scale: *ms_per_point
+        bind: measurements.qrs_offset_ms
+      - id: t_offset
+        at: "annotation_global[name=T_OFF]/value"
+        type: int
+        absent: 0
+        scale: *ms_per_point
+        bind: measurements.t_offset_ms
+      - id: p_axis
+        at: "annotation_global[name=AXIS_P]/value"
+        type: int
+        via: signed_angle
+        bind: measurements.p_axis_deg
+      - id: qrs_axis
+        at: "annotation_global[name=AXIS_QRS]/value"
+        type: int
+        via: signed_angle
+        bind: measurements.qrs_axis_deg
+      - id: t_axis
+        at: "annotation_global[name=AXIS_T]/value"
+        type: int
+        via: signed_angle
+        bind: measurements.t_axis_deg
       - {id: diastolic, at: "annotation_global[name=BP_D]/value", type: int, absent: 0, bind: patient.diastolic_mmhg}
       - {id: systolic, at: "annotation_global[name=BP_S]/value", type: int, absent: 0, bind: patient.systolic_mmhg}
       - {id: notch, at: "filters_data/filter[name=MAINS]/value", type: decimal, bind: acquisition.filters.notch_hz}
@@ -97,16 +139,16 @@ types:
         at: filters_data/filter[name=BASELINE_STABILIZER]/value
         enum: {"OFF": false, "ON": true}
         bind: acquisition.filters.baseline
-      - {id: highpass, at: "filters_data/filter[name=HIGHPASS_CUTOFF_FREQ]/value", type: decimal, bind: acquisition.filters.highpass_hz}
-      - {id: lowpass, at: "filters_data/filter[name=LOWPASS_CUTOFF_FREQ]/value", type: decimal, bind: acquisition.filters.lowpass_hz}
+      - id: highpass
+        at: "filters_data/filter[name=HIGHPASS_CUTOFF_FREQ]/value"
+        type: decimal
+        bind: acquisition.filters.highpass_hz
+      - id: lowpass
+        at: "filters_data/filter[name=LOWPASS_CUTOFF_FREQ]/value"
+        type: decimal
+        bind: acquisition.filters.lowpass_hz
       - {id: interpretation, at: "textdata[type=INTERPRETATION]/textdata", separator: "\n", bind: statements.text}
       - {id: medication, at: "textdata[type=MEDICATION]/textdata", separator: "\n", bind: patient.drugs.name}
-    binding:
-      - {value: p_onset * ms_per_point, bind: measurements.p_onset_ms}
-      - {value: p_offset * ms_per_point, bind: measurements.p_offset_ms}
-      - {value: qrs_onset * ms_per_point, bind: measurements.qrs_onset_ms}
-      - {value: qrs_offset * ms_per_point, bind: measurements.qrs_offset_ms}
-      - {value: t_offset * ms_per_point, bind: measurements.t_offset_ms}
 
   waveform:
     members:
@@ -120,14 +162,13 @@ types:
       - {at: channelconfiguration, fixed: ECG_STANDARD}
 
   gain:
-    via: {codec: measure, to: UV}
     members:
-      - {id: value, at: unitperbit, type: decimal}
-      - {id: unit, at: units}
+      - {id: value, at: unitperbit, type: decimal, unit: {from: unit}, bind: .}
+      - {id: unit, at: units, assume: uV, fixed: UV}
 
   channel:
     members:
-      - {id: name, at: name, bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {id: name, at: name, assume: Unknown, bind: leads}
       - {id: samples, at: data, type: integers, separator: ",", required: true, bind: rows}
       - {at: datastype, fixed: COMMASEPARATE}
       - {id: num_samples, at: samplecount, derive: len(samples)}
@@ -150,9 +191,3 @@ types:
       - {id: j_amplitude, at: "annotation_lead[name=J_AMPL]/value", type: decimal, unit: mV, bind: j_amplitude_uv}
       - {id: t_positive, at: "annotation_lead[name=T_POS_AMPL]/value", type: decimal, unit: mV, bind: t_positive_uv}
       - {id: t_negative, at: "annotation_lead[name=T_NEG_AMPL]/value", type: decimal, unit: mV, bind: t_negative_uv}
-
-values:
-  ms_per_point:
-    type: float
-    read: 1000 / first(event.averages.rate, event.rhythms.rate)
-    write: 1000 / (median.rate_hz if median.has_samples else rhythm.rate_hz)

@@ -8,6 +8,7 @@ meta:
     ISO 11073-91064). Versions 1.x and 2.x are read, and 2.0 is written. Offsets, sample numbers and table
     numbers in a file count from 1. This spec rests on real files and on other implementations, not on the
     text of the standard.
+  doc-ref: [EN 1064, ANSI/AAMI EC71, ISO 11073-91064]
   extensions: [.scp]
   endian: le
   encoding: latin-1
@@ -25,16 +26,18 @@ detect:
 
 options:
   huffman:
-    doc: The standard's Huffman table, one made for this signal, or plain 16-bit values.
+    doc: Code the samples with the standard's Huffman table, with one made for this signal, or not at all.
     choices: [default, custom, none]
     fallback: none
   differences:
-    doc: The order of differences. A lower one is used where they would not fit 16 bits.
+    doc: Store differences of this order. A lower one is used where they would not fit 16 bits.
     choices: [2, 1, 0]
   subtract_median:
     doc: Store the rhythm less the median beat. Nothing is lost, but few other programs read it right.
     choices: [false, true]
-    if: median.has_samples and present(median.fiducial) and len(rhythm.qrs_zones) > 0 and median.rate_hz == rhythm.rate_hz
+    if: >
+      median.has_samples and present(median.fiducial) and len(rhythm.qrs_zones) > 0
+      and median.rate_hz == rhythm.rate_hz
     message: a median beat with the rhythm's leads and rate, its fiducial point, and the rhythm's QRS zones
   bimodal:
     doc: Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.
@@ -59,13 +62,17 @@ enums:
       0x17: euc_jp, 0x1f: euc_jp, 0x27: gb2312, 0x2f: cp949
     }
   vendor_lead_codes:
-    doc: For a device whose lead codes are its own.
+    doc: This serves a device whose lead codes are its own.
     other: code{}
     values: {}
+  bimodal_flags:
+    doc: A quirk reports any other value.
+    other: null
+    values: {0: false, 1: true}
 
 constants:
   default_table:
-    doc: The Huffman table that the count 19999 stands for.
+    doc: The count 19999 stands for this Huffman table.
     type: huffman.Table
     value:
       # prefix bits, total bits, yields a value, base, prefix with its first bit lowest
@@ -82,11 +89,12 @@ seq:
   - {id: crc, type: u2, checksum: {algorithm: crc16_ccitt, from: len_record, to: sections}}
   - {id: len_record, type: u4, length_of: {from: crc, to: sections, mismatch: warn}}
   - {id: sections, type: sections}
-  - {id: trailer, doc: Whatever follows the record., size: rest}
+  - {id: trailer, doc: This is whatever follows the record., size: rest}
 
 types:
   sections:
     doc: Section 0 comes first and points to the others, which may lie in any order.
+    doc-ref: EN 1064, section 0
     pointers:
       table: pointers.entries
       key: id
@@ -110,7 +118,7 @@ types:
       - {key: 10, id: lead_measurements, type: lead_measurements}
       - {key: 11, id: coded_statements, type: coded_statements}
     binding:
-      - {field: pointers.reserved, write: 'b"SCPECG"'}
+      - {field: pointers.reserved, fixed: SCPECG}
       # Section 9 is the vendor's own, as are those from 128.
       - {field: unknown.key, bind: {to: vendor_blocks.tag, where: {origin: scp.section}}}
       - {field: unknown.value.body, bind: {to: vendor_blocks.data, where: {origin: scp.section}}}
@@ -118,32 +126,36 @@ types:
         bind: {to: "vendor_blocks[0].data", where: {origin: scp.global_measurements}}
 
   section:
-    doc: The frame of every section.
+    doc: Every section has this frame.
+    doc-ref: EN 1064
     params: {key: int}
     seq:
       - {id: crc, type: u2, checksum: {algorithm: crc16_ccitt, from: id, to: trailer}}
       - {id: id, type: u2, derive: key, mismatch: error}
       - {id: len_section, type: u4, length_of: {from: crc, to: trailer}}
-      - {id: version, doc: Times ten. Version 1.0 leaves junk here and in the next two fields., type: u1, default: 20}
+      # Versions count in tenths. Version 1.0 leaves junk in these three fields.
+      - {id: version, type: u1, default: 20}
       - {id: protocol_version, type: u1, default: 20}
-      - {id: reserved, doc: SCPECG in section 0., size: 6}
+      - {id: reserved, doc: Section 0 has SCPECG here., size: 6}
       - {id: body, type: payload}
-      - {id: trailer, doc: What the section holds beyond its known fields., size: rest, align: 2}
+      - {id: trailer, doc: A section may hold more than its known fields., size: rest, align: 2}
 
   pointer_table:
-    doc: Section 0.
+    doc-ref: EN 1064, section 0
     seq:
       - {id: entries, type: pointer, repeat: rest}
 
   pointer:
     doc: Size and position are zero for a section that is not there.
+    doc-ref: EN 1064, section 0
     seq:
       - {id: id, type: u2}
       - {id: size, type: u4}
       - {id: position, type: u4}
 
   header:
-    doc: Section 1, on the patient and the acquisition. A tag of length zero has no value.
+    doc: This describes the patient and the acquisition. A tag of length zero has no value.
+    doc-ref: EN 1064, section 1
     tags: {key: u1, length: u2, end: 255}
     members:
       - {key: 0, id: last_name, type: strz, bind: patient.last_name}
@@ -151,7 +163,7 @@ types:
       - {key: 2, id: patient_id, type: strz, write_if: true, bind: patient.id}
       - {key: 3, id: second_last_name, type: strz, bind: patient.second_last_name}
       - {key: 4, id: age, type: age, bind: patient.age_years}
-      - {key: 5, id: birth_date, type: date, bind: patient.birth_date}
+      - {key: 5, id: birth_date, type: date, time: fields, bind: patient.birth_date}
       - {key: 6, id: height, type: height, bind: patient.height_cm}
       - {key: 7, id: weight, type: weight, bind: patient.weight_kg}
       - {key: 8, id: sex, type: u1, enum: {0: null, 1: male, 2: female, 9: null}, bind: patient.sex}
@@ -171,9 +183,9 @@ types:
       - {key: 22, id: technician, type: strz, bind: acquisition.staff.technician}
       - {key: 23, id: room, type: strz, bind: acquisition.site.room}
       - {key: 24, id: urgency, type: u1, bind: acquisition.urgency}
-      - {key: 25, id: date, type: date, write_if: true, bind: acquisition.date}
+      - {key: 25, id: date, type: date, time: fields, write_if: true, bind: acquisition.date}
       # Zeros would say midnight.
-      - {key: 26, id: time, type: time, keep_empty: true, bind: acquisition.time}
+      - {key: 26, id: time, type: time, time: fields, keep_empty: true, bind: acquisition.time}
       - {key: 27, id: highpass, type: u2, absent: 0, unit: cHz, bind: acquisition.filters.highpass_hz}
       - {key: 28, id: lowpass, type: u2, absent: 0, unit: Hz, bind: acquisition.filters.lowpass_hz}
       - {key: 29, id: filters, type: filter_flags}
@@ -190,39 +202,41 @@ types:
       - {field: unknown.value, bind: {to: vendor_blocks.data, where: {origin: scp.tag}}}
 
   date:
-    via: {codec: calendar_date}
+    doc-ref: EN 1064, section 1
     seq:
-      - {id: year, type: u2}
-      - {id: month, type: u1}
-      - {id: day, type: u1}
+      - {id: year, type: u2, absent: 0}
+      - {id: month, type: u1, absent: 0}
+      - {id: day, type: u1, absent: 0}
 
   time:
-    via: {codec: clock_time}
+    doc-ref: EN 1064, section 1
     seq:
       - {id: hour, type: u1}
       - {id: minute, type: u1}
       - {id: second, type: u1}
 
   age:
-    doc: In years, months, weeks, days or hours.
-    via: {codec: scp_quantity, sizes: "[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766]", largest: 65535}
-    seq: &quantity
-      - {id: value, type: u2}
+    doc-ref: EN 1064, section 1, tag 4
+    seq:
+      - {id: value, type: u2, absent: 0, unit: {from: unit, values: {1: years, 2: mo, 3: wk, 4: d, 5: h}}, bind: .}
       - {id: unit, type: u1}
 
   height:
-    doc: In centimetres, inches or millimetres.
-    via: {codec: scp_quantity, sizes: "[1, 2.54, 0.1]", largest: 65535}
-    seq: *quantity
+    doc-ref: EN 1064, section 1, tag 6
+    seq:
+      - {id: value, type: u2, absent: 0, unit: {from: unit, values: {1: cm, 2: in, 3: mm}}, bind: .}
+      - {id: unit, type: u1}
 
   weight:
-    doc: In kilograms, grams, pounds or ounces.
-    via: {codec: scp_quantity, sizes: "[1, 0.001, 0.45359237, 0.028349523125]", largest: 65535}
-    seq: *quantity
+    doc-ref: EN 1064, section 1, tag 7
+    seq:
+      - {id: value, type: u2, absent: 0, unit: {from: unit, values: {1: kg, 2: g, 3: lb, 4: oz}}, bind: .}
+      - {id: unit, type: u1}
 
   drug:
+    doc-ref: EN 1064, section 1, tag 10
     seq:
-      - {id: code_table, doc: Zero for the standard's., type: u1, default: 0, bind: code_table}
+      - {id: code_table, doc: Zero is the standard's own table., type: u1, default: 0, bind: code_table}
       - id: category
         type: u1
         default: 0
@@ -231,15 +245,17 @@ types:
       - {id: name, type: strz, optional: true, bind: name}
 
   coded_history:
+    doc-ref: EN 1064, section 1, tag 32
     seq:
-      - {id: code_table, doc: Zero for the standard's., type: u1, bind: code_table}
+      - {id: code_table, doc: Zero is the standard's own table., type: u1, bind: code_table}
       - id: codes
         type: u1
         repeat: rest
         bind: [codes, {to: conditions, enum: conditions, if: code_table == 0, read_only: true}]
 
   device:
-    doc: Tags 14 and 15. Producers leave out any number of the last five strings.
+    doc: Producers leave out any number of the last five strings.
+    doc-ref: EN 1064, section 1, tags 14 and 15
     seq:
       - {id: institution_number, type: u2, absent: 0, bind: institution_number}
       - {id: department_number, type: u2, absent: 0, bind: department_number}
@@ -247,25 +263,29 @@ types:
       - {id: kind, type: u1, enum: {0: cart, 1: host}, default: 0, bind: kind}
       - {id: manufacturer_code, type: u1, enum: manufacturers, default: 255}
       - {id: model, type: strz, size: 6, encoding: latin-1, bind: model}
-      - {id: protocol_version, doc: Times ten., type: u1, default: 20}
+      - {id: protocol_version, doc: It counts in tenths., type: u1, default: 20}
       - id: conformance
-        doc: 0xa0 for a rhythm, 0xc0 for a rhythm with reference beats.
+        doc: The level 0xa0 is a rhythm, and 0xc0 a rhythm with reference beats.
         type: u1
         write: 0xc0 if median.has_samples else 0xa0
       - {id: character_set, type: u1, enum: character_sets, default: 1}
-      - {id: abilities, doc: "Bit 4 print, 5 interpret, 6 store, 7 acquire.", type: u1, default: 0xc0}
+      - id: abilities
+        doc: "Bits 4 to 7 say that it can print, interpret, store and acquire."
+        type: u1
+        default: 0xc0
       - {id: mains, type: u1, enum: {0: null, 1: 50, 2: 60}, bind: mains_hz}
       - {id: reserved, size: 16}
       - {id: len_analysis_version, type: u1, derive: size(analysis_version)}
-      - {id: analysis_version, type: strz, optional: true, max_size: 255, via: [printable], bind: analysis_version}
-      - {id: serial_number, type: strz, optional: true, via: [printable], bind: serial_number}
-      - {id: software_version, type: strz, optional: true, via: [printable], bind: software_version}
-      - {id: scp_software, type: strz, optional: true, write: '"ecgc"'}
-      - {id: manufacturer, type: strz, optional: true, via: [printable], bind: manufacturer}
+      - {id: analysis_version, type: strz, optional: true, max_size: 255, via: printable, bind: analysis_version}
+      - {id: serial_number, type: strz, optional: true, via: printable, bind: serial_number}
+      - {id: software_version, type: strz, optional: true, via: printable, bind: software_version}
+      - {id: scp_software, type: strz, optional: true, fixed: ecgc}
+      - {id: manufacturer, type: strz, optional: true, via: printable, bind: manufacturer}
     binding:
       - {field: manufacturer_code, bind: {to: manufacturer, read_only: true}}
 
   filter_flags:
+    doc-ref: EN 1064, section 1, tag 29
     seq:
       - {id: notch_60_hz, type: b1, absent: 0, enum: {1: 60}, bind: acquisition.filters.notch_hz}
       - {id: notch_50_hz, type: b1, absent: 0, enum: {1: 50}, bind: acquisition.filters.notch_hz}
@@ -274,6 +294,7 @@ types:
       - {id: reserved, type: b4, default: 0}
 
   electrodes:
+    doc-ref: EN 1064, section 1, tag 33
     seq:
       - id: twelve_leads
         type: u1
@@ -287,44 +308,51 @@ types:
         bind: acquisition.xyz_placement
 
   time_zone:
+    doc-ref: EN 1064, section 1, tag 34
     seq:
       - {id: minutes_ahead_of_utc, type: s2, absent: 0x7fff, bind: acquisition.utc_offset_min}
       - {id: index, type: u2, default: 0}
       - {id: name, type: strz, optional: true, bind: acquisition.time_zone}
 
   huffman_tables:
-    doc: Section 2. Without it, or with no tables, sections 5 and 6 hold plain 16-bit values.
+    doc: Without this section, or with no tables, sections 5 and 6 hold plain 16-bit values.
+    doc-ref: EN 1064, section 2
     seq:
       - {id: num_tables, type: u2, absent: 19999}
-      - {id: tables, doc: None for the default table., type: huffman_table, repeat: num_tables, bind: tables}
+      # The default table has no list.
+      - {id: tables, type: huffman_table, repeat: num_tables, bind: tables}
 
   huffman_table:
+    doc-ref: EN 1064, section 2
     seq:
       - {id: num_codes, type: u2}
       - {id: codes, type: huffman_code, repeat: num_codes, bind: codes}
 
   huffman_code:
+    doc-ref: EN 1064, section 2
     seq:
       - {id: prefix_bits, type: u1, bind: prefix_bits}
       - {id: total_bits, type: u1, bind: total_bits}
-      - {id: yields_value, doc: Zero for a switch to the table that base names., type: u1, bind: yields_value}
+      - {id: yields_value, doc: Zero switches to the table that base names., type: u1, bind: yields_value}
       - {id: base, type: s2, bind: base}
       - {id: reversed_prefix, type: u4, bind: reversed_prefix}
 
   lead_list:
-    doc: Section 3.
+    doc-ref: EN 1064, section 3
     seq:
       - {id: num_leads, type: u1, valid: {min: 1}}
-      - {id: median_subtracted, type: b1, bind: subtracted}
+      - {id: median_subtracted, type: b1, bind: options.subtract_median}
       - {id: reserved, type: b1, default: false}
       - {id: all_simultaneous, type: b1, write: rhythm.num_simultaneous == rhythm.num_leads}
       - {id: num_simultaneous, type: b5, write: "min(rhythm.num_simultaneous, 31)"}
       - {id: leads, type: lead, repeat: num_leads}
 
   lead:
+    doc: Leads that were recorded in turn each have their own stretch of the samples.
+    doc-ref: EN 1064, section 3
     seq:
-      - {id: first_sample, type: u4, add: -1, bind: {to: rhythm.starts, read: "max(first_sample, 1)"}}
-      - {id: last_sample, doc: Inclusive., type: u4, bind: rhythm.stops}
+      - {id: first_sample, type: u4, absent: 0, assume: 1, add: -1, bind: rhythm.starts}
+      - {id: last_sample, doc: This sample is included., type: u4, bind: rhythm.stops}
       - id: code
         type: u1
         enum: lead_codes
@@ -335,7 +363,8 @@ types:
           - {to: median.leads, read_only: true}
 
   qrs_zones:
-    doc: Section 4. Sample numbers are at the full rate, and ends are inclusive.
+    doc: Sample numbers are at the full rate, and ends are inclusive.
+    doc-ref: EN 1064, section 4
     seq:
       - {id: median_length, type: u2, default: 0, unit: ms, bind: median.duration_ms}
       - {id: median_fiducial, type: u2, absent: 0, add: -1, bind: median.fiducial}
@@ -350,6 +379,7 @@ types:
 
   zone:
     doc: Only beats of type 0 are subtracted. For the others, start and end mean nothing.
+    doc-ref: EN 1064, section 4
     seq:
       - {id: beat_type, type: u2, bind: beat_type}
       - {id: start, type: u4, absent: 0, add: -1, bind: {to: start, if: beat_type == 0}}
@@ -357,18 +387,20 @@ types:
       - {id: end, type: u4, absent: 0, bind: {to: stop, if: beat_type == 0}}
 
   protected_area:
+    doc-ref: EN 1064, section 4
     seq:
       - {id: start, type: u4, absent: 0, add: -1, bind: protected_start}
       - {id: end, type: u4, absent: 0, bind: protected_stop}
 
   samples:
-    doc: Section 5, the median beat, and section 6, the rhythm or what is left of it. No sample can be missing.
+    doc: Section 5 is the median beat, and section 6 the rhythm or what is left of it. No sample can be missing.
+    doc-ref: EN 1064, sections 5 and 6
     params: {num_leads: int}
     seq:
       - {id: amplitude_unit, type: u2, absent: 0, unit: nV}
       - {id: sample_interval, type: u2, valid: {min: 1}, unit: us}
       - {id: difference_order, type: u1, valid: {max: 2}}
-      - {id: bimodal, doc: 1 where section 6 is decimated outside the protected areas., type: u1, default: 0}
+      - {id: bimodal, doc: It is 1 where section 6 is decimated outside the protected areas., type: u1, default: 0}
       - id: len_leads
         type: u2
         repeat: num_leads
@@ -377,8 +409,9 @@ types:
 
   global_measurements:
     doc: >
-      Section 7. 29999 is not computed, 29998 a rejected lead, and 19999 a wave that is not there. The first
+      29999 means not computed, 29998 a rejected lead, and 19999 a wave that is not there. The first
       block is of the dominant beat; the others are of the other beat types, or of each beat in turn.
+    doc-ref: EN 1064, section 7
     params: {version_1_0: bool}
     seq:
       - {id: num_blocks, type: u1}
@@ -402,15 +435,16 @@ types:
       - {id: tagged, type: tagged_measurements, optional: true}
 
   block:
+    doc-ref: EN 1064, section 7
     seq:
       - {id: p_onset, type: u2, absent: &no_value [29999, 29998, 19999], bind: p_onset_ms}
       - {id: p_offset, type: u2, absent: *no_value, bind: p_offset_ms}
       - {id: qrs_onset, type: u2, absent: *no_value, bind: qrs_onset_ms}
       - {id: qrs_offset, type: u2, absent: *no_value, bind: qrs_offset_ms}
       - {id: t_offset, type: u2, absent: *no_value, bind: t_offset_ms}
-      - {id: p_axis, type: s2, absent: &no_axis [29999, 29998, 19999, 999], via: [signed_angle], bind: p_axis_deg}
-      - {id: qrs_axis, type: s2, absent: *no_axis, via: [signed_angle], bind: qrs_axis_deg}
-      - {id: t_axis, type: s2, absent: *no_axis, via: [signed_angle], bind: t_axis_deg}
+      - {id: p_axis, type: s2, absent: &no_axis [29999, 29998, 19999, 999], via: signed_angle, bind: p_axis_deg}
+      - {id: qrs_axis, type: s2, absent: *no_axis, via: signed_angle, bind: qrs_axis_deg}
+      - {id: t_axis, type: s2, absent: *no_axis, via: signed_angle, bind: t_axis_deg}
     binding:
       - {value: p_offset - p_onset, bind: {to: p_duration_ms, if: p_offset > p_onset}}
       - {value: qrs_onset - p_onset, bind: {to: pr_ms, if: qrs_onset > p_onset and p_offset > p_onset}}
@@ -418,11 +452,13 @@ types:
       - {value: t_offset - qrs_onset, bind: {to: qt_ms, if: t_offset > qrs_onset}}
 
   spike:
+    doc-ref: EN 1064, section 7
     seq:
       - {id: time, type: u2, bind: time_ms}
       - {id: amplitude, type: s2, absent: 29999, bind: amplitude_uv}
 
   spike_detail:
+    doc-ref: EN 1064, section 7
     seq:
       - {id: triggers, type: u1, enum: {0: null, 255: null, 1: nothing, 2: qrs, 3: p_wave}, bind: triggers}
       - {id: source, type: u1, enum: {0: null, 255: null, 1: internal, 2: external}, bind: source}
@@ -430,11 +466,13 @@ types:
       - {id: width, type: u2, absent: 0, bind: width_us}
 
   complexes:
+    doc-ref: EN 1064, section 7
     seq:
       - {id: num_types, type: u2}
       - {id: types, type: u1, repeat: num_types, bind: measurements.beat_types}
 
   rates:
+    doc-ref: EN 1064, section 7
     seq:
       - {id: ventricular, type: u2, absent: *no_interval, bind: measurements.heart_rate_bpm}
       - {id: atrial, type: u2, absent: *no_interval, bind: measurements.atrial_rate_bpm}
@@ -442,32 +480,40 @@ types:
       - {id: qtc_formula, type: u1, enum: {0: null, 255: null, 1: bazett, 2: hodges}, bind: measurements.qtc_formula}
 
   tagged_measurements:
-    doc: QT dispersion, in a layout that no file at hand confirms.
+    doc: This is QT dispersion, in a layout that no file at hand confirms.
+    doc-ref: EN 1064, section 7
     seq:
       - {id: len_data, type: u2}
       - {id: data, size: len_data, bind: {to: "vendor_blocks[0].data", where: {origin: scp.tagged_measurements}}}
 
   statements:
-    doc: Section 8. Empty statements and leading spaces are the layout of the report.
+    doc: Empty statements and leading spaces are the layout of the report.
+    doc-ref: EN 1064, section 8
     seq:
       - {id: report, type: report, bind: report}
       - {id: num_statements, type: u1}
       - {id: statements, type: statement, repeat: num_statements, bind: {to: statements, where: {kind: text}}}
 
   report:
+    doc-ref: EN 1064, sections 8 and 11
     seq:
       - {id: status, type: u1, enum: {0: original, 1: confirmed, 2: overread}, default: 0, bind: status}
-      - {id: date, type: date, bind: date}
-      - {id: time, type: time, bind: {to: time, if: date.year + time.hour + time.minute + time.second > 0}}
+      - {id: date, type: date, time: fields, bind: date}
+      - id: time
+        doc: Zeros are midnight only if there is a date.
+        type: time
+        time: fields
+        bind: {to: time, if: present(date.year) or time.hour + time.minute + time.second > 0}
 
   statement:
+    doc-ref: EN 1064, section 8
     seq:
-      - {id: number, type: u1, write: _index + 1}
+      - &number {id: number, type: u1, write: _index + 1}
       - {id: len_text, type: u2}
       - {id: text, type: strz, size: len_text, bind: text}
 
   coded_statements:
-    doc: Section 11.
+    doc-ref: EN 1064, section 11
     seq:
       - {id: report, type: report, bind: {to: report, secondary: true}}
       - {id: num_statements, type: u1}
@@ -477,24 +523,28 @@ types:
         bind: {to: statements, where: {kind: [code, code_text, code_logic]}}
 
   coded_statement:
+    doc-ref: EN 1064, section 11
     seq:
-      - {id: number, type: u1, write: _index + 1}
+      - *number
       - {id: len_content, type: u2}
       - {id: content, type: coded_content, size: len_content}
 
   coded_content:
+    doc-ref: EN 1064, section 11
     seq:
       - {id: kind, type: u1, enum: {1: code, 2: code_text, 3: code_logic}, default: 2, bind: kind}
-      - {id: acronyms, type: strz, repeat: rest, via: [joined_text], bind: text}
+      - {id: acronyms, type: strz, repeat: rest, via: joined_text, bind: text}
 
   lead_measurements:
-    doc: Section 10. It may list leads that section 3 does not.
+    doc: This may list leads that section 3 does not.
+    doc-ref: EN 1064, section 10
     seq:
       - {id: num_leads, type: u2}
       - {id: vendor_word, type: u2, default: 0}
       - {id: leads, type: measured_lead(quirks.lengths_count_header), repeat: num_leads, bind: measurements.leads}
 
   measured_lead:
+    doc-ref: EN 1064, section 10
     params: {counts_header: bool}
     seq:
       - {id: code, type: u2, enum: lead_codes, default: 0, bind: lead}
@@ -503,6 +553,7 @@ types:
 
   lead_values:
     doc: Producers stop after any number of these. Welch Allyn gives Q and S as positive depths.
+    doc-ref: EN 1064, section 10
     seq:
       - {id: p_duration, type: s2, optional: true, absent: *no_value, bind: p_duration_ms}
       - {id: pr, type: s2, optional: true, absent: *no_value, bind: pr_ms}
@@ -535,7 +586,7 @@ types:
       - {id: st_j80, type: s2, optional: true, absent: *no_value, bind: st_j80_uv}
       - {id: st_rr16, type: s2, optional: true, absent: *no_value, bind: st_rr16_uv}
       - {id: st_rr8, type: s2, optional: true, absent: *no_value, bind: st_rr8_uv}
-      - {id: reserved, doc: Values 31 to 49; the ECG Toolkit cannot do without them., size: 38, optional: true}
+      - {id: reserved, doc: The ECG Toolkit cannot do without values 31 to 49., size: 38, optional: true}
       - {id: vendor_data, size: rest, bind: vendor_data}
 
 # How the bytes of sections 5 and 6 become samples.
@@ -545,11 +596,11 @@ values:
     type: bool
     read: present(sections.huffman) and not len(sections.huffman.body.tables) == 0 and not quirks.pc80b
     write: options.huffman != "none"
-  tables: {type: "list[huffman.Table] | None", write: None}
-  median_order: {type: int, default: 0, write: options.differences}
-  rhythm_order: {type: int, default: 0, write: options.differences}
-  subtracted: {type: bool, default: false, write: options.subtract_median}
-  bimodal: {type: bool, read: sections.rhythm.body.bimodal == 1, write: options.bimodal > 1}
+  tables: {type: "list[huffman.Table] | None", default: null}
+  # These two start as the option, and the codec lowers them where it must.
+  median_order: &order {type: int, default: 0, write: options.differences}
+  rhythm_order: *order
+  bimodal: {type: bool, default: false, write: options.bimodal > 1}
 
 binding:
   - {field: sections.median.body.amplitude_unit, bind: median.gain_uv}
@@ -558,9 +609,9 @@ binding:
   - {field: sections.rhythm.body.amplitude_unit, bind: rhythm.gain_uv}
   - {field: sections.rhythm.body.sample_interval, bind: rhythm.rate_hz}
   - {field: sections.rhythm.body.difference_order, bind: rhythm_order}
-  - {field: sections.rhythm.body.bimodal, write: 1 if bimodal else 0}
+  - {field: sections.rhythm.body.bimodal, enum: bimodal_flags, bind: bimodal}
   - {field: sections.median.body.sample_interval, bind: {to: rhythm.rate_hz, read_only: true}}
-  - {value: 1000, bind: {to: median.duration_ms, if: quirks.median_without_length}}
+  - {fixed: 1000, bind: {to: median.duration_ms, if: quirks.median_without_length}}
 
 pipelines:
   - from: sections.median.body.leads
@@ -585,8 +636,8 @@ pipelines:
             tables: tables
             standard: default_table
             counts: &stored_counts >
-              scp_decimation.stored_counts(rhythm.starts, rhythm.stops, rhythm.qrs_zones, rhythm.rate_hz, median.rate_hz)
-              if bimodal else rhythm.lengths
+              scp_decimation.stored_counts(rhythm.starts, rhythm.stops, rhythm.qrs_zones,
+              rhythm.rate_hz, median.rate_hz) if bimodal else rhythm.lengths
             fit: options.huffman == "custom"
             align: 2
           - {codec: int16_rows, counts: *stored_counts}
@@ -600,7 +651,7 @@ pipelines:
         stops: rhythm.stops
         zones: rhythm.qrs_zones
         gives: {rate_hz: rhythm.rate_hz}
-      - if: subtracted
+      - if: options.subtract_median
         codec: scp_beat_subtraction
         starts: rhythm.starts
         zones: rhythm.qrs_zones
@@ -611,18 +662,18 @@ pipelines:
 
 quirks:
   pc80b:
-    doc: Heal Force and Creative PC-80B. Nothing names the device but a Huffman table of one empty code.
+    doc: Nothing names the PC-80B of Heal Force and Creative but a Huffman table of one empty code.
     if: >
       len(sections.huffman.body.tables) == 1 and len(sections.huffman.body.tables[0].codes) == 1
       and sections.huffman.body.tables[0].codes[0].prefix_bits == 0
       and sections.huffman.body.tables[0].codes[0].total_bits == 16
     message: the samples are 12-bit words of a PC-80B; its beat flags are left out, and its lead code is its own
   no_amplitude_unit:
-    doc: scp_ecg_writer.
+    doc: scp_ecg_writer does this.
     if: present(sections.rhythm) and not present(sections.rhythm.body.amplitude_unit)
     message: the amplitude unit is zero, so the rhythm has counts but no microvolts
   subtraction_without_beats:
-    doc: scp_ecg_writer.
+    doc: scp_ecg_writer does this.
     if: sections.leads.body.median_subtracted and not present(sections.zones) and not present(sections.median)
     message: the median beat is said to be subtracted, but sections 4 and 5 are missing; the rhythm is as stored
   compression_without_zones:
@@ -637,7 +688,7 @@ quirks:
     if: sections.rhythm.body.bimodal > 1
     message: the bimodal flag is neither 0 nor 1, and was taken for 0
   median_without_length:
-    doc: Corpuls.
+    doc: Corpuls devices do this.
     if: present(sections.median) and not present(sections.zones)
     message: section 4 is missing, so the median beat was taken to last 1000 ms
   no_rhythm:
@@ -652,7 +703,7 @@ quirks:
     if: notch_50_hz and notch_60_hz
     message: both notch filters are said to be on; the record has the one at 60 Hz
   samples_count_from_zero:
-    doc: ecg-soft.
+    doc: ecg-soft does this.
     in: lead
     if: first_sample == 0
     message: the first sample is numbered 0, which was taken for 1

@@ -6,6 +6,7 @@ meta:
   doc: >
     Versions 1.03 and 1.04 are read, and 1.04.01 is written, with XLI compression. A cart fills each lead up with
     zeros and a calibration pulse. They stay in the samples, and an annotation of the kind calibration marks them.
+  doc-ref: [Philips SierraECGSchema_1_03.xsd, Philips SierraECGSchema_1_04_01.xsd]
   extensions: [.xml]
 
 imports: [common/words]
@@ -24,6 +25,15 @@ signals:
   # Carts fill a beat up with this count.
   median: {missing: 32767}
 
+constants:
+  machines:
+    doc: The schema allows no other model in the element machine.
+    type: list[str]
+    value: [HeartstartMRx, IntelliVue, PageWriter, PageWriter XL, PageWriter Touch, PageWriter Trim, PageWriter TC]
+  twelve_leads:
+    type: list[str]
+    value: [I, II, III, aVR, aVL, aVF, V1, V2, V3, V4, V5, V6]
+
 members:
   - id: status
     at: "@status"
@@ -33,9 +43,9 @@ members:
     write_if: true
     bind: report.status
   - {at: "@lang", fixed: en}
-  - {id: name, doc: Forty characters., at: documentinfo/documentname, write: 'joined_text.glued(uuid(), ".xml")'}
+  - {id: name, doc: It must have forty characters., at: documentinfo/documentname, write: 'join("", [uuid(), ".xml"])'}
   - {at: documentinfo/documenttype, fixed: PhilipsECG}
-  - {id: version, at: documentinfo/documentversion, write: 1.04.01}
+  - {id: version, at: documentinfo/documentversion, fixed: 1.04.01}
   - {id: printout, at: reportinfo, type: printout, write_if: true}
   - {id: acquisition, at: dataacquisition, type: acquisition, required: true}
   - {id: patient, at: patient, type: patient, write_if: true, bind: patient}
@@ -45,10 +55,20 @@ members:
 
 types:
   printout:
-    doc: How the report was printed, which the schema insists on. Its filters are not those of the samples.
+    doc: The schema insists on a description of the printed report. Its filters are not those of the samples.
     members:
-      - {id: date, at: "@date", write: &day 'first(date_text.iso(acquisition.date), "1900-01-01")'}
-      - {id: time, at: "@time", write: &clock 'first(time_text.iso(acquisition.time), "00:00:00")'}
+      - id: date
+        at: "@date"
+        time: YYYY-MM-DD
+        absent: "1900-01-01"
+        write_if: true
+        bind: {to: acquisition.date, write_only: true}
+      - id: time
+        at: "@time"
+        time: hh:mm:ss
+        default: "00:00:00"
+        write_if: true
+        bind: {to: acquisition.time, write_only: true}
       - {at: reportlabel, fixed: STD 12 LEAD}
       - {at: reportdescription, fixed: Standard 12 Lead Report}
       - {at: reportformat/interpretationformat, fixed: None}
@@ -70,23 +90,25 @@ types:
   acquisition:
     doc: Times are local. The schema wants a date and filters, so 1900-01-01 and the widest band stand for none.
     members:
-      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, via: [&date {codec: date_text, pattern: YYYY-MM-DD}], bind: acquisition.date}
+      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, time: YYYY-MM-DD, bind: acquisition.date}
       - id: time
         at: "@time"
         default: "00:00:00"
         write_if: true
-        via: [&time {codec: time_text, pattern: hh:mm:ss}]
+        time: hh:mm:ss
         bind: {to: acquisition.time, if: present(date) or time != "00:00:00"}
       - id: machine
         at: machine
         absent: [Other Manufacturer Device, Other Manufacturer System, Unknown, Other]
         bind: {to: acquisition.device.model, read_only: true}
-        write: >
-          acquisition.device.model
-          if acquisition.device.model in ["HeartstartMRx", "IntelliVue", "PageWriter", "PageWriter XL",
-          "PageWriter Touch", "PageWriter Trim", "PageWriter TC"] else "Other Manufacturer Device"
+        write: acquisition.device.model if acquisition.device.model in machines else "Other Manufacturer Device"
       - {id: serial_number, at: machine/@machineid, bind: acquisition.device.serial_number}
-      - {id: description, doc: "Maker, model and software.", at: machine/@detaildescription, separator: ":", default: "", keep_empty: true}
+      - id: description
+        doc: "It names the maker, the model and the software."
+        at: machine/@detaildescription
+        separator: ":"
+        default: ""
+        keep_empty: true
       - {id: people, at: acquirer, type: acquirer, write_if: true, bind: acquisition}
       - {id: signal, at: signalcharacteristics, type: characteristics, required: true}
     binding:
@@ -105,32 +127,39 @@ types:
 
   characteristics:
     members:
-      - {id: rate, at: samplingrate, type: decimal, required: true, write: rhythm.rate_hz}
-      - {id: resolution, at: resolution, type: decimal, write: rhythm.gain_uv}
+      - {id: rate, at: samplingrate, type: decimal, required: true}
+      - {id: resolution, at: resolution, type: decimal}
       - {id: resolution_1_03, at: signalresolution, type: decimal, read_only: true}
       - {id: highpass, at: hipass, type: decimal, absent: 0, write_if: true, bind: acquisition.filters.highpass_hz}
-      - {id: lowpass, at: lowpass, type: int, valid: {min: 1}, absent: 99999, write_if: true, bind: acquisition.filters.lowpass_hz}
+      - id: lowpass
+        at: lowpass
+        type: int
+        valid: {min: 1}
+        absent: 99999
+        write_if: true
+        bind: acquisition.filters.lowpass_hz
       - {id: band_1_03, at: signalbandwidth, type: decimal, separator: "-", read_only: true}
-      - {id: mains, at: acsetting, enum: {"50": 50, "60": 60, None: null, Unknown: null, Other: null, "50 60": null}, bind: acquisition.device.mains_hz}
-      - {id: notched, at: notchfiltered, write: '"True" if present(acquisition.filters.notch_hz) else "False"'}
+      - id: mains
+        at: acsetting
+        enum: {"50": 50, "60": 60, None: null, Unknown: null, Other: null, "50 60": null}
+        bind: acquisition.device.mains_hz
+      - {id: notched, at: notchfiltered, enum: flags, write_if: true, bind: notched}
       - {id: notch, at: notchfilterfreqs, type: decimal, separator: " "}
       - {at: acquisitiontype, fixed: 10-WIRE}
-      - {id: bits, at: bitspersample, type: int, write: 16}
+      - {id: bits, at: bitspersample, type: int, fixed: 16}
       - {id: offset, doc: No file is known in which it is not zero., at: signaloffset, derive: 0}
       - {at: signalsigned, fixed: "True"}
-      - {id: num_allocated, at: numberchannelsallocated, type: int, write: rhythm.num_leads}
-      - {id: num_valid, at: numberchannelsvalid, type: int, write: rhythm.num_leads}
+      - {id: num_allocated, at: numberchannelsallocated, type: int, write_if: true, bind: num_channels}
+      - {id: num_valid, at: numberchannelsvalid, type: int, write_if: true, bind: num_channels}
       - id: placement
         at: electrodeplacement
         enum: placements
         write_if: true
         bind: acquisition.electrode_placement
     binding:
-      - {value: "band_1_03[0]", bind: acquisition.filters.highpass_hz}
-      - {value: "band_1_03[1]", bind: acquisition.filters.lowpass_hz}
-      - {value: "notch[0]", bind: {to: acquisition.filters.notch_hz, if: notched == "True"}}
-      - field: notch
-        write: "[first(acquisition.filters.notch_hz, 0)] if present(acquisition.filters.notch_hz) else []"
+      - {field: "band_1_03[0]", bind: acquisition.filters.highpass_hz}
+      - {field: "band_1_03[1]", bind: acquisition.filters.lowpass_hz}
+      - {field: "notch[0]", absent: 0, bind: {to: acquisition.filters.notch_hz, if: notched == "True"}}
 
   patient:
     members:
@@ -145,22 +174,43 @@ types:
         enum: {Unknown: null, Non paced: none, Paced: type_unknown, Paced with magnet: type_unknown}
         write_if: true
         bind: pacemaker
-      - {id: sex, at: generalpatientdata/sex, enum: {Unknown: null, Male: male, Female: female}, write_if: true, bind: sex}
+      - id: sex
+        at: generalpatientdata/sex
+        enum: {Unknown: null, Male: male, Female: female}
+        write_if: true
+        bind: sex
       - {id: race, at: generalpatientdata/race, read_only: true, enum: race_words, bind: race}
       - {id: height_cm, at: generalpatientdata/height/cm, type: decimal, absent: 0, bind: height_cm}
-      - {id: height_in, at: generalpatientdata/height/inch, type: decimal, read_only: true, absent: 0, unit: in, bind: height_cm}
+      - id: height_in
+        at: generalpatientdata/height/inch
+        type: decimal
+        read_only: true
+        absent: 0
+        unit: in
+        bind: height_cm
       - {id: weight_kg, at: generalpatientdata/weight/kg, type: decimal, absent: 0, bind: weight_kg}
-      - {id: weight_lb, at: generalpatientdata/weight/lb, type: decimal, read_only: true, absent: 0, unit: lb, bind: weight_kg}
+      - id: weight_lb
+        at: generalpatientdata/weight/lb
+        type: decimal
+        read_only: true
+        absent: 0
+        unit: lb
+        bind: weight_kg
       - {id: pressure, at: patientmedicaldata/bloodpressure, type: pressure}
 
   age:
-    doc: One of these. The attribute defaultage is only what the analysis assumed.
+    doc: A file has one of these. The attribute defaultage is only what the analysis assumed.
     members:
-      - {id: birth_date, at: dateofbirth, via: [*date], bind: birth_date}
-      - {id: years, at: years, type: int, write: null if present(birth_date) else age_years, bind: {to: age_years, read_only: true}}
-      - {id: months, at: months, type: int, read_only: true, scale: 1/12, bind: age_years}
-      - {id: weeks, at: weeks, type: int, read_only: true, scale: 28/1461, bind: age_years}
-      - {id: days, at: days, type: int, read_only: true, scale: 4/1461, bind: age_years}
+      - {id: birth_date, at: dateofbirth, time: YYYY-MM-DD, bind: birth_date}
+      - id: years
+        at: years
+        type: int
+        default: 0
+        write_if: present(age_years) and not present(birth_date)
+        bind: age_years
+      - {id: months, at: months, type: int, read_only: true, unit: mo, bind: age_years}
+      - {id: weeks, at: weeks, type: int, read_only: true, unit: wk, bind: age_years}
+      - {id: days, at: days, type: int, read_only: true, unit: d, bind: age_years}
 
   pressure:
     members:
@@ -169,8 +219,13 @@ types:
 
   interpretation:
     members:
-      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, via: [*date], bind: report.date}
-      - {id: time, at: "@time", default: "00:00:00", write_if: true, via: [*time], bind: {to: report.time, if: present(date) or time != "00:00:00"}}
+      - {id: date, at: "@date", absent: "1900-01-01", write_if: true, time: YYYY-MM-DD, bind: report.date}
+      - id: time
+        at: "@time"
+        default: "00:00:00"
+        write_if: true
+        time: "hh:mm:ss"
+        bind: {to: report.time, if: present(date) or time != "00:00:00"}
       - {at: "@criteriaversion", fixed: 0B}
       - {id: measured, at: globalmeasurements, type: measurements, bind: measurements}
       - {id: measured_1_03, at: interpretationmeasurements, type: old_measurements, read_only: true, bind: measurements}
@@ -188,14 +243,25 @@ types:
       - {id: qrs_onset, at: qonset, type: int, absent: 0, keep_empty: true, bind: qrs_onset_ms}
       - {id: qrs, at: qrsdur, type: int, absent: 0, keep_empty: true, bind: qrs_ms}
       - {id: qt, at: qtint, type: int, absent: 0, keep_empty: true, bind: qt_ms}
-      - {id: bazett, at: qtcb, type: int, absent: 0, keep_empty: true, write: 'null if qtc_formula == "fridericia" else qtc_ms'}
-      - {id: fridericia, at: qtcf, type: int, absent: 0, write: 'qtc_ms if qtc_formula == "fridericia" else null'}
-      - &p_axis {id: p_axis, at: pfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: p_axis_deg}
-      - &qrs_axis {id: qrs_axis, at: qrsfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: qrs_axis_deg}
-      - &t_axis {id: t_axis, at: tfrontaxis, type: int, keep_empty: true, via: [signed_angle], bind: t_axis_deg}
+      - id: bazett
+        at: qtcb
+        type: int
+        absent: 0
+        keep_empty: true
+        write_if: present(qtc_ms) and not qtc_formula == "fridericia"
+        bind: qtc_ms
+      - id: fridericia
+        at: qtcf
+        type: int
+        absent: 0
+        write_if: present(qtc_ms) and qtc_formula == "fridericia"
+        bind: qtc_ms
+      - &p_axis {id: p_axis, at: pfrontaxis, type: int, keep_empty: true, via: signed_angle, bind: p_axis_deg}
+      - &qrs_axis {id: qrs_axis, at: qrsfrontaxis, type: int, keep_empty: true, via: signed_angle, bind: qrs_axis_deg}
+      - &t_axis {id: t_axis, at: tfrontaxis, type: int, keep_empty: true, via: signed_angle, bind: t_axis_deg}
     binding:
-      - {value: "first(bazett, fridericia)", bind: qtc_ms}
-      - {value: '"bazett" if present(bazett) else "fridericia"', bind: {to: qtc_formula, if: present(bazett) or present(fridericia)}}
+      - {fixed: bazett, bind: {to: qtc_formula, if: present(bazett)}}
+      - {fixed: fridericia, bind: {to: qtc_formula, if: present(fridericia)}}
 
   old_measurements:
     members:
@@ -211,13 +277,13 @@ types:
   statement:
     members:
       - {id: code, at: statementcode, keep_empty: true, bind: code}
-      - {id: finding, at: leftstatement, keep_empty: true, bind: {to: text, read: 'first(finding, "")'}}
+      - {id: finding, at: leftstatement, keep_empty: true, assume: "", bind: text}
       - {id: reason, at: rightstatement, keep_empty: true, bind: reason}
 
   signal:
     doc: Version 1.03 gives the rate and resolution only among the characteristics, and implies the twelve leads.
     members:
-      - {id: compression, at: "@compression", write: XLI}
+      - {id: compression, at: "@compression", fixed: XLI}
       - {id: compressed_1_03, at: "@compressflag", read_only: true}
       - {id: num_leads, at: "@numberofleads", derive: len(leads)}
       - {id: leads, at: "@leadlabels", separator: " ", write: rhythm.leads}
@@ -226,16 +292,16 @@ types:
       - {id: resolution, at: "@resolution", type: decimal, bind: rhythm.gain_uv}
       - {at: "@signalsigned", fixed: "True"}
       - {at: "@bitspersample", fixed: "16"}
-      - {id: highpass, at: "@hipass", type: decimal, write: "first(acquisition.filters.highpass_hz, 0)"}
-      - {id: lowpass, at: "@lowpass", type: int, write: "first(acquisition.filters.lowpass_hz, 99999)"}
-      - {id: notched, at: "@notchfiltered", write: '"True" if present(acquisition.filters.notch_hz) else "False"'}
+      - {id: highpass, at: "@hipass", type: decimal, absent: 0, write_if: true, bind: acquisition.filters.highpass_hz}
+      - {id: lowpass, at: "@lowpass", type: int, absent: 99999, write_if: true, bind: acquisition.filters.lowpass_hz}
+      - {id: notched, at: "@notchfiltered", enum: flags, write_if: true, bind: notched}
       - {id: data, at: ., type: bytes, required: true}
 
   beats:
     members:
       - {at: "@dataencoding", fixed: Base64}
-      - {id: rate, at: "@samplespersec", type: int, bind: {to: rate_hz, read: "first(rate, 500)"}}
-      - {id: resolution, at: "@resolution", type: decimal, bind: {to: gain_uv, read: "first(resolution, 2.5)"}}
+      - {id: rate, at: "@samplespersec", type: int, assume: 500, bind: rate_hz}
+      - {id: resolution, at: "@resolution", type: decimal, assume: 2.5, bind: gain_uv}
       - {at: "@repbeatmethod", fixed: median}
       - {id: leads, at: repbeat, type: beat, repeat: any}
     binding:
@@ -243,7 +309,7 @@ types:
 
   beat:
     members:
-      - {id: name, at: "@leadname", bind: {to: leads, read: 'first(name, "Unknown")'}}
+      - {id: name, at: "@leadname", assume: Unknown, bind: leads}
       - {id: pr, at: print, type: int, keep_empty: true}
       - {id: qrs_onset, at: qonset, type: int, keep_empty: true}
       - {id: qrs, at: qrsdur, type: int, keep_empty: true}
@@ -254,6 +320,9 @@ types:
       - {id: duration_1_03, doc: What follows it is filler., at: "@duration", type: int, read_only: true}
 
 enums:
+  flags:
+    other: null
+    values: {"True": true, "False": false}
   placements:
     other: null
     values: {Unknown: null, STD: standard, STD 12+: standard, MASON-LIKAR: mason_likar, MASON-LIKAR 12+: mason_likar,
@@ -264,14 +333,14 @@ values:
     type: bool
     read: present(signal.compression) or signal.compressed_1_03 == "True"
     write: true
+  notched: {type: bool, default: false, write: present(acquisition.filters.notch_hz)}
+  num_channels: {type: int, default: 0, write: rhythm.num_leads}
 
 binding:
-  - {value: acquisition.signal.rate, bind: rhythm.rate_hz}
-  - {value: "first(acquisition.signal.resolution, acquisition.signal.resolution_1_03)", bind: rhythm.gain_uv}
-  - value: >
-      signal.leads if len(signal.leads) > 0
-      else ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"]
-    bind: rhythm.leads
+  - {field: acquisition.signal.rate, bind: rhythm.rate_hz}
+  - {field: acquisition.signal.resolution, bind: rhythm.gain_uv}
+  - {field: acquisition.signal.resolution_1_03, bind: rhythm.gain_uv}
+  - {value: signal.leads if len(signal.leads) > 0 else twelve_leads, bind: rhythm.leads}
   - {value: calibration_tail.start(rhythm.rows), bind: {to: "annotations[0].sample", where: &tail {kind: calibration}}}
   - {value: rhythm.num_samples, bind: {to: "annotations[0].stop", where: *tail}}
 
@@ -299,6 +368,6 @@ quirks:
     if: len(signal.leads) == 0 and acquisition.signal.num_valid != 12
     message: the leads are not named and are not twelve; the first twelve channels were taken for the standard ones
   beats_without_scale:
-    doc: Version 1.03.
+    doc: Version 1.03 does this.
     if: present(beats) and not (present(beats.rate) and present(beats.resolution))
     message: the representative beats state no rate or resolution; 500 Hz and 2.5 uV, which fit known files, were taken

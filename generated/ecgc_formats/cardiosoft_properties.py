@@ -30,7 +30,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         id=st.none() | draws.words(40),
         last_name=st.none() | draws.words(40),
         first_name=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         age_years=st.none() | draws.whole(1, 99),
         sex=st.none() | st.sampled_from(_SEX_WORDS),
         race=st.none() | st.sampled_from(_RACE_WORDS),
@@ -67,8 +67,8 @@ def _filters_values() -> st.SearchStrategy[model.Filters]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
         device=_device_values(),
         site=st.builds(model.Site, institution=st.none() | draws.words(40), room=st.none() | draws.words(40)),
         staff=st.builds(

@@ -519,7 +519,7 @@ _DEVICE_FORM = subfields.PatternedText(
 )
 _NO_DEVICE = Device()
 _NO_DURATION = Duration()
-_VALUE_UNITS = wire.Units(
+_PR_UNITS = wire.Units(
     {
         "s": wire.Factor(1000),
         "ns": wire.Factor(1, 1000000),
@@ -1010,9 +1010,7 @@ def _read_acquisition(tree: Fhir, start_after_end: bool, log: wire.Log) -> model
 
 def _read_duration(duration: Duration, log: wire.Log, path: str) -> float | None:
     return (
-        _VALUE_UNITS.convert(duration.value, duration.unit, log.at(f"{path}.value"))
-        if duration.value is not None
-        else None
+        _PR_UNITS.convert(duration.value, duration.unit, log.at(path)) if duration.value is not None else None
     )
 
 

@@ -9,37 +9,42 @@ number that is not given is -9.
 from __future__ import annotations
 
 import dataclasses
-import datetime
 from typing import Literal
 
 from ecgc import model, wire
-from ecgc.wire.codecs import calendar_date as calendar_date_codec
+from ecgc.wire import subfields
 from ecgc.wire.codecs import character as character_codec
-from ecgc.wire.codecs import clock_time as clock_time_codec
 from ecgc.wire.codecs import ishne_beat_steps as ishne_beat_steps_codec
+from ecgc.wire.codecs import time_fields as time_fields_codec
 
 # The parse tree
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(wire.Node):
-    day: int
-    month: int
-    year: int
+    day: int = -9
+    """-9 or 0 stands for no value."""
+    month: int = -9
+    """-9 or 0 stands for no value."""
+    year: int = -9
+    """-9 or 0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Time(wire.Node):
-    """Local time; the format has no zone."""
+    """The time is local, as the format has no zone."""
 
-    hour: int
-    minute: int
-    second: int
+    hour: int = -9
+    """-9 stands for no value."""
+    minute: int = -9
+    """-9 stands for no value."""
+    second: int = -9
+    """-9 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Header(wire.Node):
-    """Bytes 26 to 521."""
+    """The fixed header takes bytes 26 to 521."""
 
     version: int = 1
     first_name: str = ""
@@ -83,17 +88,19 @@ class Header(wire.Node):
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Entry(wire.Node):
     label: int
-    """A letter, or ! for a time-out that only bridges a long pause."""
+    """This is a letter, or ! for a time-out that only bridges a long pause."""
     second_label: int = 35
-    """For the producer's own use."""
+    """The producer may use this freely."""
     step: int
-    """Samples since the entry before."""
+    """It counts the samples since the entry before."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class AnnotationList(wire.Node):
+    """This comes from the THEW archive, and not from the paper."""
+
     origin: int = 0
-    """The sample that the first step starts from."""
+    """The first step starts from this sample."""
     entries: list[Entry] = dataclasses.field(default_factory=list)
 
 
@@ -102,8 +109,9 @@ class Ishne(wire.Tree):
     """A whole file."""
 
     magic: str
+    """'ISHNE1.0' means recording and 'ANN  1.0' means annotations."""
     crc: int | None = dataclasses.field(default=None, compare=False)
-    """Zero where the producer did not compute it. The samples are not covered. `build` works it out,
+    """It is zero where the producer did not compute it. The samples are not covered. `build` works it out,
     unless it is 0.
     """
     len_variable_block: int = dataclasses.field(default=0, compare=False)
@@ -118,7 +126,7 @@ class Ishne(wire.Tree):
     """An annotation file may have anything here. `build` works it out."""
     header: Header
     variable_block: bytes = b""
-    """Free text or the vendor's bytes."""
+    """This is free text, or the vendor's own bytes."""
     gap: bytes | None = None
     """It is there only if `magic == "ISHNE1.0"`."""
     samples: wire.Array | None = None
@@ -201,7 +209,7 @@ def from_record(record: model.Record, *, part: Literal["recording", "annotations
             for annotation in selected_annotations
         ]
         steps, labels = ishne_beat_steps_codec.encode(positions, labels=labels, filler="!", longest=32767)
-        magic = "ISHNE1.0" if part == "recording" else "ANN  1.0"
+        magic = wire.need(wire.fit_text(_MAGIC_CODES.encode_text(part), "latin-1", 8), "magic")
         variable_block_block = wire.item(
             [candidate for candidate in record.vendor_blocks if candidate.origin == "ishne.variable_block"], 0
         )
@@ -282,6 +290,7 @@ _QUALITY_CODES: wire.CodeTable[
 ] = wire.CodeTable(
     {1: "good", 2: "sometimes_noisy", 3: "often_noisy", 4: "sometimes_disconnected", 5: "often_disconnected"}
 )
+_DATE_FORM = subfields.TimeText("YYYY-MM-DD")
 _SEX_CODES: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {0: None, -9: None, 1: "male", 2: "female"}
 )
@@ -308,7 +317,8 @@ _PACEMAKER_CODES: wire.CodeTable[
         5: "dual_chamber_bipolar",
     }
 )
-#: What the labels of an annotation file mean.
+_TIME_FORM = subfields.TimeText("hh:mm:ss.f")
+#: These are the labels of an annotation file.
 _BEAT_KINDS: wire.CodeTable[
     Literal[
         "unknown_beat",
@@ -332,6 +342,9 @@ _BEAT_KINDS: wire.CodeTable[
         "X": "artefact",
     },
     other="",
+)
+_MAGIC_CODES: wire.CodeTable[Literal["recording", "annotations"]] = wire.CodeTable(
+    {"ISHNE1.0": "recording", "ANN  1.0": "annotations"}
 )
 _RATE_RANGE = wire.Range(1, 32767)
 
@@ -603,8 +616,18 @@ def _read_rhythm(tree: Ishne, log: wire.Log) -> wire.Signal:
     )
 
 
-def _read_date(node: Date, log: wire.Log, path: str) -> datetime.date | None:
-    return calendar_date_codec.decode(node.year, node.month, node.day, unknown=-9, warn=log.at(path))
+def _read_date(node: Date, log: wire.Log, path: str) -> str | None:
+    return time_fields_codec.decode(
+        node.year if node.year not in (-9, 0) else None,
+        node.month if node.month not in (-9, 0) else None,
+        node.day if node.day not in (-9, 0) else None,
+        None,
+        None,
+        None,
+        None,
+        None,
+        warn=log.at(path),
+    )
 
 
 def _read_patient(header: Header, log: wire.Log) -> model.Patient:
@@ -612,7 +635,9 @@ def _read_patient(header: Header, log: wire.Log) -> model.Patient:
         id=wire.plain(header.subject_id),
         last_name=wire.plain(header.last_name),
         first_name=wire.plain(header.first_name),
-        birth_date=_read_date(header.birth_date, log, "header.birth_date"),
+        birth_date=_DATE_FORM.read(
+            _read_date(header.birth_date, log, "header.birth_date"), log.at("header.birth_date")
+        ).date,
         sex=_SEX_CODES.decode(header.sex, log, "header.sex"),
         race=_RACES.decode(header.race, log, "header.race") if header.race not in (0, -9) else None,
         pacemaker=_PACEMAKER_CODES.decode(header.pacemaker, log, "header.pacemaker")
@@ -621,16 +646,32 @@ def _read_patient(header: Header, log: wire.Log) -> model.Patient:
     )
 
 
-def _read_time(node: Time, log: wire.Log, path: str) -> datetime.time | None:
-    return clock_time_codec.decode(node.hour, node.minute, node.second, unknown=-9, warn=log.at(path))
+def _read_time(node: Time, log: wire.Log, path: str) -> str | None:
+    return time_fields_codec.decode(
+        None,
+        None,
+        None,
+        node.hour if node.hour != -9 else None,
+        node.minute if node.minute != -9 else None,
+        node.second if node.second != -9 else None,
+        None,
+        None,
+        warn=log.at(path),
+    )
 
 
 def _read_acquisition(header: Header, log: wire.Log) -> model.Acquisition:
     return model.Acquisition(
-        date=_read_date(header.recording_date, log, "header.recording_date"),
-        time=_read_time(header.start_time, log, "header.start_time"),
+        date=_DATE_FORM.read(
+            _read_date(header.recording_date, log, "header.recording_date"), log.at("header.recording_date")
+        ).date,
+        time=_TIME_FORM.read(
+            _read_time(header.start_time, log, "header.start_time"), log.at("header.start_time")
+        ).time,
         device=model.Device(model=wire.plain(header.recorder)),
-        file_date=_read_date(header.file_date, log, "header.file_date"),
+        file_date=_DATE_FORM.read(
+            _read_date(header.file_date, log, "header.file_date"), log.at("header.file_date")
+        ).date,
         owner=wire.plain(header.owner),
         copyright=wire.plain(header.copyright),
     )
@@ -639,14 +680,16 @@ def _read_acquisition(header: Header, log: wire.Log) -> model.Acquisition:
 # From a record to the tree
 
 
-def _write_date(meaning: datetime.date | None) -> Date:
-    year, month, day = calendar_date_codec.encode(meaning, unknown=-9)
-    return Date(day=day, month=month, year=year)
+def _write_date(meaning: str | None) -> Date:
+    year, month, day, _, _, _, _, _ = time_fields_codec.encode(meaning, has_milliseconds=False)
+    return Date(day=wire.S2.fit_or(day, -9), month=wire.S2.fit_or(month, -9), year=wire.S2.fit_or(year, -9))
 
 
-def _write_time(meaning: datetime.time | None) -> Time:
-    hour, minute, second = clock_time_codec.encode(meaning, unknown=-9)
-    return Time(hour=hour, minute=minute, second=second)
+def _write_time(meaning: str | None) -> Time:
+    _, _, _, hour, minute, second, _, _ = time_fields_codec.encode(meaning, has_milliseconds=False)
+    return Time(
+        hour=wire.S2.fit_or(hour, -9), minute=wire.S2.fit_or(minute, -9), second=wire.S2.fit_or(second, -9)
+    )
 
 
 def _write_header(record: model.Record, rhythm: wire.Signal) -> Header:
@@ -658,10 +701,10 @@ def _write_header(record: model.Record, rhythm: wire.Signal) -> Header:
         subject_id=wire.or_else(wire.fit_text(patient.id, "latin-1", 20), ""),
         sex=wire.or_else(_SEX_CODES.encode(patient.sex), 0),
         race=wire.or_else(_RACES.encode(patient.race), 0),
-        birth_date=_write_date(patient.birth_date),
-        recording_date=_write_date(acquisition.date),
-        file_date=_write_date(acquisition.file_date),
-        start_time=_write_time(acquisition.time),
+        birth_date=_write_date(_DATE_FORM.write(subfields.Moment(date=patient.birth_date))),
+        recording_date=_write_date(_DATE_FORM.write(subfields.Moment(date=acquisition.date))),
+        file_date=_write_date(_DATE_FORM.write(subfields.Moment(date=acquisition.file_date))),
+        start_time=_write_time(_TIME_FORM.write(subfields.Moment(time=acquisition.time))),
         leads=[wire.S2.fit_or(_LEAD_CODES.encode(lead), 0) for lead in rhythm.leads],
         quality=[wire.or_else(_QUALITY_CODES.encode(quality), 0) for quality in rhythm.quality],
         resolutions=[

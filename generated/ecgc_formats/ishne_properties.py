@@ -69,17 +69,17 @@ _QUALITY = ("good", "sometimes_noisy", "often_noisy", "sometimes_disconnected", 
 
 @st.composite
 def _date_nodes(draw: st.DrawFn) -> fmt.Date:
-    day = draw(draws.whole(-32768, 32767))
-    month = draw(draws.whole(-32768, 32767))
-    year = draw(draws.whole(-32768, 32767))
+    day = draw(draws.whole(-32768, 32767, -9))
+    month = draw(draws.whole(-32768, 32767, -9))
+    year = draw(draws.whole(-32768, 32767, -9))
     return fmt.Date(day=day, month=month, year=year)
 
 
 @st.composite
 def _time_nodes(draw: st.DrawFn) -> fmt.Time:
-    hour = draw(draws.whole(-32768, 32767))
-    minute = draw(draws.whole(-32768, 32767))
-    second = draw(draws.whole(-32768, 32767))
+    hour = draw(draws.whole(-32768, 32767, -9))
+    minute = draw(draws.whole(-32768, 32767, -9))
+    second = draw(draws.whole(-32768, 32767, -9))
     return fmt.Time(hour=hour, minute=minute, second=second)
 
 
@@ -170,7 +170,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         id=st.none() | draws.text("latin-1", most=20),
         last_name=st.none() | draws.text("latin-1", most=40),
         first_name=st.none() | draws.text("latin-1", most=40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         sex=st.none() | st.sampled_from(_SEX),
         race=st.none() | st.sampled_from(_RACES),
         pacemaker=st.none() | st.sampled_from(_PACEMAKER),
@@ -180,10 +180,10 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
         device=st.builds(model.Device, model=st.none() | draws.text("latin-1", most=40)),
-        file_date=st.none() | st.dates(),
+        file_date=draws.dates_from(2001),
         owner=st.none() | draws.text("latin-1", most=80),
         copyright=st.none() | draws.text("latin-1", most=80),
     )

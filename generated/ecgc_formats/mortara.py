@@ -211,8 +211,12 @@ def from_record(record: model.Record) -> Mortara:
             room=documents.fit_text(acquisition.site.room),
             location=documents.fit_text(acquisition.site.department),
             comment=documents.fit_text(wire.item(acquisition.comments, 0)),
-            age=documents.fit_decimal(patient.age_years),
-            age_units=documents.fit_text("Y" if patient.age_years is not None else None),
+            age=documents.fit_decimal(_AGE_UNITS.whole(patient.age_years, 1, 999, is_age=True).number)
+            if patient.age_years is not None
+            else None,
+            age_units=documents.fit_text(_AGE_UNITS.whole(patient.age_years, 1, 999, is_age=True).unit)
+            if patient.age_years is not None
+            else None,
             height=documents.fit_decimal(patient.height_cm),
             height_units=documents.fit_text("CM" if patient.height_cm is not None else None),
             weight=documents.fit_decimal(patient.weight_kg),

@@ -34,7 +34,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         id=st.none() | draws.words(40),
         last_name=st.none() | draws.words(40),
         first_name=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         age_years=st.none() | draws.whole(1, 99),
         sex=st.none() | st.sampled_from(_SEX_WORDS),
         race=st.none() | st.sampled_from(_RACE_WORDS),
@@ -53,6 +53,7 @@ def _device_values() -> st.SearchStrategy[model.Device]:
         serial_number=st.none() | draws.words(40),
         software_version=st.none() | draws.words(40),
         analysis_version=st.none() | draws.words(40),
+        institution_number=st.none() | draws.whole(1, 99),
         device_number=st.none() | draws.whole(1, 99),
     )
 
@@ -78,8 +79,8 @@ def _staff_values() -> st.SearchStrategy[model.Staff]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
         device=_device_values(),
         site=_site_values(),
         staff=_staff_values(),
@@ -106,8 +107,8 @@ def _report_values() -> st.SearchStrategy[model.Report]:
     return st.builds(
         model.Report,
         status=st.none() | st.sampled_from(_STATUS),
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
     )
 
 

@@ -41,9 +41,11 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         id=st.none() | draws.words(40),
         last_name=st.none() | draws.words(40),
         first_name=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         sex=st.none() | st.sampled_from(_SEX_WORDS),
         race=st.none() | st.sampled_from(_RACE_WORDS),
+        height_cm=st.none() | draws.whole(1, 99),
+        weight_kg=st.none() | draws.whole(1, 99),
         systolic_mmhg=st.none() | draws.whole(1, 99),
         diastolic_mmhg=st.none() | draws.whole(1, 99),
         pacemaker=st.none() | st.sampled_from(_PACEMAKER),
@@ -82,8 +84,8 @@ def _filters_values() -> st.SearchStrategy[model.Filters]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
         device=_device_values(),
         site=_site_values(),
         analysing_site=st.builds(

@@ -15,8 +15,7 @@ from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
 from ecgc import model, wire
-from ecgc.wire.codecs import calendar_date as calendar_date_codec
-from ecgc.wire.codecs import clock_time as clock_time_codec
+from ecgc.wire import subfields
 from ecgc.wire.codecs import differences as differences_codec
 from ecgc.wire.codecs import huffman as huffman_codec
 from ecgc.wire.codecs import int16_rows as int16_rows_codec
@@ -25,8 +24,8 @@ from ecgc.wire.codecs import offset_binary as offset_binary_codec
 from ecgc.wire.codecs import printable as printable_codec
 from ecgc.wire.codecs import scp_beat_subtraction as scp_beat_subtraction_codec
 from ecgc.wire.codecs import scp_decimation as scp_decimation_codec
-from ecgc.wire.codecs import scp_quantity as scp_quantity_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
+from ecgc.wire.codecs import time_fields as time_fields_codec
 
 T = TypeVar("T")
 
@@ -35,7 +34,7 @@ T = TypeVar("T")
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Section(wire.Node, Generic[T]):
-    """The frame of every section."""
+    """Every section has this frame."""
 
     crc: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
@@ -44,13 +43,12 @@ class Section(wire.Node, Generic[T]):
     len_section: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
     version: int = 20
-    """Times ten. Version 1.0 leaves junk here and in the next two fields."""
     protocol_version: int = 20
     reserved: bytes = bytes(6)
-    """SCPECG in section 0."""
+    """Section 0 has SCPECG here."""
     body: T
     trailer: bytes = b""
-    """What the section holds beyond its known fields."""
+    """A section may hold more than its known fields."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -64,47 +62,45 @@ class Pointer(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class PointerTable(wire.Node):
-    """Section 0."""
-
     entries: list[Pointer] = dataclasses.field(default_factory=list, compare=False)
     """`build` works it out."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Age(wire.Node):
-    """In years, months, weeks, days or hours."""
-
-    value: int
+    value: int = 0
+    """0 stands for no value."""
     unit: int
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Date(wire.Node):
-    year: int
-    month: int
-    day: int
+    year: int = 0
+    """0 stands for no value."""
+    month: int = 0
+    """0 stands for no value."""
+    day: int = 0
+    """0 stands for no value."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Height(wire.Node):
-    """In centimetres, inches or millimetres."""
-
-    value: int
+    value: int = 0
+    """0 stands for no value."""
     unit: int
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Weight(wire.Node):
-    """In kilograms, grams, pounds or ounces."""
-
-    value: int
+    value: int = 0
+    """0 stands for no value."""
     unit: int
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Drug(wire.Node):
     code_table: int = 0
-    """Zero for the standard's."""
+    """Zero is the standard's own table."""
     category: int = 0
     code: int = 0
     """0 stands for no value."""
@@ -113,7 +109,7 @@ class Drug(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Device(wire.Node):
-    """Tags 14 and 15. Producers leave out any number of the last five strings."""
+    """Producers leave out any number of the last five strings."""
 
     institution_number: int = 0
     """0 stands for no value."""
@@ -126,12 +122,12 @@ class Device(wire.Node):
     manufacturer_code: int = 255
     model: str = ""
     protocol_version: int = 20
-    """Times ten."""
+    """It counts in tenths."""
     conformance: int
-    """0xa0 for a rhythm, 0xc0 for a rhythm with reference beats."""
+    """The level 0xa0 is a rhythm, and 0xc0 a rhythm with reference beats."""
     character_set: int = 1
     abilities: int = 192
-    """Bit 4 print, 5 interpret, 6 store, 7 acquire."""
+    """Bits 4 to 7 say that it can print, interpret, store and acquire."""
     mains: int
     """1 means 50 and 2 means 60."""
     reserved: bytes = bytes(16)
@@ -165,7 +161,7 @@ class FilterFlags(wire.Node):
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CodedHistory(wire.Node):
     code_table: int
-    """Zero for the standard's."""
+    """Zero is the standard's own table."""
     codes: list[int] = dataclasses.field(default_factory=list)
 
 
@@ -191,7 +187,7 @@ class TimeZone(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Header(wire.Tagged):
-    """Section 1, on the patient and the acquisition. A tag of length zero has no value. In
+    """This describes the patient and the acquisition. A tag of length zero has no value. In
     `systolic_pressure`, `diastolic_pressure`, `highpass` and `lowpass`, 0 stands for no value.
     """
 
@@ -274,7 +270,7 @@ class HuffmanCode(wire.Node):
     prefix_bits: int
     total_bits: int
     yields_value: int
-    """Zero for a switch to the table that base names."""
+    """Zero switches to the table that base names."""
     base: int
     reversed_prefix: int
 
@@ -288,26 +284,27 @@ class HuffmanTable(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class HuffmanTables(wire.Node):
-    """Section 2. Without it, or with no tables, sections 5 and 6 hold plain 16-bit values."""
+    """Without this section, or with no tables, sections 5 and 6 hold plain 16-bit values."""
 
     num_tables: int = dataclasses.field(default=19999, compare=False)
     """19999 stands for no value. `build` works it out."""
     tables: list[HuffmanTable] | None = None
-    """None for the default table. It is there only if `num_tables != 19999`."""
+    """It is there only if `num_tables != 19999`."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(wire.Node):
-    first_sample: int
+    """Leads that were recorded in turn each have their own stretch of the samples."""
+
+    first_sample: int = 0
+    """0 stands for no value."""
     last_sample: int
-    """Inclusive."""
+    """This sample is included."""
     code: int = 0
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class LeadList(wire.Node):
-    """Section 3."""
-
     num_leads: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
     median_subtracted: bool
@@ -340,7 +337,7 @@ class ProtectedArea(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class QrsZones(wire.Node):
-    """Section 4. Sample numbers are at the full rate, and ends are inclusive."""
+    """Sample numbers are at the full rate, and ends are inclusive."""
 
     median_length: int = 0
     """It is in milliseconds."""
@@ -355,7 +352,7 @@ class QrsZones(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Samples(wire.Node):
-    """Section 5, the median beat, and section 6, the rhythm or what is left of it. No sample can be
+    """Section 5 is the median beat, and section 6 the rhythm or what is left of it. No sample can be
     missing.
     """
 
@@ -365,7 +362,7 @@ class Samples(wire.Node):
     """It is in microseconds."""
     difference_order: int
     bimodal: int = 0
-    """1 where section 6 is decimated outside the protected areas."""
+    """It is 1 where section 6 is decimated outside the protected areas."""
     len_leads: list[int] = dataclasses.field(default_factory=list, compare=False)
     """`build` works it out."""
     leads: list[bytes] = dataclasses.field(default_factory=list)
@@ -428,7 +425,7 @@ class Rates(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class TaggedMeasurements(wire.Node):
-    """QT dispersion, in a layout that no file at hand confirms."""
+    """This is QT dispersion, in a layout that no file at hand confirms."""
 
     len_data: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
@@ -437,9 +434,8 @@ class TaggedMeasurements(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class GlobalMeasurements(wire.Node):
-    """Section 7. 29999 is not computed, 29998 a rejected lead, and 19999 a wave that is not there. The
-    first block is of the dominant beat; the others are of the other beat types, or of each beat in
-    turn.
+    """29999 means not computed, 29998 a rejected lead, and 19999 a wave that is not there. The first block
+    is of the dominant beat; the others are of the other beat types, or of each beat in turn.
     """
 
     num_blocks: int = dataclasses.field(default=0, compare=False)
@@ -465,6 +461,7 @@ class Report(wire.Node):
     """0 means original, 1 means confirmed and 2 means overread."""
     date: Date
     time: Time
+    """Zeros are midnight only if there is a date."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -477,7 +474,7 @@ class Statement(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Statements(wire.Node):
-    """Section 8. Empty statements and leading spaces are the layout of the report."""
+    """Empty statements and leading spaces are the layout of the report."""
 
     report: Report
     num_statements: int = dataclasses.field(default=0, compare=False)
@@ -523,7 +520,7 @@ class LeadValues(wire.Node):
     st_rr16: int | None = None
     st_rr8: int | None = None
     reserved: bytes | None = None
-    """Values 31 to 49; the ECG Toolkit cannot do without them."""
+    """The ECG Toolkit cannot do without values 31 to 49."""
     vendor_data: bytes = b""
 
 
@@ -537,7 +534,7 @@ class MeasuredLead(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class LeadMeasurements(wire.Node):
-    """Section 10. It may list leads that section 3 does not."""
+    """This may list leads that section 3 does not."""
 
     num_leads: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
@@ -562,8 +559,6 @@ class CodedStatement(wire.Node):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class CodedStatements(wire.Node):
-    """Section 11."""
-
     report: Report
     num_statements: int = dataclasses.field(default=0, compare=False)
     """`build` works it out."""
@@ -610,7 +605,7 @@ class Scp(wire.Tree):
     """`build` works it out."""
     sections: Sections
     trailer: bytes = b""
-    """Whatever follows the record."""
+    """This is whatever follows the record."""
 
 
 # What the module offers
@@ -632,6 +627,8 @@ def to_record(tree: Scp) -> model.Record:
     with wire.ErrorContext("scp"):
         pc80b, median_without_length = _report_quirks(tree, log)
         sections = tree.sections
+        leads_body = sections.leads.body if sections.leads else None
+        subtract_median: bool = leads_body.median_subtracted if leads_body else False
         huffman_body = sections.huffman.body if sections.huffman else None
         huffman_coded: bool = (
             sections.huffman is not None
@@ -649,9 +646,12 @@ def to_record(tree: Scp) -> model.Record:
         median_order: int = median_body.difference_order if median_body else 0
         rhythm_body = sections.rhythm.body if sections.rhythm else None
         rhythm_order: int = rhythm_body.difference_order if rhythm_body else 0
-        leads_body = sections.leads.body if sections.leads else None
-        subtracted: bool = leads_body.median_subtracted if leads_body else False
-        bimodal: bool = rhythm_body is not None and rhythm_body.bimodal == 1
+        bimodal: bool = wire.or_else(
+            _BIMODAL_FLAGS.decode(rhythm_body.bimodal, log, "sections.rhythm.body.bimodal")
+            if rhythm_body
+            else None,
+            False,
+        )
         rhythm = _read_rhythm(sections, pc80b, log)
         median = _read_median(sections, median_without_length, log)
         if median_body:
@@ -672,12 +672,12 @@ def to_record(tree: Scp) -> model.Record:
                     )
                 median.rows = differences_codec.decode(median_rows, order=median_order)
         _decode_rhythm(
-            tree, huffman_coded, tables, rhythm_order, subtracted, bimodal, rhythm, median, pc80b, log
+            tree, subtract_median, huffman_coded, tables, rhythm_order, bimodal, rhythm, median, pc80b, log
         )
         return model.Record(
             rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
-            patient=_read_patient(sections.header.body, log) if sections.header else model.Patient(),
+            patient=_read_patient(sections.header.body if sections.header else None, log),
             acquisition=_read_acquisition(sections.header.body, log)
             if sections.header
             else model.Acquisition(),
@@ -702,9 +702,10 @@ def from_record(
 
     `ecgc.write` also says what did not fit.
 
-    huffman: The standard's Huffman table, one made for this signal, or plain 16-bit values.
+    huffman: Code the samples with the standard's Huffman table, with one made for this signal, or not
+    at all.
 
-    differences: The order of differences. A lower one is used where they would not fit 16 bits.
+    differences: Store differences of this order. A lower one is used where they would not fit 16 bits.
 
     subtract_median: Store the rhythm less the median beat. Nothing is lost, but few other programs read
     it right.
@@ -724,11 +725,10 @@ def from_record(
         tables: list[huffman_codec.Table] | None = None
         median_order: int = differences
         rhythm_order: int = differences
-        subtracted: bool = subtract_median
         bimodal_value: bool = bimodal > 1
         with wire.ErrorContext("scp", "sections.rhythm.body.leads"):
             rhythm_rows = rhythm.rows
-            if subtracted:
+            if subtract_median:
                 rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.encode(
                     rhythm.rows,
                     gain_uv=rhythm.gain_uv,
@@ -759,7 +759,7 @@ def from_record(
             sections=_write_sections(
                 record,
                 tables,
-                subtracted,
+                subtract_median,
                 rhythm,
                 median,
                 median_order,
@@ -1011,14 +1011,14 @@ _HUFFMAN_OPTION = wire.Option(
     "huffman",
     choices=("default", "custom", "none"),
     default="default",
-    doc="The standard's Huffman table, one made for this signal, or plain 16-bit values.",
+    doc="Code the samples with the standard's Huffman table, with one made for this signal, or not at all.",
     fallback="none",
 )
 _DIFFERENCES_OPTION = wire.Option(
     "differences",
     choices=(2, 1, 0),
     default=2,
-    doc="The order of differences. A lower one is used where they would not fit 16 bits.",
+    doc="Store differences of this order. A lower one is used where they would not fit 16 bits.",
 )
 _SUBTRACT_MEDIAN_OPTION = wire.Option(
     "subtract_median",
@@ -1033,6 +1033,8 @@ _BIMODAL_OPTION = wire.Option(
     doc="Keep only one value for so many samples outside the QRS complexes. Above 1 it is lossy.",
     lossy=(2, 3, 4),
 )
+#: A quirk reports any other value.
+_BIMODAL_FLAGS: wire.CodeTable[bool] = wire.CodeTable({0: False, 1: True}, other="")
 #: The lead codes of SCP-ECG, which ISO 11073 and DICOM share. A leading d means derived. Codes from 185
 #: are reserved or the vendor's.
 _LEAD_CODES: wire.CodeTable[str] = wire.CodeTable(
@@ -1225,9 +1227,9 @@ _LEAD_CODES: wire.CodeTable[str] = wire.CodeTable(
     },
     other="code{}",
 )
-#: For a device whose lead codes are its own.
+#: This serves a device whose lead codes are its own.
 _VENDOR_LEAD_CODES: wire.CodeTable[str] = wire.CodeTable({}, other="code{}")
-#: The Huffman table that the count 19999 stands for.
+#: The count 19999 stands for this Huffman table.
 _DEFAULT_TABLE = huffman_codec.Table(
     codes=(
         huffman_codec.Code(1, 1, 1, 0, 0),
@@ -1251,12 +1253,31 @@ _DEFAULT_TABLE = huffman_codec.Table(
         huffman_codec.Code(10, 26, 1, 0, 1023),
     )
 )
+_DATE_FORM = subfields.TimeText("YYYY-MM-DD")
+_AGE_UNITS = wire.Units(
+    {
+        1: wire.Factor(1),
+        2: wire.Factor(1, 12),
+        3: wire.Factor(28, 1461),
+        4: wire.Factor(4, 1461),
+        5: wire.Factor(1, 8766),
+    }
+)
 _SEX_CODES: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {0: None, 1: "male", 2: "female", 9: None}
 )
 #: Race as SCP-ECG and ISHNE code it.
 _RACES: wire.CodeTable[Literal["caucasian", "black", "asian"]] = wire.CodeTable(
     {0: None, 1: "caucasian", 2: "black", 3: "asian"}
+)
+_HEIGHT_UNITS = wire.Units({1: wire.Factor(1), 2: wire.Factor(127, 50), 3: wire.Factor(1, 10)})
+_WEIGHT_UNITS = wire.Units(
+    {
+        1: wire.Factor(1),
+        2: wire.Factor(1, 1000),
+        3: wire.Factor(45359237, 100000000),
+        4: wire.Factor(45359237, 1600000000),
+    }
 )
 #: The drug classes of SCP-ECG's own code table.
 _DRUG_CATEGORIES: wire.CodeTable[str] = wire.CodeTable(
@@ -1312,6 +1333,7 @@ _CONDITIONS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="code{}",
 )
+_TIME_FORM = subfields.TimeText("hh:mm:ss.f")
 #: The makers that SCP-ECG numbers. Any other writes 255 and its name.
 _MANUFACTURERS: wire.CodeTable[
     Literal[
@@ -2757,7 +2779,7 @@ def _write_tree(w: wire.Writer, tree: Scp) -> None:
 
 
 def _has_pc80b(tree: Scp) -> bool:
-    """Heal Force and Creative PC-80B. Nothing names the device but a Huffman table of one empty code."""
+    """Nothing names the PC-80B of Heal Force and Creative but a Huffman table of one empty code."""
     huffman_body = tree.sections.huffman.body if tree.sections.huffman else None
     first_table = (
         wire.item(huffman_body.tables, 0) if huffman_body and huffman_body.tables is not None else None
@@ -2776,12 +2798,12 @@ def _has_pc80b(tree: Scp) -> bool:
 
 
 def _has_no_amplitude_unit(tree: Scp) -> bool:
-    """scp_ecg_writer."""
+    """scp_ecg_writer does this."""
     return tree.sections.rhythm is not None and tree.sections.rhythm.body.amplitude_unit == 0
 
 
 def _has_subtraction_without_beats(tree: Scp) -> bool:
-    """scp_ecg_writer."""
+    """scp_ecg_writer does this."""
     return (
         tree.sections.leads is not None
         and tree.sections.leads.body.median_subtracted
@@ -2814,7 +2836,7 @@ def _has_unknown_compression(tree: Scp) -> bool:
 
 
 def _has_median_without_length(tree: Scp) -> bool:
-    """Corpuls."""
+    """Corpuls devices do this."""
     return tree.sections.median is not None and tree.sections.zones is None
 
 
@@ -2878,7 +2900,7 @@ def _read_rhythm(sections: Sections, pc80b: bool, log: wire.Log) -> wire.Signal:
         ),
         leads=_read_rhythm_leads(sections, pc80b, log),
         gain_uv=rhythm_body.amplitude_unit / 1000 if rhythm_body and rhythm_body.amplitude_unit else None,
-        starts=[max(lead.first_sample, 1) - 1 for lead in leads_body.leads] if leads_body else [],
+        starts=[(lead.first_sample or 1) - 1 for lead in leads_body.leads] if leads_body else [],
         stops=[lead.last_sample for lead in leads_body.leads] if leads_body else [],
         qrs_zones=[
             _read_qrs_zone(zone, wire.item(zones_body.protected_areas, index))
@@ -2909,31 +2931,17 @@ def _read_median(sections: Sections, median_without_length: bool, log: wire.Log)
     )
 
 
-def _read_date(node: Date | None, log: wire.Log, path: str) -> datetime.date | None:
-    if not node:
-        return None
-    return calendar_date_codec.decode(node.year, node.month, node.day, warn=log.at(path))
-
-
-def _read_age(node: Age | None, log: wire.Log, path: str) -> float | None:
-    if not node:
-        return None
-    return scp_quantity_codec.decode(
-        node.value, node.unit, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=log.at(path)
-    )
-
-
-def _read_height(node: Height | None, log: wire.Log, path: str) -> float | None:
-    if not node:
-        return None
-    return scp_quantity_codec.decode(node.value, node.unit, sizes=[1, 2.54, 0.1], warn=log.at(path))
-
-
-def _read_weight(node: Weight | None, log: wire.Log, path: str) -> float | None:
-    if not node:
-        return None
-    return scp_quantity_codec.decode(
-        node.value, node.unit, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=log.at(path)
+def _read_date(node: Date, log: wire.Log, path: str) -> str | None:
+    return time_fields_codec.decode(
+        node.year or None,
+        node.month or None,
+        node.day or None,
+        None,
+        None,
+        None,
+        None,
+        None,
+        warn=log.at(path),
     )
 
 
@@ -2968,33 +2976,55 @@ def _read_coded_history(coded_history: CodedHistory, log: wire.Log) -> model.Cod
     )
 
 
-def _read_patient(header_body: Header, log: wire.Log) -> model.Patient:
+def _read_patient(header_body: Header | None, log: wire.Log) -> model.Patient:
+    age = header_body.age if header_body else None
+    height = header_body.height if header_body else None
+    weight = header_body.weight if header_body else None
     return model.Patient(
-        id=wire.plain(header_body.patient_id),
-        last_name=wire.plain(header_body.last_name),
-        first_name=wire.plain(header_body.first_name),
-        second_last_name=wire.plain(header_body.second_last_name),
-        birth_date=_read_date(header_body.birth_date, log, "sections.header.body.birth_date"),
-        age_years=_read_age(header_body.age, log, "sections.header.body.age"),
-        sex=_SEX_CODES.decode(header_body.sex, log, "sections.header.body.sex"),
-        race=_RACES.decode(header_body.race, log, "sections.header.body.race"),
-        height_cm=_read_height(header_body.height, log, "sections.header.body.height"),
-        weight_kg=_read_weight(header_body.weight, log, "sections.header.body.weight"),
-        systolic_mmhg=header_body.systolic_pressure or None,
-        diastolic_mmhg=header_body.diastolic_pressure or None,
-        drugs=tuple(_read_drug(drug, log) for drug in header_body.drugs),
-        referral_reasons=tuple(str(referral_reason) for referral_reason in header_body.referral_reasons),
-        history=tuple(str(history) for history in header_body.history),
+        id=wire.plain(header_body.patient_id) if header_body else None,
+        last_name=wire.plain(header_body.last_name) if header_body else None,
+        first_name=wire.plain(header_body.first_name) if header_body else None,
+        second_last_name=wire.plain(header_body.second_last_name) if header_body else None,
+        birth_date=_DATE_FORM.read(
+            _read_date(header_body.birth_date, log, "sections.header.body.birth_date")
+            if header_body and header_body.birth_date
+            else None,
+            log.at("sections.header.body.birth_date"),
+        ).date,
+        age_years=_AGE_UNITS.convert(age.value, age.unit if age else None, log.at("sections.header.body.age"))
+        if age and age.value
+        else None,
+        sex=_SEX_CODES.decode(header_body.sex, log, "sections.header.body.sex") if header_body else None,
+        race=_RACES.decode(header_body.race, log, "sections.header.body.race") if header_body else None,
+        height_cm=_HEIGHT_UNITS.convert(
+            height.value, height.unit if height else None, log.at("sections.header.body.height")
+        )
+        if height and height.value
+        else None,
+        weight_kg=_WEIGHT_UNITS.convert(
+            weight.value, weight.unit if weight else None, log.at("sections.header.body.weight")
+        )
+        if weight and weight.value
+        else None,
+        systolic_mmhg=(header_body.systolic_pressure or None) if header_body else None,
+        diastolic_mmhg=(header_body.diastolic_pressure or None) if header_body else None,
+        drugs=tuple(_read_drug(drug, log) for drug in header_body.drugs) if header_body else (),
+        referral_reasons=tuple(str(referral_reason) for referral_reason in header_body.referral_reasons)
+        if header_body
+        else (),
+        history=tuple(str(history) for history in header_body.history) if header_body else (),
         coded_history=tuple(
             _read_coded_history(coded_history, log) for coded_history in header_body.coded_history
-        ),
+        )
+        if header_body
+        else (),
     )
 
 
-def _read_time(node: Time | None, log: wire.Log, path: str) -> datetime.time | None:
-    if not node:
-        return None
-    return clock_time_codec.decode(node.hour, node.minute, node.second, warn=log.at(path))
+def _read_time(node: Time, log: wire.Log, path: str) -> str | None:
+    return time_fields_codec.decode(
+        None, None, None, node.hour, node.minute, node.second, None, None, warn=log.at(path)
+    )
 
 
 def _decode_printable(value: str | None) -> str | None:
@@ -3066,8 +3096,14 @@ def _read_acquisition(header_body: Header, log: wire.Log) -> model.Acquisition:
     time_zone = header_body.time_zone
     electrodes = header_body.electrodes
     return model.Acquisition(
-        date=_read_date(header_body.date, log, "sections.header.body.date"),
-        time=_read_time(header_body.time, log, "sections.header.body.time"),
+        date=_DATE_FORM.read(
+            _read_date(header_body.date, log, "sections.header.body.date") if header_body.date else None,
+            log.at("sections.header.body.date"),
+        ).date,
+        time=_TIME_FORM.read(
+            _read_time(header_body.time, log, "sections.header.body.time") if header_body.time else None,
+            log.at("sections.header.body.time"),
+        ).time,
         utc_offset_min=time_zone.minutes_ahead_of_utc
         if time_zone and time_zone.minutes_ahead_of_utc != 32767
         else None,
@@ -3354,19 +3390,33 @@ def _read_report_time(sections: Sections, log: wire.Log) -> datetime.time | None
     coded_statements_time = coded_statements_report.time if coded_statements_report else None
     coded_statements_date = coded_statements_report.date if coded_statements_report else None
     return wire.first_given(
-        _read_time(statements_time, log, "sections.statements.body.report.time")
-        if statements_date
-        and statements_time
-        and statements_date.year + statements_time.hour + statements_time.minute + statements_time.second > 0
+        _TIME_FORM.read(
+            _read_time(statements_time, log, "sections.statements.body.report.time")
+            if statements_time
+            else None,
+            log.at("sections.statements.body.report.time"),
+        ).time
+        if (
+            (statements_date and statements_date.year)
+            or (
+                statements_time and statements_time.hour + statements_time.minute + statements_time.second > 0
+            )
+        )
         else None,
-        _read_time(coded_statements_time, log, "sections.coded_statements.body.report.time")
-        if coded_statements_date
-        and coded_statements_time
-        and coded_statements_date.year
-        + coded_statements_time.hour
-        + coded_statements_time.minute
-        + coded_statements_time.second
-        > 0
+        _TIME_FORM.read(
+            _read_time(coded_statements_time, log, "sections.coded_statements.body.report.time")
+            if coded_statements_time
+            else None,
+            log.at("sections.coded_statements.body.report.time"),
+        ).time
+        if (
+            (coded_statements_date and coded_statements_date.year)
+            or (
+                coded_statements_time
+                and coded_statements_time.hour + coded_statements_time.minute + coded_statements_time.second
+                > 0
+            )
+        )
         else None,
     )
 
@@ -3379,8 +3429,18 @@ def _read_report(sections: Sections, log: wire.Log) -> model.Report:
     return model.Report(
         status=_read_status(sections, log),
         date=wire.first_given(
-            _read_date(statements_date, log, "sections.statements.body.report.date"),
-            _read_date(coded_statements_date, log, "sections.coded_statements.body.report.date"),
+            _DATE_FORM.read(
+                _read_date(statements_date, log, "sections.statements.body.report.date")
+                if statements_date
+                else None,
+                log.at("sections.statements.body.report.date"),
+            ).date,
+            _DATE_FORM.read(
+                _read_date(coded_statements_date, log, "sections.coded_statements.body.report.date")
+                if coded_statements_date
+                else None,
+                log.at("sections.coded_statements.body.report.date"),
+            ).date,
         ),
         time=_read_report_time(sections, log),
     )
@@ -3410,10 +3470,10 @@ def _read_vendor_blocks(tree: Scp) -> tuple[model.VendorBlock, ...]:
 
 def _decode_rhythm(
     tree: Scp,
+    subtract_median: bool,
     huffman_coded: bool,
     tables: list[huffman_codec.Table] | None,
     rhythm_order: int,
-    subtracted: bool,
     bimodal: bool,
     rhythm: wire.Signal,
     median: wire.Signal,
@@ -3461,7 +3521,7 @@ def _decode_rhythm(
                     stops=rhythm.stops,
                     zones=rhythm.qrs_zones,
                 )
-            if subtracted:
+            if subtract_median:
                 wire.record_branch("sections.rhythm.body.leads to rhythm.rows by scp_beat_subtraction")
                 rhythm_rows, rhythm.gain_uv = scp_beat_subtraction_codec.decode(
                     rhythm_rows,
@@ -3530,28 +3590,42 @@ def _report_quirks(tree: Scp, log: wire.Log) -> tuple[bool, bool]:
 # From a record to the tree
 
 
-def _write_age(meaning: float | None) -> Age:
-    value, unit = scp_quantity_codec.encode(
-        meaning, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], largest=65535
+def _write_age(patient: model.Patient) -> Age | None:
+    if patient.age_years is None:
+        return None
+    return Age(
+        value=wire.U2.fit_or(_AGE_UNITS.whole(patient.age_years, 1, 65535, is_age=True).number, 0),
+        unit=wire.U1.need(
+            _AGE_UNITS.whole(patient.age_years, 1, 65535, is_age=True).unit, "sections.header.body.age.unit"
+        ),
     )
-    return Age(value=value, unit=unit)
 
 
-def _write_date(meaning: datetime.date | None) -> Date:
-    year, month, day = calendar_date_codec.encode(meaning)
-    return Date(year=year, month=month, day=day)
+def _write_date(meaning: str | None) -> Date:
+    year, month, day, _, _, _, _, _ = time_fields_codec.encode(meaning, has_milliseconds=False)
+    return Date(year=wire.U2.fit_or(year, 0), month=wire.U1.fit_or(month, 0), day=wire.U1.fit_or(day, 0))
 
 
-def _write_height(meaning: float | None) -> Height:
-    value, unit = scp_quantity_codec.encode(meaning, sizes=[1, 2.54, 0.1], largest=65535)
-    return Height(value=value, unit=unit)
-
-
-def _write_weight(meaning: float | None) -> Weight:
-    value, unit = scp_quantity_codec.encode(
-        meaning, sizes=[1, 0.001, 0.45359237, 0.028349523125], largest=65535
+def _write_height(patient: model.Patient) -> Height | None:
+    if patient.height_cm is None:
+        return None
+    return Height(
+        value=wire.U2.fit_or(_HEIGHT_UNITS.whole(patient.height_cm, 1, 65535).number, 0),
+        unit=wire.U1.need(
+            _HEIGHT_UNITS.whole(patient.height_cm, 1, 65535).unit, "sections.header.body.height.unit"
+        ),
     )
-    return Weight(value=value, unit=unit)
+
+
+def _write_weight(patient: model.Patient) -> Weight | None:
+    if patient.weight_kg is None:
+        return None
+    return Weight(
+        value=wire.U2.fit_or(_WEIGHT_UNITS.whole(patient.weight_kg, 1, 65535).number, 0),
+        unit=wire.U1.need(
+            _WEIGHT_UNITS.whole(patient.weight_kg, 1, 65535).unit, "sections.header.body.weight.unit"
+        ),
+    )
 
 
 def _write_drug(drug: model.Drug, encoding: str) -> Drug:
@@ -3638,9 +3712,11 @@ def _write_analysing_device(
     )
 
 
-def _write_time(meaning: datetime.time | None) -> Time:
-    hour, minute, second = clock_time_codec.encode(meaning)
-    return Time(hour=hour, minute=minute, second=second)
+def _write_time(meaning: str | None) -> Time:
+    _, _, _, hour, minute, second, _, _ = time_fields_codec.encode(meaning, has_milliseconds=False)
+    return Time(
+        hour=wire.U1.fit_or(hour, 0), minute=wire.U1.fit_or(minute, 0), second=wire.U1.fit_or(second, 0)
+    )
 
 
 def _write_filters(filters: model.Filters) -> FilterFlags | None:
@@ -3673,9 +3749,13 @@ def _write_coded_history(record: model.Record) -> list[CodedHistory]:
     )
 
 
-def _write_header(record: model.Record, median: wire.Signal, encoding: str) -> Header:
+def _write_header_header(record: model.Record, median: wire.Signal, encoding: str) -> Header:
     acquisition = record.acquisition
-    time = _write_time(acquisition.time) if acquisition.time is not None else None
+    time = (
+        _write_time(time_text)
+        if (time_text := _TIME_FORM.write(subfields.Moment(time=acquisition.time))) is not None
+        else None
+    )
     patient = record.patient
     site = acquisition.site
     staff = acquisition.staff
@@ -3686,10 +3766,12 @@ def _write_header(record: model.Record, median: wire.Signal, encoding: str) -> H
         first_name=wire.fit_text(patient.first_name, encoding, 65533),
         patient_id=wire.or_else(wire.fit_text(patient.id, encoding, 65533), ""),
         second_last_name=wire.fit_text(patient.second_last_name, encoding, 65533),
-        age=_write_age(patient.age_years) if patient.age_years is not None else None,
-        birth_date=_write_date(patient.birth_date) if patient.birth_date is not None else None,
-        height=_write_height(patient.height_cm) if patient.height_cm is not None else None,
-        weight=_write_weight(patient.weight_kg) if patient.weight_kg is not None else None,
+        age=_write_age(patient),
+        birth_date=_write_date(birth_date_text)
+        if (birth_date_text := _DATE_FORM.write(subfields.Moment(date=patient.birth_date))) is not None
+        else None,
+        height=_write_height(patient),
+        weight=_write_weight(patient),
         sex=_SEX_CODES.encode(patient.sex),
         race=_RACES.encode(patient.race),
         drugs=[_write_drug(drug, encoding) for drug in patient.drugs],
@@ -3709,7 +3791,7 @@ def _write_header(record: model.Record, median: wire.Signal, encoding: str) -> H
         technician=wire.fit_text(staff.technician, encoding, 65533),
         room=wire.fit_text(site.room, encoding, 65533),
         urgency=wire.U1.fit(acquisition.urgency),
-        date=_write_date(acquisition.date),
+        date=_write_date(_DATE_FORM.write(subfields.Moment(date=acquisition.date))),
         time=time,
         highpass=wire.U2.fit(filters.highpass_hz * 100) if filters.highpass_hz is not None else None,
         lowpass=wire.U2.fit(filters.lowpass_hz),
@@ -3741,6 +3823,10 @@ def _write_header(record: model.Record, median: wire.Signal, encoding: str) -> H
     )
 
 
+def _write_sections_header(record: model.Record, median: wire.Signal, encoding: str) -> Section[Header]:
+    return Section(body=_write_header_header(record, median, encoding))
+
+
 def _write_huffman_code(code: huffman_codec.Code) -> HuffmanCode:
     return HuffmanCode(
         prefix_bits=wire.U1.need(code.prefix_bits, "sections.huffman.body.tables[].codes[].prefix_bits"),
@@ -3765,15 +3851,15 @@ def _write_huffman(tables: list[huffman_codec.Table] | None) -> HuffmanTables:
 
 def _write_lead(start: int, stop: int, lead: str) -> Lead:
     return Lead(
-        first_sample=wire.U4.need(start + 1, "sections.leads.body.leads[].first_sample"),
+        first_sample=wire.U4.fit_or(start + 1, 0),
         last_sample=wire.U4.need(stop, "sections.leads.body.leads[].last_sample"),
         code=wire.U1.fit_or(_LEAD_CODES.encode(lead), 0),
     )
 
 
-def _write_leads(subtracted: bool, rhythm: wire.Signal) -> LeadList:
+def _write_leads(subtract_median: bool, rhythm: wire.Signal) -> LeadList:
     return LeadList(
-        median_subtracted=subtracted,
+        median_subtracted=subtract_median,
         all_simultaneous=rhythm.num_simultaneous == rhythm.num_leads,
         num_simultaneous=_NUM_SIMULTANEOUS_RANGE.need(
             min(rhythm.num_simultaneous, 31), "sections.leads.body.num_simultaneous"
@@ -3831,7 +3917,7 @@ def _write_rhythm(
             1000000 / wire.divisor(rhythm.rate_hz), "sections.rhythm.body.sample_interval"
         ),
         difference_order=_DIFFERENCE_ORDER_RANGE.need(rhythm_order, "sections.rhythm.body.difference_order"),
-        bimodal=wire.U1.fit_or(1 if bimodal else 0, 0),
+        bimodal=wire.or_else(_BIMODAL_FLAGS.encode(bimodal), 0),
         leads=stored_rhythm,
     )
 
@@ -3965,8 +4051,8 @@ def _write_sections_measurements(record: model.Record) -> Section[GlobalMeasurem
 def _write_report(report: model.Report) -> Report:
     return Report(
         status=wire.or_else(_STATUS.encode(report.status), 0),
-        date=_write_date(report.date),
-        time=_write_time(report.time),
+        date=_write_date(_DATE_FORM.write(subfields.Moment(date=report.date))),
+        time=_write_time(_TIME_FORM.write(subfields.Moment(time=report.time))),
     )
 
 
@@ -4058,7 +4144,7 @@ def _write_coded_statements(record: model.Record, encoding: str) -> CodedStateme
 def _write_sections(
     record: model.Record,
     tables: list[huffman_codec.Table] | None,
-    subtracted: bool,
+    subtract_median: bool,
     rhythm: wire.Signal,
     median: wire.Signal,
     median_order: int,
@@ -4074,9 +4160,9 @@ def _write_sections(
     section_vendor_blocks = [item for item in record.vendor_blocks if item.origin == "scp.section"]
     return Sections(
         pointers=Section(reserved=b"SCPECG", body=PointerTable()),
-        header=Section(body=_write_header(record, median, encoding)),
+        header=_write_sections_header(record, median, encoding),
         huffman=Section(body=_write_huffman(tables)) if huffman_coded else None,
-        leads=Section(body=_write_leads(subtracted, rhythm)),
+        leads=Section(body=_write_leads(subtract_median, rhythm)),
         zones=Section(body=_write_zones(median, rhythm))
         if wire.any_given(median.duration_ms, median.fiducial, rhythm.qrs_zones)
         else None,

@@ -14,7 +14,6 @@ from ecgc import model, wire
 from ecgc.conformance import coverage, draws, properties
 from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import printable as printable_codec
-from ecgc.wire.codecs import scp_quantity as scp_quantity_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
 from ecgc_formats import scp as fmt
 
@@ -295,29 +294,29 @@ def _section_nodes(
 
 @st.composite
 def _age_nodes(draw: st.DrawFn) -> fmt.Age:
-    value = draw(draws.whole(0, 65535))
+    value = draw(draws.whole(0, 65535, 0))
     unit = draw(draws.whole(0, 255))
     return fmt.Age(value=value, unit=unit)
 
 
 @st.composite
 def _date_nodes(draw: st.DrawFn) -> fmt.Date:
-    year = draw(draws.whole(0, 65535))
-    month = draw(draws.whole(0, 255))
-    day = draw(draws.whole(0, 255))
+    year = draw(draws.whole(0, 65535, 0))
+    month = draw(draws.whole(0, 255, 0))
+    day = draw(draws.whole(0, 255, 0))
     return fmt.Date(year=year, month=month, day=day)
 
 
 @st.composite
 def _height_nodes(draw: st.DrawFn) -> fmt.Height:
-    value = draw(draws.whole(0, 65535))
+    value = draw(draws.whole(0, 65535, 0))
     unit = draw(draws.whole(0, 255))
     return fmt.Height(value=value, unit=unit)
 
 
 @st.composite
 def _weight_nodes(draw: st.DrawFn) -> fmt.Weight:
-    value = draw(draws.whole(0, 65535))
+    value = draw(draws.whole(0, 65535, 0))
     unit = draw(draws.whole(0, 255))
     return fmt.Weight(value=value, unit=unit)
 
@@ -581,7 +580,7 @@ def _huffman_tables_nodes(draw: st.DrawFn) -> fmt.HuffmanTables:
 
 @st.composite
 def _lead_nodes(draw: st.DrawFn) -> fmt.Lead:
-    first_sample = draw(draws.whole(0, 4294967295))
+    first_sample = draw(draws.whole(0, 4294967295, 0))
     last_sample = draw(draws.whole(0, 4294967295))
     code = draw(draws.whole(0, 255, 0, 1, 2, 3, 4, 5, 6, 7))
     return fmt.Lead(first_sample=first_sample, last_sample=last_sample, code=code)
@@ -1038,25 +1037,12 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         last_name=st.none() | draws.text("utf-8"),
         first_name=st.none() | draws.text("utf-8"),
         second_last_name=st.none() | draws.text("utf-8"),
-        birth_date=st.none() | st.dates(),
-        age_years=st.none()
-        | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: scp_quantity_codec.decode(
-                *fields, sizes=[1, 1 / 12, 7 / 365.25, 1 / 365.25, 1 / 8766], warn=draws.ignore
-            )
-        ),
+        birth_date=draws.dates_from(2001),
+        age_years=st.none() | draws.whole(0, 65535, avoid=(0,)),
         sex=st.none() | st.sampled_from(_SEX),
         race=st.none() | st.sampled_from(_RACES),
-        height_cm=st.none()
-        | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: scp_quantity_codec.decode(*fields, sizes=[1, 2.54, 0.1], warn=draws.ignore)
-        ),
-        weight_kg=st.none()
-        | st.tuples(draws.whole(0, 65535, 1, 2, 3), draws.whole(0, 255, 1, 2, 3)).map(
-            lambda fields: scp_quantity_codec.decode(
-                *fields, sizes=[1, 0.001, 0.45359237, 0.028349523125], warn=draws.ignore
-            )
-        ),
+        height_cm=st.none() | draws.whole(0, 65535, avoid=(0,)),
+        weight_kg=st.none() | draws.whole(0, 65535, avoid=(0,)),
         systolic_mmhg=st.none() | draws.whole(0, 65535, avoid=(0,)),
         diastolic_mmhg=st.none() | draws.whole(0, 65535, avoid=(0,)),
         drugs=draws.joined(draws.items(_drug_values())),
@@ -1122,8 +1108,8 @@ def _filters_values() -> st.SearchStrategy[model.Filters]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
         utc_offset_min=st.none() | draws.whole(-32768, 32767, avoid=(32767,)),
         time_zone=st.none() | draws.text("utf-8"),
         device=_device_values(),
@@ -1275,7 +1261,7 @@ def records(*, complete: bool = False) -> st.SearchStrategy[model.Record]:
             ),
         ),
         report=st.builds(
-            model.Report, status=st.none() | st.sampled_from(_STATUS), date=st.none() | st.dates()
+            model.Report, status=st.none() | st.sampled_from(_STATUS), date=draws.dates_from(2001)
         ),
         vendor_blocks=draws.joined(
             draws.items(

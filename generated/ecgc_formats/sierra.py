@@ -9,18 +9,14 @@ marks them.
 from __future__ import annotations
 
 import dataclasses
-import datetime
 from typing import Literal
 
 from ecgc import model, wire
-from ecgc.wire import documents
+from ecgc.wire import documents, subfields
 from ecgc.wire.codecs import consecutive_rows as consecutive_rows_codec
-from ecgc.wire.codecs import date_text as date_text_codec
-from ecgc.wire.codecs import joined_text as joined_text_codec
 from ecgc.wire.codecs import sierra_limb_residuals as sierra_limb_residuals_codec
 from ecgc.wire.codecs import sierra_xli as sierra_xli_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
-from ecgc.wire.codecs import time_text as time_text_codec
 from ecgc.wire.documents.xml import Xml
 from ecgc.wire.functions import calibration_tail as calibration_tail_codec
 
@@ -29,9 +25,10 @@ from ecgc.wire.functions import calibration_tail as calibration_tail_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Printout(documents.Element):
-    """How the report was printed, which the schema insists on. Its filters are not those of the samples."""
+    """The schema insists on a description of the printed report. Its filters are not those of the samples."""
 
     date: str | None = None
+    """'1900-01-01' stands for no value."""
     time: str | None = None
 
 
@@ -81,23 +78,23 @@ class Acquisition(documents.Element):
     """'Other Manufacturer Device', 'Other Manufacturer System', 'Unknown' or 'Other' stands for no value."""
     serial_number: str | None = None
     description: list[str] = dataclasses.field(default_factory=list)
-    """Maker, model and software."""
+    """It names the maker, the model and the software."""
     people: Acquirer | None = None
     signal: Characteristics
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Age(documents.Element):
-    """One of these. The attribute defaultage is only what the analysis assumed."""
+    """A file has one of these. The attribute defaultage is only what the analysis assumed."""
 
     birth_date: str | None = None
     years: int | None = None
     months: int | None = dataclasses.field(default=None, compare=False)
-    """It is read, but never written."""
+    """It is in the unit mo. It is read, but never written."""
     weeks: int | None = dataclasses.field(default=None, compare=False)
-    """It is read, but never written."""
+    """It is in the unit wk. It is read, but never written."""
     days: int | None = dataclasses.field(default=None, compare=False)
-    """It is read, but never written."""
+    """It is in the unit d. It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -201,7 +198,9 @@ class Signal(documents.Element):
     rate: int | None = None
     resolution: float | None = None
     highpass: float | None = None
+    """0 stands for no value."""
     lowpass: int | None = None
+    """99999 stands for no value."""
     notched: str | None = None
     data: bytes
 
@@ -237,7 +236,7 @@ class Sierra(documents.Root):
     means original and 'Await review' means original.
     """
     name: str | None = None
-    """Forty characters."""
+    """It must have forty characters."""
     version: str | None = None
     printout: Printout | None = None
     acquisition: Acquisition
@@ -315,6 +314,8 @@ def from_record(record: model.Record) -> Sierra:
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         compressed: bool = True
+        notched: bool = record.acquisition.filters.notch_hz is not None
+        num_channels: int = rhythm.num_leads
         with wire.ErrorContext("sierra", "signal.data"):
             rhythm_rows = rhythm.rows
             if compressed:
@@ -327,13 +328,13 @@ def from_record(record: model.Record) -> Sierra:
             status=wire.or_else(
                 documents.fit_text(_STATUS.encode_text(record.report.status)), "Not yet determined"
             ),
-            name=documents.fit_text(joined_text_codec.glued(wire.fresh_uuid(), ".xml")),
+            name=documents.fit_text(wire.joined("", [wire.fresh_uuid(), ".xml"])),
             version="1.04.01",
             printout=_write_printout(record),
-            acquisition=_write_acquisition(record.acquisition, rhythm),
+            acquisition=_write_acquisition(record.acquisition, notched, num_channels, rhythm),
             patient=_write_patient(record.patient),
             interpretation=_write_interpretation(record),
-            signal=_write_signal(rhythm, record.acquisition.filters, stored_rhythm),
+            signal=_write_signal(rhythm, record.acquisition.filters, notched, stored_rhythm),
             beats=_write_beats(median) if median.has_samples else None,
         )
 
@@ -636,7 +637,23 @@ _MEDIAN_LIMITS = wire.SignalLimits(
     max_rate_steps=wire.MAX_EXACT_INTEGER,
 )
 _NO_BEATS = Beats()
+_FLAGS: wire.CodeTable[bool] = wire.CodeTable({"True": True, "False": False}, other="")
+_TWELVE_LEADS = [
+    "I",
+    "II",
+    "III",
+    "aVR",
+    "aVL",
+    "aVF",
+    "V1",
+    "V2",
+    "V3",
+    "V4",
+    "V5",
+    "V6",
+]
 _NO_AGE = Age()
+_DATE_FORM = subfields.TimeText("YYYY-MM-DD")
 _SEX_CODES: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"Unknown": None, "Male": "male", "Female": "female"}
 )
@@ -656,6 +673,7 @@ _NO_PRESSURE = Pressure()
 _PACED_CODES: wire.CodeTable[Literal["none", "type_unknown"]] = wire.CodeTable(
     {"Unknown": None, "Non paced": "none", "Paced": "type_unknown", "Paced with magnet": "type_unknown"}
 )
+_TIME_FORM = subfields.TimeText("hh:mm:ss")
 _NO_MACHINE = ("Other Manufacturer Device", "Other Manufacturer System", "Unknown", "Other")
 _MAINS: wire.CodeTable[int] = wire.CodeTable(
     {"50": 50, "60": 60, "None": None, "Unknown": None, "Other": None, "50 60": None}
@@ -688,7 +706,8 @@ _STATUS: wire.CodeTable[Literal["original", "confirmed", "overread"]] = wire.Cod
         "Deleted": None,
     }
 )
-_MACHINE_MODELS = [
+#: The schema allows no other model in the element machine.
+_MACHINES = [
     "HeartstartMRx",
     "IntelliVue",
     "PageWriter",
@@ -741,7 +760,7 @@ def _has_unnamed_leads(tree: Sierra) -> bool:
 
 
 def _has_beats_without_scale(tree: Sierra) -> bool:
-    """Version 1.03."""
+    """Version 1.03 does this."""
     beats = tree.beats or _NO_BEATS
     return tree.beats is not None and not (beats.rate is not None and beats.resolution is not None)
 
@@ -749,9 +768,7 @@ def _has_beats_without_scale(tree: Sierra) -> bool:
 def _read_rhythm(tree: Sierra) -> wire.Signal:
     return wire.Signal(
         rate_hz=wire.or_else(tree.signal.rate, tree.acquisition.signal.rate),
-        leads=tree.signal.leads
-        if len(tree.signal.leads) > 0
-        else ["I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6"],
+        leads=tree.signal.leads if len(tree.signal.leads) > 0 else _TWELVE_LEADS,
         gain_uv=wire.first_given(
             tree.signal.resolution,
             tree.acquisition.signal.resolution,
@@ -774,10 +791,6 @@ def _read_median(beats: Beats | None) -> wire.Signal:
         if beats
         else [],
     )
-
-
-def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.date | None:
-    return None if value is None else date_text_codec.decode(value, pattern="YYYY-MM-DD", warn=log.at(path))
 
 
 def _weeks_to_years(value: float) -> float:
@@ -808,7 +821,7 @@ def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
         last_name=patient.last_name,
         first_name=patient.first_name,
         middle_name=patient.middle_name,
-        birth_date=_decode_date_text(age.birth_date, log, "patient.age.birth_date"),
+        birth_date=_DATE_FORM.read(age.birth_date, log.at("patient.age.birth_date")).date,
         age_years=wire.first_given(
             age.years,
             age.months / 12
@@ -854,33 +867,39 @@ def _read_staff(tree: Sierra) -> model.Staff:
     )
 
 
-def _read_filters(signal: Characteristics) -> model.Filters:
+def _read_filters(tree: Sierra) -> model.Filters:
+    acquisition_signal = tree.acquisition.signal
     return model.Filters(
-        highpass_hz=signal.highpass or wire.item(signal.band_1_03, 0),
-        lowpass_hz=signal.lowpass
-        if signal.lowpass is not None and signal.lowpass != 99999
-        else wire.item(signal.band_1_03, 1),
-        notch_hz=wire.item(signal.notch, 0) if signal.notched == "True" else None,
+        highpass_hz=acquisition_signal.highpass
+        or wire.first_given(wire.item(acquisition_signal.band_1_03, 0), tree.signal.highpass or None),
+        lowpass_hz=acquisition_signal.lowpass
+        if acquisition_signal.lowpass is not None and acquisition_signal.lowpass != 99999
+        else wire.first_given(
+            wire.item(acquisition_signal.band_1_03, 1),
+            tree.signal.lowpass if tree.signal.lowpass != 99999 else None,
+        ),
+        notch_hz=(wire.item(acquisition_signal.notch, 0) or None)
+        if acquisition_signal.notched == "True"
+        else None,
     )
 
 
 def _read_acquisition(tree: Sierra, log: wire.Log) -> model.Acquisition:
     acquisition = tree.acquisition
     return model.Acquisition(
-        date=_decode_date_text(acquisition.date, log, "acquisition.date")
-        if acquisition.date != "1900-01-01"
-        else None,
-        time=time_text_codec.decode(acquisition.time, pattern="hh:mm:ss", warn=log.at("acquisition.time"))
+        date=_DATE_FORM.read(
+            acquisition.date if acquisition.date != "1900-01-01" else None, log.at("acquisition.date")
+        ).date,
+        time=_TIME_FORM.read(acquisition.time, log.at("acquisition.time")).time
         if (
             (acquisition.date is not None and acquisition.date != "1900-01-01")
             or (acquisition.time is not None and acquisition.time != "00:00:00")
         )
-        and acquisition.time is not None
         else None,
         device=_read_device(acquisition, log),
         site=_read_site(acquisition.people) if acquisition.people else model.Site(),
         staff=_read_staff(tree),
-        filters=_read_filters(acquisition.signal),
+        filters=_read_filters(tree),
         electrode_placement=_PLACEMENTS.decode(
             acquisition.signal.placement, log, "acquisition.signal.placement"
         ),
@@ -910,12 +929,10 @@ def _read_measurements(interpretation: Interpretation) -> model.Measurements:
         qrs_ms=measured.qrs or measured_1_03.qrs or None,
         qt_ms=measured.qt or measured_1_03.qt or None,
         rr_ms=measured.rr or None,
-        qtc_ms=wire.first_given(measured.bazett or measured.fridericia or None, measured_1_03.qtc or None),
+        qtc_ms=measured.bazett or measured.fridericia or measured_1_03.qtc or None,
         heart_rate_bpm=measured.heart_rate or measured_1_03.heart_rate or None,
         atrial_rate_bpm=measured.atrial_rate or None,
-        qtc_formula=("bazett" if measured.bazett else "fridericia")
-        if (measured.bazett or measured.fridericia)
-        else None,
+        qtc_formula="bazett" if measured.bazett else "fridericia" if measured.fridericia else None,
     )
 
 
@@ -930,17 +947,15 @@ def _read_report(tree: Sierra, log: wire.Log) -> model.Report:
     return model.Report(
         status=_STATUS.decode(tree.status, log, "status"),
         summary=interpretation.severity,
-        date=_decode_date_text(interpretation.date, log, "interpretation.date")
-        if interpretation.date != "1900-01-01"
-        else None,
-        time=time_text_codec.decode(
-            interpretation.time, pattern="hh:mm:ss", warn=log.at("interpretation.time")
-        )
+        date=_DATE_FORM.read(
+            interpretation.date if interpretation.date != "1900-01-01" else None,
+            log.at("interpretation.date"),
+        ).date,
+        time=_TIME_FORM.read(interpretation.time, log.at("interpretation.time")).time
         if (
             (interpretation.date is not None and interpretation.date != "1900-01-01")
             or (interpretation.time is not None and interpretation.time != "00:00:00")
         )
-        and interpretation.time is not None
         else None,
     )
 
@@ -978,21 +993,13 @@ def _report_quirks(tree: Sierra, log: wire.Log) -> None:
 
 def _write_printout(record: model.Record) -> Printout:
     return Printout(
-        date=documents.fit_text(
-            date_text_codec.iso(record.acquisition.date)
-            if record.acquisition.date is not None
-            else "1900-01-01"
+        date=wire.or_else(
+            documents.fit_text(_DATE_FORM.write(subfields.Moment(date=record.acquisition.date))), "1900-01-01"
         ),
-        time=documents.fit_text(
-            time_text_codec.iso(record.acquisition.time)
-            if record.acquisition.time is not None
-            else "00:00:00"
+        time=wire.or_else(
+            documents.fit_text(_TIME_FORM.write(subfields.Moment(time=record.acquisition.time))), "00:00:00"
         ),
     )
-
-
-def _encode_date_text(value: datetime.date | None) -> str | None:
-    return None if value is None else date_text_codec.encode(value, pattern="YYYY-MM-DD")
 
 
 def _write_people(acquisition: model.Acquisition) -> Acquirer:
@@ -1005,7 +1012,9 @@ def _write_people(acquisition: model.Acquisition) -> Acquirer:
     )
 
 
-def _write_acquisition_signal(acquisition: model.Acquisition, rhythm: wire.Signal) -> Characteristics:
+def _write_acquisition_signal(
+    acquisition: model.Acquisition, notched: bool, num_channels: int, rhythm: wire.Signal
+) -> Characteristics:
     filters = acquisition.filters
     return Characteristics(
         rate=wire.need(documents.fit_decimal(rhythm.rate_hz), "acquisition.signal.rate"),
@@ -1013,29 +1022,32 @@ def _write_acquisition_signal(acquisition: model.Acquisition, rhythm: wire.Signa
         highpass=wire.or_else(documents.fit_decimal(filters.highpass_hz), 0),
         lowpass=_LOWPASS_RANGE.fit_or(filters.lowpass_hz, 99999),
         mains=documents.fit_text(_MAINS.encode_text(acquisition.device.mains_hz)),
-        notched=documents.fit_text("True" if filters.notch_hz is not None else "False"),
-        notch=documents.trimmed([wire.or_else(filters.notch_hz, 0)] if filters.notch_hz is not None else []),
+        notched=wire.need(documents.fit_text(_FLAGS.encode_text(notched)), "acquisition.signal.notched"),
+        notch=documents.trimmed([wire.or_else(documents.fit_decimal(filters.notch_hz), 0)]),
         bits=16,
-        num_allocated=_INTEGER.fit(rhythm.num_leads),
-        num_valid=_INTEGER.fit(rhythm.num_leads),
+        num_allocated=_INTEGER.need(num_channels, "acquisition.signal.num_allocated"),
+        num_valid=_INTEGER.need(num_channels, "acquisition.signal.num_valid"),
         placement=wire.or_else(
             documents.fit_text(_PLACEMENTS.encode_text(acquisition.electrode_placement)), "Unknown"
         ),
     )
 
 
-def _write_acquisition(acquisition: model.Acquisition, rhythm: wire.Signal) -> Acquisition:
+def _write_acquisition(
+    acquisition: model.Acquisition, notched: bool, num_channels: int, rhythm: wire.Signal
+) -> Acquisition:
     device = acquisition.device
     return Acquisition(
-        date=wire.or_else(documents.fit_text(_encode_date_text(acquisition.date)), "1900-01-01"),
+        date=wire.or_else(
+            documents.fit_text(_DATE_FORM.write(subfields.Moment(date=acquisition.date))), "1900-01-01"
+        ),
         time=wire.or_else(
-            documents.fit_text(time_text_codec.encode(acquisition.time, pattern="hh:mm:ss"))
-            if acquisition.time is not None
-            else None,
-            "00:00:00",
+            documents.fit_text(_TIME_FORM.write(subfields.Moment(time=acquisition.time))), "00:00:00"
         ),
         machine=documents.fit_text(
-            device.model if device.model in _MACHINE_MODELS else "Other Manufacturer Device"
+            device.model
+            if device.model is not None and device.model in _MACHINES
+            else "Other Manufacturer Device"
         ),
         serial_number=documents.fit_text(device.serial_number),
         description=documents.trimmed(
@@ -1046,7 +1058,7 @@ def _write_acquisition(acquisition: model.Acquisition, rhythm: wire.Signal) -> A
             ]
         ),
         people=_write_people(acquisition),
-        signal=_write_acquisition_signal(acquisition, rhythm),
+        signal=_write_acquisition_signal(acquisition, notched, num_channels, rhythm),
     )
 
 
@@ -1057,8 +1069,10 @@ def _write_patient(patient: model.Patient) -> Patient:
         first_name=documents.fit_text(patient.first_name, 40),
         middle_name=documents.fit_text(patient.middle_name, 40),
         age=Age(
-            birth_date=documents.fit_text(_encode_date_text(patient.birth_date)),
-            years=_INTEGER.fit(None if patient.birth_date is not None else patient.age_years),
+            birth_date=documents.fit_text(_DATE_FORM.write(subfields.Moment(date=patient.birth_date))),
+            years=_INTEGER.fit_or(patient.age_years, 0)
+            if patient.age_years is not None and patient.birth_date is None
+            else None,
         ),
         paced=wire.or_else(documents.fit_text(_PACED_CODES.encode_text(patient.pacemaker)), "Unknown"),
         sex=wire.or_else(documents.fit_text(_SEX_CODES.encode_text(patient.sex)), "Unknown"),
@@ -1087,6 +1101,7 @@ def _write_measured(measurements: model.Measurements) -> Measurements | None:
         measurements.qrs_onset_ms,
         measurements.qrs_ms,
         measurements.qt_ms,
+        measurements.qtc_ms,
         measurements.p_axis_deg,
         measurements.qrs_axis_deg,
         measurements.t_axis_deg,
@@ -1101,8 +1116,12 @@ def _write_measured(measurements: model.Measurements) -> Measurements | None:
         qrs_onset=_INTEGER.fit(measurements.qrs_onset_ms),
         qrs=_INTEGER.fit(measurements.qrs_ms),
         qt=_INTEGER.fit(measurements.qt_ms),
-        bazett=_INTEGER.fit(None if measurements.qtc_formula == "fridericia" else measurements.qtc_ms),
-        fridericia=_INTEGER.fit(measurements.qtc_ms if measurements.qtc_formula == "fridericia" else None),
+        bazett=_INTEGER.fit_or(measurements.qtc_ms, 0)
+        if measurements.qtc_ms is not None and measurements.qtc_formula != "fridericia"
+        else None,
+        fridericia=_INTEGER.fit_or(measurements.qtc_ms, 0)
+        if measurements.qtc_ms is not None and measurements.qtc_formula == "fridericia"
+        else None,
         p_axis=_INTEGER.fit(_encode_signed_angle(measurements.p_axis_deg)),
         qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
         t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
@@ -1131,6 +1150,7 @@ def _write_interpretation(record: model.Record) -> Interpretation | None:
         measurements.qrs_onset_ms,
         measurements.qrs_ms,
         measurements.qt_ms,
+        measurements.qtc_ms,
         measurements.p_axis_deg,
         measurements.qrs_axis_deg,
         measurements.t_axis_deg,
@@ -1139,12 +1159,11 @@ def _write_interpretation(record: model.Record) -> Interpretation | None:
     ):
         return None
     return Interpretation(
-        date=wire.or_else(documents.fit_text(_encode_date_text(report.date)), "1900-01-01"),
+        date=wire.or_else(
+            documents.fit_text(_DATE_FORM.write(subfields.Moment(date=report.date))), "1900-01-01"
+        ),
         time=wire.or_else(
-            documents.fit_text(time_text_codec.encode(report.time, pattern="hh:mm:ss"))
-            if report.time is not None
-            else None,
-            "00:00:00",
+            documents.fit_text(_TIME_FORM.write(subfields.Moment(time=report.time))), "00:00:00"
         ),
         measured=_write_measured(measurements),
         severity=documents.fit_text(report.summary),
@@ -1152,16 +1171,16 @@ def _write_interpretation(record: model.Record) -> Interpretation | None:
     )
 
 
-def _write_signal(rhythm: wire.Signal, filters: model.Filters, stored_rhythm: bytes) -> Signal:
+def _write_signal(rhythm: wire.Signal, filters: model.Filters, notched: bool, stored_rhythm: bytes) -> Signal:
     return Signal(
         compression="XLI",
         leads=documents.trimmed([documents.fit_text(each, without=" ") or "" for each in rhythm.leads]),
         duration=_INTEGER.need(rhythm.duration_ms, "signal.duration"),
         rate=_RATE_RANGE.fit(rhythm.rate_hz),
         resolution=documents.fit_decimal(rhythm.gain_uv),
-        highpass=documents.fit_decimal(wire.or_else(filters.highpass_hz, 0)),
-        lowpass=_INTEGER.fit(wire.or_else(filters.lowpass_hz, 99999)),
-        notched=documents.fit_text("True" if filters.notch_hz is not None else "False"),
+        highpass=wire.or_else(documents.fit_decimal(filters.highpass_hz), 0),
+        lowpass=_INTEGER.fit_or(filters.lowpass_hz, 99999),
+        notched=wire.need(documents.fit_text(_FLAGS.encode_text(notched)), "signal.notched"),
         data=stored_rhythm,
     )
 

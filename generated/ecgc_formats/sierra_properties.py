@@ -44,7 +44,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         last_name=st.none() | draws.words(40),
         first_name=st.none() | draws.words(40),
         middle_name=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         sex=st.none() | st.sampled_from(_SEX),
         height_cm=st.none() | draws.whole(1, 99),
         weight_kg=st.none() | draws.whole(1, 99),
@@ -74,18 +74,20 @@ def _site_values() -> st.SearchStrategy[model.Site]:
     )
 
 
+def _filters_values() -> st.SearchStrategy[model.Filters]:
+    return st.builds(
+        model.Filters, highpass_hz=st.none() | draws.whole(1, 99), lowpass_hz=st.none() | draws.whole(1, 99)
+    )
+
+
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
+        date=draws.dates_from(2001),
         device=_device_values(),
         site=_site_values(),
         staff=st.builds(model.Staff, technician=st.none() | draws.words(32)),
-        filters=st.builds(
-            model.Filters,
-            highpass_hz=st.none() | draws.whole(1, 99),
-            lowpass_hz=st.none() | draws.whole(1, 99),
-        ),
+        filters=_filters_values(),
         electrode_placement=st.none() | st.sampled_from(_PLACEMENTS),
     )
 
@@ -121,7 +123,7 @@ def _report_values() -> st.SearchStrategy[model.Report]:
         model.Report,
         status=st.none() | st.sampled_from(_STATUS),
         summary=st.none() | draws.words(40),
-        date=st.none() | st.dates(),
+        date=draws.dates_from(2001),
     )
 
 

@@ -10,7 +10,7 @@ import ecgc
 import ecgc_compiler
 from ecgc.conformance import properties
 from ecgc.wire import Writer
-from ecgc.wire.codecs import calendar_date, differences, scp_beat_subtraction
+from ecgc.wire.codecs import differences, scp_beat_subtraction, time_fields
 from ecgc_formats import ishne, ishne_properties, omron_properties, scp, scp_properties
 from support import ROOT
 
@@ -82,7 +82,7 @@ def test_the_tree_property_catches_a_faulty_builder(monkeypatch):
     ("codec", "fault", "lost"),
     [
         (differences, lambda rows, order: list(rows), "samples"),
-        (calendar_date, lambda year, month, day, warn: None, "date"),
+        (time_fields, lambda *fields, warn: None, "date"),
         # Only a record that was written with the option subtract_median shows this.
         (scp_beat_subtraction, lambda rows, gain_uv, **_: (rows, gain_uv), "samples"),
     ],
