@@ -77,7 +77,7 @@ def test_dump_takes_a_spec_that_has_only_a_layout(run):
     )
     Path("sample").write_bytes(b"\1\2\3\4")
     result = run("dump sample --spec draft.yaml", 1)
-    assert " ".join(result.stdout.split()).endswith("0 2 01 02 one = 258 2 03 04 (reading stops here)")
+    assert "0 2 01 02 one = 258 2 03 04 (reading stops here)" in " ".join(result.stdout.split())
     assert "two at byte 2 (0x2): needs 4 bytes, 2 remain" in result.stderr
     assert "can be read but not written" in run("info sample --spec draft.yaml", 1).stderr
 

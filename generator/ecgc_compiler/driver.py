@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from ecgc.model import EcgError
 from ecgc_compiler import passes
 from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference, standalone
+from ecgc_compiler.backends.python.tracing import Trace, write_trace
 from ecgc_compiler.diagnostics import CompileError, Diagnostic, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.load import builtin_specs, load
+from ecgc_compiler.unfinished import analyse_unfinished
 
 _OTHER_TARGETS = {
     "construct": ("{module}_construct.py", construct.render),
@@ -84,6 +87,34 @@ def compile_parser(path: Path) -> dict[str, str]:
     """Return a module that only parses, for which a spec need not be writable or have a signal."""
     spec = analyse(path, whole=False)
     return {f"{spec.meta.module}.py": python.render(spec, _source_name(path), only_parses=True)}
+
+
+class Inspection(NamedTuple):
+    """This is what `ecgc dump` needs of a spec, which may be unfinished."""
+
+    sources: dict[str, str]
+    """This is one module. It can read and write if the spec is finished, and else it only parses."""
+    trace: Trace
+    mistakes: list[Diagnostic]
+    """These are in the binding, and the entries that have them were left out."""
+    lacks: list[Diagnostic]
+    """These say what keeps the spec from being finished, apart from any mistakes."""
+
+
+def compile_for_inspection(path: Path, *, only_parses: bool = False) -> Inspection:
+    """Compile as much of a spec as is sound, with functions that say what each field becomes.
+
+    Only a mistake in the layout raises a CompileError.
+    """
+    spec, mistakes, lacks = analyse_unfinished(path)
+    trace = Trace()
+    source = python.render(
+        spec,
+        _source_name(path),
+        only_parses=only_parses or bool(mistakes or lacks),
+        extend=lambda module: write_trace(spec, module, trace),
+    )
+    return Inspection({f"{spec.meta.module}.py": source}, trace, mistakes, lacks)
 
 
 def compile_builtin() -> dict[str, str]:

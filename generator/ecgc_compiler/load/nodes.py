@@ -5,7 +5,7 @@ from __future__ import annotations
 import keyword
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
@@ -17,6 +17,9 @@ from ecgc_compiler.ir.expressions import Formula, Name, Table, Value
 from ecgc_compiler.ir.spec import Literal
 from ecgc_compiler.language.hints import unknown_key
 from ecgc_compiler.language.vocabulary import vocabulary
+
+Edit = Callable[[yaml.Node], None]
+"""This changes the YAML of a spec before it is loaded. What stays keeps its position."""
 
 # YAML 1.2's rules. PyYAML's own would make `no` false and `1:30` ninety.
 _WORDS: dict[str, Value] = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -35,7 +38,7 @@ _CALLED = {
 }
 
 
-def read_yaml(path: Path, diagnostics: Diagnostics) -> Node:
+def read_yaml(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Node:
     try:
         raw = path.read_bytes()
     except OSError as error:
@@ -61,6 +64,8 @@ def read_yaml(path: Path, diagnostics: Diagnostics) -> Node:
         ) from None
     if top is None:
         raise SpecError(source.position(0, 0), "the spec is empty", "start it with 'language: 2'")
+    if edit:
+        edit(top)
     return Node(top, source)
 
 

@@ -30,7 +30,7 @@ from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.companions import load_companion
 from ecgc_compiler.load.detection import implied_rules
 from ecgc_compiler.load.layout import load_struct
-from ecgc_compiler.load.nodes import Keys, Node, read_yaml
+from ecgc_compiler.load.nodes import Edit, Keys, Node, read_yaml
 from ecgc_compiler.load.options import load_extension, load_option, load_read_option
 from ecgc_compiler.semantics.charsets import check_encoding
 
@@ -43,8 +43,8 @@ def builtin_specs() -> Path:
     return package / "specs" if (package / "specs").is_dir() else package.parents[1] / "specs"
 
 
-def load(path: Path, diagnostics: Diagnostics) -> Spec:
-    keys = _top_level(path, diagnostics)
+def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec:
+    keys = _top_level(path, diagnostics, edit)
     meta = _meta(keys["meta"])
     if "document" in keys:
         spec = Spec(
@@ -80,8 +80,10 @@ def _declare_tag_lists(spec: Spec) -> None:
             raise SpecError(other.at, f"the name '{other.id}' is taken by a tag list", "rename this type")
 
 
-def _top_level(path: Path, diagnostics: Diagnostics, *, is_imported: bool = False) -> Keys:
-    top = read_yaml(path, diagnostics)
+def _top_level(
+    path: Path, diagnostics: Diagnostics, edit: Edit | None = None, *, is_imported: bool = False
+) -> Keys:
+    top = read_yaml(path, diagnostics, edit)
     stated = next((value for key, value in top.pairs() if key.is_word("language")), None)
     if stated is None:
         suggestion = f"start it with 'language: {LANGUAGE_VERSION}'"

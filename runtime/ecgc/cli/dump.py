@@ -1,27 +1,28 @@
-"""This module is the command `ecgc dump`, which shows each field of a file with its offset and bytes."""
+"""This module is the command `ecgc dump`, which shows each field of a file and what it became."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import ecgc
 from ecgc.cli import options
-from ecgc.cli.output import escape_controls, print_json, report
+from ecgc.cli.output import print_json, report
 
 if TYPE_CHECKING:
+    from ecgc.cli.dump_bytes import Unclaimed
     from ecgc.io.sources import Opened, Source
     from ecgc.wire import Format
     from ecgc.wire.binary.reader import Span
+    from ecgc_compiler.driver import Inspection
 
-_MAX_SHOWN = 16
-_BYTES_SHOWN, _BYTES_IN_JSON = 8, 64
-
-Line = tuple[int | str, int | str, str, str]
-"""The place, the size, the bytes and the field."""
+_MAX_LACKS_SHOWN = 3
+_IN_COMPANION = re.compile(r"in the (\S+) file: ")
 
 
 @click.command()
@@ -29,113 +30,123 @@ Line = tuple[int | str, int | str, str, str]
 @options.reading
 @options.as_json
 def dump(file: str, how: options.Input, as_json: bool) -> None:
-    """Show each field of FILE with its offset, size and bytes. A damaged file shows how far it reads.
+    """Show each field of FILE with its place and bytes, and what it became in the record.
 
-    The spec of --spec need have no binding yet.
+    A damaged file shows how far it reads, and the bytes at that place. The spec of --spec need not be
+    finished: its layout is enough.
     """
+    from ecgc.cli import dump_output
+    from ecgc.cli.dump_meanings import Explainer, Row
     from ecgc.wire.observer import ReadObserver
 
     opened, format = _open_with_format(options.source_of(file), how)
     spans: list[Span] = []
-    failure = None
+    tree = failure = None
     with (observer := ReadObserver()).reading():
         try:
-            format.parse(opened.data, spans=spans, folder=opened.folder(), options=how.options)
+            tree = format.parse(opened.data, spans=spans, folder=opened.folder(), options=how.options)
         except ecgc.EcgError as error:
             failure = error
-    flaws = [flaw for found in observer.flaw_lists for flaw in found]
-    fields = [span._replace(raw=span.bytes_in(opened.data)) for span in spans]
-    if as_json:
-        described = [_described(span, format.counts_lines) for span in fields]
-        error_text = failure and str(failure)
-        print_json({"format": format.name, "fields": described, "warnings": flaws, "error": error_text})
-    else:
-        lines = list(_tree_lines(fields))
-        if failure and failure.offset is not None and not format.counts_lines:
-            lines.append((failure.offset, "", _hex(opened.data[failure.offset :]), "(reading stops here)"))
-        _print(lines, format.counts_lines)
-    for flaw in flaws:
-        report("warning", flaw)
+    found = dump_output.Dump(
+        format,
+        [Row(span._replace(raw=span.bytes_in(opened.data))) for span in spans if span.path],
+        [flaw for flaws in observer.flaw_lists for flaw in flaws],
+        _unclaimed(opened, format, spans, failure),
+        failure,
+    )
     if failure:
-        raise failure
+        found.failed_file = _companion_with(failure)
+        found.failed_data = _data_of(opened, found.failed_file)
+    if inspected := _inspected(format):
+        module, inspection = inspected
+        found.mistakes, found.lacks = inspection.mistakes, inspection.lacks
+        explainer = Explainer(found.rows, tree, module, inspection.trace)
+        explainer.explain()
+        found.record_flaws = [flaw for flaw in explainer.flaws if flaw not in found.flaws]
+        found.record_failure = None if found.mistakes or found.lacks else explainer.failure
+    if as_json:
+        print_json(dump_output.described(found))
+    else:
+        click.echo("\n".join(dump_output.lines_of(found)))
+    for flaw in (*found.flaws, *found.record_flaws):
+        report("warning", str(flaw))
+    if found.record_failure:
+        report("warning", f"the fields give no record: {found.record_failure}")
+    if found.mistakes:
+        from ecgc_compiler import CompileError
+
+        report("error", str(CompileError(found.mistakes)))
+    else:
+        for lack in found.lacks[:_MAX_LACKS_SHOWN]:
+            report("unfinished", f"{lack.at.file}:{lack.at.line}: {lack.message}")
+        if more := len(found.lacks[_MAX_LACKS_SHOWN:]):
+            report("unfinished", f"and {more} more; `ecgc compile` lists them all, with advice")
+    if failure or found.mistakes:
+        raise failure or click.exceptions.Exit(1)
 
 
 def _open_with_format(source: Source, how: options.Input) -> tuple[Opened, Format[Any]]:
     """Open the file and find its format. A spec given by --spec need not recognise its own files yet."""
     from ecgc.io.reading import find
+    from ecgc.io.sources import suffix_of
+    from ecgc.wire.formats import HEAD_BYTES
 
     drafts = options.added_formats()
     with contextlib.suppress(*[ecgc.EcgError] * bool(drafts)):
         opened, format = find(source, how.format, how.offset)
-        if how.format or format.matches or not drafts:
+        if how.format or not drafts or (format in drafts and format.matches):
             return opened, format
+        head, suffix = bytes(opened.data[:HEAD_BYTES]), suffix_of(opened.path or "")
+        alike = [draft for draft in drafts if draft.resembles and draft.resembles(head, suffix)]
+        if alike or format.matches:
+            return opened, (*alike, format)[0]
     return find(source, drafts[0].name, how.offset)
 
 
-def _hex(raw: bytes | memoryview | None) -> str:
-    return "" if raw is None else raw[:_BYTES_SHOWN].hex(" ") + " .." * (len(raw) > _BYTES_SHOWN)
+def _inspected(format: Format[Any]) -> tuple[ModuleType, Inspection] | None:
+    """Compile the functions that say what the fields become, if the spec and the compiler are at hand."""
+    from ecgc.api.extending import import_sources
+    from ecgc.io import registry
+
+    if format.name in options.inspected_specs():
+        return options.inspected_specs()[format.name]
+    try:
+        from ecgc_compiler import builtin_specs
+        from ecgc_compiler.driver import compile_for_inspection
+    except ModuleNotFoundError as error:
+        report("note", f"showing what each field became needs the package {error.name}")
+        return None
+    if not registry.is_shipped(format):
+        report("note", f"to see what each field became, name the spec of {format.name} with --spec")
+        return None
+    inspection = compile_for_inspection(builtin_specs() / f"{format.name}.yaml", only_parses=True)
+    return import_sources(inspection.sources), inspection
 
 
-def _described(span: Span, counts_lines: bool) -> dict[str, object]:
-    raw = None if span.raw is None else span.raw[:_BYTES_IN_JSON].hex()
-    place = (
-        {"line": span.offset}
-        if counts_lines and not span.file
-        else {"offset": span.offset, "size": span.size, "bytes": raw}
-    )
-    return {
-        "path": span.path,
-        **({"file": span.file} if span.file else {}),
-        **place,
-        "value": _json_value(span.value),
-    }
+def _companion_with(failure: ecgc.EcgError) -> str:
+    """Return the extension of the companion file that an error lies in, if it is not in the main one."""
+    match = _IN_COMPANION.match(failure.reason)
+    return match[1] if match else ""
 
 
-def _print(lines: Sequence[Line], counts_lines: bool) -> None:
-    width = len(_hex(bytes(_BYTES_SHOWN + 1)))
-    heading = ("line" if counts_lines else "offset", "size", "bytes", "field")
-    click.echo(
-        "\n".join(
-            f"{at:>8}  {text}" if counts_lines else f"{at:>8} {size:>8}  {raw:<{width}}  {text}"
-            for at, size, raw, text in (heading, *lines)
-        )
-    )
+def _data_of(opened: Opened, extension: str) -> memoryview:
+    return opened.folder().companion(extension, search=True).memory() if extension else opened.data
 
 
-def _json_value(value: Any) -> object:
-    """Return a field's value for JSON: complete, except that samples and blobs are only described."""
-    if hasattr(value, "chunks"):
-        return {"file": value.name} if value.name else {"size": value.size}
-    return {"dtype": value.dtype.name, "shape": value.shape} if hasattr(value, "dtype") else value
+def _unclaimed(
+    opened: Opened, format: Format[Any], spans: Sequence[Span], failure: ecgc.EcgError | None
+) -> list[Unclaimed] | None:
+    """Return the bytes of no field. The members of a document have no sizes, so for it there is no answer."""
+    from ecgc.cli.dump_bytes import unclaimed_in
 
-
-def _brief(value: Any) -> str:
-    if hasattr(value, "dtype"):
-        first = _brief(value.flat[: _MAX_SHOWN + 1].tolist())
-        return f"{value.dtype.name} {' x '.join(map(str, value.shape))}: {first}"
-    if isinstance(value, bytes | list):
-        shown = value[:_MAX_SHOWN]
-        text = shown.hex(" ") if isinstance(shown, bytes) else ", ".join(map(str, shown))
-        return (text or "(empty)") + (" ..." if len(value) > _MAX_SHOWN else "")
-    return repr(value)
-
-
-def _tree_lines(spans: Sequence[Span]) -> Iterator[Line]:
-    open_nodes: list[str] = []
-    for span in spans:
-        *nodes, name = span.path.split(".")
-        shared = next(
-            (n for n, pair in enumerate(zip(nodes, open_nodes, strict=False)) if pair[0] != pair[1]),
-            len(open_nodes),
-        )
-        for depth in range(shared, len(nodes)):
-            yield span.offset, "", "", "  " * depth + nodes[depth]
-        open_nodes = nodes
-        size = "" if span.size is None else span.size
-        yield (
-            span.offset,
-            size,
-            _hex(span.raw),
-            f"{'  ' * len(nodes)}{name} = {escape_controls(_brief(span.value))}"
-            + (span.file and f"  (in the {span.file} file)"),
-        )
+    files = dict.fromkeys(span.file for span in spans)
+    files = {file: None for file in files if all(s.size is not None for s in spans if s.file == file)}
+    if not files and (spans or failure or format.counts_lines):
+        return None
+    failed = failure and _companion_with(failure)
+    stop = (failure.offset or 0) if failure else None
+    return [
+        stretch
+        for file in files or [""]
+        for stretch in unclaimed_in(_data_of(opened, file), spans, file, stop if file == failed else None)
+    ]

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 import ecgc
+from ecgc._extras import importing_for
 
 if TYPE_CHECKING:
     from ecgc.io.sources import Source
     from ecgc.model import Record
     from ecgc.wire import Format
+    from ecgc_compiler.driver import Inspection
 
 _SECONDS = {"h": 3600, "m": 60, "min": 60, "s": 1, "ms": 0.001}
 _SPAN = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(h|min|ms|m|s)")
@@ -173,18 +175,33 @@ def added_formats() -> list[Format[Any]]:
     return added
 
 
+def inspected_specs() -> dict[str, tuple[ModuleType, Inspection]]:
+    """Return the specs that `dump` was given, each under the name of its format."""
+    meta = click.get_current_context().meta
+    specs: dict[str, tuple[ModuleType, Inspection]] = meta.setdefault("ecgc.inspected", {})
+    return specs
+
+
 def _add_specs(context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]) -> None:
     for path in paths:
         spec_paths().append(path)
-        added_formats().append(ecgc.register(_draft(path) if context.command.name == "dump" else path).FORMAT)
+        if context.command.name == "dump":
+            _add_unfinished(path)
+        else:
+            added_formats().append(ecgc.register(path).FORMAT)
 
 
-def _draft(path: str) -> ModuleType:
-    """Compile only a spec's parser, so that a layout can be tried before its fields have bindings."""
-    import ecgc_compiler
+def _add_unfinished(path: str) -> None:
+    """Add a format of which only the layout need be sound, so that an unfinished spec can be tried."""
     from ecgc.api.extending import import_sources
 
-    return import_sources(ecgc_compiler.compile_parser(Path(path)))
+    with importing_for("compiling a spec"):
+        from ecgc_compiler.driver import compile_for_inspection
+
+    inspection = compile_for_inspection(Path(path))
+    module = ecgc.register(import_sources(inspection.sources))
+    added_formats().append(module.FORMAT)
+    inspected_specs()[module.FORMAT.name] = module, inspection
 
 
 def _set_limits(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> None:

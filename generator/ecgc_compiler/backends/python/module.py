@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from ecgc.wire import MAX_EXACT_INTEGER, SignalLimits
 from ecgc.wire.formats import INTERFACE_VERSION
@@ -34,7 +35,10 @@ from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOpt
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
 
 
-def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
+def render(
+    spec: Spec, source_name: str, *, only_parses: bool = False, extend: Callable[[Module], None] | None = None
+) -> str:
+    """Return the source of a format's module, to which `extend` can add further functions."""
     module = Module()
     sections = {}
 
@@ -68,8 +72,12 @@ def render(spec: Spec, source_name: str, *, only_parses: bool = False) -> str:
         section("From the tree to a record")
         conversions.append(write_from_record(spec, module, limits, options))
         section("From a record to the tree")
-    description = _format_source(spec, module, options, limits.get("rhythm") or limits.get(GROUPS))
+    rhythm = None if only_parses else limits.get("rhythm") or limits.get(GROUPS)
+    description = _format_source(spec, module, options, rhythm)
     section("Detection")
+    if extend:
+        extend(module)
+        section("Further functions")
     return lay_out(
         "module.py.j2",
         meta=spec.meta,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.naming import noun
 from ecgc_compiler.backends.python.blocks import join_blocks, with_start
@@ -15,8 +17,13 @@ from ecgc_compiler.ir.layout import Quirk
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 
 
-def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Function:
-    """Return `to_record`, and add its helpers to the module. `limits` names each signal's constant."""
+def write_to_record(
+    spec: Spec, module: Module, limits: dict[str, str], before_record: Callable[[Frame], None] | None = None
+) -> Function:
+    """Return `to_record`, and add its helpers to the module. `limits` names each signal's constant.
+
+    `before_record` can add statements at the point where all values and signals are known.
+    """
     function = Function("to_record", "model.Record", "Return what the file means, in the common model.")
     flows = [
         Flow(link.meaning, link.source, tuple(link.stored.axes), link, link.condition)
@@ -49,6 +56,8 @@ def write_to_record(spec: Spec, module: Module, limits: dict[str, str]) -> Funct
     parts = with_start(spec, parts, frame)
     if (marks := parts.get("annotations")) and not marks.startswith(ANNOTATIONS_FROM_COLUMNS):
         parts["annotations"] = call("model.Annotations", marks)
+    if before_record:
+        before_record(frame)
     made = call("model.Record", **parts, format=literal(spec.meta.id), warnings="log.finish()")
     if spec.reads_timeline:
         name = body.variable(["record", "as_stored"], "model.Record")

@@ -37,6 +37,7 @@ class Span(NamedTuple):
     """Where one field lay in the file."""
 
     path: str
+    """It is empty for bytes that only frame a field."""
     offset: int
     """In a text file, the line."""
     size: int | None
@@ -124,6 +125,11 @@ class Reader:
         if self.spans is not None:
             self.spans.append(Span(clean(path), start, self.pos - start, value))
         return value
+
+    def note_framing(self, start: int, size: int) -> None:
+        """Account for bytes that are understood but are no field, such as a tag and its length."""
+        if self.spans is not None:
+            self.spans.append(Span("", start, size, None))
 
     def _note_run(self, run: Run, path: str, start: int, values: Sequence[Any]) -> None:
         if self.spans is not None:

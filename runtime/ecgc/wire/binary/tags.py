@@ -159,6 +159,7 @@ class TagReader:
         while reader.end - reader.pos >= scheme.header.size:
             at, start = reader.pos, reader.pos + scheme.header.size
             key, size = self._header(at)
+            reader.note_framing(at, scheme.header.size)
             tail = scheme.tail_size(size) if has_tails else 0
             if key == scheme.end:
                 if not size and start + tail <= reader.end:
