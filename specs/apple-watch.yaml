@@ -4,9 +4,10 @@ meta:
   id: apple-watch
   title: Apple Watch export
   doc: >
-    A recording from the Health app's export: 13 lines of header, then a sample in microvolts on each line. The
-    keys are in the user's language, so lines are known by their order and shape. The decimal mark follows the
+    This is a recording from the Health app's export: 13 lines of header, then a sample in microvolts on each line.
+    The keys are in the user's language, so lines are known by their order and shape. The decimal mark follows the
     region and is not quoted, so the file is no valid CSV. English with decimal points is written.
+  doc-ref: Apple publishes no description, so this follows real exports.
 
 detect:
   - if: >
@@ -47,42 +48,38 @@ document:
 
 members:
   - id: name
+    doc: The last word is taken for the last name.
     at: Name/@text
     keep_empty: true
-    write: joined_text.spaced(patient.first_name, patient.last_name)
+    pattern: "[{first:text} ]{last:last_word}"
+    classes: {last_word: "[^ ]*"}
+    members:
+      - {id: first, bind: patient.first_name}
+      - {id: last, bind: patient.last_name}
   - id: birth_date
+    doc: It is in the style of the user's region, which the file does not name.
     at: Birth/@text
     keep_empty: true
-    via: [{codec: named_date, pattern: D Mmm YYYY}]
+    via: {codec: named_date, pattern: D Mmm YYYY}
     bind: patient.birth_date
   - id: recorded
     at: Recorded/@stamp
-    write: first(date_text.spaced_stamp(acquisition.date, acquisition.time, acquisition.utc_offset_min), "0000-00-00 00:00:00 +0000")
+    time: YYYY-MM-DD[ hh:mm:ss[ +hhmm]]
+    absent: "0000-00-00 00:00:00 +0000"
+    write_if: true
+    bind: acquisition
   - {id: classification, at: Class/@text, keep_empty: true, bind: "statements[0].text"}
   - {id: symptoms, at: Symptoms/@text, keep_empty: true, bind: "patient.referral_reasons[0]"}
   - {id: version, at: Version/@text, keep_empty: true, bind: acquisition.device.software_version}
   - {id: device, at: Device/@text, keep_empty: true, bind: acquisition.device.model}
   - {id: rate, at: Rate/@rate, type: decimal, required: true, write: rhythm.rate_hz}
-  - {id: lead, at: Lead/@name, required: true, write: 'first(rhythm.leads[0], "I")'}
-  - {id: unit, at: Unit/@unit, required: true, write: '"µV"'}
+  - {id: lead, at: Lead/@name, required: true, default: I, write: "rhythm.leads[0]"}
+  - {id: unit, at: Unit/@unit, required: true, fixed: µV}
   - {id: samples, at: Samples, type: data, required: true}
-
-binding:
-  - {value: 'free_text.found([name], "^(.*) ")', bind: patient.first_name}
-  - {value: 'free_text.found([name], "([^ ]+)$")', bind: patient.last_name}
-  - field: recorded
-    absent: "0000-00-00 00:00:00 +0000"
-    bind:
-      - {to: acquisition.date, read_only: true, via: [{codec: date_text, pattern: YYYY-MM-DD}]}
-      - {to: acquisition.utc_offset_min, read_only: true, via: [utc_offset]}
-      - to: acquisition.time
-        read_only: true
-        read: free_text.found([recorded], "^(?!0000).{10} ([0-9:]+)")
-        via: [{codec: time_text, pattern: hh:mm:ss}]
 
 pipelines:
   - from: samples
     to: groups
     via:
-      - {codec: number_lines, leads: "[lead]", rate_hz: rate, unit: unit, usual_unit: uV, decimals: 3, missing: "0"}
+      - {codec: number_lines, leads: [lead], rate_hz: rate, unit: unit, usual_unit: uV, decimals: 3, missing: "0"}
       - channel_groups

@@ -4,9 +4,10 @@ meta:
   id: ecgdt
   title: ECGDT text record
   doc: >
-    The text that the R package RECGDT loads and exports: a header of exactly nine lines, then a line of numbers
-    for each instant, perhaps after an index. The file does not say whether they are millivolts or counts; the
-    tool multiplies them by a factor that its user types. Its loader splits the header at blanks and at =.
+    This is the text that the R package RECGDT loads and exports: a header of exactly nine lines, then a line of
+    numbers for each instant, perhaps after an index. The file does not say whether they are millivolts or counts;
+    the tool multiplies them by a factor that its user types. Its loader splits the header at blanks and at =.
+  doc-ref: There is no specification, so this follows what RECGDT 1.1.1 does.
 
 imports: [common/words]
 
@@ -20,15 +21,15 @@ options:
 
 read_options:
   calibration:
-    doc: The factor that makes the numbers millivolts.
+    doc: This factor makes the numbers millivolts.
     type: float
     instead_of: rhythm.gain
     write: counts_factor
   unit:
-    doc: In place of the factor, what the numbers are in, like uV, mV, 2.5uV or counts.
+    doc: In place of the factor, this says what the numbers are in, like uV, mV, 2.5uV or counts.
     type: str
     write: null if present(counts_factor) else step
-  rate_hz: {doc: "The sampling rate, if the header lacks it.", type: float}
+  rate_hz: {doc: "This is the sampling rate, if the header lacks it.", type: float}
 
 signals:
   groups: {uncalibrated: true, holds: [rhythm, leads, missing]}
@@ -53,7 +54,7 @@ members:
   - {at: Opening, fixed: ""}
   - {id: name, at: Id/@value, keep_empty: true, without: "=", bind: patient.id}
   - {id: rate, at: Rate/@value, type: decimal, write: rhythm.rate_hz}
-  - {at: NumLeads/@value, id: num_leads, derive: len(leads) if len(leads) > 0 else null}
+  - {id: num_leads, at: NumLeads/@value, derive: len(leads) if len(leads) > 0 else null}
   - {id: num_samples, at: NumSamples/@value, type: int, write: rhythm.num_samples}
   - {id: leads, at: Channels/@value, separator: ",", without: "=", keep_empty: true, write: rhythm.leads}
   - {id: gender, at: Gender/@value, keep_empty: true, enum: sex_letters, bind: patient.sex}
@@ -62,8 +63,8 @@ members:
   - {id: table, at: Table, type: data, required: true}
 
 values:
-  counts_factor: {type: float | None}
-  step: {type: str | None}
+  counts_factor: {doc: "Where counts were written, this factor makes them millivolts.", type: float | None}
+  step: {doc: The numbers that were written are in this unit., type: str | None}
 
 pipelines:
   - from: table

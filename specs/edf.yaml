@@ -4,34 +4,36 @@ meta:
   id: edf
   title: EDF, EDF+ and BDF
   doc: >
-    The European Data Format (Kemp and others, 1992; EDF+, Kemp and Olivan, 2003) and BioSemi's 24-bit form of it.
-    A header of ASCII fields is followed by records of one duration. EDF+ adds a signal of text, which gives each
-    record its time and carries annotations. Plain EDF is written unless that signal is needed.
+    This is the European Data Format, and BioSemi's 24-bit form of it. A header of ASCII fields is followed by
+    records of one duration. EDF+ adds a signal of text, which gives each record its time and carries
+    annotations. Plain EDF is written unless that signal is needed.
+  doc-ref:
+    - EDF specification (Kemp and others, 1992)
+    - EDF+ specification (Kemp and Olivan, 2003)
   extensions: [.edf, .bdf]
   encoding: latin-1
 
 imports: [common/words]
 
 detect:
-  - if: text(0, 8) == "\xffBIOSEMI" or (text(0, 8) == "0       " and free_text.at(_head, 184, " *[0-9]{3,7}[ \\0]"))
+  - if: text(0, 8) == "\xffBIOSEMI"
+  # The version is a weak signature, so the length of the header must be a number too.
+  - if: text(0, 8) == "0       " and free_text.at(_head, 184, " *[0-9]{3,7}[ \\0]")
 
 options:
   bits:
-    doc: 16 for EDF, 24 for BDF.
+    doc: Samples have 16 bits in EDF, and 24 in BDF.
     choices: [16, 24]
     extensions: {.bdf: 24}
 
 signals:
   groups:
     type: s2
-    bits: "[options.bits]"
+    bits: [options.bits]
     uncalibrated: true
     leads: {max: 9998}
     short_decimals: true
     holds: [rhythm, other_waveforms, leads, gains, offsets, units, gaps]
-
-constants:
-  first_year: {doc: Two digits stand for a year from this one on., type: int, value: 1985}
 
 seq:
   - id: version
@@ -39,101 +41,120 @@ seq:
     size: 8
     pad: 0x20
     valid: {any_of: ["0", "\xffBIOSEMI"]}
-    write: '"0" if options.bits == 16 else "\xffBIOSEMI"'
-  - {id: patient_text, doc: "In EDF+: code, sex, birth date and name.", type: str, size: 80, pad: 0x20}
-  - {id: recording_text, doc: "In EDF+: Startdate, date, code, technician and equipment.", type: str, size: 80, pad: 0x20}
+    enum: {"0": 16, "\xffBIOSEMI": 24}
+    bind: options.bits
+  - id: patient_text
+    doc: In EDF+ this is like "P-17 F 02-MAY-1951 Doe,_Jane". Any other text is taken for the patient's id.
+    doc-ref: EDF+ specification, 2.1.3, item 3
+    type: str
+    size: 80
+    pad: 0x20
+    via: ascii_text
+    pattern: ["{code} {sex:letter} {born} {name}[ {more:text}]", "{code:text}"]
+    classes: {letter: "[MFX]"}
+    words: &subfields {absent: X, space: _}
+    members:
+      - {id: code, bind: patient.id}
+      - {id: sex, enum: sex_letters, bind: patient.sex}
+      - {id: born, time: DD-MMM-YYYY, bind: patient.birth_date}
+      - id: name
+        pattern: ["[{last:surname}][, {first:text}]", "[{last:surname}],{first:text}"]
+        classes: {surname: "[^,]+"}
+        members:
+          - {id: last, bind: patient.last_name}
+          - {id: first, bind: patient.first_name}
+      - {id: more, doc: A producer may add subfields of its own.}
+  - id: recording_text
+    doc: In EDF+ this is like "Startdate 02-MAR-2002 ECG-1234 NN Cart_5". Any other text is a comment.
+    doc-ref: EDF+ specification, 2.1.3, item 4
+    type: str
+    size: 80
+    pad: 0x20
+    via: ascii_text
+    pattern:
+      - Startdate {date} {code} {technician} {equipment}[ {comment:text}]
+      - Startdate {date}[ {code}[ {technician}]]
+      - "{comment:text}"
+    words: *subfields
+    members:
+      - {id: date, time: DD-MMM-YYYY, bind: acquisition.date}
+      - {id: code, bind: acquisition.sequence_number}
+      - {id: technician, bind: acquisition.staff.technician}
+      - {id: equipment, bind: acquisition.device.model}
+      - {id: comment, bind: "acquisition.comments[0]"}
   - id: start_date
+    doc: The date of the field before this one comes first. "Startdate X" there says that the date is unknown.
+    doc-ref: EDF+ specification, 2.1.3, item 2
     type: str
     size: 8
     pad: 0x20
-    write: first(date_text.short(acquisition.date, first_year), "01.01.85")
+    time: {pattern: DD.MM.YY, from: 1985}
+    default: "01.01.85"
+    bind: {to: acquisition.date, if: 'not starts(recording_text, "Startdate X")'}
   - id: start_time
+    doc: Midnight of an unknown date is no time.
     type: str
     size: 8
     pad: 0x20
+    time: hh.mm.ss
     default: "00.00.00"
-    via: [{codec: time_text, pattern: hh.mm.ss}]
-    bind:
-      to: acquisition.time
-      read: time_text.later(time_text.in_full(start_time), lead_in)
-      if: not (undated and start_time == "00.00.00")
+    bind: {to: whole_seconds, if: 'not (starts(recording_text, "Startdate X") and start_time == "00.00.00")'}
   - {id: len_header, type: int, size: 8, derive: offset(records)}
   - id: variant
+    doc: EDF+ says here whether its records are continuous (C) or have gaps between them (D).
     type: str
     size: 44
     pad: 0x20
-    write: >
-      ("24BIT" if options.bits == 24 else "") if not text_labels[0] in tracks.name
-      else joined_text.glued("EDF+" if options.bits == 16 else "BDF+", "D" if interrupted else "C")
-  - {id: num_records, type: int, size: 8, absent: -1, bind: record_count}
-  - {id: record_duration, doc: In seconds., type: decimal, size: 8, default: 1, bind: record_s}
+    write:
+      from: options.bits
+      values:
+        16: >
+          "EDF+D" if interrupted else "EDF+C" if "EDF Annotations" in tracks.name else ""
+        24: >
+          "BDF+D" if interrupted else "BDF+C" if "BDF Annotations" in tracks.name else "24BIT"
+  - {id: num_records, doc: A recorder writes -1 until it stops., type: int, size: 8, absent: -1, bind: record_count}
+  - {id: record_duration, doc: A record lasts this many seconds., type: decimal, size: 8, default: 1, bind: record_s}
   - {id: num_signals, type: int, size: 4, valid: {min: 0}}
-  - {id: labels, type: str, size: 16, pad: 0x20, repeat: num_signals, via: [ascii_text], bind: tracks.name}
-  - {id: transducers, type: str, size: 80, pad: 0x20, repeat: num_signals, via: [ascii_text], bind: tracks.sensor}
-  - {id: dimensions, type: str, size: 8, pad: 0x20, repeat: num_signals, via: [ascii_text], bind: tracks.unit}
+  # Each of the following fields comes once for every signal.
+  - {id: labels, type: str, size: 16, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.name}
+  - {id: transducers, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.sensor}
+  - {id: dimensions, type: str, size: 8, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.unit}
   - {id: physical_minima, type: decimal, size: 8, repeat: num_signals, bind: ranges.low_value}
   - {id: physical_maxima, type: decimal, size: 8, repeat: num_signals, bind: ranges.high_value}
   - {id: digital_minima, type: decimal, size: 8, repeat: num_signals, bind: ranges.low_count}
   - {id: digital_maxima, type: decimal, size: 8, repeat: num_signals, bind: ranges.high_count}
-  - {id: prefiltering, type: str, size: 80, pad: 0x20, repeat: num_signals, via: [ascii_text], bind: tracks.filters}
+  - {id: prefiltering, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.filters}
   - {id: samples_per_record, type: int, size: 8, repeat: num_signals, bind: tracks.per_frame}
   - {id: reserved, size: 32 * num_signals, padding: 0x20}
   - {id: records, type: data, size: rest}
 
 values:
-  width: {type: int, read: '16 if version == "0" else 24', write: options.bits}
-  text_labels:
-    doc: The labels of a signal of text. The first is written.
-    type: list[str]
-    read: '["EDF Annotations", "BDF Annotations"]'
-    write: '["EDF Annotations"] if options.bits == 16 else ["BDF Annotations"]'
-  undated: {type: bool, read: 'starts(recording_text, "Startdate X")'}
-  interrupted: {type: bool, read: 'starts(variant, "EDF+D") or starts(variant, "BDF+D")'}
-  lead_in: {doc: How long after the start time the first record is., type: float, default: 0, write: "first(time_text.fraction_s(acquisition.time), 0)"}
-  filter_text:
-    type: str | None
-    write: >
-      free_text.listed([free_text.filled("HP:{}Hz", acquisition.filters.highpass_hz),
-      free_text.filled("LP:{}Hz", acquisition.filters.lowpass_hz), free_text.filled("N:{}Hz", acquisition.filters.notch_hz)], " ")
   record_count: {type: int | None}
   record_s: {type: float}
   tracks: {type: "list[Track]"}
   ranges: {type: "list[edf_calibration.Range]"}
-  who: {type: edf_subfields.Words}
-  how: {type: edf_subfields.Words}
+  interrupted: {type: bool, read: 'starts(variant, "EDF+D") or starts(variant, "BDF+D")'}
+  whole_seconds: {doc: This is the start time of the header., type: time | None}
+  lead_in: {doc: The first record starts this fraction of a second later., type: float}
+  started: {doc: This is the sum of the two., type: time | None}
+  filter_text: {doc: This is the prefiltering of the ECG signals., type: str | None}
   notes: {type: "list[edf_annotations.Note]"}
   positions: {type: "list[int]"}
   stops: {type: "list[int | None]"}
   texts: {type: "list[str | None]"}
 
 binding:
-  - {field: who.one, bind: patient.id}
-  - {field: who.free, bind: {to: patient.id, read_only: true, if: not present(who.two) and not present(who.four)}}
-  - {field: who.two, enum: sex_letters, bind: patient.sex}
-  - {field: who.three, via: &long_date [{codec: named_date, pattern: DD-MMM-YYYY}], bind: patient.birth_date}
-  - field: who.four
-    write: 'joined_text.before_comma(patient.last_name, patient.first_name)'
-    bind:
-      - {to: patient.last_name, read_only: true, read: 'free_text.found([who.four], "^([^,]*[^, ])")'}
-      - {to: patient.first_name, read_only: true, read: 'free_text.found([who.four], ", *(.+)")'}
-  - {field: how.one, write: Startdate}
-  - {field: how.two, via: *long_date, bind: acquisition.date}
-  - field: start_date
-    bind:
-      to: acquisition.date
-      read_only: true
-      read: date_text.with_century(start_date, first_year)
-      via: [{codec: date_text, pattern: DD.MM.YYYY}]
-      if: not undated
-  - {field: how.three, bind: acquisition.sequence_number}
-  - {field: how.four, bind: acquisition.staff.technician}
-  - {field: how.five, bind: acquisition.device.model}
-  - {field: how.free, bind: "acquisition.comments[0]"}
-  - {value: 'free_text.number([filter_text], "\\bHPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *s)")', bind: acquisition.filters.highpass_hz}
-  - {value: 'free_text.number([filter_text], "\\bLPF?[:= ]*([0-9]*[.,]?[0-9]+) *(?![0-9.,]| *k)")', bind: acquisition.filters.lowpass_hz}
-  - {value: 'free_text.number([filter_text], "\\bN(?:otch)?[:= ]*([0-9]*[.,]?[0-9]+)")', bind: acquisition.filters.notch_hz}
+  - {field: started, bind: acquisition.time}
+  # It is like "HP:0.1Hz LP:75Hz N:50Hz". A number of seconds is a time constant, and is passed over.
+  - field: filter_text
+    classes: {hertz: "[0-9]*[.,]?[0-9]+(?![.,]?[0-9]| *[sk])", gap: "[:= ]*"}
+    extract:
+      - {pattern: ["HP:{:hertz}Hz", "HP[F]{_:gap}{:hertz}"], type: decimal, bind: acquisition.filters.highpass_hz}
+      - {pattern: ["LP:{:hertz}Hz", "LP[F]{_:gap}{:hertz}"], type: decimal, bind: acquisition.filters.lowpass_hz}
+      - {pattern: ["N:{:hertz}Hz", "N[otch]{_:gap}{:hertz}"], type: decimal, bind: acquisition.filters.notch_hz}
   - {field: positions, bind: {to: annotations.sample, where: &on_rhythm {waveform: 0}}}
   - {field: stops, bind: {to: annotations.stop, where: *on_rhythm, secondary: true}}
+  # An annotation without a text is written with its label, or else with its kind.
   - field: texts
     bind:
       - {to: annotations.text, where: *on_rhythm}
@@ -141,24 +162,25 @@ binding:
       - {to: annotations.kind, where: *on_rhythm, write_only: true}
 
 pipelines:
-  - from: patient_text
-    to: who
-    via:
-      - {codec: edf_subfields, count: 4, size: 80, form: '"\\S+ +[MFXmfx] +\\S+ +\\S"'}
-  - from: recording_text
-    to: how
-    via:
-      - {codec: edf_subfields, count: 5, size: 80, form: '"Startdate "'}
   - from: records
     to: groups
     via:
-      - {codec: edf_records, tracks: tracks, num_records: record_count, record_s: record_s, bits: width, text_labels: text_labels}
-      - {codec: edf_calibration, ranges: ranges, characters: 8, bits: width}
+      - codec: edf_records
+        tracks: tracks
+        num_records: record_count
+        record_s: record_s
+        bits: options.bits
+        # A signal of text has either label. The first is written.
+        text_labels: &text_labels
+          from: options.bits
+          values: {24: [BDF Annotations, EDF Annotations]}
+          other: [EDF Annotations, BDF Annotations]
+      - {codec: edf_calibration, ranges: ranges, characters: 8, bits: options.bits}
       - codec: edf_annotations
-        text_labels: text_labels
+        text_labels: *text_labels
         record_s: record_s
         interrupted: interrupted
-        bits: width
+        bits: options.bits
         characters: 8
         gives: {notes: notes, lead_in_s: lead_in}
       - {codec: edf_prefiltering, gives: {filters: filter_text}}
@@ -168,3 +190,7 @@ pipelines:
     to: positions
     via:
       - {codec: edf_annotation_positions, rate_hz: "groups[0].rate_hz", gives: [stops, texts]}
+  - from: whole_seconds
+    to: started
+    via:
+      - {codec: fraction_of_second, fraction_s: lead_in}

@@ -4,26 +4,35 @@ meta:
   id: mfer
   title: MFER
   doc: >
-    The Medical waveform Format Encoding Rules (ISO 22077): items of tag, length and value, each of which holds
-    until it is set again. This rests on files from four makers and on other readers, not on the standard's text.
+    These are the Medical waveform Format Encoding Rules. A file is a run of items with a tag, a length and a value,
+    each of which holds until it is set again. This spec rests on files from four makers and on other readers, not
+    on the standard's text.
+  doc-ref: ISO 22077
   extensions: [.mwf, .mfer]
 
 detect:
   - if: u1(0) == 0x40 and u1(1) == 0x20 and (text(2, 3) == "MFR" or text(3, 4) == "MFER")
   # The preamble may be missing.
-  - {if: 'mfer_detection.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])', weak: true}
+  - if: mfer_detection.reaches(_head, 0x1e, 0x3f, [0x01, 0x03, 0x04, 0x05, 0x06, 0x08, 0x0b, 0x0c, 0x17])
+    weak: true
 
 signals:
   groups:
     type: s2
-    bits: "[16, 32]"
+    bits: [16, 32]
     uncalibrated: true
     holds: [rhythm, median, other_waveforms, leads, gains, units, missing]
 
 document:
   mfer:
     roles: {byte_order: BLE, character_set: TXC, channel_count: CHN, channel: ATT, data: WAV, end: END}
-    encoding: {ANSI X3.4: ascii, JIS X 0201: shift_jis, JIS X 0208: iso2022_jp, ISO 2022: iso2022_jp, RFC 1468: iso2022_jp, UTF-8: utf-8}
+    encoding:
+      ANSI X3.4: ascii
+      JIS X 0201: shift_jis
+      JIS X 0208: iso2022_jp
+      ISO 2022: iso2022_jp
+      RFC 1468: iso2022_jp
+      UTF-8: utf-8
     # A frame is written in this order.
     dictionary:
       PRE: 0x40 file text:ascii32
@@ -56,7 +65,7 @@ document:
 
 enums:
   leads:
-    doc: As in SCP-ECG, but for 31 to 34.
+    doc: The codes are those of SCP-ECG, but for 31 to 34.
     other: null
     values: {
       1: I, 2: II, 3: V1, 4: V2, 5: V3, 6: V4, 7: V5, 8: V6, 9: V7, 11: V3R, 12: V4R, 13: V5R, 14: V6R, 15: V7R,
@@ -65,6 +74,7 @@ enums:
       143: BP, 160: Impedance respiration, 175: SpO2, 4160: Status, 4161: Body position, 4162: Body movement,
       4163: Respiration, 4166: ECG1, 4167: ECG2, 4168: ECG3, 4169: ECG4, 0xc00a: ART, 0xc012: PAP, 0xc013: CVP
     }
+  unlisted_leads: {values: {0: null}, other: "code{}"}
   units:
     other: unit{}
     values: {
@@ -72,27 +82,33 @@ enums:
       13: rpm, 14: W, 15: dB, 16: kg, 17: J, 19: L, 20: L/s, 21: L/min, 22: cd
     }
   sample_types:
-    doc: 4 is a status word.
+    doc: The code 4 is a status word.
     other: type {}
     values: {0: s2, 1: u2, 2: s4, 3: u1, 4: u2, 5: s1, 6: u4, 7: f4, 8: f8}
+  compressions: {values: {0: null}, other: "compressed by method {}"}
+  big_endian_orders: {values: {0: true, 1: false}, other: null}
   waveform_kinds:
     doc: Sources give 8 both as the average beat and as late potentials. A cart's second frame is the former.
     other: type {}
     values: {1: null, 9: median, 8: median}
 
 members:
-  - {id: preamble, at: PRE/@text, write: MFR Electrocardiogram}
-  - {id: maker, at: MAN/@text, separator: ^, default: ""}
+  - {id: preamble, at: PRE/@text, fixed: MFR Electrocardiogram}
+  - {id: maker, doc: "It is like maker^model^version^serial.", at: MAN/@text, separator: ^, default: ""}
   - id: filters
     at: FLT/@text
     repeat: any
-    write: >
-      free_text.lines([first(free_text.filled("HPF={}", acquisition.filters.highpass_hz), ""),
-      first(free_text.filled("LPF={}", acquisition.filters.lowpass_hz), ""),
-      first(free_text.filled("BEF={}", acquisition.filters.notch_hz), "")])
+    extract:
+      - {pattern: ["HPF={:number}", "HPF[ ]=[ ]{:number}"], bind: acquisition.filters.highpass_hz}
+      - {pattern: ["LPF={:number}", "LPF[ ]=[ ]{:number}"], bind: acquisition.filters.lowpass_hz}
+      - {pattern: ["BEF={:number}", "BEF[ ]=[ ]{:number}"], bind: acquisition.filters.notch_hz}
   - {id: notes, at: NTE/@text, repeat: any, bind: acquisition.comments}
   - {id: events, at: EVT, type: event, repeat: any, bind: {to: annotations, where: {waveform: 0}}}
-  - {id: name, doc: "Family, given and middle name, each followed by its reading.", at: PNM/@text, separator: ^}
+  - id: name
+    doc: These are the family, given and middle name, each followed by its reading.
+    at: PNM/@text
+    separator: ^
+    default: ""
   - {id: patient_id, at: PID/@text, bind: patient.id}
   - {id: age, at: AGE, type: age, bind: patient}
   - {id: sex, at: SEX/@code, type: int, enum: {0: null, 1: male, 2: female, 3: other}, bind: patient.sex}
@@ -101,38 +117,44 @@ members:
 
 types:
   event:
+    doc: An event has a start and a duration, which count samples.
+    doc-ref: ISO 22077, tag EVT
     members:
-      - {id: code, at: "@code", type: int, write: 0}
+      - {id: code, at: "@code", type: int, fixed: 0}
       - {id: start, at: "@start", type: int, valid: &in_32_bits {min: -2147483647, max: 2147483647}, bind: sample}
       - id: duration
         at: "@duration"
         type: int
         valid: *in_32_bits
-        write: first(stop - sample, 0)
-        bind: {to: stop, read_only: true, read: start + duration, if: duration > 0}
+        absent: 0
+        add: start
+        write_if: true
+        bind: {to: stop, if: duration > 0}
       - {id: text, at: "@text", bind: [text, {to: label, write_only: true}, {to: kind, write_only: true}]}
 
   age:
     doc: All bits are set in what is not known.
+    doc-ref: ISO 22077, tag AGE
     members:
-      - {id: years, at: "@years", type: int, valid: {min: 0, max: 255}, absent: 255, write_if: "true", bind: age_years}
-      - {id: days, at: "@days", type: int, write: 65535}
-      - {id: born, at: ., type: date, bind: birth_date}
+      - {id: years, at: "@years", type: int, valid: {min: 0, max: 255}, absent: 255, write_if: true, bind: age_years}
+      - {id: days, at: "@days", type: int, fixed: 65535}
+      - {id: born, at: ., type: date, time: fields, bind: birth_date}
 
   time:
+    doc: This is when the recording started. The item may stop short of its later fields.
+    doc-ref: ISO 22077, tag TIM
     members:
-      - {id: day, at: ., type: date, bind: date}
+      - {id: day, at: ., type: date, time: fields, bind: date}
       - {id: clock, at: ., type: clock, bind: {to: time, secondary: true}}
 
   date:
-    via: {codec: date_parts, no_year: 65535}
     members:
-      - {id: year, at: "@year", type: int}
-      - {id: month, at: "@month", type: int}
-      - {id: day, at: "@day", type: int}
+      - {id: year, at: "@year", type: int, absent: 65535}
+      - {id: month, at: "@month", type: int, absent: 255}
+      - {id: day, at: "@day", type: int, absent: 255}
 
   clock:
-    via: {codec: fine_time}
+    via: fine_time
     members:
       - {id: hour, at: "@hour", type: int}
       - {id: minute, at: "@minute", type: int}
@@ -141,41 +163,55 @@ types:
       - {id: micro, at: "@micro", type: int}
 
   frame:
-    doc: The data of one WAV item, with all that is in force for it.
+    doc: A frame is the data of one WAV item, with all that is in force for it.
+    doc-ref: ISO 22077, tag WAV
     members:
-      - {id: kind, at: WFM/@kind, type: int, enum: waveform_kinds, write_if: "true", bind: kind}
+      - {id: kind, at: WFM/@kind, type: int, enum: waveform_kinds, write_if: true, bind: kind}
       - {id: position, at: PNT/@position, type: int, read_only: true, bind: position}
       - {id: channels, at: ATT, type: channel, repeat: any, bind: tracks}
       - {id: samples, at: WAV, type: data, required: true, bind: data}
 
   channel:
+    doc: These are the items that are in force for one channel, be they its own or the file's.
+    doc-ref: ISO 22077, tag ATT
     members:
-      - {id: byte_order, at: BLE/@order, type: int, write: 0, bind: {to: big_endian, read_only: true, read: not byte_order == 1}}
+      - {id: byte_order, at: BLE/@order, type: int, enum: big_endian_orders, bind: big_endian}
       - {id: sampling, at: IVL, type: sampling, bind: rate_hz}
       - {id: unit, at: SEN/@unit, type: int, enum: units, write_if: present(gain), default: 255, bind: unit}
       - {id: resolution, at: SEN, type: resolution, bind: gain}
       - {id: sample_type, at: DTP/@code, type: int, enum: sample_types, bind: coding}
-      - {id: offset, doc: Added to each count., at: OFF/@count, type: int, read_only: true, scale: -1, bind: baseline}
-      - {id: compression, at: CMP/@code, type: int, read_only: true}
+      - id: offset
+        doc: It is added to each count.
+        at: OFF/@count
+        type: int
+        read_only: true
+        scale: -1
+        bind: baseline
+      - {id: compression, at: CMP/@code, type: int, read_only: true, enum: compressions, bind: coding}
       - {id: no_data, at: NUL/@count, type: int, bind: missing}
       - {id: block_length, at: BLK/@count, type: int, bind: per_frame}
       - {id: num_sequences, at: SEQ/@count, type: int, absent: 0, bind: num_frames}
-      - {id: lead, at: LDN/@code, type: int, enum: leads, default: 0, write_if: "true", bind: name}
+      - {id: lead, at: LDN/@code, type: int, enum: leads, default: 0, write_if: true, bind: name}
       - {id: label, at: LDN/@text, bind: name}
+    # These count where the members above give no value.
     binding:
-      - {value: 1000, bind: rate_hz}
-      - {value: 'free_text.filled("code{}", lead)', bind: {to: name, if: lead > 0}}
-      - {value: '"a compressed one"', bind: {to: coding, if: compression > 0}}
+      - {fixed: true, bind: big_endian}
+      - {fixed: 1000, bind: rate_hz}
+      - {field: lead, bind: {to: name, enum: unlisted_leads, read_only: true}}
 
   sampling:
-    via: {codec: mfer_sampling}
+    doc: This is a rate or an interval, as the mantissa times ten to the exponent.
+    doc-ref: ISO 22077, tag IVL
+    via: mfer_sampling
     members:
       - {id: unit, at: "@unit", type: int}
       - {id: exponent, at: "@exponent", type: int}
       - {id: mantissa, at: "@mantissa", type: int}
 
   resolution:
-    via: {codec: scientific}
+    doc: This is the value of one count, as the mantissa times ten to the exponent.
+    doc-ref: ISO 22077, tag SEN
+    via: scientific
     members:
       - {id: exponent, at: "@exponent", type: int}
       - {id: mantissa, at: "@mantissa", type: int}
@@ -188,13 +224,9 @@ binding:
   - {field: "maker[1]", bind: acquisition.device.model}
   - {field: "maker[2]", bind: acquisition.device.software_version}
   - {field: "maker[3]", bind: acquisition.device.serial_number}
-  - {field: name, write: '[patient.last_name, "", patient.first_name, "", patient.middle_name]'}
-  - {field: "name[0]", bind: {to: patient.last_name, read_only: true}}
-  - {field: "name[2]", bind: {to: patient.first_name, read_only: true}}
-  - {field: "name[4]", bind: {to: patient.middle_name, read_only: true}}
-  - {value: 'free_text.number(filters, "HPF *= *([0-9.]+)")', bind: acquisition.filters.highpass_hz}
-  - {value: 'free_text.number(filters, "LPF *= *([0-9.]+)")', bind: acquisition.filters.lowpass_hz}
-  - {value: 'free_text.number(filters, "BEF *= *([0-9.]+)")', bind: acquisition.filters.notch_hz}
+  - {field: "name[0]", bind: patient.last_name}
+  - {field: "name[2]", bind: patient.first_name}
+  - {field: "name[4]", bind: patient.middle_name}
 
 pipelines:
   - from: stretches

@@ -4,8 +4,9 @@ meta:
   id: omron
   title: Omron HeartScan HCG-801
   doc: >
-    A hand-held recorder of one lead. There is no public description, and no file from a device was at hand:
-    this follows the reader of the C# ECG Toolkit. The files end in .ecg, as ISHNE's do.
+    This is a hand-held recorder of one lead. No file from a device was at hand. The files end in .ecg, as
+    ISHNE's do.
+  doc-ref: There is no public description, so this follows the reader of the C# ECG Toolkit.
   endian: le
 
 detect:
@@ -19,21 +20,20 @@ seq:
   - {id: magic, contents: [ECG, 0x0a, 0x16, 0x27]}
   - {id: reserved, size: 2}
   - id: started
-    doc: Seconds since 1970 on the device's clock. The Toolkit refuses 0, so 1 is written for no time.
+    doc: This counts seconds on the device's clock. The Toolkit refuses 0, so 1 is written for no time.
     type: u4
     absent: [1, 0]
-    write: epoch.seconds(acquisition.date, acquisition.time)
+    time: {from: 1970-01-01, unit: s}
+    bind: acquisition
   - {id: num_samples, type: s4, valid: {min: 0}, write: rhythm.num_samples}
   - {id: reserved_2, size: 2}
   - {id: rate, type: s2, valid: {min: 1}, unit: Hz, bind: rhythm.rate_hz}
   - {id: reserved_3, size: 40}
-  - {id: samples, doc: "Two in three bytes, the first in the low 12 bits.", size: rest}
+  - {id: samples, doc: "Two samples share three bytes, and the first has the low 12 bits.", size: rest}
 
 binding:
-  - {value: 10, bind: rhythm.gain_uv}
-  - {value: '["Unknown"]', bind: rhythm.leads}
-  - {value: epoch.date_of(started), bind: acquisition.date}
-  - {value: epoch.time_of(started), bind: acquisition.time}
+  - {fixed: 10, bind: rhythm.gain_uv}
+  - {fixed: [Unknown], bind: rhythm.leads}
 
 pipelines:
   - from: samples

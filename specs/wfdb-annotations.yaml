@@ -4,23 +4,24 @@ meta:
   id: wfdb-annotations
   title: WFDB annotations
   doc: >
-    An annotation file in the MIT format, on its own. Its extension names the annotator, so it may be anything.
-    Positions count at the rate that the file states, or else at the frame rate of the header beside it.
+    This is an annotation file in the MIT format, on its own. Its extension names the annotator, so it may be
+    anything. Positions count at the rate that the file states, or else at the frame rate of the header beside it.
+  doc-ref: WFDB Applications Guide, annot(5)
   extensions: [.atr, .qrs]
 
 detect:
   - {if: 'wfdb_annotations.are_plausible(_head, len(_head) < 32768)', weak: true}
-  - {if: '_extension in [".atr", ".qrs"] and not free_text.at_start(_head, "\\s*\\S")', weak: true}
+  - {if: '_extension in [".atr", ".qrs"] and not free_text.is_text(_head)', weak: true}
 
 read_options:
-  rate_hz: {doc: "The rate that positions count at, if neither the file nor a header beside it says.", type: float}
+  rate_hz: {doc: "Positions count at this rate, if neither the file nor a header beside it says.", type: float}
 
 signals:
   rhythm: {empty: true}
 
 constants:
   symbols:
-    doc: The standard codes, with their labels and what they mean in any format.
+    doc: These are the standard codes, with their labels and what they mean in any format.
     type: list[wfdb_annotations.Symbol]
     value:
       - [1, "N", normal_beat]
@@ -91,4 +92,11 @@ pipelines:
       - codec: wfdb_annotations
         symbols: symbols
         known_rate_hz: rate_hz
-        gives: {labels: labels, kinds: kinds, texts: texts, channels: channels, subtypes: subtypes, numbers: numbers, rate_hz: rhythm.rate_hz}
+        gives:
+          labels: labels
+          kinds: kinds
+          texts: texts
+          channels: channels
+          subtypes: subtypes
+          numbers: numbers
+          rate_hz: rhythm.rate_hz

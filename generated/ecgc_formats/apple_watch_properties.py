@@ -23,21 +23,34 @@ _GROUPS_LIMITS = wire.SignalLimits(
 )
 
 
+def _patient_values() -> st.SearchStrategy[model.Patient]:
+    return st.builds(
+        model.Patient,
+        last_name=draws.matching("[^ ]*"),
+        first_name=st.text(draws.PLAIN, min_size=1, max_size=6),
+        birth_date=st.none() | st.dates(),
+        referral_reasons=draws.joined(st.lists(draws.words(40), max_size=1)),
+    )
+
+
+def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
+    return st.builds(
+        model.Acquisition,
+        date=draws.dates_from(2001),
+        time=draws.times(),
+        utc_offset_min=st.sampled_from((0, 60, -210)),
+        device=st.builds(
+            model.Device, model=st.none() | draws.words(40), software_version=st.none() | draws.words(40)
+        ),
+    )
+
+
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
         rhythm=draws.Shape(_GROUPS_LIMITS),
-        patient=st.builds(
-            model.Patient,
-            birth_date=st.none() | st.dates(),
-            referral_reasons=draws.joined(st.lists(draws.words(40), max_size=1)),
-        ),
-        acquisition=st.builds(
-            model.Acquisition,
-            device=st.builds(
-                model.Device, model=st.none() | draws.words(40), software_version=st.none() | draws.words(40)
-            ),
-        ),
+        patient=_patient_values(),
+        acquisition=_acquisition_values(),
         statements=draws.joined(st.lists(st.builds(model.Statement, text=draws.words(40)), max_size=1)),
     )
 

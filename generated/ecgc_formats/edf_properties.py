@@ -74,20 +74,33 @@ def _edf_nodes(draw: st.DrawFn) -> fmt.Edf:
 def _patient_values() -> st.SearchStrategy[model.Patient]:
     return st.builds(
         model.Patient,
-        id=st.none() | draws.token(),
-        birth_date=st.none() | st.dates(),
-        sex=st.none() | st.sampled_from(_SEX_LETTERS),
+        id=st.text(draws.PLAIN, min_size=1, max_size=6),
+        last_name=draws.matching("[^,]+"),
+        first_name=st.text(draws.PLAIN, min_size=1, max_size=6),
+        birth_date=draws.dates_from(2001),
+        sex=st.sampled_from(_SEX_LETTERS),
+    )
+
+
+def _filters_values() -> st.SearchStrategy[model.Filters]:
+    return st.builds(
+        model.Filters,
+        highpass_hz=draws.whole(1, 99),
+        lowpass_hz=draws.whole(1, 99),
+        notch_hz=draws.whole(1, 99),
     )
 
 
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        device=st.builds(model.Device, model=st.none() | draws.token()),
-        staff=st.builds(model.Staff, technician=st.none() | draws.token()),
-        sequence_number=st.none() | draws.token(),
-        comments=draws.joined(st.lists(draws.token(), max_size=1)),
+        date=draws.dates_from(2001),
+        time=st.none() | draws.times(),
+        device=st.builds(model.Device, model=st.text(draws.PLAIN, min_size=1, max_size=3)),
+        staff=st.builds(model.Staff, technician=st.text(draws.PLAIN, min_size=1, max_size=3)),
+        filters=_filters_values(),
+        sequence_number=st.text(draws.PLAIN, min_size=1, max_size=3),
+        comments=draws.joined(st.lists(st.text(draws.PLAIN, min_size=1, max_size=3), max_size=1)),
     )
 
 

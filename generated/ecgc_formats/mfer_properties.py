@@ -20,7 +20,10 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
     return st.builds(
         model.Patient,
         id=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        last_name=st.none() | draws.words(40),
+        first_name=st.none() | draws.words(40),
+        middle_name=st.none() | draws.words(40),
+        birth_date=draws.dates_from(2001),
         age_years=st.none() | draws.whole(1, 99),
         sex=st.none() | st.sampled_from(_SEX),
     )
@@ -36,11 +39,21 @@ def _device_values() -> st.SearchStrategy[model.Device]:
     )
 
 
+def _filters_values() -> st.SearchStrategy[model.Filters]:
+    return st.builds(
+        model.Filters,
+        highpass_hz=draws.whole(1, 99),
+        lowpass_hz=draws.whole(1, 99),
+        notch_hz=draws.whole(1, 99),
+    )
+
+
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
+        date=draws.dates_from(2001),
         device=_device_values(),
+        filters=_filters_values(),
         comments=draws.joined(draws.items(draws.words(40))),
     )
 

@@ -49,7 +49,10 @@ def _omron_nodes(draw: st.DrawFn) -> fmt.Omron:
 
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
-    return draws.records(rhythm=draws.Shape(_RHYTHM_LIMITS))
+    return draws.records(
+        rhythm=draws.Shape(_RHYTHM_LIMITS),
+        acquisition=st.builds(model.Acquisition, date=draws.dates_from(2001), time=draws.times()),
+    )
 
 
 def records_with_options() -> st.SearchStrategy[tuple[model.Record, properties.Options]]:

@@ -13,12 +13,12 @@ import os
 from typing import Literal
 
 from ecgc import model, wire
-from ecgc.wire import documents
+from ecgc.wire import documents, subfields
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
-from ecgc.wire.codecs import date_text as date_text_codec
 from ecgc.wire.codecs import reciprocal as reciprocal_codec
 from ecgc.wire.codecs import segments as segments_codec
-from ecgc.wire.codecs import time_text as time_text_codec
+from ecgc.wire.codecs import single_lines as single_lines_codec
+from ecgc.wire.containers.wfdb import wfdb_header as wfdb_header_codec
 from ecgc.wire.containers.wfdb import wfdb_signal_files as wfdb_signal_files_codec
 from ecgc.wire.documents.lines import Lines
 from ecgc.wire.functions import free_text as free_text_codec
@@ -28,6 +28,8 @@ from ecgc.wire.functions import free_text as free_text_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Signal(documents.Element):
+    """A signal line says where the samples of one signal lie, and what they are worth."""
+
     file: wire.Blob
     format: int = 0
     per_frame: int | None = None
@@ -35,22 +37,25 @@ class Signal(documents.Element):
     skew: int | None = dataclasses.field(default=None, compare=False)
     """It is read, but never written."""
     offset: int | None = dataclasses.field(default=None, compare=False)
-    """Bytes before the samples. It is read, but never written."""
+    """This many bytes come before the samples. It is read, but never written."""
     gain: float | None = None
-    """Counts for each unit. 0 stands for no value."""
+    """This many counts make one unit. 0 stands for no value."""
     baseline: int | None = None
+    """This count stands for a value of zero."""
     unit: str | None = None
     bits: int | None = None
+    """The converter has this many bits."""
     zero: int | None = None
-    """The count in the middle of the converter's range."""
+    """This count is the middle of the converter's range."""
     first: int | None = None
+    """This is the first sample."""
     checksum: int | None = None
     name: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Segment(documents.Element):
-    """A line that names a segment, with the lines of that segment's header. The name ~ is a gap."""
+    """A segment line names another header, whose lines are its children. The name ~ stands for a gap."""
 
     name: str
     length: int
@@ -67,21 +72,33 @@ class Wfdb(documents.Root):
     """It is read, but never written."""
     num_signals: int
     rate: float | None = None
-    """Frames a second. 0 stands for no value."""
+    """This many frames make a second. 0 stands for no value."""
     length: int | None = None
-    """In frames."""
+    """The record has this many frames."""
     time: str | None = None
+    """The date comes after the time, so it cannot be written without one."""
     date: str | None = None
     signals: list[Signal] = dataclasses.field(default_factory=list)
     segments: list[Segment] = dataclasses.field(default_factory=list, compare=False)
     """It is read, but never written."""
     comments: list[str] = dataclasses.field(default_factory=list)
-    ecg_count: int | None = None
-    """Our own comment, where names and units would not tell which signals are the ECG."""
-    annotator: str | None = dataclasses.field(default=None, compare=False)
-    """The caller gives this, as the file does not. The extension of the annotation file to read, in place
-    of atr.
+    """Databases state the age and sex among the comments, as "<age>: 25 <sex>: M" or as "Age: 46". Those
+    of MIT-BIH start a comment with "69 M".
     """
+    ecg_count: int | None = None
+    """This comment is ecgc's own. It is written where names and units would not tell which signals are the
+    ECG.
+    """
+    annotator: str | None = dataclasses.field(default=None, compare=False)
+    """The caller gives this, as the file does not. The annotations are read from the file with this
+    extension, in place of atr.
+    """
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class _CommentsSubfields(wire.Node):
+    age_years: float | None = None
+    sex: str | None = None
 
 
 # What the module offers
@@ -155,13 +172,14 @@ def to_record(tree: Wfdb) -> model.Record:
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
         median = wire.group_with_role(groups, "median")
+        comments_parts = _COMMENTS_FORM.read(tree.comments, log.at("comments"))
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),
             median=median.waveform(_GROUPS_LIMITS) if median.has_samples else None,
             patient=model.Patient(
-                age_years=free_text_codec.number(tree.comments, _AGE_NOTE),
-                sex=_SEX_LETTERS.decode(free_text_codec.found(tree.comments, _SEX_NOTE), log, ""),
+                age_years=comments_parts.age_years,
+                sex=_SEX_LETTERS.decode(comments_parts.sex, log, "comments.sex"),
             ),
             acquisition=_read_acquisition(tree, log),
             format="wfdb",
@@ -179,10 +197,10 @@ def from_record(
 
     `ecgc.write` also says what did not fit.
 
-    signal_format: How samples are stored. auto is 16, or 32 where 16 bits would change them; flac is
-    516, or else 524.
+    signal_format: This says how samples are stored. auto is 16, or 32 where 16 bits would change them.
+    flac is 516, or else 524.
 
-    record_name: What the header calls the record and its files.
+    record_name: The header calls the record and its files by this name.
     """
     with wire.ErrorContext("wfdb"):
         _SIGNAL_FORMAT_OPTION.check(signal_format)
@@ -193,15 +211,15 @@ def from_record(
             ("rhythm",),
             bits=[16, 32]
             if signal_format == "auto"
-            else [16, 24]
-            if signal_format == "flac"
-            else [12]
-            if signal_format == "212"
             else [16]
             if signal_format == "16"
             else [24]
             if signal_format == "24"
-            else [32],
+            else [32]
+            if signal_format == "32"
+            else [12]
+            if signal_format == "212"
+            else [16, 24],
         )
         groups_tracks, num_ecg = channel_groups_codec.encode(
             groups, voltage_unit="mV", counts_ecg=True, in_frames=True
@@ -217,19 +235,17 @@ def from_record(
             num_signals=_INTEGER.need(len(tracks), "num_signals"),
             rate=documents.fit_decimal(frame_rate),
             length=_INTEGER.fit(num_frames),
-            time=documents.fit_text(
-                time_text_codec.precise(record.acquisition.time)
-                if record.acquisition.time is not None
-                else "00:00:00"
-                if record.acquisition.date is not None
-                else None,
-                without="\n\r\t \xa0",
-            ),
-            date=documents.fit_text(
-                date_text_codec.encode(record.acquisition.date, pattern="DD/MM/YYYY"), without="\n\r\t \xa0"
+            time=wire.or_else(
+                documents.fit_text(
+                    _TIME_FORM.write(subfields.Moment(time=record.acquisition.time)), without="\n\r\t \xa0"
+                ),
+                "00:00:00",
             )
-            if record.acquisition.date is not None
+            if (record.acquisition.time is not None or record.acquisition.date is not None)
             else None,
+            date=documents.fit_text(
+                _DATE_FORM.write(subfields.Moment(date=record.acquisition.date)), without="\n\r\t \xa0"
+            ),
             signals=[_write_signal(track) for track in tracks],
             comments=_write_comments(record),
             ecg_count=_INTEGER.fit(num_ecg),
@@ -325,13 +341,14 @@ _SIGNAL_FORMAT_OPTION = wire.Option(
     "signal_format",
     choices=("auto", "16", "24", "32", "212", "flac"),
     default="auto",
-    doc="How samples are stored. auto is 16, or 32 where 16 bits would change them; flac "
-    "is 516, or else 524.",
+    doc="This says how samples are stored. auto is 16, or 32 where 16 bits would change "
+    "them. flac is 516, or else 524.",
     lossy=("212",),
 )
 _RECORD_NAME_OPTION = wire.Option(
-    "record_name", choices=(), default="record", doc="What the header calls the record and its files."
+    "record_name", choices=(), default="record", doc="The header calls the record and its files by this name."
 )
+#: These are the formats of a signal file.
 _CODINGS: wire.CodeTable[str] = wire.CodeTable(
     {
         0: "none",
@@ -351,12 +368,27 @@ _CODINGS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="format {}",
 )
-#: An age with its label, or at the start of a comment before the sex, as the MIT-BIH databases have it.
-_AGE_NOTE = "(?:^|<)age>?: *([0-9]{1,3}(?:\\.[0-9]+)?)\\b|^([0-9]{1,3}) [MF]\\b"
-_SEX_NOTE = "(?:^|<)sex>?: *([MF])(?:ale|emale)?\\b|^[0-9?]{1,3} ([MF])\\b"
+_BIG_ENDIAN_CODINGS: wire.CodeTable[bool] = wire.CodeTable({61: True}, other="")
+_COMMENTS_FORM = subfields.ExtractedFromList(
+    _CommentsSubfields,
+    {"age_years": float, "sex": str},
+    {
+        "age_years": ["<age>: {:age}", "<age>:{:age}", "{_:start}age:[ ]{:age}", "{_:start}{:age} {_:sex}"],
+        "sex": ["<sex>: {:sex}", "<sex>:{:sex}", "{_:start}sex:[ ]{:sex}", "{_:start}{_:years} {:sex}"],
+    },
+    classes={
+        "start": "^",
+        "age": "[0-9]{1,3}(?:\\.[0-9]+)?\\b",
+        "sex": "(?:M|F|male|female)\\b",
+        "years": "[0-9?]{1,3}",
+    },
+    synonyms={"sex": {"m": "M", "f": "F", "male": "M", "female": "F"}},
+)
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )
+_DATE_FORM = subfields.TimeText("DD/MM/YYYY")
+_TIME_FORM = subfields.TimeText("hh:mm:ss.f", "mm:ss.f", "ss.f")
 #: The format sets no limit, so a whole number may have 64 bits.
 _INTEGER = wire.S8
 _BASELINE_RANGE = wire.Range(-2147483648, 2147483647)
@@ -389,7 +421,9 @@ def _has_no_rate(tree: Wfdb) -> bool:
 
 
 def _has_no_gain(tree: Wfdb) -> bool:
-    return free_text_codec.lacks_any([each.gain for each in tree.signals])
+    return 0 in [each.gain for each in tree.signals] or (
+        None is not None and None in [each.gain for each in tree.signals]
+    )
 
 
 def _read_track(signal: Signal, log: wire.Log, path: str) -> wire.Track:
@@ -399,7 +433,7 @@ def _read_track(signal: Signal, log: wire.Log, path: str) -> wire.Track:
         gain=reciprocal_codec.decode(signal.gain or 200),
         baseline=wire.or_else(wire.first_given(signal.baseline, signal.zero), 0),
         coding=wire.or_else(_CODINGS.decode(signal.format, log, f"{path}.format"), "s2"),
-        big_endian=signal.format == 61,
+        big_endian=wire.or_else(_BIG_ENDIAN_CODINGS.decode(signal.format, log, f"{path}.format"), False),
         per_frame=signal.per_frame or 1,
         skew=wire.or_else(signal.skew, 0),
         file=signal.file,
@@ -419,15 +453,9 @@ def _read_segment(segment: Segment, log: wire.Log) -> wire.Segment:
 
 def _read_acquisition(tree: Wfdb, log: wire.Log) -> model.Acquisition:
     return model.Acquisition(
-        date=date_text_codec.decode(tree.date, pattern="DD/MM/YYYY", warn=log.at("date"))
-        if tree.date is not None
-        else None,
-        time=time_text_codec.decode(
-            time_text_codec.in_full(tree.time), pattern="hh:mm:ss.f", warn=log.at("time")
-        )
-        if tree.time is not None
-        else None,
-        comments=tuple(tree.comments),
+        date=_DATE_FORM.read(tree.date, log.at("date")).date,
+        time=_TIME_FORM.read(tree.time, log.at("time")).time,
+        comments=tuple(single_lines_codec.decode(tree.comments)),
     )
 
 
@@ -453,18 +481,15 @@ def _write_signal(track: wire.Track) -> Signal:
 def _write_comments(record: model.Record) -> list[str]:
     return [
         documents.fit_text(each, without="\n\r") or ""
-        for each in free_text_codec.stating(
-            free_text_codec.stating(
-                free_text_codec.lines(record.acquisition.comments),
-                _AGE_NOTE,
-                "<age>: ",
-                free_text_codec.filled("{}", record.patient.age_years)
-                if record.patient.age_years is not None
-                else None,
+        for each in _COMMENTS_FORM.write(
+            _CommentsSubfields(
+                age_years=record.patient.age_years,
+                sex=wire.fit_text(_SEX_LETTERS.encode_text(record.patient.sex), "utf-8"),
             ),
-            _SEX_NOTE,
-            "<sex>: ",
-            "M" if record.patient.sex == "male" else "F" if record.patient.sex == "female" else None,
+            [
+                documents.fit_text(each, without="\n\r") or ""
+                for each in single_lines_codec.encode(record.acquisition.comments)
+            ],
         )
     ]
 
@@ -473,15 +498,11 @@ def _write_comments(record: model.Record) -> list[str]:
 
 
 def _is_of_this_format(head: bytes) -> bool:
-    return free_text_codec.at_start(
-        head,
-        "(?:[ \\t]*(?:#.*)?\\n)*[ \\t]*[\\w.-]+(?:/\\d+[ \\t]+\\d+\\s|[ \\t]+\\d+(?:[ \\t].*)?\\n(?:["
-        " \\t]*(?:#.*)?\\n)*[ \\t]*(?:~|\\S*\\.[a-z]\\w*)[ \\t]+\\d+(?:[x:+\\s]|$))",
-    )
+    return wfdb_header_codec.is_plausible(head)
 
 
 def _may_be_of_this_format(head: bytes, extension: str) -> bool:
-    return extension == ".hea" and free_text_codec.at_start(head, "\\s*\\S")
+    return extension == ".hea" and free_text_codec.is_text(head)
 
 
 FORMAT: wire.Format[Wfdb] = wire.Format(
@@ -498,7 +519,9 @@ FORMAT: wire.Format[Wfdb] = wire.Format(
     resembles=_may_be_of_this_format,
     options=(_SIGNAL_FORMAT_OPTION, _RECORD_NAME_OPTION),
     read_options=(
-        wire.ReadOption("annotator", "str", "The extension of the annotation file to read, in place of atr."),
+        wire.ReadOption(
+            "annotator", "str", "The annotations are read from the file with this extension, in place of atr."
+        ),
     ),
     companions=(
         wire.Companion(

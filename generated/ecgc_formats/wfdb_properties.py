@@ -10,6 +10,7 @@ from ecgc import model, wire
 from ecgc.conformance import coverage, draws, properties
 from ecgc_formats import wfdb as fmt
 
+_SEX_LETTERS = ("male", "female")
 _GROUPS_LIMITS = wire.SignalLimits(
     form="whole",
     low=-32768,
@@ -22,11 +23,21 @@ _GROUPS_LIMITS = wire.SignalLimits(
 )
 
 
+def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
+    return st.builds(
+        model.Acquisition,
+        date=draws.dates_from(2001),
+        time=draws.times(),
+        comments=draws.items(draws.words(40)),
+    )
+
+
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
         rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
-        acquisition=st.builds(model.Acquisition, date=st.none() | st.dates()),
+        patient=st.builds(model.Patient, age_years=draws.whole(1, 99), sex=st.sampled_from(_SEX_LETTERS)),
+        acquisition=_acquisition_values(),
     )
 
 

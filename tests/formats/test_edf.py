@@ -129,6 +129,35 @@ def test_names_are_written_in_ascii_with_a_loss(tmp_path):
     assert (patient.last_name[:9], patient.id) == ("Mussig ?x", "7")
 
 
+@pytest.mark.parametrize(
+    ("text", "parts"),
+    [
+        ("7 F X Doe,Jane extra", {"id": "7", "sex": "female", "last_name": "Doe", "first_name": "Jane"}),
+        ("X X X ,_Jane", {"first_name": "Jane"}),
+        ("X X X MÃ¼ller", {"last_name": "Müller"}),
+        ("Jane_Doe ward 4", {"id": "Jane_Doe ward 4"}),
+    ],
+)
+def test_the_patient_is_read_with_or_without_subfields(text, parts, tmp_path):
+    assert ecgc.read(made(tmp_path, patient_text=text), strict=True).patient == ecgc.Patient(**parts)
+
+
+def test_an_accent_on_its_own_does_not_split_a_subfield(tmp_path):
+    ecgc.write(counts_record([1, 2], patient=ecgc.Patient(id="O\xb4B", sex="male")), tmp_path / "r.edf")
+    assert ecgc.read(tmp_path / "r.edf").patient == ecgc.Patient(id="O'B", sex="male")
+
+
+@pytest.mark.parametrize(
+    ("text", "filters"),
+    [
+        ("HPF= 0,5 Hz, LP:40, Notch 60", Filters(highpass_hz=0.5, lowpass_hz=40, notch_hz=60)),
+        ("HP:0.3s LP:1.5kHz GAIN:50", Filters()),
+    ],
+)
+def test_filters_are_read_in_the_spellings_of_recorders(text, filters, tmp_path):
+    assert ecgc.read(made(tmp_path, prefiltering=[text] * 2), strict=True).acquisition.filters == filters
+
+
 @pytest.mark.parametrize("year", [1970, 2704])
 def test_a_year_that_two_digits_cannot_say_is_kept(year, tmp_path):
     record = counts_record(

@@ -159,6 +159,15 @@ def test_a_changed_age_replaces_the_one_in_the_comments(header, tmp_path):
     assert ecgc.read(tmp_path / "copy.hea").acquisition.comments == ("<age>: 30 <sex>: F",)
 
 
+@pytest.mark.parametrize(("sex", "comment"), [("female", "Sex: Female"), ("male", "Sex: M")])
+def test_a_sex_that_a_comment_spells_out_is_changed_only_if_it_differs(sex, comment, header, tmp_path):
+    record = ecgc.read(header("r 1 100\nr.dat 16 200\n# Sex: Female\n# gestational age: 38\n"))
+    assert record.patient == ecgc.Patient(sex="female")
+    ecgc.write(record.replace(patient=ecgc.Patient(sex=sex)), tmp_path / "copy.hea")
+    copy = ecgc.read(tmp_path / "copy.hea")
+    assert (copy.patient.sex, copy.acquisition.comments) == (sex, (comment, "gestational age: 38"))
+
+
 @pytest.mark.parametrize(
     "name", ["../r.dat", "/etc/passwd", "a/../../r.dat", "..\\r.dat", "C:r.dat", "link.dat", "out/r.dat"]
 )

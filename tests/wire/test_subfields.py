@@ -88,6 +88,17 @@ def test_a_time_is_counted_from_any_epoch(form, stored, meaning):
     assert (shown(moment), form.write(moment)) == (meaning, stored)
 
 
+@pytest.mark.parametrize(
+    ("text", "time"), [("12:04.5", "00:12:04.500000"), ("12:04:05", "12:04:05"), ("12.04.05", "12:04:05")]
+)
+def test_a_pattern_that_fits_exactly_comes_before_one_that_fits_leniently(text, time):
+    assert str(TimeText("hh:mm:ss.f", "mm:ss.f").read(text, pytest.fail).time) == time
+
+
+def test_a_year_may_be_in_full_where_two_digits_are_expected():
+    assert TimeText("DD.MM.YY").read("1.2.1951", pytest.fail).date == datetime.date(1951, 2, 1)
+
+
 def test_a_year_that_two_digits_cannot_say_is_not_written():
     assert TimeText("DD.MM.YY", first_year=1985).write(Moment(date=datetime.date(1984, 6, 15))) is None
 

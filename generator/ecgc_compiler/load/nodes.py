@@ -219,10 +219,15 @@ class Node:
             return Formula(text, self.at, False, items=items, octets=octets)
         return Formula(repr(self.scalar()), self.at, False, verbatim=self.text(), octets=octets)
 
+    def _result(self) -> Formula:
+        """Read what a row of a table gives: a constant, unless it is a table or a block of lines."""
+        is_block = isinstance(self._node, yaml.ScalarNode) and self._node.style in (">", "|")
+        return self.formula() if is_block or self.is_mapping else self.constant()
+
     def _table(self) -> Formula:
         keys = self.keys("table")
-        rows = tuple((key.constant(), value.constant()) for key, value in keys["values"].pairs())
-        table = Table(keys["from"].formula(), rows, keys["other"].constant() if "other" in keys else None)
+        rows = tuple((key.constant(), value._result()) for key, value in keys["values"].pairs())
+        table = Table(keys["from"].formula(), rows, keys["other"]._result() if "other" in keys else None)
         listed = ", ".join(f"{key.text}: {value.text}" for key, value in rows)
         text = f"{{{listed}}}[{table.subject.text}]" + (
             f", or else {table.other.text}" if table.other else ""

@@ -15,6 +15,7 @@ from ecgc_compiler.semantics import codecs, formulas
 from ecgc_compiler.semantics.python_types import from_annotation
 
 _SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES, ir.ARRAY)}
+_SIMPLE |= {"date": ir.DATE, "time": ir.TIME}
 _SIMPLE_OBJECTS = {"Track": wire.Track, "Segment": wire.Segment}
 
 

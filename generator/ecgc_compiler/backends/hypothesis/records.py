@@ -225,9 +225,10 @@ class _RecordStrategy:
         field, kind = link.stored.source_field, ir.present(link.meaning.declared)
         if kind is LEAD:
             return "draws.standard_leads()"
-        if ir.is_text(kind):
+        if ir.is_text(kind.item if isinstance(kind, ir.ListOf) else kind):
             without = literal(" ") if field and field.part and " " in field.part.unwritable else None
-            return call("draws.words", str(min(field.max_bytes or 40, 40) if field else 40), without=without)
+            words = call("draws.words", str(min(field.max_bytes or 40, 40) if field else 40), without=without)
+            return f"draws.items({words})" if isinstance(kind, ir.ListOf) else words
         first = link.steps[0] if link.steps else None
         scaled = (
             f".map(lambda stored: {affine_forward(first, Code('stored')).text})"

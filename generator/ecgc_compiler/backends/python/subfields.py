@@ -8,10 +8,11 @@ from ecgc_compiler.backends.python.frames import Frame
 from ecgc_compiler.backends.python.mapping import Flow, Mapper
 from ecgc_compiler.backends.python.steps import read_step
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Link
+from ecgc_compiler.ir.binding import Enum, Link
 from ecgc_compiler.ir.expressions import Place, Ref
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.subfields import Splitting, TextSubfields, Time
+from ecgc_compiler.semantics.steps import find_enum
 
 
 def _constant(spec: Spec, module: Module, splitting: Splitting) -> str:
@@ -23,7 +24,7 @@ def _constant(spec: Spec, module: Module, splitting: Splitting) -> str:
     if subfields.document:
         members = write_members(spec, subfields.document, module, subfields.struct)
         return module.constant([f"{name}_document"], call("EmbeddedDocument", members))
-    return module.constant([f"{name}_form"], _text_source(subfields, splitting))
+    return module.constant([f"{name}_form"], _text_source(spec, subfields, splitting))
 
 
 def _time_source(time: Time, splitting: Splitting) -> str:
@@ -44,11 +45,14 @@ def _time_source(time: Time, splitting: Splitting) -> str:
     )
 
 
-def _text_source(subfields: TextSubfields, splitting: Splitting) -> str:
+def _text_source(spec: Spec, subfields: TextSubfields, splitting: Splitting) -> str:
     struct = subfields.struct
     types = f"{{{', '.join(f'{field.id!r}: {field.item_type}' for field in struct.fields)}}}"
     patterns = {member: [name.text for name in names] for member, names in subfields.patterns.items()}
     settings: dict[str, object] = {"classes": subfields.classes, **subfields.settings}
+    if subfields.kind == "extract":
+        enums = {field.id: find_enum(spec, field.conversion.enum) for field in struct.fields}
+        settings["synonyms"] = {name: _synonyms(enum) for name, enum in enums.items() if enum}
     if subfields.kind == "pattern":
         cls, settings["size"] = "PatternedText", splitting.max_size
     elif isinstance(splitting.source, ir.ListOf):
@@ -57,6 +61,12 @@ def _text_source(subfields: TextSubfields, splitting: Splitting) -> str:
         cls = "ExtractedFromText"
     given = {name: literal(value) for name, value in settings.items() if value}
     return call(f"subfields.{cls}", struct.object.python, types, literal(patterns.get("", patterns)), **given)
+
+
+def _synonyms(enum: Enum) -> dict[str, str]:
+    """Return for each code, in lower case, the first one that has its meaning."""
+    firsts = {meaning: str(code) for code, meaning in reversed(enum.meanings.items())}
+    return {str(code).lower(): firsts[meaning] for code, meaning in enum.meanings.items()}
 
 
 def _link(place: Place, meaning: Place) -> Link:

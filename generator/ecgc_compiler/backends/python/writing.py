@@ -16,9 +16,9 @@ from ecgc_compiler.backends.python.mapping import Flow, Mapper, is_frozen
 from ecgc_compiler.backends.python.steps import write_step
 from ecgc_compiler.backends.python.subfields import split_places, with_subfields_joined
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Call
+from ecgc_compiler.ir.binding import Call, Link
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unused_slots
-from ecgc_compiler.ir.expressions import InUnit, Items, Place, references, roots
+from ecgc_compiler.ir.expressions import Const, InUnit, Items, Place, references, roots
 from ecgc_compiler.ir.sizes import fixed
 
 
@@ -180,7 +180,8 @@ class Writing(Mapper):
     # Lists
 
     def list_value(self, place: Place, kind: ir.ListOf, flows: list[Flow], frame: Frame) -> Code:
-        code, field = super().list_value(place, kind, flows, frame), place.source_field
+        field, flows = place.source_field, [*flows, *_skipped_items(place, flows)]
+        code = super().list_value(place, kind, flows, frame)
         from_record = any(axis.root == "record" for flow in flows for axis in flow.axes)
         slots = fixed(field.count_formula) if field else None
         if field and slots and has_unused_slots(place, [flow.link for flow in flows if flow.link]):
@@ -280,3 +281,21 @@ class Writing(Mapper):
         for step in reversed(steps):
             code = write_step(self, flow.link, step, code, frame, required=required)
         return code
+
+
+def _skipped_items(place: Place, flows: list[Flow]) -> list[Flow]:
+    """Return a blank for each unbound item before one that is bound by its index, to keep that in place."""
+    steps = [flow.target.keys[len(place.keys)] for flow in flows if flow.link]
+    indices = {step.index for step in steps if isinstance(step, Items) and step.select == "at"}
+    field = place.source_field
+    if (
+        not field
+        or (blank := blank_item(field)) is None
+        or any(isinstance(s, Items) and s.iterates for s in steps)
+    ):
+        return []
+    skipped = [
+        place.items(Items("at", index)) for index in range(max(indices, default=0)) if index not in indices
+    ]
+    source = Const(blank, field.item_type)
+    return [Flow(item, source, link=Link(field.at, item, item, source)) for item in skipped]

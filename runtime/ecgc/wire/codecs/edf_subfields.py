@@ -48,5 +48,7 @@ def encode(words: Words, *, count: int, size: int) -> str:
 
 def ascii_only(text: str) -> str:
     """Take accents off, and put `?` for whatever else is not printable ASCII."""
-    letters = unicodedata.normalize("NFKD", re.sub(r"\s", " ", text).translate(_LETTERS))
+    words = re.split(r"\s", text.translate(_LETTERS))
+    # An accent that stands alone would become a space, and split its word.
+    letters = " ".join(unicodedata.normalize("NFKD", word).replace(" ", "'") for word in words)
     return re.sub("[^ -~]", "?", "".join(c for c in letters if not unicodedata.combining(c)))

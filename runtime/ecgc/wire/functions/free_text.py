@@ -14,6 +14,11 @@ def at_start(head: bytes, pattern: str) -> bool:
     return bool(re.match(pattern, charsets.head_text(head[: 1 << 13]), re.IGNORECASE))
 
 
+def is_text(head: bytes) -> bool:
+    """Say whether a file starts with text that is not blank."""
+    return bool(charsets.head_text(head[: 1 << 13]).strip())
+
+
 def found(texts: Sequence[str | None], pattern: str) -> str | None:
     """Return what the pattern's groups take from the first text that has it."""
     for text in filter(None, texts):

@@ -116,7 +116,7 @@ class PatternedText(_Subfields[T]):
         if self._absent:
             texts = dict.fromkeys(pattern.names_written(texts), self._absent) | texts
         text = pattern.write(self._shortened(texts)).strip()
-        return text if pattern.read(text) is not None else None
+        return text if any(each.read(text) is not None for each in self._patterns) else None
 
     def _shortened(self, texts: dict[Hashable, str]) -> dict[Hashable, str]:
         """Make the longest texts give way, so that nothing but free text at the end is cut off."""
@@ -130,7 +130,10 @@ class PatternedText(_Subfields[T]):
 
 
 class _Extracted(_Subfields[T]):
-    """Subfields that each have patterns of their own, and may stand anywhere or nowhere."""
+    """Subfields that each have patterns of their own, and may stand anywhere or nowhere.
+
+    `synonyms` has, for a subfield with a code table, the code that is written for each code in lower case.
+    """
 
     def __init__(
         self,
@@ -140,9 +143,10 @@ class _Extracted(_Subfields[T]):
         *,
         classes: Mapping[str, str] | None = None,
         separator: str = "",
+        synonyms: Mapping[str, Mapping[str, str]] | None = None,
     ) -> None:
         super().__init__(cls, types, classes)
-        self._texts, self._separator = patterns, separator
+        self._texts, self._separator, self._synonyms = patterns, separator, synonyms or {}
 
     @cached_property
     def _patterns(self) -> dict[str, list[Pattern]]:
@@ -167,15 +171,17 @@ class _Extracted(_Subfields[T]):
             text = re.sub(r"\s+", "_", text) if pattern.kinds["value"] == "word" else text
             if not (place := self._find(name, items)):
                 items.append(pattern.write({"value": text}))
-            elif not _is_same(place[1]["value"], text):
+            elif not self._says(name, place[1]["value"], text):
                 index, (start, stop) = place[0], place[1].span("value")
                 items[index] = items[index][:start] + text + items[index][stop:]
         return items
 
-
-def _is_same(one: str, other: str) -> bool:
-    number = _number(one, whole=False)
-    return one.strip() == other or (number is not None and number == _number(other, whole=False))
+    def _says(self, name: str, found: str, wanted: str) -> bool:
+        """Say whether a text that was found means the same as one that would be written."""
+        number, code = _number(found, whole=False), self._synonyms.get(name, {}).get(found.lower())
+        return wanted in (found.strip(), code) or (
+            number is not None and number == _number(wanted, whole=False)
+        )
 
 
 class ExtractedFromText(_Extracted[T]):

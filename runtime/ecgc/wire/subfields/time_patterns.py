@@ -65,17 +65,20 @@ class TimePattern:
 
     @cached_property
     def exact(self) -> re.Pattern[str]:
-        """This matches the whole pattern, with any zone spelling and with or without leading zeros."""
+        """This matches the whole pattern, with any zone spelling and with or without leading zeros.
+
+        A time has the pattern's own separators, so that `hh:mm:ss` leaves `12:04.5` to `mm:ss.f`.
+        """
         return self._regex(lenient=False)
 
     @cached_property
     def lenient(self) -> re.Pattern[str]:
-        """This also matches a text that stops before its time of day, its minutes or its seconds."""
+        """This also matches a text that stops before its time or a part of it, or has its year in full."""
         return self._regex(lenient=True)
 
     def _regex(self, *, lenient: bool) -> re.Pattern[str]:
         tokens = [token for token in self._tokens if not (lenient and token.text in "[]")]
-        pieces = [self._piece(tokens, index) for index in range(len(tokens))]
+        pieces = [self._piece(tokens, index, lenient) for index in range(len(tokens))]
         if lenient:
             self._make_optional(tokens, pieces)
         zone = "" if "zone" in self.units else f"(?:{_ZONE})?"
@@ -93,11 +96,11 @@ class TimePattern:
                 pieces[start] = f"(?:{pieces[start]}"
                 pieces[last] += ")?"
 
-    def _piece(self, tokens: list[_Token], index: int) -> str:
+    def _piece(self, tokens: list[_Token], index: int, lenient: bool) -> str:
         text, unit = tokens[index]
         before, after = (tokens[n].unit if 0 <= n < len(tokens) else "" for n in (index - 1, index + 1))
         if not unit:
-            return _literal(text, before, after)
+            return _literal(text, before, after, lenient)
         if unit == "fraction":
             return _FRACTION if text == ".f" else f"(?P<fraction>[0-9]{{{len(text)}}})"
         if unit in ("zone", "half"):
@@ -112,7 +115,8 @@ class TimePattern:
         )
         digits = "4" if text == "YYYY" else "2" if len(text) == 2 and (touches or text == "YY") else "1,2"
         extra = _FRACTION if unit == "second" and "fraction" not in self.units else ""
-        return f"{'' if touches or before else ' ?'}(?P<{unit}>[0-9]{{{digits}}}){extra}"
+        century = "(?:[0-9]{2})?" if lenient and text == "YY" and not touches else ""
+        return f"{'' if touches or before else ' ?'}(?P<{unit}>{century}[0-9]{{{digits}}}){extra}"
 
     # Writing
 
@@ -141,14 +145,15 @@ class TimePattern:
         return "".join(written[0]).strip()
 
 
-def _literal(text: str, before: str, after: str) -> str:
+def _literal(text: str, before: str, after: str, lenient: bool) -> str:
     if text in "[]":
         return "(?:" if text == "[" else ")?"
     if text in " T":
         return r"\s*" if after in ("zone", "half") else r"(?:T|\s+)"
     if text in "-/." and before in _DATE_UNITS and after in _DATE_UNITS:
         return "[-/. ]"
-    return "[:.]" if text in ":." and before in _TIME_UNITS and after != "fraction" else re.escape(text[-1])
+    is_in_time = text in ":." and before in _TIME_UNITS and after != "fraction"
+    return "[:.]" if is_in_time and lenient else re.escape(text[-1])
 
 
 def _date_text(date: datetime.date, token: str) -> str:

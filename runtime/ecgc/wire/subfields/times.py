@@ -153,7 +153,10 @@ class TimeCount:
         if count is None or math.isnan(count):
             return Moment()
         try:
-            elapsed_us = round((Fraction(count) + self._add) * self._step_us)
+            if isinstance(count, int) and self._step_us.denominator == 1:
+                elapsed_us = (count + self._add) * self._step_us.numerator
+            else:
+                elapsed_us = round((Fraction(count) + self._add) * self._step_us)
             # A float of days is some microseconds off.
             if not self._whole and math.ulp(count) * self._step_us > 1:
                 elapsed_us = round(elapsed_us, -3)
