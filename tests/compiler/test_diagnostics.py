@@ -38,7 +38,7 @@ def test_one_run_reports_mistakes_of_every_stage_and_no_echoes(diagnose):
     found = diagnose(
         with_fields(
             "id: a, type: u1, defualt: 0",
-            "id: b, type: u3",
+            "id: b, type: u9",
             "id: c, size: b",
             "id: d, type: strz, bind: patient.nam",
             "id: e, size: d",

@@ -36,6 +36,7 @@ types:
       - {{id: filler, size: 2, padding: 0}}
       - {{id: tried, {use}}}
       - {{id: last, type: u1, default: 0}}
+      - {{id: tags, type: tagged(1)}}
   box:
     params: {{n: int}}
     seq: [{{id: echo, type: u4, derive: n}}]

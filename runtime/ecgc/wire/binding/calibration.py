@@ -86,6 +86,8 @@ def fit(
     )
     all_spans = waveform.spans if limits.ragged else [(0, waveform.num_samples)] * len(waveform.channels)
     spans = [all_spans[row] for row in rows]
+    if limits.min_samples and name == "rhythm" and all(start == stop for start, stop in spans):
+        raise WriteError("has only missing samples, which the format leaves out", path=name)
     signal = Signal(
         rate_hz=rate_hz,
         leads=[channel.lead for channel in channels],
