@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 from ecgc.model import EcgError
 from ecgc_compiler import passes
-from ecgc_compiler.backends import construct, hypothesis, kaitai, python, reference, standalone
+from ecgc_compiler.backends import (
+    construct,
+    hypothesis,
+    kaitai,
+    language_reference,
+    python,
+    reference,
+    standalone,
+)
 from ecgc_compiler.backends.python.tracing import Trace, write_trace
 from ecgc_compiler.diagnostics import CompileError, Diagnostic, Diagnostics, SpecError
 from ecgc_compiler.ir.spec import Spec
@@ -126,6 +134,12 @@ def compile_builtin() -> dict[str, str]:
     for path, spec in specs.items():
         files |= _files(spec, path, "ecgc_formats")
     return files
+
+
+def compile_reference() -> dict[str, str]:
+    """Return the reference pages of the shipped formats and of the language, by relative path."""
+    pages = compile_specs(sorted(builtin_specs().glob("*.yaml")), "docs")
+    return pages | {f"language/{name}": page for name, page in language_reference.render().items()}
 
 
 def compile_standalone(paths: Iterable[Path]) -> dict[str, bytes]:

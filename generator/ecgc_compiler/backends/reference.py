@@ -7,6 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.formatting import banner
+from ecgc_compiler.backends.markdown import (
+    code as _code,
+    prose as _prose,
+    section as _section,
+    table as _table,
+)
+from ecgc_compiler.backends.markdown import Row
 from ecgc_compiler.backends.portable import Rendering
 from ecgc_compiler.backends.python.module import held_paths
 from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum, UnitChoice
@@ -17,24 +24,9 @@ from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.semantics.checksums import described
 
-Row = Sequence[object]
-
-
-def _prose(text: str) -> str:
-    """A spec's text stays text."""
-    plain = "".join(character if character.isprintable() else " " for character in text)
-    escaped = re.sub(r"([\\`*\[\]<>|~&]|(?<![a-zA-Z0-9])_|^[#+-])", r"\\\1", plain)
-    return re.sub(r"^(\d+)([.)] )", r"\1\\\2", escaped)
-
 
 def _cited(references: Sequence[str]) -> str:
     return f"See {_prose('; '.join(references))}." if references else ""
-
-
-def _code(value: object) -> str:
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)).replace("|", "\\|")
-    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
-    return f"`{text}`" if fence == "`" and text else f"{fence} {text} {fence}"
 
 
 def _value(value: object) -> str:
@@ -43,20 +35,6 @@ def _value(value: object) -> str:
 
 def _values(values: Iterable[object]) -> str:
     return ", ".join(map(_value, values))
-
-
-def _table(headings: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    """Columns that are empty throughout are left out."""
-    cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
-    kept = [column for column in range(len(headings)) if any(row[column] for row in cells)]
-    if cells:
-        lines = [headings, ["---"] * len(headings), *cells]
-        yield "\n".join(f"| {' | '.join(line[column] for column in kept)} |" for line in lines)
-
-
-def _section(title: str, blocks: Iterable[str]) -> list[str]:
-    found = list(filter(None, blocks))
-    return [title, *found] if found else []
 
 
 def _step(use: CodecUse) -> str:

@@ -12,7 +12,7 @@ from ecgc_compiler.language.vocabulary import MappingKind, vocabulary
 from ecgc_compiler.passes.resolve_members import SPELLINGS
 from ecgc_compiler.passes.resolve_types import BUILT_IN_TYPES
 from ecgc_compiler.semantics.checksums import ALGORITHM_NAMES
-from ecgc_compiler.semantics.codec_names import shipped_codecs
+from ecgc_compiler.semantics.codec_names import is_older, shipped_codecs
 
 Schema = dict[str, Any]
 
@@ -37,7 +37,7 @@ def _simple_kinds() -> dict[str, Schema]:
         "algorithm": {"enum": sorted(ALGORITHM_NAMES)},
         "type_name": _suggested(list(BUILT_IN_TYPES)),
         "member_type": _suggested(list(SPELLINGS)),
-        "codec": _suggested(list(shipped_codecs())),
+        "codec": _suggested([name for name in shipped_codecs() if not is_older(name)]),
     }
 
 
@@ -66,7 +66,7 @@ def _mapping(kind: MappingKind) -> Schema:
         "type": "object",
         "properties": present | older,
         "required": [
-            name for name, key in kind.keys.items() if key.required and name not in kind.older.values()
+            name for name, key in kind.keys.items() if key.required and name not in kind.renamed.values()
         ],
         "additionalProperties": False,
     }

@@ -3,7 +3,8 @@
 # '[a]' for a list, '{a}' for a mapping of names to them, or '=x,y' for one of these words.
 # A key that ends in ! must be there. '<<' adds the keys of other entries; those that start with _ are only for that.
 # A key that starts with ~ is an older spelling, which is accepted for good. Its value is the key that has taken its
-# place: 'a.b' is the key b under a, and '.' says that the keys under it now stand beside it.
+# place: 'a.b' is the key b under a, and '.' says that the keys under it now stand beside it. Where more than
+# the name has changed, the value is a list that holds today's form, and the loader gets the key under its old name.
 
 _shared:
   language!: [whole, "The version of the language: 2."]
@@ -98,12 +99,12 @@ field:
   repeat: [expression, "How many there are, or rest."]
   while: [expression, "With repeat: rest, what must hold before each item."]
   contents: [scalar*, "Fixed bytes, such as a magic number."]
-  padding: [scalar*, Filler bytes.]
+  ~padding: [pad]
   align: [whole, Zeros round the type's length up to a multiple of this.]
   pos: [expression, Its offset in the file.]
   if: [expression, It is there only when this holds.]
   optional: [flag, The file may stop short of it.]
-  pad: [whole, The byte that fills text of a fixed size.]
+  pad: [scalar*, "The byte that fills up text of a fixed size. A field without a type is only filler, of these bytes."]
   valid: [valid, The values that it may have.]
   checksum: [checksum, It is a checksum of other fields.]
   length_of: [length_of, "It is the length of other fields, and confines them."]
@@ -132,7 +133,8 @@ range:
   <<: _range
 valid:
   <<: _range
-  any_of: [scalar*, The only values.]
+  ~any_of: choices
+  choices: [scalar*, The only values.]
 _checksum_parameters:
   bits: [whole, "Its width; by default that of the algorithm's name, or of the type that holds it."]
   polynomial: [whole, "The polynomial of a CRC, with the highest power first, like 0x1021."]
@@ -330,7 +332,9 @@ pipeline:
   to!: [text, The signal or value that it gives.]
   ~steps: via
   via!: ["[step|either]", "Its codecs, in the order of reading."]
-  read_if: [expression, "It runs only on reading, and only if this holds."]
+  ~read_if: ["read_only: true, if: ..."]
+  read_only: [flag, The pipeline runs only on reading.]
+  if: [expression, A pipeline that is read_only runs only if this holds.]
 step:
   codec!: [codec, The codec's name. Any further key is one of its parameters.]
   if: [expression, When it applies.]
@@ -369,7 +373,7 @@ signal:
   ~length_step: length.align
   ~block_samples: length.block
   length: [signal_length, How many samples each lead can have.]
-  empty: [flag, The format has no samples.]
+  ~empty: ["length: {max: 0}"]
 signal_length:
   <<: _range
   align: [whole, What it is a multiple of.]

@@ -131,4 +131,10 @@ def load_pipeline(node: Node) -> PipelineSource:
         if not alternatives:
             raise SpecError(step.at, "this 'either' is empty", "list a codec for each case")
         stages.append(tuple(map(load_codec_use, alternatives)))
-    return PipelineSource(keys["from"].name(), keys["to"].name(), tuple(stages), keys.formula("read_if"))
+    condition = keys.formula("if") or keys.formula("read_if")
+    if keys.flag("read_only"):
+        condition = condition or Formula("true", node.at, exact_columns=False)
+    elif "if" in keys:
+        message = "only a pipeline that is read_only can have an 'if'"
+        raise SpecError(keys["if"].at, message, "add 'read_only: true', or move the 'if' to a step")
+    return PipelineSource(keys["from"].name(), keys["to"].name(), tuple(stages), condition)

@@ -111,7 +111,12 @@ def _read_extent(field: Field, keys: Keys, member: bool) -> None:
         field.size = _formula_or_rest(keys["size"])
     field.shape = load_shape(keys)
     field.contents = keys["contents"].octets() if "contents" in keys else None
-    field.padding = keys["padding"].octets() if "padding" in keys else None
+    # Language 1 passed over `pad: 0` on plain bytes.
+    is_filler = (
+        "pad" in keys and "type" not in keys and (keys["pad"].language > 1 or keys["pad"].octets() != b"\0")
+    )
+    filler = keys.pop("pad") if is_filler else keys.get("padding")
+    field.padding = filler.octets() if filler else None
     field.max_size, field.align = keys.integer("max_size", 1), keys.integer("align", 2)
     field.pos, field.condition, field.optional = (
         keys.formula("pos"),
@@ -125,7 +130,7 @@ def _read_relations(field: Field, keys: Keys) -> None:
     if "valid" in keys:
         valid = keys["valid"].keys("valid")
         field.valid = Valid(
-            valid.integer("min"), valid.integer("max"), tuple(n.scalar() for n in valid.each("any_of"))
+            valid.integer("min"), valid.integer("max"), tuple(n.scalar() for n in valid.each("choices"))
         )
     field.derive = tuple(node.formula() for node in keys.each("derive"))
     field.fatal = "mismatch" in keys and keys["mismatch"].choice("warn", "error") == "error"

@@ -275,7 +275,7 @@ class Node:
         found = Keys({}, self.at, what)
         pairs, nested = list(self.pairs()), dict[str, list[tuple[yaml.Node, yaml.Node]]]()
         for key, value in pairs:
-            name, _, inner = known.older.get(key.text(), key.text()).partition(".")
+            name, _, inner = known.renamed.get(key.text(), key.text()).partition(".")
             if key.text() not in known.keys and key.text() not in known.older:
                 self._source.diagnostics.add(
                     unknown_key(key.at, what, key.text(), kind, has_value=not value.is_word(""))

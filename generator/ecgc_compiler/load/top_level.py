@@ -220,7 +220,7 @@ def _signal(name: str, node: Node) -> SignalSettings:
         zero=keys.integer("zero") or 0,
         missing=keys.integer("missing"),
         min_samples=length.integer("min", 0) or 0,
-        max_samples=length.integer("max", 1),
+        max_samples=length.integer("max", int(name != "rhythm")) or None,
         uncalibrated=keys.flag("uncalibrated"),
         same_leads_as=None if name == GROUPS else keys.name("leads"),
         bits=keys.formula("bits"),
@@ -229,7 +229,7 @@ def _signal(name: str, node: Node) -> SignalSettings:
         max_leads=leads.integer("max", 1) if leads else None,
         length_step=length.integer("align", 1) or 1,
         short_decimals=keys.flag("short_decimals"),
-        empty=keys.flag("empty"),
+        empty=keys.flag("empty") or length.integer("max") == 0,
         block_samples=length.integer("block", 1),
         leads=named,
     )

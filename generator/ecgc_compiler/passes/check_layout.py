@@ -84,7 +84,7 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
             "remove it, or move the field into a type",
         )
     if field.valid and kind == "text" and (field.valid.low, field.valid.high) != (None, None):
-        yield "text has no minimum or maximum", "use 'any_of'"
+        yield "text has no minimum or maximum", "use 'choices'"
     relations = sum(map(bool, (field.checksum, field.length_of, field.derive)))
     if relations > 1 or (relations and (kind != "int" or not field.is_scalar or conditional)):
         yield (

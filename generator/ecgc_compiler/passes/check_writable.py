@@ -61,7 +61,7 @@ class _Checker:
             for child in children(place).values():
                 self.visit(child)
         elif field and field.kind == "bytes" and not _may_be_blank(field):
-            self.cannot(field, "nothing gives it as many bytes as its size says", "add 'padding: 0'")
+            self.cannot(field, "nothing gives it as many bytes as its size says", "add 'pad: 0'")
         elif field and blank_item(field) is None:
             suggestion = (
                 "add 'bind', 'write' or 'default'; or use it alone, in a sum or product, as a size or count"

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from ecgc._forwards import MOVED_MODULES
 from ecgc.wire import plugins
+from ecgc_compiler.language.vocabulary import language_file
 
 _CODECS = "ecgc.wire.codecs"
 
@@ -33,6 +34,11 @@ def renamed_codecs() -> dict[str, str]:
     """Return the present name of each codec that had another in an earlier release."""
     moves = ((old.rpartition("."), new.rpartition(".")[2]) for old, new in MOVED_MODULES.items())
     return {old: new for (package, _, old), new in moves if package == _CODECS and old != new}
+
+
+def is_older(name: str) -> bool:
+    """Say whether only older specs have this name of a codec, of `codec.function` or of `function()`."""
+    return name in renamed_codecs() or name in language_file("older")["codecs"]
 
 
 def codec_paths() -> dict[str, str]:

@@ -14,22 +14,29 @@ from ecgc.wire import plugins
 from ecgc_compiler.diagnostics import Position, SpecError, unknown
 from ecgc_compiler.ir.codecs import Codec, Signature
 from ecgc_compiler.ir.expressions import Name
-from ecgc_compiler.semantics.codec_names import codec_paths, present_name, renamed_codecs, shipped_codecs
+from ecgc_compiler.semantics.codec_names import codec_paths, is_older, present_name, shipped_codecs
 from ecgc_compiler.semantics.python_types import from_annotation
 
 
 def codec_module(name: Name) -> ModuleType:
     paths = codec_paths()
     if name.text not in paths:
-        raise unknown(
-            name.at, "codec", name.text, [known for known in paths if known not in renamed_codecs()]
-        )
+        raise unknown(name.at, "codec", name.text, [known for known in paths if not is_older(known)])
     if paths[name.text] in shipped_codecs().values():
         return importlib.import_module(paths[name.text])
     try:
         return plugins.load(plugins.CODECS, name.text)
     except EcgError as error:
         raise SpecError(name.at, str(error), "repair or reinstall that package") from None
+
+
+def functions_of(module: ModuleType) -> dict[str, Any]:
+    """Return the functions of a codec that expressions can call."""
+    return {
+        name: function
+        for name, function in inspect.getmembers(module, inspect.isfunction)
+        if function.__module__ == module.__name__ and name[0] != "_" and name not in ("encode", "decode")
+    }
 
 
 def checked_signature(function: Any, at: Position) -> Signature:

@@ -6,7 +6,6 @@ Their syntax is a small part of Python's, but none of a spec's text is ever run.
 from __future__ import annotations
 
 import ast
-import inspect
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, Items, Nam
 from ecgc_compiler.ir.types import BOOL, BYTES, FLOAT, INT, NONE, TEXT, ListOf, Maybe, Object, Type
 from ecgc_compiler.semantics import codecs
 from ecgc_compiler.semantics.checksums import checksum_call
+from ecgc_compiler.semantics.codec_names import is_older
 from ecgc_compiler.semantics.plain_text import is_plain_text, unknown_name
 from ecgc_compiler.semantics.python_types import LEAD
 
@@ -355,7 +355,10 @@ class _Checker:
 
     def function(self, node: ast.AST, name: str, nodes: list[ast.expr]) -> Expr:
         if name not in _GENERAL + self.scope.functions:
-            raise unknown(position(self.formula, node), "function", name, _GENERAL + self.scope.functions)
+            present = [
+                each for each in (*_GENERAL, "checksum", *self.scope.functions) if not is_older(f"{each}()")
+            ]
+            raise unknown(position(self.formula, node), "function", name, present)
         takes = {
             "min": (1, 9),
             "max": (1, 9),
@@ -408,13 +411,10 @@ class _Checker:
 
     def codec_function(self, node: ast.AST, codec: str, name: str, nodes: list[ast.expr]) -> Expr:
         module = codecs.codec_module(Name(codec, position(self.formula, node)))
-        offered = {
-            key: function
-            for key, function in inspect.getmembers(module, inspect.isfunction)
-            if function.__module__ == module.__name__ and key[0] != "_" and key not in ("encode", "decode")
-        }
+        offered = codecs.functions_of(module)
         if name not in offered:
-            raise unknown(position(self.formula, node), f"function of {codec}", name, offered)
+            present = [each for each in offered if not is_older(f"{codec}.{each}")]
+            raise unknown(position(self.formula, node), f"function of {codec}", name, present)
         signature = codecs.checked_signature(offered[name], position(self.formula, node))
         if len(nodes) != len(signature.data):
             raise self.error(

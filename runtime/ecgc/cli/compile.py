@@ -40,8 +40,8 @@ def compile_command(
 ) -> None:
     """Compile each SPEC, which is a path or the name of a shipped format.
 
-    With no SPEC, regenerate the package ecgc_formats from the shipped specs, or make all their pages, or
-    make a standalone package of them all.
+    With no SPEC, regenerate the package ecgc_formats from the shipped specs, or make all their pages and the
+    reference of the language, or make a standalone package of them all.
     """
     import ecgc_compiler
 
@@ -59,9 +59,11 @@ def compile_command(
     whole_package = target == "python" and (is_in_place or not specs)
     if whole_package:
         sources = ecgc_compiler.compile_builtin()
+    elif target == "docs" and not specs:
+        sources = ecgc_compiler.compile_reference()
     else:
         sources = ecgc_compiler.compile_specs(
-            specs or shipped.values(), target, partial(report, "left out"), partial(click.echo, err=True)
+            specs, target, partial(report, "left out"), partial(click.echo, err=True)
         )
     folder = out or (_package_folder() if whole_package else Path())
     wanted = {folder / name: source.encode() for name, source in sources.items()}

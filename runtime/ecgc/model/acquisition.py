@@ -17,7 +17,16 @@ XyzPlacement = Literal[
 
 
 class Device(Part, kw_only=True):
-    """A machine that recorded or analysed the ECG."""
+    """A machine that recorded or analysed the ECG.
+
+    Attributes:
+        manufacturer, model, serial_number: The maker of the machine, its model, and its serial number.
+        software_version, analysis_version: The version of its system software, and that of its analysis program.
+        kind: Whether it is a `cart` that records, or a `host` system.
+        mains_hz: The frequency of the mains where it stands.
+        institution_number, department_number, device_number: The numbers by which an ECG management system
+            knows its institution, its department and the machine itself.
+    """
 
     manufacturer: str | None = None
     model: str | None = None
@@ -32,7 +41,11 @@ class Device(Part, kw_only=True):
 
 
 class Site(Part, kw_only=True):
-    """A place of care."""
+    """A place of care.
+
+    Attributes:
+        institution, department, room: The names of the hospital or practice, the department and the room.
+    """
 
     institution: str | None = None
     department: str | None = None
@@ -40,7 +53,13 @@ class Site(Part, kw_only=True):
 
 
 class Staff(Part, kw_only=True):
-    """The people who ordered, took and read the ECG."""
+    """The people who ordered, took and read the ECG.
+
+    Attributes:
+        referring_physician: The name of the physician who ordered the ECG.
+        confirming_physician: The name of the physician who confirmed the interpretation.
+        technician: The name of the person who recorded it.
+    """
 
     referring_physician: str | None = None
     confirming_physician: str | None = None
@@ -48,7 +67,13 @@ class Staff(Part, kw_only=True):
 
 
 class Filters(Part, kw_only=True):
-    """The filters that the device applied."""
+    """The filters that the device applied.
+
+    Attributes:
+        highpass_hz, lowpass_hz: The cut-off frequencies of the high-pass and the low-pass filter.
+        notch_hz: The frequency of the mains filter.
+        artefact, baseline: Whether a filter against muscle artefacts was on, and one against baseline wander.
+    """
 
     highpass_hz: float | None = None
     lowpass_hz: float | None = None

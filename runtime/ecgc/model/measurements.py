@@ -33,6 +33,34 @@ class LeadMeasurements(Part, kw_only=True):
 
     Amplitudes keep the sign that the source gave them: some devices store Q and S as positive depths. Onsets
     and offsets count from the start of the median. An area is in microvolts times milliseconds.
+
+    Attributes:
+        lead: The lead that was measured.
+        pr_ms, qrs_ms, qt_ms, rr_ms, pp_ms, qtc_ms, pr_segment_ms: The intervals in this lead.
+        p_duration_ms, q_duration_ms, r_duration_ms, s_duration_ms, r2_duration_ms, s2_duration_ms,
+            r3_duration_ms, p2_duration_ms, st_duration_ms, t_duration_ms, t2_duration_ms: How long each wave
+            or segment lasts.
+        q_amplitude_uv, r_amplitude_uv, s_amplitude_uv, r2_amplitude_uv, s2_amplitude_uv, r3_amplitude_uv,
+            j_amplitude_uv: The amplitude of each wave of the complex, and the level at the J point.
+        p_positive_uv, p_negative_uv, t_positive_uv, t_negative_uv: The highest and the lowest value of P and T.
+        p_amplitude_uv, p2_amplitude_uv, t_amplitude_uv, t2_amplitude_uv: The first and second phases of P and
+            T in order, whatever their signs.
+        qrs_peak_to_peak_uv: The height of the complex from its lowest to its highest value.
+        p_onset_ms, p_offset_ms, qrs_onset_ms, qrs_offset_ms, q_offset_ms, r_offset_ms, s_offset_ms,
+            r2_offset_ms, s2_offset_ms, r3_offset_ms, t_onset_ms, t_offset_ms: Where each wave starts or ends.
+        p_morphology, t_morphology: The shape of the P and the T wave.
+        p_notch, r_notch: The source's code for a notch in the P or the R wave.
+        isoelectric_at_qrs_onset_ms, isoelectric_at_qrs_offset_ms: How long this lead is flat at the start and
+            at the end of the complex over all leads.
+        intrinsicoid_deflection_ms: The time from the onset of the complex to the peak of R.
+        st_j20_uv, st_j40_uv, st_j60_uv, st_j80_uv: The ST level so many milliseconds after the J point.
+        st_rr16_uv, st_rr8_uv: The ST level a sixteenth and an eighth of the RR interval after the J point.
+        st_mid_uv, st_end_uv: The ST level in the middle and at the end of the segment.
+        st_slope_uv_per_s, st_slope_deg: The slope of the ST segment, and that as an angle on standard paper.
+        st_shape: The shape of the ST segment.
+        p_area_uv_ms, p2_area_uv_ms, qrs_area_uv_ms, t_area_uv_ms, t2_area_uv_ms: The area under each wave.
+        quality_code: The source's code for the quality of the recording in this lead.
+        vendor_data: Further values that only the device's maker can read.
     """
 
     lead: Lead
@@ -68,7 +96,6 @@ class LeadMeasurements(Part, kw_only=True):
     st_j60_uv: float | None = None
     st_j80_uv: float | None = None
     st_rr16_uv: float | None = None
-    """ST level a sixteenth of the RR interval after J."""
     st_rr8_uv: float | None = None
     qrs_onset_ms: float | None = None
     qrs_offset_ms: float | None = None
@@ -96,13 +123,11 @@ class LeadMeasurements(Part, kw_only=True):
     p2_amplitude_uv: float | None = None
     t_amplitude_uv: float | None = None
     t2_amplitude_uv: float | None = None
-    """These four are the first and second phases of P and T in order, whatever their signs."""
     qrs_peak_to_peak_uv: float | None = None
     st_j40_uv: float | None = None
     st_mid_uv: float | None = None
     st_end_uv: float | None = None
     st_slope_deg: float | None = None
-    """The slope as an angle on standard paper."""
     st_shape: Literal["straight", "convex", "concave"] | None = None
     p_area_uv_ms: float | None = None
     p2_area_uv_ms: float | None = None
@@ -110,7 +135,6 @@ class LeadMeasurements(Part, kw_only=True):
     t_area_uv_ms: float | None = None
     t2_area_uv_ms: float | None = None
     vendor_data: bytes | None = None
-    """Further values that only the device's maker can read."""
 
     def __post_init__(self) -> None:
         if type(self.lead) is not Lead:
@@ -118,16 +142,22 @@ class LeadMeasurements(Part, kw_only=True):
 
 
 class PacemakerSpike(Part, kw_only=True):
-    """One stimulus of a pacemaker."""
+    """One stimulus of a pacemaker.
+
+    Attributes:
+        time_ms: When it comes, from the start of the recording.
+        amplitude_uv, width_us: Its height and its width.
+        triggers: What it sets off.
+        source: Whether the pacemaker is implanted or outside the body.
+        qrs_index: The complex that it triggers, from 0.
+    """
 
     time_ms: float
-    """From the start of the recording."""
     amplitude_uv: float | None = None
     width_us: float | None = None
     triggers: Literal["nothing", "qrs", "p_wave"] | None = None
     source: Literal["internal", "external"] | None = None
     qrs_index: int | None = None
-    """The complex that it triggers, from 0."""
 
 
 class BeatMeasurements(Part, kw_only=True):

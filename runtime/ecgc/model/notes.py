@@ -38,11 +38,16 @@ class Statement(Part):
 
 
 class Report(Part, kw_only=True):
-    """The standing of the statements."""
+    """The standing of the statements.
+
+    Attributes:
+        status: Whether the statements are the device's own, or a physician has confirmed or overread them.
+        summary: The overall verdict, such as that the ECG is abnormal.
+        date, time: When the statements were made or confirmed.
+    """
 
     status: Literal["original", "confirmed", "overread"] | None = None
     summary: str | None = None
-    """The overall verdict, such as that the ECG is abnormal."""
     date: datetime.date | None = None
     time: datetime.time | None = None
 
@@ -83,10 +88,15 @@ class Annotation(Part):
 
 
 class VendorBlock(Part, kw_only=True):
-    """Bytes that only their maker understands. They may hold names, and return only to their own format."""
+    """Bytes that only their maker understands. They may hold names, and return only to their own format.
+
+    Attributes:
+        origin: The format and the place in it, such as `scp.section`. A spec sets it with `where`.
+        tag: The number under which the file has the block.
+        data: The bytes themselves.
+    """
 
     origin: str
-    """The format and the place in it, such as `scp.section`."""
     tag: int | None = None
     data: bytes
 

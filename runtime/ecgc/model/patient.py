@@ -19,25 +19,34 @@ Pacemaker = Literal[
 
 
 class Drug(Part, kw_only=True):
-    """A drug that the patient takes, by name, by code, or both."""
+    """A drug that the patient takes, by name, by code, or both.
+
+    Attributes:
+        name: The name of the drug.
+        category: Its class, such as `beta_blocker`.
+        code_table: Which table the two codes are from; 0 is that of SCP-ECG.
+        category_code, code: The code of its class, and that of the drug within the class.
+    """
 
     name: str | None = None
     category: str | None = None
-    """Such as `beta_blocker`."""
     code_table: int | None = None
-    """Which table the two codes are from; 0 is that of SCP-ECG."""
     category_code: int | None = None
     code: int | None = None
 
 
 class CodedHistory(Part, kw_only=True):
-    """Medical history as codes of one table."""
+    """Medical history as codes of one table.
+
+    Attributes:
+        code_table: Which table the codes are from; 0 is that of SCP-ECG.
+        codes: The codes of the patient's conditions.
+        conditions: What the codes mean, where the table is known.
+    """
 
     code_table: int = 0
-    """0 is the table of SCP-ECG."""
     codes: tuple[int, ...] = ()
     conditions: tuple[str, ...] = ()
-    """What the codes mean, where the table is known."""
 
     def __post_init__(self) -> None:
         self._freeze("codes", "conditions")

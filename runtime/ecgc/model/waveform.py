@@ -77,17 +77,21 @@ class Channel(Part):
 
 
 class QrsZone(Part, kw_only=True):
-    """Where a beat lies, in samples from 0. Each stop is one past the last sample."""
+    """Where a beat lies, in samples from 0. Each stop is one past the last sample.
+
+    Attributes:
+        fiducial: The sample that lines up with the median's fiducial.
+        beat_type: 0 for beats of the median's shape; other numbers tell other shapes apart.
+        start, stop: From start to stop the median beat resembles the signal.
+        protected_start, protected_stop: The complex itself, which lossy compression must leave alone.
+    """
 
     fiducial: int | None = None
     beat_type: int = 0
-    """0 for beats of the median's shape; other numbers tell other shapes apart."""
     start: int | None = None
     stop: int | None = None
-    """From start to stop the median beat resembles the signal."""
     protected_start: int | None = None
     protected_stop: int | None = None
-    """The complex itself, which lossy compression must leave alone."""
 
     def shifted(self, samples: int) -> QrsZone:
         """Return the zone moved later by so many samples."""

@@ -36,5 +36,6 @@ seq:
       to: samples
       quirks:
         unsigned_sum: {items: u2, doc: Firmware 1., message: the samples were summed as if they had no sign}
+        xor_to_header: {algorithm: xor, bits: 24, from: magic, to: header_crc, message: the total is an xor of the header}
 binding:
-  - {value: ["II"], bind: rhythm.leads}
+  - {fixed: [II], bind: rhythm.leads}

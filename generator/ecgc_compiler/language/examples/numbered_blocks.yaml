@@ -10,7 +10,7 @@ seq:
   - {id: gain, type: u2, unit: nV, bind: rhythm.gain_uv}
   - {id: blocks, type: block, repeat: rest}
 binding:
-  - {value: ["II"], bind: rhythm.leads}
+  - {fixed: [II], bind: rhythm.leads}
 types:
   block:
     seq:

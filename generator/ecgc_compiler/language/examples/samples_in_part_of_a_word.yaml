@@ -11,4 +11,4 @@ seq:
   # Bit 0 is the lowest. The flags are kept when a parsed tree is built again, and are 0 in a new file.
   - {id: samples, type: u2, bits: 4-15, zero: 2048, shape: [rest, 2], bind: rhythm.frames}
 binding:
-  - {value: ["I", "II"], bind: rhythm.leads}
+  - {fixed: [I, II], bind: rhythm.leads}

@@ -129,7 +129,43 @@ class Frames:
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Signal:
-    """The samples are in `rows`, `matrix` or `frames`, the gain in `gain_uv`, `gains_uv` or `gains`."""
+    """The samples are in `rows`, `matrix` or `frames`, the gain in `gain_uv`, `gains_uv` or `gains`.
+
+    Attributes:
+        frames: The samples as samples x leads, which is interleaved. An array of one dimension is one lead.
+        matrix: The samples as leads x samples, which is one lead after another.
+        rows: The samples as one array for each lead, from its start to its stop.
+        in_pieces: Rows that have the name of one lead are pieces of it, and are joined in order.
+        rate_hz: The sampling rate. A field with a `unit` of time holds the interval between samples.
+        leads: The name of each lead, such as `aVR`.
+        gain_uv: What one count is worth, for all leads. A field with `unit: per_mV` holds counts per millivolt.
+        gains_uv: What one count is worth, for each lead.
+        baselines: The count that stands for zero, for each lead.
+        gain: One gain for all leads of a further waveform, in the `unit` that its samples state.
+        gains, units, offsets: For each lead, the value is count x gain + offset, in that lead's unit.
+        missing: The count that stands for a missing sample, where a field states it.
+        label: The file's name for this group of channels.
+        kind: Whether it is a rhythm or a median beat, also when it is a further one.
+        derived: Whether the file says that it was computed from another waveform.
+        start_s: When its first sample was taken, after the acquisition time.
+        role: For an expression, what a group is in the record.
+        rank: For an expression, a group's place among the record's waveforms.
+        quality: What the file says about noise or a loose electrode, for each lead.
+        starts, stops: The number of each lead's first sample, and of the one after its last.
+        skews, skews_s: How late each lead's first sample is, in samples and in seconds. Reading adds the two.
+        duration_ms: How long it lasts.
+        length: How many samples of each lead the file says that its blocks hold.
+        block_numbers: The sequence number of each block. A jump in it is a gap.
+        block_starts: The number of each block's first sample.
+        block_times_s: When each block starts: a count with a `unit`, or a date and time with a `time`.
+        block_lengths: How many samples of each block are valid.
+        fiducial: In a median beat, the sample that lines up with each zone's fiducial.
+        qrs_zones: Where the beats lie, in samples from 0.
+        samples: These stand in for the three forms of samples, where codecs take or give whole signals.
+        bits: The width that the counts were fitted to.
+        gaps: Where no lead had a sample, before the counts were fitted.
+        is_window: Only a window of a long recording is wanted, so nothing may look through all of its samples.
+    """
 
     rate_hz: float = 0
     leads: list[str] = field(default_factory=list)
@@ -137,57 +173,38 @@ class Signal:
     gains_uv: list[float | None] = field(default_factory=list)
     baselines: list[float] = field(default_factory=list)
     gain: float | None = None
-    """This is one gain for all leads of a further waveform, in the `unit` that its samples state."""
     gains: list[float | None] = field(default_factory=list)
-    """In each lead's own unit."""
     units: list[str | None] = field(default_factory=list)
     offsets: list[float | None] = field(default_factory=list)
-    """What is added after the gain, in each lead's own unit."""
     label: str | None = None
     kind: WaveformKind | None = None
-    """Whether it is a rhythm or a median beat, also when it is a further one."""
     derived: bool | None = None
     start_s: float = 0
     role: Literal["rhythm", "median", "other"] = "other"
     rank: int = 0
-    """Its place among the record's waveforms."""
     quality: list[Quality | None] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     stops: list[int] = field(default_factory=list)
     skews: list[float | None] = field(default_factory=list)
     skews_s: list[float | None] = field(default_factory=list)
-    """How late each lead's first sample is, in samples and in seconds. Reading adds the two."""
     duration_ms: float | None = None
     length: int | None = None
-    """How many samples the file says that its blocks hold."""
     block_numbers: list[int] = field(default_factory=list)
-    """This is the sequence number of each block. A jump in it is a gap."""
     block_starts: list[int] = field(default_factory=list)
-    """This is the number of each block's first sample."""
     block_times_s: list[float] = field(default_factory=list)
-    """This is when each block starts: a count with a `unit`, or a date and time with a `time`."""
     block_lengths: list[int] = field(default_factory=list)
-    """This is how many samples of each block are valid."""
     fiducial: int | None = None
     qrs_zones: list[QrsZone] = field(default_factory=list)
     missing: int | None = None
     rows: list[Counts] = field(default_factory=list)
-    """One array for each lead, from its start to its stop."""
     in_pieces: bool | None = None
-    """Rows that have the name of one lead are pieces of it, and are joined in order."""
     matrix: Counts = field(default_factory=lambda: NO_SAMPLES)
-    """Leads x samples."""
     frames: Counts = field(default_factory=lambda: NO_SAMPLES)
-    """Samples x leads."""
     samples: Samples | None = field(default=None, compare=False)
-    """In place of those three, where codecs take or give whole signals."""
     bits: int = field(default=0, compare=False)
-    """The width that the counts were fitted to."""
     gaps: list[tuple[int, int]] = field(default_factory=list, compare=False)
-    """Where no lead had a sample, before the counts were fitted."""
     chosen_type: str = field(default="", compare=False)
     is_window: bool = field(default=False, compare=False)
-    """Only a window of a long recording is wanted, so nothing may look through all of its samples."""
 
     @property
     def sample_type(self) -> str:
@@ -196,18 +213,22 @@ class Signal:
 
     @property
     def has_samples(self) -> bool:
+        """Whether it has any sample."""
         return self.num_samples > 0
 
     @property
     def sample_bits(self) -> int:
+        """The width of the type that holds the counts."""
         return 8 * max(self.frames.itemsize, self.matrix.itemsize, *(row.itemsize for row in self.rows))
 
     @property
     def num_leads(self) -> int:
+        """How many leads it has."""
         return len(self.leads)
 
     @property
     def num_samples(self) -> int:
+        """How many samples each lead has."""
         if self.samples is not None:
             return self.samples.length
         return max(len(self.frames), self.matrix.shape[1], *map(len, self.rows))

@@ -23,38 +23,53 @@ NOTHING = Samples.of(np.zeros((1, 0), np.int16))
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Track:
-    """One channel. A spec binds what its file says; codecs add the rest."""
+    """One channel. A spec binds what its file says; codecs add the rest.
+
+    Attributes:
+        name: The name of the lead or signal.
+        sensor: The type of its transducer.
+        filters: The filters that were applied to it, as free text.
+        kind: What the file calls the stretch that it belongs to. `median` is the median beat.
+        unit: The unit of its values, such as `mV`.
+        gain, baseline: The value is (count - baseline) x gain.
+        rate_hz: Its sampling rate.
+        coding: How a sample is stored, such as `s2`, `u3` or `f4`.
+        big_endian: Whether the highest byte of a sample comes first.
+        bits: The resolution of the converter, in bits.
+        per_frame: How many samples it has in each frame.
+        num_frames: Its number of frames, if it has fewer than the others and drops out of the later ones.
+        skew: How many frames late its samples are stored.
+        file: The file that holds its samples, from a member of `type: file`.
+        offset: How many bytes of that file come before the samples.
+        first: Its first count, and what differences start from.
+        checksum: The low 16 bits of the sum of its counts.
+        missing: The count that stands for a missing sample.
+        gaps: The stretches that were filled in, where no track had a sample.
+    """
 
     name: str | None = None
     sensor: str | None = None
     filters: str | None = None
     kind: str | None = None
-    """What the file calls the stretch that it belongs to. `median` is the median beat."""
     unit: str | None = None
     gain: float | None = None
     baseline: float = 0
-    """The value is (count - baseline) x gain."""
     rate_hz: float | None = None
     coding: str = "s2"
     big_endian: bool = False
     bits: int = 16
     per_frame: int = 1
     num_frames: int | None = None
-    """If it has fewer than the others, and drops out of the later frames."""
     skew: int = 0
-    """How many frames late its samples are stored."""
     file: Blob | None = None
     offset: int = 0
     first: int | None = None
-    """Its first count, and what differences start from."""
     checksum: int | None = None
-    """The low 16 bits of the sum of its counts."""
     missing: int | None = None
     samples: Samples = field(default=NOTHING, compare=False)
     is_ecg: bool | None = field(default=None, compare=False)
     start_s: float = field(default=0, compare=False)
     gaps: Sequence[tuple[int, int]] = field(default=(), compare=False)
-    """The stretches that were filled in, where no track had a sample."""
 
     def replace(self, **changes: Any) -> Track:
         twin = object.__new__(Track)
@@ -68,17 +83,22 @@ class Track:
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Segment:
-    """A stretch of a recording, with tracks of its own."""
+    """A stretch of a recording, with tracks of its own.
+
+    Attributes:
+        tracks: Its channels.
+        kind: What the file calls it. Only segments of one kind are joined.
+        num_frames, frame_rate_hz: How many frames it has, and how many of them make a second.
+        position: Its first sample, if it does not follow on.
+        data: The samples of the tracks that have no file.
+    """
 
     tracks: list[Track] = field(default_factory=list)
     kind: str | None = None
-    """Only segments of one kind are joined."""
     num_frames: int | None = None
     frame_rate_hz: float | None = None
     position: int | None = None
-    """Its first sample, if it does not follow on."""
     data: Blob | None = None
-    """The samples of the tracks that have no file."""
 
 
 @lru_cache(maxsize=1024)
