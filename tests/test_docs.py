@@ -14,8 +14,6 @@ import run as benchmarks
 from ecgc.io import registry
 from ecgc.io.capabilities import markdown_table
 from ecgc.wire import Folder
-from ecgc.wire.binary.checksums import ALGORITHMS
-from ecgc_compiler.semantics.codec_names import shipped_codecs
 from support import ROOT, load_compiled
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,11 +58,6 @@ def test_every_benchmark_has_its_place_in_the_manual():
     assert benchmarks.replaced(page, "one", r"\new") == page.replace("old\n", "\n\\new\n\n", 1)
 
 
-def test_every_codec_is_in_the_reference():
-    reference = (ROOT / "docs/spec-language.md").read_text(encoding="utf-8")
-    assert [name for name in shipped_codecs() if f"`{name}`" not in reference] == []
-
-
 def test_the_table_of_formats_is_that_of_the_specs():
     table = markdown_table(map(registry.by_name, registry.names()))
     assert table in (ROOT / "docs/formats.md").read_text(encoding="utf-8"), "paste `ecgc formats --holds`"
@@ -99,8 +92,6 @@ def test_the_tutorial_works_step_by_step(tmp_path):
     assert ecgc.read(tmp_path / "first.dcm").rhythm.microvolts().tolist() == [[25, 50, -75]]
 
 
-def test_every_checksum_and_limit_is_in_the_manual():
+def test_every_limit_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    assert [
-        name for name in (*ALGORITHMS, *dataclasses.asdict(ecgc.limits)) if f"`{name}`" not in manual
-    ] == []
+    assert [name for name in dataclasses.asdict(ecgc.limits) if f"`{name}`" not in manual] == []

@@ -38,9 +38,11 @@ def test_compiling_gives_the_same_bytes_in_any_process(seed, tmp_path):
 
 
 def test_the_reference_pages_are_up_to_date():
-    committed = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "docs/reference").iterdir()}
-    specs = ecgc_compiler.builtin_specs().glob("*.yaml")
-    assert ecgc_compiler.compile_specs(specs, "docs") == committed, "run `make generate`"
+    folder = ROOT / "docs/reference"
+    committed = {
+        p.relative_to(folder).as_posix(): p.read_text("utf-8") for p in folder.rglob("*.md")
+    }
+    assert ecgc_compiler.compile_reference() == committed, "run `make generate`"
 
 
 def test_a_reference_page_keeps_the_text_of_its_spec_as_text(tmp_path):

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ecgc.wire.documents.json import Json
 from ecgc_compiler.backends.formatting import banner
-from ecgc_compiler.backends.markdown import (
-    code as _code,
-    prose as _prose,
-    section as _section,
-    table as _table,
-)
 from ecgc_compiler.backends.markdown import Row
+from ecgc_compiler.backends.markdown import code as _code
+from ecgc_compiler.backends.markdown import prose as _prose
+from ecgc_compiler.backends.markdown import section as _section
+from ecgc_compiler.backends.markdown import table as _table
 from ecgc_compiler.backends.portable import Rendering
 from ecgc_compiler.backends.python.module import held_paths
 from ecgc_compiler.ir.binding import Bind, CodecUse, Conversion, Enum, UnitChoice

@@ -21,7 +21,7 @@ class Device(Part, kw_only=True):
 
     Attributes:
         manufacturer, model, serial_number: The maker of the machine, its model, and its serial number.
-        software_version, analysis_version: The version of its system software, and that of its analysis program.
+        software_version, analysis_version: The versions of its system software and of its analysis program.
         kind: Whether it is a `cart` that records, or a `host` system.
         mains_hz: The frequency of the mains where it stands.
         institution_number, department_number, device_number: The numbers by which an ECG management system

@@ -42,7 +42,7 @@ class LeadMeasurements(Part, kw_only=True):
             or segment lasts.
         q_amplitude_uv, r_amplitude_uv, s_amplitude_uv, r2_amplitude_uv, s2_amplitude_uv, r3_amplitude_uv,
             j_amplitude_uv: The amplitude of each wave of the complex, and the level at the J point.
-        p_positive_uv, p_negative_uv, t_positive_uv, t_negative_uv: The highest and the lowest value of P and T.
+        p_positive_uv, p_negative_uv, t_positive_uv, t_negative_uv: The highest and lowest values of P and T.
         p_amplitude_uv, p2_amplitude_uv, t_amplitude_uv, t2_amplitude_uv: The first and second phases of P and
             T in order, whatever their signs.
         qrs_peak_to_peak_uv: The height of the complex from its lowest to its highest value.

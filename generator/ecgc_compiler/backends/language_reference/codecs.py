@@ -22,7 +22,8 @@ _CODECS = """\
 A codec is a step under `via`, on a field or in a [pipeline](../../spec-pipelines.md), and works in both \
 directions. Its parameters stand beside its name, as in `{codec: deflate, wrapper: gzip}`, and its further \
 results go under `gives`. A codec that takes several fields stands under the `via` of their type. \
-An expression calls a codec's function like `free_text.at_start(_head, "ECG")`, with its arguments in order."""
+An expression calls a codec's function with its arguments in order, as in \
+`free_text.at_start(_head, "ECG")`."""
 _FORMATS = ("csv", "dicom", "edf", "ishne", "mfer", "muse", "scp", "sierra", "wfdb")
 
 

@@ -14,7 +14,7 @@ def blocks() -> Iterator[str]:
     older = language_file("older")
     yield "# Older spellings"
     yield (
-        "A spec that compiled with an earlier release still compiles, with the same meaning. So everything on "
+        "A spec that compiled with an earlier release still compiles, with the same meaning. So all on "
         "this page is accepted for good, under either version of the language. A new spec needs none of it."
     )
     yield "## Keys"
@@ -32,7 +32,7 @@ def blocks() -> Iterator[str]:
     rows = ((f"`{old}`", f"`{new}`{', see above' * is_older(new)}") for old, new in renamed_codecs().items())
     yield from markdown.table(("Older name", "Today"), sorted(rows))
     yield "## Language 1 and language 2"
-    yield "Every key and construct works under `language: 1` too. The two versions differ only in these cases."
+    yield "Every key and construct works under `language: 1` too. The versions differ only in these cases."
     cases = ((case, *outcomes) for case, outcomes in older["versions"].items())
     yield from markdown.table(("Case", "Language 1", "Language 2"), cases)
 

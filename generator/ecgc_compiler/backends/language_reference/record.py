@@ -19,7 +19,7 @@ from ecgc_compiler.semantics.python_types import from_annotation
 # No key converts to these, so they need `scale`.
 _OTHER_UNITS = {"uv_per_s": "uV/s", "uv_ms": "uV x ms", "deg": "degrees"}
 _INTRODUCTION = """\
-`bind` takes one of these paths, as in `bind: patient.last_name`. The expression of a `write` can use them too.
+`bind` takes one of these paths, as in `bind: patient.last_name`. A `write` expression can use them too.
 
 - The unit is that of the Record. Say with `unit` which one the file has, and ecgc converts. Degrees and \
 compound units need `scale` instead.
@@ -61,7 +61,8 @@ def blocks() -> Iterator[str]:
     yield (
         'Where each channel has its own rate or coding, declare `tracks: {type: "list[Track]"}` or '
         '`segments: {type: "list[Segment]"}` under `values`, and bind fields to its parts. '
-        "A [pipeline](../../spec-pipelines.md#channels-with-their-own-rate-or-coding) leads from there to `groups`."
+        "A [pipeline](../../spec-pipelines.md#channels-with-their-own-rate-or-coding) "
+        "leads from there to `groups`."
     )
     for cls, name in ((wire.Track, "tracks"), (wire.Segment, "segments")):
         yield from _titled(cls, name, "", ir.ListOf(from_annotation(cls)), shown)

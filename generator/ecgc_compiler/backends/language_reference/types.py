@@ -60,18 +60,18 @@ def blocks() -> Iterator[str]:
         yield f"The `type` of {owner} is one of these, or a type under the spec's own `types`."
         listed = language_file("built_in")[f"{kind} types"]
         yield from markdown.table(("Type", "Meaning"), ((codes(name), doc) for name, doc in listed.items()))
-    yield "[Sample codings](../../spec-samples.md#sample-codings) says how further keys refine an array's type."
+    yield "[Sample codings](../../spec-samples.md#sample-codings) has the further keys of an array."
     yield "## Units"
     yield (
-        "`unit` takes these symbols, and the top-level key `units` adds further ones. An interval also converts "
-        "to a rate, and a sensitivity, which is counts for a voltage, to a gain."
+        "`unit` takes these symbols, and the top-level key `units` adds further ones. An interval also "
+        "converts to a rate, and a sensitivity, which is counts for a voltage, to a gain."
     )
     rows = ((dimension.capitalize(), codes(", ".join(sizes))) for dimension, sizes in units().items())
     yield from markdown.table(("Dimension", "Units"), rows)
     yield "## Checksums"
     yield (
-        "`algorithm` is `crc`, `sum` or `xor` with [parameters](../../spec-layout.md#checksums), or one of these "
-        "names. The check value is the checksum of the nine characters `123456789`, as catalogues list it."
+        "`algorithm` is `crc`, `sum` or `xor` with [parameters](../../spec-layout.md#checksums), or one of "
+        "these names. The check value is the checksum of the characters `123456789`, as catalogues list it."
     )
     yield from markdown.table(("Name", "Parameters", "Check value"), map(_checksum, ALGORITHMS))
     yield "## Shared code tables"

@@ -21,12 +21,12 @@ types:
       - {id: len_name, type: u1}
       - {id: name, type: str, size: len_name, bind: patient.last_name}
       - {id: has_height, type: u1, write: 1 if present(patient.height_cm) else 0}
-      - {id: height, type: u2, if: has_height == 1, unit: mm, bind: patient.height_cm}
-      - {id: kind, type: u1, write: 1 if present(patient.birth_date) else 2}
+      - {id: height, type: u2, if: has_height == 1, absent: 0, unit: mm, bind: patient.height_cm}
+      - {id: kind, type: u1, write: 1 if present(patient.id) else 2}
       - switch: kind
         cases:
-          1: {id: born, type: u4, time: YYYYMMDD, bind: patient.birth_date}
-          _: {id: age, type: u4, absent: 0, bind: patient.age_years}
+          1: {id: patient_id, type: strz, size: 16, bind: patient.id}
+          _: {id: unused, size: 16}
       - {id: later_fields, size: rest, align: 2}
   block:
     seq:

@@ -138,7 +138,7 @@ class Signal:
         in_pieces: Rows that have the name of one lead are pieces of it, and are joined in order.
         rate_hz: The sampling rate. A field with a `unit` of time holds the interval between samples.
         leads: The name of each lead, such as `aVR`.
-        gain_uv: What one count is worth, for all leads. A field with `unit: per_mV` holds counts per millivolt.
+        gain_uv: What one count is worth, for all leads. With `unit: per_mV`, a field holds the inverse.
         gains_uv: What one count is worth, for each lead.
         baselines: The count that stands for zero, for each lead.
         gain: One gain for all leads of a further waveform, in the `unit` that its samples state.
@@ -164,7 +164,7 @@ class Signal:
         samples: These stand in for the three forms of samples, where codecs take or give whole signals.
         bits: The width that the counts were fitted to.
         gaps: Where no lead had a sample, before the counts were fitted.
-        is_window: Only a window of a long recording is wanted, so nothing may look through all of its samples.
+        is_window: Only a window of a long recording is wanted, so nothing may look through all its samples.
     """
 
     rate_hz: float = 0
