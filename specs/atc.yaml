@@ -99,7 +99,7 @@ types:
     doc: The rhythm and the beats share one rate and one resolution.
     doc-ref: The format block
     seq:
-      - {id: sample_type, doc: "Only 1, for 16 bits, is defined.", type: u1, valid: {any_of: 1}, default: 1}
+      - {id: sample_type, doc: "Only 1, for 16 bits, is defined.", type: u1, valid: {choices: 1}, default: 1}
       - {id: rate, type: u2, unit: Hz, bind: [rhythm.rate_hz, median.rate_hz]}
       - {id: resolution, type: u2, unit: nV, bind: [rhythm.gain_uv, median.gain_uv]}
       - {id: polarity, doc: It is not used., type: b1, default: 0}

@@ -40,7 +40,7 @@ seq:
     type: str
     size: 8
     pad: 0x20
-    valid: {any_of: ["0", "\xffBIOSEMI"]}
+    valid: {choices: ["0", "\xffBIOSEMI"]}
     enum: {"0": 16, "\xffBIOSEMI": 24}
     bind: options.bits
   - id: patient_text
@@ -125,7 +125,7 @@ seq:
   - {id: digital_maxima, type: decimal, size: 8, repeat: num_signals, bind: ranges.high_count}
   - {id: prefiltering, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.filters}
   - {id: samples_per_record, type: int, size: 8, repeat: num_signals, bind: tracks.per_frame}
-  - {id: reserved, size: 32 * num_signals, padding: 0x20}
+  - {id: reserved, size: 32 * num_signals, pad: 0x20}
   - {id: records, type: data, size: rest}
 
 values:

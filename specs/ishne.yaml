@@ -54,7 +54,7 @@ seq:
   - id: magic
     type: str
     size: 8
-    valid: {any_of: ["ISHNE1.0", "ANN  1.0"]}
+    valid: {choices: ["ISHNE1.0", "ANN  1.0"]}
     enum: {"ISHNE1.0": recording, "ANN  1.0": annotations}
     bind: options.part
   - id: crc
@@ -105,16 +105,16 @@ types:
       - {id: start_time, type: time, time: fields, bind: acquisition.time}
       - {id: num_leads, type: s2, valid: {min: 1, max: 12}}
       - {id: leads, type: s2, repeat: num_leads, enum: lead_codes, default: 0, bind: rhythm.leads}
-      - {id: spare_leads, size: 24 - 2 * num_leads, padding: [0xf7, 0xff]}
+      - {id: spare_leads, size: 24 - 2 * num_leads, pad: [0xf7, 0xff]}
       - id: quality
         type: s2
         repeat: num_leads
         absent: [0, -9]
         enum: {1: good, 2: sometimes_noisy, 3: often_noisy, 4: sometimes_disconnected, 5: often_disconnected}
         bind: rhythm.quality
-      - {id: spare_quality, size: 24 - 2 * num_leads, padding: [0xf7, 0xff]}
+      - {id: spare_quality, size: 24 - 2 * num_leads, pad: [0xf7, 0xff]}
       - {id: resolutions, type: s2, repeat: num_leads, absent: [-9, 0], unit: nV, bind: rhythm.gains_uv}
-      - {id: spare_resolutions, size: 24 - 2 * num_leads, padding: [0xf7, 0xff]}
+      - {id: spare_resolutions, size: 24 - 2 * num_leads, pad: [0xf7, 0xff]}
       - id: pacemaker
         type: s2
         absent: -9

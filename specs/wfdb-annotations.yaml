@@ -17,7 +17,7 @@ read_options:
   rate_hz: {doc: "Positions count at this rate, if neither the file nor a header beside it says.", type: float}
 
 signals:
-  rhythm: {empty: true}
+  rhythm: {length: {max: 0}}
 
 constants:
   symbols:

@@ -215,7 +215,8 @@ pipelines:
   # A record of several segments is only read.
   - from: stretches
     to: groups
-    read_if: len(stretches) > 0
+    read_only: true
+    if: len(stretches) > 0
     via:
       - {codec: segments, frame_rate_hz: frame_rate, lowest_is_missing: true}
       - *into_groups

@@ -39,9 +39,7 @@ def test_compiling_gives_the_same_bytes_in_any_process(seed, tmp_path):
 
 def test_the_reference_pages_are_up_to_date():
     folder = ROOT / "docs/reference"
-    committed = {
-        p.relative_to(folder).as_posix(): p.read_text("utf-8") for p in folder.rglob("*.md")
-    }
+    committed = {p.relative_to(folder).as_posix(): p.read_text("utf-8") for p in folder.rglob("*.md")}
     assert ecgc_compiler.compile_reference() == committed, "run `make generate`"
 
 

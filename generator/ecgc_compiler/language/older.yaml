@@ -5,7 +5,6 @@
 codecs:
   date_text: "`time: YYYY-MM-DD`, or `time: iso8601`"
   time_text: "`time: hh:mm:ss`"
-  named_date: "`time: [DD-MMM-YYYY, \"Mmm D, YYYY\"]`"
   utc_offset: "`time: +hhmm`, or the zone as a part of a longer pattern"
   epoch: "`time: {from: 1970-01-01, unit: s}`"
   calendar_date: &fields "`time: fields`"

@@ -15,6 +15,7 @@ from ecgc_compiler import language
 from ecgc_compiler.language.mappings import key_uses
 from ecgc_compiler.language.vocabulary import vocabulary
 from ecgc_compiler.load import builtin_specs
+from ecgc_compiler.semantics.codec_names import is_older
 
 EXAMPLES = Path(language.__file__).with_name("examples")
 _MAX_LENGTH = 70
@@ -45,12 +46,17 @@ def _usual_values(paths: Iterable[Path], folder: Path, shown: str) -> dict[tuple
     found = defaultdict[tuple[str, str], list[Example]](list)
     for path in sorted(paths):
         for kind, name, value in key_uses(path.read_text(encoding="utf-8")):
-            if key := vocabulary()[kind].keys.get(name):
+            key = vocabulary()[kind].keys.get(name)
+            if key and not (key.takes.startswith("step") and _names_an_older_codec(value)):
                 example = Example(
                     f"{name}: {_shortened(value)}", f"{shown}/{path.relative_to(folder).as_posix()}"
                 )
                 found[key.entry, name].append(example)
     return {key: _most_usual(listed) for key, listed in found.items()}
+
+
+def _names_an_older_codec(steps: yaml.Node) -> bool:
+    return any(map(is_older, re.findall(r"\w+", _shortened(steps))))
 
 
 def _most_usual(found: list[Example]) -> Example:

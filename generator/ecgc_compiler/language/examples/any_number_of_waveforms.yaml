@@ -12,7 +12,10 @@ members:
 types:
   strip:
     members:
-      - {id: label, at: "@label", bind: label}
+      - id: label
+        at: "@label"
+        write: {from: role, values: {rhythm: RHYTHM, median: MEDIAN BEAT}, other: OTHER}
+        bind: {to: label, read_only: true}
       - {id: rate, at: "@hertz", type: decimal, required: true, bind: rate_hz}
       - {id: offset, at: "@startMs", type: decimal, unit: ms, bind: start_s}
       - {id: leads, at: Lead, type: lead, repeat: any}

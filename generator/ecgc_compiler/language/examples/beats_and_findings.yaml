@@ -22,6 +22,9 @@ seq:
   - {id: num_beat_samples, type: u2}
   - {id: beat, type: s2, shape: [num_leads, num_beat_samples], unit: uV, bind: median.matrix}
   - {id: samples, type: s2, shape: [num_leads, rest], bind: rhythm.matrix}
+binding:
+  # A computed value is only read.
+  - {value: 60000 / heart_rate, bind: measurements.rr_ms}
 types:
   beat:
     seq:
@@ -31,4 +34,4 @@ types:
   channel:
     seq:
       - {id: name, type: strz, size: 6, bind: rhythm.leads}
-      - {id: counts_per_mv, type: f4, unit: per_mV, bind: rhythm.gains_uv}
+      - {id: counts_per_mv, type: u2, unit: per_mV, bind: rhythm.gains_uv}

@@ -4,6 +4,7 @@ meta:
   doc: A table at the start gives the offset and size of each section, and sections may lie in any order.
   extensions: [.tos]
   endian: le
+imports: [shared/person]
 signals:
   rhythm: {leads: [I, II]}
 seq:
@@ -29,6 +30,3 @@ types:
     seq:
       - {id: rate, type: u2, unit: Hz, bind: rhythm.rate_hz}
       - {id: samples, type: s2, shape: [rest, 2], unit: uV, scale: 2.5, bind: rhythm.frames}
-  person:
-    seq:
-      - {id: name, type: strz, bind: last_name}

@@ -19,6 +19,14 @@ members:
     at: Notes
     extract:
       - {id: urgency, pattern: "urgency {}", type: int, bind: acquisition.urgency}
+  - id: device
+    at: Device
+    pattern: "{model} ({details:text})"
+    members:
+      - {id: model, bind: acquisition.device.model}
+      - id: details
+        separator: ","
+        extract: [{pattern: "S/N {}", bind: acquisition.device.serial_number}]
   # Windows counts tenths of a microsecond since 1601.
   - {id: started, at: FileTime, type: int, time: {from: 1601-01-01Z, unit: ns, scale: 100}, bind: acquisition}
   # Days, of which 1 is the first of January 1900.

@@ -193,6 +193,16 @@ class _LinesDocument(Outline):
         }
         return {name: Blob(b"".join(map(self._line, item.children)), name) for name, item in names.items()}
 
+    def text(self, node: Item, attribute: Hashable) -> str | None:
+        """The text of a table's node is all its lines, so a member can read them as an array."""
+        if attribute or node.body is None:
+            return super().text(node, attribute)
+        return node.body.decode(errors="replace").strip() or None
+
+    def put(self, node: Item, attribute: Hashable, value: str | bytes | None) -> None:
+        is_table = isinstance(value, str) and value and not attribute
+        super().put(node, attribute, f"{value!s}\n" if is_table else value)
+
     def _line(self, item: Item) -> bytes:
         if item.source is not None:
             return f"{item.source}\n".encode()
