@@ -1,5 +1,6 @@
 """The JSON Schema says what the loader does."""
 
+import datetime
 import json
 
 import pytest
@@ -24,6 +25,8 @@ def as_an_editor_sees_it(text):
     def with_text_keys(value):
         if isinstance(value, dict):
             return {str(key): with_text_keys(item) for key, item in value.items()}
+        if isinstance(value, datetime.date):  # YAML 1.2, which editors follow, has no dates
+            return value.isoformat()
         return list(map(with_text_keys, value)) if isinstance(value, list) else value
 
     return with_text_keys(yaml.safe_load(text))
