@@ -36,7 +36,8 @@ types:
       - {{id: filler, size: 2, padding: 0}}
       - {{id: tried, {use}}}
       - {{id: last, type: u1, default: 0}}
-      - {{id: tags, type: tagged(1)}}
+      - {{id: len_tags, type: u2}}
+      - {{id: tags, type: tagged(1), size: len_tags}}
   box:
     params: {{n: int}}
     seq: [{{id: echo, type: u4, derive: n}}]
