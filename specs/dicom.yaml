@@ -7,128 +7,16 @@ meta:
     The 12-lead, General, Ambulatory, 32-bit and Hemodynamic waveform objects, and the ECG that an angiography image
     carries in the retired Curve module. No limit of a class is enforced on reading, as carts break them. Writing
     chooses the class that fits.
+  doc-ref: [DICOM PS3.3 A.34, DICOM PS3.5, DICOM PS3.10]
   extensions: [.dcm]
+
+imports: [dicom/codes, dicom/annotations, dicom/curves]
+document: dicom/elements
 
 detect:
   - if: text(128, 4) == "DICM" or text(0, 4) == "DICM"
   # Without a preamble, the first element is a short one of the file's description or of group 8.
   - if: u2(0) in [2, 8] and u2(2) <= 0x20 and (u4(4) <= 0x100 or text(4, 2) in ["UL", "OB", "UI", "CS", "DA"])
-
-document:
-  dicom:
-    coding:
-      from: TransferSyntaxUID
-      values: {1.2.840.10008.1.2: implicit, 1.2.840.10008.1.2.1.99: deflated, 1.2.840.10008.1.2.2: big_endian}
-    encoding:
-      from: SpecificCharacterSet
-      values: {
-        ISO_IR 6: latin-1, ISO_IR 100: latin-1, ISO_IR 101: iso8859-2, ISO_IR 109: iso8859-3, ISO_IR 110: iso8859-4,
-        ISO_IR 144: iso8859-5, ISO_IR 127: iso8859-6, ISO_IR 126: iso8859-7, ISO_IR 138: iso8859-8,
-        ISO_IR 148: iso8859-9, ISO_IR 203: iso8859-15, ISO_IR 166: tis-620, ISO_IR 13: shift_jis, ISO_IR 192: utf-8,
-        GB18030: gb18030, GBK: gbk, ISO 2022 IR 6: latin-1, ISO 2022 IR 100: latin-1, ISO 2022 IR 101: iso8859-2,
-        ISO 2022 IR 144: iso8859-5, ISO 2022 IR 126: iso8859-7, ISO 2022 IR 13: shift_jis,
-        ISO 2022 IR 87: iso2022_jp_ext, ISO 2022 IR 159: iso2022_jp_ext, ISO 2022 IR 149: euc_kr, ISO 2022 IR 58: gb2312
-      }
-    end: PixelData
-    dictionary:
-      FileMetaInformationGroupLength: 0002,0000 UL
-      FileMetaInformationVersion: 0002,0001 OB
-      MediaStorageSOPClassUID: 0002,0002 UI
-      MediaStorageSOPInstanceUID: 0002,0003 UI
-      TransferSyntaxUID: 0002,0010 UI
-      ImplementationClassUID: 0002,0012 UI
-      SpecificCharacterSet: 0008,0005 CS
-      SOPClassUID: 0008,0016 UI
-      SOPInstanceUID: 0008,0018 UI
-      StudyDate: 0008,0020 DA
-      AcquisitionDate: 0008,0022 DA
-      ContentDate: 0008,0023 DA
-      AcquisitionDateTime: 0008,002A DT
-      StudyTime: 0008,0030 TM
-      AcquisitionTime: 0008,0032 TM
-      ContentTime: 0008,0033 TM
-      AccessionNumber: 0008,0050 SH
-      Modality: 0008,0060 CS
-      Manufacturer: 0008,0070 LO
-      InstitutionName: 0008,0080 LO
-      ReferringPhysicianName: 0008,0090 PN
-      CodeValue: 0008,0100 SH
-      CodingSchemeDesignator: 0008,0102 SH
-      CodingSchemeVersion: 0008,0103 SH
-      CodeMeaning: 0008,0104 LO
-      TimezoneOffsetFromUTC: 0008,0201 SH
-      InstitutionalDepartmentName: 0008,1040 LO
-      NameOfPhysiciansReadingStudy: 0008,1060 PN
-      OperatorsName: 0008,1070 PN
-      ManufacturerModelName: 0008,1090 LO
-      PatientName: 0010,0010 PN
-      PatientID: 0010,0020 LO
-      PatientBirthDate: 0010,0030 DA
-      PatientSex: 0010,0040 CS
-      PatientAge: 0010,1010 AS
-      PatientSize: 0010,1020 DS
-      PatientWeight: 0010,1030 DS
-      EthnicGroup: 0010,2160 SH
-      AdditionalPatientHistory: 0010,21B0 LT
-      PatientIdentityRemoved: 0012,0062 CS
-      DeidentificationMethod: 0012,0063 LO
-      DeviceSerialNumber: 0018,1000 LO
-      SoftwareVersions: 0018,1020 LO
-      FrameTime: 0018,1063 DS
-      MultiplexGroupTimeOffset: 0018,1068 DS
-      StudyInstanceUID: 0020,000D UI
-      SeriesInstanceUID: 0020,000E UI
-      StudyID: 0020,0010 SH
-      SeriesNumber: 0020,0011 IS
-      InstanceNumber: 0020,0013 IS
-      NumberOfFrames: 0028,0008 IS
-      CurrentPatientLocation: 0038,0300 LO
-      WaveformOriginality: 003A,0004 CS
-      NumberOfWaveformChannels: 003A,0005 US
-      NumberOfWaveformSamples: 003A,0010 UL
-      SamplingFrequency: 003A,001A DS
-      MultiplexGroupLabel: 003A,0020 SH
-      ChannelDefinitionSequence: 003A,0200 SQ
-      ChannelLabel: 003A,0203 SH
-      ChannelSourceSequence: 003A,0208 SQ
-      ChannelSensitivity: 003A,0210 DS
-      ChannelSensitivityUnitsSequence: 003A,0211 SQ
-      ChannelSensitivityCorrectionFactor: 003A,0212 DS
-      ChannelBaseline: 003A,0213 DS
-      ChannelSampleSkew: 003A,0215 DS
-      WaveformBitsStored: 003A,021A US
-      FilterLowFrequency: 003A,0220 DS
-      FilterHighFrequency: 003A,0221 DS
-      NotchFilterFrequency: 003A,0222 DS
-      AcquisitionContextSequence: 0040,0555 SQ
-      MeasurementUnitsCodeSequence: 0040,08EA SQ
-      ValueType: 0040,A040 CS
-      ConceptNameCodeSequence: 0040,A043 SQ
-      ReferencedWaveformChannels: 0040,A0B0 US
-      TemporalRangeType: 0040,A130 CS
-      ReferencedSamplePositions: 0040,A132 UL
-      ReferencedTimeOffsets: 0040,A138 DS
-      ConceptCodeSequence: 0040,A168 SQ
-      AnnotationGroupNumber: 0040,A180 US
-      NumericValue: 0040,A30A DS
-      WaveformAnnotationSequence: 0040,B020 SQ
-      UnformattedTextValue: 0070,0006 ST
-      Curve: 50xx
-      CurveDimensions: 50xx,0005 US
-      NumberOfPoints: 50xx,0010 US
-      TypeOfData: 50xx,0020 CS
-      AxisUnits: 50xx,0030 SH
-      DataValueRepresentation: 50xx,0103 US
-      CurveDataDescriptor: 50xx,0110 US
-      CoordinateStepValue: 50xx,0114 OW
-      CurveLabel: 50xx,2500 LO
-      CurveData: 50xx,3000 OW
-      WaveformSequence: 5400,0100 SQ
-      WaveformBitsAllocated: 5400,1004 US
-      WaveformSampleInterpretation: 5400,1006 CS
-      WaveformPaddingValue: 5400,100A OW
-      WaveformData: 5400,1010 OW
-      PixelData: 7FE0,0010 OW
 
 options:
   wide_samples:
@@ -142,12 +30,19 @@ signals:
     type: s2
     missing: -32768
     length: {min: 1}
-    bits: '[16, 32] if options.wide_samples == "always" or options.wide_samples == "auto" and present(format) else [16]'
+    bits: >
+      [16, 32] if options.wide_samples == "always" or options.wide_samples == "auto" and present(format) else [16]
     # Slow or numerous further channels fit no class that other programs know.
     write_if: >
       rhythm.sample_bits > 16 or rhythm.rate_hz > 1000 or max(groups.sample_bits) <= 16 and min(groups.rate_hz) >= 200
       and max(groups.rate_hz) <= 1000 and max(groups.num_leads) <= 24
       and (len(groups) <= 4 or len(groups) == 5 and sum(groups.num_leads) <= 13 and max(groups.num_samples) <= 16384)
+
+constants:
+  twelve_lead_class: {type: str, value: 1.2.840.10008.5.1.4.1.1.9.1.1}
+  general_class: {type: str, value: 1.2.840.10008.5.1.4.1.1.9.1.2}
+  ambulatory_class: {type: str, value: 1.2.840.10008.5.1.4.1.1.9.1.3}
+  wide_class: {doc: This is the General 32-bit class., type: str, value: 1.2.840.10008.5.1.4.1.1.9.1.4}
 
 values:
   instance: {type: str, default: "", write: uid()}
@@ -155,32 +50,48 @@ values:
     type: str
     default: ""
     write: >
-      "1.2.840.10008.5.1.4.1.1.9.1.4" if max(groups.sample_bits) > 16 or max(groups.rate_hz) > 1000
-      else "1.2.840.10008.5.1.4.1.1.9.1.1" if min(groups.rate_hz) >= 200 and len(groups) <= 5
+      wide_class if max(groups.sample_bits) > 16 or max(groups.rate_hz) > 1000
+      else twelve_lead_class if min(groups.rate_hz) >= 200 and len(groups) <= 5
       and sum(groups.num_leads) <= 13 and max(groups.num_samples) <= 16384
-      else "1.2.840.10008.5.1.4.1.1.9.1.2" if min(groups.rate_hz) >= 200 and len(groups) <= 4 and max(groups.num_leads) <= 24
-      else "1.2.840.10008.5.1.4.1.1.9.1.3" if min(groups.rate_hz) >= 50 and len(groups) == 1 and max(groups.num_leads) <= 12
-      else "1.2.840.10008.5.1.4.1.1.9.1.4"
+      else general_class if min(groups.rate_hz) >= 200 and len(groups) <= 4 and max(groups.num_leads) <= 24
+      else ambulatory_class if min(groups.rate_hz) >= 50 and len(groups) == 1 and max(groups.num_leads) <= 12
+      else wide_class
+  marked: {doc: These items have a place in time., type: "list[dicom_annotations.Item]"}
+  places: {doc: Each of those gives a mark for every place that it refers to., type: "list[dicom_annotations.Mark]"}
+  numbered: {doc: These items are measurements., type: "list[dicom_annotations.Item]"}
+  by_waveform: {type: "list[WaveformMeasurements]"}
+  by_lead: {type: "list[LeadMeasurements]"}
 
 members:
   - {at: FileMetaInformationGroupLength, fixed: "0"}
-  - {id: meta_version, at: FileMetaInformationVersion, type: bytes, write: 'b"\x00\x01"'}
-  - {id: stored_class, at: MediaStorageSOPClassUID, write: sop_class}
-  - {id: stored_instance, at: MediaStorageSOPInstanceUID, write: instance}
-  - {id: transfer_syntax, at: TransferSyntaxUID, write: 1.2.840.10008.1.2.1}
+  - {id: meta_version, at: FileMetaInformationVersion, type: bytes, fixed: [0, 1]}
+  - {id: stored_class, at: MediaStorageSOPClassUID, bind: sop_class}
+  - {id: stored_instance, at: MediaStorageSOPInstanceUID, bind: instance}
+  - {id: transfer_syntax, at: TransferSyntaxUID, fixed: 1.2.840.10008.1.2.1}
   - {at: ImplementationClassUID, fixed: 2.25.188745210469853017466258213417308562091}
-  - {at: SpecificCharacterSet, fixed: ISO_IR 192}
-  - {id: class_uid, at: SOPClassUID, write: sop_class}
-  - {id: instance_uid, at: SOPInstanceUID, write: instance}
-  - {id: study_uid, at: StudyInstanceUID, write: uid()}
-  - {id: series_uid, at: SeriesInstanceUID, write: uid()}
-  - {id: study_id, at: StudyID, keep_empty: true}
-  - {id: accession_number, at: AccessionNumber, keep_empty: true, bind: acquisition.sequence_number}
-  - {at: SeriesNumber, fixed: "1"}
+  - id: character_sets
+    doc: To write other sets than UTF-8, name them here in the tree that `from_record` makes.
+    at: SpecificCharacterSet
+    fixed: ISO_IR 192
+  - {id: class_uid, at: SOPClassUID, bind: sop_class}
+  - {id: instance_uid, at: SOPInstanceUID, bind: instance}
+  - {id: study_uid, at: StudyInstanceUID, via: dicom_uid, write: uid(), bind: study.uid}
+  - {id: series_uid, at: SeriesInstanceUID, via: dicom_uid, write: uid(), bind: study.series_uid}
+  - {id: study_id, at: StudyID, keep_empty: true, bind: study.id}
+  - {id: study_description, at: StudyDescription, bind: study.description}
+  - id: accession_number
+    at: AccessionNumber
+    keep_empty: true
+    bind: [study.accession_number, acquisition.sequence_number]
+  - {id: order_number, at: PlacerOrderNumber, bind: study.order_number}
+  - {id: requested_order, at: RequestAttributesSequence/PlacerOrderNumber, read_only: true, bind: study.order_number}
+  - {id: admission_id, at: AdmissionID, bind: study.admission_id}
+  - {id: series_number, at: SeriesNumber, type: int, default: 1, write_if: true, bind: study.series_number}
   - {at: InstanceNumber, fixed: "1"}
-  - {id: modality, at: Modality, write: ECG}
+  - {id: modality, at: Modality, fixed: ECG}
   - {id: when, at: ., type: times, bind: acquisition}
   - {id: patient, at: ., type: patient, bind: patient}
+  - {id: trial, at: ., type: trial, bind: trial}
   - {id: equipment, at: ., type: equipment, bind: acquisition}
   - id: placement
     at: AcquisitionContextSequence[ConceptNameCodeSequence/CodeValue=5.4.5-33-1|10:11345]
@@ -188,20 +99,94 @@ members:
     keep_empty: true
     bind: acquisition.electrode_placement
   - {id: multiplex_groups, at: WaveformSequence, type: group, repeat: any, bind: groups}
-  - {id: statements, at: "WaveformAnnotationSequence[UnformattedTextValue][!ReferencedSamplePositions][!ReferencedTimeOffsets]", type: statement, repeat: any, bind: statements}
+  - id: statements
+    at: "WaveformAnnotationSequence[!ReferencedSamplePositions][!ReferencedTimeOffsets][!ReferencedDateTime]\
+      [!NumericValue][UnformattedTextValue|ConceptNameCodeSequence]"
+    type: statement
+    repeat: any
+    bind: statements
+  - id: texts_of_numbers
+    at: WaveformAnnotationSequence[NumericValue][UnformattedTextValue][!TemporalRangeType]
+    type: statement
+    repeat: any
+    read_only: true
+    bind: statements
   - {id: measured, at: ., type: measured, bind: measurements}
-  - {id: marks, at: "WaveformAnnotationSequence[ReferencedSamplePositions]", type: mark, repeat: any, bind: annotations}
-  - {id: timed_marks, at: "WaveformAnnotationSequence[ReferencedTimeOffsets]", type: mark, repeat: any, read_only: true, bind: annotations}
-  - {id: curves, doc: Radiotherapy images keep outlines in the same module., at: "Curve[TypeOfData=ECG]", type: curve, repeat: any, read_only: true, bind: groups}
+  - id: numbers
+    at: WaveformAnnotationSequence[NumericValue]
+    type: number
+    repeat: any
+    read_only: true
+    bind: numbered
+  - id: further_numbers
+    doc: Their annotation group keeps these apart from those of `measured`.
+    at: WaveformAnnotationSequence[!ReferencedSamplePositions][AnnotationGroupNumber=99]
+    type: further_number
+    repeat: any
+    bind: numbered
+  - {id: marks, at: "WaveformAnnotationSequence[ReferencedSamplePositions]", type: mark, repeat: any, bind: marked}
+  - id: timed_marks
+    at: WaveformAnnotationSequence[!ReferencedSamplePositions][ReferencedTimeOffsets]
+    type: mark
+    repeat: any
+    read_only: true
+    bind: marked
+  - id: dated_marks
+    at: WaveformAnnotationSequence[!ReferencedSamplePositions][!ReferencedTimeOffsets][ReferencedDateTime]
+    type: mark
+    repeat: any
+    read_only: true
+    bind: marked
+  - id: curves
+    doc: Radiotherapy images keep outlines in the same module.
+    at: Curve[TypeOfData=ECG]
+    type: curve
+    repeat: any
+    read_only: true
+    bind: groups
   - {id: num_frames, at: NumberOfFrames, type: int, absent: 0, read_only: true}
   - {id: frame_ms, at: FrameTime, type: decimal, absent: 0, read_only: true}
 
+pipelines:
+  - from: marked
+    to: places
+    via:
+      - codec: dicom_annotations
+        groups: groups
+        kinds: mark_kinds
+        median_groups: median_groups
+        started: when.acquired
+        zone: when.zone
+  - from: numbered
+    to: by_waveform
+    via:
+      - codec: dicom_measurements
+        marks: marked
+        groups: groups
+        overall: overall_codes
+        per_lead: per_lead_codes
+        median_groups: median_groups
+        gives: {leads: by_lead}
+
 binding:
-  - value: "multiplex_groups[0].channels[0].high_edge if quirks.swapped_filters else multiplex_groups[0].channels[0].low_edge"
-    bind: acquisition.filters.highpass_hz
-  - value: "multiplex_groups[0].channels[0].low_edge if quirks.swapped_filters else multiplex_groups[0].channels[0].high_edge"
-    bind: acquisition.filters.lowpass_hz
-  - {value: "multiplex_groups[0].channels[0].notch", bind: acquisition.filters.notch_hz}
+  - {field: places.sample, bind: annotations.sample}
+  - {field: places.label, bind: annotations.label}
+  - {field: places.text, bind: annotations.text}
+  - {field: places.kind, bind: annotations.kind}
+  - {field: places.stop, bind: annotations.stop}
+  - {field: places.group, bind: annotations.group}
+  - {field: places.waveform, bind: {to: annotations.waveform, secondary: true}}
+  - {field: places.lead, bind: {to: annotations.lead, secondary: true}}
+  - {field: by_waveform, bind: other_measurements}
+  - {field: by_lead, bind: measurements.leads}
+  # Each channel states its own filters. Those of the record are the rhythm's.
+  - value: &low_edge multiplex_groups[rhythm.index].channels[0].low_edge
+    bind: {to: acquisition.filters.highpass_hz, if: not quirks.swapped_filters}
+  - value: &high_edge multiplex_groups[rhythm.index].channels[0].high_edge
+    bind: {to: acquisition.filters.lowpass_hz, if: not quirks.swapped_filters}
+  - {value: *high_edge, bind: {to: acquisition.filters.highpass_hz, if: quirks.swapped_filters}}
+  - {value: *low_edge, bind: {to: acquisition.filters.lowpass_hz, if: quirks.swapped_filters}}
+  - {value: "multiplex_groups[rhythm.index].channels[0].notch", bind: acquisition.filters.notch_hz}
 
 quirks:
   no_ecg:
@@ -216,56 +201,46 @@ quirks:
     doc: Philips PageWriter.
     if: multiplex_groups[0].channels[0].low_edge > multiplex_groups[0].channels[0].high_edge
     message: the edges of the pass band are swapped
+  mixed_filters:
+    if: >
+      min(multiplex_groups[0].channels.low_edge) < max(multiplex_groups[0].channels.low_edge)
+      or min(multiplex_groups[0].channels.high_edge) < max(multiplex_groups[0].channels.high_edge)
+    message: the channels have different pass bands, and the record has that of the rhythm's first
   zero_padding:
     doc: The ECG Toolkit. Real samples are zero too, so masking them would destroy signal.
     if: multiplex_groups[0].padding == b"\x00\x00"
     message: the value for no sample is said to be zero, which was ignored
-  several_positions:
-    if: '"MULTIPOINT" in marks.range or "MULTISEGMENT" in marks.range'
-    message: an annotation has several positions, of which the record has the first
-
-enums:
-  placements:
-    other: null
-    values: {
-      5.4.5-33-1-1: standard, 5.4.5-33-1-2: mason_likar, 5.4.5-33-1-3: mason_likar_chest_pad, 5.4.5-33-1-4: one_pad,
-      5.4.5-33-1-5: derived_from_xyz, 5.4.5-33-1-6: non_standard, "10:11265": standard, "10:11266": mason_likar
-    }
-  mark_kinds:
-    other: null
-    values: {
-      "10:8208": normal_beat, "10:8336": ventricular_beat, "10:256": p_wave, "10:1600": qrs_complex, "10:1024": t_wave,
-      5.7.1-3: unknown_beat, 5.10.3-1: p_onset, 5.10.3-2: p_offset, 5.10.3-3: qrs_onset, 5.10.3-4: qrs_offset,
-      5.10.3-5: t_offset
-    }
 
 types:
   times:
     doc: A valid object must say when it was acquired, so the start of 1900 stands for not known.
+    doc-ref: DICOM PS3.3, C.10.8
     members:
       - id: acquired
         at: AcquisitionDateTime
         absent: "19000101000000"
-        write: first(date_text.stamp(date, time, null), "19000101000000")
-        bind:
-          - {to: date, read_only: true, via: [&date {codec: date_text, pattern: YYYYMMDD}]}
-          - {to: time, read_only: true, via: [{codec: time_text, pattern: YYYYMMDDhhmmss.f}]}
-          - {to: utc_offset_min, read_only: true, via: [utc_offset]}
-      - {id: acquisition_date, at: AcquisitionDate, read_only: true, via: [*date], bind: date}
-      - {id: acquisition_time, at: AcquisitionTime, read_only: true, via: [&time {codec: time_text, pattern: hhmmss.f}], bind: time}
-      - {id: study_date, at: StudyDate, keep_empty: true, via: [*date], bind: date}
-      - {id: study_time, at: StudyTime, keep_empty: true, via: [*time], bind: time}
-      - {id: content_date, at: ContentDate, write: 'first(date_text.stamp(date, null, null), "19000101")'}
-      - {id: content_time, at: ContentTime, write: 'first(time_text.compact(time), "000000")'}
-      - {id: zone, at: TimezoneOffsetFromUTC, via: [utc_offset], bind: utc_offset_min}
+        write_if: true
+        time: ["YYYYMMDD[hhmmss.f]", "YYYYMMDDhhmmss.f+hhmm"]
+        bind: .
+      - {id: acquisition_date, at: AcquisitionDate, read_only: true, time: YYYYMMDD, bind: date}
+      - {id: acquisition_time, at: AcquisitionTime, read_only: true, time: hhmmss.f, bind: time}
+      - {id: study_date, at: StudyDate, keep_empty: true, time: YYYYMMDD, bind: date}
+      - {id: study_time, at: StudyTime, keep_empty: true, time: hhmmss.f, bind: time}
+      - {id: content_date, at: ContentDate, absent: "19000101", write_if: true, time: YYYYMMDD, bind: date}
+      - {id: content_time, at: ContentTime, absent: "000000", write_if: true, time: hhmmss.f, bind: time}
+      - {id: zone, at: TimezoneOffsetFromUTC, time: +hhmm, bind: utc_offset_min}
 
   patient:
+    doc: A name that has no alphabetic group is read from the first of the other two.
+    doc-ref: [DICOM PS3.3 C.7.1.1, DICOM PS3.5 6.2.1]
     members:
       - {id: name, at: PatientName, separator: "^", default: "", keep_empty: true, max_size: 64}
+      - {id: ideographic_name, at: PatientName/@Ideographic, bind: {to: ideographic_name, secondary: true}}
+      - {id: phonetic_name, at: PatientName/@Phonetic, bind: {to: phonetic_name, secondary: true}}
       - {id: id, at: PatientID, keep_empty: true, bind: id}
-      - {id: birth_date, at: PatientBirthDate, keep_empty: true, via: [*date], bind: birth_date}
+      - {id: birth_date, at: PatientBirthDate, keep_empty: true, time: YYYYMMDD, bind: birth_date}
       - {id: sex, at: PatientSex, keep_empty: true, enum: {M: male, F: female, O: other, U: null}, bind: sex}
-      - {id: age, at: PatientAge, via: [dicom_age], bind: age_years}
+      - {id: age, at: PatientAge, via: dicom_age, bind: age_years}
       - {id: size, at: PatientSize, type: decimal, absent: 0, unit: m, bind: height_cm}
       - {id: weight, at: PatientWeight, type: decimal, absent: 0, bind: weight_kg}
       - {id: ethnic_group, at: EthnicGroup, bind: race}
@@ -277,28 +252,67 @@ types:
       - {field: "name[3]", bind: name_prefix}
       - {field: "name[4]", bind: name_suffix}
 
+  trial:
+    doc: The first six are written together or not at all, so "not stated" stands for one that is not known.
+    doc-ref: DICOM PS3.3, the Clinical Trial Subject and Clinical Trial Study modules
+    members:
+      - id: sponsor
+        at: ClinicalTrialSponsorName
+        absent: not stated
+        write_if: &in_a_trial present(first(sponsor, protocol_id, protocol_title, site_id, site_name, subject_id))
+        bind: sponsor
+      - {id: protocol_id, at: ClinicalTrialProtocolID, absent: not stated, write_if: *in_a_trial, bind: protocol_id}
+      - {id: protocol, at: ClinicalTrialProtocolName, absent: not stated, write_if: *in_a_trial, bind: protocol_title}
+      - {id: site_id, at: ClinicalTrialSiteID, absent: not stated, write_if: *in_a_trial, bind: site_id}
+      - {id: site_name, at: ClinicalTrialSiteName, absent: not stated, write_if: *in_a_trial, bind: site_name}
+      - {id: subject_id, at: ClinicalTrialSubjectID, absent: not stated, write_if: *in_a_trial, bind: subject_id}
+      - id: time_point
+        at: ClinicalTrialTimePointID
+        absent: not stated
+        write_if: present(first(time_point, time_point_name))
+        bind: time_point
+      - {id: time_point_name, at: ClinicalTrialTimePointDescription, bind: time_point_name}
+
   equipment:
     doc: The 32-bit class wants the device named, so there "not stated" stands for not known.
+    doc-ref: DICOM PS3.3, the General Equipment module
     members:
-      - {id: manufacturer, at: Manufacturer, keep_empty: true, absent: not stated, bind: device.manufacturer,
-         write: &if_wide '"not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else null'}
-      - {id: model, at: ManufacturerModelName, absent: not stated, write: *if_wide, bind: device.model}
-      - {id: serial_number, at: DeviceSerialNumber, absent: not stated, write: *if_wide, bind: device.serial_number}
-      - {id: software, at: SoftwareVersions, absent: not stated, write: *if_wide, bind: device.software_version}
+      - id: manufacturer
+        at: Manufacturer
+        keep_empty: true
+        absent: not stated
+        write: {from: sop_class, values: {1.2.840.10008.5.1.4.1.1.9.1.4: not stated}}
+        bind: device.manufacturer
+      - id: model
+        at: ManufacturerModelName
+        absent: not stated
+        write_if: present(device.model) or sop_class == wide_class
+        bind: device.model
+      - id: serial_number
+        at: DeviceSerialNumber
+        absent: not stated
+        write_if: present(device.serial_number) or sop_class == wide_class
+        bind: device.serial_number
+      - id: software
+        at: SoftwareVersions
+        absent: not stated
+        write_if: present(device.software_version) or sop_class == wide_class
+        bind: device.software_version
       - {id: institution, at: InstitutionName, bind: site.institution}
       - {id: department, at: InstitutionalDepartmentName, bind: site.department}
       - {id: room, at: CurrentPatientLocation, bind: site.room}
       - {id: referrer, at: ReferringPhysicianName, keep_empty: true, absent: "^", bind: staff.referring_physician}
       - {id: reader, at: NameOfPhysiciansReadingStudy, absent: "^", bind: staff.confirming_physician}
       - {id: operator, at: OperatorsName, absent: "^", bind: staff.technician}
-      - {id: identity_removed, at: PatientIdentityRemoved, write: '"YES" if present(deidentification) else null'}
+      - {id: identity_removed, at: PatientIdentityRemoved, fixed: "YES", write_if: present(deidentification)}
       - {id: method, at: DeidentificationMethod, bind: {to: deidentification, if: identity_removed == "YES"}}
 
   placement:
+    doc-ref: DICOM PS3.3, the Acquisition Context module
     members:
       - {at: ValueType, fixed: CODE}
-      - &named_by_scp {at: ConceptNameCodeSequence/CodingSchemeDesignator, fixed: SCPECG}
-      - &scp_version {at: ConceptNameCodeSequence/CodingSchemeVersion, fixed: "1.3"}
+      - {at: ConceptNameCodeSequence/CodingSchemeDesignator, fixed: SCPECG}
+      - {at: ConceptNameCodeSequence/CodingSchemeVersion, fixed: "1.3"}
       - {at: ConceptNameCodeSequence/CodeMeaning, fixed: Electrode Placement}
       - {id: code, at: ConceptCodeSequence/CodeValue, enum: placements, bind: .}
       - {at: ConceptCodeSequence/CodingSchemeDesignator, fixed: SCPECG}
@@ -307,30 +321,38 @@ types:
 
   group:
     doc: A multiplex group. The rhythm and the median are told by label, failing that by content.
+    doc-ref: DICOM PS3.3, C.10.9
     members:
-      - id: originality
-        at: WaveformOriginality
-        write: '"DERIVED" if role == "median" else "ORIGINAL"'
-        bind: {to: derived, read_only: true, read: originality == "DERIVED"}
+      - {id: originality, at: WaveformOriginality, enum: originalities, bind: derived}
       - {id: rate, at: SamplingFrequency, type: decimal, required: true, bind: rate_hz}
       - id: label
         at: MultiplexGroupLabel
-        write: '"RHYTHM" if role == "rhythm" else "MEDIAN BEAT" if role == "median" else first(label, "OTHER")'
         bind: {to: label, read_only: true}
+        write: >
+          "RHYTHM" if role == "rhythm" else "MEDIAN BEAT" if role == "median"
+          else first(label, "RHYTHM 2" if kind == "rhythm" else "MEDIAN BEAT 2" if kind == "median" else "OTHER")
       - id: offset
-        doc: The standard allows it in any object, but dciodvfy only in a synchronised one, so it is written only where needed.
+        doc: It is written only if the groups do not start together.
         at: MultiplexGroupTimeOffset
         type: decimal
-        write_if: max(groups.start_s) > min(groups.start_s)
+        write_if: &apart max(groups.start_s) > min(groups.start_s)
         unit: ms
         bind: start_s
+      - id: is_synchronised
+        doc: dciodvfy accepts an offset only where this stands beside it.
+        at: AcquisitionTimeSynchronized
+        fixed: "Y"
+        write_if: *apart
+      - {id: trigger, at: TriggerSamplePosition, type: int, absent: 0, add: -1, bind: fiducial}
       - {id: channels, at: ChannelDefinitionSequence, type: channel, repeat: any}
       - {id: samples, at: ., type: samples, bind: frames}
       - {id: padding, at: WaveformPaddingValue, type: bytes, write: "dicom_samples.sample_bytes(missing, sample_bits)"}
     binding:
-      - {value: "dicom_samples.one_sample(padding, samples.sample_type)", bind: {to: missing, if: padding != b"\x00\x00"}}
+      - value: dicom_samples.one_sample(padding, samples.sample_type)
+        bind: {to: missing, if: padding != b"\x00\x00"}
 
   samples:
+    doc-ref: DICOM PS3.3, C.10.9
     via: {codec: dicom_samples}
     members:
       - {id: num_channels, at: NumberOfWaveformChannels, type: int, required: true}
@@ -340,246 +362,40 @@ types:
       - {id: data, at: WaveformData, type: bytes, required: true}
 
   channel:
-    doc: The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit.
+    doc: >
+      The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit. The first sample
+      is late by the skew, which is in seconds or in samples, and by the offset.
+    doc-ref: DICOM PS3.3, C.10.9
     members:
-      - {id: code, at: ChannelSourceSequence/CodeValue, via: [{codec: mdc_lead_code, prefixes: ["2:", "5.6.3-9-"]}], bind: leads}
+      - id: code
+        at: ChannelSourceSequence/CodeValue
+        via: {codec: mdc_lead_code, prefixes: ["2:", "5.6.3-9-"]}
+        bind: leads
       - {at: ChannelSourceSequence/CodingSchemeDesignator, fixed: MDC}
       - {id: label, at: ChannelLabel, bind: {to: leads, if: len(label) < 14}}
-      - {id: meaning, at: ChannelSourceSequence/CodeMeaning, bind: {to: leads, read: 'first(meaning, label, "Unknown")'}}
-      - {id: sensitivity, at: ChannelSensitivity, type: decimal, bind: {to: gains, read: "sensitivity * first(correction, 1)"}}
+      - {id: meaning, at: ChannelSourceSequence/CodeMeaning, assume: 'first(label, "Unknown")', bind: leads}
+      - {id: sensitivity, at: ChannelSensitivity, type: decimal, scale: "first(correction, 1)", bind: gains}
       - {id: unit, at: ChannelSensitivityUnitsSequence, type: unit, bind: units}
-      - {id: correction, at: ChannelSensitivityCorrectionFactor, type: decimal, write: "1 if present(gains[_index]) else null"}
+      - id: correction
+        at: ChannelSensitivityCorrectionFactor
+        type: decimal
+        fixed: 1
+        write_if: present(gains[_index])
       - {id: baseline, at: ChannelBaseline, type: decimal, bind: offsets}
-      - {at: ChannelSampleSkew, fixed: "0"}
+      - {id: sample_skew, at: ChannelSampleSkew, type: decimal, default: 0, write_if: true,
+         bind: {to: skews, if: not present(time_skew)}}
+      - {id: time_skew, at: ChannelTimeSkew, type: decimal, read_only: true}
+      - {id: offset, at: ChannelOffset, type: decimal, read_only: true}
       - {id: bits_stored, at: WaveformBitsStored, type: int, write: sample_bits}
       - {id: low_edge, at: FilterLowFrequency, type: decimal, absent: 0, write: acquisition.filters.highpass_hz}
       - {id: high_edge, at: FilterHighFrequency, type: decimal, absent: 0, write: acquisition.filters.lowpass_hz}
       - {id: notch, at: NotchFilterFrequency, type: decimal, absent: 0, write: acquisition.filters.notch_hz}
+    binding:
+      - {value: "first(time_skew, 0) + first(offset, 0)", bind: skews_s}
 
   unit:
+    doc-ref: DICOM PS3.3, 8.8
     members:
       - {id: code, at: CodeValue, bind: .}
       - {at: CodingSchemeDesignator, fixed: UCUM}
       - {id: meaning, at: CodeMeaning, bind: .}
-
-  statement:
-    members:
-      - &all_channels {at: ReferencedWaveformChannels, fixed: '1\0'}
-      - {id: text, at: UnformattedTextValue, write_if: true, bind: text}
-
-  measured:
-    members:
-      - id: heart_rate
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16016|5.10.2.5-1|8867-4]
-        type: rate("Ventricular Heart Rate")
-        bind: heart_rate_bpm
-      - id: atrial_rate
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16020|5.10.2.5-3]
-        type: rate("Atrial Heart Rate")
-        bind: atrial_rate_bpm
-      - id: rr
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16168|2:16000|5.10.2.1-3]
-        type: interval("RR interval global")
-        bind: rr_ms
-      - id: pp
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16140|5.10.2.1-5]
-        type: interval("PP interval global")
-        bind: pp_ms
-      - id: p_duration
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16184|5.13.5-5]
-        type: interval("P duration global")
-        bind: p_duration_ms
-      - id: pr
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:15872|5.13.5-7]
-        type: interval("PR interval global")
-        bind: pr_ms
-      - id: qrs
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16156|5.13.5-9]
-        type: interval("QRS duration global")
-        bind: qrs_ms
-      - id: qt
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16160|5.13.5-11]
-        type: interval("QT interval global")
-        bind: qt_ms
-      - id: qtc
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:15876|5.10.2.5-5]
-        type: interval("QTc interval global")
-        bind: qtc_ms
-      - id: bazett
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:15880]
-        type: interval("QTc global using Bazett formula")
-        write_if: present(qtc_ms) and qtc_formula == "bazett"
-        bind: qtc_ms
-      - id: fridericia
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:15892]
-        type: interval("QTc global using Fridericia formula")
-        write_if: present(qtc_ms) and qtc_formula == "fridericia"
-        bind: qtc_ms
-      - id: p_axis
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16128|5.10.3-11]
-        type: axis("P Axis")
-        bind: p_axis_deg
-      - id: qrs_axis
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16132|5.10.3-13]
-        type: axis("QRS axis")
-        bind: qrs_axis_deg
-      - id: t_axis
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=2:16136|5.10.3-15]
-        type: axis("T axis")
-        bind: t_axis_deg
-      - id: p_onset
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-1][AnnotationGroupNumber=2|1|0]
-        type: boundary("P Onset")
-        bind: p_onset_ms
-      - id: p_offset
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-2][AnnotationGroupNumber=2|1|0]
-        type: boundary("P Offset")
-        bind: p_offset_ms
-      - id: qrs_onset
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-3][AnnotationGroupNumber=2|1|0]
-        type: boundary("QRS Onset")
-        bind: qrs_onset_ms
-      - id: qrs_offset
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-4][AnnotationGroupNumber=2|1|0]
-        type: boundary("QRS Offset")
-        bind: qrs_offset_ms
-      - id: t_offset
-        at: WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-5][AnnotationGroupNumber=2|1|0]
-        type: boundary("T Offset")
-        bind: t_offset_ms
-    binding:
-      - {value: '"bazett"', bind: {to: qtc_formula, if: present(bazett.value) and not qtc.value != bazett.value}}
-      - {value: '"fridericia"', bind: {to: qtc_formula, if: present(fridericia.value) and not qtc.value != fridericia.value}}
-
-  interval:
-    doc: Zero means not measured.
-    params: [meaning]
-    members:
-      - *all_channels
-      - &named_by_mdc {at: ConceptNameCodeSequence/CodingSchemeDesignator, fixed: MDC}
-      - &meaning {at: ConceptNameCodeSequence/CodeMeaning, fixed: $meaning}
-      - {id: value, at: NumericValue, type: decimal, absent: 0, bind: {to: ., read: 'measure.converted(value, unit, "ms")'}}
-      - {id: unit, at: MeasurementUnitsCodeSequence/CodeValue, write: '"ms"'}
-      - &unit_of_ucum {at: MeasurementUnitsCodeSequence/CodingSchemeDesignator, fixed: UCUM}
-      - {at: MeasurementUnitsCodeSequence/CodeMeaning, fixed: millisecond}
-
-  rate:
-    params: [meaning]
-    members:
-      - *all_channels
-      - *named_by_mdc
-      - *meaning
-      - {id: value, at: NumericValue, type: decimal, absent: 0, bind: .}
-      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: "{H.B.}/min"}
-      - *unit_of_ucum
-      - {at: MeasurementUnitsCodeSequence/CodeMeaning, fixed: beats per minute}
-
-  axis:
-    doc: The unit is not read, as the ECG Toolkit gives ms.
-    params: [meaning]
-    members:
-      - *all_channels
-      - *named_by_mdc
-      - *meaning
-      - {id: value, at: NumericValue, type: decimal, via: [signed_angle], bind: .}
-      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: deg}
-      - *unit_of_ucum
-      - {at: MeasurementUnitsCodeSequence/CodeMeaning, fixed: degree}
-
-  boundary:
-    doc: Carts put the median beat's boundaries in the first annotation groups, although they refer to the rhythm.
-    params: [meaning]
-    members:
-      - *all_channels
-      - *named_by_scp
-      - *scp_version
-      - *meaning
-      - {at: TemporalRangeType, fixed: POINT}
-      - {id: seconds, at: ReferencedTimeOffsets, type: decimal, unit: s, bind: .}
-      - id: position
-        at: ReferencedSamplePositions
-        type: int
-        read_only: true
-        bind: {to: ., read: (position - 1) * 1000 / (median.rate_hz if median.has_samples else rhythm.rate_hz)}
-
-  mark:
-    doc: Groups, channels and samples count from 1, and a segment includes its end.
-    members:
-      - {id: channels, at: ReferencedWaveformChannels, type: int, separator: '\', write: "[waveform + 1, 0]"}
-      - id: concept
-        at: ConceptNameCodeSequence
-        type: concept
-        write_if: >
-          not present(text) and kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave",
-          "unknown_beat", "p_onset", "p_offset", "qrs_onset", "qrs_offset", "t_offset"]
-      - id: text
-        at: UnformattedTextValue
-        write_if: >
-          present(text) or not kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave",
-          "unknown_beat", "p_onset", "p_offset", "qrs_onset", "qrs_offset", "t_offset"]
-        bind: text
-        write: first(label, kind, "mark")
-      - {id: range, at: TemporalRangeType, write: '"SEGMENT" if present(stop) else "POINT"'}
-      - id: positions
-        at: ReferencedSamplePositions
-        type: int
-        separator: '\'
-        write: "[sample + 1, first(stop, 0)] if present(stop) else [sample + 1]"
-      - {id: seconds, at: ReferencedTimeOffsets, type: decimal, separator: '\', read_only: true}
-      - {id: group, at: AnnotationGroupNumber, type: int, read_only: true}
-      - {id: number, at: NumericValue, read_only: true}
-    binding:
-      - value: first(positions[0] - 1, round(seconds[0] * groups.rate_hz[first(channels[0], 1) - 1]))
-        # Measurements, and the boundaries of the median beat, are no marks.
-        bind: {to: sample, if: 'not present(number) and not (group <= 2 and starts(concept.code, "5."))'}
-      - value: first(positions[1], round(seconds[1] * groups.rate_hz[first(channels[0], 1) - 1]))
-        bind: {to: stop, if: 'range in ["SEGMENT", "MULTISEGMENT"]'}
-      # No code stands for a cart's calibration tail, so it travels as this text.
-      - {value: text, bind: {to: kind, if: text == "calibration"}}
-      - {value: "groups.rank[channels[0] - 1]", bind: waveform}
-      - {value: "groups.leads[channels[0] - 1][channels[1] - 1]", bind: lead}
-
-  concept:
-    members:
-      - {id: code, at: CodeValue, enum: mark_kinds, bind: kind}
-      - id: scheme
-        at: CodingSchemeDesignator
-        write: '"MDC" if kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"] else "SCPECG"'
-      - id: version
-        at: CodingSchemeVersion
-        write: 'null if kind in ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"] else "1.3"'
-      - {id: meaning, at: CodeMeaning, bind: label, write: kind}
-
-  curve:
-    doc: >
-      Of each point the last stored value is the signal. It has a calibration only if its axis is in millivolts.
-      Floats become counts with a gain, in the unit 1.
-    members:
-      - {id: dimensions, at: CurveDimensions, type: int}
-      - {id: points, at: NumberOfPoints, type: int, absent: 0}
-      - {id: units, at: AxisUnits, separator: '\'}
-      - {id: value_type, at: DataValueRepresentation, type: int}
-      - {id: stored_axes, doc: "For each axis 1, or 0 if it is evenly spaced and not stored.", at: CurveDataDescriptor, type: int, separator: '\'}
-      - {id: step, at: CoordinateStepValue, type: bytes}
-      - {id: label, at: CurveLabel}
-      - {id: data, at: CurveData, type: bytes, required: true}
-    binding:
-      - value: >
-          dicom_samples.last_column(data, dicom_samples.curve_type(value_type),
-          sum(stored_axes) if len(stored_axes) > 0 else first(dimensions, 1), points)
-        bind: frames
-      - {value: '[first(label, "ECG")]', bind: leads}
-      - value: "[dicom_samples.step(data, dicom_samples.curve_type(value_type))]"
-        bind: {to: gains, if: &is_scaled 'value_type in [2, 3] or "MLV" in units'}
-      - {value: '["mV" if "MLV" in units else "1"]', bind: {to: units, if: *is_scaled}}
-      - {value: -2147483648, bind: {to: missing, if: "value_type in [2, 3]"}}
-      # A step in "points per second" has been seen to be points per frame.
-      - value: points * 1000 / (_root.num_frames * _root.frame_ms)
-        bind:
-          to: rate_hz
-          if: not present(step) or dicom_samples.one_number(step, dicom_samples.curve_type(value_type)) * _root.num_frames == points
-      - value: &step dicom_samples.one_number(step, dicom_samples.curve_type(value_type))
-        bind: {to: rate_hz, if: 'units[0] == "DPPS"'}
-      - {value: *step, unit: s, bind: {to: rate_hz, if: 'units[0] == "SEC"'}}
-      - {value: *step, unit: ms, bind: {to: rate_hz, if: 'units[0] == "MLSC"'}}
-      - {value: 1, bind: rate_hz}

@@ -9,19 +9,17 @@ carts break them. Writing chooses the class that fits.
 from __future__ import annotations
 
 import dataclasses
-import datetime
 from typing import Literal
 
 from ecgc import model, wire
-from ecgc.wire import documents
-from ecgc.wire.codecs import date_text as date_text_codec
+from ecgc.wire import documents, subfields
 from ecgc.wire.codecs import dicom_age as dicom_age_codec
 from ecgc.wire.codecs import dicom_samples as dicom_samples_codec
 from ecgc.wire.codecs import mdc_lead_code as mdc_lead_code_codec
-from ecgc.wire.codecs import measure as measure_codec
 from ecgc.wire.codecs import signed_angle as signed_angle_codec
-from ecgc.wire.codecs import time_text as time_text_codec
-from ecgc.wire.codecs import utc_offset as utc_offset_codec
+from ecgc.wire.containers.dicom import dicom_annotations as dicom_annotations_codec
+from ecgc.wire.containers.dicom import dicom_measurements as dicom_measurements_codec
+from ecgc.wire.containers.dicom import dicom_uid as dicom_uid_codec
 from ecgc.wire.containers.dicom.elements import DicomSyntax
 
 # The parse tree
@@ -40,13 +38,19 @@ class Times(documents.Element):
     study_date: str | None = None
     study_time: str | None = None
     content_date: str | None = None
+    """'19000101' stands for no value."""
     content_time: str | None = None
+    """'000000' stands for no value."""
     zone: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Patient(documents.Element):
+    """A name that has no alphabetic group is read from the first of the other two."""
+
     name: list[str] = dataclasses.field(default_factory=list)
+    ideographic_name: str | None = None
+    phonetic_name: str | None = None
     id: str | None = None
     birth_date: str | None = None
     sex: str | None = None
@@ -58,6 +62,22 @@ class Patient(documents.Element):
     """0 stands for no value."""
     ethnic_group: str | None = None
     history: list[str] = dataclasses.field(default_factory=list)
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Trial(documents.Element):
+    """The first six are written together or not at all, so "not stated" stands for one that is not known.
+    In every field but `time_point_name`, 'not stated' stands for no value.
+    """
+
+    sponsor: str | None = None
+    protocol_id: str | None = None
+    protocol: str | None = None
+    site_id: str | None = None
+    site_name: str | None = None
+    subject_id: str | None = None
+    time_point: str | None = None
+    time_point_name: str | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -97,7 +117,9 @@ class Unit(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Channel(documents.Element):
-    """The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit."""
+    """The value is count x sensitivity x correction + baseline. Without a sensitivity it has no unit. The
+    first sample is late by the skew, which is in seconds or in samples, and by the offset.
+    """
 
     code: str | None = None
     label: str | None = None
@@ -106,6 +128,11 @@ class Channel(documents.Element):
     unit: Unit | None = None
     correction: float | None = None
     baseline: float | None = None
+    sample_skew: float | None = None
+    time_skew: float | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
+    offset: float | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
     bits_stored: int | None = None
     low_edge: float | None = None
     """0 stands for no value."""
@@ -132,23 +159,53 @@ class Group(documents.Element):
     rate: float
     label: str | None = None
     offset: float | None = None
-    """The standard allows it in any object, but dciodvfy only in a synchronised one, so it is written only
-    where needed. It is in milliseconds.
-    """
+    """It is written only if the groups do not start together. It is in milliseconds."""
+    is_synchronised: str | None = None
+    """dciodvfy accepts an offset only where this stands beside it."""
+    trigger: int | None = None
+    """0 stands for no value."""
     channels: list[Channel] = dataclasses.field(default_factory=list)
     samples: Samples
     padding: bytes | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Finding(documents.Element):
+    """A code of over 16 characters has an element of its own."""
+
+    code: str | None = None
+    scheme: str | None = None
+    version: str | None = None
+    meaning: str | None = None
+    long_code: str | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Topic(documents.Element):
+    code: str | None = None
+    scheme: str | None = None
+    meaning: str | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Statement(documents.Element):
+    """A line of text, or a coded finding. A finding is a code alone, or the value of a code that names a
+    topic.
+    """
+
     text: str | None = None
+    finding: Finding | None = None
+    topic: Topic | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Rate(documents.Element):
     value: float | None = None
     """0 stands for no value."""
+    channels: list[int] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
+    range: str | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -158,6 +215,10 @@ class Interval(documents.Element):
     value: float | None = None
     """0 stands for no value."""
     unit: str | None = None
+    channels: list[int] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
+    range: str | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -165,14 +226,20 @@ class Axis(documents.Element):
     """The unit is not read, as the ECG Toolkit gives ms."""
 
     value: float | None = None
+    channels: list[int] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
+    range: str | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Boundary(documents.Element):
-    """Carts put the median beat's boundaries in the first annotation groups, although they refer to the
-    rhythm.
+    """A boundary of the median beat. It is written on the median's multiplex group, or on the rhythm's if
+    there is no median, as carts do. One that is given as a sample position is read by the pipeline from
+    `numbers`.
     """
 
+    channels: list[int] = dataclasses.field(default_factory=list)
     seconds: float | None = None
     """It is in seconds."""
     position: int | None = dataclasses.field(default=None, compare=False)
@@ -181,6 +248,11 @@ class Boundary(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measured(documents.Element):
+    """The first item with each code. It counts here if it is about the whole rhythm or median. Whatever is
+    about one lead, one beat or another waveform is sorted by the pipeline from `numbers`, which also
+    fills what is missing.
+    """
+
     heart_rate: Rate | None = None
     atrial_rate: Rate | None = None
     rr: Interval | None = None
@@ -203,16 +275,42 @@ class Measured(documents.Element):
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Number(documents.Element):
+    """This is what is read of a measurement of any waveform or lead."""
+
+    channels: list[int] = dataclasses.field(default_factory=list)
+    code: str | None = None
+    value: float | None = None
+    unit: str | None = None
+    range: str | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Concept(documents.Element):
     code: str | None = None
     scheme: str | None = None
     version: str | None = None
     meaning: str | None = None
+    long_code: str | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class FurtherNumber(documents.Element):
+    """A measurement of one lead or of a further waveform, in full. One without a number is a wave
+    boundary.
+    """
+
+    channels: list[int] = dataclasses.field(default_factory=list)
+    concept: Concept | None = None
+    value: float | None = None
+    unit: Unit | None = None
+    range: str | None = None
+    seconds: list[float] = dataclasses.field(default_factory=list)
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Mark(documents.Element):
-    """Groups, channels and samples count from 1, and a segment includes its end."""
+    """Groups, channels and samples count from 1. A time offset counts from the first sample of its group."""
 
     channels: list[int] = dataclasses.field(default_factory=list)
     concept: Concept | None = None
@@ -221,9 +319,16 @@ class Mark(documents.Element):
     positions: list[int] = dataclasses.field(default_factory=list)
     seconds: list[float] = dataclasses.field(default_factory=list, compare=False)
     """It is read, but never written."""
-    group: int | None = dataclasses.field(default=None, compare=False)
+    moments: list[str] = dataclasses.field(default_factory=list, compare=False)
     """It is read, but never written."""
+    group: int | None = None
     number: str | None = dataclasses.field(default=None, compare=False)
+    """This is `value` as it is spelled. It is read, but never written."""
+    value: float | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
+    unit: str | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
+    finding: str | None = dataclasses.field(default=None, compare=False)
     """It is read, but never written."""
 
 
@@ -239,7 +344,7 @@ class Curve(documents.Element):
     units: list[str] = dataclasses.field(default_factory=list)
     value_type: int | None = None
     stored_axes: list[int] = dataclasses.field(default_factory=list)
-    """For each axis 1, or 0 if it is evenly spaced and not stored."""
+    """This is 1 for each axis, or 0 for one that is evenly spaced and not stored."""
     step: bytes | None = None
     label: str | None = None
     data: bytes
@@ -253,22 +358,39 @@ class Dicom(documents.Root):
     stored_class: str | None = None
     stored_instance: str | None = None
     transfer_syntax: str | None = None
+    character_sets: str | None = None
+    """To write other sets than UTF-8, name them here in the tree that `from_record` makes."""
     class_uid: str | None = None
     instance_uid: str | None = None
     study_uid: str | None = None
     series_uid: str | None = None
     study_id: str | None = None
+    study_description: str | None = None
     accession_number: str | None = None
+    order_number: str | None = None
+    requested_order: str | None = dataclasses.field(default=None, compare=False)
+    """It is read, but never written."""
+    admission_id: str | None = None
+    series_number: int | None = None
     modality: str | None = None
     when: Times
     patient: Patient
+    trial: Trial
     equipment: Equipment
     placement: Placement | None = None
     multiplex_groups: list[Group] = dataclasses.field(default_factory=list)
     statements: list[Statement] = dataclasses.field(default_factory=list)
+    texts_of_numbers: list[Statement] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
     measured: Measured
+    numbers: list[Number] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
+    further_numbers: list[FurtherNumber] = dataclasses.field(default_factory=list)
+    """Their annotation group keeps these apart from those of `measured`."""
     marks: list[Mark] = dataclasses.field(default_factory=list)
     timed_marks: list[Mark] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
+    dated_marks: list[Mark] = dataclasses.field(default_factory=list, compare=False)
     """It is read, but never written."""
     curves: list[Curve] = dataclasses.field(default_factory=list, compare=False)
     """Radiotherapy images keep outlines in the same module. It is read, but never written."""
@@ -296,6 +418,18 @@ def to_record(tree: Dicom) -> model.Record:
     log = wire.Log("dicom", tree.warnings)
     with wire.ErrorContext("dicom"):
         swapped_filters = _report_quirks(tree, log)
+        marked: list[dicom_annotations_codec.Item] = [
+            *[_read_item_from_mark(mark) for mark in tree.marks],
+            *[_read_item_from_mark(mark) for mark in tree.timed_marks],
+            *[_read_item_from_mark(mark) for mark in tree.dated_marks],
+        ]
+        places: list[dicom_annotations_codec.Mark] = []
+        numbered: list[dicom_annotations_codec.Item] = [
+            *[_read_item_from_number(number) for number in tree.numbers],
+            *[_read_item_from_further_number(further_number) for further_number in tree.further_numbers],
+        ]
+        by_waveform: list[model.WaveformMeasurements] = []
+        by_lead: list[model.LeadMeasurements] = []
         groups: list[wire.Signal] = [
             *[_read_signal_from_group(group, log) for group in tree.multiplex_groups],
             *[_read_signal_from_curve(curve, tree) for curve in tree.curves],
@@ -303,31 +437,57 @@ def to_record(tree: Dicom) -> model.Record:
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
         median = wire.group_with_role(groups, "median")
+        places = dicom_annotations_codec.decode(
+            marked,
+            groups=groups,
+            kinds=_MARK_KINDS,
+            median_groups=_MEDIAN_GROUPS,
+            started=tree.when.acquired if tree.when.acquired != "19000101000000" else None,
+            zone=tree.when.zone,
+            warn=log.at(""),
+        )
+        by_waveform, by_lead = dicom_measurements_codec.decode(
+            numbered,
+            marks=marked,
+            groups=groups,
+            overall=_OVERALL_CODES,
+            per_lead=_PER_LEAD_CODES,
+            median_groups=_MEDIAN_GROUPS,
+            warn=log.at(""),
+        )
         record = model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_GROUPS_LIMITS, min_samples=1) if median.has_samples else None,
             patient=_read_patient(tree.patient, log),
-            acquisition=_read_acquisition(tree, swapped_filters, log),
-            measurements=_read_measurements(tree.measured, median, rhythm),
-            statements=tuple(
-                wire.fitting(
-                    lambda _, statement: model.Statement(text=wire.need(statement.text, "statements[].text")),
-                    tree.statements,
-                )
+            acquisition=_read_acquisition(tree, rhythm, swapped_filters, log),
+            study=_read_study(tree),
+            trial=_read_trial(tree.trial),
+            measurements=_read_measurements(tree.measured, groups, by_lead, log),
+            other_measurements=tuple(by_waveform),
+            statements=(
+                *wire.fitting(
+                    lambda _, statement: _read_statement(statement, "statements[]"), tree.statements
+                ),
+                *wire.fitting(
+                    lambda _, statement: _read_statement(statement, "texts_of_numbers[]"),
+                    tree.texts_of_numbers,
+                ),
             ),
-            annotations=model.Annotations(
-                (
-                    *wire.fitting(lambda _, mark: _read_annotation(mark, groups, log, "marks[]"), tree.marks),
-                    *wire.fitting(
-                        lambda _, mark: _read_annotation(mark, groups, log, "timed_marks[]"), tree.timed_marks
-                    ),
-                )
+            annotations=wire.annotations_from(
+                sample=[mark.sample for mark in places],
+                label=[mark.label for mark in places],
+                text=[mark.text for mark in places],
+                kind=[mark.kind for mark in places],
+                stop=[mark.stop for mark in places],
+                group=[mark.group for mark in places],
+                waveform=[mark.waveform for mark in places],
+                lead=[mark.lead for mark in places],
             ),
             format="dicom",
             warnings=log.finish(),
         )
-        return wire.on_one_timeline(record)
+        return wire.on_one_timeline(wire.with_own_measurements(record))
 
 
 def from_record(record: model.Record, *, wide_samples: Literal["auto", "always", "never"] = "auto") -> Dicom:
@@ -365,7 +525,18 @@ def from_record(record: model.Record, *, wide_samples: Literal["auto", "always",
             groups = [group for group in groups if group.role != "other"]
         instance: str = wire.fresh_uid()
         sop_class: str = _write_sop_class(groups)
-        return _make_tree(record, groups, instance, sop_class)
+        places: list[dicom_annotations_codec.Mark] = [
+            _write_mark_from_annotation(annotation) for annotation in record.annotations
+        ]
+        by_waveform: list[model.WaveformMeasurements] = list(record.other_measurements)
+        by_lead: list[model.LeadMeasurements] = list(record.measurements.leads)
+        numbered = dicom_measurements_codec.encode(
+            by_waveform, leads=by_lead, groups=groups, overall=_OVERALL_CODES, per_lead=_PER_LEAD_CODES
+        )
+        marked = dicom_annotations_codec.encode(
+            places, groups=groups, kinds=_MARK_KINDS, median_groups=_MEDIAN_GROUPS
+        )
+        return _make_tree(record, groups, instance, sop_class, marked, numbered)
 
 
 # Layouts and code tables
@@ -397,7 +568,10 @@ _SYNTAX = DicomSyntax(
         "CodingSchemeDesignator": "0008,0102 SH",
         "CodingSchemeVersion": "0008,0103 SH",
         "CodeMeaning": "0008,0104 LO",
+        "LongCodeValue": "0008,0119 UC",
+        "URNCodeValue": "0008,0120 UR",
         "TimezoneOffsetFromUTC": "0008,0201 SH",
+        "StudyDescription": "0008,1030 LO",
         "InstitutionalDepartmentName": "0008,1040 LO",
         "NameOfPhysiciansReadingStudy": "0008,1060 PN",
         "OperatorsName": "0008,1070 PN",
@@ -411,18 +585,29 @@ _SYNTAX = DicomSyntax(
         "PatientWeight": "0010,1030 DS",
         "EthnicGroup": "0010,2160 SH",
         "AdditionalPatientHistory": "0010,21B0 LT",
+        "ClinicalTrialSponsorName": "0012,0010 LO",
+        "ClinicalTrialProtocolID": "0012,0020 LO",
+        "ClinicalTrialProtocolName": "0012,0021 LO",
+        "ClinicalTrialSiteID": "0012,0030 LO",
+        "ClinicalTrialSiteName": "0012,0031 LO",
+        "ClinicalTrialSubjectID": "0012,0040 LO",
+        "ClinicalTrialTimePointID": "0012,0050 LO",
+        "ClinicalTrialTimePointDescription": "0012,0051 ST",
         "PatientIdentityRemoved": "0012,0062 CS",
         "DeidentificationMethod": "0012,0063 LO",
         "DeviceSerialNumber": "0018,1000 LO",
         "SoftwareVersions": "0018,1020 LO",
         "FrameTime": "0018,1063 DS",
         "MultiplexGroupTimeOffset": "0018,1068 DS",
+        "TriggerSamplePosition": "0018,106E UL",
+        "AcquisitionTimeSynchronized": "0018,1800 CS",
         "StudyInstanceUID": "0020,000D UI",
         "SeriesInstanceUID": "0020,000E UI",
         "StudyID": "0020,0010 SH",
         "SeriesNumber": "0020,0011 IS",
         "InstanceNumber": "0020,0013 IS",
         "NumberOfFrames": "0028,0008 IS",
+        "AdmissionID": "0038,0010 LO",
         "CurrentPatientLocation": "0038,0300 LO",
         "WaveformOriginality": "003A,0004 CS",
         "NumberOfWaveformChannels": "003A,0005 US",
@@ -436,19 +621,24 @@ _SYNTAX = DicomSyntax(
         "ChannelSensitivityUnitsSequence": "003A,0211 SQ",
         "ChannelSensitivityCorrectionFactor": "003A,0212 DS",
         "ChannelBaseline": "003A,0213 DS",
+        "ChannelTimeSkew": "003A,0214 DS",
         "ChannelSampleSkew": "003A,0215 DS",
+        "ChannelOffset": "003A,0218 DS",
         "WaveformBitsStored": "003A,021A US",
         "FilterLowFrequency": "003A,0220 DS",
         "FilterHighFrequency": "003A,0221 DS",
         "NotchFilterFrequency": "003A,0222 DS",
+        "RequestAttributesSequence": "0040,0275 SQ",
         "AcquisitionContextSequence": "0040,0555 SQ",
         "MeasurementUnitsCodeSequence": "0040,08EA SQ",
+        "PlacerOrderNumber": "0040,2016 LO",
         "ValueType": "0040,A040 CS",
         "ConceptNameCodeSequence": "0040,A043 SQ",
         "ReferencedWaveformChannels": "0040,A0B0 US",
         "TemporalRangeType": "0040,A130 CS",
         "ReferencedSamplePositions": "0040,A132 UL",
         "ReferencedTimeOffsets": "0040,A138 DS",
+        "ReferencedDateTime": "0040,A13A DT",
         "ConceptCodeSequence": "0040,A168 SQ",
         "AnnotationGroupNumber": "0040,A180 US",
         "NumericValue": "0040,A30A DS",
@@ -479,37 +669,7 @@ _SYNTAX = DicomSyntax(
             "1.2.840.10008.1.2.2": "big_endian",
         },
     ),
-    character_set=(
-        "SpecificCharacterSet",
-        {
-            "ISO_IR 6": "latin-1",
-            "ISO_IR 100": "latin-1",
-            "ISO_IR 101": "iso8859-2",
-            "ISO_IR 109": "iso8859-3",
-            "ISO_IR 110": "iso8859-4",
-            "ISO_IR 144": "iso8859-5",
-            "ISO_IR 127": "iso8859-6",
-            "ISO_IR 126": "iso8859-7",
-            "ISO_IR 138": "iso8859-8",
-            "ISO_IR 148": "iso8859-9",
-            "ISO_IR 203": "iso8859-15",
-            "ISO_IR 166": "tis-620",
-            "ISO_IR 13": "shift_jis",
-            "ISO_IR 192": "utf-8",
-            "GB18030": "gb18030",
-            "GBK": "gbk",
-            "ISO 2022 IR 6": "latin-1",
-            "ISO 2022 IR 100": "latin-1",
-            "ISO 2022 IR 101": "iso8859-2",
-            "ISO 2022 IR 144": "iso8859-5",
-            "ISO 2022 IR 126": "iso8859-7",
-            "ISO 2022 IR 13": "shift_jis",
-            "ISO 2022 IR 87": "iso2022_jp_ext",
-            "ISO 2022 IR 159": "iso2022_jp_ext",
-            "ISO 2022 IR 149": "euc_kr",
-            "ISO 2022 IR 58": "gb2312",
-        },
-    ),
+    character_set=("SpecificCharacterSet", {}),
     opaque_from="PixelData",
 )
 _TIMES_MEMBERS = documents.Members(
@@ -528,6 +688,8 @@ _PATIENT_MEMBERS = documents.Members(
     _SYNTAX,
     Patient,
     documents.Member("name", "PatientName", documents.Separated(documents.TEXT, "^"), mandatory=True),
+    documents.Member("ideographic_name", "PatientName/@Ideographic", documents.TEXT),
+    documents.Member("phonetic_name", "PatientName/@Phonetic", documents.TEXT),
     documents.Member("id", "PatientID", documents.TEXT, mandatory=True),
     documents.Member("birth_date", "PatientBirthDate", documents.TEXT, mandatory=True),
     documents.Member("sex", "PatientSex", documents.TEXT, mandatory=True),
@@ -536,6 +698,18 @@ _PATIENT_MEMBERS = documents.Members(
     documents.Member("weight", "PatientWeight", documents.DECIMAL),
     documents.Member("ethnic_group", "EthnicGroup", documents.TEXT),
     documents.Member("history", "AdditionalPatientHistory", documents.Separated(documents.TEXT, "\n")),
+)
+_TRIAL_MEMBERS = documents.Members(
+    _SYNTAX,
+    Trial,
+    documents.Member("sponsor", "ClinicalTrialSponsorName", documents.TEXT),
+    documents.Member("protocol_id", "ClinicalTrialProtocolID", documents.TEXT),
+    documents.Member("protocol", "ClinicalTrialProtocolName", documents.TEXT),
+    documents.Member("site_id", "ClinicalTrialSiteID", documents.TEXT),
+    documents.Member("site_name", "ClinicalTrialSiteName", documents.TEXT),
+    documents.Member("subject_id", "ClinicalTrialSubjectID", documents.TEXT),
+    documents.Member("time_point", "ClinicalTrialTimePointID", documents.TEXT),
+    documents.Member("time_point_name", "ClinicalTrialTimePointDescription", documents.TEXT),
 )
 _EQUIPMENT_MEMBERS = documents.Members(
     _SYNTAX,
@@ -613,7 +787,9 @@ _CHANNEL_MEMBERS = documents.Members(
     documents.Member("unit", "ChannelSensitivityUnitsSequence", _UNIT_MEMBERS),
     documents.Member("correction", "ChannelSensitivityCorrectionFactor", documents.DECIMAL),
     documents.Member("baseline", "ChannelBaseline", documents.DECIMAL),
-    documents.Member("ChannelSampleSkew", "ChannelSampleSkew", documents.TEXT, fixed="0"),
+    documents.Member("sample_skew", "ChannelSampleSkew", documents.DECIMAL),
+    documents.Member("time_skew", "ChannelTimeSkew", documents.DECIMAL, read_only=True),
+    documents.Member("offset", "ChannelOffset", documents.DECIMAL, read_only=True),
     documents.Member("bits_stored", "WaveformBitsStored", documents.INTEGER),
     documents.Member("low_edge", "FilterLowFrequency", documents.DECIMAL),
     documents.Member("high_edge", "FilterHighFrequency", documents.DECIMAL),
@@ -635,9 +811,27 @@ _GROUP_MEMBERS = documents.Members(
     documents.Member("rate", "SamplingFrequency", documents.DECIMAL, essential=True),
     documents.Member("label", "MultiplexGroupLabel", documents.TEXT),
     documents.Member("offset", "MultiplexGroupTimeOffset", documents.DECIMAL),
+    documents.Member("is_synchronised", "AcquisitionTimeSynchronized", documents.TEXT),
+    documents.Member("trigger", "TriggerSamplePosition", documents.INTEGER),
     documents.Member("channels", "ChannelDefinitionSequence", _CHANNEL_MEMBERS, repeats=True),
     documents.Member("samples", ".", _SAMPLES_MEMBERS),
     documents.Member("padding", "WaveformPaddingValue", documents.BYTES),
+)
+_FINDING_MEMBERS = documents.Members(
+    _SYNTAX,
+    Finding,
+    documents.Member("code", "CodeValue", documents.TEXT),
+    documents.Member("scheme", "CodingSchemeDesignator", documents.TEXT),
+    documents.Member("version", "CodingSchemeVersion", documents.TEXT),
+    documents.Member("meaning", "CodeMeaning", documents.TEXT),
+    documents.Member("long_code", "LongCodeValue|URNCodeValue", documents.TEXT),
+)
+_TOPIC_MEMBERS = documents.Members(
+    _SYNTAX,
+    Topic,
+    documents.Member("code", "CodeValue|LongCodeValue|URNCodeValue", documents.TEXT),
+    documents.Member("scheme", "CodingSchemeDesignator", documents.TEXT),
+    documents.Member("meaning", "CodeMeaning", documents.TEXT),
 )
 _STATEMENT_MEMBERS = documents.Members(
     _SYNTAX,
@@ -646,6 +840,8 @@ _STATEMENT_MEMBERS = documents.Members(
         "ReferencedWaveformChannels", "ReferencedWaveformChannels", documents.TEXT, fixed="1\\0"
     ),
     documents.Member("text", "UnformattedTextValue", documents.TEXT),
+    documents.Member("finding", "ConceptCodeSequence", _FINDING_MEMBERS),
+    documents.Member("topic", "ConceptNameCodeSequence", _TOPIC_MEMBERS),
 )
 _RATE_MEMBERS = documents.Members(
     _SYNTAX,
@@ -684,6 +880,10 @@ _RATE_MEMBERS = documents.Members(
         documents.TEXT,
         fixed="beats per minute",
     ),
+    documents.Member(
+        "channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\"), read_only=True
+    ),
+    documents.Member("range", "TemporalRangeType", documents.TEXT, read_only=True),
 )
 _INTERVAL_MEMBERS = documents.Members(
     _SYNTAX,
@@ -717,6 +917,10 @@ _INTERVAL_MEMBERS = documents.Members(
         documents.TEXT,
         fixed="millisecond",
     ),
+    documents.Member(
+        "channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\"), read_only=True
+    ),
+    documents.Member("range", "TemporalRangeType", documents.TEXT, read_only=True),
 )
 _AXIS_MEMBERS = documents.Members(
     _SYNTAX,
@@ -755,6 +959,10 @@ _AXIS_MEMBERS = documents.Members(
         documents.TEXT,
         fixed="degree",
     ),
+    documents.Member(
+        "channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\"), read_only=True
+    ),
+    documents.Member("range", "TemporalRangeType", documents.TEXT, read_only=True),
 )
 _BOUNDARY_MEMBERS = documents.Members(
     _SYNTAX,
@@ -762,6 +970,7 @@ _BOUNDARY_MEMBERS = documents.Members(
     documents.Member(
         "ReferencedWaveformChannels", "ReferencedWaveformChannels", documents.TEXT, fixed="1\\0"
     ),
+    documents.Member("channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\")),
     documents.Member(
         "ConceptNameCodeSequence/CodingSchemeDesignator",
         "ConceptNameCodeSequence/CodingSchemeDesignator",
@@ -873,34 +1082,43 @@ _MEASURED_MEMBERS = documents.Members(
     ),
     documents.Member(
         "p_onset",
-        "WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-1][AnnotationGroupNumber=2|1|0]",
+        "WaveformAnnotationSequence[AnnotationGroupNumber=2|1|0][ConceptNameCodeSequence/CodeValue=5.10.3-1]",
         _BOUNDARY_MEMBERS,
         arguments=("P Onset",),
     ),
     documents.Member(
         "p_offset",
-        "WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-2][AnnotationGroupNumber=2|1|0]",
+        "WaveformAnnotationSequence[AnnotationGroupNumber=2|1|0][ConceptNameCodeSequence/CodeValue=5.10.3-2]",
         _BOUNDARY_MEMBERS,
         arguments=("P Offset",),
     ),
     documents.Member(
         "qrs_onset",
-        "WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-3][AnnotationGroupNumber=2|1|0]",
+        "WaveformAnnotationSequence[AnnotationGroupNumber=2|1|0][ConceptNameCodeSequence/CodeValue=5.10.3-3]",
         _BOUNDARY_MEMBERS,
         arguments=("QRS Onset",),
     ),
     documents.Member(
         "qrs_offset",
-        "WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-4][AnnotationGroupNumber=2|1|0]",
+        "WaveformAnnotationSequence[AnnotationGroupNumber=2|1|0][ConceptNameCodeSequence/CodeValue=5.10.3-4]",
         _BOUNDARY_MEMBERS,
         arguments=("QRS Offset",),
     ),
     documents.Member(
         "t_offset",
-        "WaveformAnnotationSequence[ConceptNameCodeSequence/CodeValue=5.10.3-5][AnnotationGroupNumber=2|1|0]",
+        "WaveformAnnotationSequence[AnnotationGroupNumber=2|1|0][ConceptNameCodeSequence/CodeValue=5.10.3-5]",
         _BOUNDARY_MEMBERS,
         arguments=("T Offset",),
     ),
+)
+_NUMBER_MEMBERS = documents.Members(
+    _SYNTAX,
+    Number,
+    documents.Member("channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\")),
+    documents.Member("code", "ConceptNameCodeSequence/CodeValue", documents.TEXT),
+    documents.Member("value", "NumericValue", documents.DECIMAL),
+    documents.Member("unit", "MeasurementUnitsCodeSequence/CodeValue", documents.TEXT),
+    documents.Member("range", "TemporalRangeType", documents.TEXT),
 )
 _CONCEPT_MEMBERS = documents.Members(
     _SYNTAX,
@@ -909,6 +1127,17 @@ _CONCEPT_MEMBERS = documents.Members(
     documents.Member("scheme", "CodingSchemeDesignator", documents.TEXT),
     documents.Member("version", "CodingSchemeVersion", documents.TEXT),
     documents.Member("meaning", "CodeMeaning", documents.TEXT),
+    documents.Member("long_code", "LongCodeValue", documents.TEXT),
+)
+_FURTHER_NUMBER_MEMBERS = documents.Members(
+    _SYNTAX,
+    FurtherNumber,
+    documents.Member("channels", "ReferencedWaveformChannels", documents.Separated(documents.INTEGER, "\\")),
+    documents.Member("concept", "ConceptNameCodeSequence", _CONCEPT_MEMBERS),
+    documents.Member("value", "NumericValue", documents.DECIMAL),
+    documents.Member("unit", "MeasurementUnitsCodeSequence", _UNIT_MEMBERS),
+    documents.Member("range", "TemporalRangeType", documents.TEXT),
+    documents.Member("seconds", "ReferencedTimeOffsets", documents.Separated(documents.DECIMAL, "\\")),
 )
 _MARK_MEMBERS = documents.Members(
     _SYNTAX,
@@ -921,8 +1150,14 @@ _MARK_MEMBERS = documents.Members(
     documents.Member(
         "seconds", "ReferencedTimeOffsets", documents.Separated(documents.DECIMAL, "\\"), read_only=True
     ),
-    documents.Member("group", "AnnotationGroupNumber", documents.INTEGER, read_only=True),
+    documents.Member(
+        "moments", "ReferencedDateTime", documents.Separated(documents.TEXT, "\\"), read_only=True
+    ),
+    documents.Member("group", "AnnotationGroupNumber", documents.INTEGER),
     documents.Member("number", "NumericValue", documents.TEXT, read_only=True),
+    documents.Member("value", "NumericValue", documents.DECIMAL, read_only=True),
+    documents.Member("unit", "MeasurementUnitsCodeSequence/CodeValue", documents.TEXT, read_only=True),
+    documents.Member("finding", "ConceptCodeSequence/CodeMeaning", documents.TEXT, read_only=True),
 )
 _CURVE_MEMBERS = documents.Members(
     _SYNTAX,
@@ -952,18 +1187,25 @@ _DICOM_MEMBERS = documents.Members(
         documents.TEXT,
         fixed="2.25.188745210469853017466258213417308562091",
     ),
-    documents.Member("SpecificCharacterSet", "SpecificCharacterSet", documents.TEXT, fixed="ISO_IR 192"),
+    documents.Member("character_sets", "SpecificCharacterSet", documents.TEXT),
     documents.Member("class_uid", "SOPClassUID", documents.TEXT),
     documents.Member("instance_uid", "SOPInstanceUID", documents.TEXT),
     documents.Member("study_uid", "StudyInstanceUID", documents.TEXT),
     documents.Member("series_uid", "SeriesInstanceUID", documents.TEXT),
     documents.Member("study_id", "StudyID", documents.TEXT, mandatory=True),
+    documents.Member("study_description", "StudyDescription", documents.TEXT),
     documents.Member("accession_number", "AccessionNumber", documents.TEXT, mandatory=True),
-    documents.Member("SeriesNumber", "SeriesNumber", documents.TEXT, fixed="1"),
+    documents.Member("order_number", "PlacerOrderNumber", documents.TEXT),
+    documents.Member(
+        "requested_order", "RequestAttributesSequence/PlacerOrderNumber", documents.TEXT, read_only=True
+    ),
+    documents.Member("admission_id", "AdmissionID", documents.TEXT),
+    documents.Member("series_number", "SeriesNumber", documents.INTEGER),
     documents.Member("InstanceNumber", "InstanceNumber", documents.TEXT, fixed="1"),
     documents.Member("modality", "Modality", documents.TEXT),
     documents.Member("when", ".", _TIMES_MEMBERS),
     documents.Member("patient", ".", _PATIENT_MEMBERS),
+    documents.Member("trial", ".", _TRIAL_MEMBERS),
     documents.Member("equipment", ".", _EQUIPMENT_MEMBERS),
     documents.Member(
         "placement",
@@ -974,18 +1216,41 @@ _DICOM_MEMBERS = documents.Members(
     documents.Member("multiplex_groups", "WaveformSequence", _GROUP_MEMBERS, repeats=True),
     documents.Member(
         "statements",
-        "WaveformAnnotationSequence[UnformattedTextValue][!ReferencedSamplePositions][!Re"
-        "ferencedTimeOffsets]",
+        "WaveformAnnotationSequence[!ReferencedSamplePositions][!ReferencedTimeOffsets][!"
+        "ReferencedDateTime][!NumericValue][UnformattedTextValue|ConceptNameCodeSequence]",
         _STATEMENT_MEMBERS,
         repeats=True,
     ),
+    documents.Member(
+        "texts_of_numbers",
+        "WaveformAnnotationSequence[NumericValue][UnformattedTextValue][!TemporalRangeType]",
+        _STATEMENT_MEMBERS,
+        repeats=True,
+        read_only=True,
+    ),
     documents.Member("measured", ".", _MEASURED_MEMBERS),
+    documents.Member(
+        "numbers", "WaveformAnnotationSequence[NumericValue]", _NUMBER_MEMBERS, repeats=True, read_only=True
+    ),
+    documents.Member(
+        "further_numbers",
+        "WaveformAnnotationSequence[!ReferencedSamplePositions][AnnotationGroupNumber=99]",
+        _FURTHER_NUMBER_MEMBERS,
+        repeats=True,
+    ),
     documents.Member(
         "marks", "WaveformAnnotationSequence[ReferencedSamplePositions]", _MARK_MEMBERS, repeats=True
     ),
     documents.Member(
         "timed_marks",
-        "WaveformAnnotationSequence[ReferencedTimeOffsets]",
+        "WaveformAnnotationSequence[!ReferencedSamplePositions][ReferencedTimeOffsets]",
+        _MARK_MEMBERS,
+        repeats=True,
+        read_only=True,
+    ),
+    documents.Member(
+        "dated_marks",
+        "WaveformAnnotationSequence[!ReferencedSamplePositions][!ReferencedTimeOffsets][ReferencedDateTime]",
         _MARK_MEMBERS,
         repeats=True,
         read_only=True,
@@ -1013,9 +1278,172 @@ _WIDE_SAMPLES_OPTION = wire.Option(
     "are requantised for one that was made from an array.",
 )
 _NO_CHANNEL = Channel()
+_NO_CONCEPT = Concept()
+_NO_UNIT = Unit()
+#: Whether a multiplex group was derived from another.
+_ORIGINALITIES: wire.CodeTable[bool] = wire.CodeTable({"ORIGINAL": False, "DERIVED": True}, other="")
+#: The marks of CID 3335 and of SCP-ECG. The last column is the label that WFDB has for the code.
+_MARK_KINDS = [
+    dicom_annotations_codec.Kind("MDC", "10:8208", "Normal beat", "normal_beat", None),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8256", "Supraventricular premature contraction", "supraventricular_beat", None
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8272", "Atrial premature contraction", "supraventricular_beat", "A"
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8288", "Junctional premature contraction", "supraventricular_beat", "J"
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8304", "Aberrated atrial premature beat", "supraventricular_beat", "a"
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8336", "Ventricular premature contraction beat", "ventricular_beat", None
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8368", "R-on-T premature ventricular beat", "ventricular_beat", "r"
+    ),
+    dicom_annotations_codec.Kind("MDC", "10:8432", "Ventricular escape beat", "ventricular_beat", "E"),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8352", "Fusion of ventricular and normal beat", "fusion_beat", None
+    ),
+    dicom_annotations_codec.Kind("MDC", "10:8384", "Supraventricular escape beat", "escape_beat", None),
+    dicom_annotations_codec.Kind("MDC", "10:8400", "Atrial escape beat", "escape_beat", "e"),
+    dicom_annotations_codec.Kind("MDC", "10:8416", "Junctional escape beat", "escape_beat", "j"),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8448", "Bundle branch block beat", "bundle_branch_block_beat", None
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8464", "Left bundle branch block beat", "bundle_branch_block_beat", "L"
+    ),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:8496", "Right bundle branch block beat", "bundle_branch_block_beat", "R"
+    ),
+    dicom_annotations_codec.Kind("MDC", "10:8704", "Paced beat", "paced_beat", None),
+    dicom_annotations_codec.Kind("MDC", "10:8720", "Pacemaker fusion beat", "paced_beat", "f"),
+    dicom_annotations_codec.Kind("SCPECG", "5.7.1-3", "Fiducial Point", "unknown_beat", None),
+    dicom_annotations_codec.Kind("MDC", "10:8736", "Unclassifiable beat", "unknown_beat", "Q"),
+    dicom_annotations_codec.Kind("MDC", "10:8320", "Non-conducted P wave", "blocked_p_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:256", "P wave", "p_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:448", "Q wave", "q_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:576", "R wave", "r_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:832", "S wave", "s_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:1024", "T wave", "t_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:1152", "U wave", "u_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:1600", "Entire QRS", "qrs_complex", None),
+    dicom_annotations_codec.Kind(
+        "MDC", "10:1536", "Entire beat from Q onset to T offset", "qrst_complex", None
+    ),
+    dicom_annotations_codec.Kind("MDC", "10:1728", "Ventricular flutter wave", "flutter_wave", None),
+    dicom_annotations_codec.Kind("MDC", "10:2176", "Isolated QRS-like artifact", "artefact", None),
+    dicom_annotations_codec.Kind("MDC", "10:2240", "Calibration pulse", "calibration", None),
+    dicom_annotations_codec.Kind("MDC", "10:2304", "ST change", "st_change", None),
+    dicom_annotations_codec.Kind("MDC", "10:2368", "T-wave change", "t_change", None),
+    dicom_annotations_codec.Kind("MDC", "10:4096", "Antibradycardia pace spike", "pacemaker_spike", None),
+    dicom_annotations_codec.Kind("SCPECG", "5.10.3-1", "P Onset", "p_onset", None),
+    dicom_annotations_codec.Kind("SCPECG", "5.10.3-2", "P Offset", "p_offset", None),
+    dicom_annotations_codec.Kind("SCPECG", "5.10.3-3", "QRS Onset", "qrs_onset", None),
+    dicom_annotations_codec.Kind("SCPECG", "5.10.3-4", "QRS Offset", "qrs_offset", None),
+    dicom_annotations_codec.Kind("SCPECG", "5.10.3-5", "T Offset", "t_offset", None),
+]
+#: Carts put the median beat's boundaries in the annotation groups 0 to 2, although they refer to the
+#: rhythm. Group 99 is where ecgc puts the measurements of single leads and of further waveforms.
+_MEDIAN_GROUPS = [
+    0,
+    1,
+    2,
+    99,
+]
+#: The measurements over all leads, from CID 3227 to 3229, CID 3689 and SCP-ECG.
+_OVERALL_CODES = [
+    dicom_annotations_codec.Concept("MDC", "2:16016", "Ventricular Heart Rate", "heart_rate_bpm"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.2.5-1", "Ventricular Heart Rate", "heart_rate_bpm"),
+    dicom_annotations_codec.Concept("LN", "8867-4", "Heart rate", "heart_rate_bpm"),
+    dicom_annotations_codec.Concept("MDC", "2:16020", "Atrial Heart Rate", "atrial_rate_bpm"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.2.5-3", "Atrial Heart Rate", "atrial_rate_bpm"),
+    dicom_annotations_codec.Concept("MDC", "2:16168", "RR interval global", "rr_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16000", "RR time period", "rr_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.2.1-3", "RR Interval", "rr_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16140", "PP interval global", "pp_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.2.1-5", "PP Interval", "pp_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16184", "P duration global", "p_duration_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.13.5-5", "P Duration", "p_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:15872", "PR interval global", "pr_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.13.5-7", "PR Interval", "pr_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16156", "QRS duration global", "qrs_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.13.5-9", "QRS Duration", "qrs_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16160", "QT interval global", "qt_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.13.5-11", "QT Interval", "qt_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:15876", "QTc interval global", "qtc_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.2.5-5", "QTc Interval", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:15880", "QTc global using Bazett formula", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:15892", "QTc global using Fridericia formula", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:16128", "P Axis", "p_axis_deg"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-11", "P Axis", "p_axis_deg"),
+    dicom_annotations_codec.Concept("MDC", "2:16132", "QRS axis", "qrs_axis_deg"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-13", "QRS Axis", "qrs_axis_deg"),
+    dicom_annotations_codec.Concept("MDC", "2:16136", "T axis", "t_axis_deg"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-15", "T Axis", "t_axis_deg"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-1", "P Onset", "p_onset_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-2", "P Offset", "p_offset_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-3", "QRS Onset", "qrs_onset_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-4", "QRS Offset", "qrs_offset_ms"),
+    dicom_annotations_codec.Concept("SCPECG", "5.10.3-5", "T Offset", "t_offset_ms"),
+]
+#: The measurements of one lead, from CID 3227, 3228, 3687 and 3688.
+_PER_LEAD_CODES = [
+    dicom_annotations_codec.Concept("MDC", "2:6656", "P duration per lead", "p_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:7168", "PR interval per lead", "pr_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:7936", "QRS duration per lead", "qrs_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:8192", "QT interval per lead", "qt_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:33792", "QTc interval per lead", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:34048", "QTc per lead using Bazett formula", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:34304", "QTc per lead using Fridericia formula", "qtc_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:32768", "PP interval per lead", "pp_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:33024", "RR interval per lead", "rr_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:33536", "PQ segment per lead", "pr_segment_ms"),
+    dicom_annotations_codec.Concept(
+        "MDC", "2:11008", "Ventricular activation time per lead", "intrinsicoid_deflection_ms"
+    ),
+    dicom_annotations_codec.Concept("MDC", "2:7680", "Q duration per lead", "q_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:11264", "R1 duration per lead", "r_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:11520", "R2 duration per lead", "r2_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:11776", "R3 duration per lead", "r3_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:12032", "S1 duration per lead", "s_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:12288", "S2 duration per lead", "s2_duration_ms"),
+    dicom_annotations_codec.Concept("MDC", "2:1280", "P maximum amplitude per lead", "p_positive_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:1536", "P minimum amplitude per lead", "p_negative_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:1792", "Q amplitude per lead", "q_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:12800", "R1 amplitude per lead", "r_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:2048", "R amplitude per lead", "r_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:13056", "R2 amplitude per lead", "r2_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:13312", "R3 amplitude per lead", "r3_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:13568", "S1 amplitude per lead", "s_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:2304", "S amplitude per lead", "s_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:13824", "S2 amplitude per lead", "s2_amplitude_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:1024", "J point amplitude per lead", "j_amplitude_uv"),
+    dicom_annotations_codec.Concept(
+        "MDC", "2:14848", "Amplitude at 20 ms into ST segment per lead", "st_j20_uv"
+    ),
+    dicom_annotations_codec.Concept(
+        "MDC", "2:15104", "Amplitude at 40 ms into ST segment per lead", "st_j40_uv"
+    ),
+    dicom_annotations_codec.Concept(
+        "MDC", "2:14336", "Amplitude at 60 ms into ST segment per lead", "st_j60_uv"
+    ),
+    dicom_annotations_codec.Concept(
+        "MDC", "2:14592", "Amplitude at 80 ms into ST segment per lead", "st_j80_uv"
+    ),
+    dicom_annotations_codec.Concept("MDC", "2:2560", "T maximum amplitude per lead", "t_positive_uv"),
+    dicom_annotations_codec.Concept("MDC", "2:2816", "T minimum amplitude per lead", "t_negative_uv"),
+]
+_DATE_FORM = subfields.TimeText("YYYYMMDD")
 _SEX_CODES: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"M": "male", "F": "female", "O": "other", "U": None}
 )
+_DATE_TIME_FORM = subfields.TimeText("YYYYMMDD[hhmmss.f]", "YYYYMMDDhhmmss.f+hhmm")
+_TIME_FORM = subfields.TimeText("hhmmss.f")
+_ZONE_FORM = subfields.TimeText("+hhmm")
 _PLACEMENTS: wire.CodeTable[
     Literal["standard", "mason_likar", "mason_likar_chest_pad", "one_pad", "derived_from_xyz", "non_standard"]
 ] = wire.CodeTable(
@@ -1028,56 +1456,37 @@ _PLACEMENTS: wire.CodeTable[
         "5.4.5-33-1-6": "non_standard",
         "10:11265": "standard",
         "10:11266": "mason_likar",
+        "10:11267": "mason_likar_chest_pad",
+        "10:11268": "one_pad",
+        "10:11269": "derived_from_xyz",
+        "10:11270": "non_standard",
     },
     other="",
 )
-_NO_BOUNDARY = Boundary()
-_NO_INTERVAL = Interval()
-_NO_CONCEPT = Concept()
-_MARK_KINDS: wire.CodeTable[
-    Literal[
-        "normal_beat",
-        "ventricular_beat",
-        "p_wave",
-        "qrs_complex",
-        "t_wave",
-        "unknown_beat",
-        "p_onset",
-        "p_offset",
-        "qrs_onset",
-        "qrs_offset",
-        "t_offset",
-    ]
-] = wire.CodeTable(
+_NO_AXIS = Axis()
+_P_DURATION_UNITS = wire.Units(
     {
-        "10:8208": "normal_beat",
-        "10:8336": "ventricular_beat",
-        "10:256": "p_wave",
-        "10:1600": "qrs_complex",
-        "10:1024": "t_wave",
-        "5.7.1-3": "unknown_beat",
-        "5.10.3-1": "p_onset",
-        "5.10.3-2": "p_offset",
-        "5.10.3-3": "qrs_onset",
-        "5.10.3-4": "qrs_offset",
-        "5.10.3-5": "t_offset",
-    },
-    other="",
+        "s": wire.Factor(1000),
+        "ns": wire.Factor(1, 1000000),
+        "us": wire.Factor(1, 1000),
+        "ms": wire.Factor(1),
+        "min": wire.Factor(60000),
+        "h": wire.Factor(3600000),
+        "d": wire.Factor(86400000),
+        "wk": wire.Factor(604800000),
+        "mo": wire.Factor(2629800000),
+        "years": wire.Factor(31557600000),
+    }
 )
-_CONCEPT_KINDS = [
-    "normal_beat",
-    "ventricular_beat",
-    "p_wave",
-    "qrs_complex",
-    "t_wave",
-    "unknown_beat",
-    "p_onset",
-    "p_offset",
-    "qrs_onset",
-    "qrs_offset",
-    "t_offset",
-]
-_SCHEME_KINDS = ["normal_beat", "ventricular_beat", "p_wave", "qrs_complex", "t_wave"]
+_NO_INTERVAL = Interval()
+_NO_RATE = Rate()
+_NO_FINDING = Finding()
+_NO_TOPIC = Topic()
+#: This is the General 32-bit class.
+_WIDE_CLASS = "1.2.840.10008.5.1.4.1.1.9.1.4"
+_TWELVE_LEAD_CLASS = "1.2.840.10008.5.1.4.1.1.9.1.1"
+_GENERAL_CLASS = "1.2.840.10008.5.1.4.1.1.9.1.2"
+_AMBULATORY_CLASS = "1.2.840.10008.5.1.4.1.1.9.1.3"
 
 
 # Parsing and building
@@ -1117,16 +1526,104 @@ def _has_swapped_filters(tree: Dicom) -> bool:
     )
 
 
+def _has_mixed_filters(tree: Dicom) -> bool:
+    first_multiplex_group = wire.item(tree.multiplex_groups, 0)
+    min_low_edge = (
+        min(
+            [each for each in [each.low_edge for each in first_multiplex_group.channels] if each is not None],
+            default=None,
+        )
+        if first_multiplex_group
+        else None
+    )
+    max_low_edge = (
+        max(
+            [each for each in [each.low_edge for each in first_multiplex_group.channels] if each is not None],
+            default=None,
+        )
+        if first_multiplex_group
+        else None
+    )
+    min_high_edge = (
+        min(
+            [
+                each
+                for each in [each.high_edge for each in first_multiplex_group.channels]
+                if each is not None
+            ],
+            default=None,
+        )
+        if first_multiplex_group
+        else None
+    )
+    max_high_edge = (
+        max(
+            [
+                each
+                for each in [each.high_edge for each in first_multiplex_group.channels]
+                if each is not None
+            ],
+            default=None,
+        )
+        if first_multiplex_group
+        else None
+    )
+    return (min_low_edge is not None and max_low_edge is not None and min_low_edge < max_low_edge) or (
+        min_high_edge is not None and max_high_edge is not None and min_high_edge < max_high_edge
+    )
+
+
 def _has_zero_padding(tree: Dicom) -> bool:
     """The ECG Toolkit. Real samples are zero too, so masking them would destroy signal."""
     first_multiplex_group = wire.item(tree.multiplex_groups, 0)
     return first_multiplex_group is not None and first_multiplex_group.padding == b"\x00\x00"
 
 
-def _has_several_positions(tree: Dicom) -> bool:
-    return "MULTIPOINT" in [each.range for each in tree.marks] or "MULTISEGMENT" in [
-        each.range for each in tree.marks
-    ]
+def _read_item_from_mark(mark: Mark) -> dicom_annotations_codec.Item:
+    concept = mark.concept or _NO_CONCEPT
+    return dicom_annotations_codec.Item(
+        channels=list(mark.channels),
+        scheme=concept.scheme,
+        version=concept.version,
+        code=wire.first_given(
+            concept.code, concept.long_code, "10:2240" if mark.text == "calibration" else None
+        ),
+        meaning=concept.meaning,
+        text=wire.first_given(mark.text, mark.finding),
+        number=mark.value,
+        unit=mark.unit,
+        range=mark.range,
+        positions=list(mark.positions),
+        seconds=list(mark.seconds),
+        moments=list(mark.moments),
+        group=mark.group,
+    )
+
+
+def _read_item_from_number(number: Number) -> dicom_annotations_codec.Item:
+    return dicom_annotations_codec.Item(
+        channels=list(number.channels),
+        code=number.code,
+        number=number.value,
+        unit=number.unit,
+        range=number.range,
+    )
+
+
+def _read_item_from_further_number(further_number: FurtherNumber) -> dicom_annotations_codec.Item:
+    concept = further_number.concept or _NO_CONCEPT
+    unit = further_number.unit or _NO_UNIT
+    return dicom_annotations_codec.Item(
+        channels=list(further_number.channels),
+        scheme=concept.scheme,
+        version=concept.version,
+        code=wire.first_given(concept.code, concept.long_code),
+        meaning=concept.meaning,
+        number=further_number.value,
+        unit=wire.first_given(unit.code, unit.meaning),
+        range=further_number.range,
+        seconds=list(further_number.seconds),
+    )
 
 
 def _read_signal_leads(group: Group) -> list[str]:
@@ -1138,7 +1635,7 @@ def _read_signal_leads(group: Group) -> list[str]:
                 else None,
                 channel.label if channel.label is not None and len(channel.label) < 14 else None,
             ),
-            wire.or_else(wire.first_given(channel.meaning, channel.label), "Unknown"),
+            wire.or_else(channel.meaning, wire.or_else(channel.label, "Unknown")),
         )
         for channel in group.channels
     ]
@@ -1168,8 +1665,13 @@ def _read_signal_from_group(group: Group, log: wire.Log) -> wire.Signal:
         ],
         offsets=[channel.baseline for channel in group.channels],
         label=group.label,
-        derived=group.originality == "DERIVED",
+        derived=_ORIGINALITIES.decode(group.originality, log, "multiplex_groups[].originality"),
         start_s=group.offset / 1000 if group.offset is not None else 0,
+        skews=[channel.sample_skew if channel.time_skew is None else None for channel in group.channels],
+        skews_s=[
+            wire.or_else(channel.time_skew, 0) + wire.or_else(channel.offset, 0) for channel in group.channels
+        ],
+        fiducial=group.trigger - 1 if group.trigger else None,
         missing=dicom_samples_codec.one_sample(group.padding, group.samples.sample_type)
         if group.padding is not None and group.padding != b"\x00\x00"
         else None,
@@ -1246,19 +1748,17 @@ def _read_signal_from_curve(curve: Curve, tree: Dicom) -> wire.Signal:
     )
 
 
-def _decode_date_text(value: str | None, log: wire.Log, path: str) -> datetime.date | None:
-    return None if value is None else date_text_codec.decode(value, pattern="YYYYMMDD", warn=log.at(path))
-
-
 def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
     return model.Patient(
         id=patient.id,
         last_name=wire.item(patient.name, 0) or None,
         first_name=wire.item(patient.name, 1) or None,
         middle_name=wire.item(patient.name, 2) or None,
+        ideographic_name=patient.ideographic_name,
+        phonetic_name=patient.phonetic_name,
         name_prefix=wire.item(patient.name, 3) or None,
         name_suffix=wire.item(patient.name, 4) or None,
-        birth_date=_decode_date_text(patient.birth_date, log, "patient.birth_date"),
+        birth_date=_DATE_FORM.read(patient.birth_date, log.at("patient.birth_date")).date,
         age_years=dicom_age_codec.decode(patient.age, warn=log.at("patient.age"))
         if patient.age is not None
         else None,
@@ -1267,22 +1767,6 @@ def _read_patient(patient: Patient, log: wire.Log) -> model.Patient:
         height_cm=patient.size * 100 if patient.size else None,
         weight_kg=patient.weight or None,
         history=tuple(patient.history),
-    )
-
-
-def _read_time(tree: Dicom, log: wire.Log) -> datetime.time | None:
-    return wire.first_given(
-        time_text_codec.decode(tree.when.acquired, pattern="YYYYMMDDhhmmss.f", warn=log.at("when.acquired"))
-        if tree.when.acquired is not None and tree.when.acquired != "19000101000000"
-        else None,
-        time_text_codec.decode(
-            tree.when.acquisition_time, pattern="hhmmss.f", warn=log.at("when.acquisition_time")
-        )
-        if tree.when.acquisition_time is not None
-        else None,
-        time_text_codec.decode(tree.when.study_time, pattern="hhmmss.f", warn=log.at("when.study_time"))
-        if tree.when.study_time is not None
-        else None,
     )
 
 
@@ -1307,39 +1791,93 @@ def _read_staff(equipment: Equipment) -> model.Staff:
     )
 
 
-def _read_filters(swapped_filters: bool, first_channel: Channel) -> model.Filters:
+def _read_highpass_hz(tree: Dicom, rhythm: wire.Signal, swapped_filters: bool) -> float | None:
+    multiplex_group = wire.item(tree.multiplex_groups, rhythm.index)
+    if (
+        not swapped_filters
+        and (channel := wire.item(multiplex_group.channels if multiplex_group is not None else None, 0))
+        is not None
+        and channel.low_edge is not None
+        and channel.low_edge != 0
+    ):
+        return channel.low_edge
+    if (
+        swapped_filters
+        and (channel := wire.item(multiplex_group.channels if multiplex_group is not None else None, 0))
+        is not None
+        and channel.high_edge is not None
+        and channel.high_edge != 0
+    ):
+        return channel.high_edge
+    return None
+
+
+def _read_lowpass_hz(tree: Dicom, rhythm: wire.Signal, swapped_filters: bool) -> float | None:
+    multiplex_group = wire.item(tree.multiplex_groups, rhythm.index)
+    if (
+        not swapped_filters
+        and (channel := wire.item(multiplex_group.channels if multiplex_group is not None else None, 0))
+        is not None
+        and channel.high_edge is not None
+        and channel.high_edge != 0
+    ):
+        return channel.high_edge
+    if (
+        swapped_filters
+        and (channel := wire.item(multiplex_group.channels if multiplex_group is not None else None, 0))
+        is not None
+        and channel.low_edge is not None
+        and channel.low_edge != 0
+    ):
+        return channel.low_edge
+    return None
+
+
+def _read_filters(tree: Dicom, rhythm: wire.Signal, swapped_filters: bool) -> model.Filters:
+    multiplex_group = wire.item(tree.multiplex_groups, rhythm.index)
     return model.Filters(
-        highpass_hz=(first_channel.high_edge or None) if swapped_filters else first_channel.low_edge or None,
-        lowpass_hz=(first_channel.low_edge or None) if swapped_filters else first_channel.high_edge or None,
-        notch_hz=first_channel.notch or None,
+        highpass_hz=_read_highpass_hz(tree, rhythm, swapped_filters),
+        lowpass_hz=_read_lowpass_hz(tree, rhythm, swapped_filters),
+        notch_hz=channel.notch
+        if (channel := wire.item(multiplex_group.channels if multiplex_group is not None else None, 0))
+        is not None
+        and channel.notch is not None
+        and channel.notch != 0
+        else None,
     )
 
 
-def _read_acquisition(tree: Dicom, swapped_filters: bool, log: wire.Log) -> model.Acquisition:
+def _read_acquisition(
+    tree: Dicom, rhythm: wire.Signal, swapped_filters: bool, log: wire.Log
+) -> model.Acquisition:
     when = tree.when
-    first_multiplex_group = wire.item(tree.multiplex_groups, 0)
-    first_channel = (
-        wire.item(first_multiplex_group.channels, 0) if first_multiplex_group else None
-    ) or _NO_CHANNEL
+    acquired_parts = _DATE_TIME_FORM.read(
+        when.acquired if when.acquired != "19000101000000" else None, log.at("when.acquired")
+    )
     return model.Acquisition(
         date=wire.first_given(
-            _decode_date_text(when.acquired, log, "when.acquired")
-            if when.acquired != "19000101000000"
-            else None,
-            _decode_date_text(when.acquisition_date, log, "when.acquisition_date"),
-            _decode_date_text(when.study_date, log, "when.study_date"),
+            acquired_parts.date,
+            _DATE_FORM.read(when.acquisition_date, log.at("when.acquisition_date")).date,
+            _DATE_FORM.read(when.study_date, log.at("when.study_date")).date,
+            _DATE_FORM.read(
+                when.content_date if when.content_date != "19000101" else None, log.at("when.content_date")
+            ).date,
         ),
-        time=_read_time(tree, log),
+        time=wire.first_given(
+            acquired_parts.time,
+            _TIME_FORM.read(when.acquisition_time, log.at("when.acquisition_time")).time,
+            _TIME_FORM.read(when.study_time, log.at("when.study_time")).time,
+            _TIME_FORM.read(
+                when.content_time if when.content_time != "000000" else None, log.at("when.content_time")
+            ).time,
+        ),
         utc_offset_min=wire.first_given(
-            utc_offset_codec.decode(when.acquired)
-            if when.acquired is not None and when.acquired != "19000101000000"
-            else None,
-            utc_offset_codec.decode(when.zone) if when.zone is not None else None,
+            acquired_parts.utc_offset_min, _ZONE_FORM.read(when.zone, log.at("when.zone")).utc_offset_min
         ),
         device=_read_device(tree.equipment),
         site=_read_site(tree.equipment),
         staff=_read_staff(tree.equipment),
-        filters=_read_filters(swapped_filters, first_channel),
+        filters=_read_filters(tree, rhythm, swapped_filters),
         electrode_placement=_PLACEMENTS.decode(tree.placement.code, log, "placement.code")
         if tree.placement
         else None,
@@ -1348,134 +1886,188 @@ def _read_acquisition(tree: Dicom, swapped_filters: bool, log: wire.Log) -> mode
     )
 
 
-def _read_boundary(boundary: Boundary, median: wire.Signal, rhythm: wire.Signal) -> float | None:
-    if boundary.seconds is not None:
-        return boundary.seconds * 1000
-    if boundary.position is None:
-        return None
-    return (
-        (boundary.position - 1)
-        * 1000
-        / wire.divisor(median.rate_hz if median.has_samples else rhythm.rate_hz)
+def _read_study(tree: Dicom) -> model.Study:
+    return model.Study(
+        id=tree.study_id,
+        uid=dicom_uid_codec.decode(tree.study_uid) if tree.study_uid is not None else None,
+        description=tree.study_description,
+        series_uid=dicom_uid_codec.decode(tree.series_uid) if tree.series_uid is not None else None,
+        series_number=tree.series_number,
+        accession_number=tree.accession_number,
+        order_number=wire.first_given(tree.order_number, tree.requested_order),
+        admission_id=tree.admission_id,
     )
 
 
-def _read_interval(interval: Interval) -> float | None:
-    return measure_codec.converted(interval.value, interval.unit, "ms") if interval.value else None
+def _read_trial(trial: Trial) -> model.Trial:
+    return model.Trial(
+        sponsor=trial.sponsor if trial.sponsor != "not stated" else None,
+        protocol_id=trial.protocol_id if trial.protocol_id != "not stated" else None,
+        protocol_title=trial.protocol if trial.protocol != "not stated" else None,
+        site_id=trial.site_id if trial.site_id != "not stated" else None,
+        site_name=trial.site_name if trial.site_name != "not stated" else None,
+        subject_id=trial.subject_id if trial.subject_id != "not stated" else None,
+        time_point=trial.time_point if trial.time_point != "not stated" else None,
+        time_point_name=trial.time_point_name,
+    )
 
 
-def _read_measurements(measured: Measured, median: wire.Signal, rhythm: wire.Signal) -> model.Measurements:
-    p_onset = measured.p_onset or _NO_BOUNDARY
-    p_offset = measured.p_offset or _NO_BOUNDARY
-    qrs_onset = measured.qrs_onset or _NO_BOUNDARY
-    qrs_offset = measured.qrs_offset or _NO_BOUNDARY
-    t_offset = measured.t_offset or _NO_BOUNDARY
-    p_duration = measured.p_duration or _NO_INTERVAL
-    pr = measured.pr or _NO_INTERVAL
-    qrs = measured.qrs or _NO_INTERVAL
-    qt = measured.qt or _NO_INTERVAL
-    rr = measured.rr or _NO_INTERVAL
+def _read_interval(
+    interval: Interval | None, groups: list[wire.Signal], log: wire.Log, path: str
+) -> float | None:
+    return (
+        _P_DURATION_UNITS.convert(interval.value, wire.or_else(interval.unit, "ms"), log.at(path))
+        if not (interval and interval.range is not None)
+        and interval
+        and dicom_measurements_codec.is_overall(interval.channels, groups)
+        and interval.value
+        else None
+    )
+
+
+def _read_qtc_ms(measured: Measured, groups: list[wire.Signal], log: wire.Log) -> float | None:
     qtc = measured.qtc or _NO_INTERVAL
     bazett = measured.bazett or _NO_INTERVAL
     fridericia = measured.fridericia or _NO_INTERVAL
-    pp = measured.pp or _NO_INTERVAL
-    return model.Measurements(
-        p_onset_ms=_read_boundary(p_onset, median, rhythm),
-        p_offset_ms=_read_boundary(p_offset, median, rhythm),
-        qrs_onset_ms=_read_boundary(qrs_onset, median, rhythm),
-        qrs_offset_ms=_read_boundary(qrs_offset, median, rhythm),
-        t_offset_ms=_read_boundary(t_offset, median, rhythm),
-        p_axis_deg=signed_angle_codec.decode(measured.p_axis.value)
-        if measured.p_axis and measured.p_axis.value is not None
+    return wire.first_given(
+        _P_DURATION_UNITS.convert(qtc.value, wire.or_else(qtc.unit, "ms"), log.at("measured.qtc"))
+        if qtc.range is None
+        and measured.qtc
+        and dicom_measurements_codec.is_overall(measured.qtc.channels, groups)
+        and qtc.value
         else None,
-        qrs_axis_deg=signed_angle_codec.decode(measured.qrs_axis.value)
-        if measured.qrs_axis and measured.qrs_axis.value is not None
+        _P_DURATION_UNITS.convert(bazett.value, wire.or_else(bazett.unit, "ms"), log.at("measured.bazett"))
+        if bazett.range is None
+        and measured.bazett
+        and dicom_measurements_codec.is_overall(measured.bazett.channels, groups)
+        and bazett.value
         else None,
-        t_axis_deg=signed_angle_codec.decode(measured.t_axis.value)
-        if measured.t_axis and measured.t_axis.value is not None
-        else None,
-        p_duration_ms=_read_interval(p_duration),
-        pr_ms=_read_interval(pr),
-        qrs_ms=_read_interval(qrs),
-        qt_ms=_read_interval(qt),
-        rr_ms=_read_interval(rr),
-        qtc_ms=wire.first_given(
-            measure_codec.converted(qtc.value, qtc.unit, "ms") if qtc.value else None,
-            measure_codec.converted(bazett.value, bazett.unit, "ms") if bazett.value else None,
-            measure_codec.converted(fridericia.value, fridericia.unit, "ms") if fridericia.value else None,
-        ),
-        heart_rate_bpm=(measured.heart_rate.value or None) if measured.heart_rate else None,
-        atrial_rate_bpm=(measured.atrial_rate.value or None) if measured.atrial_rate else None,
-        pp_ms=_read_interval(pp),
-        qtc_formula="bazett"
-        if bazett.value and not (qtc.value and qtc.value != bazett.value)
-        else "fridericia"
-        if fridericia.value and not (qtc.value and qtc.value != fridericia.value)
+        _P_DURATION_UNITS.convert(
+            fridericia.value, wire.or_else(fridericia.unit, "ms"), log.at("measured.fridericia")
+        )
+        if fridericia.range is None
+        and measured.fridericia
+        and dicom_measurements_codec.is_overall(measured.fridericia.channels, groups)
+        and fridericia.value
         else None,
     )
 
 
-def _read_annotation_sample(mark: Mark, groups: list[wire.Signal]) -> int | None:
-    concept = mark.concept or _NO_CONCEPT
-    if mark.number is None and not (
-        mark.group is not None
-        and mark.group <= 2
-        and concept.code is not None
-        and concept.code.startswith("5.")
+def _read_qtc_formula(
+    measured: Measured, groups: list[wire.Signal]
+) -> Literal["bazett", "fridericia", "hodges", "framingham"] | None:
+    bazett = measured.bazett or _NO_INTERVAL
+    qtc = measured.qtc or _NO_INTERVAL
+    if (
+        bazett.value
+        and not (qtc.value and qtc.value != bazett.value)
+        and measured.bazett
+        and dicom_measurements_codec.is_overall(measured.bazett.channels, groups)
     ):
-        if (first_position := wire.item(mark.positions, 0)) is not None:
-            return first_position - 1
-        if (
-            (first_seconds := wire.item(mark.seconds, 0)) is not None
-            and (group := wire.item(groups, wire.or_else(wire.item(mark.channels, 0), 1) - 1)) is not None
-            and group.rate_hz is not None
-        ):
-            return wire.rounded(first_seconds * group.rate_hz)
-        return None
+        return "bazett"
+    fridericia = measured.fridericia or _NO_INTERVAL
+    if (
+        fridericia.value
+        and not (qtc.value and qtc.value != fridericia.value)
+        and measured.fridericia
+        and dicom_measurements_codec.is_overall(measured.fridericia.channels, groups)
+    ):
+        return "fridericia"
     return None
 
 
-def _read_annotation_stop(mark: Mark, groups: list[wire.Signal]) -> int | None:
-    if mark.range not in ["SEGMENT", "MULTISEGMENT"]:
-        return None
-    return wire.first_given(
-        wire.item(mark.positions, 1),
-        wire.rounded(second_seconds * group.rate_hz)
-        if (second_seconds := wire.item(mark.seconds, 1)) is not None
-        and (group := wire.item(groups, wire.or_else(wire.item(mark.channels, 0), 1) - 1)) is not None
-        and group.rate_hz is not None
+def _read_measurements(
+    measured: Measured, groups: list[wire.Signal], by_lead: list[model.LeadMeasurements], log: wire.Log
+) -> model.Measurements:
+    p_onset = measured.p_onset
+    p_offset = measured.p_offset
+    qrs_onset = measured.qrs_onset
+    qrs_offset = measured.qrs_offset
+    t_offset = measured.t_offset
+    p_axis = measured.p_axis or _NO_AXIS
+    qrs_axis = measured.qrs_axis or _NO_AXIS
+    t_axis = measured.t_axis or _NO_AXIS
+    heart_rate = measured.heart_rate or _NO_RATE
+    atrial_rate = measured.atrial_rate or _NO_RATE
+    return model.Measurements(
+        p_onset_ms=p_onset.seconds * 1000
+        if p_onset
+        and dicom_measurements_codec.is_overall(p_onset.channels, groups)
+        and p_onset.seconds is not None
         else None,
+        p_offset_ms=p_offset.seconds * 1000
+        if p_offset
+        and dicom_measurements_codec.is_overall(p_offset.channels, groups)
+        and p_offset.seconds is not None
+        else None,
+        qrs_onset_ms=qrs_onset.seconds * 1000
+        if qrs_onset
+        and dicom_measurements_codec.is_overall(qrs_onset.channels, groups)
+        and qrs_onset.seconds is not None
+        else None,
+        qrs_offset_ms=qrs_offset.seconds * 1000
+        if qrs_offset
+        and dicom_measurements_codec.is_overall(qrs_offset.channels, groups)
+        and qrs_offset.seconds is not None
+        else None,
+        t_offset_ms=t_offset.seconds * 1000
+        if t_offset
+        and dicom_measurements_codec.is_overall(t_offset.channels, groups)
+        and t_offset.seconds is not None
+        else None,
+        p_axis_deg=signed_angle_codec.decode(p_axis.value)
+        if p_axis.range is None
+        and measured.p_axis
+        and dicom_measurements_codec.is_overall(measured.p_axis.channels, groups)
+        and p_axis.value is not None
+        else None,
+        qrs_axis_deg=signed_angle_codec.decode(qrs_axis.value)
+        if qrs_axis.range is None
+        and measured.qrs_axis
+        and dicom_measurements_codec.is_overall(measured.qrs_axis.channels, groups)
+        and qrs_axis.value is not None
+        else None,
+        t_axis_deg=signed_angle_codec.decode(t_axis.value)
+        if t_axis.range is None
+        and measured.t_axis
+        and dicom_measurements_codec.is_overall(measured.t_axis.channels, groups)
+        and t_axis.value is not None
+        else None,
+        p_duration_ms=_read_interval(measured.p_duration, groups, log, "measured.p_duration"),
+        pr_ms=_read_interval(measured.pr, groups, log, "measured.pr"),
+        qrs_ms=_read_interval(measured.qrs, groups, log, "measured.qrs"),
+        qt_ms=_read_interval(measured.qt, groups, log, "measured.qt"),
+        rr_ms=_read_interval(measured.rr, groups, log, "measured.rr"),
+        qtc_ms=_read_qtc_ms(measured, groups, log),
+        heart_rate_bpm=(heart_rate.value or None)
+        if heart_rate.range is None
+        and measured.heart_rate
+        and dicom_measurements_codec.is_overall(measured.heart_rate.channels, groups)
+        else None,
+        atrial_rate_bpm=(atrial_rate.value or None)
+        if atrial_rate.range is None
+        and measured.atrial_rate
+        and dicom_measurements_codec.is_overall(measured.atrial_rate.channels, groups)
+        else None,
+        pp_ms=_read_interval(measured.pp, groups, log, "measured.pp"),
+        qtc_formula=_read_qtc_formula(measured, groups),
+        leads=tuple(by_lead),
     )
 
 
-def _read_annotation(mark: Mark, groups: list[wire.Signal], log: wire.Log, path: str) -> model.Annotation:
-    concept = mark.concept or _NO_CONCEPT
-    first_channel = wire.item(mark.channels, 0)
-    return model.Annotation(
-        sample=wire.need(_read_annotation_sample(mark, groups), f"{path}.positions[0]"),
-        label=concept.meaning,
-        kind=wire.first_given(
-            _MARK_KINDS.decode(concept.code, log, f"{path}.concept.code"),
-            mark.text if mark.text == "calibration" else None,
+def _read_statement(statement: Statement, path: str) -> model.Statement:
+    finding = statement.finding or _NO_FINDING
+    topic = statement.topic or _NO_TOPIC
+    return model.Statement(
+        text=wire.need(
+            wire.first_given(statement.text, finding.meaning, topic.meaning, topic.code, finding.code),
+            f"{path}.text",
         ),
-        stop=_read_annotation_stop(mark, groups),
-        lead=wire.item(
-            first_channel_group.leads
-            if first_channel is not None
-            and (first_channel_group := wire.item(groups, first_channel - 1)) is not None
-            else None,
-            second_channel - 1,
-        )
-        if (second_channel := wire.item(mark.channels, 1)) is not None
+        code=wire.first_given(finding.code, finding.long_code, topic.code if not statement.finding else None),
+        reason=topic.meaning
+        if statement.finding and topic.code is not None and topic.code != "121071"
         else None,
-        text=mark.text,
-        waveform=wire.or_else(
-            first_channel_group.rank
-            if first_channel is not None
-            and (first_channel_group := wire.item(groups, first_channel - 1)) is not None
-            else None,
-            0,
-        ),
+        scheme=wire.first_given(finding.scheme, topic.scheme if not statement.finding else None),
     )
 
 
@@ -1500,17 +2092,17 @@ def _report_quirks(tree: Dicom, log: wire.Log) -> bool:
             "the edges of the pass band are swapped",
             "multiplex_groups[0].channels[0].low_edge",
         )
+    if _has_mixed_filters(tree):
+        log.quirk(
+            "mixed_filters",
+            "the channels have different pass bands, and the record has that of the rhythm's first",
+            "multiplex_groups[0].channels",
+        )
     if _has_zero_padding(tree):
         log.quirk(
             "zero_padding",
             "the value for no sample is said to be zero, which was ignored",
             "multiplex_groups[0].padding",
-        )
-    if _has_several_positions(tree):
-        log.quirk(
-            "several_positions",
-            "an annotation has several positions, of which the record has the first",
-            "marks",
         )
     return swapped_filters
 
@@ -1556,7 +2148,7 @@ def _write_sop_class(groups: list[wire.Signal]) -> str:
     if (max_sample_bits is not None and max_sample_bits > 16) or (
         max_rate_hz is not None and max_rate_hz > 1000
     ):
-        return "1.2.840.10008.5.1.4.1.1.9.1.4"
+        return _WIDE_CLASS
     min_rate_hz = min([each.rate_hz for each in groups], default=None)
     max_num_samples = max([each.num_samples for each in groups], default=None)
     if (
@@ -1567,7 +2159,7 @@ def _write_sop_class(groups: list[wire.Signal]) -> str:
         and max_num_samples is not None
         and max_num_samples <= 16384
     ):
-        return "1.2.840.10008.5.1.4.1.1.9.1.1"
+        return _TWELVE_LEAD_CLASS
     max_num_leads = max([each.num_leads for each in groups], default=None)
     if (
         min_rate_hz is not None
@@ -1576,7 +2168,7 @@ def _write_sop_class(groups: list[wire.Signal]) -> str:
         and max_num_leads is not None
         and max_num_leads <= 24
     ):
-        return "1.2.840.10008.5.1.4.1.1.9.1.2"
+        return _GENERAL_CLASS
     if (
         min_rate_hz is not None
         and min_rate_hz >= 50
@@ -1584,44 +2176,52 @@ def _write_sop_class(groups: list[wire.Signal]) -> str:
         and max_num_leads is not None
         and max_num_leads <= 12
     ):
-        return "1.2.840.10008.5.1.4.1.1.9.1.3"
-    return "1.2.840.10008.5.1.4.1.1.9.1.4"
+        return _AMBULATORY_CLASS
+    return _WIDE_CLASS
+
+
+def _write_mark_from_annotation(annotation: model.Annotation) -> dicom_annotations_codec.Mark:
+    return dicom_annotations_codec.Mark(
+        sample=annotation.sample,
+        stop=annotation.stop,
+        waveform=annotation.waveform,
+        lead=annotation.lead,
+        kind=annotation.kind,
+        label=annotation.label,
+        text=annotation.text,
+        group=annotation.group,
+    )
+
+
+def _write_acquired_parts(acquisition: model.Acquisition) -> subfields.Moment:
+    return subfields.Moment(
+        date=acquisition.date, time=acquisition.time, utc_offset_min=acquisition.utc_offset_min
+    )
 
 
 def _write_when(acquisition: model.Acquisition) -> Times:
     return Times(
-        acquired=documents.fit_text(
-            date_text_codec.stamp(acquisition.date, acquisition.time, None)
-            if acquisition.date is not None
-            else "19000101000000",
-            26,
-            without="\\",
+        acquired=wire.or_else(
+            documents.fit_text(_DATE_TIME_FORM.write(_write_acquired_parts(acquisition)), 26, without="\\"),
+            "19000101000000",
         ),
         study_date=documents.fit_text(
-            date_text_codec.encode(acquisition.date, pattern="YYYYMMDD"), 8, without="\\"
-        )
-        if acquisition.date is not None
-        else None,
+            _DATE_FORM.write(subfields.Moment(date=acquisition.date)), 8, without="\\"
+        ),
         study_time=documents.fit_text(
-            time_text_codec.encode(acquisition.time, pattern="hhmmss.f"), 14, without="\\"
-        )
-        if acquisition.time is not None
-        else None,
-        content_date=documents.fit_text(
-            date_text_codec.stamp(acquisition.date, None, None)
-            if acquisition.date is not None
-            else "19000101",
-            8,
-            without="\\",
+            _TIME_FORM.write(subfields.Moment(time=acquisition.time)), 14, without="\\"
         ),
-        content_time=documents.fit_text(
-            time_text_codec.compact(acquisition.time) if acquisition.time is not None else "000000",
-            14,
-            without="\\",
+        content_date=wire.or_else(
+            documents.fit_text(_DATE_FORM.write(subfields.Moment(date=acquisition.date)), 8, without="\\"),
+            "19000101",
         ),
-        zone=documents.fit_text(utc_offset_codec.encode(acquisition.utc_offset_min), 16, without="\\")
-        if acquisition.utc_offset_min is not None
-        else None,
+        content_time=wire.or_else(
+            documents.fit_text(_TIME_FORM.write(subfields.Moment(time=acquisition.time)), 14, without="\\"),
+            "000000",
+        ),
+        zone=documents.fit_text(
+            _ZONE_FORM.write(subfields.Moment(utc_offset_min=acquisition.utc_offset_min)), 16, without="\\"
+        ),
     )
 
 
@@ -1636,12 +2236,12 @@ def _write_patient(patient: model.Patient) -> Patient:
                 wire.or_else(documents.fit_text(patient.name_suffix, 64, without="\\=^"), ""),
             ]
         ),
+        ideographic_name=documents.fit_text(patient.ideographic_name, 64, without="\\="),
+        phonetic_name=documents.fit_text(patient.phonetic_name, 64, without="\\="),
         id=documents.fit_text(patient.id, 64, without="\\"),
         birth_date=documents.fit_text(
-            date_text_codec.encode(patient.birth_date, pattern="YYYYMMDD"), 8, without="\\"
-        )
-        if patient.birth_date is not None
-        else None,
+            _DATE_FORM.write(subfields.Moment(date=patient.birth_date)), 8, without="\\"
+        ),
         sex=documents.fit_text(_SEX_CODES.encode_text(patient.sex), 16, without="\\"),
         age=documents.fit_text(dicom_age_codec.encode(patient.age_years), 4, without="\\")
         if patient.age_years is not None
@@ -1660,6 +2260,117 @@ def _write_patient(patient: model.Patient) -> Patient:
     )
 
 
+def _write_sponsor(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.sponsor, 64, without="\\"), "not stated")
+
+
+def _write_protocol_id(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.protocol_id, 64, without="\\"), "not stated")
+
+
+def _write_protocol(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.protocol_title, 64, without="\\"), "not stated")
+
+
+def _write_site_id(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.site_id, 64, without="\\"), "not stated")
+
+
+def _write_site_name(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.site_name, 64, without="\\"), "not stated")
+
+
+def _write_subject_id(trial: model.Trial) -> str | None:
+    if (
+        wire.first_given(
+            trial.sponsor,
+            trial.protocol_id,
+            trial.protocol_title,
+            trial.site_id,
+            trial.site_name,
+            trial.subject_id,
+        )
+        is None
+    ):
+        return None
+    return wire.or_else(documents.fit_text(trial.subject_id, 64, without="\\"), "not stated")
+
+
+def _write_trial(trial: model.Trial) -> Trial:
+    return Trial(
+        sponsor=_write_sponsor(trial),
+        protocol_id=_write_protocol_id(trial),
+        protocol=_write_protocol(trial),
+        site_id=_write_site_id(trial),
+        site_name=_write_site_name(trial),
+        subject_id=_write_subject_id(trial),
+        time_point=wire.or_else(documents.fit_text(trial.time_point, 64, without="\\"), "not stated")
+        if wire.first_given(trial.time_point, trial.time_point_name) is not None
+        else None,
+        time_point_name=documents.fit_text(trial.time_point_name, 1024),
+    )
+
+
 def _write_equipment(acquisition: model.Acquisition, sop_class: str) -> Equipment:
     device = acquisition.device
     site = acquisition.site
@@ -1671,34 +2382,42 @@ def _write_equipment(acquisition: model.Acquisition, sop_class: str) -> Equipmen
                 "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
             ),
         ),
-        model=wire.first_given(
-            documents.fit_text(device.model, 64, without="\\"),
-            documents.fit_text(
-                "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
-            ),
-        ),
-        serial_number=wire.first_given(
-            documents.fit_text(device.serial_number, 64, without="\\"),
-            documents.fit_text(
-                "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
-            ),
-        ),
-        software=wire.first_given(
-            documents.fit_text(device.software_version, 64, without="\\"),
-            documents.fit_text(
-                "not stated" if sop_class == "1.2.840.10008.5.1.4.1.1.9.1.4" else None, 64, without="\\"
-            ),
-        ),
+        model=wire.or_else(documents.fit_text(device.model, 64, without="\\"), "not stated")
+        if (device.model is not None or sop_class == _WIDE_CLASS)
+        else None,
+        serial_number=wire.or_else(documents.fit_text(device.serial_number, 64, without="\\"), "not stated")
+        if (device.serial_number is not None or sop_class == _WIDE_CLASS)
+        else None,
+        software=wire.or_else(documents.fit_text(device.software_version, 64, without="\\"), "not stated")
+        if (device.software_version is not None or sop_class == _WIDE_CLASS)
+        else None,
         institution=documents.fit_text(site.institution, 64, without="\\"),
         department=documents.fit_text(site.department, 64, without="\\"),
         room=documents.fit_text(site.room, 64, without="\\"),
         referrer=documents.fit_text(staff.referring_physician, 64, without="\\="),
         reader=documents.fit_text(staff.confirming_physician, 64, without="\\="),
         operator=documents.fit_text(staff.technician, 64, without="\\="),
-        identity_removed=documents.fit_text(
-            "YES" if acquisition.deidentification is not None else None, 16, without="\\"
-        ),
+        identity_removed="YES" if acquisition.deidentification is not None else None,
         method=documents.fit_text(acquisition.deidentification, 64, without="\\"),
+    )
+
+
+def _write_group_label(signal: wire.Signal) -> str | None:
+    return documents.fit_text(
+        "RHYTHM"
+        if signal.role == "rhythm"
+        else "MEDIAN BEAT"
+        if signal.role == "median"
+        else wire.or_else(
+            signal.label,
+            "RHYTHM 2"
+            if signal.kind == "rhythm"
+            else "MEDIAN BEAT 2"
+            if signal.kind == "median"
+            else "OTHER",
+        ),
+        16,
+        without="\\",
     )
 
 
@@ -1707,9 +2426,10 @@ def _write_channel(
     gain: float | None,
     unit: str | None,
     offset: float | None,
+    skew: float | None,
     signal: wire.Signal,
-    index: int,
     filters: model.Filters,
+    index: int,
 ) -> Channel:
     return Channel(
         code=documents.fit_text(
@@ -1724,13 +2444,23 @@ def _write_channel(
         )
         if unit
         else None,
-        correction=documents.fit_decimal(1 if wire.item(signal.gains, index) is not None else None, 16),
+        correction=1 if wire.item(signal.gains, index) is not None else None,
         baseline=documents.fit_decimal(offset, 16),
+        sample_skew=wire.or_else(documents.fit_decimal(skew, 16), 0),
         bits_stored=wire.U2.fit(signal.sample_bits),
         low_edge=documents.fit_decimal(filters.highpass_hz, 16),
         high_edge=documents.fit_decimal(filters.lowpass_hz, 16),
         notch=documents.fit_decimal(filters.notch_hz, 16),
     )
+
+
+def _write_group_channels(signal: wire.Signal, filters: model.Filters) -> list[Channel]:
+    return [
+        _write_channel(lead, gain, unit, offset, skew, signal, filters, index)
+        for index, (lead, gain, unit, offset, skew) in enumerate(
+            zip(signal.leads, signal.gains, signal.units, signal.offsets, signal.skews, strict=True)
+        )
+    ]
 
 
 def _write_samples(meaning: wire.Array) -> Samples:
@@ -1742,33 +2472,58 @@ def _write_samples(meaning: wire.Array) -> Samples:
 
 def _write_group(signal: wire.Signal, filters: model.Filters, groups: list[wire.Signal]) -> Group:
     return Group(
-        originality=documents.fit_text(
-            "DERIVED" if signal.role == "median" else "ORIGINAL", 16, without="\\"
-        ),
+        originality=documents.fit_text(_ORIGINALITIES.encode_text(signal.derived), 16, without="\\"),
         rate=wire.need(documents.fit_decimal(signal.rate_hz, 16), "multiplex_groups[].rate"),
-        label=documents.fit_text(
-            "RHYTHM"
-            if signal.role == "rhythm"
-            else "MEDIAN BEAT"
-            if signal.role == "median"
-            else wire.or_else(signal.label, "OTHER"),
-            16,
-            without="\\",
-        ),
+        label=_write_group_label(signal),
         offset=wire.need(documents.fit_decimal(signal.start_s * 1000, 16), "multiplex_groups[].offset")
         if (max_start_s := max([each.start_s for each in groups], default=None)) is not None
         and (min_start_s := min([each.start_s for each in groups], default=None)) is not None
         and max_start_s > min_start_s
         else None,
-        channels=[
-            _write_channel(lead, gain, unit, offset, signal, index, filters)
-            for index, (lead, gain, unit, offset) in enumerate(
-                zip(signal.leads, signal.gains, signal.units, signal.offsets, strict=True)
-            )
-        ],
+        is_synchronised="Y"
+        if (max_start_s := max([each.start_s for each in groups], default=None)) is not None
+        and (min_start_s := min([each.start_s for each in groups], default=None)) is not None
+        and max_start_s > min_start_s
+        else None,
+        trigger=wire.U4.fit(signal.fiducial + 1) if signal.fiducial is not None else None,
+        channels=_write_group_channels(signal, filters),
         samples=_write_samples(signal.frames),
         padding=dicom_samples_codec.sample_bytes(signal.missing, signal.sample_bits)
         if signal.missing is not None
+        else None,
+    )
+
+
+def _write_finding(statement: model.Statement) -> Finding:
+    return Finding(
+        code=wire.need(documents.fit_text(statement.code, 16, without="\\"), "statements[].finding.code")
+        if statement.code is not None and dicom_annotations_codec.size(statement.code) <= 16
+        else None,
+        scheme=documents.fit_text(statement.scheme, 16, without="\\"),
+        version="1.3" if statement.scheme == "SCPECG" else None,
+        meaning=documents.fit_text(statement.text, 64, without="\\"),
+        long_code=wire.need(
+            documents.fit_text(statement.code, without="\\"), "statements[].finding.long_code"
+        )
+        if statement.code is not None and dicom_annotations_codec.size(statement.code) > 16
+        else None,
+    )
+
+
+def _write_topic() -> Topic:
+    return Topic(code="121071", scheme="DCM", meaning="Finding")
+
+
+def _write_statement(statement: model.Statement) -> Statement:
+    return Statement(
+        text=wire.need(documents.fit_text(statement.text, 1024), "statements[].text")
+        if not dicom_annotations_codec.fits_a_code(statement.code, statement.scheme, statement.text)
+        else None,
+        finding=_write_finding(statement)
+        if dicom_annotations_codec.fits_a_code(statement.code, statement.scheme, statement.text)
+        else None,
+        topic=_write_topic()
+        if dicom_annotations_codec.fits_a_code(statement.code, statement.scheme, statement.text)
         else None,
     )
 
@@ -1782,7 +2537,10 @@ def _write_rate(value: float | None) -> Rate | None:
 def _write_interval(value: float | None) -> Interval | None:
     if value is None:
         return None
-    return Interval(value=documents.fit_decimal(value, 16), unit="ms")
+    return Interval(
+        value=documents.fit_decimal(value, 16),
+        unit=documents.fit_text("ms" if True else None, 16, without="\\"),
+    )
 
 
 def _write_axis(value: float | None) -> Axis | None:
@@ -1791,13 +2549,7 @@ def _write_axis(value: float | None) -> Axis | None:
     return Axis(value=documents.fit_decimal(signed_angle_codec.encode(value), 16))
 
 
-def _write_boundary(value: float | None) -> Boundary | None:
-    if value is None:
-        return None
-    return Boundary(seconds=documents.fit_decimal(value / 1000, 16))
-
-
-def _write_measured(measurements: model.Measurements) -> Measured:
+def _write_measured(measurements: model.Measurements, median: wire.Signal) -> Measured:
     return Measured(
         heart_rate=_write_rate(measurements.heart_rate_bpm),
         atrial_rate=_write_rate(measurements.atrial_rate_bpm),
@@ -1808,80 +2560,151 @@ def _write_measured(measurements: model.Measurements) -> Measured:
         qrs=_write_interval(measurements.qrs_ms),
         qt=_write_interval(measurements.qt_ms),
         qtc=_write_interval(measurements.qtc_ms),
-        bazett=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        bazett=Interval(
+            value=documents.fit_decimal(measurements.qtc_ms, 16),
+            unit=documents.fit_text("ms" if True else None, 16, without="\\"),
+        )
         if measurements.qtc_ms is not None and measurements.qtc_formula == "bazett"
         else None,
-        fridericia=Interval(value=documents.fit_decimal(measurements.qtc_ms, 16), unit="ms")
+        fridericia=Interval(
+            value=documents.fit_decimal(measurements.qtc_ms, 16),
+            unit=documents.fit_text("ms" if True else None, 16, without="\\"),
+        )
         if measurements.qtc_ms is not None and measurements.qtc_formula == "fridericia"
         else None,
         p_axis=_write_axis(measurements.p_axis_deg),
         qrs_axis=_write_axis(measurements.qrs_axis_deg),
         t_axis=_write_axis(measurements.t_axis_deg),
-        p_onset=_write_boundary(measurements.p_onset_ms),
-        p_offset=_write_boundary(measurements.p_offset_ms),
-        qrs_onset=_write_boundary(measurements.qrs_onset_ms),
-        qrs_offset=_write_boundary(measurements.qrs_offset_ms),
-        t_offset=_write_boundary(measurements.t_offset_ms),
-    )
-
-
-def _write_concept(annotation: model.Annotation) -> Concept:
-    return Concept(
-        code=documents.fit_text(_MARK_KINDS.encode_text(annotation.kind), 16, without="\\"),
-        scheme=documents.fit_text("MDC" if annotation.kind in _SCHEME_KINDS else "SCPECG", 16, without="\\"),
-        version=documents.fit_text(None if annotation.kind in _SCHEME_KINDS else "1.3", 16, without="\\"),
-        meaning=wire.first_given(
-            documents.fit_text(annotation.label, 64, without="\\"),
-            documents.fit_text(annotation.kind, 64, without="\\"),
-        ),
-    )
-
-
-def _write_mark_text(annotation: model.Annotation) -> str | None:
-    if annotation.text is not None or annotation.kind not in _CONCEPT_KINDS:
-        return wire.need(
-            wire.first_given(
-                documents.fit_text(annotation.text, 1024),
-                documents.fit_text(
-                    wire.or_else(wire.first_given(annotation.label, annotation.kind), "mark"), 1024
-                ),
-            ),
-            "marks[].text",
+        p_onset=Boundary(
+            channels=documents.trimmed([median.index + 1, 0]),
+            seconds=documents.fit_decimal(measurements.p_onset_ms / 1000, 16),
         )
-    return None
-
-
-def _write_mark(annotation: model.Annotation) -> Mark:
-    return Mark(
-        channels=documents.trimmed([annotation.waveform + 1, 0]),
-        concept=_write_concept(annotation)
-        if annotation.text is None and annotation.kind in _CONCEPT_KINDS
+        if measurements.p_onset_ms is not None
         else None,
-        text=_write_mark_text(annotation),
-        range=documents.fit_text("SEGMENT" if annotation.stop is not None else "POINT", 16, without="\\"),
-        positions=documents.trimmed(
-            [annotation.sample + 1, wire.or_else(annotation.stop, 0)]
-            if annotation.stop is not None
-            else [annotation.sample + 1]
+        p_offset=Boundary(
+            channels=documents.trimmed([median.index + 1, 0]),
+            seconds=documents.fit_decimal(measurements.p_offset_ms / 1000, 16),
+        )
+        if measurements.p_offset_ms is not None
+        else None,
+        qrs_onset=Boundary(
+            channels=documents.trimmed([median.index + 1, 0]),
+            seconds=documents.fit_decimal(measurements.qrs_onset_ms / 1000, 16),
+        )
+        if measurements.qrs_onset_ms is not None
+        else None,
+        qrs_offset=Boundary(
+            channels=documents.trimmed([median.index + 1, 0]),
+            seconds=documents.fit_decimal(measurements.qrs_offset_ms / 1000, 16),
+        )
+        if measurements.qrs_offset_ms is not None
+        else None,
+        t_offset=Boundary(
+            channels=documents.trimmed([median.index + 1, 0]),
+            seconds=documents.fit_decimal(measurements.t_offset_ms / 1000, 16),
+        )
+        if measurements.t_offset_ms is not None
+        else None,
+    )
+
+
+def _write_concept(item: dicom_annotations_codec.Item, path: str) -> Concept | None:
+    if not wire.any_given(item.code, item.scheme, item.version, item.meaning):
+        return None
+    return Concept(
+        code=wire.need(documents.fit_text(item.code, 16, without="\\"), f"{path}.code")
+        if item.code is not None and dicom_annotations_codec.size(item.code) <= 16
+        else None,
+        scheme=documents.fit_text(item.scheme, 16, without="\\"),
+        version=documents.fit_text(item.version, 16, without="\\"),
+        meaning=documents.fit_text(item.meaning, 64, without="\\"),
+        long_code=wire.need(documents.fit_text(item.code, without="\\"), f"{path}.long_code")
+        if item.code is not None and dicom_annotations_codec.size(item.code) > 16
+        else None,
+    )
+
+
+def _write_further_number(item: dicom_annotations_codec.Item) -> FurtherNumber:
+    return FurtherNumber(
+        channels=documents.trimmed(
+            [wire.U2.need(channel, "further_numbers[].channels[]") for channel in item.channels]
+        ),
+        concept=_write_concept(item, "further_numbers[].concept"),
+        value=documents.fit_decimal(item.number, 16),
+        unit=Unit(
+            code=documents.fit_text(item.unit, 16, without="\\"),
+            meaning=documents.fit_text(item.unit, 64, without="\\"),
+        )
+        if item.unit
+        else None,
+        range=documents.fit_text(item.range, 16, without="\\"),
+        seconds=documents.trimmed(
+            [
+                wire.need(documents.fit_decimal(seconds, 16), "further_numbers[].seconds[]")
+                for seconds in item.seconds
+            ]
         ),
     )
 
 
-def _make_tree(record: model.Record, groups: list[wire.Signal], instance: str, sop_class: str) -> Dicom:
+def _write_mark_from_item(item: dicom_annotations_codec.Item) -> Mark:
+    return Mark(
+        channels=documents.trimmed(
+            [wire.U2.need(channel, "marks[].channels[]") for channel in item.channels]
+        ),
+        concept=_write_concept(item, "marks[].concept"),
+        text=documents.fit_text(item.text, 1024),
+        range=documents.fit_text(item.range, 16, without="\\"),
+        positions=documents.trimmed(
+            [wire.U4.need(position, "marks[].positions[]") for position in item.positions]
+        ),
+        group=wire.U2.fit(item.group),
+    )
+
+
+def _make_tree(
+    record: model.Record,
+    groups: list[wire.Signal],
+    instance: str,
+    sop_class: str,
+    marked: list[dicom_annotations_codec.Item],
+    numbered: list[dicom_annotations_codec.Item],
+) -> Dicom:
+    study = record.study
     acquisition = record.acquisition
     return Dicom(
         meta_version=b"\x00\x01",
         stored_class=documents.fit_text(sop_class, 64, without="\\"),
         stored_instance=documents.fit_text(instance, 64, without="\\"),
         transfer_syntax="1.2.840.10008.1.2.1",
+        character_sets="ISO_IR 192",
         class_uid=documents.fit_text(sop_class, 64, without="\\"),
         instance_uid=documents.fit_text(instance, 64, without="\\"),
-        study_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
-        series_uid=documents.fit_text(wire.fresh_uid(), 64, without="\\"),
-        accession_number=documents.fit_text(acquisition.sequence_number, 16, without="\\"),
+        study_uid=wire.first_given(
+            documents.fit_text(dicom_uid_codec.encode(study.uid), 64, without="\\")
+            if study.uid is not None
+            else None,
+            documents.fit_text(wire.fresh_uid(), 64, without="\\"),
+        ),
+        series_uid=wire.first_given(
+            documents.fit_text(dicom_uid_codec.encode(study.series_uid), 64, without="\\")
+            if study.series_uid is not None
+            else None,
+            documents.fit_text(wire.fresh_uid(), 64, without="\\"),
+        ),
+        study_id=documents.fit_text(study.id, 16, without="\\"),
+        study_description=documents.fit_text(study.description, 64, without="\\"),
+        accession_number=wire.first_given(
+            documents.fit_text(study.accession_number, 16, without="\\"),
+            documents.fit_text(acquisition.sequence_number, 16, without="\\"),
+        ),
+        order_number=documents.fit_text(study.order_number, 64, without="\\"),
+        admission_id=documents.fit_text(study.admission_id, 64, without="\\"),
+        series_number=wire.S4.fit_or(study.series_number, 1),
         modality="ECG",
         when=_write_when(acquisition),
         patient=_write_patient(record.patient),
+        trial=_write_trial(record.trial),
         equipment=_write_equipment(acquisition, sop_class),
         placement=Placement(
             code=documents.fit_text(
@@ -1892,14 +2715,10 @@ def _make_tree(record: model.Record, groups: list[wire.Signal], instance: str, s
         if acquisition.electrode_placement
         else None,
         multiplex_groups=[_write_group(signal, acquisition.filters, groups) for signal in groups],
-        statements=wire.fitting(
-            lambda _, statement: Statement(
-                text=wire.need(documents.fit_text(statement.text, 1024), "statements[].text")
-            ),
-            record.statements,
-        ),
-        measured=_write_measured(record.measurements),
-        marks=wire.fitting(lambda _, annotation: _write_mark(annotation), record.annotations),
+        statements=wire.fitting(lambda _, statement: _write_statement(statement), record.statements),
+        measured=_write_measured(record.measurements, wire.group_with_role(groups, "median")),
+        further_numbers=[_write_further_number(item) for item in numbered],
+        marks=[_write_mark_from_item(item) for item in marked],
     )
 
 
@@ -1947,6 +2766,7 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "acquisition.staff.technician",
         "acquisition.time",
         "acquisition.utc_offset_min",
+        "annotations.group",
         "annotations.kind",
         "annotations.label",
         "annotations.lead",
@@ -1956,6 +2776,7 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "annotations.waveform",
         "measurements.atrial_rate_bpm",
         "measurements.heart_rate_bpm",
+        "measurements.leads",
         "measurements.p_axis_deg",
         "measurements.p_duration_ms",
         "measurements.p_offset_ms",
@@ -1972,15 +2793,20 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "measurements.rr_ms",
         "measurements.t_axis_deg",
         "measurements.t_offset_ms",
+        "median.fiducial",
         "median.leads",
         "median.missing",
         "median.rate_hz",
         "median.samples",
+        "median.skew_s",
         "median.start_s",
+        "other_measurements",
+        "other_waveforms.fiducial",
         "other_waveforms.leads",
         "other_waveforms.missing",
         "other_waveforms.rate_hz",
         "other_waveforms.samples",
+        "other_waveforms.skew_s",
         "other_waveforms.start_s",
         "patient.age_years",
         "patient.birth_date",
@@ -1988,18 +2814,41 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "patient.height_cm",
         "patient.history",
         "patient.id",
+        "patient.ideographic_name",
         "patient.last_name",
         "patient.middle_name",
         "patient.name_prefix",
         "patient.name_suffix",
+        "patient.phonetic_name",
         "patient.race",
         "patient.sex",
         "patient.weight_kg",
+        "rhythm.fiducial",
         "rhythm.leads",
         "rhythm.missing",
         "rhythm.rate_hz",
         "rhythm.samples",
+        "rhythm.skew_s",
         "rhythm.start_s",
+        "statements.code",
+        "statements.reason",
+        "statements.scheme",
         "statements.text",
+        "study.accession_number",
+        "study.admission_id",
+        "study.description",
+        "study.id",
+        "study.order_number",
+        "study.series_number",
+        "study.series_uid",
+        "study.uid",
+        "trial.protocol_id",
+        "trial.protocol_title",
+        "trial.site_id",
+        "trial.site_name",
+        "trial.sponsor",
+        "trial.subject_id",
+        "trial.time_point",
+        "trial.time_point_name",
     ),
 )

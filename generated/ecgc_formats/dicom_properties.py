@@ -19,19 +19,6 @@ _PLACEMENTS = (
     "derived_from_xyz",
     "non_standard",
 )
-_MARK_KINDS = (
-    "normal_beat",
-    "ventricular_beat",
-    "p_wave",
-    "qrs_complex",
-    "t_wave",
-    "unknown_beat",
-    "p_onset",
-    "p_offset",
-    "qrs_onset",
-    "qrs_offset",
-    "t_offset",
-)
 _GROUPS_LIMITS = wire.SignalLimits(
     form="frames",
     low=-32768,
@@ -53,23 +40,13 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         middle_name=st.none() | draws.words(40),
         name_prefix=st.none() | draws.words(40),
         name_suffix=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         age_years=st.none() | draws.whole(1, 99),
         sex=st.none() | st.sampled_from(_SEX),
         race=st.none() | draws.words(16),
         height_cm=st.none() | draws.whole(1, 99).map(lambda stored: stored * 100),
         weight_kg=st.none() | draws.whole(1, 99),
         history=draws.joined(draws.items(draws.words(40))),
-    )
-
-
-def _device_values() -> st.SearchStrategy[model.Device]:
-    return st.builds(
-        model.Device,
-        manufacturer=st.none() | draws.words(40),
-        model=st.none() | draws.words(40),
-        serial_number=st.none() | draws.words(40),
-        software_version=st.none() | draws.words(40),
     )
 
 
@@ -94,50 +71,51 @@ def _staff_values() -> st.SearchStrategy[model.Staff]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
-        date=st.none() | st.dates(),
-        time=st.none() | draws.times(),
-        utc_offset_min=st.none() | draws.whole(1, 99),
-        device=_device_values(),
+        date=draws.dates_from(2001),
+        time=draws.times(),
+        utc_offset_min=st.none(),
+        device=st.builds(model.Device, manufacturer=st.none() | draws.words(40)),
         site=_site_values(),
         staff=_staff_values(),
         electrode_placement=st.none() | st.sampled_from(_PLACEMENTS),
-        sequence_number=st.none() | draws.words(16),
     )
 
 
-def _measurements_values() -> st.SearchStrategy[model.Measurements]:
+def _study_values() -> st.SearchStrategy[model.Study]:
     return st.builds(
-        model.Measurements,
-        p_onset_ms=st.none() | draws.whole(1, 99).map(lambda stored: stored * 1000),
-        p_offset_ms=st.none() | draws.whole(1, 99).map(lambda stored: stored * 1000),
-        qrs_onset_ms=st.none() | draws.whole(1, 99).map(lambda stored: stored * 1000),
-        qrs_offset_ms=st.none() | draws.whole(1, 99).map(lambda stored: stored * 1000),
-        t_offset_ms=st.none() | draws.whole(1, 99).map(lambda stored: stored * 1000),
-        p_axis_deg=st.none() | draws.whole(1, 99),
-        qrs_axis_deg=st.none() | draws.whole(1, 99),
-        t_axis_deg=st.none() | draws.whole(1, 99),
-        p_duration_ms=st.none() | draws.whole(1, 99),
-        pr_ms=st.none() | draws.whole(1, 99),
-        qrs_ms=st.none() | draws.whole(1, 99),
-        qt_ms=st.none() | draws.whole(1, 99),
-        rr_ms=st.none() | draws.whole(1, 99),
-        qtc_ms=st.none() | draws.whole(1, 99),
-        heart_rate_bpm=st.none() | draws.whole(1, 99),
-        atrial_rate_bpm=st.none() | draws.whole(1, 99),
-        pp_ms=st.none() | draws.whole(1, 99),
+        model.Study,
+        id=st.none() | draws.words(16),
+        description=st.none() | draws.words(40),
+        series_number=st.none() | draws.whole(1, 99),
+        accession_number=st.none() | draws.words(16),
+        order_number=st.none() | draws.words(40),
+        admission_id=st.none() | draws.words(40),
+    )
+
+
+def _annotation_values() -> st.SearchStrategy[model.Annotation]:
+    return st.builds(
+        model.Annotation,
+        sample=draws.whole(1, 99),
+        label=draws.words(40),
+        kind=draws.words(40),
+        stop=draws.whole(1, 99),
+        group=draws.whole(1, 99),
+        text=draws.words(40),
     )
 
 
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
-        rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
-        median=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
+        rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads(), has_fiducial=True),
+        median=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads(), has_fiducial=True),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
-        measurements=_measurements_values(),
+        study=_study_values(),
+        trial=st.builds(model.Trial, time_point_name=st.none() | draws.words(40)),
         statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),
-        annotations=draws.joined(draws.items(st.nothing())),
+        annotations=draws.joined(draws.items(_annotation_values())),
     )
 
 
@@ -171,7 +149,16 @@ INVENTORY = coverage.Inventory(
             fmt.Times,
             "acquired acquisition_date acquisition_time study_date study_time content_date content_time zone",
         ),
-        coverage.Type("patient", fmt.Patient, "name id birth_date sex age size weight ethnic_group history"),
+        coverage.Type(
+            "patient",
+            fmt.Patient,
+            "name ideographic_name phonetic_name id birth_date sex age size weight ethnic_group history",
+        ),
+        coverage.Type(
+            "trial",
+            fmt.Trial,
+            "sponsor protocol_id protocol site_id site_name subject_id time_point time_point_name",
+        ),
         coverage.Type(
             "equipment",
             fmt.Equipment,
@@ -183,33 +170,48 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "channel",
             fmt.Channel,
-            "code label meaning sensitivity unit correction baseline bits_stored low_edge high_edge notch",
+            "code label meaning sensitivity unit correction baseline sample_skew time_skew "
+            "offset bits_stored low_edge high_edge notch",
         ),
         coverage.Type("samples", fmt.Samples, "num_channels num_samples bits sample_type data"),
-        coverage.Type("group", fmt.Group, "originality rate label offset channels samples padding"),
-        coverage.Type("statement", fmt.Statement, "text"),
-        coverage.Type("rate", fmt.Rate, "value"),
-        coverage.Type("interval", fmt.Interval, "value unit"),
-        coverage.Type("axis", fmt.Axis, "value"),
-        coverage.Type("boundary", fmt.Boundary, "seconds position"),
+        coverage.Type(
+            "group",
+            fmt.Group,
+            "originality rate label offset is_synchronised trigger channels samples padding",
+        ),
+        coverage.Type("finding", fmt.Finding, "code scheme version meaning long_code"),
+        coverage.Type("topic", fmt.Topic, "code scheme meaning"),
+        coverage.Type("statement", fmt.Statement, "text finding topic"),
+        coverage.Type("rate", fmt.Rate, "value channels range"),
+        coverage.Type("interval", fmt.Interval, "value unit channels range"),
+        coverage.Type("axis", fmt.Axis, "value channels range"),
+        coverage.Type("boundary", fmt.Boundary, "channels seconds position"),
         coverage.Type(
             "measured",
             fmt.Measured,
             "heart_rate atrial_rate rr pp p_duration pr qrs qt qtc bazett fridericia p_axis "
             "qrs_axis t_axis p_onset p_offset qrs_onset qrs_offset t_offset",
         ),
-        coverage.Type("concept", fmt.Concept, "code scheme version meaning"),
-        coverage.Type("mark", fmt.Mark, "channels concept text range positions seconds group number"),
+        coverage.Type("number", fmt.Number, "channels code value unit range"),
+        coverage.Type("concept", fmt.Concept, "code scheme version meaning long_code"),
+        coverage.Type("further_number", fmt.FurtherNumber, "channels concept value unit range seconds"),
+        coverage.Type(
+            "mark",
+            fmt.Mark,
+            "channels concept text range positions seconds moments group number value unit finding",
+        ),
         coverage.Type("curve", fmt.Curve, "dimensions points units value_type stored_axes step label data"),
         coverage.Type(
             "dicom",
             fmt.Dicom,
-            "meta_version stored_class stored_instance transfer_syntax class_uid instance_uid"
-            " study_uid series_uid study_id accession_number modality when patient equipment "
-            "placement multiplex_groups statements measured marks timed_marks curves "
-            "num_frames frame_ms",
+            "meta_version stored_class stored_instance transfer_syntax character_sets "
+            "class_uid instance_uid study_uid series_uid study_id study_description "
+            "accession_number order_number requested_order admission_id series_number "
+            "modality when patient trial equipment placement multiplex_groups statements "
+            "texts_of_numbers measured numbers further_numbers marks timed_marks dated_marks "
+            "curves num_frames frame_ms",
         ),
     ),
     steps=(),
-    quirks=("curve_rate", "swapped_filters", "zero_padding", "several_positions"),
+    quirks=("curve_rate", "swapped_filters", "mixed_filters", "zero_padding"),
 )

@@ -168,12 +168,12 @@ def to_record(tree: Edf) -> model.Record:
             groups = channel_groups_codec.decode(
                 groups_tracks, labelled=True, rate_hz=1000, warn=log.at("records")
             )
-        positions, stops, texts = _decode_positions(notes, positions, stops, texts, groups)
-        if whole_seconds is not None:
-            started = fraction_of_second_codec.decode(whole_seconds, fraction_s=lead_in)
         wire.assign_roles(groups, ("rhythm", "median"), 0)
         rhythm = wire.group_with_role(groups, "rhythm")
         median = wire.group_with_role(groups, "median")
+        positions, stops, texts = _decode_positions(notes, positions, stops, texts, groups)
+        if whole_seconds is not None:
+            started = fraction_of_second_codec.decode(whole_seconds, fraction_s=lead_in)
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_GROUPS_LIMITS),

@@ -61,7 +61,8 @@ def test_an_example_has_only_the_keys_of_today(path):
 
 def test_keys_are_told_from_the_names_that_an_author_chose():
     spec = "document: {json: {}}\ntypes: {size: {members: [{at: a, via: {codec: deflate, wrapper: gzip}}]}}"
-    assert [use[:2] for use in key_uses(spec)] == [
+    assert [use[:2] for use in key_uses(f"members: []\n{spec}")] == [
+        ("document_spec", "members"),
         *[("document_spec", "document"), ("document", "json"), ("document_spec", "types")],
         *[("element_type", "members"), ("member", "at"), ("member", "via"), ("step", "codec")],
     ]

@@ -32,7 +32,7 @@ def as_an_editor_sees_it(text):
     return with_text_keys(yaml.safe_load(text))
 
 
-@pytest.mark.parametrize("path", [*SPECS, *sorted((ROOT / "specs/common").iterdir())], ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", [*SPECS, *sorted((ROOT / "specs").glob("*/*.yaml"))], ids=lambda p: p.stem)
 def test_every_spec_is_valid(validator, path):
     validator.validate(as_an_editor_sees_it(path.read_text(encoding="utf-8")))
 

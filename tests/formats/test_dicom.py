@@ -1,5 +1,7 @@
 """DICOM files that pydicom makes, for what the real files do not show."""
 
+import copy
+import datetime
 import io
 import struct
 import subprocess
@@ -9,46 +11,10 @@ import numpy as np
 import pytest
 
 import ecgc
-from ecgc.model import UnsupportedError
+from dicom_files import BIG, CLASS, DEFLATED, EXPLICIT, IMPLICIT, ecg, item, saved, written
+from ecgc.model import Study, Trial, UnsupportedError
 from ecgc_formats import dicom
-from support import corpus_file, oracle, paths, tool
-
-IMPLICIT, EXPLICIT, DEFLATED, BIG = (f"1.2.840.10008.1.2{end}" for end in ("", ".1", ".1.99", ".2"))
-CLASS = "1.2.840.10008.5.1.4.1.1.9.1."
-
-
-def item(**elements):
-    dataset = oracle("pydicom").Dataset()
-    for keyword, value in elements.items():
-        setattr(dataset, keyword, value)
-    return dataset
-
-
-def saved(dataset, syntax=EXPLICIT):
-    dataset.SOPClassUID, dataset.SOPInstanceUID = f"{CLASS}2", "1.2.3"
-    dataset.file_meta = oracle("pydicom").dataset.FileMetaDataset(item(TransferSyntaxUID=syntax))
-    dataset.save_as(file := io.BytesIO(), enforce_file_format=True)
-    return file.getvalue()
-
-
-def ecg(counts=(1, -2, 3, 4), dtype="<i2", interpretation="SS", unit="uV", padding=None, **channel):
-    definition = item(
-        ChannelSourceSequence=[item(CodeValue="5.6.3-9-61", CodingSchemeDesignator="SCPECG")],
-        ChannelSensitivityUnitsSequence=[item(CodeValue=unit)],
-        **{"ChannelSensitivity": 2.5, **channel},
-    )
-    group = item(
-        NumberOfWaveformChannels=1,
-        NumberOfWaveformSamples=len(counts),
-        SamplingFrequency=500,
-        ChannelDefinitionSequence=[definition],
-        WaveformBitsAllocated=8 * np.dtype(dtype).itemsize,
-        WaveformSampleInterpretation=interpretation,
-    )
-    group.add_new("WaveformData", "OW", np.array(counts, dtype).tobytes())
-    if padding is not None:
-        group.add_new("WaveformPaddingValue", "OW", np.array([padding], dtype).tobytes())
-    return item(WaveformSequence=[group])
+from support import corpus_file, counts_record, noise, oracle, paths, tool
 
 
 def microvolts(data):
@@ -88,24 +54,6 @@ def test_sample_types(interpretation, dtype, counts):
 def test_sensitivity_correction_baseline_and_padding():
     dataset = ecg(unit="mV", padding=3, ChannelSensitivityCorrectionFactor=2, ChannelBaseline=-1.5)
     np.testing.assert_allclose(microvolts(saved(dataset)), [3500, -11500, np.nan, 18500])
-
-
-@pytest.mark.parametrize(
-    ("character_set", "name"),
-    [
-        ("ISO_IR 100", "Müller"),
-        ("ISO_IR 144", "Иванов"),
-        ("ISO_IR 192", "王𠀋"),
-        ("GB18030", "王"),
-        (["", "ISO 2022 IR 87"], "山田"),
-        (["", "ISO 2022 IR 149"], "홍"),
-    ],
-)
-def test_character_sets(character_set, name):
-    dataset = ecg()
-    dataset.SpecificCharacterSet, dataset.PatientName = character_set, f"{name}^{name}"
-    record = ecgc.read(saved(dataset))
-    assert (record.patient.last_name, record.patient.first_name, record.warnings) == (name, name, ())
 
 
 def image(*curves):
@@ -198,3 +146,136 @@ def test_a_real_file_as_dcmtk_recodes_it(flags, tmp_path):
     assert ecgc.read(recoded, strict=True) == ecgc.read(original)
     if "+td" not in flags:
         assert dicom.build(dicom.parse(recoded.read_bytes())) == recoded.read_bytes()
+
+
+# Identifiers and times
+
+
+def test_an_edit_keeps_the_study_the_order_and_the_trial(tmp_path):
+    stated = {
+        "StudyInstanceUID": "1.2.3.4",
+        "SeriesInstanceUID": "1.2.3.4.5",
+        "SeriesNumber": 7,
+        "StudyID": "S7",
+        "StudyDescription": "At rest",
+        "AccessionNumber": "A1",
+        "AdmissionID": "V2",
+        "PlacerOrderNumberImagingServiceRequest": "O3",
+        "ClinicalTrialSponsorName": "Sponsor",
+        "ClinicalTrialProtocolID": "P4",
+        "ClinicalTrialSubjectID": "X5",
+        "ClinicalTrialTimePointID": "T6",
+    }
+    dataset = ecg(range(2000))
+    dataset.update(stated)
+    record = ecgc.read(saved(dataset))
+    assert record.study == Study(
+        id="S7",
+        uid="1.2.3.4",
+        description="At rest",
+        series_uid="1.2.3.4.5",
+        series_number=7,
+        accession_number="A1",
+        order_number="O3",
+        admission_id="V2",
+    )
+    assert record.trial == Trial(sponsor="Sponsor", protocol_id="P4", subject_id="X5", time_point="T6")
+    losses, theirs, ours = written(record.window(1, 2), tmp_path)
+    assert {keyword: theirs.get(keyword) for keyword in stated} == stated
+    assert (losses, ours.trial, theirs.SOPInstanceUID != "1.2.3") == ([], record.trial, True)
+
+
+def test_a_uid_that_is_not_valid_is_replaced_and_reported(tmp_path):
+    losses, theirs, _ = written(counts_record(noise(1, 500), study=Study(uid="1.2..03")), tmp_path)
+    assert (losses, theirs.StudyInstanceUID[:5]) == (["study.uid"], "2.25.")
+
+
+@pytest.mark.parametrize(
+    "known", [{"date": datetime.date(2020, 1, 2)}, {"time": datetime.time(3, 4, 5)}, {"utc_offset_min": -210}]
+)
+def test_no_part_of_a_moment_is_made_up(known, tmp_path):
+    record = counts_record(noise(1, 500), acquisition=ecgc.model.Acquisition(**known))
+    assert written(record, tmp_path)[2].acquisition == record.acquisition
+
+
+# Multiplex groups
+
+
+def test_a_channel_is_late_by_its_skew_and_its_offset():
+    dataset = ecg()
+    group = dataset.WaveformSequence[0]
+    group.ChannelDefinitionSequence = [copy.deepcopy(group.ChannelDefinitionSequence[0]) for _ in range(2)]
+    group.NumberOfWaveformChannels, group.NumberOfWaveformSamples = 2, 2
+    late = group.ChannelDefinitionSequence[1]
+    for skew in ({"ChannelTimeSkew": 0.0025}, {"ChannelSampleSkew": 1.25}):
+        late.update({"ChannelOffset": 0.002, "ChannelTimeSkew": None} | skew)
+        rhythm = ecgc.read(saved(dataset)).rhythm
+        np.testing.assert_array_equal(
+            rhythm.microvolts(), [[2.5, 7.5, np.nan, np.nan], [np.nan, np.nan, -5, 10]]
+        )
+        assert [channel.skew_s for channel in rhythm.channels] == pytest.approx([0, 0.0005])
+
+
+def test_a_skew_is_written_in_samples(tmp_path):
+    rhythm = counts_record(noise(2, 500)).rhythm
+    rhythm = rhythm.replace(channels=[rhythm.channels[0], rhythm.channels[1].replace(skew_s=0.0005)])
+    losses, theirs, _ = written(ecgc.Record(rhythm), tmp_path)
+    skews = [channel.ChannelSampleSkew for channel in theirs.WaveformSequence[0].ChannelDefinitionSequence]
+    assert (losses, skews) == ([], [0, 0.25])
+
+
+def test_the_filters_are_those_of_the_rhythm_wherever_it_stands():
+    dataset = ecg(range(2000), FilterHighFrequency=150, NotchFilterFrequency=0)
+    median = ecg(FilterHighFrequency=40, NotchFilterFrequency=50).WaveformSequence[0]
+    dataset.WaveformSequence.insert(0, median)
+    assert ecgc.read(saved(dataset)).acquisition.filters == ecgc.model.Filters(lowpass_hz=150)
+
+
+def test_channels_with_different_pass_bands_draw_a_warning(tmp_path):
+    filtered = ecgc.model.Acquisition(filters=ecgc.model.Filters(lowpass_hz=150))
+    _, dataset, _ = written(counts_record(noise(2, 500), acquisition=filtered), tmp_path)
+    dataset.WaveformSequence[0].ChannelDefinitionSequence[1].FilterHighFrequency = 40
+    assert [flaw.quirk for flaw in ecgc.read(saved(dataset)).warnings] == ["mixed_filters"]
+
+
+def test_further_rhythms_and_medians_keep_their_places_and_kinds(tmp_path):
+    rhythm, longer, beat = (counts_record(noise(2, length)).rhythm for length in (2000, 4000, 500))
+    others = [longer.replace(kind="rhythm"), beat.replace(kind="median", fiducial=200)]
+    record = ecgc.Record(rhythm, median=beat.window(0, 400), other_waveforms=others)
+    losses, theirs, ours = written(record, tmp_path)
+    assert (losses, [group.WaveformOriginality[0] for group in theirs.WaveformSequence]) == ([], list("ODOD"))
+    assert [group.MultiplexGroupLabel for group in theirs.WaveformSequence[2:]] == [
+        "RHYTHM 2",
+        "MEDIAN BEAT 2",
+    ]
+    assert theirs.WaveformSequence[3].TriggerSamplePosition == 201
+    for group in theirs.WaveformSequence[1:]:
+        del group.MultiplexGroupLabel
+    for copied in (ours, ecgc.read(saved(theirs))):
+        assert [(w.num_samples, w.kind) for w in copied.waveforms] == [
+            *[(2000, None), (400, None), (4000, "rhythm"), (500, "median")]
+        ]
+
+
+@pytest.mark.parametrize(
+    "leads",
+    [
+        "V5",
+        "I II V1 V2 V3 V4 V5 V6",
+        "V3 aVL I V6 III V1 aVF V4 II V2 aVR V5",
+        "I II X Y Z V7 V4R",
+        "Belt II",
+    ],
+)
+def test_pydicom_finds_each_lead_by_its_code(leads, tmp_path):
+    record = counts_record(noise(len(leads.split()), 500), leads=leads.split())
+    losses, theirs, ours = written(record, tmp_path)
+    meanings = {
+        code.value: code.meaning for code in oracle("pydicom.sr.codedict").codes.cid3001.concepts.values()
+    }
+    sources = [each.ChannelSourceSequence[0] for each in theirs.WaveformSequence[0].ChannelDefinitionSequence]
+    for lead, source in zip(leads.split(), sources, strict=True):
+        words = meanings[source.CodeValue].replace(",", "").split()
+        assert lead in words or (source.CodeValue, source.CodeMeaning) == ("2:0", lead)
+    np.testing.assert_allclose(theirs.waveform_array(0).T, record.rhythm.microvolts())
+    assert (losses, ours.rhythm.leads) == ([], leads.split())

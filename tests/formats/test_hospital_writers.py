@@ -2,14 +2,14 @@
 
 import functools
 import io
-import subprocess
 
 import numpy as np
 import pytest
 from lxml import etree
 
 import ecgc
-from support import corpus_file, corpus_names, oracle, paths, tool
+from dicom_files import dciodvfy_errors
+from support import corpus_file, corpus_names, oracle, paths
 
 UNREADABLE = ("prince180d", "v3-draft")
 UNCALIBRATED = ("swifteen", "xa_curve")
@@ -49,13 +49,6 @@ def written(record, format, **options):
 @functools.cache
 def schema(name):
     return etree.XMLSchema(etree.parse(corpus_file(name)))
-
-
-def dciodvfy_errors(path):
-    run = subprocess.run([tool("dciodvfy", "dicom3tools"), path], capture_output=True, check=False)
-    lines = run.stderr.decode(errors="replace").splitlines()
-    assert any("ECG" in line and not line.startswith(("Error", "Warning")) for line in lines), lines
-    return [line for line in lines if line.startswith("Error")]
 
 
 def pydicom_microvolts(path):

@@ -160,5 +160,5 @@ def test_dicoms_short_elements_are_looked_up_whole_and_its_numbers_are_not_made_
     texts = calls_of(monkeypatch, type(sound.source), "text")
     assert dicom.parse(data) == sound
     # The description of the file ends at an element that is taken apart and left.
-    assert Counter(vr for _, _, vr, _ in taken_apart).keys() - {b"CS"} == {b"OB", b"OW", b"SQ"}
-    assert {node[0] for (_, node, _), _ in texts} & {b"DS", b"US", b"UL", b"SH"} == {b"SH"}
+    assert Counter(vr for _, _, vr, _ in taken_apart).keys() - {b"CS"} == {b"OB", b"OW"}
+    assert {node[0] for (_, node, _), _ in texts} & {b"DS", b"US", b"UL", b"SH"} == set()

@@ -242,6 +242,14 @@ class Renderer:
             case "item", (items, index):
                 sequence, position = self.expr(items).or_none(), self.certain(self.expr(index))
                 return position.then(call("wire.item", sequence.text, position.text), nullable=True)
+            case "field", (item, Const(name), *absent):
+                owner = self.certain(self.expr(item))
+                field = owner.then(f"{owner.at(py.ATOM)}.{name!s}", nullable=True)
+                if not absent:
+                    return field
+                field = self.certain(field)
+                are_values = (f"{field.text} != {self.expr(each).text}" for each in absent)
+                return replace(field, guards=(*field.guards, *are_values))
             case "column", (items, Const(name)):
                 rows = self.certain(self.expr(items))
                 return rows.then(f"[each.{name!s} for each in {rows.at(py.OR)}]")

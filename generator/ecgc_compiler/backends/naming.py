@@ -90,7 +90,7 @@ def expression_names(expr: Expr, names_of: Callable[[Place], list[str]]) -> list
             return expression_names(first, names_of)
         case Apply("item", (items, _)):
             return [singular(name) for name in expression_names(items, names_of)]
-        case Apply("column", (_, Const(name))):
+        case Apply("column" | "field", (_, Const(name), *_)):
             return [str(name)]
         case Apply("min" | "max" as operator, (items,)):
             return [f"{operator}_{name}" for name in expression_names(items, names_of)]

@@ -63,6 +63,11 @@ class Object:
     argument: Type | None = None
     """What a generic class holds."""
 
+    @property
+    def is_of_the_model(self) -> bool:
+        """A record has parts of this class, so a value of it can be bound whole."""
+        return self.python.startswith("model.")
+
     def __str__(self) -> str:
         return self.name
 

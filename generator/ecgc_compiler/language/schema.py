@@ -80,7 +80,7 @@ def json_schema() -> Schema:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": f"ecgc spec, language {LANGUAGE_VERSION}",
-        "if": {"required": ["document"]},
+        "if": {"required": ["document", "meta"]},
         "then": _of_kind("document_spec"),
         "else": {
             "if": {"required": ["meta"]},

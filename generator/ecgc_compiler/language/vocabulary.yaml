@@ -32,11 +32,12 @@ layout_spec:
   types: ["{type|element_type}", Named types.]
 document_spec:
   <<: _spec
-  document!: [document, The syntax of a format that is a tree of named parts.]
+  document!: [text|document, "The syntax of a format that is a tree of named parts, or the shared file that has it."]
   members!: ["[member]", The parts of the root.]
   types: ["{element_type|type}", Named types.]
 imported_file:
   <<: _shared
+  document: [document, "A syntax with its settings, for specs whose document names this file."]
   types: ["{type|element_type}", Named types.]
 
 meta:
@@ -254,7 +255,7 @@ dicom:
   dictionary!: ["{text}", "Entries like 0010,0010 PN."]
   coding!: [stated, The element that says how the others are coded.]
   ~character_set: encoding
-  encoding!: [stated, The element that names the character set.]
+  encoding!: [stated, "The element that names the character sets, and any values beyond the standard's."]
   ~opaque_from: end
   end: [text, The element from which nothing is read.]
 stated:

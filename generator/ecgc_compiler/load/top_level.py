@@ -50,7 +50,7 @@ def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec
         spec = Spec(
             meta,
             documents.load_element(meta.module, keys, diagnostics),
-            documents.load_document(keys["document"]),
+            documents.load_document(_document(keys["document"], path.parent, diagnostics)),
         )
     elif "seq" in keys or "tags" in keys:
         spec = Spec(meta, load_struct(meta.module, keys, diagnostics, is_root=True))
@@ -71,6 +71,17 @@ def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec
     loader.each(keys, "companions", lambda node: load_companion(node, spec, diagnostics))
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
     return spec
+
+
+def _document(node: Node, folder: Path, diagnostics: Diagnostics) -> Node:
+    """In place of its settings, `document` may name a shared file that has them."""
+    if node.is_mapping:
+        return node
+    keys = _top_level(_find_import(node.name(), folder), diagnostics, is_imported=True)
+    if "document" not in keys:
+        suggestion = "give that file a 'document', or state the syntax here, like 'xml: {root: Ecg}'"
+        raise SpecError(node.at, f"'{node.text()}' has no 'document'", suggestion)
+    return keys["document"]
 
 
 def _declare_tag_lists(spec: Spec) -> None:

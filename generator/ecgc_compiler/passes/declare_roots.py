@@ -16,7 +16,10 @@ from ecgc_compiler.semantics.python_types import from_annotation
 
 _SIMPLE = {kind.name: kind for kind in (ir.INT, ir.FLOAT, ir.BOOL, ir.TEXT, ir.BYTES, ir.ARRAY)}
 _SIMPLE |= {"date": ir.DATE, "time": ir.TIME}
-_SIMPLE_OBJECTS = {"Track": wire.Track, "Segment": wire.Segment}
+_SIMPLE_OBJECTS = {
+    cls.__name__: cls
+    for cls in (wire.Track, wire.Segment, model.LeadMeasurements, model.WaveformMeasurements)
+}
 
 
 def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:

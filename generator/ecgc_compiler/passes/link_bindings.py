@@ -194,7 +194,7 @@ class _Linker:
         kind = ir.present(place.declared)
         if isinstance(conversion.subfields, Time):
             self.bind_time(owner, place, conversion.subfields, bind, context)
-        elif isinstance(kind, Object) and not (kind.struct and kind.struct.means):
+        elif isinstance(kind, Object) and not (kind.struct.means if kind.struct else kind.is_of_the_model):
             target = self.target(place, bind, context)
             own = [
                 inner.to.text

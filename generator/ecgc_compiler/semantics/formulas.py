@@ -133,6 +133,12 @@ def _join(one: Type, other: Type) -> Type | None:
     return ir.maybe(joined) if Maybe in (type(one), type(other)) else joined
 
 
+def _has_computed_index(node: ast.expr) -> bool:
+    if isinstance(node, ast.Subscript) and not isinstance(node.slice, ast.Constant):
+        return True
+    return isinstance(node, ast.Attribute | ast.Subscript) and _has_computed_index(node.value)
+
+
 class _Checker:
     def __init__(self, formula: Formula, scope: Scope) -> None:
         self.formula, self.scope = formula, scope
@@ -215,7 +221,9 @@ class _Checker:
                 return constant(value)
             case ast.Name(word) if word in _WORDS:
                 return constant(_WORDS[word])
-            case ast.Subscript(holder, index) if not isinstance(index, ast.Constant):
+            case ast.Attribute(holder, name) if _has_computed_index(holder):
+                return self.field_of_item(holder, name)
+            case ast.Subscript(holder, index) if _has_computed_index(node):
                 items = self.visit(holder)
                 return Apply(
                     "item", (items, self.typed(index, INT)), ir.maybe(self.item_type(holder, items.type))
@@ -255,6 +263,17 @@ class _Checker:
                 return self.codec_function(node, codec, name, arguments)
         suggestion = "use names, values, arithmetic, comparisons, logic, if-else and functions like len()"
         raise self.error(node, f"'{ast.unparse(node)}' is not part of the expression language", suggestion)
+
+    def field_of_item(self, holder: ast.expr, name: str) -> Expr:
+        """Type a field of an item that an expression picks, as in `leads[number].gain`."""
+        item = self.visit(holder)
+        kind = ir.present(item.type)
+        attributes = kind.attributes if isinstance(kind, Object) else {}
+        if name not in attributes:
+            raise unknown(position(self.formula, holder), f"field of {ast.unparse(holder)}", name, attributes)
+        field = attributes[name].field
+        absent = field.conversion.absent if field and field.repeat is None and self.scope.sentinels else ()
+        return Apply("field", (item, constant(name), *map(constant, absent)), ir.maybe(attributes[name].type))
 
     def column(self, holder: ast.expr, name: str) -> Expr | None:
         """A field of a list of objects is the list of that field's values."""

@@ -30,6 +30,7 @@ from ecgc.wire.binding.calibration import fit
 from ecgc.wire.binding.columns import in_columns, on_one_timeline
 from ecgc.wire.binding.further import fit_further, further_waveforms
 from ecgc.wire.binding.groups import assign_roles, fit_groups, group_with_role, other_waveforms
+from ecgc.wire.binding.own_measurements import with_own_measurements
 from ecgc.wire.binding.shared_fields import fit_median, in_slots, same_in_all
 from ecgc.wire.binding.signals import NO_SAMPLES, Signal, SignalLimits
 from ecgc.wire.binding.units import Factor, Units
@@ -181,5 +182,6 @@ __all__ = [
     "same_in_all",
     "single",
     "unpadded",
+    "with_own_measurements",
     "write_companion",
 ]

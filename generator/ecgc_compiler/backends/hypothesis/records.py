@@ -66,8 +66,10 @@ def write_records(spec: Spec, module: Module) -> Function:
     links = [
         link
         for link in spec.links
-        if firsts.get(link.stored) is link and not (link.condition or link.secondary)
+        if firsts.get(link.stored) is link and not (link.condition or link.secondary or _is_whole_part(link))
         if spec.write_conditions.get(link.stored, TRUE) == TRUE
+        # Such a codec refuses most values, and `write` is what then takes their place.
+        if not (link.stored in spec.writes and any(isinstance(step, Call) for step in link.steps))
     ]
     writer = _RecordStrategy(spec, module)
     parts = writer.attributes(spec.place("record"), links)
@@ -249,6 +251,12 @@ class _RecordStrategy:
         texts = stored.texts(self.spec, field, any_script=True)
         texts += f".filter(lambda text: text not in {literal(link.absent)})" if link.absent else ""
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
+
+
+def _is_whole_part(link: Link) -> bool:
+    """Say whether a codec gives a whole part of the record, so that no field says what it can hold."""
+    kind = ir.present(link.stored.declared)
+    return isinstance(kind, ir.Object) and kind.is_of_the_model
 
 
 def _are_names(link: Link | None) -> bool:

@@ -19,7 +19,7 @@ def _constant(spec: Spec, module: Module, splitting: Splitting) -> str:
     """Define the object that reads and writes the subfields, and return its name."""
     subfields, name = splitting.subfields, splitting.name
     if isinstance(subfields, Time):
-        word = "_".join(part for part in subfields.parts if part != "utc_offset_min")
+        word = "_".join(part for part in subfields.parts if part != "utc_offset_min") or "zone"
         return module.constant([f"{word}_form", f"{name}_form"], _time_source(subfields, splitting))
     if subfields.document:
         members = write_members(spec, subfields.document, module, subfields.struct)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
 from ecgc_compiler.backends.naming import noun
@@ -12,9 +13,11 @@ from ecgc_compiler.backends.python.mapping import Flow
 from ecgc_compiler.backends.python.pipelines import Pipelines
 from ecgc_compiler.backends.python.reading import ANNOTATIONS_FROM_COLUMNS, Reading
 from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Pipeline
 from ecgc_compiler.ir.expressions import Place, references, roots
 from ecgc_compiler.ir.layout import Quirk
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.passes.infer_limits import adjusted
 
 
 def write_to_record(
@@ -48,21 +51,27 @@ def write_to_record(
         _declare(mapper, place, names[place.root], frame)
     join_blocks(spec, limits, frame)
     pipelines = Pipelines(frame)
-    for pipeline in spec.pipelines:
+    # Codecs that come after the last one to make a signal can use the roles of the groups.
+    early = max((n for n, pipeline in enumerate(spec.pipelines, 1) if _makes_a_signal(pipeline)), default=0)
+    for pipeline in spec.pipelines[:early]:
         pipelines.decode(pipeline)
-    parts = _waveforms(spec, limits, names, frame) | mapper.arguments(
-        record, mapper.below(record, flows), frame
-    )
+    _assign_roles(spec, limits, names, frame)
+    for pipeline in spec.pipelines[early:]:
+        pipelines.decode(pipeline)
+    parts = _waveforms(spec, limits, frame) | mapper.arguments(record, mapper.below(record, flows), frame)
     parts = with_start(spec, parts, frame)
     if (marks := parts.get("annotations")) and not marks.startswith(ANNOTATIONS_FROM_COLUMNS):
         parts["annotations"] = call("model.Annotations", marks)
     if before_record:
         before_record(frame)
     made = call("model.Record", **parts, format=literal(spec.meta.id), warnings="log.finish()")
-    if spec.reads_timeline:
+    finishing = ["wire.on_one_timeline"] if spec.reads_timeline else []
+    if mapper.below(record.child("other_measurements"), flows):
+        finishing.insert(0, "wire.with_own_measurements")
+    if finishing:
         name = body.variable(["record", "as_stored"], "model.Record")
         function.add(f"{name} = {made}")
-        made = call("wire.on_one_timeline", name)
+        made = reduce(lambda inner, step: call(step, inner), finishing, name)
     function.add(f"return {made}")
     body.finish([names[name] for name in spec.values])
     function.lines = [
@@ -86,9 +95,15 @@ def _declare(mapper: Reading, place: Place, name: str, frame: Frame) -> None:
     frame.bindings[place.keys] = Code(name, nullable=isinstance(place.declared, ir.Maybe))
 
 
-def _waveforms(spec: Spec, limits: dict[str, str], names: dict[str, str], frame: Frame) -> dict[str, str]:
-    """Sort the groups into roles, and return the record's keywords for its waveforms."""
-    function, parts = frame.function, {}
+def _makes_a_signal(pipeline: Pipeline) -> bool:
+    return any(
+        place.root in (GROUPS, *SIGNALS) for place in (pipeline.decoded, *adjusted([pipeline], "decode"))
+    )
+
+
+def _assign_roles(spec: Spec, limits: dict[str, str], names: dict[str, str], frame: Frame) -> None:
+    """Choose the rhythm and the median among the groups."""
+    function = frame.function
     if GROUPS in limits:
         groups, roles = frame.bindings[GROUPS,].text, spec.grouped_roles
         own = [
@@ -99,7 +114,13 @@ def _waveforms(spec: Spec, limits: dict[str, str], names: dict[str, str], frame:
             for role in roles:
                 function.add(f"{names[role]} = {call('wire.group_with_role', groups, literal(role))}")
                 frame.bindings[role,] = Code(names[role])
-        parts["other_waveforms"] = call("wire.other_waveforms", groups, limits[GROUPS])
+
+
+def _waveforms(spec: Spec, limits: dict[str, str], frame: Frame) -> dict[str, str]:
+    """Return the record's keywords for its waveforms."""
+    parts = {}
+    if GROUPS in limits:
+        parts["other_waveforms"] = call("wire.other_waveforms", frame.bindings[GROUPS,].text, limits[GROUPS])
     for name in SIGNALS:
         if constant := limits.get(name) or limits.get(GROUPS):
             signal = frame.bindings[name,].text

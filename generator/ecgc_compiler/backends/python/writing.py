@@ -212,7 +212,7 @@ class Writing(Mapper):
 
     def comprehension(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         before = frame.usage.failures
-        with self.loop(item, flows, frame) as loop:
+        with self.loop(item, self.with_conditions(item, flows), frame) as loop:
             value = self.complete_value(item, flows, loop.frame)
         skippable = loop.axis.root == "record" and item.root == "tree" and len(loop.names) == 1
         if frame.usage.failures == before or not skippable:

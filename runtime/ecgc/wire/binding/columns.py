@@ -246,7 +246,14 @@ def _with_measurements_renumbered(record: Record, ranks: Mapping[int, int]) -> R
     names = [field.name for field in fields(Measurements)]
     own = WaveformMeasurements(waveform=0, **{name: getattr(record.measurements, name) for name in names})
     others = (m.replace(waveform=ranks.get(m.waveform, m.waveform)) for m in record.other_measurements)
-    own, *rest = merged((own, *others), "waveform")
+    rest: list[WaveformMeasurements] = []
+    for measured in others:
+        if measured.waveform:
+            rest.append(measured)
+        # A file may state one value for all the columns.
+        elif news := {name: value for name, value in measured._given() if value != getattr(own, name)}:
+            own, *apart = merged((own, WaveformMeasurements(waveform=0, **news)), "waveform")
+            rest += apart
     main = Measurements(**{name: getattr(own, name) for name in names})
     return record.replace(measurements=main, other_measurements=rest)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -13,6 +14,7 @@ from ecgc.wire.binding.signals import Signal, SignalLimits
 
 _MEDIAN_LABEL = re.compile("median|averag|represent|template", re.IGNORECASE)
 _RHYTHM_LABEL = re.compile("rhythm", re.IGNORECASE)
+_FURTHER_LABEL = re.compile(r"rhythm\W*([2-9]|[1-9][0-9]+)$", re.IGNORECASE)
 _MAX_BEAT_S = 2.5
 _MAX_COMPARED = 64
 _VOLTS = (None, "nV", "uV", "mV", "V")
@@ -25,18 +27,29 @@ def assign_roles(groups: Sequence[Signal], roles: tuple[str, ...], first_rank: i
     """
     if "rhythm" in roles and not groups:
         raise ReadError("the file holds no waveform")
-    for group in groups:
-        group.kind = group.kind or _kind_by_label(group.label or "")
+    for index, group in enumerate(groups):
+        group.index, group.kind = index, group.kind or _kind_by_label(group.label or "")
     if all(group.role == "other" for group in groups):  # or else a codec has chosen
         _choose(groups, roles)
     others = [group for group in groups if group.role == "other"]
     for rank, group in enumerate(others, first_rank + len(groups) - len(others)):
-        group.rank = rank
+        group.rank, group.kind = rank, group.kind or _kind_by_content(group, groups)
     group_with_role(groups, "median").rank = 1
 
 
 def _kind_by_label(label: str) -> WaveformKind | None:
     return "median" if _MEDIAN_LABEL.search(label) else "rhythm" if _RHYTHM_LABEL.search(label) else None
+
+
+def _kind_by_content(group: Signal, groups: Sequence[Signal]) -> WaveformKind | None:
+    """Tell what a further group of ECG leads is, if the file says whether it was derived from another."""
+    if group.derived is None or not group.leads or not all(Lead(lead).code for lead in group.leads):
+        return None
+    if _duration_s(group) > _MAX_BEAT_S:
+        return None if group.derived else "rhythm"
+    return (
+        "median" if group.derived and len(groups) <= _MAX_COMPARED and not _is_column(group, groups) else None
+    )
 
 
 def _choose(groups: Sequence[Signal], roles: tuple[str, ...]) -> None:
@@ -77,11 +90,12 @@ def _has_ecg(group: Signal) -> bool:
     return any(unit in _VOLTS for unit in group.units or [None])
 
 
-def _likeness_to_rhythm(group: Signal) -> tuple[bool, bool, bool, int, float]:
+def _likeness_to_rhythm(group: Signal) -> tuple[bool, bool, bool, bool, int, float]:
     is_long = _duration_s(group) > _MAX_BEAT_S
     return (
         _has_ecg(group),
         group.kind == "rhythm",
+        not _FURTHER_LABEL.match(group.label or ""),
         is_long and not group.derived,
         group.num_leads * is_long,
         _duration_s(group),
@@ -108,13 +122,17 @@ def fit_groups(
     """Fit the waveforms of these roles and the others, each to the first of `bits` that keeps its gains."""
     named = [(role, getattr(record, role)) for role in roles]
     named += [("other", other) for other in record.other_waveforms if others]
-    groups = []
+    ranks = {"rhythm": 0, "median": 1}
+    other_ranks = itertools.count(1 + (record.median is not None))
+    groups: list[Signal] = []
     for role, waveform in named:
+        rank = ranks[role] if role in ranks else next(other_ranks)
         name = "other_waveforms" if role == "other" else role
         signal = _fitted(waveform, [_with_bits(limits, width) for width in bits] or [limits], name)
         if signal.leads:
             signal.role = "rhythm" if role == "rhythm" else "median" if role == "median" else "other"
             signal.kind = waveform.kind if signal.role == "other" else signal.role
+            signal.rank, signal.index, signal.derived = rank, len(groups), signal.kind == "median"
             groups.append(signal)
     return groups
 

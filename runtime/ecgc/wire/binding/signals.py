@@ -150,6 +150,7 @@ class Signal:
         start_s: When its first sample was taken, after the acquisition time.
         role: For an expression, what a group is in the record.
         rank: For an expression, a group's place among the record's waveforms.
+        index: For an expression, a group's place among the file's groups.
         quality: What the file says about noise or a loose electrode, for each lead.
         starts, stops: The number of each lead's first sample, and of the one after its last.
         skews, skews_s: How late each lead's first sample is, in samples and in seconds. Reading adds the two.
@@ -182,6 +183,7 @@ class Signal:
     start_s: float = 0
     role: Literal["rhythm", "median", "other"] = "other"
     rank: int = 0
+    index: int = 0
     quality: list[Quality | None] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     stops: list[int] = field(default_factory=list)

@@ -143,8 +143,12 @@ class Path:
         return (
             not (self.others or self.tests)
             and all(step.key != ANY and step.position is None for step in self.steps)
-            and all(test.path.is_plain and not test.path.all_tests for test in self.all_tests)
+            and all(way._is_only_names for test in self.all_tests for way in test.path.alternatives)
         )
+
+    @property
+    def _is_only_names(self) -> bool:
+        return not self.all_tests and all(step.key != ANY and step.position is None for step in self.steps)
 
     def _identity(self) -> tuple[object, ...]:
         return self.tests, self.steps, self.attribute, self.others

@@ -19,6 +19,7 @@ class Spelling(NamedTuple):
     text: str = "document.text({node}, None)"
     attribute: str = "document.text({node}, {attribute})"
     integer: str = "(found[0] if (found := document.whole_numbers({node})) else {otherwise})"
+    integers: str = "([*found] if (found := document.whole_numbers({node})) else {otherwise})"
     decimal: str = "{otherwise}"
     has_children: str = "document.index({node})"
     children: str = "{node}"

@@ -20,7 +20,7 @@ from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.members import Member, Members
 from ecgc.wire.documents.paths import NAME, Path, Test
 from ecgc.wire.documents.routes import Route
-from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar
+from ecgc.wire.documents.scalars import DECIMAL, INTEGER, TEXT, Scalar, Separated
 from ecgc.wire.documents.syntax import Document, Spelling
 
 Unrolled = Callable[[Document, Any, int], Any]
@@ -186,7 +186,8 @@ class _Source:
         """Look once at what lies at a path, for all the tests of it."""
         texts, is_there = self.fresh("texts"), self.fresh("is_there")
         self.add(f"{texts}, {is_there} = [], False")
-        self.look(node, path, 0, texts if any(test.values for test in ways) else None, is_there, ways)
+        for way in path.alternatives:
+            self.look(node, way, 0, texts if any(test.values for test in ways) else None, is_there, ways)
         with ExitStack() as blocks:
             if len(ways) > _MAX_KEYS_COMPARED and all(test.is_equality for test in ways):
                 every = frozenset(value for test in ways for value in test.values)
@@ -234,6 +235,8 @@ class _Source:
             if content in (INTEGER, DECIMAL) and not attribute:
                 form = self.spell.integer if content is INTEGER else self.spell.decimal
                 read = form.format(node=node, otherwise=read)
+            elif isinstance(content, Separated) and content.item is INTEGER and not attribute:
+                read = self.spell.integers.format(node=node, otherwise=read)
         if member.is_list:
             self.add(f"if (item := {read}) is not None: {name}.append(item)")
         else:

@@ -46,6 +46,7 @@ class TimePattern:
         self.units = [token.unit for token in self._tokens if token.unit]
         self.has_date = "year" in self.units
         self.has_time = not {"hour", "minute", "second"}.isdisjoint(self.units)
+        self.is_zone = self.units == ["zone"]
         self.has_short_year = any(token.text == "YY" for token in self._tokens)
 
     def check(self) -> None:
@@ -54,7 +55,9 @@ class TimePattern:
             raise ValueError(f"'{stray[0]}' stands for nothing; as text it needs a backslash")
         if doubled := [unit for unit in self.units if self.units.count(unit) > 1]:
             raise ValueError(f"the {doubled[0]} comes twice; MM is the month, and mm the minute")
-        if len(set(_DATE_UNITS) & set(self.units)) not in (0, 3) or not (self.has_date or self.has_time):
+        if len(set(_DATE_UNITS) & set(self.units)) not in (0, 3) or not (
+            self.has_date or self.has_time or self.is_zone
+        ):
             raise ValueError("it has neither a whole date nor a time of day")
         if not re.fullmatch(r"[^][]*(\[[^][]*)*(\][^][]*)*", self.text) or (
             self.text.count("[") != self.text.count("]")
@@ -132,7 +135,7 @@ class TimePattern:
                 inner = "".join(written.pop())
                 written[-1].append(inner if known.pop() else "")
             elif unit == "zone":
-                written[-1].append("" if time is None else _zone_text(offset_min, text))
+                written[-1].append("" if time is None and not self.is_zone else _zone_text(offset_min, text))
                 known[-1] |= bool(written[-1][-1])
             elif unit in _DATE_UNITS:
                 written[-1].append(_date_text(date, text) if date else "")

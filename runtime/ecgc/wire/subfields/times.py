@@ -44,6 +44,8 @@ class TimeText:
 
     @cached_property
     def _iso_patterns(self) -> list[TimePattern]:
+        if self._patterns[0].is_zone:
+            return []
         return list(map(TimePattern, _ISO_DATES if self._patterns[0].has_date else _ISO_TIMES))
 
     def _regexes(self) -> Iterator[re.Pattern[str]]:
@@ -102,6 +104,8 @@ class TimeText:
     def write(self, moment: Moment) -> str | None:
         """Return the text, or None if the moment lacks the date or time that the pattern starts from."""
         pattern, date = self._patterns[0], moment.date
+        if pattern.is_zone:
+            return pattern.write(None, None, moment.utc_offset_min) or None
         if (date if pattern.has_date else moment.time) is None:
             return None
         if date and pattern.has_short_year and not 0 <= date.year - self._first_year < 100:

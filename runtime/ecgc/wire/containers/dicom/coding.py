@@ -76,6 +76,10 @@ class Dictionary:
 
     def __init__(self, vrs: Mapping[int, bytes]) -> None:
         self.vrs = vrs
+        self.sequences = {
+            struct.pack("<HH2s", tag >> 16, tag & 0xFFFF, vr): tag for tag, vr in vrs.items() if vr == b"SQ"
+        }
+        """The tags of sequences, by how they start in the explicit little-endian coding."""
         self._heads: dict[tuple[bool, str], dict[bytes, tuple[int, bytes]]] = {}
 
     def heads(self, explicit: bool, order: str) -> dict[bytes, tuple[int, bytes]]:
@@ -101,6 +105,7 @@ class Decoder:
         self._item_end = self._markers[1] + b"\0\0" * coding.explicit
         self._as_stored = type(data) is bytes and coding.order == "<"
         self._known = dictionary.heads(coding.explicit, coding.order) if type(data) is bytes else {}
+        self._sequences = dictionary.sequences if coding.explicit and self._as_stored else {}
 
     def fill(self, item: Item, at: int, end: int, depth: int = 0, until: int = _ITEM_END) -> int:
         """Read elements up to `end`, an item's delimiter, or a tag from `until` on. Returns where."""
@@ -116,6 +121,11 @@ class Decoder:
                     continue
             elif head == self._item_end:
                 return at
+            elif (tag := self._sequences.get(head, until)) < until and tag not in item and at + 12 <= end:
+                (size,) = self._length(data, at + 8)
+                if size == _UNDEFINED or size <= end - at - 12:
+                    item[tag], at = self._nested(tag, b"SQ", at, at + 12, size, end, depth)
+                    continue
             if self.coding.explicit:
                 group, number, vr, size = self._short(data, at)
             else:

@@ -1,6 +1,7 @@
 """This module presents a DICOM file (PS3.10) as a document whose data elements a spec names by paths.
 
-The spec supplies the data dictionary and the transfer syntaxes.
+The spec supplies the data dictionary and the transfer syntaxes. The three groups of a person's name are its
+attributes, as in `PatientName/@Ideographic`. Without one, a name is the first of its groups that is there.
 """
 
 from __future__ import annotations
@@ -8,13 +9,15 @@ from __future__ import annotations
 import math
 import re
 import struct
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from ecgc.model import ReadError, WriteError
 from ecgc.model.errors import quoted
 from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.codecs import deflate
+from ecgc.wire.containers.dicom.character_sets import CharacterSets
 from ecgc.wire.containers.dicom.coding import (
     Coding,
     Decoder,
@@ -26,6 +29,7 @@ from ecgc.wire.containers.dicom.coding import (
     new_sequence,
     tag_name,
 )
+from ecgc.wire.documents.paths import Path
 from ecgc.wire.documents.syntax import Document, Index, Spelling, Syntax
 from ecgc.wire.log import Log
 
@@ -59,9 +63,10 @@ _PREAMBLE_BYTES, _MAGIC = 128, b"DICM"
 _META_END = 0x00030000
 _COPY_BELOW_BYTES = 1 << 22
 _ENTRY = re.compile(r"([0-9A-F]{2}(?:[0-9A-F]{2}|xx))(?:,([0-9A-F]{4}) ([A-Z]{2}))?")
-_ESCAPE = re.compile(rb"\x1b[$()\-][()]?[@-~]")
+_NAME_GROUPS = ("@Alphabetic", "@Ideographic", "@Phonetic")
 _ESCAPE_BYTE, _UNDERSCORE_BYTE = b"\x1b_"
 _NOTHING: Index = {}
+_ONE_UNSIGNED = {(b"US", 2), (b"UL", 4)}
 _FEW_WHOLE_NUMBERS = {
     (vr, count * struct.calcsize(f"<{code}")): struct.Struct(f"<{count}{code}").unpack
     for vr, code in _NUMBER_CODES.items()
@@ -72,7 +77,13 @@ _FEW_WHOLE_NUMBERS = {
 
 class DicomSyntax(Syntax):
     spelling = Spelling(
-        decimal="(found if (found := document.plain_decimal({node})) is not None else {otherwise})"
+        text=(
+            "(raw.decode().strip(' \\0\\t\\r\\n') or None if type({node}) is list"
+            " and {node}[0] in {{b'SH', b'LO', b'CS', b'DS'}} and (raw := {node}[1]).isascii()"
+            " and 0x1B not in raw else document.text({node}, None))"
+        ),
+        decimal="(found if (found := document.plain_decimal({node})) is not None else {otherwise})",
+        has_children="(type({node}) is not list and document.index({node}))",
     )
 
     def __init__(
@@ -85,7 +96,8 @@ class DicomSyntax(Syntax):
         """A dictionary entry is like `0010,0010 PN`. `50xx` stands for the even groups 5000 to 501E.
 
         `coding` and `character_set` each give a name of the dictionary and what its values mean. A coding
-        not listed is explicit. From the element `opaque_from` on, the file is kept but not read.
+        not listed is explicit, and the standard's character sets need no entry. From the element
+        `opaque_from` on, the file is kept but not read.
         """
         self.keys: dict[str, Hashable] = {}
         self.vrs: dict[int, bytes] = {}
@@ -106,7 +118,10 @@ class DicomSyntax(Syntax):
             self._tag(coding[0]),
             {uid: CODINGS[name] for uid, name in coding[1].items()},
         )
-        self.character_set_tag, self.character_sets = self._tag(character_set[0]), character_set[1]
+        self.character_set_tag, self.further_sets = (
+            self._tag(character_set[0]),
+            tuple(character_set[1].items()),
+        )
         self.opaque_from = self._tag(opaque_from) if opaque_from else 0xFFFE0000
 
     def _tag(self, name: str) -> int:
@@ -115,9 +130,17 @@ class DicomSyntax(Syntax):
         return key
 
     def key_of(self, name: str) -> Hashable:
+        if name in _NAME_GROUPS:
+            return name
         if name not in self.keys:
             raise ValueError(f"'{name}' is not in the dictionary")
         return self.keys[name]
+
+    def check_path(self, path: Path) -> None:
+        for each in path.with_inner_paths():
+            key = each.steps[-1].key if each.steps else None
+            if each.attribute and not (isinstance(key, int) and self.vrs.get(key) == b"PN"):
+                raise ValueError(f"only a person's name has the group {each.attribute}")
 
     def _meta_end(self, data: bytes | memoryview, at: int) -> int:
         """A deflated stream may happen to look like more elements, so there the stated length counts."""
@@ -148,8 +171,13 @@ class DicomSyntax(Syntax):
             root, at, len(data), until=self.opaque_from
         )
         document.tail = data[at:]
-        document.note_character_set()
+        document.check_character_set()
         return document
+
+
+@lru_cache(maxsize=32)
+def _sets_named(stated: bytes, further: tuple[tuple[str, str], ...]) -> CharacterSets:
+    return CharacterSets(stated.decode("latin-1").strip(" \0"), dict(further))
 
 
 def _inflated(data: bytes | memoryview, log: Log, offset: int) -> bytes:
@@ -166,11 +194,13 @@ class _DataSet(Document):
         """`guess` is the coding of a file that does not state it."""
         self.syntax, self.root, self.preamble, self._guess, self._log = syntax, root, preamble, guess, log
         self.tail: bytes | memoryview = b""
-        self._encoding, self._changed = "latin-1", False
+        self._changed = False
+        self._own_sets: dict[int, CharacterSets] | None = None
+        """The sets of the values in items that name their own, by the id of the value."""
         self._top: Index | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"tail": bytes(self.tail)}  # it may lie in a mapped file
+        return vars(self) | {"tail": bytes(self.tail), "_own_sets": None}  # the tail may lie in a mapped file
 
     def _stated(self, tag: int) -> str | None:
         return self.text(self.root[tag][0], None) if self.root.get(tag) else None
@@ -180,17 +210,35 @@ class _DataSet(Document):
         stated = self._stated(self.syntax.coding_tag)
         return self._guess if stated is None else self.syntax.codings.get(stated, Coding())
 
-    def note_character_set(self) -> None:
-        # Of several character sets the first is for plain letters, so the last says more.
-        stated = (self._stated(self.syntax.character_set_tag) or "").rpartition("\\")[2].strip()
-        self._encoding = self.syntax.character_sets.get(stated, "latin-1")
-        if stated and stated not in self.syntax.character_sets and self._log:
-            tag = self.syntax.character_set_tag
-            self._log.warn(
-                tag_name(tag),
-                f"the character set {quoted(stated)} is unknown; text is read as Latin-1",
-                self.root[tag][0][2],
-            )
+    def _sets_in(self, item: Item) -> CharacterSets:
+        stated = item.get(self.syntax.character_set_tag)
+        raw = stated[0][1] if type(stated) is tuple else b""
+        return _sets_named(raw, self.syntax.further_sets)
+
+    def check_character_set(self) -> None:
+        tag = self.syntax.character_set_tag
+        if self._log and tag in self.root and (unknown := self._sets_in(self.root).unknown):
+            reason = f"the character set {quoted(unknown[0])} is unknown; its text is read as Latin-1"
+            self._log.warn(tag_name(tag), reason, self.root[tag][0][2])
+
+    def _sets_of(self, node: Any) -> CharacterSets:
+        """An item of a sequence may name other sets than the data set around it."""
+        if self._own_sets is None:
+            self._own_sets = dict(self._values_with_own_sets(self.root, None))
+        return self._own_sets.get(id(node)) or self._sets_in(self.root)
+
+    def _values_with_own_sets(
+        self, item: Item, sets: CharacterSets | None
+    ) -> Iterator[tuple[int, CharacterSets]]:
+        tag = self.syntax.character_set_tag
+        for content in item.values():
+            if type(content) is Sequence:
+                for inner in content:
+                    yield from self._values_with_own_sets(
+                        inner, self._sets_in(inner) if tag in inner else sets
+                    )
+            elif sets:
+                yield id(content[0]), sets
 
     def index(self, node: Any) -> Index:
         if node is not self.root or not self._log:
@@ -212,14 +260,18 @@ class _DataSet(Document):
             return None
         vr, raw = node[0], node[1]
         if vr in _NUMBER_CODES:
+            if (vr, len(raw)) in _ONE_UNSIGNED:
+                return str(int.from_bytes(raw, "little"))
             size = struct.calcsize(f"<{_NUMBER_CODES[vr]}")
             return (
                 "\\".join(map(str, struct.unpack_from(f"<{len(raw) // size}{_NUMBER_CODES[vr]}", raw)))
                 or None
             )
-        text: str = raw.decode() if raw.isascii() and _ESCAPE_BYTE not in raw else self._decoded(raw, node[2])
+        text: str = raw.decode() if raw.isascii() and _ESCAPE_BYTE not in raw else self._decoded(node)
         if vr == b"PN":  # a name may follow again in other scripts
-            text = next((spelling for spelling in text.split("=") if spelling.strip("^ \0")), "")
+            groups = text.split("=")
+            groups = groups[_NAME_GROUPS.index(str(attribute)) :][:1] if attribute else groups
+            text = next((group for group in groups if group.strip("^ \0")), "")
         return text.strip(" \0\t\r\n") or None
 
     def plain_decimal(self, node: Any) -> float | None:
@@ -236,14 +288,12 @@ class _DataSet(Document):
         unpack = _FEW_WHOLE_NUMBERS.get((node[0], len(node[1]))) if type(node) is list else None
         return unpack(node[1]) if unpack else None
 
-    def _decoded(self, raw: bytes, offset: int) -> str:
-        raw = raw if "2022" in self._encoding else _ESCAPE.sub(b"", raw)
-        try:
-            return raw.decode(self._encoding)
-        except UnicodeDecodeError:
-            if self._log:
-                self._log.warn("", f"a text is not valid {self._encoding}", offset)
-            return raw.decode(self._encoding, "replace")
+    def _decoded(self, node: Any) -> str:
+        sets = self._sets_of(node)
+        text = sets.decoded(node[1], node[0])
+        if self._log and text.count("\ufffd") > node[1].count("\ufffd".encode()):
+            self._log.warn("", f"a text is not valid {sets.name}", node[2])
+        return text
 
     def binary(self, node: Any) -> bytes | None:
         return (node[1] or None) if type(node) is list else None
@@ -257,7 +307,7 @@ class _DataSet(Document):
     def copied(self) -> tuple[Document, dict[int, Any]]:
         copies: dict[int, Any] = {}
         document = _DataSet(self.syntax, _copied(self.root, copies), self.preamble, self._guess)
-        document.tail, document._encoding = self.tail, self._encoding
+        document.tail = self.tail
         return document, copies
 
     def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
@@ -269,6 +319,8 @@ class _DataSet(Document):
     def add_empty(self, parent: Any, key: Hashable, after: Any) -> Any:
         assert isinstance(key, int)
         vr, self._changed = self.syntax.vrs[key], True
+        if self._own_sets:  # the new value may lie in such an item
+            self._own_sets = None
         return parent.setdefault(key, new_sequence() if vr == b"SQ" else ([vr, b"", 0, False],))
 
     def remove(self, parent: Any, key: Hashable, child: Any) -> Any:
@@ -280,6 +332,8 @@ class _DataSet(Document):
 
     def put(self, node: Any, attribute: Hashable, value: str | bytes | None) -> None:
         vr, self._changed = node[0], True
+        if attribute:
+            value = self._with_name_group(node, str(attribute), str(value or ""))
         if isinstance(value, str) and vr in _NUMBER_CODES:
             numbers = [float(part) if vr.startswith(b"F") else int(part) for part in value.split("\\")]
             try:
@@ -289,10 +343,16 @@ class _DataSet(Document):
                     f"{quoted(value)} does not fit the value representation {vr.decode()}"
                 ) from None
         elif isinstance(value, str):
-            self.note_character_set()
-            value = value.encode(self._encoding)
+            value = value.encode() if value.isascii() else self._sets_of(node).encoded(value, vr)
             value += (b"\0" if vr == b"UI" else b" ") * (len(value) % 2)
         node[1] = (value or b"") + b"\0" * (len(value or b"") % 2)
+
+    def _with_name_group(self, node: Any, attribute: str, text: str) -> str:
+        groups = [text if each == attribute else self.text(node, each) or "" for each in _NAME_GROUPS]
+        # A name that has only other scripts is read from them, so it need not stand in the first group too.
+        if not groups[0].isascii() and groups[0] == (groups[1] or groups[2]):
+            groups[0] = ""
+        return "=".join(groups).rstrip("=")
 
     def serialised(self) -> bytes:
         coding, normalize = self.coding, self._changed
