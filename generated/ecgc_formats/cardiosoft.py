@@ -481,10 +481,11 @@ _AGE_UNITS = wire.Units(
         "HOURS": wire.Factor(1, 8766),
     }
 )
+#: The sex as a word.
 _SEX_WORDS: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"MALE": "male", "FEMALE": "female", "UNKNOWN": None, "UNDEFINED": None, "OTHER": "other"}
 )
-#: Vendors have many more, which are kept as they are spelled.
+#: The race as a word. Vendors have many more, which are kept as they are spelled.
 _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     {
         "CAUCASIAN": "caucasian",

@@ -195,6 +195,7 @@ _NUMBERS_OPTION = wire.Option(
     doc="Counts are shorter, but need their calibration factor on loading. They are "
     "written if all leads share a gain.",
 )
+#: The sex as a letter.
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )

@@ -366,10 +366,11 @@ _GAIN_UNITS = wire.Units(
 _NO_GAIN = Gain()
 _NO_PATIENT = Patient()
 _DATE_FORM = subfields.TimeText("YYYYMMDD")
+#: The sex as a word.
 _SEX_WORDS: wire.CodeTable[Literal["male", "female", "other"]] = wire.CodeTable(
     {"MALE": "male", "FEMALE": "female", "UNKNOWN": None, "UNDEFINED": None, "OTHER": "other"}
 )
-#: Vendors have many more, which are kept as they are spelled.
+#: The race as a word. Vendors have many more, which are kept as they are spelled.
 _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     {
         "CAUCASIAN": "caucasian",

@@ -657,7 +657,7 @@ _DATE_FORM = subfields.TimeText("YYYY-MM-DD")
 _SEX_CODES: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"Unknown": None, "Male": "male", "Female": "female"}
 )
-#: Vendors have many more, which are kept as they are spelled.
+#: The race as a word. Vendors have many more, which are kept as they are spelled.
 _RACE_WORDS: wire.CodeTable[str] = wire.CodeTable(
     {
         "CAUCASIAN": "caucasian",

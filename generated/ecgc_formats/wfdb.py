@@ -384,6 +384,7 @@ _COMMENTS_FORM = subfields.ExtractedFromList(
     },
     synonyms={"sex": {"m": "M", "f": "F", "male": "M", "female": "F"}},
 )
+#: The sex as a letter.
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )

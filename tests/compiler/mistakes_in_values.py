@@ -8,6 +8,7 @@ MISTAKES = [
     (field("id: a, type: strz, write: patint.id"), "did you mean 'patient'"),
     (field("id: a, type: u1, default: 0, message: x, note: y"), "'message' is given twice, once in an older"),
     (field("id: a, type: strz, write: {from: patient.sex, values: {man: M}}"), "unknown value 'man'"),
+    (changed("specs/csv", "  - from: table", "  - if: true\n    from: table"), "that is read_only can have"),
     (changed("specs/csv", "gives: [started]", "started: started"), "gives 'started' on reading.*gives: "),
     (changed("specs/csv", "gives: [started]", "gives: [started, unit]"), "takes 'unit' and does not give it"),
 ]

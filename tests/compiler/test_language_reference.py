@@ -18,7 +18,7 @@ from ecgc_compiler.passes.resolve_types import BUILT_IN_TYPES
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.codec_names import is_older, renamed_codecs, shipped_codecs
 from ecgc_compiler.semantics.codecs import functions_of
-from support import ROOT
+from support import ROOT, load_compiled
 
 DOCS = ROOT / "docs"
 OLDER_PAGE = DOCS / "reference/language/older-spellings.md"
@@ -68,10 +68,13 @@ def test_keys_are_told_from_the_names_that_an_author_chose():
     ]
 
 
-@pytest.mark.parametrize("page", ["record.md"])
+@pytest.mark.parametrize("page", ["record.md", "codecs.md"])
 def test_every_path_parameter_and_function_has_a_sentence(pages, page):
     rows = [line for line in pages[page].splitlines() if re.match(r"\| \**`", line)]
     assert len(rows) > 50
+    # A table leaves out a column that is empty throughout.
+    headings = re.findall(r"^(.*)\n\| ---", pages[page], re.M)
+    assert [heading for heading in headings if "| Meaning |" not in heading] == []
     assert [row for row in rows if row.endswith("|  |")] == [], "write the docstring"
 
 
@@ -179,11 +182,67 @@ def test_each_recipe_stands_in_its_example():
     recipes = RECIPE.findall(page)
     assert len(recipes) == page.count("```text")
     for path, snippet in recipes:
-        lines = (line.split("  # ")[0].strip() for line in text_of(DOCS / path).splitlines())
-        # Each test of `in` goes on from the last match, so the order counts too.
-        assert [line for line in snippet.splitlines() if line.strip() not in lines] == [], path
+        assert stands_in(snippet, text_of(DOCS / path)), snippet
+
+
+def stands_in(snippet, spec):
+    """Say whether a spec has these lines in this order, all indented by as much more."""
+
+    def has_all(indent):
+        lines = (line.split("  # ")[0] for line in spec.splitlines())
+        # Each `in` goes on from the last match.
+        return all(" " * indent + line in lines for line in snippet.splitlines())
+
+    return any(map(has_all, range(0, 10, 2)))
+
+
+def test_a_recipe_that_differs_from_its_example_is_noticed():
+    spec = "seq:\n  - a\n  - b  # why\n"
+    assert stands_in("- a\n- b", spec)
+    assert not any(stands_in(snippet, spec) for snippet in ("- b\n- a", "- c", "seq:\n- a"))
 
 
 def test_each_example_has_a_recipe():
     linked = {(DOCS / path).resolve() for path, _ in RECIPE.findall(text_of(DOCS / "spec-recipes.md"))}
     assert [path.name for path in SPECS if path.resolve() not in linked] == [], "add to docs/spec-recipes.md"
+
+
+@pytest.mark.parametrize(
+    ("name", "today", "older"),
+    [
+        ("ishne", "pad: [0xf7", "padding: [0xf7"),
+        ("ishne", "valid: {choices:", "valid: {any_of:"),
+        ("wfdb-annotations", "{length: {max: 0}}", "{empty: true}"),
+        ("wfdb", "    read_only: true\n    if: len(stretches)", "    read_if: len(stretches)"),
+    ],
+)
+def test_an_older_key_compiles_to_the_same_code(tmp_path, name, today, older):
+    spec = text_of(ROOT / f"specs/{name}.yaml")
+    assert today in spec
+    (tmp_path / f"{name}.yaml").write_text(spec.replace(today, older), encoding="utf-8")
+    module = f"{name.replace('-', '_')}.py"
+    compiled = ecgc_compiler.compile_specs([tmp_path / f"{name}.yaml"])[module]
+    assert compiled == text_of(ROOT / "generated/ecgc_formats" / module)
+
+
+@pytest.mark.parametrize(("language", "kind"), [(1, "bytes"), (2, "padding")])
+def test_a_pad_of_zero_makes_filler_only_in_language_2(tmp_path, language, kind):
+    spec = SMALL.replace("language: 2", f"language: {language}").replace("type: u1, ", "")
+    (tmp_path / "small.yaml").write_text(spec % "size: 4, pad: 0")
+    assert ecgc_compiler.analyse(tmp_path / "small.yaml", whole=False).root.field("a").kind == kind
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("text_header_and_table", "LOGGER 250Hz\r\nChannels: I,II\r\n0.012,0.020\r\n0.015,-0.025\r\n"),
+        ("text_header_and_columns", "%Board = A\nTime (s), I (uV), II (uV)\n0, 12, 20\n0.004, 15, -25\n"),
+    ],
+)
+def test_the_table_after_lines_of_text_is_read_and_written(tmp_path, name, text):
+    module, _ = load_compiled(EXAMPLES / f"{name}.yaml", tmp_path)
+    record = module.to_record(module.parse(text.encode()))
+    copy = module.to_record(module.parse(module.build(module.from_record(record))))
+    for rhythm in (record.rhythm, copy.rhythm):
+        assert (list(rhythm.leads), rhythm.rate_hz) == (["I", "II"], 250)
+        assert rhythm.microvolts().round(6).tolist() == [[12, 15], [20, -25]]

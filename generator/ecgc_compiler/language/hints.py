@@ -14,6 +14,7 @@ _OTHER_WORDS = {
     "size-eos": ["size: rest"],
     "length bytes len": ["size: 4"],
     "terminator": ["type: strz"],
+    "any-of eq": ["choices: [1, 2]"],
     "pad-right": ["pad: 0x20"],
     "switch-on": ["switch: kind"],
     "process codec": ["via: deflate"],

@@ -23,7 +23,8 @@ class KeyUse(NamedTuple):
 
 def key_uses(text: str) -> list[KeyUse]:
     """Return the keys of a spec. The names that its author chose, such as those of types, are no keys."""
-    return _uses(yaml.compose(text, PLAIN_LOADER), "imported_file|layout_spec|document_spec")
+    top = yaml.compose(text, PLAIN_LOADER)
+    return _uses(top, "imported_file|layout_spec|document_spec") if top else []
 
 
 def _uses(node: yaml.Node, takes: str) -> list[KeyUse]:

@@ -89,8 +89,10 @@ class Acquisition(Part, kw_only=True):
         date, time: The local date and time at which the recording began.
         utc_offset_min: The minutes by which local time is ahead of UTC.
         time_zone: The name of the time zone.
-        device, site: The machine that recorded the ECG, and its place.
-        analysing_device, analysing_site: The machine that analysed it, and its place.
+        device: The machine that recorded the ECG.
+        site: The place where it was recorded.
+        analysing_device: The machine that analysed the ECG.
+        analysing_site: The place where it was analysed.
         staff: The people who ordered, took and read it.
         filters: The filters that were applied, with their frequencies in hertz.
         electrode_placement, xyz_placement: The electrode systems of the twelve leads and of X, Y and Z.

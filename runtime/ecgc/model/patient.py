@@ -65,12 +65,14 @@ class Patient(Part, kw_only=True):
         age_years: The age that the source states, in years. It is never worked out from the dates.
         sex: `male`, `female` or `other`.
         race: The race or ethnic group.
-        height_cm, weight_kg: The height in centimetres, and the weight in kilograms.
+        height_cm: The height in centimetres.
+        weight_kg: The weight in kilograms.
         systolic_mmhg, diastolic_mmhg: The blood pressure, in millimetres of mercury.
         pacemaker: The type of pacemaker, or `none`.
         drugs: The drugs that the patient takes.
         referral_reasons: Why the ECG was ordered.
-        history, coded_history: The medical history, as text and as codes.
+        history: The medical history as text.
+        coded_history: The medical history as codes.
 
     Example:
         >>> record = ecgc.datasets.simulate().replace(patient=ecgc.Patient(id="S-0042", age_years=61))

@@ -14,6 +14,7 @@ from ecgc_compiler.backends.language_reference.docstrings import entries, prose
 from ecgc_compiler.backends.language_reference.types import codes, in_words
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.language.vocabulary import language_file
+from ecgc_compiler.load import builtin_specs
 from ecgc_compiler.semantics.codec_names import is_older, shipped_codecs
 from ecgc_compiler.semantics.codecs import functions_of, signature
 from ecgc_compiler.semantics.python_types import from_annotation
@@ -24,18 +25,19 @@ directions. Its parameters stand beside its name, as in `{codec: deflate, wrappe
 results go under `gives`. A codec that takes several fields stands under the `via` of their type. \
 An expression calls a codec's function with its arguments in order, as in \
 `free_text.at_start(_head, "ECG")`."""
-_FORMATS = ("csv", "dicom", "edf", "ishne", "mfer", "muse", "scp", "sierra", "wfdb")
 
 
 def blocks() -> Iterator[str]:
     built_in = language_file("built_in")
     yield "# Codecs and functions"
+    yield "[Expressions](../../spec-language.md#expressions) use functions and names, and `via` codecs."
     for title in ("functions", "names"):
         yield f"## Built-in {title}"
         rows = ((codes(name), doc, where) for name, (where, doc) in built_in[title].items())
         yield from markdown.table((title[:-1].capitalize(), "Meaning", "Where it can stand"), rows)
     names = [name for name in shipped_codecs() if not is_older(name)]
-    special = [name for name in names if name.partition("_")[0] in _FORMATS]
+    formats = {path.stem for path in builtin_specs().glob("*.yaml")}
+    special = [name for name in names if name.partition("_")[0] in formats]
     chapters = {
         "Codecs": (_CODECS, [name for name in names if name not in special]),
         "Codecs of one format": ("These hold the compression or the container of a shipped format.", special),

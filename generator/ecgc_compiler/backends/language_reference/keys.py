@@ -33,7 +33,7 @@ def titles() -> dict[str, str]:
 def link(name: str, page: str = "") -> str:
     """Return a link to the section of an entry of the vocabulary."""
     title = titles().get(name, name)
-    shown = title if title[:2].isupper() else title[0].lower() + title[1:]
+    shown = title if title[1].isupper() else title[0].lower() + title[1:]
     return f"[{shown}]({page}#{markdown.anchor(title)})"
 
 

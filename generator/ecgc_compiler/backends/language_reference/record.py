@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
 import typing
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from ecgc_compiler.semantics.python_types import from_annotation
 
 # No key converts to these, so they need `scale`.
 _OTHER_UNITS = {"uv_per_s": "uV/s", "uv_ms": "uV x ms", "deg": "degrees"}
+_UNKNOWN = re.compile(r"Whatever [^.]* is None[^.]*\.")
 _INTRODUCTION = """\
 `bind` takes one of these paths, as in `bind: patient.last_name`. A `write` expression can use them too.
 
@@ -89,11 +91,10 @@ def _titled(
     cls: type, path: str, doc: str, kind: ir.Type, shown: dict[tuple[type, str], str]
 ) -> Iterator[str]:
     yield f"### `{path}`"
-    # What a class says after its first paragraph is for those who bind to it too.
-    _, _, more = (cls.__doc__ or "").partition("\n\n")
-    further = prose(cls)[len(" ".join((cls.__doc__ or "").removesuffix(more).split())) :]
     is_list = isinstance(ir.present(kind), ir.ListOf)
-    yield f"{doc or prose(cls)}{further if doc else ''}{' This is a list.' * is_list}"
+    # The first sentence of a class says what `doc` does.
+    further = _UNKNOWN.sub("", prose(cls).partition(". ")[2]).strip() if doc else prose(cls)
+    yield " ".join(filter(None, (doc, further, "This is a list." * is_list)))
     yield from _sections(cls, path, shown)
 
 

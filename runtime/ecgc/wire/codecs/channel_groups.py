@@ -150,6 +150,7 @@ def encode(
     Args:
         counts_ecg: The format stores `num_ecg`, which is None unless it is needed.
         in_frames: All tracks take turns in frames, so they must run alongside the rhythm.
+        voltage_unit: The unit in which the format states the gain of a voltage.
     """
     rhythm, tracks = groups[0], list[Track]()
     for group in groups:

@@ -13,6 +13,11 @@ from ecgc.wire.codecs import int16_rows
 
 
 def decode(data: bytes, *, leads: int) -> list[Counts]:
+    """Return a row for each lead.
+
+    Args:
+        leads: How many leads there are, all of one length.
+    """
     check_leads(leads)
     if leads < 1 or len(data) % (2 * leads):
         raise ReadError(f"{len(data)} bytes are no whole number of samples for {leads} leads")

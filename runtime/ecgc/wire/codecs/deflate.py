@@ -14,7 +14,11 @@ _WINDOW_BITS = {"zlib": zlib.MAX_WBITS, "gzip": zlib.MAX_WBITS | 16, "none": -zl
 
 
 def decode(data: bytes, *, wrapper: Wrapper = "zlib") -> bytes:
-    """Whatever follows the stream is taken for padding."""
+    """Whatever follows the stream is taken for padding.
+
+    Args:
+        wrapper: The header and checksum around the stream.
+    """
     inflater = zlib.decompressobj(_WINDOW_BITS[wrapper])
     try:
         inflated = inflater.decompress(data, max_decoded_bytes(len(data)) + 1)

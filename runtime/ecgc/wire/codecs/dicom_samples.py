@@ -74,6 +74,7 @@ def encode(frames: Counts) -> tuple[bytes, str, int, int, int]:
 
 
 def one_sample(data: bytes, sample_type: str) -> int | None:
+    """Return the whole number that the bytes hold as one sample of this type."""
     values = _values(data, sample_type)
     return int(values[0]) if len(values) and values.dtype.kind != "f" else None
 
@@ -84,6 +85,7 @@ def one_number(data: bytes, sample_type: str) -> float | None:
 
 
 def sample_bytes(value: int, bits: int) -> bytes:
+    """Return the bytes of one signed sample of so many bits."""
     return value.to_bytes(bits // 8, "little", signed=True)
 
 

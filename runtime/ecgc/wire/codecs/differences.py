@@ -22,7 +22,11 @@ class Encoded(NamedTuple):
 
 
 def decode(rows: Sequence[Counts], *, order: int) -> list[Counts]:
-    """Undo the differences, wrapping at 16 bits as other readers do."""
+    """Undo the differences, wrapping at 16 bits as other readers do.
+
+    Args:
+        order: 1 or 2 for first or second differences, and 0 for plain samples.
+    """
     if order not in (0, 1, 2):
         raise ReadError(f"expected differences of order 0, 1 or 2, found {order}")
     restored: list[Counts] = [row.astype(np.int16) for row in rows] if order else list(rows)

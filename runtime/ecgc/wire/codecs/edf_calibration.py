@@ -35,7 +35,11 @@ class Encoded(NamedTuple):
 
 
 def decode(tracks: Sequence[Track], *, ranges: Sequence[Range], warn: Warn) -> list[Track]:
-    """A track whose points give no gain has counts alone."""
+    """A track whose points give no gain has counts alone.
+
+    Args:
+        ranges: The digital and physical minimum and maximum of each track.
+    """
     check_as_many(tracks=tracks, ranges=ranges)
     found = []
     for number, (track, ends) in enumerate(zip(tracks, ranges, strict=True), 1):
@@ -56,7 +60,12 @@ def decode(tracks: Sequence[Track], *, ranges: Sequence[Range], warn: Warn) -> l
 
 
 def encode(tracks: Sequence[Track], *, characters: int, bits: int) -> Encoded:
-    """Choose counts that enclose the samples, and whose values need the least rounding."""
+    """Choose counts that enclose the samples, and whose values need the least rounding.
+
+    Args:
+        characters: How many characters a number may have in the header.
+        bits: How many bits a sample has, which is 16 for EDF and 24 for BDF.
+    """
     most, fitted, ranges = 1 << bits - 1, list[Track](), list[Range]()
     for members, samples in alike(tracks):
         calibrated = any(track.gain for track in members)

@@ -21,6 +21,11 @@ def decode(tracks: Sequence[Track]) -> Decoded:
 
 
 def encode(tracks: Sequence[Track], *, filters: str | None) -> list[Track]:
+    """Return the tracks with their filter text.
+
+    Args:
+        filters: The text that every ECG signal gets.
+    """
     return [track.replace(filters=filters) if _is_ecg(track) else track for track in tracks]
 
 

@@ -14,6 +14,11 @@ class Encoded(NamedTuple):
 
 
 def decode(time: datetime.time | None, *, fraction_s: float) -> datetime.time | None:
+    """Return the exact time.
+
+    Args:
+        fraction_s: What is added to the time, from 0 to 1.
+    """
     check_within(0, 1, fraction_s=fraction_s)
     return time and time.replace(microsecond=min(round(fraction_s * 1e6), 999_999))
 

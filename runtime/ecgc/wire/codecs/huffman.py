@@ -79,6 +79,11 @@ def decode(
     """Return up to `counts` values of each stream, by `tables` or else the `standard` one.
 
     Every stream starts in the first table. Values wrap at 16 bits.
+
+    Args:
+        tables: The file's own code tables, if it has any.
+        standard: The table that counts where the file has none.
+        counts: How many values each stream should have.
     """
     check_as_many(streams=streams, counts=counts)
     lookup, long_codes = _prepared(tuple(tables or (standard,)))
@@ -213,6 +218,10 @@ def encode(
 
     Each stream ends in at least one spare zero bit, without which some readers lose its last value, and is
     padded to a multiple of `align` bytes.
+
+    Args:
+        fit: Whether a table is made for these rows.
+        align: Each stream is padded to a multiple of so many bytes.
     """
     if fit:
         tables = [_fitted_table(np.concatenate(rows))]

@@ -14,7 +14,11 @@ from ecgc.wire.log import Warn
 
 
 def decode(streams: Sequence[bytes], *, counts: Sequence[int], warn: Warn) -> list[Counts]:
-    """Return up to `counts` values of each stream."""
+    """Return up to `counts` values of each stream.
+
+    Args:
+        counts: How many values each stream should have.
+    """
     check_as_many(streams=streams, counts=counts)
     rows: list[Counts] = [
         np.frombuffer(stream, "<i2", min(max(count, 0), len(stream) // 2))

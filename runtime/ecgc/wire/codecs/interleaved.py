@@ -16,7 +16,13 @@ Coding = Literal["s1", "s2", "s3", "s4", "u1", "u2"]
 
 
 def decode(data: bytes, *, coding: Coding, leads: int, big_endian: bool = False, warn: Warn) -> Counts:
-    """Return samples x leads."""
+    """Return samples x leads.
+
+    Args:
+        coding: The type of a sample.
+        leads: How many leads take turns.
+        big_endian: Whether the highest byte of a sample comes first.
+    """
     check_leads(leads)
     if leads < 1:
         raise ReadError(f"cannot have {leads} leads")

@@ -18,7 +18,13 @@ class Events(NamedTuple):
 
 
 def decode(steps: Sequence[int], *, labels: Sequence[str], origin: int, filler: str) -> Events:
-    """Return the position and label of each event but the fillers."""
+    """Return the position and label of each event but the fillers.
+
+    Args:
+        labels: The label of each event.
+        origin: The sample from which the first step counts.
+        filler: The label of an event that only bridges an interval.
+    """
     check_as_many(steps=steps, labels=labels)
     positions = accumulate(steps)
     kept = [(origin + at, label) for at, label in zip(positions, labels, strict=True) if label != filler]
@@ -26,7 +32,11 @@ def decode(steps: Sequence[int], *, labels: Sequence[str], origin: int, filler: 
 
 
 def encode(positions: Sequence[int], *, labels: Sequence[str], filler: str, longest: int) -> Events:
-    """Return steps from position 0, in time order. Events before 0 or without a usable label are left out."""
+    """Return steps from position 0, in time order. Events before 0 or without a usable label are left out.
+
+    Args:
+        longest: The longest step that the field holds.
+    """
     events, previous = Events([], []), 0
     for at, label in sorted(zip(positions, labels, strict=True), key=lambda event: event[0]):
         if at >= 0 and label != filler and len(label) == len(filler):

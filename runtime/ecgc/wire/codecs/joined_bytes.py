@@ -12,7 +12,11 @@ def decode(pieces: Sequence[bytes]) -> bytes:
 
 
 def encode(data: bytes, *, size: int) -> list[bytes]:
-    """Every piece but the last has this size."""
+    """Cut the bytes into pieces.
+
+    Args:
+        size: How many bytes each piece but the last has.
+    """
     if size < 1:
         raise WriteError(f"a piece cannot have {size} bytes")
     return [data[at : at + size] for at in range(0, len(data), size)]

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 
 def decode(key: str, *, size: int) -> int:
-    """Return the number that the key's bytes spell, the first being the highest."""
+    """Return the number that the key's bytes spell, the first being the highest.
+
+    Args:
+        size: How many letters a key has.
+    """
     return int.from_bytes(key.encode("latin-1").ljust(size), "big")
 
 

@@ -14,6 +14,12 @@ _LAST_CODE = 184
 
 
 def decode(text: str, *, prefixes: Sequence[str], origins: Sequence[int] = (0,)) -> str | None:
+    """Return the name of the lead.
+
+    Args:
+        prefixes: The texts that may come before the code.
+        origins: The numbers that may have been added to the code.
+    """
     digits = next((text.removeprefix(prefix) for prefix in prefixes if text.startswith(prefix)), "")
     codes = [int(digits) - origin for origin in origins if digits.isdecimal() and len(digits) < 20]
     return next((Lead.from_code(code) for code in codes if 1 <= code <= _LAST_CODE), None)

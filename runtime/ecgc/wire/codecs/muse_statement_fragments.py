@@ -14,6 +14,11 @@ class Fragments(NamedTuple):
 
 
 def decode(texts: Sequence[str | None], *, marks: Sequence[str | None]) -> list[str]:
+    """Return the lines.
+
+    Args:
+        marks: The flag of each fragment. One that has a flag ends its line.
+    """
     check_as_many(texts=texts, marks=marks)
     lines: list[list[str]] = [[]]
     for text, mark in zip(texts, marks, strict=True):
@@ -24,4 +29,9 @@ def decode(texts: Sequence[str | None], *, marks: Sequence[str | None]) -> list[
 
 
 def encode(lines: Sequence[str], *, marks: Sequence[str | None], mark: str) -> Fragments:
+    """Make each line one fragment.
+
+    Args:
+        mark: The flag that is written.
+    """
     return Fragments(list(lines), [mark] * len(lines))

@@ -24,7 +24,11 @@ def month_of(word: str) -> int | None:
 
 
 def decode(text: str, *, pattern: str, warn: Warn) -> datetime.date | None:
-    """`pattern` is for writing: `DD` or `D`, `MMM` in capitals or `Mmm`, and `YYYY`."""
+    """Return the date, or None with a warning.
+
+    Args:
+        pattern: The form that is written, of `DD` or `D`, `MMM` in capitals or `Mmm`, and `YYYY`.
+    """
     numbers = re.findall("[0-9]{1,9}", text)
     named = [
         month

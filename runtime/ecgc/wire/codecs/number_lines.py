@@ -46,6 +46,10 @@ def decode(
         unit: What the numbers are in, like `2.5uV`; or give the `factor` that makes them `usual_unit`.
             With neither, fractions are taken to be in the usual unit and whole numbers to be counts.
         length: How many lines the header says that there are.
+        leads: The names of the leads, or an empty list if they are not known.
+        rate_hz: The sampling rate.
+        usual_unit: The unit in which the format usually has its numbers.
+        factor: What makes the numbers the usual unit.
     """
     text = re.sub(
         r'"|(?<![,;])[,;]++(?=[^\S\n]*+$)', "", bytes(data).decode(errors="replace"), flags=re.M
@@ -105,6 +109,8 @@ def encode(
     Args:
         compact: Leave out the zero before a point.
         as_counts: Write counts from zero instead of values, if all leads have one gain.
+        decimals: The most decimals that are written.
+        missing: The word for a missing sample.
     """
     first = tracks[0]
     is_uniform = len({(t.gain, t.unit) for t in tracks}) == 1 and all(

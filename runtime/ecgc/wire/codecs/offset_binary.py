@@ -15,7 +15,11 @@ from ecgc.wire.codecs._arguments import check_within
 
 
 def decode(rows: Sequence[Counts], *, bits: int) -> list[Counts]:
-    """Return signed samples. The higher bits of each value are left out."""
+    """Return signed samples. The higher bits of each value are left out.
+
+    Args:
+        bits: How many bits a sample has.
+    """
     check_within(1, 32, bits=bits)
     signed = np.int16 if bits <= 16 else np.int64
     return [((row.astype(np.int64) & (1 << bits) - 1) - (1 << bits - 1)).astype(signed) for row in rows]

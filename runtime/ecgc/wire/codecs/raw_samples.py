@@ -34,7 +34,18 @@ def decode(
     count: int | None = None,
     warn: Warn,
 ) -> list[Track]:
-    """`unit` is what a count is worth, like `2.5uV`. Without `count` samples a lead, the size tells."""
+    """Return a track for each lead.
+
+    Args:
+        leads: The name of each lead.
+        rate_hz: The sampling rate.
+        unit: What a count is worth, like `2.5uV`.
+        coding: How a sample is stored, such as `s2`, `u3` or `f4`.
+        big_endian: Whether the highest byte of a sample comes first.
+        interleaved: Whether the leads take turns. Otherwise one follows another.
+        zero: The count for 0 V.
+        count: How many samples each lead has. Without it, the size tells.
+    """
     (gain, unit), stored = naming.given_step(unit), coding_of(coding)
     if not leads:
         raise ReadError("has no leads")

@@ -16,7 +16,12 @@ from ecgc.wire.log import Warn
 
 
 def decode(blocks: Sequence[Counts], *, time_axis: int, length: int | None = None, warn: Warn) -> Counts:
-    """Time is a block's first axis or its second. With `length`, the samples after so many are filler."""
+    """Return the blocks as one array.
+
+    Args:
+        time_axis: 0 where a block is samples x leads, and 1 where it is leads x samples.
+        length: How many samples there are in all. Those after them are filler.
+    """
     leads = {block.shape[1 - time_axis] for block in blocks}
     if len(leads) > 1:
         raise ReadError(f"the blocks differ in their number of leads: {min(leads)} and {max(leads)}")
@@ -34,7 +39,12 @@ def decode(blocks: Sequence[Counts], *, time_axis: int, length: int | None = Non
 
 
 def encode(counts: Counts, *, time_axis: int, block_samples: int, filler: int | None = None) -> list[Counts]:
-    """With `filler`, the last block is as long as the others."""
+    """Cut the samples into blocks.
+
+    Args:
+        block_samples: How many samples of each lead go into a block.
+        filler: The count that makes the last block as long as the others.
+    """
     if block_samples < 1:
         raise WriteError(f"a block cannot have {block_samples} samples")
     frames = counts.T if time_axis else counts

@@ -32,7 +32,16 @@ def decode(
     reference_gain_uv: float | None,
     fiducial: int | None,
 ) -> Rescaled:
-    """Add the reference back, in units of the greatest gain that divides both gains."""
+    """Add the reference back, in units of the greatest gain that divides both gains.
+
+    Args:
+        gain_uv: What a count of the residuals is worth.
+        starts: The number of each lead's first sample.
+        zones: The QRS zones of the rhythm.
+        reference: The reference beat of each lead.
+        reference_gain_uv: What a count of the reference beat is worth.
+        fiducial: The sample of the reference beat that lines up with each zone's fiducial.
+    """
     return _combine(residuals, gain_uv, starts, zones, reference, reference_gain_uv, fiducial, +1, ReadError)
 
 

@@ -55,7 +55,15 @@ def decode(
     stops: Sequence[int],
     zones: Sequence[QrsZone],
 ) -> Decoded:
-    """Repeat each value through its group, which makes up nothing that the file does not say."""
+    """Repeat each value through its group, which makes up nothing that the file does not say.
+
+    Args:
+        rate_hz: On reading, the rate of the decimated stretches. On writing, the full rate.
+        full_rate_hz: The rate within the protected areas.
+        starts: The number of each lead's first sample.
+        stops: The number of the sample after each lead's last.
+        zones: The QRS zones, which give the protected areas.
+    """
     factor, areas = _factor(rate_hz, full_rate_hz), _areas(zones)
     check_as_many(leads=rows, starts=starts, stops=stops)
     stored = sum(row.nbytes for row in rows)
@@ -77,7 +85,11 @@ def encode(
     stops: Sequence[int],
     zones: Sequence[QrsZone],
 ) -> Encoded:
-    """Keep the mean of each group, having widened the protected areas so that stretches are whole groups."""
+    """Keep the mean of each group, having widened the protected areas so that stretches are whole groups.
+
+    Args:
+        factor: How many samples make a group.
+    """
     if not _areas(zones):
         raise OptionError(
             "two-rate compression needs QRS zones with protected areas, or it would blunt each QRS"

@@ -40,7 +40,12 @@ def decode(
     lowest_is_missing: bool = False,
     warn: Warn,
 ) -> list[Track]:
-    """`frame_rate_hz` gives the tracks' rates, and makes a segment last its frames even without tracks."""
+    """Return the joined tracks.
+
+    Args:
+        frame_rate_hz: This gives the tracks' rates, and makes a segment last its frames even without tracks.
+        lowest_is_missing: Whether the lowest count of a coding is a missing sample.
+    """
     if not math.isfinite(frame_rate_hz or 0):
         raise ReadError(f"{frame_rate_hz} is no number of frames a second")
     files = [

@@ -28,7 +28,13 @@ _BAD_CODE, _NO_END, _TOO_LONG = -1, -2, -3
 
 
 def decode(data: bytes, *, leads: int, samples: int, at_least: int, warn: Warn) -> list[Counts]:
-    """Return the first `leads` chunks, each of about so many samples. A duration is rounded."""
+    """Return the first `leads` chunks, each of about so many samples. A duration is rounded.
+
+    Args:
+        leads: How many chunks are read.
+        samples: About how many samples each lead should have.
+        at_least: The fewest samples that a lead may have.
+    """
     room = 2 * min(max(samples, 0) * 2 + 1024, len(data) * _END)
     check_leads(leads)
     check_expansion(len(data), leads * room // 2)

@@ -38,7 +38,11 @@ def decode(
 def encode(
     text: str | None, *, has_milliseconds: bool = True
 ) -> tuple[Field, Field, Field, Field, Field, Field, Field, Field]:
-    """Without `has_milliseconds`, the microseconds are the whole fraction of a second."""
+    """Return the fields of a time in ISO 8601.
+
+    Args:
+        has_milliseconds: Whether there is a field for them. If not, the microseconds are the whole fraction.
+    """
     date, _, clock = (text or "").partition("T") if "-" in (text or "") else ("", "", text or "")
     year, month, day = map(int, date.split("-")) if date else (None, None, None)
     if not clock:

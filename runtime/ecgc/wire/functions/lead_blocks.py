@@ -21,6 +21,7 @@ def matrix(values: Counts, leads: int, block: int) -> Counts:
 
 
 def values(matrix: Counts, block: int) -> Counts:
+    """Return the samples of a matrix in blocks, each with so many of every lead in turn."""
     return np.concatenate(
         [matrix[:, at : at + block].ravel() for at in range(0, matrix.shape[1] or 1, max(block, 1))]
     )

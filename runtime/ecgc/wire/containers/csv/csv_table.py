@@ -62,12 +62,19 @@ def decode(
     in_counts: Sequence[str] = (),
     warn: Warn,
 ) -> Decoded:
-    """The first six parameters are for what the table does not say.
+    """Return a track for each lead.
 
     Args:
         ignored: Headings of a last column that is no signal, and after which rows may have further cells.
         in_microvolts: First headings that show a table to be in microvolts.
         in_counts: First headings that show -32768 to be a missing sample.
+        rate_hz: The sampling rate, if the table does not give it.
+        unit: What the values are in if no heading says so: uV, mV, a step like 2.5uV, or counts.
+        given_separator: What stands between cells, if that is in doubt: comma, semicolon, tab, pipe, space or
+            none.
+        decimal: The decimal mark, if that is in doubt: point or comma.
+        encoding: The character set, if that is in doubt.
+        leads: The names of the leads in order, in place of the headings.
     """
     if isinstance(data.origin, list):
         return Decoded(data.origin, None)
@@ -242,6 +249,11 @@ def _calibrated(
 
 
 def encode(tracks: Sequence[Track], *, separator: str) -> Blob:
+    """Return the text of the table.
+
+    Args:
+        separator: What is written between cells: comma, tab or semicolon.
+    """
     sign = cells.SEPARATORS[separator]
     names = [
         f"{' '.join((t.name or '').split())} ({'counts' if t.unit == naming.COUNTS else t.unit})"

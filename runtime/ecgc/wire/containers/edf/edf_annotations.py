@@ -54,7 +54,13 @@ class Encoded(NamedTuple):
 def decode(
     tracks: Sequence[Track], *, text_labels: Sequence[str], record_s: float, interrupted: bool, warn: Warn
 ) -> Decoded:
-    """Return the signals, with their gaps if `interrupted`. `lead_in_s` is the time of the first record."""
+    """Return the signals, with their gaps if `interrupted`. `lead_in_s` is the time of the first record.
+
+    Args:
+        text_labels: The labels of the signals that hold text, such as `EDF Annotations`.
+        record_s: The duration of a data record.
+        interrupted: Whether there may be gaps between data records, as in EDF+D.
+    """
     signals = [track for track in tracks if track.name not in text_labels]
     texts = [track for track in tracks if track.name in text_labels and track.length]
     if not texts:
@@ -169,7 +175,14 @@ def encode(
     bits: int,
     characters: int,
 ) -> Encoded:
-    """Cut the tracks into records. Notes, gaps or a lead-in bring a track of text, of the first label."""
+    """Cut the tracks into records. Notes, gaps or a lead-in bring a track of text, of the first label.
+
+    Args:
+        notes: The annotations, with their times in seconds.
+        lead_in_s: The time of the first data record, after the start that the header gives.
+        bits: How many bits a sample has, which is 16 for EDF and 24 for BDF.
+        characters: How many characters a number may have in the header.
+    """
     shares, first = smallest_frame(tracks), tracks[0]
     gaps = _shared_gaps(tracks, shares)
     need = Need(

@@ -35,7 +35,15 @@ def decode(
     text_labels: Sequence[str],
     warn: Warn,
 ) -> list[Track]:
-    """A track with one of `text_labels` has bytes for samples. Without `num_records`, the size tells."""
+    """A track with one of `text_labels` has bytes for samples. Without `num_records`, the size tells.
+
+    Args:
+        tracks: The signals as the header describes them.
+        num_records: How many data records there are, if the header says so.
+        record_s: The duration of a data record.
+        bits: How many bits a sample has, which is 16 for EDF and 24 for BDF.
+        text_labels: The labels of the signals that hold text, such as `EDF Annotations`.
+    """
     if bits not in BY_BITS:
         raise ReadError(f"cannot have samples of {bits} bits")
     has_signals = any(track.name not in text_labels for track in tracks)

@@ -90,7 +90,12 @@ def _walked(data: bytes) -> tuple[NDArray[Any], _Walk]:
 def decode(
     data: bytes, *, symbols: Sequence[Symbol], known_rate_hz: float | None = None, warn: Warn
 ) -> Decoded:
-    """The rate that the file states counts before `known_rate_hz`."""
+    """Return the position and the fields of each mark.
+
+    Args:
+        symbols: The code, label and meaning of each standard annotation.
+        known_rate_hz: The sampling rate of the record. A rate that the file states counts before it.
+    """
     all_codes, walk = _walked(data)
     where = np.flatnonzero(walk.is_mark)
     codes, positions = all_codes[where], np.cumsum(walk.steps)[where]
@@ -190,7 +195,17 @@ def encode(
     rate_hz: float,
     symbols: Sequence[Symbol],
 ) -> bytes:
-    """Write the marks in time order. One that no symbol stands for gets a free code, or else is a note."""
+    """Write the marks in time order. One that no symbol stands for gets a free code, or else is a note.
+
+    Args:
+        labels: The symbol of each mark.
+        kinds: What each mark means, for one whose label is no symbol.
+        texts: The AUX text of each mark.
+        channels: The CHN field of each mark.
+        subtypes: The SUB field of each mark.
+        numbers: The NUM field of each mark.
+        rate_hz: The rate in which the positions count.
+    """
     codes, defined = _codes(labels, kinds, symbols)
     opening = [f"{_RATE}{format_number(rate_hz)}"]
     if defined:

@@ -31,7 +31,12 @@ class Encoded(NamedTuple):
 def decode(
     tracks: Sequence[Track], *, num_frames: int | None = None, frame_rate_hz: float, warn: Warn
 ) -> list[Track]:
-    """The lowest count of a coding is a missing sample. Without `num_frames`, the files' sizes tell."""
+    """The lowest count of a coding is a missing sample. Without `num_frames`, the files' sizes tell.
+
+    Args:
+        num_frames: How many frames there are, if the header says so.
+        frame_rate_hz: How many frames make a second.
+    """
     files = [track.file for track in tracks if track.file and track.coding != "none"]
     size = num_frames and num_frames * sum(track.per_frame for track in tracks)
     options = UnpackOptions(warn, lowest_is_missing=True, at_once=bool(size) and is_short(files, size))
@@ -40,7 +45,13 @@ def decode(
 
 
 def encode(tracks: Sequence[Track], *, name: str, extension: str, flac: bool = False) -> Encoded:
-    """The first file has this name and extension. Tracks that cannot share it go in .d2, .d3 and so on."""
+    """The first file has this name and extension. Tracks that cannot share it go in .d2, .d3 and so on.
+
+    Args:
+        name: The stem of the files.
+        extension: The extension of the first file.
+        flac: Whether the samples are compressed with FLAC.
+    """
     per_frame = smallest_frame(tracks)
     num_frames = -(-tracks[0].length // per_frame[0])
     framed = [
