@@ -294,6 +294,7 @@ _NAME_FORM = subfields.PatternedText(
     classes={"surname": "[^,]+"},
 )
 _DATE_FORM = subfields.TimeText("DD-MMM-YYYY")
+#: The sex as a letter.
 _SEX_LETTERS: wire.CodeTable[Literal["male", "female"]] = wire.CodeTable(
     {"M": "male", "F": "female", "m": "male", "f": "female", "MALE": "male", "FEMALE": "female"}, other=""
 )

@@ -292,7 +292,7 @@ MISTAKES += [
     (field("id: a, type: u4, bind: rhythm.length"), "is for samples in blocks"),
     (changed("pages", ", block_samples: 16", ""), "how many samples to write in a block"),
     (changed("pages", "bind: rhythm.matrix", "bind: [rhythm.matrix, rhythm.frames]"), "in the blocks of"),
-    (field("id: a, size: rate"), "as many bytes as its size says.*padding"),
+    (field("id: a, size: rate"), "as many bytes as its size says.*pad: 0"),
     (
         changed("specs/ishne", "      - {id: day,", "      - {id: x, type: u1}\n      - {id: day,"),
         "gives it no value",
