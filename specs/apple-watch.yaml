@@ -9,10 +9,17 @@ meta:
     region and is not quoted, so the file is no valid CSV. English with decimal points is written.
   doc-ref: Apple publishes no description, so this follows real exports.
 
+# These rules are wider than the lines below, so that a damaged export gets this format's message.
 detect:
+  # A row with a date, and further down one with a unit of voltage before an empty row.
   - if: >
-      free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
-      or free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}")
+      free_text.at_start(_head, "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d.*\\n(?:.*\\n){2,16}?"
+      "[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n")
+  # A row with a time and its zone, and then five rows without. Titles and columns may come before them.
+  - if: >
+      free_text.at_start(_head, "(?:.*\\n){0,14}(?:[\\d\"]*[,;\\t|]){0,2}[^,;\\t|\\n\\d]+[,;\\t|]\\W*"
+      "\\d{4}-\\d\\d-\\d\\d [\\d:]+ [-+]\\d{4}.*\\n(?:(?!.*:\\d\\d [-+]\\d{4})(?:[\\d\"]*[,;\\t|]){0,2}"
+      "(?:[^,;\\t|\\n\\d]+(?:[,;\\t|].*)?|[^\\w\\n]*)\\n){5}")
 
 signals:
   groups: {leads: {max: 1}, holds: [rhythm, leads]}
@@ -22,28 +29,31 @@ document:
     cells: true
     classes:
       key: '[^,;\t]*'
-      stamp: '[0-9]{4}-[0-9]{2}-[0-9]{2}[^"]*'
+      stamp: '[0-9]{4}-[0-9]{2}-[0-9]{2}[^",;\t]*'
       localised: '[0-9]+(?:[.,][0-9]+)?'
       hertz: '\s*[^\W0-9]*'
-      voltage: '[^"]{1,2}V'
+      voltage: '[^",;\t]{1,2}V'
       before: '.*?(?<![A-Za-z])'
       limb: '(?-i:I{1,3})(?![A-Za-z])'
       sample: '[-+]?[0-9]+(?:[.,][0-9]*)?(?:e-?[0-9]+)?'
     kinds:
-      Recorded: {pattern: ["Recorded Date,{stamp:stamp}", "{key:key},{stamp:stamp}"], once: true, after: Birth}
       Name: {pattern: ["Name,{text:text}", "{key:key},{text:text}"], once: true}
       Birth: {pattern: ["Date of Birth,{text:text}", "{key:key},{text:text}"], once: true}
-      Rate: {pattern: ["Sample Rate,{rate:localised} hertz", "{key:key},{rate:localised}{word:hertz}"], once: true, after: Device}
-      Class: {pattern: ["Classification,{text:text}", "{key:key},{text:text}"], once: true}
-      Symptoms: {pattern: ["Symptoms,{text:text}", "{key:key},{text:text}"], once: true}
-      Version: {pattern: ["Software Version,{text:text}", "{key:key},{text:text}"], once: true}
-      Device: {pattern: ["Device,{text:text}", "{key:key},{text:text}"], once: true}
-      Unit: {pattern: ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"], once: true, after: Lead}
+      Recorded: {pattern: ["Recorded Date,{stamp:stamp}", "{key:key},{stamp:stamp}"], once: true, after: Birth}
+      Class: {pattern: ["Classification,{text:text}", "{key:key},{text:text}"], once: true, after: Recorded}
+      Symptoms: {pattern: ["Symptoms,{text:text}", "{key:key},{text:text}"], once: true, after: Class}
+      Version: {pattern: ["Software Version,{text:text}", "{key:key},{text:text}"], once: true, after: Symptoms}
+      Device: {pattern: ["Device,{text:text}", "{key:key},{text:text}"], once: true, after: Version}
+      Rate:
+        pattern: ["Sample Rate,{rate:localised} hertz", "{key:key},{rate:localised}{word:hertz}"]
+        once: true
+        after: Device
       Lead:
         pattern: ["Lead,Lead {name:text}", "{key:key},{word:before}{name:limb}{text:text}", "{key:key},{name:text}"]
         once: true
         after: Rate
         blank_lines_before: 2
+      Unit: {pattern: ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"], once: true, after: Lead}
       Samples: {pattern: "{first:sample}", table: true, after: Unit, blank_lines_before: 1}
 
 members:

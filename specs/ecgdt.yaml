@@ -12,7 +12,7 @@ meta:
 imports: [common/words]
 
 detect:
-  - if: free_text.at_start(_head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
+  - if: has("Opening") and has("Id|Rate|NumLeads|NumSamples|Channels|Gender|Conditions|Other")
 
 options:
   numbers:
@@ -36,7 +36,7 @@ signals:
 
 document:
   lines:
-    classes: {row: "(?:[-+.0-9]|NA).*"}
+    classes: {row: '"?(?:[-+.0-9][-+.0-9eE]*|NA)(?:[\s,;"].*)?'}
     kinds:
       Opening: {pattern: <Header>, once: true, starts_record: true}
       Id: ["id=[{value}]", "id[ ]={value:text}"]

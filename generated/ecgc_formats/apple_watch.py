@@ -141,26 +141,37 @@ def from_record(record: model.Record) -> AppleWatch:
 
 _SYNTAX = Lines(
     kinds={
+        "Name": {"patterns": ["Name,{text:text}", "{key:key},{text:text}"], "once": True},
+        "Birth": {"patterns": ["Date of Birth,{text:text}", "{key:key},{text:text}"], "once": True},
         "Recorded": {
             "patterns": ["Recorded Date,{stamp:stamp}", "{key:key},{stamp:stamp}"],
             "once": True,
             "after": "Birth",
         },
-        "Name": {"patterns": ["Name,{text:text}", "{key:key},{text:text}"], "once": True},
-        "Birth": {"patterns": ["Date of Birth,{text:text}", "{key:key},{text:text}"], "once": True},
+        "Class": {
+            "patterns": ["Classification,{text:text}", "{key:key},{text:text}"],
+            "once": True,
+            "after": "Recorded",
+        },
+        "Symptoms": {
+            "patterns": ["Symptoms,{text:text}", "{key:key},{text:text}"],
+            "once": True,
+            "after": "Class",
+        },
+        "Version": {
+            "patterns": ["Software Version,{text:text}", "{key:key},{text:text}"],
+            "once": True,
+            "after": "Symptoms",
+        },
+        "Device": {
+            "patterns": ["Device,{text:text}", "{key:key},{text:text}"],
+            "once": True,
+            "after": "Version",
+        },
         "Rate": {
             "patterns": ["Sample Rate,{rate:localised} hertz", "{key:key},{rate:localised}{word:hertz}"],
             "once": True,
             "after": "Device",
-        },
-        "Class": {"patterns": ["Classification,{text:text}", "{key:key},{text:text}"], "once": True},
-        "Symptoms": {"patterns": ["Symptoms,{text:text}", "{key:key},{text:text}"], "once": True},
-        "Version": {"patterns": ["Software Version,{text:text}", "{key:key},{text:text}"], "once": True},
-        "Device": {"patterns": ["Device,{text:text}", "{key:key},{text:text}"], "once": True},
-        "Unit": {
-            "patterns": ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"],
-            "once": True,
-            "after": "Lead",
         },
         "Lead": {
             "patterns": [
@@ -172,14 +183,19 @@ _SYNTAX = Lines(
             "once": True,
             "after": "Rate",
         },
+        "Unit": {
+            "patterns": ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"],
+            "once": True,
+            "after": "Lead",
+        },
         "Samples": {"patterns": ["{first:sample}"], "blank_lines_before": 1, "table": True, "after": "Unit"},
     },
     classes={
         "key": "[^,;\\t]*",
-        "stamp": '[0-9]{4}-[0-9]{2}-[0-9]{2}[^"]*',
+        "stamp": '[0-9]{4}-[0-9]{2}-[0-9]{2}[^",;\\t]*',
         "localised": "[0-9]+(?:[.,][0-9]+)?",
         "hertz": "\\s*[^\\W0-9]*",
-        "voltage": '[^"]{1,2}V',
+        "voltage": '[^",;\\t]{1,2}V',
         "before": ".*?(?<![A-Za-z])",
         "limb": "(?-i:I{1,3})(?![A-Za-z])",
         "sample": "[-+]?[0-9]+(?:[.,][0-9]*)?(?:e-?[0-9]+)?",
@@ -276,8 +292,9 @@ def _is_of_this_format(head: bytes) -> bool:
         "\\d\\d.*\\n(?:.*\\n){2,16}?[^,;\\t\\n\\d]+[,;\\t]\\W*\\S{1,2}V\\W*\\n[^\\w\\n]*\\n",
     ) or free_text_codec.at_start(
         head,
-        "(?:.*\\n){0,4}[^,;\\t\\n\\d]+[,;\\t]\\W*\\d{4}-\\d\\d-\\d\\d [\\d:]+ "
-        "[-+]\\d{4}.*\\n(?:[^,;\\t\\n\\d]+(?:[,;\\t].*)?\\n|\\W*\\n){5}",
+        '(?:.*\\n){0,14}(?:[\\d"]*[,;\\t|]){0,2}[^,;\\t|\\n\\d]+[,;\\t|]\\W*\\d{4}-\\d\\d-\\d\\d '
+        "[\\d:]+ [-+]\\d{4}.*\\n(?:(?!.*:\\d\\d "
+        '[-+]\\d{4})(?:[\\d"]*[,;\\t|]){0,2}(?:[^,;\\t|\\n\\d]+(?:[,;\\t|].*)?|[^\\w\\n]*)\\n){5}',
     )
 
 

@@ -89,6 +89,57 @@ def test_text_reads_as_people_save_it(text):
     assert not found.warnings
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "N 812.5|V 640|S 1020|N 790",
+        'Record 100|type,RR|"N","812,5"|V,640|S,1020|N,790,x',
+        "Label;RR|N;812,5|V;640|S;1020|N;790",
+        "annot\tRR|0\t812.5|1\t640|2\t1020|0\t790",
+        "812.5 ms N|640 ms V|1020 ms S|790 ms N",
+        '812.5ms,N|"640 ms",V|1020 MS;S|790,ms,N',
+        "0,8125 s;N|0,64 s;V|1,02 s;S|0,79 s;N",
+        "0.8125 sec N|640 ms V|1.02 s S|790 ms N",
+        "N,812.5 ms|V,640 ms|S,1020 ms|N,790 ms",
+        ",RR,label|0,812.5,N|1,640,V|2,1020,S|3,790,N",
+        "n,RR,label|1,812.5 ms,N|2,640 ms,V|3,1020 ms,S|4,790 ms,N",
+        ";812.5;N|;640;V|;1020;S|;790;N",
+    ],
+)
+def test_a_label_may_come_first_and_a_number_may_have_a_unit(text):
+    found = ecgc.read_rr(text.replace("|", "\n").encode(), "intervals")
+    assert (rows(found), found.warnings) == (["812.5/0", "640/1", "1020/2", "790/0"], ())
+
+
+def test_a_small_s_is_a_unit_only_if_every_number_has_one():
+    assert rows(ecgc.read_rr(b"800 N\n810 s\n", "intervals")) == ["800/0", "810/3"]
+    assert rows(ecgc.read_rr(b"0.8 s\n0.81 s\n", "intervals")) == ["800/0", "810/0"]
+
+
+def test_a_multiplier_counts_in_place_of_the_unit():
+    text = b"0.8 s N\n0.9 s V\n"
+    agreed, other = (ecgc.read_rr(text, "intervals", multiplier=factor) for factor in (1000, 2000))
+    assert (rows(agreed), agreed.warnings) == (["800/0", "900/1"], ())
+    assert (rows(other), "are in s" in other.warnings[0]) == (["1600/0", "1800/1"], True)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (b"N 800\nN oops\nV 810\n", "at line 2: expected a number, found 'oops'"),
+        (b"N 800\nV 810\nTotal 1610\n", "at line 3: expected a number, found 'Total'"),
+        (b"0.8 sec N\n810 N\n", "at line 2: the number has no unit"),
+        (b"288 samples N\n", "at line 1: the numbers count samples"),
+        (b"0.8;800;N\n1.61;810;N\n", "at line 1: two numbers come before the label"),
+        (b"800 N\n1.020 N\n790 N\n", "at line 2: the point in 1.020 seems to mark thousands"),
+    ],
+    ids=range(6),
+)
+def test_intervals_in_doubt_are_refused_with_their_line(text, message):
+    with pytest.raises(ecgc.EcgError, match=message):
+        ecgc.read_rr(text, "intervals")
+
+
 def test_our_own_text_reads_back():
     found = ecgc.read_rr(A + b"7001 S\n8000 x\n9000 N", "positions", multiplier=1000, rate_hz=360)
     again = ecgc.read_rr(found.to_text().encode(), "intervals")

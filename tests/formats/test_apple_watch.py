@@ -1,5 +1,6 @@
 """These tests check the CSV export of the Apple Watch."""
 
+import csv
 import datetime
 import io
 
@@ -56,6 +57,73 @@ def test_any_locale_reads_alike(locale, encoding, end):
 def test_so_does_a_copy_saved_by_a_spreadsheet():
     rows = [line if "," in line else f"{line}," for line in LOCALES["en"].splitlines()]
     assert_is_the_example(ecgc.read("\r\n".join(rows).encode("cp1252"), strict=True))
+
+
+def resaved(locale, change, separator=","):
+    """The example after a spreadsheet has loaded it, `change` has edited each row, and it was saved."""
+    rows = list(csv.reader(LOCALES[locale].splitlines()))
+    width, text = max(map(len, rows)), io.StringIO()
+    filled = (change(number, row + [""] * (width - len(row))) for number, row in enumerate(rows))
+    csv.writer(text, delimiter=separator).writerows(filled)
+    return text.getvalue()
+
+
+@pytest.mark.parametrize("locale", ["en", "de", "ja"])
+@pytest.mark.parametrize("title", ["My ECG", "sep=,", "Exported,2024-05-02\n# ward 4\n", "12 May,,"])
+def test_rows_above_the_header_are_passed_over(title, locale):
+    data = f"{title}\n{LOCALES[locale]}".encode()
+    assert_is_the_example(ecgc.read(data, strict=True))
+    assert apple_watch.build(apple_watch.parse(data)) == data
+
+
+@pytest.mark.parametrize(("locale", "separator"), [("en", ","), ("en", ";"), ("en", "\t"), ("de", ",")])
+@pytest.mark.parametrize(
+    ("change", "warns"),
+    [
+        pytest.param(lambda number, row: [*row, "note"], True, id="text"),
+        pytest.param(lambda number, row: [*row, number / 4], True, id="numbers"),
+        pytest.param(lambda number, row: [*row, "" if number else "Remarks"], True, id="heading"),
+        pytest.param(lambda number, row: [*row, "moved" if number > 12 else ""], True, id="samples"),
+        pytest.param(lambda number, row: [*row, ""], False, id="empty"),
+        pytest.param(lambda number, row: ["", *row], False, id="empty first"),
+        pytest.param(lambda number, row: [number, *row], False, id="index"),
+    ],
+)
+def test_a_further_column_is_left_out(change, warns, locale, separator):
+    record = ecgc.read(resaved(locale, change, separator).encode())
+    assert_is_the_example(record)
+    assert {"further column" in warning for warning in record.warnings} == ({True} if warns else set())
+
+
+@pytest.mark.parametrize("locale", ["en", "de"])
+@pytest.mark.parametrize("cell", ["x", "7"])
+def test_so_is_a_cell_that_a_script_adds_to_every_line(cell, locale):
+    text = LOCALES[locale].replace("\n", f",{cell}\n")
+    assert_is_the_example(ecgc.read(text.encode()))
+
+
+def test_a_comma_in_a_text_is_no_further_column():
+    text = LOCALES["en"].replace("Symptoms,", "Symptoms,Fatigue,Dizziness")
+    assert ecgc.read(text.encode(), strict=True).patient.referral_reasons == ("Fatigue,Dizziness",)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Title\n" + LOCALES["en"].replace("511.5", "5x1"), "at line 9: expected 'Sample Rate,"),
+        ("sep=,\n" + LOCALES["en"].replace("1017", "10x7\n5"), "at line 16: expected a number"),
+        (LOCALES["de"].replace("511,5", "511,note,5"), "at line 8: expected 'Sample Rate,"),
+        (resaved("de", lambda _, row: row, ";"), "at line 8: expected 'Sample Rate,"),
+        (
+            LOCALES["en"].replace(",", ";").replace(".933", ";933").replace("1017", "-170;5"),
+            "at line 14: .* the decimals of",
+        ),
+    ],
+    ids=range(5),
+)
+def test_a_message_names_the_line_that_is_wrong(text, message):
+    with pytest.raises(ecgc.EcgError, match=message):
+        ecgc.read(text.encode())
 
 
 def test_the_english_layout_is_written():

@@ -91,9 +91,38 @@ def test_keys_come_in_any_order_and_a_short_table_warns():
 
 
 @pytest.mark.parametrize(
+    ("title", "table", "has_further_column"),
+    [
+        ("Exported on 2 May 2024\n\n", "0.5 1\n2 -3\n4 5\n", False),
+        ("sep=;\n", "0,5;1\n2;-3;\n4;5\n", False),
+        ("", "0.5,1\n2,-3\n4,5\n", False),
+        ("", "0.5 1\n2 -3 moved here\n4 5\n", True),
+        ("", "0 0.5 1 ok\n1 2 -3 ok\n2 4 5 ok\n", True),
+    ],
+)
+def test_a_file_reads_as_people_save_it(title, table, has_further_column):
+    record = ecgc.read(f"{title}{HEADER}{table}".encode(), unit="mV")
+    assert record.rhythm.microvolts().tolist() == [[500, 2000, 4000], [1000, -3000, 5000]]
+    assert ["further column" in warning for warning in record.warnings] == [True] * has_further_column
+
+
+@pytest.mark.parametrize("more", [";", ",,", ";note", ",note"])
+def test_a_column_beside_the_header_too_is_left_out(more):
+    record = ecgc.read(f"{HEADER}0.5 1\n2 -3\n4 5\n".replace("\n", f"{more}\n").encode(), unit="mV")
+    assert (record.rhythm.leads, record.rhythm.rate_hz, len(record.warnings)) == (
+        ["A", "b"],
+        100,
+        "note" in more,
+    )
+    assert record.rhythm.microvolts().tolist() == [[500, 2000, 4000], [1000, -3000, 5000]]
+
+
+@pytest.mark.parametrize(
     ("text", "reason"),
     [
-        (f"{HEADER}1 2\n1 x\n", "line 2 of the table: expected a number in column 2, found 'x'"),
+        (f"{HEADER}1 2\n1 x\n", "table at line 7: expected a number in column 2, found 'x'"),
+        (f"Ward 4\n\n{HEADER}1 2\n1 x\n", "table at line 9: expected a number"),
+        (f"{HEADER}5 1 2\n3 1 2\n", "table at line 6: has 3 columns for 2 leads"),
         (f"{HEADER}1\n", "1 columns for 2 leads"),
         (HEADER.replace("sFreq=1e+02\n", "") + "1 2\n", "--rate"),
     ],

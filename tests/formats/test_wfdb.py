@@ -146,6 +146,12 @@ def test_a_header_reads_however_it_was_saved(encoding, end, header):
     )
 
 
+def test_a_title_is_passed_over_but_a_damaged_record_line_is_not_one(header):
+    assert ecgc.read(header("My notes\n\nr 1 100\nr.dat 16 200\n"), strict=True).rhythm.num_samples == 12
+    with pytest.raises(ecgc.EcgError, match="at line 1: expected"):
+        ecgc.read(header("r 17 fast\n" + "r.dat 16 200\n" * 17))
+
+
 def test_text_cannot_become_a_line_of_the_header(tmp_path):
     acquisition = ecgc.Acquisition(comments=["one\nr.dat 16 200"])
     ecgc.write(counts_record([1, 2], leads=["a\nb.dat 16"], acquisition=acquisition), tmp_path / "r.hea")

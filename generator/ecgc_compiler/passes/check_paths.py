@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from ecgc.wire.arrays.array_types import AS_TEXT
 from ecgc.wire.documents.json import Json
+from ecgc.wire.documents.lines import Lines
 from ecgc.wire.documents.paths import ANY, NAME, Path
 from ecgc.wire.documents.xml import Xml
 from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
@@ -32,8 +33,10 @@ def check_detection_paths(spec: Spec, rule: DetectRule) -> None:
     for use in () if rule.is_implied else applications(rule.when.checked):
         if use.operator != "has":
             continue
-        if not (spec.document and isinstance(spec.document.syntax, Json | Xml)):
-            raise SpecError(at, "has() looks into XML or JSON", 'test bytes, like text(0, 4) == "PKT1"')
+        if not (spec.document and isinstance(spec.document.syntax, Json | Xml | Lines)):
+            raise SpecError(
+                at, "has() looks into XML or JSON, or into lines", 'test bytes, like text(0, 4) == "PKT1"'
+            )
         if not isinstance(path := use.operands[0], Const):
             raise SpecError(at, "has() takes a fixed path", 'write it like has("device/model=A1")')
         checked_path(spec.document, Name(f".[{path.value!s}]", at))

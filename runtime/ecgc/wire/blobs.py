@@ -34,12 +34,14 @@ class Blob:
     origin: object = None
     """What a codec made a long blob from, so that decoding it need not make it."""
 
-    def __init__(self, data: Chunk = b"", name: str = "", *, sparing: bool = False) -> None:
+    def __init__(self, data: Chunk = b"", name: str = "", *, sparing: bool = False, line: int = 0) -> None:
         self._data = data
         self.name = name
         """The name of the file, if it is one."""
         self.sparing = sparing
         """Only a window is wanted, so nothing is to be decoded in advance."""
+        self.line = line
+        """If it is a part of a text file, it starts at this line."""
 
     @cached_property
     def _octets(self) -> Octets:

@@ -5,6 +5,7 @@ Each line is a node, named after the first kind of line whose pattern it matches
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -16,12 +17,15 @@ from ecgc.wire.binary.reader import Reader, as_bytes
 from ecgc.wire.blobs import Blob
 from ecgc.wire.documents.outline import Item, Outline
 from ecgc.wire.documents.paths import Path
+from ecgc.wire.documents.sheets import Match, Sheet, has_content, separator_of
 from ecgc.wire.documents.syntax import Document, Spelling, Syntax
 from ecgc.wire.observer import tolerate
 from ecgc.wire.subfields.patterns import Pattern
 
 _MAX_LINE_LENGTH = 1 << 12
 _SHOWN_CHARACTERS = 60
+_MAX_TITLES, _MAX_COLUMNS_BEFORE, _LINES_TO_TRY = 10, 2, 60
+_NUMBER_AMONG_WORDS = re.compile(r"(?<!\S)[-+]?[0-9]")
 
 
 class Kind(NamedTuple):
@@ -95,25 +99,149 @@ class Lines(Syntax):
         document.root.children.extend(_Reading(self, reader).items(as_bytes(reader.data)))
         return document
 
+    def beginning(self, head: bytes) -> Document | None:
+        lines, document = _first_lines(charsets.head_text(head[: 1 << 13])), _Beginning(self)
+        if not any(lines):
+            return None
+        found = _best_trial(self, lines).found
+        document.root.children.extend(Item(name, values=match.values) for name, _, match in found)
+        return document
+
     def new(self) -> _LinesDocument:
         return _LinesDocument(self)
+
+
+class _Found(NamedTuple):
+    kind: Hashable
+    pattern: Pattern
+    match: Match
+
+
+class _Matcher:
+    """This tells the kinds of lines in turn, since what a line can be depends on those before it."""
+
+    def __init__(self, syntax: Lines, sheet: Sheet | None) -> None:
+        self.syntax, self.sheet, self.seen = syntax, sheet, set[str]()
+
+    def expected(self) -> Iterator[tuple[Hashable, Kind]]:
+        for name, kind in self.syntax.kinds.items():
+            if not (kind.once and name in self.seen) and (not kind.after or kind.after in self.seen):
+                yield name, kind
+
+    def is_blank(self, line: str) -> bool:
+        return not (self.sheet.own_cells(line) if self.sheet else line.strip())
+
+    def match(self, line: str) -> _Found | None:
+        bare = line.strip()[:_MAX_LINE_LENGTH]
+        cells = self.sheet.own_cells(line[:_MAX_LINE_LENGTH]) if self.sheet else []
+        for name, kind in self.expected():
+            for pattern in self.syntax.patterns[name]:
+                if self.sheet and self.syntax.cells:
+                    match = self.sheet.match(pattern, cells, is_table=kind.table)
+                elif self.sheet:
+                    match = self.sheet.match_whole(pattern, cells)
+                else:
+                    match = None if (values := pattern.read(bare)) is None else Match(values)
+                if match:
+                    self.seen.update([str(name)], (f"{name}/@{value}" for value in match.values))
+                    return _Found(name, pattern, match)
+        return None
+
+
+class _Trial(NamedTuple):
+    """This is how far the first lines of a file can be read in one way."""
+
+    titles: int
+    sheet: Sheet | None
+    found: list[_Found]
+    is_whole: bool
+
+
+def _first_lines(text: str) -> list[str]:
+    return text[: 1 << 14].split("\n", _LINES_TO_TRY)[:_LINES_TO_TRY]
+
+
+def _trial(syntax: Lines, lines: list[str], titles: int, sheet: Sheet | None) -> _Trial:
+    matcher, found = _Matcher(syntax, sheet), list[_Found]()
+    for line in itertools.filterfalse(matcher.is_blank, lines[titles:]):
+        if (one := matcher.match(line)) is None:
+            return _Trial(titles, sheet, found, False)
+        found.append(one)
+        if syntax.kinds[one.kind].table:
+            break
+    return _Trial(titles, sheet, found, bool(found))
+
+
+def _trials(syntax: Lines, lines: list[str]) -> Iterator[_Trial]:
+    """Read the first lines as they are, and then with more and more of them taken for titles."""
+    separator = separator_of(lines)
+    for before in range(_MAX_COLUMNS_BEFORE + 1 if syntax.cells else 1):
+        for titles in range(min(_MAX_TITLES + 1, len(lines))):
+            trial = _trial(syntax, lines, titles, Sheet(separator, before) if syntax.cells else None)
+            trial = _with_further_columns(syntax, lines, trial)
+            if not titles or (trial.found and _can_be_titles(syntax, lines[:titles], trial.found[0])):
+                yield trial
+    for titles, after in itertools.product(range(_MAX_TITLES + 1), range(0 if syntax.cells else 3)):
+        trial = _trial(syntax, lines, titles, Sheet(separator, after=after, is_widened=True))
+        # Only fixed text shows that what follows it is another cell.
+        if (
+            trial.found
+            and trial.found[0].pattern.opening
+            and _can_be_titles(syntax, lines[:titles], trial.found[0])
+        ):
+            yield trial
+
+
+def _best_trial(syntax: Lines, lines: list[str]) -> _Trial:
+    """Return the first way that reads, or else the one that gets farthest and so has the real error."""
+    failed: list[_Trial] = []
+    for trial in _trials(syntax, lines):
+        # Leaving lines or columns out is right only if more can be read then.
+        if trial.is_whole and all(len(trial.found) > len(other.found) for other in failed):
+            return trial
+        failed.append(trial)
+    return max(failed, key=lambda trial: len(trial.found))
+
+
+def _can_be_titles(syntax: Lines, titles: list[str], following: _Found) -> bool:
+    """A damaged line of the format must not pass for a title."""
+    openings = tuple(p.opening.lower() for each in syntax.patterns.values() for p in each if p.opening[2:])
+    if syntax.kinds[following.kind].table or any(t.strip().lower().startswith(openings) for t in titles):
+        return False
+    return bool(syntax.cells or following.pattern.opening or not any(map(_NUMBER_AMONG_WORDS.search, titles)))
+
+
+def _with_further_columns(syntax: Lines, lines: list[str], trial: _Trial) -> _Trial:
+    """Try again if the rows are filled up to one width, or if lines that end plainly have further cells."""
+    if not (sheet := trial.sheet):
+        return trial
+    rows = [cells for cells in map(sheet.own_cells, lines[trial.titles :]) if cells][: len(trial.found)]
+    is_padded = len(set(map(len, rows))) == 1 and any(not row[-1] for row in rows if row[2:])
+    plain = [one for one in trial.found if not (one.pattern.trailing_text or syntax.kinds[one.kind].table)]
+    further = [one.match.further for one in plain]
+    if not (is_padded or any(map(has_content, further))):
+        return trial
+    sheet = sheet._replace(after=min(map(len, further), default=0), is_widened=True)
+    return _trial(syntax, lines, trial.titles, sheet)
 
 
 class _Reading:
     def __init__(self, syntax: Lines, reader: Reader, included_at: Item | None = None) -> None:
         self.syntax, self.reader, self.included_at = syntax, reader, included_at
-        self.seen: set[str] = set()
+        self.matcher, self.titles, self.has_warned = _Matcher(syntax, None), 0, False
 
     def items(self, data: bytes) -> Iterator[Item]:
         encoding = charsets.encoding_of(data)
         text, at, number = charsets.text_of(data, encoding, "replace"), 0, 0
+        self.look_at_start(text)
         while at < len(text):
             end = text.find("\n", at) % (len(text) + 1)
             item = self.item(text[at:end], number := number + 1)
             kind = self.syntax.kinds.get(item.key)
             if kind and kind.table:
                 end = self.end_of_table(text, at, data, encoding)
-                item.body, item.source = text[at:end].encode(), None
+                table = self.matcher.sheet.table(text[at:end]) if self.matcher.sheet else text[at:end]
+                item.body, item.source = table.encode(), None
                 yield item
                 return
             if charsets.is_guessed(encoding) and not item.source.replace("µ", "").isascii():
@@ -124,26 +252,27 @@ class _Reading:
             yield item
             at = end + 1
 
+    def look_at_start(self, text: str) -> None:
+        """Find any titles and further columns."""
+        first = text[:_MAX_LINE_LENGTH].lstrip().partition("\n")[0]
+        if self.syntax.cells or not _Matcher(self.syntax, None).match(first):
+            trial = _best_trial(self.syntax, _first_lines(text))
+            self.matcher, self.titles = _Matcher(self.syntax, trial.sheet), trial.titles
+
     def item(self, line: str, number: int) -> Item:
-        """A blank line is kept as a node of no kind."""
-        place = self.included_at.place if self.included_at else number
-        bare = line.strip().rstrip(",;\t " if self.syntax.cells else "")
-        if not bare:
+        """A title or a blank line is kept as a node of no kind."""
+        place, bare = self.included_at.place if self.included_at else number, line.strip()
+        if number <= self.titles or self.matcher.is_blank(line):
             return Item(None, place, source=line)
-        for name, kind in self.syntax.kinds.items():
-            if (kind.once and name in self.seen) or (kind.after and kind.after not in self.seen):
-                continue
-            for pattern in self.syntax.patterns[name]:
-                if (values := pattern.read(bare[:_MAX_LINE_LENGTH])) is not None:
-                    if len(bare) > _MAX_LINE_LENGTH and not kind.table:
-                        self.reader.log.warn("", f"the line is cut to {_MAX_LINE_LENGTH} characters", place)
-                    self.seen.update([str(name)], (f"{name}/@{value}" for value in values))
-                    return Item(name, place, values, source=line)
-        expected = [
-            f"'{kind.patterns[0]}'"
-            for name, kind in self.syntax.kinds.items()
-            if not (kind.once and name in self.seen) and (not kind.after or kind.after in self.seen)
-        ]
+        if found := self.matcher.match(line):
+            is_table = self.syntax.kinds[found.kind].table
+            if len(bare) > _MAX_LINE_LENGTH and not is_table:
+                self.reader.log.warn("", f"the line is cut to {_MAX_LINE_LENGTH} characters", place)
+            if has_content(found.match.further) and not (is_table or self.has_warned):
+                self.reader.log.warn("", "a further column is no part of the format, and was left out", place)
+                self.has_warned = True
+            return Item(found.kind, place, found.match.values, source=line)
+        expected = [f"'{kind.patterns[0]}'" for _, kind in self.matcher.expected()]
         where = f"in line {number} of the file that this line names: " if self.included_at else ""
         reason = f"{where}expected {' or '.join(expected)}, found {bare[:_SHOWN_CHARACTERS]!r}"
         tolerate(self.reader.log.error("", reason, place))
@@ -185,6 +314,9 @@ class _LinesDocument(Outline):
     def serialised(self) -> bytes:
         return b"".join(map(self._line, self.root.children))
 
+    def first_line(self, node: Item) -> int:
+        return node.place
+
     def included(self) -> dict[str, Blob]:
         names = {
             Pattern(self.syntax.kinds[item.key].include or "", {}).write(item.values): item
@@ -219,3 +351,9 @@ class _LinesDocument(Outline):
         ):
             raise ValueError(f"the values of a line of the kind {item.key} do not fit '{pattern.text}'")
         return before + f"{line}\n".encode()
+
+
+class _Beginning(_LinesDocument):
+    def has_children(self, node: Item) -> bool:
+        """For detection, a line is something even if it has no values."""
+        return True

@@ -104,7 +104,11 @@ class _Data(Scalar):
 
     def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
         raw = document.binary(node)
-        return None if raw is None else Blob(raw, sparing=document.folder.sparing)
+        return (
+            None
+            if raw is None
+            else Blob(raw, sparing=document.folder.sparing, line=document.first_line(node))
+        )
 
     def spell(self, value: Any) -> bytes:
         return bytes(value)

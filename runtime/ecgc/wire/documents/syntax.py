@@ -106,6 +106,10 @@ class Document(ABC):
         """The texts that a test compares, of which an array has several."""
         return (self.text(node, attribute),)
 
+    def first_line(self, node: Any) -> int:
+        """Return the line at which a node's data starts, if that data is lines of the file, and else 0."""
+        return 0
+
     def has_children(self, node: Any) -> bool:
         return bool(self.index(node))
 

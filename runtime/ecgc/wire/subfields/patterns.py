@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Hashable, Mapping
 from functools import cached_property
@@ -76,13 +77,18 @@ class Pattern:
         """Find the pattern anywhere in a text, but not within a word."""
         return self._search_regex.search(text[:_MAX_SEARCHED])
 
-    @property
+    @cached_property
     def trailing_text(self) -> str | None:
         """This names the value of the class `text` that the pattern ends in, if there is one."""
         last: str | _Value | _Parts = self._parts
         while isinstance(last, list) and last:
             last = last[-1]
         return last.name if isinstance(last, _Value) and last.kind == "text" else None
+
+    @cached_property
+    def opening(self) -> str:
+        """This is the fixed text that the pattern starts with."""
+        return "".join(map(str, itertools.takewhile(lambda part: isinstance(part, str), self._parts)))
 
     def names_written(self, values: Mapping[Hashable, str]) -> list[str]:
         """Return the names of the values that have a place in the text that these values are written in."""
