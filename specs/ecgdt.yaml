@@ -52,7 +52,11 @@ document:
 
 members:
   - {at: Opening, fixed: ""}
-  - {id: name, at: Id/@value, keep_empty: true, without: "=", bind: patient.id}
+  - id: name
+    at: Id/@value
+    keep_empty: true
+    without: "="
+    bind: [patient.id, {to: trial.subject_id, write_only: true}]
   - {id: rate, at: Rate/@value, type: decimal, write: rhythm.rate_hz}
   - {id: num_leads, at: NumLeads/@value, derive: len(leads) if len(leads) > 0 else null}
   - {id: num_samples, at: NumSamples/@value, type: int, write: rhythm.num_samples}

@@ -54,7 +54,7 @@ seq:
     classes: {letter: "[MFX]"}
     words: &subfields {absent: X, space: _}
     members:
-      - {id: code, bind: patient.id}
+      - {id: code, bind: [patient.id, {to: trial.subject_id, write_only: true}]}
       - {id: sex, enum: sex_letters, bind: patient.sex}
       - {id: born, time: DD-MMM-YYYY, bind: patient.birth_date}
       - id: name
@@ -78,17 +78,19 @@ seq:
     words: *subfields
     members:
       - {id: date, time: DD-MMM-YYYY, bind: acquisition.date}
-      - {id: code, bind: acquisition.sequence_number}
+      - {id: code, bind: [acquisition.sequence_number, {to: study.accession_number, write_only: true}]}
       - {id: technician, bind: acquisition.staff.technician}
       - {id: equipment, bind: acquisition.device.model}
       - {id: comment, bind: "acquisition.comments[0]"}
   - id: start_date
-    doc: The date of the field before this one comes first. "Startdate X" there says that the date is unknown.
+    doc: >
+      The date of the field before this one comes first, and "Startdate X" there says that it is unknown. A year
+      that two digits cannot say is the letters yy.
     doc-ref: EDF+ specification, 2.1.3, item 2
     type: str
     size: 8
     pad: 0x20
-    time: {pattern: DD.MM.YY, from: 1985}
+    time: {pattern: [DD.MM.YY, 'DD.MM.\y\y'], from: 1985}
     default: "01.01.85"
     bind: {to: acquisition.date, if: 'not starts(recording_text, "Startdate X")'}
   - id: start_time
@@ -134,6 +136,10 @@ values:
   tracks: {type: "list[Track]"}
   ranges: {type: "list[edf_calibration.Range]"}
   interrupted: {type: bool, read: 'starts(variant, "EDF+D") or starts(variant, "BDF+D")'}
+  has_far_year:
+    doc: Only EDF+ has a place for a year outside these.
+    type: bool
+    write: present(acquisition.date) and not 1985 <= clock.year(acquisition.date) <= 2084
   whole_seconds: {doc: This is the start time of the header., type: time | None}
   lead_in: {doc: The first record starts this fraction of a second later., type: float}
   started: {doc: This is the sum of the two., type: time | None}
@@ -182,6 +188,7 @@ pipelines:
         interrupted: interrupted
         bits: options.bits
         characters: 8
+        is_required: has_far_year
         gives: {notes: notes, lead_in_s: lead_in}
       - {codec: edf_prefiltering, gives: {filters: filter_text}}
       # A file of annotations alone has no rate, so they count in milliseconds.

@@ -52,12 +52,13 @@ document:
       IVL: 0x0b channel unit:u1 exponent:s1 mantissa:u
       SEN: 0x0c channel unit:u1 exponent:s1 mantissa:s
       DTP: 0x0a channel code:u
-      OFF: 0x0d channel count:s
+      OFF: 0x0d channel count:s | unsigned:u | float:f
       CMP: 0x0e channel code:code
       NUL: 0x12 channel count:s
       BLK: 0x04 channel count:u
       CHN: 0x05 frame count:u
       SEQ: 0x06 channel count:u
+      SKW: 0x43 channel delay:u
       LDN: 0x09 first_channel code:code text:text
       ATT: 0x3f frame
       WAV: 0x1e frame
@@ -109,7 +110,7 @@ members:
     at: PNM/@text
     separator: ^
     default: ""
-  - {id: patient_id, at: PID/@text, bind: patient.id}
+  - {id: patient_id, at: PID/@text, bind: [patient.id, {to: trial.subject_id, write_only: true}]}
   - {id: age, at: AGE, type: age, bind: patient}
   - {id: sex, at: SEX/@code, type: int, enum: {0: null, 1: male, 2: female, 3: other}, bind: patient.sex}
   - {id: time, at: TIM, type: time, write_if: present(acquisition.date), bind: acquisition}
@@ -117,11 +118,17 @@ members:
 
 types:
   event:
-    doc: An event has a start and a duration, which count samples.
+    doc: >
+      An event has a start and a duration, which count samples. The start counts from the origin that a frame's
+      position has too, so the rhythm may start after that.
     doc-ref: ISO 22077, tag EVT
     members:
       - {id: code, at: "@code", type: int, fixed: 0}
-      - {id: start, at: "@start", type: int, valid: &in_32_bits {min: -2147483647, max: 2147483647}, bind: sample}
+      - id: start
+        at: "@start"
+        type: int
+        valid: &in_32_bits {min: -2147483647, max: 2147483647}
+        bind: {to: sample, read: start - round(rhythm.start_s * rhythm.rate_hz)}
       - id: duration
         at: "@duration"
         type: int
@@ -129,7 +136,7 @@ types:
         absent: 0
         add: start
         write_if: true
-        bind: {to: stop, if: duration > 0}
+        bind: {to: stop, if: duration > 0, read: duration - round(rhythm.start_s * rhythm.rate_hz)}
       - {id: text, at: "@text", bind: [text, {to: label, write_only: true}, {to: kind, write_only: true}]}
 
   age:
@@ -179,15 +186,29 @@ types:
       - {id: sampling, at: IVL, type: sampling, bind: rate_hz}
       - {id: unit, at: SEN/@unit, type: int, enum: units, write_if: present(gain), default: 255, bind: unit}
       - {id: resolution, at: SEN, type: resolution, bind: gain}
-      - {id: sample_type, at: DTP/@code, type: int, enum: sample_types, bind: coding}
-      - id: offset
-        doc: It is added to each count.
-        at: OFF/@count
+      - id: sample_type
+        at: DTP/@code
         type: int
+        enum: sample_types
+        bind: {to: coding, if: not compression > 0}
+      - id: float_offset
+        doc: The offset is added to each sample, and has the type of the samples.
+        at: OFF/@float
+        type: decimal
         read_only: true
         scale: -1
-        bind: baseline
+        bind: {to: baseline, if: "sample_type in [7, 8]"}
+      - id: unsigned_offset
+        doc: Half of the range can only be the zero of offset binary, so it is left to the signed reading.
+        at: OFF/@unsigned
+        type: decimal
+        absent: [0x80, 0x8000, 0x80000000]
+        read_only: true
+        scale: -1
+        bind: {to: baseline, if: "sample_type in [1, 3, 4, 6]"}
+      - {id: offset, at: OFF/@count, type: int, read_only: true, scale: -1, bind: baseline}
       - {id: compression, at: CMP/@code, type: int, read_only: true, enum: compressions, bind: coding}
+      - {id: skew, at: SKW/@delay, type: int, unit: ns, write_if: skew_s > 0, default: 0, bind: skew_s}
       - {id: no_data, at: NUL/@count, type: int, bind: missing}
       - {id: block_length, at: BLK/@count, type: int, bind: per_frame}
       - {id: num_sequences, at: SEQ/@count, type: int, absent: 0, bind: num_frames}

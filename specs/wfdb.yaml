@@ -218,7 +218,11 @@ pipelines:
     read_only: true
     if: len(stretches) > 0
     via:
-      - {codec: segments, frame_rate_hz: frame_rate, lowest_is_missing: true}
+      - codec: segments
+        frame_rate_hz: frame_rate
+        lowest_is_missing: true
+        # Names count only in a variable layout, which starts with a segment of no length.
+        by_position: stretches[0].num_frames > 0
       - *into_groups
 
 quirks:

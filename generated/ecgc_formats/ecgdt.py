@@ -17,7 +17,6 @@ from ecgc.wire import documents
 from ecgc.wire.codecs import channel_groups as channel_groups_codec
 from ecgc.wire.codecs import number_lines as number_lines_codec
 from ecgc.wire.documents.lines import Lines
-from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
 
@@ -118,7 +117,10 @@ def from_record(record: model.Record, *, numbers: Literal["millivolts", "counts"
             )
         rhythm = wire.group_with_role(groups, "rhythm")
         return Ecgdt(
-            name=documents.fit_text(record.patient.id, without="=\n\r\t \xa0"),
+            name=wire.first_given(
+                documents.fit_text(record.patient.id, without="=\n\r\t \xa0"),
+                documents.fit_text(record.trial.subject_id, without="=\n\r\t \xa0"),
+            ),
             rate=documents.fit_decimal(rhythm.rate_hz),
             num_samples=_INTEGER.fit(rhythm.num_samples),
             leads=documents.trimmed(
@@ -155,7 +157,7 @@ _SYNTAX = Lines(
         "Table": {"patterns": ["{numbers:row}"], "table": True},
         "Other": {"patterns": ["{key}[ ]={value:text}"]},
     },
-    classes={"row": "(?:[-+.0-9]|NA).*"},
+    classes={"row": '"?(?:[-+.0-9][-+.0-9eE]*|NA)(?:[\\s,;"].*)?'},
 )
 _ECGDT_MEMBERS = documents.Members(
     _SYNTAX,
@@ -231,7 +233,9 @@ def _read_patient(tree: Ecgdt, log: wire.Log) -> model.Patient:
 
 
 def _is_of_this_format(head: bytes) -> bool:
-    return free_text_codec.at_start(head, "\\s*<Header>\\s*\\n\\s*\\w+ *=")
+    return _SYNTAX.has(head, "Opening") and _SYNTAX.has(
+        head, "Id|Rate|NumLeads|NumSamples|Channels|Gender|Conditions|Other"
+    )
 
 
 FORMAT: wire.Format[Ecgdt] = wire.Format(

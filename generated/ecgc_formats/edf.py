@@ -22,6 +22,7 @@ from ecgc.wire.codecs import edf_prefiltering as edf_prefiltering_codec
 from ecgc.wire.codecs import fraction_of_second as fraction_of_second_codec
 from ecgc.wire.containers.edf import edf_annotations as edf_annotations_codec
 from ecgc.wire.containers.edf import edf_records as edf_records_codec
+from ecgc.wire.functions import clock as clock_codec
 from ecgc.wire.functions import free_text as free_text_codec
 
 # The parse tree
@@ -38,8 +39,8 @@ class Edf(wire.Tree):
     recording_text: str = ""
     """In EDF+ this is like "Startdate 02-MAR-2002 ECG-1234 NN Cart_5". Any other text is a comment."""
     start_date: str = "01.01.85"
-    """The date of the field before this one comes first. "Startdate X" there says that the date is
-    unknown.
+    """The date of the field before this one comes first, and "Startdate X" there says that it is unknown.
+    A year that two digits cannot say is the letters yy.
     """
     start_time: str = "00.00.00"
     """Midnight of an unknown date is no time."""
@@ -164,7 +165,7 @@ def to_record(tree: Edf) -> model.Record:
                 interrupted=interrupted,
                 warn=log.at("records"),
             )
-            groups_tracks, filter_text = edf_prefiltering_codec.decode(groups_tracks)
+            groups_tracks, filter_text = edf_prefiltering_codec.decode(groups_tracks, warn=log.at("records"))
             groups = channel_groups_codec.decode(
                 groups_tracks, labelled=True, rate_hz=1000, warn=log.at("records")
             )
@@ -201,6 +202,10 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
     with wire.ErrorContext("edf"):
         _BITS_OPTION.check(bits)
         groups = wire.fit_groups(record, _GROUPS_LIMITS, ("rhythm",), bits=[bits])
+        has_far_year: bool = record.acquisition.date is not None and not (
+            clock_codec.year(record.acquisition.date) >= 1985
+            and clock_codec.year(record.acquisition.date) <= 2084
+        )
         started: datetime.time | None = record.acquisition.time
         filter_text: str | None = _FILTER_TEXT_FORM.write(
             _write_filter_text_parts(record.acquisition.filters)
@@ -234,6 +239,7 @@ def from_record(record: model.Record, *, bits: int = 16) -> Edf:
                 else ["EDF Annotations", "BDF Annotations"],
                 bits=bits,
                 characters=8,
+                is_required=has_far_year,
             )
             groups_tracks, ranges = edf_calibration_codec.encode(groups_tracks, characters=8, bits=bits)
             stored_groups, tracks, record_count = edf_records_codec.encode(
@@ -320,7 +326,7 @@ _RECORDING_TEXT_FORM = subfields.PatternedText(
     space="_",
     size=80,
 )
-_START_DATE_FORM = subfields.TimeText("DD.MM.YY", first_year=1985)
+_START_DATE_FORM = subfields.TimeText("DD.MM.YY", "DD.MM.\\y\\y", first_year=1985)
 _NUM_RECORDS_RANGE = wire.Range(-9999999, 99999999)
 _SAMPLES_PER_RECORD_RANGE = wire.Range(-9999999, 99999999)
 
@@ -551,16 +557,18 @@ def _write_filter_text_parts(filters: model.Filters) -> _FilterTextSubfields:
     )
 
 
-def _write_patient_text_parts(patient: model.Patient) -> _PatientTextSubfields:
+def _write_patient_text_parts(record: model.Record) -> _PatientTextSubfields:
     return _PatientTextSubfields(
-        code=wire.fit_text(patient.id, "utf-8"),
-        sex=wire.fit_text(_SEX_LETTERS.encode_text(patient.sex), "utf-8"),
-        born=wire.fit_text(_DATE_FORM.write(subfields.Moment(date=patient.birth_date)), "utf-8"),
+        code=wire.first_given(
+            wire.fit_text(record.patient.id, "utf-8"), wire.fit_text(record.trial.subject_id, "utf-8")
+        ),
+        sex=wire.fit_text(_SEX_LETTERS.encode_text(record.patient.sex), "utf-8"),
+        born=wire.fit_text(_DATE_FORM.write(subfields.Moment(date=record.patient.birth_date)), "utf-8"),
         name=wire.fit_text(
             _NAME_FORM.write(
                 _NameSubfields(
-                    last=wire.fit_text(patient.last_name, "utf-8"),
-                    first=wire.fit_text(patient.first_name, "utf-8"),
+                    last=wire.fit_text(record.patient.last_name, "utf-8"),
+                    first=wire.fit_text(record.patient.first_name, "utf-8"),
                 )
             ),
             "utf-8",
@@ -572,22 +580,23 @@ def _encode_ascii_text(value: str | None) -> str | None:
     return None if value is None else ascii_text_codec.encode(value)
 
 
-def _write_recording_text_parts(acquisition: model.Acquisition) -> _RecordingTextSubfields:
+def _write_recording_text_parts(record: model.Record) -> _RecordingTextSubfields:
     return _RecordingTextSubfields(
-        date=wire.fit_text(_DATE_FORM.write(subfields.Moment(date=acquisition.date)), "utf-8"),
-        code=wire.fit_text(acquisition.sequence_number, "utf-8"),
-        technician=wire.fit_text(acquisition.staff.technician, "utf-8"),
-        equipment=wire.fit_text(acquisition.device.model, "utf-8"),
-        comment=wire.fit_text(wire.item(acquisition.comments, 0), "utf-8"),
+        date=wire.fit_text(_DATE_FORM.write(subfields.Moment(date=record.acquisition.date)), "utf-8"),
+        code=wire.first_given(
+            wire.fit_text(record.acquisition.sequence_number, "utf-8"),
+            wire.fit_text(record.study.accession_number, "utf-8"),
+        ),
+        technician=wire.fit_text(record.acquisition.staff.technician, "utf-8"),
+        equipment=wire.fit_text(record.acquisition.device.model, "utf-8"),
+        comment=wire.fit_text(wire.item(record.acquisition.comments, 0), "utf-8"),
     )
 
 
 def _write_recording_text(record: model.Record) -> str:
     return wire.or_else(
         wire.fit_text(
-            _encode_ascii_text(_RECORDING_TEXT_FORM.write(_write_recording_text_parts(record.acquisition))),
-            "latin-1",
-            80,
+            _encode_ascii_text(_RECORDING_TEXT_FORM.write(_write_recording_text_parts(record))), "latin-1", 80
         ),
         "",
     )
@@ -635,9 +644,7 @@ def _make_tree(
         version=wire.need(wire.fit_text(_VERSION_CODES.encode_text(bits), "latin-1", 8), "version"),
         patient_text=wire.or_else(
             wire.fit_text(
-                _encode_ascii_text(_PATIENT_TEXT_FORM.write(_write_patient_text_parts(record.patient))),
-                "latin-1",
-                80,
+                _encode_ascii_text(_PATIENT_TEXT_FORM.write(_write_patient_text_parts(record))), "latin-1", 80
             ),
             "",
         ),

@@ -28,7 +28,9 @@ from ecgc.wire.functions import mfer_detection as mfer_detection_codec
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Event(documents.Element):
-    """An event has a start and a duration, which count samples."""
+    """An event has a start and a duration, which count samples. The start counts from the origin that a
+    frame's position has too, so the rhythm may start after that.
+    """
 
     code: int | None = None
     start: int | None = None
@@ -100,10 +102,18 @@ class Channel(documents.Element):
     unit: int | None = None
     resolution: Resolution | None = None
     sample_type: int | None = None
+    float_offset: float | None = dataclasses.field(default=None, compare=False)
+    """The offset is added to each sample, and has the type of the samples. It is read, but never written."""
+    unsigned_offset: float | None = dataclasses.field(default=None, compare=False)
+    """Half of the range can only be the zero of offset binary, so it is left to the signed reading. 128,
+    32768 or 2147483648 stands for no value. It is read, but never written.
+    """
     offset: int | None = dataclasses.field(default=None, compare=False)
-    """It is added to each count. It is read, but never written."""
+    """It is read, but never written."""
     compression: int | None = dataclasses.field(default=None, compare=False)
     """It is read, but never written."""
+    skew: int | None = None
+    """It is in the unit ns."""
     no_data: int | None = None
     block_length: int | None = None
     num_sequences: int | None = None
@@ -181,7 +191,7 @@ def to_record(tree: Mfer) -> model.Record:
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
             annotations=model.Annotations(
-                tuple(wire.fitting(lambda _, event: _read_annotation(event), tree.events))
+                tuple(wire.fitting(lambda _, event: _read_annotation(event, rhythm), tree.events))
             ),
             format="mfer",
             warnings=log.finish(),
@@ -228,7 +238,9 @@ def from_record(record: model.Record) -> Mfer:
                     wire.or_else(documents.fit_text(patient.middle_name, without="^"), ""),
                 ]
             ),
-            patient_id=documents.fit_text(patient.id),
+            patient_id=wire.first_given(
+                documents.fit_text(patient.id), documents.fit_text(record.trial.subject_id)
+            ),
             age=_write_age(patient),
             sex=_SEX_CODES.encode(patient.sex),
             time=Time(
@@ -262,12 +274,13 @@ _SYNTAX = MferSyntax(
         "IVL": "0x0b channel unit:u1 exponent:s1 mantissa:u",
         "SEN": "0x0c channel unit:u1 exponent:s1 mantissa:s",
         "DTP": "0x0a channel code:u",
-        "OFF": "0x0d channel count:s",
+        "OFF": "0x0d channel count:s | unsigned:u | float:f",
         "CMP": "0x0e channel code:code",
         "NUL": "0x12 channel count:s",
         "BLK": "0x04 channel count:u",
         "CHN": "0x05 frame count:u",
         "SEQ": "0x06 channel count:u",
+        "SKW": "0x43 channel delay:u",
         "LDN": "0x09 first_channel code:code text:text",
         "ATT": "0x3f frame",
         "WAV": "0x1e frame",
@@ -345,8 +358,11 @@ _CHANNEL_MEMBERS = documents.Members(
     documents.Member("unit", "SEN/@unit", documents.INTEGER),
     documents.Member("resolution", "SEN", _RESOLUTION_MEMBERS),
     documents.Member("sample_type", "DTP/@code", documents.INTEGER),
+    documents.Member("float_offset", "OFF/@float", documents.DECIMAL, read_only=True),
+    documents.Member("unsigned_offset", "OFF/@unsigned", documents.DECIMAL, read_only=True),
     documents.Member("offset", "OFF/@count", documents.INTEGER, read_only=True),
     documents.Member("compression", "CMP/@code", documents.INTEGER, read_only=True),
+    documents.Member("skew", "SKW/@delay", documents.INTEGER),
     documents.Member("no_data", "NUL/@count", documents.INTEGER),
     documents.Member("block_length", "BLK/@count", documents.INTEGER),
     documents.Member("num_sequences", "SEQ/@count", documents.INTEGER),
@@ -516,6 +532,7 @@ _UNITS: wire.CodeTable[str] = wire.CodeTable(
     },
     other="unit{}",
 )
+_NO_OFFSET = (128, 32768, 2147483648)
 #: The code 4 is a status word.
 _SAMPLE_TYPES: wire.CodeTable[str] = wire.CodeTable(
     {0: "s2", 1: "u2", 2: "s4", 3: "u1", 4: "u2", 5: "s1", 6: "u4", 7: "f4", 8: "f8"}, other="type {}"
@@ -564,6 +581,21 @@ def _read_resolution(node: Resolution | None) -> float | None:
     return scientific_codec.decode(node.mantissa, node.exponent)
 
 
+def _read_track_baseline(channel: Channel) -> float:
+    return wire.or_else(
+        channel.float_offset * -1
+        if channel.sample_type in [7, 8] and channel.float_offset is not None
+        else channel.unsigned_offset * -1
+        if channel.sample_type in [1, 3, 4, 6]
+        and channel.unsigned_offset is not None
+        and channel.unsigned_offset not in _NO_OFFSET
+        else channel.offset * -1
+        if channel.offset is not None
+        else None,
+        0,
+    )
+
+
 def _read_sampling(node: Sampling | None) -> float | None:
     if not node:
         return None
@@ -579,11 +611,13 @@ def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
         ),
         unit=_UNITS.decode(channel.unit, log, "frames[].channels[].unit"),
         gain=_read_resolution(channel.resolution),
-        baseline=channel.offset * -1 if channel.offset is not None else 0,
+        baseline=_read_track_baseline(channel),
         rate_hz=wire.or_else(_read_sampling(channel.sampling), 1000),
         coding=wire.or_else(
             wire.first_given(
-                _SAMPLE_TYPES.decode(channel.sample_type, log, "frames[].channels[].sample_type"),
+                _SAMPLE_TYPES.decode(channel.sample_type, log, "frames[].channels[].sample_type")
+                if not (channel.compression is not None and channel.compression > 0)
+                else None,
                 _COMPRESSIONS.decode(channel.compression, log, "frames[].channels[].compression"),
             ),
             "s2",
@@ -593,6 +627,7 @@ def _read_track(channel: Channel, log: wire.Log) -> wire.Track:
         ),
         per_frame=wire.or_else(channel.block_length, 1),
         num_frames=channel.num_sequences or None,
+        skew_s=channel.skew / 1000000000 if channel.skew is not None else 0,
         missing=channel.no_data,
     )
 
@@ -671,10 +706,13 @@ def _read_acquisition(tree: Mfer, log: wire.Log) -> model.Acquisition:
     )
 
 
-def _read_annotation(event: Event) -> model.Annotation:
+def _read_annotation(event: Event, rhythm: wire.Signal) -> model.Annotation:
     return model.Annotation(
-        sample=wire.need(event.start, "events[].start"),
-        stop=wire.rounded(event.duration + event.start)
+        sample=wire.need(
+            event.start - wire.rounded(rhythm.start_s * rhythm.rate_hz) if event.start is not None else None,
+            "events[].start",
+        ),
+        stop=wire.rounded(event.duration - wire.rounded(rhythm.start_s * rhythm.rate_hz) + event.start)
         if event.duration and event.duration > 0 and event.start is not None
         else None,
         text=event.text,
@@ -742,6 +780,7 @@ def _write_channel(track: wire.Track) -> Channel:
         unit=_INTEGER.fit_or(_UNITS.encode(track.unit), 255) if track.gain is not None else None,
         resolution=_write_resolution(track.gain) if track.gain is not None else None,
         sample_type=_INTEGER.fit(_SAMPLE_TYPES.encode(track.coding)),
+        skew=_INTEGER.fit_or(track.skew_s * 1000000000, 0) if track.skew_s > 0 else None,
         no_data=_INTEGER.fit(track.missing),
         block_length=_INTEGER.fit(track.per_frame),
         num_sequences=_INTEGER.fit(track.num_frames),

@@ -113,8 +113,8 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "channel",
             fmt.Channel,
-            "byte_order sampling unit resolution sample_type offset compression no_data "
-            "block_length num_sequences lead label",
+            "byte_order sampling unit resolution sample_type float_offset unsigned_offset "
+            "offset compression skew no_data block_length num_sequences lead label",
         ),
         coverage.Type("frame", fmt.Frame, "kind position channels samples"),
         coverage.Type(

@@ -129,26 +129,7 @@ def to_record(tree: Wfdb) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("wfdb", tree.warnings)
     with wire.ErrorContext("wfdb"):
-        if _has_signals_miscounted(tree):
-            raise model.UnsupportedError(
-                "the header does not have as many signal lines as its first line says", path="num_segments"
-            )
-        if _has_segments_miscounted(tree):
-            log.quirk(
-                "segments_miscounted",
-                "the header does not have as many segments as its first line says",
-                "num_segments",
-            )
-        if _has_no_rate(tree):
-            log.quirk(
-                "no_rate", "the header gives no rate, so the format's default of 250 Hz was taken", "rate"
-            )
-        if _has_no_gain(tree):
-            log.quirk(
-                "no_gain",
-                "a signal is not calibrated, so the format's default of 200 counts for each unit was taken",
-                "signals",
-            )
+        _report_quirks(tree, log)
         tracks: list[wire.Track] = [_read_track(signal, log, "signals[]") for signal in tree.signals]
         stretches: list[wire.Segment] = [_read_segment(segment, log) for segment in tree.segments]
         num_frames: int | None = tree.length
@@ -164,7 +145,13 @@ def to_record(tree: Wfdb) -> model.Record:
         if len(stretches) > 0:
             wire.record_branch("stretches to groups")
             groups_tracks = segments_codec.decode(
-                stretches, frame_rate_hz=frame_rate, lowest_is_missing=True, warn=log.at("")
+                stretches,
+                frame_rate_hz=frame_rate,
+                lowest_is_missing=True,
+                by_position=(first_stretch := wire.item(stretches, 0)) is not None
+                and first_stretch.num_frames is not None
+                and first_stretch.num_frames > 0,
+                warn=log.at(""),
             )
             groups = channel_groups_codec.decode(
                 groups_tracks, num_ecg=num_ecg, rate_hz=frame_rate, warn=log.at("")
@@ -458,6 +445,28 @@ def _read_acquisition(tree: Wfdb, log: wire.Log) -> model.Acquisition:
         time=_TIME_FORM.read(tree.time, log.at("time")).time,
         comments=tuple(single_lines_codec.decode(tree.comments)),
     )
+
+
+def _report_quirks(tree: Wfdb, log: wire.Log) -> None:
+    """Report the known deviations that the file has, or refuse it."""
+    if _has_signals_miscounted(tree):
+        raise model.UnsupportedError(
+            "the header does not have as many signal lines as its first line says", path="num_segments"
+        )
+    if _has_segments_miscounted(tree):
+        log.quirk(
+            "segments_miscounted",
+            "the header does not have as many segments as its first line says",
+            "num_segments",
+        )
+    if _has_no_rate(tree):
+        log.quirk("no_rate", "the header gives no rate, so the format's default of 250 Hz was taken", "rate")
+    if _has_no_gain(tree):
+        log.quirk(
+            "no_gain",
+            "a signal is not calibrated, so the format's default of 200 counts for each unit was taken",
+            "signals",
+        )
 
 
 # From a record to the tree

@@ -7,7 +7,7 @@ import pytest
 
 import ecgc
 from ecgc import Annotation
-from ecgc.model import Device, Filters
+from ecgc.model import Device, Filters, Study, Trial
 from ecgc_formats import edf
 from support import (
     assert_windows,
@@ -158,13 +158,46 @@ def test_filters_are_read_in_the_spellings_of_recorders(text, filters, tmp_path)
     assert ecgc.read(made(tmp_path, prefiltering=[text] * 2), strict=True).acquisition.filters == filters
 
 
-@pytest.mark.parametrize("year", [1970, 2704])
-def test_a_year_that_two_digits_cannot_say_is_kept(year, tmp_path):
-    record = counts_record(
-        [1, 2], acquisition=ecgc.Acquisition(date=datetime.date(year, 5, 4), time=datetime.time(1))
-    )
-    assert ecgc.write(record, tmp_path / "r.edf") == []
-    assert oracle("edfio").read_edf(tmp_path / "r.edf").recording.startdate.year == year
+@pytest.mark.parametrize(
+    ("year", "field", "variant"),
+    [
+        (1984, "04.05.yy", "EDF+C"),
+        (1985, "04.05.85", ""),
+        (2084, "04.05.84", ""),
+        (2085, "04.05.yy", "EDF+C"),
+    ],
+)
+def test_a_year_that_two_digits_cannot_say_is_only_in_the_recording_field(year, field, variant, tmp_path):
+    acquisition = ecgc.Acquisition(date=datetime.date(year, 5, 4), time=datetime.time(1))
+    path = tmp_path / "r.edf"
+    assert ecgc.write(counts_record([1, 2], acquisition=acquisition), path) == []
+    tree = edf.parse(path.read_bytes())
+    assert (tree.start_date, tree.variant) == (field, variant)
+    assert oracle("edfio").read_edf(path).recording.startdate == acquisition.date
+    assert ecgc.read(path, strict=True).acquisition == acquisition
+
+
+def test_a_start_date_without_its_year_is_no_date(tmp_path):
+    record = ecgc.read(made(tmp_path, recording_text="", start_date="04.05.yy"), strict=True)
+    assert record.acquisition.date is None
+
+
+def test_labels_in_german_name_leads(tmp_path):
+    record = ecgc.read(made(tmp_path, labels=["EKG I", "EKG aVF"], transducers=["", ""]), strict=True)
+    assert record.rhythm.leads == ["I", "aVF"]
+
+
+def test_one_leads_filter_is_not_taken_for_the_records(tmp_path):
+    record = ecgc.read(made(tmp_path, prefiltering=["HP:0.5Hz LP:40Hz", "HP:0.05Hz LP:40Hz"]))
+    assert record.acquisition.filters == Filters(lowpass_hz=40)
+    assert "differ in their filters" in record.warnings[0]
+
+
+def test_a_subject_and_an_accession_number_stand_in_for_the_codes(tmp_path):
+    parts = {"trial": Trial(subject_id="S-4"), "study": Study(accession_number="A9")}
+    assert ecgc.write(counts_record([1, 2], **parts), tmp_path / "r.edf") == []
+    theirs = oracle("edfio").read_edf(tmp_path / "r.edf")
+    assert (theirs.patient.code, theirs.recording.hospital_administration_code) == ("S-4", "A9")
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,7 @@ def test_nested_items_may_end_in_zeros_and_an_empty_item_resets():
 )
 @pytest.mark.parametrize("order", "<>")
 def test_each_sample_type_reads(code, layout, order):
-    data = item(0x1E, struct.pack(f"{order}3{layout}", 1, np.nan if layout == "d" else 7, 100))
+    data = item(0x1E, struct.pack(f"{order}3{layout}", 1, 7, 100))
     rhythm = read(
         item(0x01, order == "<"), item(0x0A, code), item(0x12, struct.pack(order + layout, 7)), data
     ).rhythm
@@ -170,3 +170,61 @@ def test_a_cut_file_keeps_the_leads_that_are_there():
     record = ecgc.read(corpus_file("mfer/ECG01.mwf").read_bytes()[:-15000])
     assert record.rhythm.spans[5:] == [(0, 5000), (0, 2500), (0, 0)]
     assert "15000 are missing" in record.warnings[0]
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(
+    ("code", "layout", "offset", "added"),
+    [
+        (7, "f", ("f", 100.1), 100.1),
+        (8, "d", ("d", -2.5), -2.5),
+        (7, "f", ("b", -3), -3),
+        (0, "h", ("h", -300), -300),
+        (2, "i", ("i", 1 << 30), 1 << 30),
+        (3, "B", ("B", 200), 200),
+        (1, "H", ("H", 40000), 40000),
+        (1, "H", ("H", 32768), -32768),
+    ],
+)
+def test_the_offset_has_the_type_of_the_samples(code, layout, offset, added, order):
+    items = [
+        item(0x01, order == "<"),
+        item(0x0D, struct.pack(order + offset[0], offset[1])),
+        item(0x0A, code),
+    ]
+    record = read(*items, item(0x1E, struct.pack(f"{order}2{layout}", 0, 10)))
+    np.testing.assert_allclose(record.rhythm.microvolts(), [[added, added + 10]], atol=1e-6)
+    assert not record.warnings
+
+
+def test_a_float_that_is_no_number_is_missing():
+    rhythm = read(item(0x0A, 8), item(0x1E, struct.pack(">2d", 1, np.nan))).rhythm
+    np.testing.assert_allclose(rhythm.microvolts(), [[1, np.nan]])
+
+
+def test_compressed_data_is_refused_even_if_its_type_is_stated():
+    with pytest.raises(ecgc.EcgError, match="compressed"):
+        read(item(0x0A, 0), item(0x0E, 0, 2), words(1))
+
+
+def test_an_event_counts_from_the_origin_of_the_frames():
+    event = item(0x41, struct.pack(">Hii", 1, 102, 1), b"tap")
+    record = read(event, item(0x07, 100), words(1, 2, 3, 4))
+    assert (record.rhythm.start_s, record.annotations[0]) == (0.1, ecgc.Annotation(2, text="tap", stop=3))
+
+
+def test_a_skew_is_read_and_written(tmp_path):
+    record = read(item(0x05, 2), channel(1, item(0x43, struct.pack(">I", 125_000))), words(1, 2, 3, 4))
+    assert [each.skew_s for each in record.rhythm.channels] == [0, 125e-6]
+    assert ecgc.write(record, tmp_path / "r.mwf") == []
+    assert [each.skew_s for each in ecgc.read(tmp_path / "r.mwf").rhythm.channels] == [0, 125e-6]
+
+
+def test_further_medians_stay_medians(tmp_path):
+    record = read(words(1, 2, 3), item(0x08, 9), words(4, 5), words(6, 7), words(8, 9))
+    assert [(w.kind, w.digital.tolist()) for w in record.other_waveforms] == [
+        ("median", [[6, 7]]),
+        ("median", [[8, 9]]),
+    ]
+    assert ecgc.write(record, tmp_path / "r.mwf") == []
+    assert ecgc.read(tmp_path / "r.mwf").waveforms == record.waveforms

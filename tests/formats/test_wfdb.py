@@ -279,3 +279,42 @@ def test_voltages_that_are_no_ecg_stay_apart(tmp_path):
     other = counts_record(noise(1, 50), leads=["Fp1"]).rhythm
     assert ecgc.write(counts_record(noise(2, 50), other_waveforms=[other]), tmp_path / "r.hea") == []
     assert [w.leads for w in ecgc.read(tmp_path / "r.hea").waveforms] == [["I", "II"], ["Fp1"]]
+
+
+def segmented(header, folder, namings, layout=()):
+    """Write a record whose segments have these names of signals, and the counts 1 to 12 each."""
+    for number, names in enumerate(namings):
+        signals = "".join(f"r.dat 16 200 16 0 0 0 0 {name}\n" for name in names)
+        (folder / f"s{number}.hea").write_text(f"s{number} 2 100 6\n{signals}")
+    (folder / "lay.hea").write_text("lay 2 100 0\n" + "".join(f"~ 0 200 16 0 0 0 0 {n}\n" for n in layout))
+    lines = ["lay 0\n"] * bool(layout) + [f"s{number} 6\n" for number in range(len(namings))]
+    return header(f"r/{len(lines)} 2 100 {6 * len(namings)}\n{''.join(lines)}")
+
+
+@pytest.mark.parametrize(
+    ("later", "layout", "warns"),
+    [
+        (["II", "V5"], (), True),
+        (["V5", "MLII"], (), True),
+        (["", ""], (), False),
+        (["V5", "MLII"], ["MLII", "V5"], False),
+    ],
+)
+def test_segments_join_by_position_unless_the_layout_is_variable(later, layout, warns, header, tmp_path):
+    record = ecgc.read(segmented(header, tmp_path, [["MLII", "V5"], later], layout))
+    theirs = oracle("wfdb").rdrecord(tmp_path / "r")
+    assert (record.rhythm.leads, bool(record.warnings)) == (theirs.sig_name, warns)
+    np.testing.assert_allclose(record.rhythm.microvolts(), 1000 * theirs.p_signal.T)
+
+
+@pytest.mark.parametrize("folder", ["medians/", "a/b/", "medians\\"])
+def test_a_file_that_is_named_with_a_folder_that_is_gone_lies_beside_the_header(folder, header):
+    path = header(f"medians/r 1 100 12\n{folder}r.dat 16 200\n")
+    assert ecgc.read(path, strict=True).rhythm.digital.tolist() == [list(range(1, 13))]
+    assert ecgc.detect(path.read_bytes()) == "wfdb"
+
+
+def test_a_folder_that_is_there_is_looked_into_in_any_letter_case(header, tmp_path):
+    (tmp_path / "DATA").mkdir()
+    np.array([7, 8], "<i2").tofile(tmp_path / "DATA/R.DAT")
+    assert ecgc.read(header("r 1 100\ndata/r.dat 16 200\n")).rhythm.digital.tolist() == [[7, 8]]

@@ -39,7 +39,7 @@ functions:
   root(): ["`detect`", Gives the name of an XML file's root element.]
   has("path"):
     - "`detect`"
-    - Says whether the start of an XML or JSON file has something at a path, or a value, as in `has("device/model=A1")`.
+    - Says whether the start of XML, JSON or lines has something at a path, or a value, as in `has("device/model=A1")`.
   text(at, size): ["`detect`, `while`", Gives bytes of the file as text.]
   u1(at), u2(at), u4(at), u2le(at), u2be(at), u4le(at), u4be(at):
     - "`detect`, `while`, a quirk with `in`"

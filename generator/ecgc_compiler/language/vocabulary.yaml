@@ -276,7 +276,7 @@ kind_of_line:
   absent: [text, The name that means no file.]
   blank_lines_before: [whole, On writing.]
 mfer:
-  dictionary!: ["{text}", "Each item's tag, scope and fields."]
+  dictionary!: ["{text}", "Each item's tag, scope and fields, and after | other readings of its value."]
   roles!: ["{text}", The items that have a fixed job.]
   ~character_sets: encoding
   encoding: ["{text}", What the names of character sets mean.]

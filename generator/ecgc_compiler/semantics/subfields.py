@@ -95,7 +95,7 @@ def _check_time_patterns(time: Time, source: Type) -> None:
     patterns = [TimePattern(name.text) for name in time.patterns]
     for name, pattern in zip(time.patterns, patterns, strict=True):
         try:
-            pattern.check()
+            pattern.check(may_lack_year=patterns[0].has_short_year)
         except ValueError as error:
             suggestion = "write it like 'YYYY-MM-DD hh:mm:ss.f +hh:mm' or 'D Mmm YY h:mm AM', or as iso8601"
             raise SpecError(name.at, f"bad time pattern: {error}", suggestion) from None

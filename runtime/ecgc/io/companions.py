@@ -13,7 +13,7 @@ from ecgc.io.sources import open_source, suffix_of
 from ecgc.model import EcgError, Flaw, OptionError, ReadError, Record
 from ecgc.wire import Companion, Folder, Format
 from ecgc.wire.nodes import Tree
-from ecgc.wire.stems import companion_path, existing_companion
+from ecgc.wire.stems import existing_companion
 
 
 def _defaults(companion: Companion, main: Tree) -> dict[str, object]:
@@ -23,7 +23,7 @@ def _defaults(companion: Companion, main: Tree) -> dict[str, object]:
 def defaults_from_main(format: Format[Any], path: str) -> dict[str, object]:
     """Return what the main file beside it says, for a companion that is read on its own."""
     main = registry.main_format_of(format)
-    if main and os.path.isfile(header := companion_path(path, main.extensions[0])):
+    if main and (header := existing_companion(path, main.extensions[0])):
         with contextlib.suppress(EcgError):
             opened = open_source(header)
             tree = main.parse(opened.data, folder=opened.folder(sparing=True))
@@ -37,7 +37,8 @@ def joined(
     """Return the record with the part that a companion holds, if that file is there."""
     asked = getattr(tree, companion.extension_option) if companion.extension_option else None
     extension = f".{asked.removeprefix('.')}" if asked else companion.extension
-    path = main_path and re.fullmatch(r"\.[\w-]+", extension) and existing_companion(main_path, extension)
+    is_plain = re.fullmatch(r"\.[\w-]+", extension)
+    path = main_path and is_plain and existing_companion(main_path, extension, search=bool(asked))
     if not path or not os.path.isfile(path):
         if asked:
             raise OptionError(f"there is no {extension} file beside the recording", format=format.name)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ecgc._extras import importing_for
 from ecgc.io import registry
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
-from ecgc.model.compare import losses
+from ecgc.model.compare import invented_times, losses
 from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.binary.digits import format_number
@@ -126,7 +126,7 @@ def _encode(
         *format.holds,
         *(p for c in format.companions if c.format for p in registry.by_name(c.format).holds),
     ]
-    lost = losses(record, draft.copy, holds)
+    lost = losses(record, draft.copy, holds) + invented_times(record, draft.copy)
     if not to_path:
         beside = {
             c.holds: f"dropped: it goes in a {c.extension} file, so write to a path"

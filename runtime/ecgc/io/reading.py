@@ -13,7 +13,7 @@ from ecgc.model import LimitError, ReadError, Record, Waveform
 from ecgc.wire import Format, deferred
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext, as_error
-from ecgc.wire.stems import companion_path, existing_companion
+from ecgc.wire.stems import companion_path, existing_companion, in_any_case
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
@@ -38,12 +38,10 @@ def detect(source: Source, *, offset: int = 0) -> str:
 def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[Any]]:
     """Open the file that a source stands for, and tell its format."""
     named = None if name is None else registry.by_name(name)
-    if (
-        isinstance(source, str | os.PathLike)
-        and not offset
-        and (header := _header_beside(os.fsdecode(source), named))
-    ):
-        return open_source(header[0]), header[1]
+    if isinstance(source, str | os.PathLike):
+        source = in_any_case(os.fsdecode(source))
+        if not offset and (header := _header_beside(source, named)):
+            return open_source(header[0]), header[1]
     opened = open_source(source, offset)
     head = bytes(opened.data[:HEAD_BYTES])
     if named is None:
@@ -70,7 +68,7 @@ def _header_beside(path: str, named: Format[Any] | None) -> tuple[str, Format[An
     is_there = os.path.isfile(path)
     suffix = suffix_of(path) if is_there else ""
     for format in registry.owners_of(suffix):
-        header = _header_of(path, format) if is_there else path + format.extensions[0]
+        header = _header_of(path, format) if is_there else in_any_case(path + format.extensions[0])
         if named not in (None, format) or not header or not os.path.isfile(header):
             continue
         if suffix in format.companion_fields:

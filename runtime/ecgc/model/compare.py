@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -20,6 +21,7 @@ from ecgc.model.timeline import aligned
 from ecgc.model.waveform import Waveform
 
 _ROUNDING_UV, _ROUNDING_S = 1e-6, 1e-9
+_MOMENT = (("date", "date"), ("time", "time of day"))
 _NO_PLACE = "the format has no place for it"
 
 
@@ -39,6 +41,21 @@ def losses(original: Record, copy: Record, holds: Collection[str] = ()) -> list[
         Loss(path, first.reason + (f" (and {len(more)} more)" if more else ""))
         for path, (first, *more) in by_path.items()
     ]
+
+
+def invented_times(original: Record, copy: Record) -> list[Loss]:
+    """List each date and time of day that the original lacks and the copy states.
+
+    A format may have no way to say that one is unknown. Its readers then take the filler for a fact.
+    """
+    found = []
+    for part, (name, word) in itertools.product(("acquisition", "report"), _MOMENT):
+        stated = getattr(getattr(copy, part), name)
+        if stated is not None and getattr(getattr(original, part), name) is None:
+            found.append(
+                Loss(f"{part}.{name}", f"unknown, but the format needs a {word}, so it has {stated}")
+            )
+    return found
 
 
 def _with_stand_ins(original: Record, copy: Record) -> Record:

@@ -38,7 +38,16 @@ _DERIVED_WITH_MDC_ID = (*range(31, 39), *range(111, 115))
 
 # Derived leads and Frank electrodes need their own case: DI and DII are leads I and II in several languages.
 _BY_FOLDED_NAME = {name.casefold(): name for name in _NAMES if name[0] not in "df"} | {"-avr": "aVRneg"}
-_DECORATION = re.compile(r"(?:ecg[ _-]+)?(?:lead[ _-]*)?", re.IGNORECASE)
+_WORD = (
+    r"(?:e[ck]g|ele[ck]tro[ck]ardiogramm?|\u044d\u043a\u0433|lead"
+    r"|ableitung|abl\.|afleiding|d[e\xe9]rivation|derivaci[o\xf3]n|derivazione)"
+)
+_PLAIN_DECORATION = re.compile(r"(?:e[ck]g(?: (?=-avr)|[ _-]+))?(?:lead(?: (?=-avr)|[ _-]*))?", re.IGNORECASE)
+# Only names that can mean nothing else are taken out of any other setting, since ECG (S) need not be a lead.
+_DECORATED = (
+    rf"(?:{_WORD}[ _.:/-]{{0,3}}){{0,2}}(?<! -)[(\[]?(I{{1,3}}|-?aVR|aV[LF]|V[1-9]R?)[)\]]?"
+    rf"(?:[ _.:/-]{{0,3}}[(\[]?{_WORD}[)\]]?){{0,2}}"
+)
 
 
 def _mdc_id(name: str) -> str | None:
@@ -54,8 +63,10 @@ _BY_FOLDED_MDC_ID = {mdc_id.casefold(): name for name in _NAMES if (mdc_id := _m
 @lru_cache(maxsize=1024)
 def _canonical(spelling: str) -> str:
     name = spelling.strip("\0 \t\r\n")
-    decoration = _DECORATION.match(name)
+    decoration = _PLAIN_DECORATION.match(name)
     bare = name[decoration.end() :] if decoration else name
+    if bare.casefold() not in _BY_FOLDED_NAME and (found := re.fullmatch(_DECORATED, name, re.IGNORECASE)):
+        bare = found[1]
     if bare in _CODES:
         return bare
     return _BY_FOLDED_MDC_ID.get(name.casefold()) or _BY_FOLDED_NAME.get(bare.casefold()) or name or "Unknown"

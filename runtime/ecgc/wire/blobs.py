@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ecgc.model import ReadError
 from ecgc.model.errors import quoted
 from ecgc.model.memory_maps import mapped_or_read, release_earlier_pages
-from ecgc.wire.stems import companion_path, existing_companion, names_by_lower_case
+from ecgc.wire.stems import companion_path, existing_companion, in_any_case, names_by_lower_case
 
 Octets = NDArray[np.uint8]
 Chunk = bytes | memoryview
@@ -198,13 +198,21 @@ class Folder:
             name, f"is not beside the {os.path.splitext(self._header)[1]} file", is_missing=True
         )
 
-    def _path_of(self, name: str) -> str:
-        """Windows ignores letter case, so a header that was written there may spell a name otherwise."""
+    def _path_of(self, steps: list[str]) -> str:
+        """Windows ignores letter case, so a header that was written there may spell a name otherwise.
+
+        Some headers name their files from the folder above, or from one that is gone. Those lie beside them.
+        """
         assert self._path
-        if os.path.lexists(path := os.path.join(self._path, name)):
+        if os.path.lexists(path := os.path.join(self._path, *steps)):
             return path
-        others = self._names_by_lower_case.get(name.lower(), [])
-        return os.path.join(self._path, others[0]) if len(others) == 1 else path
+        others = self._names_by_lower_case.get(steps[0].lower(), [])
+        path = os.path.join(self._path, others[0] if len(others) == 1 else steps[0])
+        if steps[1:] and not os.path.isdir(path):
+            return self._path_of(steps[-1:])
+        for step in steps[1:]:
+            path = in_any_case(os.path.join(path, step))
+        return path
 
     @cached_property
     def _names_by_lower_case(self) -> dict[str, list[str]]:
@@ -218,7 +226,7 @@ class Folder:
         steps = name.replace("\\", "/").split("/")
         if os.path.isabs(name) or ".." in steps or not steps[0] or ":" in name:
             return _Unavailable(name, "lies outside the header's folder, and is not read")
-        path = self._path_of(name)
+        path = self._path_of(steps)
         if (steps[1:] or os.path.islink(path)) and not self._contains(os.path.realpath(path)):
             return _Unavailable(name, "is a link that leads outside the header's folder, and is not read")
         status = os.stat(path)

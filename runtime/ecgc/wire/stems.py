@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import os
 
+_SMALL_FOLDER_BYTES = 4096
+
 
 def companion_path(path: str, extension: str) -> str:
     """Return the path with another extension, in the case that exists, or else in the case of its own."""
@@ -16,24 +18,43 @@ def companion_path(path: str, extension: str) -> str:
 def existing_companion(path: str, extension: str, *, search: bool = False) -> str | None:
     """Return the file beside this one that has its stem and this extension, in whatever letter case.
 
-    Only a `search` lists the folder, which may be huge. Without one the usual spellings are tried.
+    Only a `search` lists a large folder, which may be huge. Without one the usual spellings are tried there.
     """
     if os.path.exists(usual := companion_path(path, extension)):
         return usual
     folder, name = os.path.split(path)
     stem, own = os.path.splitext(name)
-    names = [
-        spelling + ending
-        for spelling in dict.fromkeys((stem, stem.lower(), stem.upper()))
-        for ending in (extension, extension.upper(), extension.title())
-    ]
-    names += names_by_lower_case(folder).get((stem + extension).lower(), []) if search else []
+    if search or _is_small(folder):
+        names = names_by_lower_case(folder).get((stem + extension).lower(), [])
+    else:
+        names = [
+            spelling + ending
+            for spelling in dict.fromkeys((stem, stem.lower(), stem.upper(), stem.capitalize()))
+            for ending in dict.fromkeys((extension, extension.lower(), extension.upper(), extension.title()))
+        ]
     for found in filter(os.path.exists, (os.path.join(folder, name) for name in names)):
         # Where case matters, X.bin is no part of x.json if it has an X.json of its own.
         owner = companion_path(found, own.lower())
-        if not os.path.exists(owner) or os.path.samefile(owner, path):
+        if not (os.path.exists(owner) and os.path.exists(path)) or os.path.samefile(owner, path):
             return found
     return None
+
+
+def _is_small(folder: str) -> bool:
+    """A folder's own size grows with the number of its names."""
+    try:
+        return os.stat(folder or ".").st_size <= _SMALL_FOLDER_BYTES
+    except (OSError, ValueError):
+        return False
+
+
+def in_any_case(path: str) -> str:
+    """Return the path, or if nothing is there, that of the one file whose name differs only in case."""
+    if os.path.lexists(path):
+        return path
+    folder, name = os.path.split(path)
+    others = names_by_lower_case(folder).get(name.lower(), [])
+    return os.path.join(folder, others[0]) if len(others) == 1 else path
 
 
 def names_by_lower_case(folder: str) -> dict[str, list[str]]:

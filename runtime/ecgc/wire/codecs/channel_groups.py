@@ -121,6 +121,7 @@ def _signal(tracks: list[Track]) -> Signal:
         gains=list(gains),
         units=list(units),
         baselines=[track.baseline for track in tracks],
+        skews_s=[track.skew_s for track in tracks],
         label=tracks[0].kind,
         start_s=tracks[0].start_s,
         missing=missing,
@@ -153,8 +154,10 @@ def encode(
         voltage_unit: The unit in which the format states the gain of a voltage.
     """
     rhythm, tracks = groups[0], list[Track]()
-    for group in groups:
+    for number, group in enumerate(groups, 1):
         own = _tracks(group, voltage_unit, labelled)
+        if group.role == "other" and group.kind == MEDIAN and any(track.kind == MEDIAN for track in tracks):
+            own = [track.replace(kind=f"{MEDIAN} {number}") for track in own]
         if group.role == "other":
             slack_s = 1.001 / min(group.rate_hz, rhythm.rate_hz)
             ends_s = [g.start_s + g.num_samples / g.rate_hz for g in (group, rhythm)]
@@ -192,6 +195,7 @@ def _tracks(group: Signal, voltage_unit: str, labelled: bool) -> list[Track]:
                 gain=1 if gain is None else gain / (size or 1),
                 baseline=group.baselines[row],
                 rate_hz=group.rate_hz,
+                skew_s=(group.skews_s[row:] or [0])[0] or 0,
                 bits=group.bits,
                 missing=group.missing,
                 samples=group.samples.rows([row]),

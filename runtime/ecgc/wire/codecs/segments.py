@@ -1,10 +1,11 @@
 """This codec joins the segments of a recording, such as MFER frames or a multi-segment WFDB record.
 
-Each segment has its own tracks. Tracks of one name are joined, and gaps stay gaps.
+Each segment has its own tracks. Tracks of one name, or of one position, are joined, and gaps stay gaps.
 """
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
 from collections import Counter
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ecgc.model import ReadError
+from ecgc.model import Lead, ReadError
 from ecgc.model.limits import check_span
 from ecgc.model.samples import Counts, Rows, Samples, joined
 from ecgc.wire.codecs.channel_groups import MEDIAN
@@ -38,6 +39,7 @@ def decode(
     *,
     frame_rate_hz: float | None = None,
     lowest_is_missing: bool = False,
+    by_position: bool = False,
     warn: Warn,
 ) -> list[Track]:
     """Return the joined tracks.
@@ -45,7 +47,9 @@ def decode(
     Args:
         frame_rate_hz: This gives the tracks' rates, and makes a segment last its frames even without tracks.
         lowest_is_missing: Whether the lowest count of a coding is a missing sample.
+        by_position: Each track continues the one at its position in the first segment, whatever its name.
     """
+    segments = _named_alike(segments, warn) if by_position else segments
     if not math.isfinite(frame_rate_hz or 0):
         raise ReadError(f"{frame_rate_hz} is no number of frames a second")
     files = [
@@ -82,6 +86,23 @@ def decode(
     if len(segments) == len(clocks) and not frame_rate_hz:
         return [pieces[0].track.replace(start_s=pieces[0].start_s) for pieces in channels.values()]
     return [_joined(pieces, clocks[pieces[0].track.kind]) for pieces in channels.values()]
+
+
+def _named_alike(segments: Sequence[Segment], warn: Warn) -> Sequence[Segment]:
+    """Give all tracks the names of the first. Where their numbers differ, only names can match them."""
+    namings = [[track.name for track in segment.tracks] for segment in segments if segment.tracks]
+    if len(set(map(len, namings))) != 1 or all(names == namings[0] for names in namings):
+        return segments
+    firsts = [next(filter(None, names), None) for names in zip(*namings, strict=True)]
+    changes = (pair for names in namings for pair in zip(firsts, names, strict=True))
+    if change := next(((old, new) for old, new in changes if old and new and Lead(old) != Lead(new)), None):
+        warn(f"the signal {change[0]} is called {change[1]} in a later segment, and keeps its first name")
+    return [
+        dataclasses.replace(
+            s, tracks=[t.replace(name=name) for t, name in zip(s.tracks, firsts, strict=False)]
+        )
+        for s in segments
+    ]
 
 
 def _start_s(segment: Segment, tracks: list[Track], clock_s: float, warn: Warn) -> float:
@@ -152,9 +173,10 @@ def _rescaled(track: Track, step: float, dtype: np.dtype[Any]) -> Track:
 def encode(tracks: Sequence[Track]) -> list[Segment]:
     """Return a segment for each kind: one big-endian frame, in which each track comes whole."""
     segments = []
-    by_kind = sorted(tracks, key=lambda track: track.kind or "")
+    by_kind = sorted(tracks, key=lambda track: (len(track.kind or ""), track.kind or ""))
     for kind, run in itertools.groupby(by_kind, lambda track: track.kind):
         members = [_as_one_block(track) for track in run]
+        kind = MEDIAN if kind and kind.startswith(MEDIAN) else kind
         segments.append(Segment(tracks=members, kind=kind, num_frames=1, data=packed(members, 1)))
     return segments
 

@@ -11,6 +11,8 @@ import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ecgc.model.limits import check_leads, limits
 from ecgc.wire.binary.reader import Reader
 from ecgc.wire.documents.outline import Item, Outline
@@ -20,6 +22,7 @@ FRAME = "Frame"
 ROLES = ("byte_order", "character_set", "channel_count", "channel", "data", "end")
 
 _FIELD = re.compile(r"([a-z_]+):([us][124]?|code|text|ascii|ascii32)")
+_OTHER_READING = re.compile(r"([a-z_]+):([usf])")
 _TEXTS = ("text", "ascii", "ascii32")
 _SCOPES = ("file", "frame", "next_frame", "channel", "first_channel")
 _MAX_INHERITED_ITEMS = 1 << 20
@@ -29,6 +32,8 @@ class _Entry(NamedTuple):
     tag: int
     scope: str
     fields: tuple[tuple[str, str], ...]
+    readings: tuple[tuple[str, str], ...] = ()
+    """These are other ways to read the whole value, for an item whose type another item states."""
 
 
 class _Raw(NamedTuple):
@@ -42,11 +47,14 @@ _MADE = _Raw(b"")
 
 
 def _entry(text: str) -> _Entry:
-    tag, scope, *fields = [*text.split(), ""] if len(text.split()) < 2 else text.split()
+    first, *others = text.split("|")
+    tag, scope, *fields = [*first.split(), "", ""][: max(len(first.split()), 2)]
     matches = [_FIELD.fullmatch(field) for field in fields]
-    if scope not in _SCOPES or not all(matches) or not re.fullmatch("0x[0-9a-fA-F]{2}", tag):
+    readings = [_OTHER_READING.fullmatch(other.strip()) for other in others]
+    if scope not in _SCOPES or not all(matches + readings) or not re.fullmatch("0x[0-9a-fA-F]{2}", tag):
         raise ValueError(f"expected a tag, a scope among {', '.join(_SCOPES)} and name:type, found {text!r}")
-    return _Entry(int(tag, 16), scope, tuple((match[1], match[2]) for match in matches if match))
+    named = (tuple((match[1], match[2]) for match in found if match) for found in (matches, readings))
+    return _Entry(int(tag, 16), scope, *named)
 
 
 class MferSyntax(Syntax):
@@ -66,7 +74,9 @@ class MferSyntax(Syntax):
         self.roles, self.character_sets = roles, character_sets
 
     def key_of(self, name: str) -> Hashable:
-        values = {f"@{value}" for entry in self.entries.values() for value, _ in entry.fields}
+        values = {
+            f"@{value}" for entry in self.entries.values() for value, _ in entry.fields + entry.readings
+        }
         if name not in (FRAME, *self.entries, *values):
             raise ValueError(f"'{name}' is not in the dictionary")
         return name.removeprefix("@")
@@ -111,6 +121,12 @@ class _Coder:
     def values(self, entry: _Entry, raw: bytes) -> dict[Hashable, str]:
         """A value may stop short of its later fields."""
         found: dict[Hashable, str] = {}
+        for name, kind in entry.readings if raw else ():
+            if kind != "f":
+                found[name] = str(int.from_bytes(raw[:8], self.order, signed=kind == "s"))
+            elif len(raw) in (4, 8):
+                number = np.frombuffer(raw, f"{'>' if self.order == 'big' else '<'}f{len(raw)}")[0]
+                found |= {name: str(number)} if np.isfinite(number) else {}
         for name, kind in entry.fields:
             size = (
                 len(raw)

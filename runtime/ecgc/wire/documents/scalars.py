@@ -66,6 +66,8 @@ class _Integer(_Decimal):
     def parse(self, text: str) -> int:
         if text.isascii() and text.isdigit() and len(text) < 19:
             return int(text)
+        if re.fullmatch("-?[0-9]{1,19}", text) and -(1 << 63) <= int(text) < 1 << 63:
+            return int(text)
         value = super().parse(text)
         if not value.is_integer() or abs(value) > 1e18:
             raise ValueError("is not a whole number")

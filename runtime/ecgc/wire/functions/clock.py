@@ -33,3 +33,8 @@ def seconds_between(
     """Return the seconds from one moment to another, each on a clock that is so many minutes ahead of UTC."""
     shown = datetime.datetime.combine(later_date, later_time) - datetime.datetime.combine(date, time)
     return shown.total_seconds() - 60 * ((later_offset_min or 0) - (offset_min or 0))
+
+
+def year(date: datetime.date) -> int:
+    """Return the year of a date."""
+    return date.year

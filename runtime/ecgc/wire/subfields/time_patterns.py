@@ -45,19 +45,20 @@ class TimePattern:
         self._tokens = [_token(token) for token in _TOKEN.findall(text)]
         self.units = [token.unit for token in self._tokens if token.unit]
         self.has_date = "year" in self.units
+        self.lacks_year = not self.has_date and {"month", "day"} <= set(self.units)
         self.has_time = not {"hour", "minute", "second"}.isdisjoint(self.units)
         self.is_zone = self.units == ["zone"]
         self.has_short_year = any(token.text == "YY" for token in self._tokens)
 
-    def check(self) -> None:
+    def check(self, *, may_lack_year: bool = False) -> None:
         """Raise ValueError for a pattern that is malformed."""
         if stray := [t.text for t in self._tokens if not t.unit and re.fullmatch("[A-SU-Za-z%]", t.text)]:
             raise ValueError(f"'{stray[0]}' stands for nothing; as text it needs a backslash")
         if doubled := [unit for unit in self.units if self.units.count(unit) > 1]:
             raise ValueError(f"the {doubled[0]} comes twice; MM is the month, and mm the minute")
-        if len(set(_DATE_UNITS) & set(self.units)) not in (0, 3) or not (
-            self.has_date or self.has_time or self.is_zone
-        ):
+        has_unit = self.has_date or self.has_time or self.is_zone
+        is_whole = len(set(_DATE_UNITS) & set(self.units)) in (0, 3) and has_unit
+        if not (is_whole or (may_lack_year and self.lacks_year)):
             raise ValueError("it has neither a whole date nor a time of day")
         if not re.fullmatch(r"[^][]*(\[[^][]*)*(\][^][]*)*", self.text) or (
             self.text.count("[") != self.text.count("]")

@@ -33,7 +33,10 @@ class Moment:
 
 
 class TimeText:
-    """A moment as text. The first pattern is written. Two digits are a year from `first_year` on."""
+    """A moment as text. The first pattern is written. Two digits are a year from `first_year` on.
+
+    A year that they cannot say is written by a later pattern that has none, if there is one.
+    """
 
     def __init__(self, *patterns: str, first_year: int = 1970) -> None:
         self._texts, self._first_year = patterns, first_year
@@ -78,7 +81,7 @@ class TimeText:
         moment = Moment()
         date = [parts.get(unit) or "" for unit in ("year", "month", "day")]
         clock = [parts.get(unit) or "" for unit in ("hour", "minute", "second")]
-        if "".join(date).strip("0"):
+        if date[0] and "".join(date).strip("0"):
             moment.date = self._date(*date)
             if moment.date is None:
                 self._refuse("date", warn)
@@ -109,7 +112,8 @@ class TimeText:
         if (date if pattern.has_date else moment.time) is None:
             return None
         if date and pattern.has_short_year and not 0 <= date.year - self._first_year < 100:
-            return None
+            yearless = next((other for other in self._patterns if other.lacks_year), None)
+            return yearless.write(date, moment.time, moment.utc_offset_min) if yearless else None
         return pattern.write(date, moment.time, moment.utc_offset_min)
 
 

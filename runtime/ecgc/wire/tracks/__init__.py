@@ -39,6 +39,7 @@ class Track:
         per_frame: How many samples it has in each frame.
         num_frames: Its number of frames, if it has fewer than the others and drops out of the later ones.
         skew: How many frames late its samples are stored.
+        skew_s: How much later its samples were taken than those of the others, in seconds.
         file: The file that holds its samples, from a member of `type: file`.
         offset: How many bytes of that file come before the samples.
         first: Its first count, and what differences start from.
@@ -61,6 +62,7 @@ class Track:
     per_frame: int = 1
     num_frames: int | None = None
     skew: int = 0
+    skew_s: float = 0
     file: Blob | None = None
     offset: int = 0
     first: int | None = None

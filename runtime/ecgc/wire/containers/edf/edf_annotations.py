@@ -174,6 +174,7 @@ def encode(
     text_labels: Sequence[str],
     bits: int,
     characters: int,
+    is_required: bool = False,
 ) -> Encoded:
     """Cut the tracks into records. Notes, gaps or a lead-in bring a track of text, of the first label.
 
@@ -182,7 +183,9 @@ def encode(
         lead_in_s: The time of the first data record, after the start that the header gives.
         bits: How many bits a sample has, which is 16 for EDF and 24 for BDF.
         characters: How many characters a number may have in the header.
+        is_required: Whether the track of text is written even if nothing else needs it.
     """
+    has_text = bool(is_required or notes or lead_in_s)
     shares, first = smallest_frame(tracks), tracks[0]
     gaps = _shared_gaps(tracks, shares)
     need = Need(
@@ -190,7 +193,7 @@ def encode(
     )
     size = exact_size(need, [edge for gap in gaps for edge in gap]) if gaps else None
     if size is None:
-        gaps, size = [], record_size(need._replace(is_marked=bool(notes or lead_in_s)))
+        gaps, size = [], record_size(need._replace(is_marked=has_text))
     edges = [0, *(edge // size for gap in gaps for edge in gap), -(-first.length // size)]
     kept = list(zip(edges[::2], edges[1::2], strict=True))
     framed = [t.replace(per_frame=share * size // shares[0]) for t, share in zip(tracks, shares, strict=True)]
@@ -200,7 +203,7 @@ def encode(
         whole = extended(samples, edges[-1] * per_frame, list(map(zero_count, members)))
         cut += with_rows(members, joined([whole.window(a * per_frame, b * per_frame) for a, b in kept]))
     record_s = need.duration_s(size)
-    if notes or gaps or lead_in_s:
+    if has_text or gaps:
         numbers = [number for start, stop in kept for number in range(start, stop)]
         cut.append(_text_track(numbers, record_s, lead_in_s, notes, bits // 8).replace(name=text_labels[0]))
     return Encoded(cut, record_s, bool(gaps))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ecgc.wire.functions.free_text import at_start
 
 _COMMENTS = r"(?:[ \t]*(?:#.*)?\n)*[ \t]*"
-_RECORD_NAME = r"[\w.-]+"
+_RECORD_NAME = r"(?:[\w.-]+/(?!\d+\s))*[\w.-]+"
 _COUNTS_OF_SEGMENTS = r"/\d+[ \t]+\d+\s"
 _COUNT_OF_SIGNALS = r"[ \t]+\d+(?:[ \t].*)?\n"
 # Without its extension, a file's name could be the first cell of a table.
