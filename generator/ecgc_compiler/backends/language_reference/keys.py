@@ -57,17 +57,18 @@ def blocks() -> Iterator[str]:
 def _section(name: str, where: str) -> Iterator[str]:
     keys = entry(name).keys
     shared: dict[str, list[str]] = {}
-    for word, key in keys.items():
+    for word, key in sorted(keys.items(), key=lambda item: not item[1].required):
         if key.entry != name and key.entry in titles():
             shared.setdefault(key.entry, []).append(word)
     yield where
+    if shared:
+        yield "Besides those in the table, these shared keys can stand here:"
+        listed = (
+            f"- {link(group)}: {', '.join(map(markdown.code, words))}" for group, words in shared.items()
+        )
+        yield "\n".join(listed)
     own = {word: key for word, key in keys.items() if key.entry not in shared}
     yield from markdown.table(("Key", "Takes", "Meaning", "Example"), (_row(*each) for each in own.items()))
-    if shared:
-        groups = (
-            f"{link(group)} ({', '.join(map(markdown.code, words))})" for group, words in shared.items()
-        )
-        yield f"These keys can stand here too: {'; '.join(groups)}."
 
 
 def _row(name: str, key: Key) -> markdown.Row:
@@ -80,11 +81,11 @@ def _row(name: str, key: Key) -> markdown.Row:
 def _takes(kind: str) -> str:
     """Put the notation of vocabulary.yaml into words."""
     if kind[0] == "[" and kind[-1] == "]":
-        return f"a list, each item {_takes(kind[1:-1])}"
+        return f"a list in which each item is {_takes(kind[1:-1])}"
     if kind[0] == "{":
-        return f"a mapping, each value {_takes(kind[1:-1])}"
+        return f"a mapping in which each value is {_takes(kind[1:-1])}"
     if kind[-1] == "*":
-        return f"{_takes(kind[:-1])}, or a list of such"
+        return f"{_takes(kind[:-1])} (or a list of them)"
     if "|" in kind:
         return " or ".join(map(_takes, kind.split("|")))
     if kind[0] == "=":
