@@ -79,3 +79,12 @@ MISTAKES += [
         "has no effect here",
     ),
 ]
+
+MISTAKES += [
+    (
+        changed(
+            "generator/ecgc_compiler/language/examples/beats_and_findings", "bind: sample}", "bind: stop}"
+        ),
+        "each item of 'annotations' needs its 'sample'.*bind a field",
+    ),
+]

@@ -44,6 +44,9 @@ versions:
   A key that has no effect where it stands:
     - It draws a warning, unless a value would be wrong without it.
     - It is an error.
+  An item of the record without a part that it needs, such as an annotation without its `sample`:
+    - It draws a warning.
+    - It is an error.
   The further results of a pipeline's step:
     - They may stand among its parameters. A `gives` that is no list or mapping is a parameter.
     - They stand under `gives`.

@@ -8,6 +8,7 @@ from ecgc_compiler.passes.check_checksums import check_checksums
 from ecgc_compiler.passes.check_effects import check_effects
 from ecgc_compiler.passes.check_layout import check_layout
 from ecgc_compiler.passes.check_names import check_names
+from ecgc_compiler.passes.check_needed_parts import check_needed_parts
 from ecgc_compiler.passes.check_paths import check_paths
 from ecgc_compiler.passes.check_writable import check_writable
 from ecgc_compiler.passes.declare_roots import declare_roots
@@ -42,7 +43,7 @@ ANALYSIS: tuple[Pass, ...] = (
 )
 """These go on past each other's findings, so that one run reports many mistakes."""
 
-COMPLETENESS: tuple[Pass, ...] = (infer_limits, check_writable)
+COMPLETENESS: tuple[Pass, ...] = (infer_limits, check_writable, check_needed_parts)
 """These look for what is missing, which means something only once all that is there is sound."""
 
 EFFECTS: tuple[Pass, ...] = (check_effects,)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ecgc_compiler.backends import markdown
 from ecgc_compiler.backends.language_reference.examples import examples
+from ecgc_compiler.backends.language_reference.types import codes
 from ecgc_compiler.language.vocabulary import Key, entry, key_names, language_file, vocabulary
 
 _SIMPLE = {
@@ -63,10 +64,7 @@ def _section(name: str, where: str) -> Iterator[str]:
     yield where
     if shared:
         yield "Besides those in the table, these shared keys can stand here:"
-        listed = (
-            f"- {link(group)}: {', '.join(map(markdown.code, words))}" for group, words in shared.items()
-        )
-        yield "\n".join(listed)
+        yield "\n".join(f"- {link(group)}: {codes(', '.join(words))}" for group, words in shared.items())
     own = {word: key for word, key in keys.items() if key.entry not in shared}
     yield from markdown.table(("Key", "Takes", "Meaning", "Example"), (_row(*each) for each in own.items()))
 
