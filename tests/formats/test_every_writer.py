@@ -90,6 +90,13 @@ def test_files_are_found_in_any_letter_case(name, format, asked, renamed, tmp_pa
     assert len(original.annotations) == 1
 
 
+def test_a_bare_name_that_is_spelled_right_lists_no_folder(tmp_path, monkeypatch):
+    ecgc.write(counts_record([1, 2]), tmp_path / "r.hea")
+    ecgc.read(tmp_path / "r")  # modules are imported on first use, which lists folders
+    monkeypatch.setattr("os.listdir", lambda folder: pytest.fail(f"{folder} was listed"))
+    assert ecgc.read(tmp_path / "r").rhythm.digital.tolist() == [[1, 2]]
+
+
 def test_of_two_files_that_differ_only_in_case_neither_is_guessed(tmp_path):
     for name in ("ab.edf", "AB.EDF"):
         ecgc.write(counts_record([1, 2]), tmp_path / name)

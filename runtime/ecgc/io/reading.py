@@ -13,7 +13,7 @@ from ecgc.model import LimitError, ReadError, Record, Waveform
 from ecgc.wire import Format, deferred
 from ecgc.wire.formats import HEAD_BYTES
 from ecgc.wire.log import ErrorContext, as_error
-from ecgc.wire.stems import companion_path, existing_companion, in_any_case
+from ecgc.wire.stems import companion_path, existing_companion, in_any_case, is_small_folder
 
 
 def detect(source: Source, *, offset: int = 0) -> str:
@@ -39,8 +39,13 @@ def find(source: Source, name: str | None, offset: int) -> tuple[Opened, Format[
     """Open the file that a source stands for, and tell its format."""
     named = None if name is None else registry.by_name(name)
     if isinstance(source, str | os.PathLike):
-        source = in_any_case(os.fsdecode(source))
-        if not offset and (header := _header_beside(source, named)):
+        # A record's bare name is no file either, and must not cost a listing of the folder.
+        path = os.fsdecode(source)
+        header = None if offset else _header_beside(path, named)
+        source = respelled = path if header else in_any_case(path)
+        if respelled != path and not offset:
+            header = _header_beside(respelled, named)
+        if header:
             return open_source(header[0]), header[1]
     opened = open_source(source, offset)
     head = bytes(opened.data[:HEAD_BYTES])
@@ -82,7 +87,7 @@ def _header_beside(path: str, named: Format[Any] | None) -> tuple[str, Format[An
 
 def _header_of(path: str, format: Format[Any]) -> str | None:
     if suffix_of(path) not in format.companion_fields:
-        return existing_companion(path, format.extensions[0])
+        return existing_companion(path, format.extensions[0], search=is_small_folder(os.path.dirname(path)))
     found = (
         existing_companion(path, e, search=search) for search in (False, True) for e in format.extensions
     )

@@ -18,21 +18,24 @@ def companion_path(path: str, extension: str) -> str:
 def existing_companion(path: str, extension: str, *, search: bool = False) -> str | None:
     """Return the file beside this one that has its stem and this extension, in whatever letter case.
 
-    Only a `search` lists a large folder, which may be huge. Without one the usual spellings are tried there.
+    The folder may be huge, so it is listed only for a `search`, or if it is small and the name has capitals.
+    Otherwise the usual spellings are tried.
     """
     if os.path.exists(usual := companion_path(path, extension)):
         return usual
     folder, name = os.path.split(path)
     stem, own = os.path.splitext(name)
-    if search or _is_small(folder):
+    if search or (name != name.lower() and is_small_folder(folder)):
         names = names_by_lower_case(folder).get((stem + extension).lower(), [])
     else:
         names = [
             spelling + ending
-            for spelling in dict.fromkeys((stem, stem.lower(), stem.upper(), stem.capitalize()))
+            for spelling in dict.fromkeys((stem, stem.lower(), stem.upper(), stem.capitalize(), stem.title()))
             for ending in dict.fromkeys((extension, extension.lower(), extension.upper(), extension.title()))
         ]
-    for found in filter(os.path.exists, (os.path.join(folder, name) for name in names)):
+    start = os.path.join(folder, "")
+    # Most of these do not exist, and `access` says so without the cost of an exception.
+    for found in (start + name for name in names if "\0" not in path and os.access(start + name, os.F_OK)):
         # Where case matters, X.bin is no part of x.json if it has an X.json of its own.
         owner = companion_path(found, own.lower())
         if not (os.path.exists(owner) and os.path.exists(path)) or os.path.samefile(owner, path):
@@ -40,7 +43,7 @@ def existing_companion(path: str, extension: str, *, search: bool = False) -> st
     return None
 
 
-def _is_small(folder: str) -> bool:
+def is_small_folder(folder: str) -> bool:
     """A folder's own size grows with the number of its names."""
     try:
         return os.stat(folder or ".").st_size <= _SMALL_FOLDER_BYTES

@@ -229,11 +229,14 @@ class _Reading:
     def __init__(self, syntax: Lines, reader: Reader, included_at: Item | None = None) -> None:
         self.syntax, self.reader, self.included_at = syntax, reader, included_at
         self.matcher, self.titles, self.has_warned = _Matcher(syntax, None), 0, False
+        self.unexamined = ""
 
     def items(self, data: bytes) -> Iterator[Item]:
         encoding = charsets.encoding_of(data)
         text, at, number = charsets.text_of(data, encoding, "replace"), 0, 0
-        self.look_at_start(text)
+        self.unexamined = text
+        if self.syntax.cells:
+            self.look_at_start()
         while at < len(text):
             end = text.find("\n", at) % (len(text) + 1)
             item = self.item(text[at:end], number := number + 1)
@@ -252,12 +255,10 @@ class _Reading:
             yield item
             at = end + 1
 
-    def look_at_start(self, text: str) -> None:
-        """Find any titles and further columns."""
-        first = text[:_MAX_LINE_LENGTH].lstrip().partition("\n")[0]
-        if self.syntax.cells or not _Matcher(self.syntax, None).match(first):
-            trial = _best_trial(self.syntax, _first_lines(text))
-            self.matcher, self.titles = _Matcher(self.syntax, trial.sheet), trial.titles
+    def look_at_start(self) -> None:
+        """Find any titles and further columns. This is done once."""
+        trial, self.unexamined = _best_trial(self.syntax, _first_lines(self.unexamined)), ""
+        self.matcher, self.titles = _Matcher(self.syntax, trial.sheet), trial.titles
 
     def item(self, line: str, number: int) -> Item:
         """A title or a blank line is kept as a node of no kind."""
@@ -272,6 +273,9 @@ class _Reading:
                 self.reader.log.warn("", "a further column is no part of the format, and was left out", place)
                 self.has_warned = True
             return Item(found.kind, place, found.match.values, source=line)
+        if self.unexamined and not self.matcher.seen:
+            self.look_at_start()
+            return self.item(line, number)
         expected = [f"'{kind.patterns[0]}'" for _, kind in self.matcher.expected()]
         where = f"in line {number} of the file that this line names: " if self.included_at else ""
         reason = f"{where}expected {' or '.join(expected)}, found {bare[:_SHOWN_CHARACTERS]!r}"
