@@ -12,13 +12,6 @@ import ecgc
 from support import ROOT
 
 SOURCE_FOLDERS = ("runtime", "generator", "benchmarks", "fuzz", "tools", "training")
-# These still open with a fragment. Remove an entry once its modules have a sentence, and add none.
-EXEMPT = re.compile(
-    r"runtime/ecgc/cli/__init__\.py"
-    r"|runtime/ecgc/wire/binding/values\.py"
-    r"|generator/ecgc_compiler/backends/(code|expressions)\.py"
-    r"|generator/.*/python/(classes|conversions|from_record|mapping|module|pipelines|to_record)\.py"
-)
 VERBS = re.compile(
     r"\b(is|are|has|have|can|holds?|defines?|describes?|reads?|writes?|runs?|makes?|turns?|gives?|calls?)\b"
 )
@@ -96,10 +89,9 @@ def test_every_source_module_opens_with_a_sentence():
     paths = [path for folder in SOURCE_FOLDERS for path in sorted((ROOT / folder).rglob("*.py"))]
     assert ROOT / "runtime/ecgc/__init__.py" in paths
     lacking = [
-        name
+        path.relative_to(ROOT).as_posix()
         for path in paths
-        if not EXEMPT.fullmatch(name := path.relative_to(ROOT).as_posix())
-        and not is_sentence(ast.get_docstring(ast.parse(path.read_bytes())))
+        if not is_sentence(ast.get_docstring(ast.parse(path.read_bytes())))
     ]
     assert lacking == [], 'begin with a subject and a verb, such as "This module reads ..."'
 

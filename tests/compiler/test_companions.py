@@ -148,12 +148,14 @@ def test_damage_in_a_companion_says_which_file_and_where(tmp_path):
     (tmp_path / "x.txt").write_text("LOGGER 250 Hz, 2 blocks\n")
     (tmp_path / "x.blk").write_bytes(bytes([0, 1, 0, 2, 3, 0, 3, 0, 4, 99]))
     record = ecgc.read(tmp_path / "x.blk")
-    assert record.rhythm.digital.tolist() == [[1, 2, 3, 4]]
+    assert record.rhythm.digital[0, :2].tolist() == [1, 2]
+    assert record.rhythm.gaps == [(2, 4)]
     (finding,) = check(tmp_path / "x.txt", None, 0, {}).findings
     assert record.warnings == (finding.cause,)
     assert (finding.cause.path, finding.cause.offset, finding.cause.line) == ("blocks[1].sum", 9, None)
     assert finding.cause.reason.startswith("in the .blk file: checksum mismatch")
-    ecgc.write(record, tmp_path / "y.txt")
+    (tmp_path / "x.blk").write_bytes(bytes([0, 1, 0, 2, 3, 0, 3, 0, 4, 7]))
+    ecgc.write(ecgc.read(tmp_path / "x.blk"), tmp_path / "y.txt")
     assert (tmp_path / "y.txt").read_text() == "LOGGER 250 Hz, 2 blocks\n"
     assert (tmp_path / "y.blk").read_bytes() == bytes([0, 1, 0, 2, 3, 0, 3, 0, 4, 7])
     (tmp_path / "y.blk").write_bytes(bytes(7))

@@ -1,4 +1,4 @@
-"""The `ecgc` command. Commands import what they need when they run, so that `--help` is quick."""
+"""This package is the `ecgc` command. Its parts import what they need when they run, so help is quick."""
 
 from __future__ import annotations
 
