@@ -21,6 +21,7 @@ XML = "xml: {root: Tiny}"
 BOX = "types: {box: {members: [{id: a, at: a}]}}"
 
 MISTAKES = [
+    (member("id: a, at: b/c, type: box, repeat: rest", XML, BOX), "children that other members leave"),
     (member("id: a, at: patient/@id"), "JSON has no attributes; write id"),
     (member("id: a, at: $/id"), "is no step"),
     (member("""id: a, at: 'b[c="d"]'"""), "single quotes"),

@@ -44,6 +44,8 @@ _IN_WIRE = {
     "round": "wire.rounded",
     "**": "wire.power",
     "crc32": "wire.crc32",
+    "index": "wire.index_of",
+    "join": "wire.joined",
     "uid": "wire.fresh_uid",
     "uuid": "wire.fresh_uuid",
 }
@@ -309,8 +311,8 @@ class Renderer:
             return base.then(call(name, texts[0], default="None"), nullable=True)
         if name == "starts":
             return base.then(f"{operands[0].at(py.ATOM)}.startswith({texts[1]})")
-        if name == "join":
-            return base.then(call("wire.joined", *texts), nullable=True)
+        if name in ("join", "index"):
+            return base.then(call(_IN_WIRE[name], *texts), nullable=True)
         if name == "has":
             return base.then(call(f"{self.bindings['_syntax',].text}.has", "head", *texts))
         if name == "checksum":

@@ -121,6 +121,10 @@ class Part:
     """Its fixed value is a number, true, false or null."""
     is_column: bool = False
     """It is an array of samples, each of which has a node of its own."""
+    takes_rest: bool = False
+    """It is a list of the children at its path that no earlier member reads."""
+    has_blanks: bool = False
+    """It is a list of numbers within one text, any of which may be left blank."""
     pick: Name | None = None
     """The read option that chooses among the nodes at its path."""
 

@@ -244,7 +244,7 @@ class Spec:
         places = (link.meaning for link in self.links if not link.write_only)
         return any(
             (place.root in (*SIGNALS, GROUPS) and {"skews", "skews_s"} & set(place.keys))
-            or (place.root == GROUPS and "start_s" in place.keys)
+            or (place.root == GROUPS and {"start_s", "starts"} & set(place.keys))
             for place in places
         )
 

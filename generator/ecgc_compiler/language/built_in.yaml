@@ -31,6 +31,7 @@ functions:
   present(x): [Anywhere, Says whether x has a value.]
   first(x, y, ...): [Anywhere, Gives the first of its arguments that has a value.]
   starts(text, prefix): [Anywhere, Says whether a text starts with another.]
+  index(list, value): [Binding, "Says where a list first has a value, counting from 0."]
   join(" ", [a, b]): [Binding, "Joins the texts that are there, with a separator between them."]
   checksum(x, "name", ...):
     - Anywhere

@@ -239,7 +239,7 @@ member:
   doc-ref: [text*, The clause of the standard that defines it.]
   at!: [text*, "Its path, like Patient/@id. Of a list of paths all are read, and the first is written."]
   type: [member_type|table, "How its value is spelled, or a type of the spec; or the member that chooses it."]
-  repeat: ["=any", It is a list of all the nodes at the path.]
+  repeat: ["=any,rest", "It is a list of all the nodes at the path, or of those that no earlier member reads."]
   pick: [name, "The read option that says which of several nodes at the path is read, counting from 1."]
   separator: [text*, "It is a list within one text. Samples may have one between leads and one between frames."]
   document: [document, Its text is a document of this syntax.]

@@ -161,7 +161,8 @@ def _member(node: Node, number: int, diagnostics: Diagnostics) -> Field:
         field.part.unwritable = keys["without"].text() if "without" in keys else ""
         field.doc, field.max_size = keys.prose("doc"), keys.integer("max_size", 1)
         field.doc_ref = keys.references()
-        field.repeat = "any" if "repeat" in keys and keys["repeat"].choice("any") else None
+        field.repeat = "any" if "repeat" in keys else None
+        field.part.takes_rest = "repeat" in keys and keys["repeat"].choice("any", "rest") == "rest"
         field.essential, field.mandatory = keys.flag("required"), keys.flag("keep_empty")
         field.derive = (keys["derive"].formula(),) if "derive" in keys else ()
         if "valid" in keys:

@@ -50,6 +50,8 @@ def check_paths(spec: Spec, diagnostics: Diagnostics) -> None:
             with diagnostics.collect():
                 if field.part and field.part.pick:
                     _check_pick(spec, field, field.part.pick)
+                if field.part and field.part.takes_rest:
+                    _check_rest(spec.document, field, field.part)
     for error in _unwritable(spec.document, spec.root, is_nameless=False):
         diagnostics.add(error)
 
@@ -62,6 +64,15 @@ def _check_pick(spec: Spec, field: Field, option: Name) -> None:
     if field.repeat or not field.struct:
         suggestion = "give the member a type of the spec, and no 'repeat'"
         raise SpecError(option.at, "'pick' chooses one of several nodes that have members", suggestion)
+
+
+def _check_rest(document: Document, field: Field, part: Part) -> None:
+    paths = Path(part.path.text, document.syntax.key_of).alternatives
+    if not field.struct or any(len(path.steps) != 1 or path.steps[0].key == ANY for path in paths):
+        suggestion = "give it a type of the spec and a path of one step, beside the members that it follows"
+        raise SpecError(
+            part.path.at, "'repeat: rest' takes the children that other members leave", suggestion
+        )
 
 
 def _written(document: Document, struct: Struct) -> Iterator[tuple[Field, Part, Path]]:

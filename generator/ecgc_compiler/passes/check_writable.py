@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Call, Link, Lookup, Pipeline
+from ecgc_compiler.ir.binding import Call, Link, Lookup, Pipeline, Step
 from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unused_slots
 from ecgc_compiler.ir.expressions import Const, Expr, Items, Place, references, roots
 from ecgc_compiler.ir.layout import Field
@@ -71,6 +71,7 @@ class _Checker:
     def check_subfields(self, field: Field | None, split: list[Place], is_sure: bool) -> None:
         for place in dict.fromkeys(split):
             assert place.splitting
+            self.check_codec_fields(place.splitting.steps)
             if not isinstance(place.splitting.subfields, Time):
                 self.visit(place)
             lacks_value = field and field.kind in ("int", "float") and place.splitting.fallback is None
@@ -119,8 +120,9 @@ class _Checker:
             why = "a record may have fewer items than the file has slots"
             self.cannot(field, why, "add 'absent: ...' for the value in an unused slot")
 
-    def check_links(self, field: Field, links: list[Link], skippable: bool) -> None:
-        first = links[0].steps[0] if links[0].steps else None
+    def check_codec_fields(self, steps: tuple[Step, ...]) -> None:
+        """Where a codec makes a node, each field that it does not fill needs a value of its own."""
+        first = steps[0] if steps else None
         if isinstance(first, Call) and first.struct:
             for other in first.struct.fields:
                 if (
@@ -130,6 +132,9 @@ class _Checker:
                     and blank_item(other) is None
                 ):
                     self.cannot(other, f"{first.codec.name} gives it no value", "add 'default'")
+
+    def check_links(self, field: Field, links: list[Link], skippable: bool) -> None:
+        self.check_codec_fields(links[0].steps)
         if (
             skippable
             or field.is_key  # an entry that has no key is left out

@@ -126,7 +126,7 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         "ragged": form == "rows"
         and "starts" in parts
         and ("stops" in parts or _is_written(spec, links, "starts")),
-        "holds_start": "starts" in parts and "start_s" in links and not links["start_s"].read_only,
+        "holds_start": "starts" in parts and "start_s" in links,
         "whole_ms": "duration_ms" in links and not links["duration_ms"].read_only,
         "holds_offsets": "offsets" in parts,
         "any_unit": "units" in parts,

@@ -83,6 +83,10 @@ def resolve_member(
         field.kind = "magic"
     if part.separator and item != ir.ARRAY:
         field.repeat = "any"
+        if ir.is_number(item) and "" in field.conversion.absent:
+            others = tuple(value for value in field.conversion.absent if value != "")
+            field.conversion, part.has_blanks = replace(field.conversion, absent=others), True
+            item = ir.maybe(item)
     field.item_type = item
     always = field.essential or (field.struct and not path.steps)
     field.type = ir.ListOf(item) if field.repeat else item if always else ir.maybe(item)

@@ -34,7 +34,7 @@ _COMPARISONS = {**_ORDERINGS, ast.Eq: "==", ast.NotEq: "!=", ast.In: "in", ast.N
 _WORDS: dict[str, Value] = {"true": True, "false": False, "null": None}
 _GENERAL = (
     *("len", "min", "max", "abs", "round", "sum", "present", "first"),
-    *("crc32", "uid", "uuid", "starts", "join"),
+    *("crc32", "uid", "uuid", "starts", "join", "index"),
 )
 _NO_ARGUMENTS = ("root", "uid", "uuid")
 _OF_ONE_TYPE: dict[str, tuple[Type, Type]] = {
@@ -385,12 +385,17 @@ class _Checker:
             "text": (2, 2),
             "starts": (2, 2),
             "join": (2, 2),
+            "index": (2, 2),
         }.get(name, (0, 0) if name in _NO_ARGUMENTS else (1, 1))
         if not takes[0] <= len(nodes) <= takes[1]:
             count = f"{takes[0]}{'' if takes[0] == takes[1] else ' or more'}"
             raise self.error(node, f"{name}() cannot take {len(nodes)} arguments", f"give it {count}")
         if name in _NO_ARGUMENTS:
             return Apply(name, (), TEXT)
+        if name == "index":
+            items = self.visit(nodes[0])
+            self.item_type(nodes[0], items.type)
+            return Apply(name, (items, self.visit(nodes[1])), ir.maybe(INT))
         if name == "join":
             parts = (self.typed(nodes[0], TEXT), self.typed(nodes[1], ListOf(ir.maybe(TEXT))))
             return Apply(name, parts, ir.maybe(TEXT))

@@ -126,7 +126,8 @@ def _encode(
         *format.holds,
         *(p for c in format.companions if c.format for p in registry.by_name(c.format).holds),
     ]
-    lost = losses(record, draft.copy, holds) + invented_times(record, draft.copy)
+    lost = losses(record, draft.copy, holds)
+    lost += invented_times(record, draft.copy, format.placeholder_dates)
     if not to_path:
         beside = {
             c.holds: f"dropped: it goes in a {c.extension} file, so write to a path"

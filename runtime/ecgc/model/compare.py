@@ -43,10 +43,12 @@ def losses(original: Record, copy: Record, holds: Collection[str] = ()) -> list[
     ]
 
 
-def invented_times(original: Record, copy: Record) -> list[Loss]:
+def invented_times(original: Record, copy: Record, placeholder_dates: Collection[str] = ()) -> list[Loss]:
     """List each date and time of day that the original lacks and the copy states.
 
     A format may have no way to say that one is unknown. Its readers then take the filler for a fact.
+    `placeholder_dates` has the paths of dates whose filler the copy does not show. Beside a real time of day,
+    that looks like a fact to other programs.
     """
     found = []
     for part, (name, word) in itertools.product(("acquisition", "report"), _MOMENT):
@@ -55,6 +57,10 @@ def invented_times(original: Record, copy: Record) -> list[Loss]:
             found.append(
                 Loss(f"{part}.{name}", f"unknown, but the format needs a {word}, so it has {stated}")
             )
+    for path in placeholder_dates:
+        moment = getattr(original, path.partition(".")[0])
+        if path.endswith(".date") and moment.date is None and moment.time is not None:
+            found.append(Loss(path, "unknown, but the format needs a date, so it has a placeholder"))
     return found
 
 
@@ -129,13 +135,15 @@ def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[
 
 
 def _grouped(path: str, found: list[Loss]) -> list[Loss]:
-    """Make one line of the fields of a part that the format has no place for, if there are several."""
-    placeless = dict.fromkeys(loss.path for loss in found if loss.reason == f"dropped: {_NO_PLACE}")
-    if len(placeless) < 2:
+    """Make one line of the fields of a part that were dropped, if there are several."""
+    dropped = {loss.path: loss.reason for loss in found if loss.reason.startswith("dropped: ")}
+    if len(dropped) < 2:
         return found
-    names = ", ".join(inner.removeprefix(f"{path}.") for inner in placeless)
-    rest = [loss for loss in found if loss.path not in placeless]
-    return [Loss(path, f"partly dropped: the format has no place for {names}"), *rest]
+    names = ", ".join(inner.removeprefix(f"{path}.") for inner in dropped)
+    is_placeless = set(dropped.values()) == {f"dropped: {_NO_PLACE}"}
+    why = f"the format has no place for {names}" if is_placeless else f"{names} could not be written"
+    rest = [loss for loss in found if not loss.reason.startswith("dropped: ")]
+    return [Loss(path, f"partly dropped: {why}"), *rest]
 
 
 def _compare_waveforms(path: str, old: Waveform, new: Waveform | None, held: set[str]) -> Iterator[Loss]:

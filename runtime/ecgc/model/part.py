@@ -108,18 +108,19 @@ def merged(parts: tuple[P, ...], key: str) -> tuple[P, ...]:
     """Join the parts that have the same `key` and fill different fields. Those that disagree stay apart."""
     if len(set(map(attrgetter(key), parts))) == len(parts):
         return parts
-    joined: list[P] = []
-    latest: dict[object, int] = {}
+    joined: list[tuple[P, dict[str, Any]]] = []
+    latest: dict[object, dict[str, Any]] = {}
     for part in parts:
-        own, place = dict(part._given()), latest.get(getattr(part, key))
-        earlier = {} if place is None else dict(joined[place]._given())
+        declared = part.__dataclass_fields__
+        own = {n: v for n, v in vars(part).items() if v is not None and v != declared[n].default}
+        earlier = latest.get(name := getattr(part, key), {})
         lists = {n: earlier[n] + v for n, v in own.items() if n in earlier and isinstance(v, tuple)}
-        if place is not None and own.keys() & earlier.keys() == {key, *lists} and len(own) > 1:
-            joined[place] = joined[place].replace(**own | lists)
+        if own.keys() & earlier.keys() == {key, *lists} and len(own) > 1:
+            earlier |= own | lists
         else:
-            latest[getattr(part, key)] = len(joined)
-            joined.append(part)
-    return tuple(joined)
+            latest[name] = own
+            joined.append((part, own))
+    return tuple(first.replace(**values) for first, values in joined)
 
 
 def from_columns(cls: type[P], **columns: Sequence[Any]) -> tuple[P, ...]:

@@ -86,6 +86,8 @@ class Format(Generic[T]):
     """False where a file has values, from which counts are worked out again."""
     counts_lines: bool = False
     """Places in a file are lines, not offsets."""
+    placeholder_dates: tuple[str, ...] = ()
+    """Where one of these is unknown, a file states a date that only ecgc knows to mean none."""
 
     def __post_init__(self) -> None:
         if self.interface > INTERFACE_VERSION:

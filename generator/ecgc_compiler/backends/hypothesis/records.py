@@ -237,7 +237,8 @@ class _RecordStrategy:
             if isinstance(first, Affine)
             else ""
         )
-        return "st.booleans()" if kind == ir.BOOL else f"draws.whole(1, 99){scaled}"
+        most = min(field.valid.high or 99, 99) if field and field.valid else 99
+        return "st.booleans()" if kind == ir.BOOL else f"draws.whole(1, {most}){scaled}"
 
     def stored_values(self, link: Link) -> str:
         field = link.stored.source_field

@@ -56,7 +56,10 @@ def _content(struct: Struct, field: Field, part: Part, module: Module, is_json: 
     if field.shape and field.number:
         return call("documents.Packed", literal(field.number.dtype))
     scalar = f"documents.{_SPELLINGS[part.spelling]}"
-    return call("documents.Separated", scalar, literal(part.separator)) if part.separator else scalar
+    if not part.separator:
+        return scalar
+    blanks = "True" if part.has_blanks else None
+    return call("documents.Separated", scalar, literal(part.separator), has_blanks=blanks)
 
 
 def _fixed(struct: Struct, text: str, is_unquoted: bool) -> str:
@@ -85,6 +88,7 @@ def _member(
         "essential": field.essential,
         "mandatory": field.mandatory,
         "read_only": part.view,
+        "takes_rest": part.takes_rest,
         "takes_index": field.derive and struct.uses_index,
     }
     return call(

@@ -29,6 +29,7 @@ from ecgc_compiler.backends.python.from_record import write_from_record
 from ecgc_compiler.backends.python.parser import Parsers
 from ecgc_compiler.backends.python.plan import byte_order
 from ecgc_compiler.backends.python.to_record import write_to_record
+from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Key, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOption, Spec
@@ -244,6 +245,16 @@ def held_paths(spec: Spec) -> list[str]:
     return sorted(paths - {option.instead_of for option in spec.read_options.values()})
 
 
+def _placeholder_dates(spec: Spec) -> tuple[str, ...]:
+    """Return the dates of a record for which the file has a valid one of its own when they are unknown."""
+    found = []
+    for link in (link for link in spec.links if link.meaning.root == "record" and not link.read_only):
+        splitting = link.stored.parent.splitting if link.stored.parent else None
+        if splitting and link.stored.keys[-1] == "date" and re.search("[1-9]", str(splitting.fallback or "")):
+            found += [str(link.meaning)] if ir.is_text(splitting.source) else []
+    return tuple(dict.fromkeys(found))
+
+
 def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str | None) -> str:
     """Return the source of `FORMAT`. `rhythm` names its limits, which a module that only parses lacks."""
     meta, accepted = spec.meta, [rule for rule in spec.detect if not (rule.refuse or rule.weak)]
@@ -281,5 +292,6 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
         counts_lines="True" if spec.document and spec.document.syntax.is_text else None,
         rhythm=rhythm,
         stores_counts="False" if any(limits.any_counts for limits in spec.limits.values()) else None,
+        placeholder_dates=literal(dates) if rhythm and (dates := _placeholder_dates(spec)) else None,
         holds=rhythm and literal(tuple(held_paths(spec))),
     )

@@ -50,6 +50,9 @@ class Reading(Mapper):
         """Each repeated member of a document is a list of its own, and so is a member with several keys."""
         axes = flow.axes[len(place.axes) :]
         is_own = axes and ((self.spec.document and axes[0].root == "tree") or _has_keys(axes[0]))
+        if is_own and _is_from_row(flow):  # lists within texts that fill different fields are rows of a table
+            targets = [other.target for other in self.below(place, self.flows) if _is_from_row(other)]
+            return "table" if len(set(targets)) == len(targets) else axes[0]
         return axes[0] if is_own else None
 
     def arguments(self, place: Place, flows: list[Flow], frame: Frame) -> dict[str, str]:
@@ -235,6 +238,12 @@ def _condition_of_whole_list(flows: list[Flow]) -> Expr | None:
     if not (axis and _has_keys(axis)) or any(flow.condition != condition for flow in flows):
         return None
     return None if any(place.startswith(axis) for place in references(condition)) else condition
+
+
+def _is_from_row(flow: Flow) -> bool:
+    """Say whether a flow comes from the items of a list within one text."""
+    field = flow.axes[-1].source_field if flow.axes else None
+    return bool(field and field.part and field.part.separator and not field.shape)
 
 
 def _has_optional_items(spec: Spec, flow: Flow) -> bool:

@@ -188,6 +188,11 @@ def given(values: Iterable[T | None]) -> list[T]:
     return [value for value in values if value is not None]
 
 
+def index_of(items: Iterable[object], wanted: object) -> int | None:
+    """Return the place of the first item that equals `wanted`, or None if there is none."""
+    return next((index for index, each in enumerate(items) if each == wanted), None)
+
+
 def joined(separator: str, texts: Iterable[str | None]) -> str | None:
     """Return the texts that are there with the separator between them, or None if there is none."""
     return separator.join(filter(None, texts)) or None

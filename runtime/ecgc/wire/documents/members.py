@@ -104,6 +104,8 @@ class Member(NamedTuple):
     """`derive` also takes the number of the node's item in the nearest list around it."""
     pick: str | None = None
     """The read option that says which of several nodes at the path is read, counting from 1."""
+    takes_rest: bool = False
+    """It has only those of the children at its path that no earlier member reads."""
 
     def derived(self, node: Any, index: int) -> object:
         """Return what a redundant member must be."""
@@ -168,7 +170,20 @@ class Members(Generic[T]):
                 step._replace(taken=frozenset(_named_below(located, keys[:n]))) if step.key == ANY else step
                 for n, step in enumerate(path.steps)
             )
+        for number, (member, where) in enumerate(located):
+            for path in where.alternatives if member.takes_rest else ():
+                (step,) = path.steps
+                earlier = [
+                    (other, m.is_list) for m, other in located[:number] if _is_at_child(other, step.key)
+                ]
+                path.steps = (step._replace(claims=tuple(earlier)),)
         return located
+
+
+def _is_at_child(where: Path, key: Hashable) -> bool:
+    return not where.attribute and any(
+        [step.key for step in path.steps] == [key] for path in where.alternatives
+    )
 
 
 def _named_below(located: list[tuple[Member, Path]], start: tuple[Hashable, ...]) -> Iterator[Hashable]:

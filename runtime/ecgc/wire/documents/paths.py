@@ -51,6 +51,8 @@ class Step(NamedTuple):
     """Its tests say what the one such child must be like, and do not choose among several."""
     taken: frozenset[Hashable] = frozenset()
     """The keys that a step to any child passes over, because other members name them."""
+    claims: tuple[tuple[Path, bool], ...] = ()
+    """The paths of members whose nodes it passes over, each with whether that member takes all it finds."""
 
 
 class Path:
@@ -142,7 +144,7 @@ class Path:
         """It has only named steps, and tests whose own paths have only named steps."""
         return (
             not (self.others or self.tests)
-            and all(step.key != ANY and step.position is None for step in self.steps)
+            and all(step.key != ANY and step.position is None and not step.claims for step in self.steps)
             and all(way._is_only_names for test in self.all_tests for way in test.path.alternatives)
         )
 

@@ -136,8 +136,9 @@ BOOLEAN = _Boolean()
 class Separated(Scalar):
     """Several values in one text. A space stands for any white space."""
 
-    def __init__(self, item: Scalar, separator: str) -> None:
-        self.item, self.separator = item, separator
+    def __init__(self, item: Scalar, separator: str, *, has_blanks: bool = False) -> None:
+        """With `has_blanks`, an item may be left blank, and is then None."""
+        self.item, self.separator, self.has_blanks = item, separator, has_blanks
 
     def read(self, document: Document, node: Any, attribute: Hashable) -> Any:
         if self.item is INTEGER and (numbers := document.whole_numbers(node)):
@@ -146,10 +147,12 @@ class Separated(Scalar):
 
     def parse(self, text: str) -> list[Any]:
         parts = text.split(None if self.separator == " " else self.separator)
+        if self.has_blanks:
+            return [self.item.parse(cell) if (cell := part.strip()) else None for part in parts]
         return trimmed([self.item.parse(part.strip()) for part in parts])
 
     def spell(self, value: Any) -> str:
-        parts = [str(self.item.spell(item)) for item in value]
+        parts = ["" if item is None and self.has_blanks else str(self.item.spell(item)) for item in value]
         if any(self.separator in part for part in parts):
             raise ValueError(f"an item holds the separator {self.separator!r}")
         return self.separator.join(parts)

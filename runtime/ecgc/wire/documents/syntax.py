@@ -120,6 +120,10 @@ class Document(ABC):
     def passing(self, node: Any, step: Step) -> Sequence[Any]:
         """The children that have a step's key and pass its tests."""
         children = self.children(node, step)
+        if step.claims:
+            found = (self.walk(node, path)[: None if takes_all else 1] for path, takes_all in step.claims)
+            claimed = {id(child): child for nodes in found for child in nodes}
+            children = [child for child in children if id(child) not in claimed]
         return [child for child in children if self.passes_all(child, step.tests)] if step.tests else children
 
     def follow(self, node: Any, step: Step) -> Sequence[Any]:
