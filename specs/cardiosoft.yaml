@@ -24,6 +24,7 @@ signals:
 members:
   - {at: ObservationType, fixed: RestECG}
   - {id: observed, at: ObservationDateTime, type: moment, write_if: true, bind: acquisition}
+  - {id: study_uid, at: UID/DICOMStudyUID, bind: study.uid}
   - {id: reasons, at: ClinicalInfo/ReasonForStudy, repeat: any, bind: patient.referral_reasons}
   - {id: technician, at: ClinicalInfo/Technician, type: person, bind: acquisition.staff.technician}
   - {id: comments, at: ClinicalInfo/ObservationComment, repeat: any, bind: acquisition.comments}
@@ -76,6 +77,7 @@ types:
       - {id: systolic, at: SysBP, type: number("mmHg"), bind: patient.systolic_mmhg}
       - {id: diastolic, at: DiaBP, type: number("mmHg"), bind: patient.diastolic_mmhg}
       - {id: history, at: MedicalHistory/MedicalHistoryText, repeat: any, bind: patient.history}
+      - {id: order, at: OrderNumber, bind: study.order_number}
       - {id: drugs, at: Medications/Drug, repeat: any, bind: patient.drugs.name}
 
   patient:
@@ -148,11 +150,72 @@ types:
       - {id: p_axis, at: PAxis, type: axis, bind: p_axis_deg}
       - {id: qrs_axis, at: RAxis, type: axis, bind: qrs_axis_deg}
       - {id: t_axis, at: TAxis, type: axis, bind: t_axis_deg}
+      - {id: table, at: MeasurementTable, type: table, bind: .}
       - {id: p_onset, at: POnset, type: number("ms"), bind: p_onset_ms}
       - {id: p_offset, at: POffset, type: number("ms"), bind: p_offset_ms}
       - {id: qrs_onset, at: QOnset, type: number("ms"), bind: qrs_onset_ms}
       - {id: qrs_offset, at: QOffset, type: number("ms"), bind: qrs_offset_ms}
       - {id: t_offset, at: TOffset, type: number("ms"), bind: t_offset_ms}
+
+  table:
+    doc: >
+      Each row has a cell for each lead. Q and S are given as positive depths, and a 1 stands for prime. JX and JXE
+      lie a sixteenth and an eighth of the RR interval after J, as the samples of real files show.
+    members:
+      - {id: leads, at: LeadOrder, separator: ",", bind: leads.lead}
+      - {id: q_duration, at: QDuration, type: row("ms")}
+      - {id: r_duration, at: RDuration, type: row("ms")}
+      - {id: s_duration, at: SDuration, type: row("ms")}
+      - {id: qt, at: QTDuration, type: row("ms")}
+      - {id: p_amplitude, at: PAmplitude, type: row("uV")}
+      - {id: q_amplitude, at: QAmplitude, type: row("uV")}
+      - {id: r_amplitude, at: RAmplitude, type: row("uV")}
+      - {id: s_amplitude, at: SAmplitude, type: row("uV")}
+      - {id: r2_amplitude, at: R1Amplitude, type: row("uV")}
+      - {id: s2_amplitude, at: S1Amplitude, type: row("uV")}
+      - {id: j_amplitude, at: JAmplitude, type: row("uV")}
+      - {id: st_rr16, at: JXAmplitude, type: row("uV")}
+      - {id: t_amplitude, at: TAmplitude, type: row("uV")}
+      - {id: st_slope, at: JXSlope, type: row("uV/s")}
+      - {id: r2_duration, at: R1Duration, type: row("ms")}
+      - {id: p2_amplitude, at: P1Amplitude, type: row("uV")}
+      - {id: st_rr8, at: JXEAmplitude, type: row("uV")}
+      - {id: t2_amplitude, at: T1Amplitude, type: row("uV")}
+      - {id: p_onset, at: POnset, type: row("ms")}
+      - {id: p_offset, at: POffset, type: row("ms")}
+      - {id: qrs_onset, at: QOnset, type: row("ms")}
+      - {id: qrs_offset, at: QOffset, type: row("ms")}
+      - {id: t_offset, at: TOffset, type: row("ms")}
+    binding:
+      - {field: q_duration.cells, bind: leads.q_duration_ms}
+      - {field: r_duration.cells, bind: leads.r_duration_ms}
+      - {field: s_duration.cells, bind: leads.s_duration_ms}
+      - {field: qt.cells, bind: leads.qt_ms}
+      - {field: p_amplitude.cells, bind: leads.p_amplitude_uv}
+      - {field: q_amplitude.cells, bind: leads.q_amplitude_uv}
+      - {field: r_amplitude.cells, bind: leads.r_amplitude_uv}
+      - {field: s_amplitude.cells, bind: leads.s_amplitude_uv}
+      - {field: r2_amplitude.cells, bind: leads.r2_amplitude_uv}
+      - {field: s2_amplitude.cells, bind: leads.s2_amplitude_uv}
+      - {field: j_amplitude.cells, bind: leads.j_amplitude_uv}
+      - {field: st_rr16.cells, bind: leads.st_rr16_uv}
+      - {field: t_amplitude.cells, bind: leads.t_amplitude_uv}
+      - {field: st_slope.cells, bind: leads.st_slope_uv_per_s}
+      - {field: r2_duration.cells, bind: leads.r2_duration_ms}
+      - {field: p2_amplitude.cells, bind: leads.p2_amplitude_uv}
+      - {field: st_rr8.cells, bind: leads.st_rr8_uv}
+      - {field: t2_amplitude.cells, bind: leads.t2_amplitude_uv}
+      - {field: p_onset.cells, bind: leads.p_onset_ms}
+      - {field: p_offset.cells, bind: leads.p_offset_ms}
+      - {field: qrs_onset.cells, bind: leads.qrs_onset_ms}
+      - {field: qrs_offset.cells, bind: leads.qrs_offset_ms}
+      - {field: t_offset.cells, bind: leads.t_offset_ms}
+
+  row:
+    params: [units]
+    members:
+      - {at: "@units", fixed: $units}
+      - {id: cells, at: ., type: decimal, separator: ",", absent: ""}
 
   strip:
     members:

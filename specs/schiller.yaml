@@ -18,10 +18,13 @@ document:
 signals:
   rhythm: {length: {min: 1}}
 
+read_options:
+  event_number: {doc: "Read this one of several events, counting from 1.", type: int}
+
 members:
   - {id: patient, at: patdata, type: patient, write_if: true, bind: patient}
   - {id: exam, at: examdescript, type: exam, write_if: true, bind: acquisition}
-  - {id: event, at: "eventdata/event[wavedata]", type: event, required: true}
+  - {id: event, at: "eventdata/event[wavedata]", type: event, pick: event_number, required: true}
 
 types:
   patient:
@@ -51,6 +54,8 @@ types:
       - {id: date, at: startdatetime/date, keep_empty: true, time: YYYYMMDD, bind: date}
       - {id: time, at: startdatetime/time, keep_empty: true, time: [hhmmssfff, hhmmss], bind: time}
       - {at: rectype, fixed: RESTING_ECG}
+      - {id: case, at: case_id, bind: /study.admission_id}
+      - {id: order, at: order_id, bind: /study.order_number}
       - {id: room, at: location/id, bind: site.room}
       - {id: technician, at: idu/aquiring_user/name, bind: staff.technician}
       - {id: department, at: idu/aquiring_department/name, bind: site.department}
@@ -69,8 +74,13 @@ types:
       - {at: step, fixed: "0"}
       - {id: averages, at: "wavedata[type=ECG_AVERAGES]", type: waveform, write_if: median.has_samples, bind: median}
       - {id: rhythms, at: "wavedata[type=ECG_RHYTHMS]", type: waveform, required: true, bind: rhythm}
+      - id: further_waveforms
+        at: wavedata[channel]
+        type: waveform
+        repeat: rest
+        bind: {to: groups, where: &of_the_heart {kind: [rhythm, median]}}
       - id: measured_leads
-        at: wavedata[type=ECG_AVERAGES]/channel[annotation_lead]
+        at: wavedata[type=ECG_AVERAGES][0]/channel[annotation_lead]
         type: measured_lead
         repeat: any
         read_only: true
@@ -149,9 +159,16 @@ types:
         bind: acquisition.filters.lowpass_hz
       - {id: interpretation, at: "textdata[type=INTERPRETATION]/textdata", separator: "\n", bind: statements.text}
       - {id: medication, at: "textdata[type=MEDICATION]/textdata", separator: "\n", bind: patient.drugs.name}
+    binding:
+      - {field: averages.kind, fixed: ECG_AVERAGES}
+      - {field: rhythms.kind, fixed: ECG_RHYTHMS}
+      - field: further_waveforms.kind
+        enum: {ECG_RHYTHMS: rhythm, ECG_AVERAGES: median}
+        bind: {to: groups.kind, where: *of_the_heart}
 
   waveform:
     members:
+      - {id: kind, at: type}
       - id: exponent
         doc: With the value 500 it means 500 Hz, so it is no power of ten. What another would mean is not known.
         at: resolution/samplerate/exponent

@@ -68,6 +68,7 @@ class Visit(documents.Element):
     systolic: Number | None = None
     diastolic: Number | None = None
     history: list[str] = dataclasses.field(default_factory=list)
+    order: str | None = None
     drugs: list[str] = dataclasses.field(default_factory=list)
 
 
@@ -122,6 +123,44 @@ class Axis(documents.Element):
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Row(documents.Element):
+    cells: list[float | None] = dataclasses.field(default_factory=list)
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Table(documents.Element):
+    """Each row has a cell for each lead. Q and S are given as positive depths, and a 1 stands for prime.
+    JX and JXE lie a sixteenth and an eighth of the RR interval after J, as the samples of real files
+    show.
+    """
+
+    leads: list[str] = dataclasses.field(default_factory=list)
+    q_duration: Row | None = None
+    r_duration: Row | None = None
+    s_duration: Row | None = None
+    qt: Row | None = None
+    p_amplitude: Row | None = None
+    q_amplitude: Row | None = None
+    r_amplitude: Row | None = None
+    s_amplitude: Row | None = None
+    r2_amplitude: Row | None = None
+    s2_amplitude: Row | None = None
+    j_amplitude: Row | None = None
+    st_rr16: Row | None = None
+    t_amplitude: Row | None = None
+    st_slope: Row | None = None
+    r2_duration: Row | None = None
+    p2_amplitude: Row | None = None
+    st_rr8: Row | None = None
+    t2_amplitude: Row | None = None
+    p_onset: Row | None = None
+    p_offset: Row | None = None
+    qrs_onset: Row | None = None
+    qrs_offset: Row | None = None
+    t_offset: Row | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measurements(documents.Element):
     """The boundaries are milliseconds into the median beat."""
 
@@ -136,6 +175,7 @@ class Measurements(documents.Element):
     p_axis: Axis | None = None
     qrs_axis: Axis | None = None
     t_axis: Axis | None = None
+    table: Table | None = None
     p_onset: Number | None = None
     p_offset: Number | None = None
     qrs_onset: Number | None = None
@@ -182,6 +222,7 @@ class Cardiosoft(documents.Root):
     """A whole file."""
 
     observed: Moment | None = None
+    study_uid: str | None = None
     reasons: list[str] = dataclasses.field(default_factory=list)
     technician: Person | None = None
     comments: list[str] = dataclasses.field(default_factory=list)
@@ -221,12 +262,14 @@ def to_record(tree: Cardiosoft) -> model.Record:
         rhythm = _read_rhythm(tree.strip, log)
         median = _read_median(tree.median, log)
         wire.assign_roles(groups, (), 1 + median.has_samples)
+        visit = tree.visit or _NO_VISIT
         return model.Record(
             other_waveforms=wire.other_waveforms(groups, _GROUPS_LIMITS),
             rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
+            study=model.Study(uid=tree.study_uid, order_number=visit.order),
             measurements=_read_measurements(tree.measurements) if tree.measurements else model.Measurements(),
             statements=tuple(model.Statement(text=diagnosis) for diagnosis in tree.diagnosis),
             annotations=model.Annotations(_read_annotations(tree, rhythm)),
@@ -250,6 +293,7 @@ def from_record(record: model.Record) -> Cardiosoft:
                 time=_write_time(_TIME_FORM.write(subfields.Moment(time=acquisition.time))),
                 date=_write_date(_DATE_FORM.write(subfields.Moment(date=acquisition.date))),
             ),
+            study_uid=documents.fit_text(record.study.uid),
             reasons=wire.fitting(
                 lambda _, referral_reason: wire.need(documents.fit_text(referral_reason), "reasons[]"),
                 record.patient.referral_reasons,
@@ -324,6 +368,7 @@ _VISIT_MEMBERS = documents.Members(
     documents.Member("systolic", "SysBP", _NUMBER_MEMBERS, arguments=("mmHg",)),
     documents.Member("diastolic", "DiaBP", _NUMBER_MEMBERS, arguments=("mmHg",)),
     documents.Member("history", "MedicalHistory/MedicalHistoryText", documents.TEXT, repeats=True),
+    documents.Member("order", "OrderNumber", documents.TEXT),
     documents.Member("drugs", "Medications/Drug", documents.TEXT, repeats=True),
 )
 _AGE_MEMBERS = documents.Members(
@@ -373,6 +418,40 @@ _AXIS_MEMBERS = documents.Members(
     documents.Member("@units", "@units", documents.TEXT, fixed="degrees"),
     documents.Member("value", ".", documents.DECIMAL),
 )
+_ROW_MEMBERS = documents.Members(
+    _SYNTAX,
+    Row,
+    documents.Member("@units", "@units", documents.TEXT, fixed=documents.Argument(0)),
+    documents.Member("cells", ".", documents.Separated(documents.DECIMAL, ",", has_blanks=True)),
+)
+_TABLE_MEMBERS = documents.Members(
+    _SYNTAX,
+    Table,
+    documents.Member("leads", "LeadOrder", documents.Separated(documents.TEXT, ",")),
+    documents.Member("q_duration", "QDuration", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("r_duration", "RDuration", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("s_duration", "SDuration", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("qt", "QTDuration", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("p_amplitude", "PAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("q_amplitude", "QAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("r_amplitude", "RAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("s_amplitude", "SAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("r2_amplitude", "R1Amplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("s2_amplitude", "S1Amplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("j_amplitude", "JAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("st_rr16", "JXAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("t_amplitude", "TAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("st_slope", "JXSlope", _ROW_MEMBERS, arguments=("uV/s",)),
+    documents.Member("r2_duration", "R1Duration", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("p2_amplitude", "P1Amplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("st_rr8", "JXEAmplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("t2_amplitude", "T1Amplitude", _ROW_MEMBERS, arguments=("uV",)),
+    documents.Member("p_onset", "POnset", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("p_offset", "POffset", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("qrs_onset", "QOnset", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("qrs_offset", "QOffset", _ROW_MEMBERS, arguments=("ms",)),
+    documents.Member("t_offset", "TOffset", _ROW_MEMBERS, arguments=("ms",)),
+)
 _MEASUREMENTS_MEMBERS = documents.Members(
     _SYNTAX,
     Measurements,
@@ -387,6 +466,7 @@ _MEASUREMENTS_MEMBERS = documents.Members(
     documents.Member("p_axis", "PAxis", _AXIS_MEMBERS),
     documents.Member("qrs_axis", "RAxis", _AXIS_MEMBERS),
     documents.Member("t_axis", "TAxis", _AXIS_MEMBERS),
+    documents.Member("table", "MeasurementTable", _TABLE_MEMBERS),
     documents.Member("p_onset", "POnset", _NUMBER_MEMBERS, arguments=("ms",)),
     documents.Member("p_offset", "POffset", _NUMBER_MEMBERS, arguments=("ms",)),
     documents.Member("qrs_onset", "QOnset", _NUMBER_MEMBERS, arguments=("ms",)),
@@ -444,6 +524,7 @@ _CARDIOSOFT_MEMBERS = documents.Members(
     Cardiosoft,
     documents.Member("ObservationType", "ObservationType", documents.TEXT, fixed="RestECG"),
     documents.Member("observed", "ObservationDateTime", _MOMENT_MEMBERS),
+    documents.Member("study_uid", "UID/DICOMStudyUID", documents.TEXT),
     documents.Member("reasons", "ClinicalInfo/ReasonForStudy", documents.TEXT, repeats=True),
     documents.Member("technician", "ClinicalInfo/Technician", _PERSON_MEMBERS),
     documents.Member("comments", "ClinicalInfo/ObservationComment", documents.TEXT, repeats=True),
@@ -519,6 +600,7 @@ _NO_PERSON = Person()
 _NOTCH_50_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({"No": None, "Yes": 50})
 _NOTCH_60_HZ_CODES: wire.CodeTable[int] = wire.CodeTable({"No": None, "Yes": 60})
 _SPLINE_CODES: wire.CodeTable[bool] = wire.CodeTable({"No": False, "Yes": True})
+_NO_TABLE = Table()
 
 
 # Parsing and building
@@ -666,6 +748,95 @@ def _read_acquisition(tree: Cardiosoft, log: wire.Log) -> model.Acquisition:
     )
 
 
+def _read_lead_measurements(
+    lead: str,
+    cell: float | None,
+    r_duration_cell: float | None,
+    s_duration_cell: float | None,
+    qt_cell: float | None,
+    p_amplitude_cell: float | None,
+    q_amplitude_cell: float | None,
+    r_amplitude_cell: float | None,
+    s_amplitude_cell: float | None,
+    r2_amplitude_cell: float | None,
+    s2_amplitude_cell: float | None,
+    j_amplitude_cell: float | None,
+    st_rr16_cell: float | None,
+    t_amplitude_cell: float | None,
+    st_slope_cell: float | None,
+    r2_duration_cell: float | None,
+    p2_amplitude_cell: float | None,
+    st_rr8_cell: float | None,
+    t2_amplitude_cell: float | None,
+    p_onset_cell: float | None,
+    p_offset_cell: float | None,
+    qrs_onset_cell: float | None,
+    qrs_offset_cell: float | None,
+    t_offset_cell: float | None,
+) -> model.LeadMeasurements:
+    return model.LeadMeasurements(
+        lead=model.Lead(lead),
+        qt_ms=qt_cell,
+        q_duration_ms=cell,
+        r_duration_ms=r_duration_cell,
+        s_duration_ms=s_duration_cell,
+        r2_duration_ms=r2_duration_cell,
+        q_amplitude_uv=q_amplitude_cell,
+        r_amplitude_uv=r_amplitude_cell,
+        s_amplitude_uv=s_amplitude_cell,
+        r2_amplitude_uv=r2_amplitude_cell,
+        s2_amplitude_uv=s2_amplitude_cell,
+        j_amplitude_uv=j_amplitude_cell,
+        st_slope_uv_per_s=st_slope_cell,
+        st_rr16_uv=st_rr16_cell,
+        st_rr8_uv=st_rr8_cell,
+        qrs_onset_ms=qrs_onset_cell,
+        qrs_offset_ms=qrs_offset_cell,
+        t_offset_ms=t_offset_cell,
+        p_onset_ms=p_onset_cell,
+        p_offset_ms=p_offset_cell,
+        p_amplitude_uv=p_amplitude_cell,
+        p2_amplitude_uv=p2_amplitude_cell,
+        t_amplitude_uv=t_amplitude_cell,
+        t2_amplitude_uv=t2_amplitude_cell,
+    )
+
+
+def _read_leads(measurements: Measurements) -> tuple[model.LeadMeasurements, ...]:
+    if not measurements.table:
+        return ()
+    table = measurements.table or _NO_TABLE
+    return tuple(
+        _read_lead_measurements(
+            lead,
+            wire.item(table.q_duration.cells if table.q_duration else None, index),
+            wire.item(table.r_duration.cells if table.r_duration else None, index),
+            wire.item(table.s_duration.cells if table.s_duration else None, index),
+            wire.item(table.qt.cells if table.qt else None, index),
+            wire.item(table.p_amplitude.cells if table.p_amplitude else None, index),
+            wire.item(table.q_amplitude.cells if table.q_amplitude else None, index),
+            wire.item(table.r_amplitude.cells if table.r_amplitude else None, index),
+            wire.item(table.s_amplitude.cells if table.s_amplitude else None, index),
+            wire.item(table.r2_amplitude.cells if table.r2_amplitude else None, index),
+            wire.item(table.s2_amplitude.cells if table.s2_amplitude else None, index),
+            wire.item(table.j_amplitude.cells if table.j_amplitude else None, index),
+            wire.item(table.st_rr16.cells if table.st_rr16 else None, index),
+            wire.item(table.t_amplitude.cells if table.t_amplitude else None, index),
+            wire.item(table.st_slope.cells if table.st_slope else None, index),
+            wire.item(table.r2_duration.cells if table.r2_duration else None, index),
+            wire.item(table.p2_amplitude.cells if table.p2_amplitude else None, index),
+            wire.item(table.st_rr8.cells if table.st_rr8 else None, index),
+            wire.item(table.t2_amplitude.cells if table.t2_amplitude else None, index),
+            wire.item(table.p_onset.cells if table.p_onset else None, index),
+            wire.item(table.p_offset.cells if table.p_offset else None, index),
+            wire.item(table.qrs_onset.cells if table.qrs_onset else None, index),
+            wire.item(table.qrs_offset.cells if table.qrs_offset else None, index),
+            wire.item(table.t_offset.cells if table.t_offset else None, index),
+        )
+        for index, lead in enumerate(measurements.table.leads)
+    )
+
+
 def _read_measurements(measurements: Measurements) -> model.Measurements:
     return model.Measurements(
         p_onset_ms=measurements.p_onset.value if measurements.p_onset else None,
@@ -690,6 +861,7 @@ def _read_measurements(measurements: Measurements) -> model.Measurements:
         qtc_ms=measurements.qtc.value if measurements.qtc else None,
         heart_rate_bpm=measurements.heart_rate.value if measurements.heart_rate else None,
         pp_ms=measurements.pp.value if measurements.pp else None,
+        leads=_read_leads(measurements),
     )
 
 
@@ -753,6 +925,7 @@ def _write_visit(record: model.Record) -> Visit | None:
         patient.systolic_mmhg,
         patient.diastolic_mmhg,
         patient.history,
+        record.study.order_number,
         patient.drugs,
     ):
         return None
@@ -765,6 +938,7 @@ def _write_visit(record: model.Record) -> Visit | None:
         history=wire.fitting(
             lambda _, history: wire.need(documents.fit_text(history), "visit.history[]"), patient.history
         ),
+        order=documents.fit_text(record.study.order_number),
         drugs=wire.fitting(
             lambda _, drug: wire.need(documents.fit_text(drug.name), "visit.drugs[]"), patient.drugs
         ),
@@ -825,6 +999,349 @@ def _write_axis(value: float | None) -> Axis | None:
     return Axis(value=documents.fit_decimal(signed_angle_codec.encode(value)))
 
 
+def _write_q_duration(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.q_duration_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_r_duration(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.r_duration_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_s_duration(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.s_duration_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_qt(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.qt_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_p_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.p_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_q_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.q_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_r_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.r_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_s_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.s_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_r2_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.r2_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_s2_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.s2_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_j_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.j_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_st_rr16(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.st_rr16_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_t_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.t_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_st_slope(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.st_slope_uv_per_s)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_r2_duration(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.r2_duration_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_p2_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.p2_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_st_rr8(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.st_rr8_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_t2_amplitude(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.t2_amplitude_uv)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_p_onset(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.p_onset_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_p_offset(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.p_offset_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_qrs_onset(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.qrs_onset_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_qrs_offset(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.qrs_offset_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_t_offset(lead_measurements: list[model.LeadMeasurements]) -> Row | None:
+    if not wire.any_given(lead_measurements):
+        return None
+    return Row(
+        cells=documents.trimmed(
+            [
+                documents.fit_decimal(each_lead_measurements.t_offset_ms)
+                for each_lead_measurements in lead_measurements
+            ]
+        )
+    )
+
+
+def _write_table(measurements: model.Measurements) -> Table | None:
+    if not wire.any_given(measurements.leads):
+        return None
+    lead_measurements = wire.items_that_fit(
+        lambda _, lead_measurements: wire.need(
+            documents.fit_text(lead_measurements.lead, without=","), "measurements.table.leads[]"
+        ),
+        measurements.leads,
+    )
+    return Table(
+        leads=documents.trimmed(
+            [
+                wire.need(
+                    documents.fit_text(lead_measurements.lead, without=","), "measurements.table.leads[]"
+                )
+                for lead_measurements in lead_measurements
+            ]
+        ),
+        q_duration=_write_q_duration(lead_measurements),
+        r_duration=_write_r_duration(lead_measurements),
+        s_duration=_write_s_duration(lead_measurements),
+        qt=_write_qt(lead_measurements),
+        p_amplitude=_write_p_amplitude(lead_measurements),
+        q_amplitude=_write_q_amplitude(lead_measurements),
+        r_amplitude=_write_r_amplitude(lead_measurements),
+        s_amplitude=_write_s_amplitude(lead_measurements),
+        r2_amplitude=_write_r2_amplitude(lead_measurements),
+        s2_amplitude=_write_s2_amplitude(lead_measurements),
+        j_amplitude=_write_j_amplitude(lead_measurements),
+        st_rr16=_write_st_rr16(lead_measurements),
+        t_amplitude=_write_t_amplitude(lead_measurements),
+        st_slope=_write_st_slope(lead_measurements),
+        r2_duration=_write_r2_duration(lead_measurements),
+        p2_amplitude=_write_p2_amplitude(lead_measurements),
+        st_rr8=_write_st_rr8(lead_measurements),
+        t2_amplitude=_write_t2_amplitude(lead_measurements),
+        p_onset=_write_p_onset(lead_measurements),
+        p_offset=_write_p_offset(lead_measurements),
+        qrs_onset=_write_qrs_onset(lead_measurements),
+        qrs_offset=_write_qrs_offset(lead_measurements),
+        t_offset=_write_t_offset(lead_measurements),
+    )
+
+
 def _write_measurements(measurements: model.Measurements) -> Measurements:
     return Measurements(
         heart_rate=_write_number(measurements.heart_rate_bpm),
@@ -838,6 +1355,7 @@ def _write_measurements(measurements: model.Measurements) -> Measurements:
         p_axis=_write_axis(measurements.p_axis_deg),
         qrs_axis=_write_axis(measurements.qrs_axis_deg),
         t_axis=_write_axis(measurements.t_axis_deg),
+        table=_write_table(measurements),
         p_onset=_write_number(measurements.p_onset_ms),
         p_offset=_write_number(measurements.p_offset_ms),
         qrs_onset=_write_number(measurements.qrs_onset_ms),
@@ -917,6 +1435,30 @@ FORMAT: wire.Format[Cardiosoft] = wire.Format(
         "annotations.kind",
         "annotations.sample",
         "measurements.heart_rate_bpm",
+        "measurements.leads.j_amplitude_uv",
+        "measurements.leads.lead",
+        "measurements.leads.p2_amplitude_uv",
+        "measurements.leads.p_amplitude_uv",
+        "measurements.leads.p_offset_ms",
+        "measurements.leads.p_onset_ms",
+        "measurements.leads.q_amplitude_uv",
+        "measurements.leads.q_duration_ms",
+        "measurements.leads.qrs_offset_ms",
+        "measurements.leads.qrs_onset_ms",
+        "measurements.leads.qt_ms",
+        "measurements.leads.r2_amplitude_uv",
+        "measurements.leads.r2_duration_ms",
+        "measurements.leads.r_amplitude_uv",
+        "measurements.leads.r_duration_ms",
+        "measurements.leads.s2_amplitude_uv",
+        "measurements.leads.s_amplitude_uv",
+        "measurements.leads.s_duration_ms",
+        "measurements.leads.st_rr16_uv",
+        "measurements.leads.st_rr8_uv",
+        "measurements.leads.st_slope_uv_per_s",
+        "measurements.leads.t2_amplitude_uv",
+        "measurements.leads.t_amplitude_uv",
+        "measurements.leads.t_offset_ms",
         "measurements.p_axis_deg",
         "measurements.p_duration_ms",
         "measurements.p_offset_ms",
@@ -957,5 +1499,7 @@ FORMAT: wire.Format[Cardiosoft] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
         "statements.text",
+        "study.order_number",
+        "study.uid",
     ),
 )

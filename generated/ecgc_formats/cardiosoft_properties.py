@@ -81,6 +81,36 @@ def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     )
 
 
+def _leadmeasurements_values() -> st.SearchStrategy[model.LeadMeasurements]:
+    return st.builds(
+        model.LeadMeasurements,
+        lead=draws.standard_leads(),
+        qt_ms=draws.whole(1, 99),
+        q_duration_ms=draws.whole(1, 99),
+        r_duration_ms=draws.whole(1, 99),
+        s_duration_ms=draws.whole(1, 99),
+        r2_duration_ms=draws.whole(1, 99),
+        q_amplitude_uv=draws.whole(1, 99),
+        r_amplitude_uv=draws.whole(1, 99),
+        s_amplitude_uv=draws.whole(1, 99),
+        r2_amplitude_uv=draws.whole(1, 99),
+        s2_amplitude_uv=draws.whole(1, 99),
+        j_amplitude_uv=draws.whole(1, 99),
+        st_slope_uv_per_s=draws.whole(1, 99),
+        st_rr16_uv=draws.whole(1, 99),
+        st_rr8_uv=draws.whole(1, 99),
+        qrs_onset_ms=draws.whole(1, 99),
+        qrs_offset_ms=draws.whole(1, 99),
+        t_offset_ms=draws.whole(1, 99),
+        p_onset_ms=draws.whole(1, 99),
+        p_offset_ms=draws.whole(1, 99),
+        p_amplitude_uv=draws.whole(1, 99),
+        p2_amplitude_uv=draws.whole(1, 99),
+        t_amplitude_uv=draws.whole(1, 99),
+        t2_amplitude_uv=draws.whole(1, 99),
+    )
+
+
 def _measurements_values() -> st.SearchStrategy[model.Measurements]:
     return st.builds(
         model.Measurements,
@@ -100,6 +130,7 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
         qtc_ms=st.none() | draws.whole(1, 99),
         heart_rate_bpm=st.none() | draws.whole(1, 99),
         pp_ms=st.none() | draws.whole(1, 99),
+        leads=draws.joined(draws.items(_leadmeasurements_values())),
     )
 
 
@@ -110,6 +141,9 @@ def records() -> st.SearchStrategy[model.Record]:
         median=draws.Shape(_MEDIAN_LIMITS, leads=draws.standard_leads()),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
+        study=st.builds(
+            model.Study, uid=st.none() | draws.words(40), order_number=st.none() | draws.words(40)
+        ),
         measurements=_measurements_values(),
         statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),
     )
@@ -146,7 +180,7 @@ INVENTORY = coverage.Inventory(
         coverage.Type("person", fmt.Person, "family given"),
         coverage.Type("device", fmt.Device, "model software analysis"),
         coverage.Type("number", fmt.Number, "value"),
-        coverage.Type("visit", fmt.Visit, "room referrer institution systolic diastolic history drugs"),
+        coverage.Type("visit", fmt.Visit, "room referrer institution systolic diastolic history order drugs"),
         coverage.Type("age", fmt.Age, "value unit"),
         coverage.Type("height", fmt.Height, "value unit"),
         coverage.Type("weight", fmt.Weight, "value unit"),
@@ -155,10 +189,19 @@ INVENTORY = coverage.Inventory(
         ),
         coverage.Type("filters", fmt.Filters, "spline notch_50_hz notch_60_hz lowpass highpass"),
         coverage.Type("axis", fmt.Axis, "value"),
+        coverage.Type("row", fmt.Row, "cells"),
+        coverage.Type(
+            "table",
+            fmt.Table,
+            "leads q_duration r_duration s_duration qt p_amplitude q_amplitude r_amplitude "
+            "s_amplitude r2_amplitude s2_amplitude j_amplitude st_rr16 t_amplitude st_slope "
+            "r2_duration p2_amplitude st_rr8 t2_amplitude p_onset p_offset qrs_onset "
+            "qrs_offset t_offset",
+        ),
         coverage.Type(
             "measurements",
             fmt.Measurements,
-            "heart_rate pr p_duration qrs qt qtc rr pp p_axis qrs_axis t_axis p_onset "
+            "heart_rate pr p_duration qrs qt qtc rr pp p_axis qrs_axis t_axis table p_onset "
             "p_offset qrs_onset qrs_offset t_offset",
         ),
         coverage.Type("resolution", fmt.Resolution, "value unit"),
@@ -169,8 +212,8 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "cardiosoft",
             fmt.Cardiosoft,
-            "observed reasons technician comments device visit patient filters diagnosis "
-            "measurements median strip beats full_disclosure",
+            "observed study_uid reasons technician comments device visit patient filters "
+            "diagnosis measurements median strip beats full_disclosure",
         ),
     ),
     steps=(),

@@ -2746,6 +2746,7 @@ FORMAT: wire.Format[Dicom] = wire.Format(
     matches=_is_of_this_format,
     options=(_WIDE_SAMPLES_OPTION,),
     rhythm=_GROUPS_LIMITS,
+    placeholder_dates=("acquisition.date",),
     holds=(
         "acquisition.date",
         "acquisition.deidentification",

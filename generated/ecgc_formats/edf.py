@@ -712,6 +712,7 @@ FORMAT: wire.Format[Edf] = wire.Format(
     matches=_is_of_this_format,
     options=(_BITS_OPTION,),
     rhythm=_GROUPS_LIMITS,
+    placeholder_dates=("acquisition.date",),
     holds=(
         "acquisition.comments",
         "acquisition.date",

@@ -72,8 +72,15 @@ class Test(documents.Element):
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Order(documents.Element):
+    requisition: str | None = None
+    his_order: str | None = None
+    his_account: str | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Measurements(documents.Element):
-    """In every field but `p_axis`, `qrs_axis` and `t_axis`, 0 stands for no value."""
+    """In every field but `p_axis`, `qrs_axis`, `t_axis` and `exponent`, 0 stands for no value."""
 
     systolic: int | None = None
     diastolic: int | None = None
@@ -92,6 +99,7 @@ class Measurements(documents.Element):
     p_offset: int | None = None
     t_offset: int | None = None
     points_per_second: int | None = None
+    exponent: int | None = None
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
@@ -122,6 +130,37 @@ class Diagnosis(documents.Element):
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Interval(documents.Element):
+    """The boundaries count steps of 2 ms, also in an export at 250 Hz. In every field but `name`, 0 stands
+    for no value.
+    """
+
+    name: str | None = None
+    p_onset: int | None = None
+    p_offset: int | None = None
+    q_onset: int | None = None
+    q_offset: int | None = None
+    t_offset: int | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Intervals(documents.Element):
+    """These are the boundaries in each lead of the median. Those of the mode Raw are of single beats."""
+
+    mode: str | None = None
+    leads: list[Interval] = dataclasses.field(default_factory=list)
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
+class Amplitude(documents.Element):
+    """This is one wave of one lead. Q and S are given as positive depths, and PM stands for prime."""
+
+    name: str | None = None
+    wave: str | None = None
+    peak: int | None = None
+
+
+@dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Complex(documents.Element):
     number: int | None = None
     shape: int | None = None
@@ -136,15 +175,25 @@ class Gain(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Lead(documents.Element):
+    time_offset: int | None = None
+    """It is zero in every known export. Another value is taken for milliseconds."""
     gain: Gain
     name: str | None = None
+    first_sample: int | None = None
+    """The lead starts at this sample of the waveform, as the ECG Toolkit reads and writes it. 0 stands for
+    no value.
+    """
     baseline: int | None = None
     """It is zero in GE's files. Subtracting it is what reproduces the one known writer that uses it."""
+    sample_size: int | None = None
     samples: wire.Array
 
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Waveform(documents.Element):
+    kind: str | None = None
+    start: int | None = None
+    """It is zero in every known export. Another value is taken for milliseconds. It is in milliseconds."""
     rate: int
     exponent: int | None = None
     highpass: int | None = None
@@ -163,20 +212,29 @@ class Muse(documents.Root):
     """It is read, but never written."""
     patient: Patient | None = None
     test: Test | None = None
+    order: Order | None = None
     measurements: Measurements | None = None
     original_measurements: OriginalMeasurements | None = dataclasses.field(default=None, compare=False)
     """These are the cart's own, before any editing. The record has them only where the edited ones are
     missing. It is read, but never written.
     """
     diagnosis: Diagnosis | None = None
+    intervals: Intervals | None = None
+    amplitudes: list[Amplitude] = dataclasses.field(default_factory=list, compare=False)
+    """It is read, but never written."""
     complexes: list[Complex] = dataclasses.field(default_factory=list)
     global_rr: int | None = None
     """0 stands for no value."""
     median: Waveform | None = None
     rhythm: Waveform
+    further_waveforms: list[Waveform] = dataclasses.field(default_factory=list)
+    investigator: str | None = None
+    visit: str | None = None
+    visit_type: str | None = None
     pp: int | None = None
     """0 stands for no value."""
     cart_id: str | None = None
+    project: str | None = None
 
 
 # What the module offers
@@ -196,6 +254,15 @@ def to_record(tree: Muse) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("muse", tree.warnings)
     with wire.ErrorContext("muse"):
+        if _has_other_sample_size(tree):
+            raise model.UnsupportedError("the samples are not words of 16 bits", path="rhythm.leads")
+        if _has_late_start(tree):
+            log.quirk(
+                "late_start",
+                "a waveform or lead starts late; GE does not publish the unit of that, and "
+                "milliseconds were taken",
+                "rhythm.start",
+            )
         times_in_samples = _has_times_in_samples(tree)
         if times_in_samples:
             log.quirk(
@@ -203,6 +270,15 @@ def to_record(tree: Muse) -> model.Record:
                 "the QRS times and the RR interval count samples, not milliseconds",
                 "rhythm.rate",
             )
+        measurements = tree.measurements or _NO_MEASUREMENTS
+        beat_rate_hz: float = (
+            measurements.points_per_second * wire.power(10, wire.or_else(measurements.exponent, 0))
+            if measurements.points_per_second
+            else tree.median.rate
+            * wire.power(10, wire.or_else(tree.median.exponent if tree.median else None, 0))
+            if tree.median
+            else tree.rhythm.rate * wire.power(10, wire.or_else(tree.rhythm.exponent, 0))
+        )
         fragments: list[str | None] = (
             [fragment.text for fragment in tree.diagnosis.fragments] if tree.diagnosis else []
         )
@@ -210,21 +286,27 @@ def to_record(tree: Muse) -> model.Record:
             [fragment.ends_line for fragment in tree.diagnosis.fragments] if tree.diagnosis else []
         )
         lines: list[str] = []
+        groups: list[wire.Signal] = [_read_signal(waveform, log) for waveform in tree.further_waveforms]
         rhythm = _read_rhythm(tree, times_in_samples, log)
         median = _read_median(tree.median, log) if tree.median else wire.Signal()
+        wire.assign_roles(groups, (), 1 + median.has_samples)
         lines = muse_statement_fragments_codec.decode(fragments, marks=line_ends)
-        return model.Record(
+        record = model.Record(
+            other_waveforms=wire.other_waveforms(groups, _MEDIAN_LIMITS),
             rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
-            measurements=_read_measurements(tree, median, rhythm, times_in_samples),
+            study=_read_study(tree.order) if tree.order else model.Study(),
+            trial=_read_trial(tree),
+            measurements=_read_measurements(tree, beat_rate_hz, times_in_samples),
             statements=tuple(model.Statement(text=line) for line in lines),
             report=_read_report(tree.test, log) if tree.test else model.Report(),
-            annotations=model.Annotations(_read_annotations(tree, times_in_samples)),
+            annotations=model.Annotations(_read_annotations(tree, rhythm, times_in_samples)),
             format="muse",
             warnings=log.finish(),
         )
+        return wire.on_one_timeline(record)
 
 
 def from_record(record: model.Record) -> Muse:
@@ -233,15 +315,20 @@ def from_record(record: model.Record) -> Muse:
     `ecgc.write` also says what did not fit.
     """
     with wire.ErrorContext("muse"):
+        groups = wire.fit_groups(record, _MEDIAN_LIMITS, ())
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
+        beat_rate_hz: float = median.rate_hz if median.has_samples else rhythm.rate_hz
         line_ends: list[str | None] = []
         lines: list[str] = [statement.text for statement in record.statements]
         fragments, line_ends = muse_statement_fragments_codec.encode(lines, marks=line_ends, mark="ENDSLINE")
+        filters = record.acquisition.filters
+        rhythm_groups = [item for item in groups if item.kind in ("rhythm", "median")]
         return Muse(
             patient=_write_patient(record.patient),
             test=_write_test(record),
-            measurements=_write_measurements(record, median, rhythm),
+            order=_write_order(record.study),
+            measurements=_write_measurements(record, beat_rate_hz),
             diagnosis=Diagnosis(
                 fragments=[
                     Fragment(ends_line=documents.fit_text(line_end), text=documents.fit_text(fragment))
@@ -249,6 +336,17 @@ def from_record(record: model.Record) -> Muse:
                 ]
             )
             if len(record.statements) > 0
+            else None,
+            intervals=_write_intervals(record.measurements)
+            if max(
+                [
+                    each
+                    for each in [each.qrs_onset_ms for each in record.measurements.leads]
+                    if each is not None
+                ],
+                default=None,
+            )
+            is not None
             else None,
             complexes=[
                 _write_complex(qrs_zone, rhythm, index) for index, qrs_zone in enumerate(rhythm.qrs_zones)
@@ -259,12 +357,15 @@ def from_record(record: model.Record) -> Muse:
             )
             if record.measurements.rr_ms is not None
             else None,
-            median=_write_waveform(median, record.acquisition.filters, "median")
-            if median.has_samples
-            else None,
-            rhythm=_write_waveform(rhythm, record.acquisition.filters, "rhythm"),
+            median=_write_median(median, filters) if median.has_samples else None,
+            rhythm=_write_rhythm(rhythm, filters),
+            further_waveforms=[_write_waveform(signal, filters) for signal in rhythm_groups],
+            investigator=documents.fit_text(record.trial.investigator),
+            visit=documents.fit_text(record.trial.visit),
+            visit_type=documents.fit_text(record.trial.visit_name),
             pp=_INTEGER.fit(record.measurements.pp_ms),
             cart_id=documents.fit_text(record.acquisition.device.serial_number),
+            project=documents.fit_text(record.trial.id),
         )
 
 
@@ -317,6 +418,13 @@ _TEST_MEMBERS = documents.Members(
     documents.Member("technician_last_name", "AcquisitionTechLastName", documents.TEXT),
     documents.Member("technician_first_name", "AcquisitionTechFirstName", documents.TEXT),
 )
+_ORDER_MEMBERS = documents.Members(
+    _SYNTAX,
+    Order,
+    documents.Member("requisition", "RequisitionNumber", documents.TEXT),
+    documents.Member("his_order", "HISOrderNumber", documents.TEXT),
+    documents.Member("his_account", "HISAccountNumber", documents.TEXT),
+)
 _MEASUREMENTS_MEMBERS = documents.Members(
     _SYNTAX,
     Measurements,
@@ -337,7 +445,7 @@ _MEASUREMENTS_MEMBERS = documents.Members(
     documents.Member("p_offset", "POffset", documents.INTEGER),
     documents.Member("t_offset", "TOffset", documents.INTEGER),
     documents.Member("points_per_second", "ECGSampleBase", documents.INTEGER),
-    documents.Member("ECGSampleExponent", "ECGSampleExponent", documents.TEXT, fixed="0"),
+    documents.Member("exponent", "ECGSampleExponent", documents.INTEGER),
 )
 _ORIGINAL_MEASUREMENTS_MEMBERS = documents.Members(
     _SYNTAX,
@@ -363,6 +471,45 @@ _DIAGNOSIS_MEMBERS = documents.Members(
     documents.Member("Modality", "Modality", documents.TEXT, fixed="RESTING"),
     documents.Member("fragments", "DiagnosisStatement", _FRAGMENT_MEMBERS, repeats=True),
 )
+_INTERVAL_MEMBERS = documents.Members(
+    _SYNTAX,
+    Interval,
+    documents.Member("name", "IntervalMeasurementLeadID", documents.TEXT),
+    documents.Member("p_onset", "IntervalMeasurementPOnset", documents.INTEGER),
+    documents.Member("p_offset", "IntervalMeasurementPOffset", documents.INTEGER),
+    documents.Member("q_onset", "IntervalMeasurementQOnset", documents.INTEGER, mandatory=True),
+    documents.Member("q_offset", "IntervalMeasurementQOffset", documents.INTEGER, mandatory=True),
+    documents.Member("t_offset", "IntervalMeasurementTOffset", documents.INTEGER, mandatory=True),
+)
+_INTERVALS_MEMBERS = documents.Members(
+    _SYNTAX,
+    Intervals,
+    documents.Member(
+        "IntervalMeasurementTimeResolution", "IntervalMeasurementTimeResolution", documents.TEXT, fixed="25"
+    ),
+    documents.Member(
+        "IntervalMeasurementAmplitudeResolution",
+        "IntervalMeasurementAmplitudeResolution",
+        documents.TEXT,
+        fixed="10",
+    ),
+    documents.Member("IntervalMeasurementFilter", "IntervalMeasurementFilter", documents.TEXT, fixed="NONE"),
+    documents.Member("mode", "IntervalMeasurementMode", documents.TEXT),
+    documents.Member(
+        "IntervalMeasurementMethodType", "IntervalMeasurementMethodType", documents.TEXT, fixed="Interval"
+    ),
+    documents.Member(
+        "LeadIntervalCalculationMethod", "LeadIntervalCalculationMethod", documents.TEXT, fixed="Mean"
+    ),
+    documents.Member("leads", "MeasuredInterval", _INTERVAL_MEMBERS, repeats=True),
+)
+_AMPLITUDE_MEMBERS = documents.Members(
+    _SYNTAX,
+    Amplitude,
+    documents.Member("name", "AmplitudeMeasurementLeadID", documents.TEXT),
+    documents.Member("wave", "AmplitudeMeasurementWaveID", documents.TEXT),
+    documents.Member("peak", "AmplitudeMeasurementPeak", documents.INTEGER),
+)
 _COMPLEX_MEMBERS = documents.Members(
     _SYNTAX,
     Complex,
@@ -382,7 +529,7 @@ _LEAD_MEMBERS = documents.Members(
     documents.Member(
         "num_bytes", "LeadByteCountTotal", documents.INTEGER, derive=lambda node: 2 * len(node.samples)
     ),
-    documents.Member("time_offset", "LeadTimeOffset", documents.INTEGER, derive=lambda node: 0),
+    documents.Member("time_offset", "LeadTimeOffset", documents.INTEGER),
     documents.Member(
         "num_samples", "LeadSampleCountTotal", documents.INTEGER, derive=lambda node: len(node.samples)
     ),
@@ -390,9 +537,9 @@ _LEAD_MEMBERS = documents.Members(
     documents.Member("LeadHighLimit", "LeadHighLimit", documents.TEXT, fixed="32767"),
     documents.Member("LeadLowLimit", "LeadLowLimit", documents.TEXT, fixed="-32768"),
     documents.Member("name", "LeadID", documents.TEXT),
-    documents.Member("LeadOffsetFirstSample", "LeadOffsetFirstSample", documents.TEXT, fixed="0"),
+    documents.Member("first_sample", "LeadOffsetFirstSample", documents.INTEGER),
     documents.Member("baseline", "FirstSampleBaseline", documents.INTEGER),
-    documents.Member("sample_size", "LeadSampleSize", documents.INTEGER, derive=lambda node: 2),
+    documents.Member("sample_size", "LeadSampleSize", documents.INTEGER),
     documents.Member("LeadOff", "LeadOff", documents.TEXT, fixed="FALSE"),
     documents.Member("BaselineSway", "BaselineSway", documents.TEXT, fixed="FALSE"),
     documents.Member("crc", "LeadDataCRC32", documents.INTEGER, derive=lambda node: wire.crc32(node.samples)),
@@ -401,7 +548,8 @@ _LEAD_MEMBERS = documents.Members(
 _WAVEFORM_MEMBERS = documents.Members(
     _SYNTAX,
     Waveform,
-    documents.Member("WaveformStartTime", "WaveformStartTime", documents.TEXT, fixed="0"),
+    documents.Member("kind", "WaveformType", documents.TEXT),
+    documents.Member("start", "WaveformStartTime", documents.INTEGER),
     documents.Member("num_leads", "NumberofLeads", documents.INTEGER, derive=lambda node: len(node.leads)),
     documents.Member("SampleType", "SampleType", documents.TEXT, fixed="CONTINUOUS_SAMPLES"),
     documents.Member("rate", "SampleBase", documents.INTEGER, essential=True),
@@ -418,6 +566,7 @@ _MUSE_MEMBERS = documents.Members(
     documents.Member("version", "MuseInfo/MuseVersion", documents.TEXT, read_only=True),
     documents.Member("patient", "PatientDemographics", _PATIENT_MEMBERS),
     documents.Member("test", "TestDemographics", _TEST_MEMBERS),
+    documents.Member("order", "Order", _ORDER_MEMBERS),
     documents.Member("measurements", "RestingECGMeasurements", _MEASUREMENTS_MEMBERS),
     documents.Member(
         "original_measurements",
@@ -426,12 +575,38 @@ _MUSE_MEMBERS = documents.Members(
         read_only=True,
     ),
     documents.Member("diagnosis", "Diagnosis", _DIAGNOSIS_MEMBERS),
+    documents.Member("intervals", "IntervalMeasurements[!IntervalMeasurementMode=Raw]", _INTERVALS_MEMBERS),
+    documents.Member(
+        "amplitudes",
+        "AmplitudeMeasurements[AmplitudeMeasurementMode=Median]/MeasuredAmplitude",
+        _AMPLITUDE_MEMBERS,
+        repeats=True,
+        read_only=True,
+    ),
     documents.Member("complexes", "QRSTimesTypes/QRS", _COMPLEX_MEMBERS, repeats=True),
     documents.Member("global_rr", "QRSTimesTypes/GlobalRR", documents.INTEGER),
-    documents.Member("median", "Waveform[WaveformType=Median]", _WAVEFORM_MEMBERS),
-    documents.Member("rhythm", "Waveform[WaveformType=Rhythm]", _WAVEFORM_MEMBERS, essential=True),
+    documents.Member(
+        "median",
+        "Waveform[WaveformType=Median|MEDIAN|median]|Waveform[!WaveformType][LeadData/Lea"
+        "dSampleCountTotal=600|300]",
+        _WAVEFORM_MEMBERS,
+    ),
+    documents.Member(
+        "rhythm",
+        "Waveform[WaveformType=Rhythm|RHYTHM|rhythm]|Waveform[!WaveformType][!LeadData/Le"
+        "adSampleCountTotal=600|300]",
+        _WAVEFORM_MEMBERS,
+        essential=True,
+    ),
+    documents.Member(
+        "further_waveforms", "Waveform[LeadData]", _WAVEFORM_MEMBERS, repeats=True, takes_rest=True
+    ),
+    documents.Member("investigator", "PharmaData/PharmaInvestigatorID", documents.TEXT),
+    documents.Member("visit", "PharmaData/PharmaVisitNumber", documents.TEXT),
+    documents.Member("visit_type", "PharmaData/PharmaVisitType", documents.TEXT),
     documents.Member("pp", "PharmaData/PharmaPPinterval", documents.INTEGER),
     documents.Member("cart_id", "PharmaData/PharmaCartID", documents.TEXT),
+    documents.Member("project", "PharmaData/PharmaProjectCode", documents.TEXT),
 )
 _RHYTHM_LIMITS = wire.SignalLimits(
     form="rows",
@@ -440,13 +615,24 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=1,
     rate_step_hz=1.0,
     max_rate_steps=wire.MAX_EXACT_INTEGER,
+    ragged=True,
+    holds_start=True,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=wire.MAX_EXACT_INTEGER
+    form="rows",
+    low=-32768,
+    high=32767,
+    rate_step_hz=1.0,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
+    ragged=True,
+    holds_start=True,
 )
 _NO_MEASUREMENTS = Measurements()
 _GAIN_UNITS = wire.Units(
     {"uV": wire.Factor(1), "nV": wire.Factor(1, 1000), "mV": wire.Factor(1000), "V": wire.Factor(1000000)}
+)
+_WAVEFORM_CODES: wire.CodeTable[Literal["rhythm", "median"]] = wire.CodeTable(
+    {"Rhythm": "rhythm", "Median": "median"}
 )
 _NO_PATIENT = Patient(age=Age())
 _DATE_FORM = subfields.TimeText("MM-DD-YYYY")
@@ -480,6 +666,22 @@ _NO_TEST = Test()
 _TIME_FORM = subfields.TimeText("hh:mm:ss")
 _NOTCH_CODES: wire.CodeTable[int] = wire.CodeTable({"NONE": None, "50": 50, "60": 60})
 _NO_ORIGINAL_MEASUREMENTS = OriginalMeasurements()
+#: The Record has a place for the amplitudes of these.
+_WAVES = [
+    "IE_P",
+    "IE_PPM",
+    "IE_Q",
+    "IE_R",
+    "IE_S",
+    "IE_RPM",
+    "IE_SPM",
+    "IE_STJ",
+    "IE_STJ40",
+    "IE_STJ60",
+    "IE_STJ80",
+    "IE_T",
+    "IE_TPM",
+]
 _STATUS: wire.CodeTable[Literal["original", "confirmed"]] = wire.CodeTable(
     {"UNCONFIRMED": "original", "CONFIRMED": "confirmed"}
 )
@@ -501,6 +703,29 @@ def _write_tree(w: wire.Writer, tree: Muse) -> None:
 # From the tree to a record
 
 
+def _has_other_sample_size(tree: Muse) -> bool:
+    max_sample_size = max(
+        [each for each in [each.sample_size for each in tree.rhythm.leads] if each is not None], default=None
+    )
+    return (max_sample_size is not None and max_sample_size > 2) or min(
+        [each for each in [each.sample_size for each in tree.rhythm.leads] if each is not None], default=None
+    ) == 1
+
+
+def _has_late_start(tree: Muse) -> bool:
+    max_start = max(
+        [each for each in [each.start for each in tree.further_waveforms] if each is not None], default=None
+    )
+    max_time_offset = max(
+        [each for each in [each.time_offset for each in tree.rhythm.leads] if each is not None], default=None
+    )
+    return (
+        (tree.rhythm.start is not None and tree.rhythm.start != 0)
+        or (max_start is not None and max_start > 0)
+        or (max_time_offset is not None and max_time_offset > 0)
+    )
+
+
 def _has_times_in_samples(tree: Muse) -> bool:
     """Exports at 250 and 240 Hz do this. The heart rate tells which unit RR is in."""
     measurements = tree.measurements or _NO_MEASUREMENTS
@@ -517,29 +742,62 @@ def _has_times_in_samples(tree: Muse) -> bool:
     )
 
 
-def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Signal:
+def _read_signal_gains_uv(waveform: Waveform, log: wire.Log) -> list[float | None]:
+    return [
+        _GAIN_UNITS.convert(
+            lead.gain.value, wire.or_else(lead.gain.unit, "uV"), log.at("further_waveforms[].leads[].gain")
+        )
+        if lead.gain.value is not None
+        else None
+        for lead in waveform.leads
+    ]
+
+
+def _read_signal(waveform: Waveform, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=tree.rhythm.rate * wire.power(10, wire.or_else(tree.rhythm.exponent, 0)),
-        leads=[wire.or_else(lead.name, "Unknown") for lead in tree.rhythm.leads],
+        rate_hz=waveform.rate * wire.power(10, wire.or_else(waveform.exponent, 0)),
+        leads=[wire.or_else(lead.name, "Unknown") for lead in waveform.leads],
+        gains_uv=_read_signal_gains_uv(waveform, log),
+        baselines=[wire.or_else(lead.baseline, 0) for lead in waveform.leads],
+        kind=_WAVEFORM_CODES.decode(waveform.kind, log, "further_waveforms[].kind"),
+        start_s=waveform.start / 1000 if waveform.start is not None else 0,
+        starts=[
+            lead.first_sample or wire.rounded(wire.or_else(lead.time_offset, 0) * waveform.rate / 1000)
+            for lead in waveform.leads
+        ],
+        rows=[lead.samples for lead in waveform.leads],
+    )
+
+
+def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Signal:
+    rhythm = tree.rhythm
+    return wire.Signal(
+        rate_hz=rhythm.rate * wire.power(10, wire.or_else(rhythm.exponent, 0)),
+        leads=[wire.or_else(lead.name, "Unknown") for lead in rhythm.leads],
         gains_uv=[
             _GAIN_UNITS.convert(
                 lead.gain.value, wire.or_else(lead.gain.unit, "uV"), log.at("rhythm.leads[].gain")
             )
             if lead.gain.value is not None
             else None
-            for lead in tree.rhythm.leads
+            for lead in rhythm.leads
         ],
-        baselines=[wire.or_else(lead.baseline, 0) for lead in tree.rhythm.leads],
+        baselines=[wire.or_else(lead.baseline, 0) for lead in rhythm.leads],
+        start_s=rhythm.start / 1000 if rhythm.start is not None else 0,
+        starts=[
+            lead.first_sample or wire.rounded(wire.or_else(lead.time_offset, 0) * rhythm.rate / 1000)
+            for lead in rhythm.leads
+        ],
         qrs_zones=[
             model.QrsZone(
-                fiducial=wire.rounded(complex.time * (1 if times_in_samples else tree.rhythm.rate / 1000))
+                fiducial=wire.rounded(complex.time * (1 if times_in_samples else rhythm.rate / 1000))
                 if complex.time is not None
                 else None,
                 beat_type=wire.or_else(complex.shape, 0),
             )
             for complex in tree.complexes
         ],
-        rows=[lead.samples for lead in tree.rhythm.leads],
+        rows=[lead.samples for lead in rhythm.leads],
     )
 
 
@@ -556,6 +814,11 @@ def _read_median(median: Waveform, log: wire.Log) -> wire.Signal:
             for lead in median.leads
         ],
         baselines=[wire.or_else(lead.baseline, 0) for lead in median.leads],
+        start_s=median.start / 1000 if median.start is not None else 0,
+        starts=[
+            lead.first_sample or wire.rounded(wire.or_else(lead.time_offset, 0) * median.rate / 1000)
+            for lead in median.leads
+        ],
         rows=[lead.samples for lead in median.leads],
     )
 
@@ -616,19 +879,60 @@ def _read_staff(test: Test) -> model.Staff:
     )
 
 
-def _read_filters(tree: Muse, log: wire.Log) -> model.Filters:
-    median = tree.median
-    return model.Filters(
-        highpass_hz=median.highpass / 100
-        if median and median.highpass
-        else tree.rhythm.highpass / 100
-        if tree.rhythm.highpass
-        else None,
-        lowpass_hz=median.lowpass if median and median.lowpass else tree.rhythm.lowpass or None,
-        notch_hz=wire.first_given(
-            _NOTCH_CODES.decode(median.notch, log, "median.notch") if median else None,
-            _NOTCH_CODES.decode(tree.rhythm.notch, log, "rhythm.notch"),
+def _read_highpass_hz(tree: Muse, log: wire.Log) -> float | None:
+    if not (tree.median and tree.median.kind == "Median") and tree.median and tree.median.highpass:
+        return tree.median.highpass / 100
+    if tree.rhythm.kind != "Median" and tree.rhythm.highpass:
+        return tree.rhythm.highpass / 100
+    return wire.same_in_all(
+        (
+            waveform.highpass / 100 if waveform.kind != "Median" and waveform.highpass else None
+            for waveform in tree.further_waveforms
         ),
+        "further_waveforms[].highpass",
+        log,
+    )
+
+
+def _read_lowpass_hz(tree: Muse, log: wire.Log) -> float | None:
+    if not (tree.median and tree.median.kind == "Median") and tree.median and tree.median.lowpass:
+        return tree.median.lowpass
+    if tree.rhythm.kind != "Median" and tree.rhythm.lowpass:
+        return tree.rhythm.lowpass
+    return wire.same_in_all(
+        (
+            (waveform.lowpass or None) if waveform.kind != "Median" else None
+            for waveform in tree.further_waveforms
+        ),
+        "further_waveforms[].lowpass",
+        log,
+    )
+
+
+def _read_notch_hz(tree: Muse, log: wire.Log) -> float | None:
+    return wire.first_given(
+        _NOTCH_CODES.decode(tree.median.notch, log, "median.notch")
+        if not (tree.median and tree.median.kind == "Median") and tree.median
+        else None,
+        _NOTCH_CODES.decode(tree.rhythm.notch, log, "rhythm.notch") if tree.rhythm.kind != "Median" else None,
+        wire.same_in_all(
+            (
+                _NOTCH_CODES.decode(waveform.notch, log, "further_waveforms[].notch")
+                if waveform.kind != "Median"
+                else None
+                for waveform in tree.further_waveforms
+            ),
+            "further_waveforms[].notch",
+            log,
+        ),
+    )
+
+
+def _read_filters(tree: Muse, log: wire.Log) -> model.Filters:
+    return model.Filters(
+        highpass_hz=_read_highpass_hz(tree, log),
+        lowpass_hz=_read_lowpass_hz(tree, log),
+        notch_hz=_read_notch_hz(tree, log),
     )
 
 
@@ -644,49 +948,92 @@ def _read_acquisition(tree: Muse, log: wire.Log) -> model.Acquisition:
     )
 
 
+def _read_study(order: Order) -> model.Study:
+    return model.Study(
+        accession_number=order.his_order, order_number=order.requisition, admission_id=order.his_account
+    )
+
+
+def _read_trial(tree: Muse) -> model.Trial:
+    return model.Trial(
+        id=tree.project, investigator=tree.investigator, visit=tree.visit, visit_name=tree.visit_type
+    )
+
+
 def _decode_signed_angle(value: float | None) -> float | None:
     return None if value is None else signed_angle_codec.decode(value)
 
 
-def _read_measurements(
-    tree: Muse, median: wire.Signal, rhythm: wire.Signal, times_in_samples: bool
-) -> model.Measurements:
+def _read_lead_measurements_from_interval(
+    interval: Interval, intervals: Intervals | None
+) -> model.LeadMeasurements:
+    return model.LeadMeasurements(
+        lead=wire.need(
+            model.Lead(interval.name)
+            if intervals and intervals.mode == "Medians" and interval.name is not None
+            else None,
+            "intervals",
+        ),
+        qrs_onset_ms=interval.q_onset * 2
+        if intervals and intervals.mode == "Medians" and interval.q_onset
+        else None,
+        qrs_offset_ms=interval.q_offset * 2
+        if intervals and intervals.mode == "Medians" and interval.q_offset
+        else None,
+        t_offset_ms=interval.t_offset * 2
+        if intervals and intervals.mode == "Medians" and interval.t_offset
+        else None,
+        p_onset_ms=interval.p_onset * 2
+        if intervals and intervals.mode == "Medians" and interval.p_onset
+        else None,
+        p_offset_ms=interval.p_offset * 2
+        if intervals and intervals.mode == "Medians" and interval.p_offset
+        else None,
+    )
+
+
+def _read_lead_measurements_from_amplitude(amplitude: Amplitude) -> model.LeadMeasurements:
+    return model.LeadMeasurements(
+        lead=wire.need(
+            model.Lead(amplitude.name)
+            if amplitude.peak is not None
+            and amplitude.wave is not None
+            and amplitude.wave in _WAVES
+            and amplitude.name is not None
+            else None,
+            "amplitudes[].name",
+        ),
+        q_amplitude_uv=amplitude.peak if amplitude.wave == "IE_Q" else None,
+        r_amplitude_uv=amplitude.peak if amplitude.wave == "IE_R" else None,
+        s_amplitude_uv=amplitude.peak if amplitude.wave == "IE_S" else None,
+        r2_amplitude_uv=amplitude.peak if amplitude.wave == "IE_RPM" else None,
+        s2_amplitude_uv=amplitude.peak if amplitude.wave == "IE_SPM" else None,
+        j_amplitude_uv=amplitude.peak if amplitude.wave == "IE_STJ" else None,
+        st_j60_uv=amplitude.peak if amplitude.wave == "IE_STJ60" else None,
+        st_j80_uv=amplitude.peak if amplitude.wave == "IE_STJ80" else None,
+        p_amplitude_uv=amplitude.peak if amplitude.wave == "IE_P" else None,
+        p2_amplitude_uv=amplitude.peak if amplitude.wave == "IE_PPM" else None,
+        t_amplitude_uv=amplitude.peak if amplitude.wave == "IE_T" else None,
+        t2_amplitude_uv=amplitude.peak if amplitude.wave == "IE_TPM" else None,
+        st_j40_uv=amplitude.peak if amplitude.wave == "IE_STJ40" else None,
+    )
+
+
+def _read_measurements(tree: Muse, beat_rate_hz: float, times_in_samples: bool) -> model.Measurements:
     measurements = tree.measurements or _NO_MEASUREMENTS
     original_measurements = tree.original_measurements or _NO_ORIGINAL_MEASUREMENTS
     return model.Measurements(
-        p_onset_ms=measurements.p_onset
-        * 1000
-        / wire.divisor(
-            measurements.points_per_second or (median.rate_hz if median.has_samples else rhythm.rate_hz)
-        )
-        if measurements.p_onset
-        else None,
-        p_offset_ms=measurements.p_offset
-        * 1000
-        / wire.divisor(
-            measurements.points_per_second or (median.rate_hz if median.has_samples else rhythm.rate_hz)
-        )
+        p_onset_ms=measurements.p_onset * 1000 / wire.divisor(beat_rate_hz) if measurements.p_onset else None,
+        p_offset_ms=measurements.p_offset * 1000 / wire.divisor(beat_rate_hz)
         if measurements.p_offset
         else None,
-        qrs_onset_ms=measurements.q_onset
-        * 1000
-        / wire.divisor(
-            measurements.points_per_second or (median.rate_hz if median.has_samples else rhythm.rate_hz)
-        )
+        qrs_onset_ms=measurements.q_onset * 1000 / wire.divisor(beat_rate_hz)
         if measurements.q_onset
         else None,
-        qrs_offset_ms=measurements.q_offset
-        * 1000
-        / wire.divisor(
-            measurements.points_per_second or (median.rate_hz if median.has_samples else rhythm.rate_hz)
-        )
+        qrs_offset_ms=measurements.q_offset * 1000 / wire.divisor(beat_rate_hz)
         if measurements.q_offset
         else None,
-        t_offset_ms=measurements.t_offset
-        * 1000
-        / wire.divisor(
-            measurements.points_per_second or (median.rate_hz if median.has_samples else rhythm.rate_hz)
-        )
+        t_offset_ms=measurements.t_offset * 1000 / wire.divisor(beat_rate_hz)
         if measurements.t_offset
         else None,
         p_axis_deg=signed_angle_codec.decode(measurements.p_axis)
@@ -708,6 +1055,19 @@ def _read_measurements(
         heart_rate_bpm=measurements.heart_rate or original_measurements.heart_rate or None,
         atrial_rate_bpm=measurements.atrial_rate or None,
         pp_ms=tree.pp or None,
+        leads=(
+            *(
+                wire.fitting(
+                    lambda _, interval: _read_lead_measurements_from_interval(interval, tree.intervals),
+                    tree.intervals.leads,
+                )
+                if tree.intervals
+                else []
+            ),
+            *wire.fitting(
+                lambda _, amplitude: _read_lead_measurements_from_amplitude(amplitude), tree.amplitudes
+            ),
+        ),
     )
 
 
@@ -719,13 +1079,24 @@ def _read_report(test: Test, log: wire.Log) -> model.Report:
     )
 
 
-def _read_annotations(tree: Muse, times_in_samples: bool) -> tuple[model.Annotation, ...]:
+def _read_annotations(
+    tree: Muse, rhythm: wire.Signal, times_in_samples: bool
+) -> tuple[model.Annotation, ...]:
+    min_starts = min(rhythm.starts, default=None)
     return tuple(
         wire.fitting(
             lambda _, complex: model.Annotation(
                 sample=wire.need(
-                    wire.rounded(complex.time * (1 if times_in_samples else tree.rhythm.rate / 1000))
-                    if complex.time is not None
+                    complex_time - min_starts
+                    if (
+                        complex_time := complex.time
+                        if times_in_samples
+                        else wire.rounded(complex.time * rhythm.rate_hz / 1000)
+                        if complex.time is not None
+                        else None
+                    )
+                    is not None
+                    and min_starts is not None
                     else None,
                     "complexes[].time",
                 ),
@@ -792,33 +1163,22 @@ def _write_test(record: model.Record) -> Test:
     )
 
 
+def _write_order(study: model.Study) -> Order | None:
+    if not wire.any_given(study.order_number, study.accession_number, study.admission_id):
+        return None
+    return Order(
+        requisition=documents.fit_text(study.order_number),
+        his_order=documents.fit_text(study.accession_number),
+        his_account=documents.fit_text(study.admission_id),
+    )
+
+
 def _encode_signed_angle(value: float | None) -> float | None:
     return None if value is None else signed_angle_codec.encode(value)
 
 
-def _write_measurements(
-    record: model.Record, median: wire.Signal, rhythm: wire.Signal
-) -> Measurements | None:
+def _write_measurements(record: model.Record, beat_rate_hz: float) -> Measurements:
     measurements = record.measurements
-    if not wire.any_given(
-        record.patient.systolic_mmhg,
-        record.patient.diastolic_mmhg,
-        measurements.heart_rate_bpm,
-        measurements.atrial_rate_bpm,
-        measurements.pr_ms,
-        measurements.qrs_ms,
-        measurements.qt_ms,
-        measurements.qtc_ms,
-        measurements.p_axis_deg,
-        measurements.qrs_axis_deg,
-        measurements.t_axis_deg,
-        measurements.qrs_onset_ms,
-        measurements.qrs_offset_ms,
-        measurements.p_onset_ms,
-        measurements.p_offset_ms,
-        measurements.t_offset_ms,
-    ):
-        return None
     return Measurements(
         systolic=_INTEGER.fit(record.patient.systolic_mmhg),
         diastolic=_INTEGER.fit(record.patient.diastolic_mmhg),
@@ -831,42 +1191,50 @@ def _write_measurements(
         p_axis=_INTEGER.fit(_encode_signed_angle(measurements.p_axis_deg)),
         qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
         t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
-        q_onset=_INTEGER.fit(
-            measurements.qrs_onset_ms
-            * wire.rounded(median.rate_hz if median.has_samples else rhythm.rate_hz)
-            / 1000
-        )
+        q_onset=_INTEGER.fit(measurements.qrs_onset_ms * beat_rate_hz / 1000)
         if measurements.qrs_onset_ms is not None
         else None,
-        q_offset=_INTEGER.fit(
-            measurements.qrs_offset_ms
-            * wire.rounded(median.rate_hz if median.has_samples else rhythm.rate_hz)
-            / 1000
-        )
+        q_offset=_INTEGER.fit(measurements.qrs_offset_ms * beat_rate_hz / 1000)
         if measurements.qrs_offset_ms is not None
         else None,
-        p_onset=_INTEGER.fit(
-            measurements.p_onset_ms
-            * wire.rounded(median.rate_hz if median.has_samples else rhythm.rate_hz)
-            / 1000
-        )
+        p_onset=_INTEGER.fit(measurements.p_onset_ms * beat_rate_hz / 1000)
         if measurements.p_onset_ms is not None
         else None,
-        p_offset=_INTEGER.fit(
-            measurements.p_offset_ms
-            * wire.rounded(median.rate_hz if median.has_samples else rhythm.rate_hz)
-            / 1000
-        )
+        p_offset=_INTEGER.fit(measurements.p_offset_ms * beat_rate_hz / 1000)
         if measurements.p_offset_ms is not None
         else None,
-        t_offset=_INTEGER.fit(
-            measurements.t_offset_ms
-            * wire.rounded(median.rate_hz if median.has_samples else rhythm.rate_hz)
-            / 1000
-        )
+        t_offset=_INTEGER.fit(measurements.t_offset_ms * beat_rate_hz / 1000)
         if measurements.t_offset_ms is not None
         else None,
-        points_per_second=_INTEGER.fit(median.rate_hz if median.has_samples else rhythm.rate_hz),
+        points_per_second=_INTEGER.fit(beat_rate_hz),
+        exponent=0,
+    )
+
+
+def _write_interval(lead_measurements: model.LeadMeasurements) -> Interval:
+    return Interval(
+        name=documents.fit_text(lead_measurements.lead),
+        p_onset=_INTEGER.fit(lead_measurements.p_onset_ms / 2)
+        if lead_measurements.p_onset_ms is not None
+        else None,
+        p_offset=_INTEGER.fit(lead_measurements.p_offset_ms / 2)
+        if lead_measurements.p_offset_ms is not None
+        else None,
+        q_onset=_INTEGER.fit(lead_measurements.qrs_onset_ms / 2)
+        if lead_measurements.qrs_onset_ms is not None
+        else None,
+        q_offset=_INTEGER.fit(lead_measurements.qrs_offset_ms / 2)
+        if lead_measurements.qrs_offset_ms is not None
+        else None,
+        t_offset=_INTEGER.fit(lead_measurements.t_offset_ms / 2)
+        if lead_measurements.t_offset_ms is not None
+        else None,
+    )
+
+
+def _write_intervals(measurements: model.Measurements) -> Intervals:
+    return Intervals(
+        mode="Medians", leads=[_write_interval(lead_measurements) for lead_measurements in measurements.leads]
     )
 
 
@@ -882,31 +1250,66 @@ def _write_complex(qrs_zone: model.QrsZone, rhythm: wire.Signal, index: int) -> 
     )
 
 
-def _write_lead(gain_uv: float | None, lead: str, baseline: float, row: wire.Array) -> Lead:
+def _write_lead(gain_uv: float | None, lead: str, start: int, baseline: float, row: wire.Array) -> Lead:
     return Lead(
+        time_offset=0,
         gain=Gain(
             value=documents.fit_decimal(gain_uv),
             unit=documents.fit_text("MICROVOLTS" if gain_uv is not None else None),
         ),
         name=documents.fit_text(lead),
+        first_sample=_INTEGER.fit(start),
         baseline=_INTEGER.fit(baseline),
+        sample_size=2,
         samples=row,
     )
 
 
-def _write_waveform(signal: wire.Signal, filters: model.Filters, path: str) -> Waveform:
+def _write_leads(signal: wire.Signal) -> list[Lead]:
+    return [
+        _write_lead(gain_uv, lead, start, baseline, row)
+        for gain_uv, lead, start, baseline, row in zip(
+            signal.gains_uv, signal.leads, signal.starts, signal.baselines, signal.rows, strict=True
+        )
+    ]
+
+
+def _write_median(median: wire.Signal, filters: model.Filters) -> Waveform:
     return Waveform(
-        rate=_INTEGER.need(signal.rate_hz, f"{path}.rate"),
+        kind="Median",
+        start=0,
+        rate=_INTEGER.need(median.rate_hz, "median.rate"),
         exponent=0,
         highpass=_INTEGER.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
         lowpass=_INTEGER.fit_or(filters.lowpass_hz, 0),
         notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
-        leads=[
-            _write_lead(gain_uv, lead, baseline, row)
-            for gain_uv, lead, baseline, row in zip(
-                signal.gains_uv, signal.leads, signal.baselines, signal.rows, strict=True
-            )
-        ],
+        leads=_write_leads(median),
+    )
+
+
+def _write_rhythm(rhythm: wire.Signal, filters: model.Filters) -> Waveform:
+    return Waveform(
+        kind="Rhythm",
+        start=0,
+        rate=_INTEGER.need(rhythm.rate_hz, "rhythm.rate"),
+        exponent=0,
+        highpass=_INTEGER.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
+        lowpass=_INTEGER.fit_or(filters.lowpass_hz, 0),
+        notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
+        leads=_write_leads(rhythm),
+    )
+
+
+def _write_waveform(signal: wire.Signal, filters: model.Filters) -> Waveform:
+    return Waveform(
+        kind=documents.fit_text(_WAVEFORM_CODES.encode_text(signal.kind)),
+        start=0,
+        rate=_INTEGER.need(signal.rate_hz, "further_waveforms[].rate"),
+        exponent=0,
+        highpass=_INTEGER.fit_or(filters.highpass_hz * 100 if filters.highpass_hz is not None else None, 0),
+        lowpass=_INTEGER.fit_or(filters.lowpass_hz, 0),
+        notch=wire.or_else(documents.fit_text(_NOTCH_CODES.encode_text(filters.notch_hz)), "NONE"),
+        leads=_write_leads(signal),
     )
 
 
@@ -952,6 +1355,25 @@ FORMAT: wire.Format[Muse] = wire.Format(
         "annotations.sample",
         "measurements.atrial_rate_bpm",
         "measurements.heart_rate_bpm",
+        "measurements.leads.j_amplitude_uv",
+        "measurements.leads.lead",
+        "measurements.leads.p2_amplitude_uv",
+        "measurements.leads.p_amplitude_uv",
+        "measurements.leads.p_offset_ms",
+        "measurements.leads.p_onset_ms",
+        "measurements.leads.q_amplitude_uv",
+        "measurements.leads.qrs_offset_ms",
+        "measurements.leads.qrs_onset_ms",
+        "measurements.leads.r2_amplitude_uv",
+        "measurements.leads.r_amplitude_uv",
+        "measurements.leads.s2_amplitude_uv",
+        "measurements.leads.s_amplitude_uv",
+        "measurements.leads.st_j40_uv",
+        "measurements.leads.st_j60_uv",
+        "measurements.leads.st_j80_uv",
+        "measurements.leads.t2_amplitude_uv",
+        "measurements.leads.t_amplitude_uv",
+        "measurements.leads.t_offset_ms",
         "measurements.p_axis_deg",
         "measurements.p_offset_ms",
         "measurements.p_onset_ms",
@@ -969,6 +1391,11 @@ FORMAT: wire.Format[Muse] = wire.Format(
         "median.leads",
         "median.rate_hz",
         "median.samples",
+        "median.start_s",
+        "other_waveforms.leads",
+        "other_waveforms.rate_hz",
+        "other_waveforms.samples",
+        "other_waveforms.start_s",
         "patient.age_years",
         "patient.birth_date",
         "patient.diastolic_mmhg",
@@ -988,6 +1415,14 @@ FORMAT: wire.Format[Muse] = wire.Format(
         "rhythm.qrs_zones",
         "rhythm.rate_hz",
         "rhythm.samples",
+        "rhythm.start_s",
         "statements.text",
+        "study.accession_number",
+        "study.admission_id",
+        "study.order_number",
+        "trial.id",
+        "trial.investigator",
+        "trial.visit",
+        "trial.visit_name",
     ),
 )

@@ -22,9 +22,17 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     min_samples=1,
     rate_step_hz=1.0,
     max_rate_steps=wire.MAX_EXACT_INTEGER,
+    ragged=True,
+    holds_start=True,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
-    form="rows", low=-32768, high=32767, rate_step_hz=1.0, max_rate_steps=wire.MAX_EXACT_INTEGER
+    form="rows",
+    low=-32768,
+    high=32767,
+    rate_step_hz=1.0,
+    max_rate_steps=wire.MAX_EXACT_INTEGER,
+    ragged=True,
+    holds_start=True,
 )
 
 
@@ -87,6 +95,25 @@ def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     )
 
 
+def _study_values() -> st.SearchStrategy[model.Study]:
+    return st.builds(
+        model.Study,
+        accession_number=st.none() | draws.words(40),
+        order_number=st.none() | draws.words(40),
+        admission_id=st.none() | draws.words(40),
+    )
+
+
+def _trial_values() -> st.SearchStrategy[model.Trial]:
+    return st.builds(
+        model.Trial,
+        id=st.none() | draws.words(40),
+        investigator=st.none() | draws.words(40),
+        visit=st.none() | draws.words(40),
+        visit_name=st.none() | draws.words(40),
+    )
+
+
 def _measurements_values() -> st.SearchStrategy[model.Measurements]:
     return st.builds(
         model.Measurements,
@@ -119,6 +146,8 @@ def records() -> st.SearchStrategy[model.Record]:
         median=draws.Shape(_MEDIAN_LIMITS, leads=draws.standard_leads()),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
+        study=_study_values(),
+        trial=_trial_values(),
         measurements=_measurements_values(),
         statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),
         report=_report_values(),
@@ -163,11 +192,12 @@ INVENTORY = coverage.Inventory(
             " edit_time edit_date reasons referrer_last_name referrer_first_name "
             "reader_last_name reader_first_name technician_last_name technician_first_name",
         ),
+        coverage.Type("order", fmt.Order, "requisition his_order his_account"),
         coverage.Type(
             "measurements",
             fmt.Measurements,
             "systolic diastolic heart_rate atrial_rate pr qrs qt qtc p_axis qrs_axis t_axis "
-            "q_onset q_offset p_onset p_offset t_offset points_per_second",
+            "q_onset q_offset p_onset p_offset t_offset points_per_second exponent",
         ),
         coverage.Type(
             "original_measurements",
@@ -176,17 +206,21 @@ INVENTORY = coverage.Inventory(
         ),
         coverage.Type("fragment", fmt.Fragment, "ends_line text"),
         coverage.Type("diagnosis", fmt.Diagnosis, "fragments"),
+        coverage.Type("interval", fmt.Interval, "name p_onset p_offset q_onset q_offset t_offset"),
+        coverage.Type("intervals", fmt.Intervals, "mode leads"),
+        coverage.Type("amplitude", fmt.Amplitude, "name wave peak"),
         coverage.Type("complex", fmt.Complex, "number shape time"),
         coverage.Type("gain", fmt.Gain, "value unit"),
-        coverage.Type("lead", fmt.Lead, "gain name baseline samples"),
-        coverage.Type("waveform", fmt.Waveform, "rate exponent highpass lowpass notch leads"),
+        coverage.Type("lead", fmt.Lead, "time_offset gain name first_sample baseline sample_size samples"),
+        coverage.Type("waveform", fmt.Waveform, "kind start rate exponent highpass lowpass notch leads"),
         coverage.Type(
             "muse",
             fmt.Muse,
-            "version patient test measurements original_measurements diagnosis complexes "
-            "global_rr median rhythm pp cart_id",
+            "version patient test order measurements original_measurements diagnosis "
+            "intervals amplitudes complexes global_rr median rhythm further_waveforms "
+            "investigator visit visit_type pp cart_id project",
         ),
     ),
     steps=(),
-    quirks=("times_in_samples",),
+    quirks=("late_start", "times_in_samples"),
 )

@@ -49,6 +49,8 @@ class Patient(documents.Element):
 class Exam(documents.Element):
     date: str | None = None
     time: str | None = None
+    case: str | None = None
+    order: str | None = None
     room: str | None = None
     technician: str | None = None
     department: str | None = None
@@ -75,6 +77,7 @@ class Channel(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Waveform(documents.Element):
+    kind: str | None = None
     rate: int
     gain: Gain
     channels: list[Channel] = dataclasses.field(default_factory=list)
@@ -112,12 +115,14 @@ class MeasuredLead(documents.Element):
 
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class Event(documents.Element):
-    """In every field but `averages`, `rhythms`, `measured_leads`, `p_axis`, `qrs_axis`, `t_axis`, `notch`,
-    `baseline_filter`, `highpass`, `lowpass`, `interpretation` and `medication`, 0 stands for no value.
+    """In every field but `averages`, `rhythms`, `further_waveforms`, `measured_leads`, `p_axis`,
+    `qrs_axis`, `t_axis`, `notch`, `baseline_filter`, `highpass`, `lowpass`, `interpretation` and
+    `medication`, 0 stands for no value.
     """
 
     averages: Waveform | None = None
     rhythms: Waveform
+    further_waveforms: list[Waveform] = dataclasses.field(default_factory=list)
     measured_leads: list[MeasuredLead] = dataclasses.field(default_factory=list, compare=False)
     """It is read, but never written."""
     heart_rate: int | None = None
@@ -153,14 +158,16 @@ class Schiller(documents.Root):
     patient: Patient | None = None
     exam: Exam | None = None
     event: Event
+    event_number: int | None = dataclasses.field(default=None, compare=False)
+    """The caller gives this, as the file does not. Read this one of several events, counting from 1."""
 
 
 # What the module offers
 
 
-def parse(data: wire.Data, *, strict: bool = False) -> Schiller:
+def parse(data: wire.Data, *, strict: bool = False, event_number: int | None = None) -> Schiller:
     """Return the tree of a whole file. Flaws are in its `warnings`, or if `strict` are errors."""
-    return FORMAT.parse(data, strict=strict)
+    return FORMAT.parse(data, strict=strict, options={"event_number": event_number})
 
 
 def build(tree: Schiller) -> bytes:
@@ -172,13 +179,18 @@ def to_record(tree: Schiller) -> model.Record:
     """Return what the file means, in the common model."""
     log = wire.Log("schiller", tree.warnings)
     with wire.ErrorContext("schiller"):
+        groups: list[wire.Signal] = [_read_signal(waveform, log) for waveform in tree.event.further_waveforms]
         rhythm = _read_rhythm(tree.event.rhythms, log)
         median = _read_median(tree.event.averages, log)
+        wire.assign_roles(groups, (), 1 + median.has_samples)
+        exam = tree.exam or _NO_EXAM
         return model.Record(
+            other_waveforms=wire.other_waveforms(groups, _MEDIAN_LIMITS),
             rhythm=rhythm.waveform(_RHYTHM_LIMITS, min_samples=0 if median.has_samples else 1),
             median=median.waveform(_MEDIAN_LIMITS) if median.has_samples else None,
             patient=_read_patient(tree, log),
             acquisition=_read_acquisition(tree, log),
+            study=model.Study(order_number=exam.order, admission_id=exam.case),
             measurements=_read_measurements(tree.event, median, rhythm),
             statements=tuple(
                 model.Statement(text=interpretation) for interpretation in tree.event.interpretation
@@ -194,12 +206,13 @@ def from_record(record: model.Record) -> Schiller:
     `ecgc.write` also says what did not fit.
     """
     with wire.ErrorContext("schiller"):
+        groups = wire.fit_groups(record, _MEDIAN_LIMITS, ())
         rhythm = wire.fit(record.rhythm, _RHYTHM_LIMITS, "rhythm")
         median = wire.fit(record.median, _MEDIAN_LIMITS, "median")
         return Schiller(
             patient=_write_patient(record.patient),
-            exam=_write_exam(record.acquisition),
-            event=_write_event(median, rhythm, record),
+            exam=_write_exam(record),
+            event=_write_event(median, rhythm, groups, record),
         )
 
 
@@ -237,6 +250,8 @@ _EXAM_MEMBERS = documents.Members(
     documents.Member("date", "startdatetime/date", documents.TEXT, mandatory=True),
     documents.Member("time", "startdatetime/time", documents.TEXT, mandatory=True),
     documents.Member("rectype", "rectype", documents.TEXT, fixed="RESTING_ECG"),
+    documents.Member("case", "case_id", documents.TEXT),
+    documents.Member("order", "order_id", documents.TEXT),
     documents.Member("room", "location/id", documents.TEXT),
     documents.Member("technician", "idu/aquiring_user/name", documents.TEXT),
     documents.Member("department", "idu/aquiring_department/name", documents.TEXT),
@@ -265,6 +280,7 @@ _CHANNEL_MEMBERS = documents.Members(
 _WAVEFORM_MEMBERS = documents.Members(
     _SYNTAX,
     Waveform,
+    documents.Member("kind", "type", documents.TEXT),
     documents.Member("exponent", "resolution/samplerate/exponent", documents.INTEGER, derive=lambda node: 1),
     documents.Member("rate", "resolution/samplerate/value", documents.INTEGER, essential=True),
     documents.Member("gain", "resolution/yres", _GAIN_MEMBERS, essential=True),
@@ -300,8 +316,11 @@ _EVENT_MEMBERS = documents.Members(
     documents.Member("averages", "wavedata[type=ECG_AVERAGES]", _WAVEFORM_MEMBERS),
     documents.Member("rhythms", "wavedata[type=ECG_RHYTHMS]", _WAVEFORM_MEMBERS, essential=True),
     documents.Member(
+        "further_waveforms", "wavedata[channel]", _WAVEFORM_MEMBERS, repeats=True, takes_rest=True
+    ),
+    documents.Member(
         "measured_leads",
-        "wavedata[type=ECG_AVERAGES]/channel[annotation_lead]",
+        "wavedata[type=ECG_AVERAGES][0]/channel[annotation_lead]",
         _MEASURED_LEAD_MEMBERS,
         repeats=True,
         read_only=True,
@@ -341,7 +360,9 @@ _SCHILLER_MEMBERS = documents.Members(
     Schiller,
     documents.Member("patient", "patdata", _PATIENT_MEMBERS),
     documents.Member("exam", "examdescript", _EXAM_MEMBERS),
-    documents.Member("event", "eventdata/event[wavedata]", _EVENT_MEMBERS, essential=True),
+    documents.Member(
+        "event", "eventdata/event[wavedata]", _EVENT_MEMBERS, essential=True, pick="event_number"
+    ),
 )
 _RHYTHM_LIMITS = wire.SignalLimits(
     form="rows",
@@ -362,6 +383,9 @@ _MEDIAN_LIMITS = wire.SignalLimits(
 )
 _GAIN_UNITS = wire.Units(
     {"uV": wire.Factor(1), "nV": wire.Factor(1, 1000), "mV": wire.Factor(1000), "V": wire.Factor(1000000)}
+)
+_WAVEFORM_CODES: wire.CodeTable[Literal["rhythm", "median"]] = wire.CodeTable(
+    {"ECG_RHYTHMS": "rhythm", "ECG_AVERAGES": "median"}
 )
 _NO_GAIN = Gain()
 _NO_PATIENT = Patient()
@@ -419,15 +443,35 @@ def _write_tree(w: wire.Writer, tree: Schiller) -> None:
 # From the tree to a record
 
 
+def _read_signal(waveform: Waveform, log: wire.Log) -> wire.Signal:
+    return wire.Signal(
+        rate_hz=waveform.rate,
+        leads=[wire.or_else(channel.name, "Unknown") for channel in waveform.channels],
+        gain_uv=_GAIN_UNITS.convert(
+            waveform.gain.value,
+            wire.or_else(waveform.gain.unit, "uV"),
+            log.at("event.further_waveforms[].gain"),
+        )
+        if waveform.gain.value is not None
+        else None,
+        kind=_WAVEFORM_CODES.decode(waveform.kind, log, "event.further_waveforms[].kind"),
+        rows=[channel.samples for channel in waveform.channels],
+    )
+
+
+def _read_gain_uv(gain: Gain, log: wire.Log, path: str) -> float | None:
+    return (
+        _GAIN_UNITS.convert(gain.value, wire.or_else(gain.unit, "uV"), log.at(path))
+        if gain.value is not None
+        else None
+    )
+
+
 def _read_rhythm(rhythms: Waveform, log: wire.Log) -> wire.Signal:
     return wire.Signal(
         rate_hz=rhythms.rate,
         leads=[wire.or_else(channel.name, "Unknown") for channel in rhythms.channels],
-        gain_uv=_GAIN_UNITS.convert(
-            rhythms.gain.value, wire.or_else(rhythms.gain.unit, "uV"), log.at("event.rhythms.gain")
-        )
-        if rhythms.gain.value is not None
-        else None,
+        gain_uv=_read_gain_uv(rhythms.gain, log, "event.rhythms.gain"),
         rows=[channel.samples for channel in rhythms.channels],
     )
 
@@ -437,9 +481,7 @@ def _read_median(averages: Waveform | None, log: wire.Log) -> wire.Signal:
     return wire.Signal(
         rate_hz=averages.rate if averages else 0,
         leads=[wire.or_else(channel.name, "Unknown") for channel in averages.channels] if averages else [],
-        gain_uv=_GAIN_UNITS.convert(gain.value, wire.or_else(gain.unit, "uV"), log.at("event.averages.gain"))
-        if gain.value is not None
-        else None,
+        gain_uv=_read_gain_uv(gain, log, "event.averages.gain"),
         rows=[channel.samples for channel in averages.channels] if averages else [],
     )
 
@@ -602,12 +644,15 @@ def _write_patient(patient: model.Patient) -> Patient:
     )
 
 
-def _write_exam(acquisition: model.Acquisition) -> Exam:
+def _write_exam(record: model.Record) -> Exam:
+    acquisition = record.acquisition
     site = acquisition.site
     device = acquisition.device
     return Exam(
         date=documents.fit_text(_DATE_FORM.write(subfields.Moment(date=acquisition.date))),
         time=documents.fit_text(_TIME_FORM.write(subfields.Moment(time=acquisition.time))),
+        case=documents.fit_text(record.study.admission_id),
+        order=documents.fit_text(record.study.order_number),
         room=documents.fit_text(site.room),
         technician=documents.fit_text(acquisition.staff.technician),
         department=documents.fit_text(site.department),
@@ -621,9 +666,40 @@ def _write_exam(acquisition: model.Acquisition) -> Exam:
     )
 
 
-def _write_waveform(signal: wire.Signal, path: str) -> Waveform:
+def _write_averages(median: wire.Signal) -> Waveform:
     return Waveform(
-        rate=_INTEGER.need(signal.rate_hz, f"{path}.rate"),
+        kind="ECG_AVERAGES",
+        rate=_INTEGER.need(median.rate_hz, "event.averages.rate"),
+        gain=Gain(
+            value=documents.fit_decimal(median.gain_uv),
+            unit=documents.fit_text("UV" if median.gain_uv is not None else None),
+        ),
+        channels=[
+            Channel(name=documents.fit_text(lead), samples=row)
+            for lead, row in zip(median.leads, median.rows, strict=True)
+        ],
+    )
+
+
+def _write_rhythms(rhythm: wire.Signal) -> Waveform:
+    return Waveform(
+        kind="ECG_RHYTHMS",
+        rate=_INTEGER.need(rhythm.rate_hz, "event.rhythms.rate"),
+        gain=Gain(
+            value=documents.fit_decimal(rhythm.gain_uv),
+            unit=documents.fit_text("UV" if rhythm.gain_uv is not None else None),
+        ),
+        channels=[
+            Channel(name=documents.fit_text(lead), samples=row)
+            for lead, row in zip(rhythm.leads, rhythm.rows, strict=True)
+        ],
+    )
+
+
+def _write_waveform(signal: wire.Signal) -> Waveform:
+    return Waveform(
+        kind=documents.fit_text(_WAVEFORM_CODES.encode_text(signal.kind)),
+        rate=_INTEGER.need(signal.rate_hz, "event.further_waveforms[].rate"),
         gain=Gain(
             value=documents.fit_decimal(signal.gain_uv),
             unit=documents.fit_text("UV" if signal.gain_uv is not None else None),
@@ -639,12 +715,16 @@ def _encode_signed_angle(value: float | None) -> float | None:
     return None if value is None else signed_angle_codec.encode(value)
 
 
-def _write_event(median: wire.Signal, rhythm: wire.Signal, record: model.Record) -> Event:
+def _write_event(
+    median: wire.Signal, rhythm: wire.Signal, groups: list[wire.Signal], record: model.Record
+) -> Event:
+    rhythm_groups = [item for item in groups if item.kind in ("rhythm", "median")]
     measurements = record.measurements
     filters = record.acquisition.filters
     return Event(
-        averages=_write_waveform(median, "event.averages") if median.has_samples else None,
-        rhythms=_write_waveform(rhythm, "event.rhythms"),
+        averages=_write_averages(median) if median.has_samples else None,
+        rhythms=_write_rhythms(rhythm),
+        further_waveforms=[_write_waveform(signal) for signal in rhythm_groups],
         heart_rate=_INTEGER.fit(measurements.heart_rate_bpm),
         rr=_INTEGER.fit(measurements.rr_ms),
         p_duration=_INTEGER.fit(measurements.p_duration_ms),
@@ -721,6 +801,9 @@ FORMAT: wire.Format[Schiller] = wire.Format(
     to_record=to_record,
     from_record=from_record,
     matches=_is_of_this_format,
+    read_options=(
+        wire.ReadOption("event_number", "int", "Read this one of several events, counting from 1."),
+    ),
     counts_lines=True,
     rhythm=_RHYTHM_LIMITS,
     holds=(
@@ -774,6 +857,9 @@ FORMAT: wire.Format[Schiller] = wire.Format(
         "median.leads",
         "median.rate_hz",
         "median.samples",
+        "other_waveforms.leads",
+        "other_waveforms.rate_hz",
+        "other_waveforms.samples",
         "patient.birth_date",
         "patient.diastolic_mmhg",
         "patient.drugs.name",
@@ -790,5 +876,7 @@ FORMAT: wire.Format[Schiller] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
         "statements.text",
+        "study.admission_id",
+        "study.order_number",
     ),
 )

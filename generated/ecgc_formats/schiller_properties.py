@@ -123,6 +123,9 @@ def records() -> st.SearchStrategy[model.Record]:
         median=draws.Shape(_MEDIAN_LIMITS, leads=draws.standard_leads()),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
+        study=st.builds(
+            model.Study, order_number=st.none() | draws.words(40), admission_id=st.none() | draws.words(40)
+        ),
         measurements=_measurements_values(),
         statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),
     )
@@ -161,12 +164,12 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "exam",
             fmt.Exam,
-            "date time room technician department institution referrer analysing_institution "
-            "analysing_department vendor model software",
+            "date time case order room technician department institution referrer "
+            "analysing_institution analysing_department vendor model software",
         ),
         coverage.Type("gain", fmt.Gain, "value unit"),
         coverage.Type("channel", fmt.Channel, "name samples"),
-        coverage.Type("waveform", fmt.Waveform, "rate gain channels"),
+        coverage.Type("waveform", fmt.Waveform, "kind rate gain channels"),
         coverage.Type(
             "measured_lead",
             fmt.MeasuredLead,
@@ -177,9 +180,10 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "event",
             fmt.Event,
-            "averages rhythms measured_leads heart_rate rr p_duration pr qrs qt qtc p_onset "
-            "p_offset qrs_onset qrs_offset t_offset p_axis qrs_axis t_axis diastolic systolic"
-            " notch baseline_filter highpass lowpass interpretation medication",
+            "averages rhythms further_waveforms measured_leads heart_rate rr p_duration pr "
+            "qrs qt qtc p_onset p_offset qrs_onset qrs_offset t_offset p_axis qrs_axis t_axis"
+            " diastolic systolic notch baseline_filter highpass lowpass interpretation "
+            "medication",
         ),
         coverage.Type("schiller", fmt.Schiller, "patient exam event"),
     ),

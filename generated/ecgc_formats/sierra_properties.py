@@ -16,6 +16,7 @@ _SEX = ("male", "female")
 _PACED = ("none", "type_unknown")
 _MAINS = (50, 60)
 _PLACEMENTS = ("standard", "mason_likar", "non_standard")
+_ST_SHAPES = ("straight", "convex", "concave")
 _STATUS = ("original", "confirmed", "overread")
 _RHYTHM_LIMITS = wire.SignalLimits(
     form="rows",
@@ -25,6 +26,8 @@ _RHYTHM_LIMITS = wire.SignalLimits(
     shared_gain=True,
     rate_step_hz=1.0,
     max_rate_steps=wire.MAX_EXACT_INTEGER,
+    ragged=True,
+    holds_start=True,
 )
 _MEDIAN_LIMITS = wire.SignalLimits(
     form="rows",
@@ -51,6 +54,7 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         systolic_mmhg=st.none() | draws.whole(1, 99),
         diastolic_mmhg=st.none() | draws.whole(1, 99),
         pacemaker=st.none() | st.sampled_from(_PACED),
+        referral_reasons=draws.joined(st.lists(draws.words(32), max_size=1)),
     )
 
 
@@ -74,6 +78,15 @@ def _site_values() -> st.SearchStrategy[model.Site]:
     )
 
 
+def _staff_values() -> st.SearchStrategy[model.Staff]:
+    return st.builds(
+        model.Staff,
+        referring_physician=st.none() | draws.words(32),
+        confirming_physician=st.none() | draws.words(32),
+        technician=st.none() | draws.words(32),
+    )
+
+
 def _filters_values() -> st.SearchStrategy[model.Filters]:
     return st.builds(
         model.Filters, highpass_hz=st.none() | draws.whole(1, 99), lowpass_hz=st.none() | draws.whole(1, 99)
@@ -86,9 +99,61 @@ def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
         date=draws.dates_from(2001),
         device=_device_values(),
         site=_site_values(),
-        staff=st.builds(model.Staff, technician=st.none() | draws.words(32)),
+        staff=_staff_values(),
         filters=_filters_values(),
         electrode_placement=st.none() | st.sampled_from(_PLACEMENTS),
+    )
+
+
+def _study_values() -> st.SearchStrategy[model.Study]:
+    return st.builds(
+        model.Study,
+        accession_number=st.none() | draws.words(32),
+        order_number=st.none() | draws.words(32),
+        admission_id=st.none() | draws.words(40),
+    )
+
+
+def _leadmeasurements_values() -> st.SearchStrategy[model.LeadMeasurements]:
+    return st.builds(
+        model.LeadMeasurements,
+        lead=draws.standard_leads(),
+        p_duration_ms=draws.whole(1, 99),
+        pr_ms=draws.whole(1, 99),
+        qrs_ms=draws.whole(1, 99),
+        qt_ms=draws.whole(1, 99),
+        q_duration_ms=draws.whole(1, 99),
+        r_duration_ms=draws.whole(1, 99),
+        s_duration_ms=draws.whole(1, 99),
+        r2_duration_ms=draws.whole(1, 99),
+        s2_duration_ms=draws.whole(1, 99),
+        q_amplitude_uv=draws.whole(1, 99),
+        r_amplitude_uv=draws.whole(1, 99),
+        s_amplitude_uv=draws.whole(1, 99),
+        r2_amplitude_uv=draws.whole(1, 99),
+        s2_amplitude_uv=draws.whole(1, 99),
+        j_amplitude_uv=draws.whole(1, 99),
+        intrinsicoid_deflection_ms=draws.whole(1, 99),
+        st_j80_uv=draws.whole(1, 99),
+        pr_segment_ms=draws.whole(1, 99),
+        p2_duration_ms=draws.whole(1, 99),
+        st_duration_ms=draws.whole(1, 99),
+        t_duration_ms=draws.whole(1, 99),
+        t2_duration_ms=draws.whole(1, 99),
+        p_amplitude_uv=draws.whole(1, 99),
+        p2_amplitude_uv=draws.whole(1, 99),
+        t_amplitude_uv=draws.whole(1, 99),
+        t2_amplitude_uv=draws.whole(1, 99),
+        qrs_peak_to_peak_uv=draws.whole(1, 99),
+        st_mid_uv=draws.whole(1, 99),
+        st_end_uv=draws.whole(1, 99),
+        st_slope_deg=draws.whole(1, 90),
+        st_shape=st.none() | st.sampled_from(_ST_SHAPES),
+        p_area_uv_ms=draws.whole(1, 99).map(lambda stored: stored * 400),
+        p2_area_uv_ms=draws.whole(1, 99).map(lambda stored: stored * 400),
+        qrs_area_uv_ms=draws.whole(1, 99).map(lambda stored: stored * 400),
+        t_area_uv_ms=draws.whole(1, 99).map(lambda stored: stored * 400),
+        t2_area_uv_ms=draws.whole(1, 99).map(lambda stored: stored * 400),
     )
 
 
@@ -96,6 +161,7 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
     return st.builds(
         model.Measurements,
         qrs_onset_ms=st.none() | draws.whole(1, 99),
+        t_onset_ms=st.none() | draws.whole(1, 99),
         p_axis_deg=st.none() | draws.whole(1, 99),
         qrs_axis_deg=st.none() | draws.whole(1, 99),
         t_axis_deg=st.none() | draws.whole(1, 99),
@@ -106,6 +172,7 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
         rr_ms=st.none() | draws.whole(1, 99),
         heart_rate_bpm=st.none() | draws.whole(1, 99),
         atrial_rate_bpm=st.none() | draws.whole(1, 99),
+        leads=draws.joined(draws.items(_leadmeasurements_values())),
     )
 
 
@@ -134,9 +201,11 @@ def records() -> st.SearchStrategy[model.Record]:
         median=draws.Shape(_MEDIAN_LIMITS, leads=draws.standard_leads()),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
+        study=_study_values(),
         measurements=_measurements_values(),
         statements=draws.joined(draws.items(_statement_values())),
         report=_report_values(),
+        annotations=draws.joined(draws.items(st.nothing())),
     )
 
 
@@ -165,20 +234,21 @@ def test_a_written_record_reads_back_whole(example: tuple[model.Record, properti
 #: This is what sample files can reach.
 INVENTORY = coverage.Inventory(
     types=(
-        coverage.Type("printout", fmt.Printout, "date time"),
+        coverage.Type("order", fmt.Order, "priority number unique_id reason"),
+        coverage.Type("printout", fmt.Printout, "date time findings time_sequence leads columns notch"),
         coverage.Type(
-            "acquirer", fmt.Acquirer, "operator operator_1_03 room department institution referrer"
+            "acquirer", fmt.Acquirer, "encounter operator operator_1_03 room department institution referrer"
         ),
         coverage.Type(
             "characteristics",
             fmt.Characteristics,
             "rate resolution resolution_1_03 highpass lowpass band_1_03 mains notched notch "
-            "bits num_allocated num_valid placement",
+            "bits offset signed num_allocated num_valid placement derived",
         ),
         coverage.Type(
             "acquisition", fmt.Acquisition, "date time machine serial_number description people signal"
         ),
-        coverage.Type("age", fmt.Age, "birth_date years months weeks days"),
+        coverage.Type("age", fmt.Age, "birth_date years months weeks days hours minutes"),
         coverage.Type("pressure", fmt.Pressure, "systolic diastolic"),
         coverage.Type(
             "patient",
@@ -187,10 +257,20 @@ INVENTORY = coverage.Inventory(
             "weight_kg weight_lb pressure",
         ),
         coverage.Type(
+            "measured_lead",
+            fmt.MeasuredLead,
+            "name p_amplitude p_duration p_area p2_amplitude p2_duration p2_area q_amplitude "
+            "q_duration r_amplitude r_duration s_amplitude s_duration r2_amplitude "
+            "r2_duration s2_amplitude s2_duration intrinsicoid_deflection qrs_peak_to_peak "
+            "qrs qrs_area j_amplitude st_mid st_j80 st_end st_duration st_slope st_shape "
+            "t_amplitude t_duration t_area t2_amplitude t2_duration t2_area pr pr_segment qt",
+        ),
+        coverage.Type("analysis", fmt.Analysis, "date time leads"),
+        coverage.Type(
             "measurements",
             fmt.Measurements,
-            "heart_rate rr atrial_rate p_duration pr qrs_onset qrs qt bazett fridericia "
-            "p_axis qrs_axis t_axis",
+            "heart_rate rr atrial_rate p_duration pr qrs_onset qrs t_onset qt bazett "
+            "fridericia p_axis qrs_axis t_axis",
         ),
         coverage.Type(
             "old_measurements", fmt.OldMeasurements, "heart_rate pr qrs qt qtc p_axis qrs_axis t_axis"
@@ -204,22 +284,43 @@ INVENTORY = coverage.Inventory(
         coverage.Type(
             "signal",
             fmt.Signal,
-            "compression compressed_1_03 leads duration rate resolution highpass lowpass notched data",
+            "encoding compression compressed_1_03 leads duration rate resolution offset "
+            "signed bits bits_1_03 highpass lowpass notched notch data hex_data numbers",
         ),
+        coverage.Type("lead", fmt.Lead, "name start duration samples"),
+        coverage.Type("plain_lead", fmt.PlainLead, "name start samples"),
         coverage.Type(
-            "beat", fmt.Beat, "name pr qrs_onset qrs qt samples duration samples_1_03 duration_1_03"
+            "waveform_by_lead",
+            fmt.WaveformByLead,
+            "labels duration rate resolution signed bits highpass lowpass notched leads plain_leads",
         ),
-        coverage.Type("beats", fmt.Beats, "rate resolution leads"),
+        coverage.Type("waveforms_by_lead", fmt.WaveformsByLead, "rhythm further"),
+        coverage.Type(
+            "beat",
+            fmt.Beat,
+            "name pr qrs_onset qrs t_onset qt samples duration samples_1_03 duration_1_03 "
+            "p_onset_1_03 p_offset_1_03 qrs_onset_1_03 qrs_offset_1_03 t_onset_1_03 "
+            "t_offset_1_03",
+        ),
+        coverage.Type("plain_beat", fmt.PlainBeat, "name samples duration_1_03"),
+        coverage.Type("beats", fmt.Beats, "rate resolution leads plain_leads"),
+        coverage.Type("mark", fmt.Mark, "lead time label"),
         coverage.Type(
             "sierra",
             fmt.Sierra,
-            "status name version printout acquisition patient interpretation signal beats",
+            "status name version order printout acquisition patient analysis interpretation "
+            "signal by_lead beats marks",
         ),
     ),
     steps=(
         "signal.data to rhythm.rows by sierra_xli",
         "signal.data to rhythm.rows by consecutive_rows",
         "signal.data to rhythm.rows by sierra_limb_residuals",
+        "signal.hex_data to rhythm.rows",
+        "signal.hex_data to rhythm.rows by sierra_xli",
+        "signal.hex_data to rhythm.rows by consecutive_rows",
+        "signal.hex_data to rhythm.rows by sierra_limb_residuals",
+        "signal.numbers to rhythm.rows",
     ),
-    quirks=("no_resolution", "unnamed_leads", "beats_without_scale"),
+    quirks=("beats_not_read", "no_resolution", "unnamed_leads", "beats_without_scale"),
 )
