@@ -64,6 +64,7 @@ class BlockReader(Reader):
         # A log that is made while `ecgc check` looks on would be reported with all that it ever held.
         token = observer.current.set(None)
         self.log = Log(outer.log.format)
+        self.log.prefix = outer.log.prefix
         observer.current.reset(token)
         self.is_damaged = False
         self.refusal: Flaw | None = None
