@@ -46,6 +46,7 @@ fuzz: $(VENV)/.developer
 	$(BIN)/pip install --quiet --editable '.[fuzz]'
 	$(BIN)/python fuzz/campaign.py
 	$(BIN)/python fuzz/guided.py
+	$(BIN)/python fuzz/compiler.py
 
 bench: $(VENV)/.developer tools
 	$(BIN)/pip install --quiet --editable '.[bench]'

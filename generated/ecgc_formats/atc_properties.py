@@ -220,6 +220,9 @@ def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
         rhythm=draws.Shape(_RHYTHM_LIMITS, leads=st.sampled_from(_RHYTHM_KEYS)),
+        median=draws.Shape(
+            _RHYTHM_LIMITS, leads=st.sampled_from(_RHYTHM_KEYS), shared=("gain_uv", "rate_hz")
+        ),
         acquisition=_acquisition_values(),
         annotations=draws.joined(draws.items(st.nothing())),
         vendor_blocks=draws.joined(

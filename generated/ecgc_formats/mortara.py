@@ -538,31 +538,26 @@ def _read_acquisition(tree: Mortara, log: wire.Log) -> model.Acquisition:
 
 def _read_measurements(tree: Mortara) -> model.Measurements:
     typical_cycle = tree.typical_cycle or _NO_TYPICAL_CYCLE
+    scaled_r_peak = (
+        typical_cycle.r_peak * 1000 / typical_cycle.rate
+        if typical_cycle.r_peak is not None and typical_cycle.rate
+        else None
+    )
     return model.Measurements(
-        p_onset_ms=typical_cycle.p_onset + typical_cycle.r_peak * 1000 / wire.divisor(typical_cycle.rate)
-        if typical_cycle.p_onset is not None
-        and typical_cycle.r_peak is not None
-        and typical_cycle.rate is not None
+        p_onset_ms=typical_cycle.p_onset + scaled_r_peak
+        if typical_cycle.p_onset is not None and scaled_r_peak is not None
         else None,
-        p_offset_ms=typical_cycle.p_offset + typical_cycle.r_peak * 1000 / wire.divisor(typical_cycle.rate)
-        if typical_cycle.p_offset is not None
-        and typical_cycle.r_peak is not None
-        and typical_cycle.rate is not None
+        p_offset_ms=typical_cycle.p_offset + scaled_r_peak
+        if typical_cycle.p_offset is not None and scaled_r_peak is not None
         else None,
-        qrs_onset_ms=typical_cycle.q_onset + typical_cycle.r_peak * 1000 / wire.divisor(typical_cycle.rate)
-        if typical_cycle.q_onset is not None
-        and typical_cycle.r_peak is not None
-        and typical_cycle.rate is not None
+        qrs_onset_ms=typical_cycle.q_onset + scaled_r_peak
+        if typical_cycle.q_onset is not None and scaled_r_peak is not None
         else None,
-        qrs_offset_ms=typical_cycle.q_offset + typical_cycle.r_peak * 1000 / wire.divisor(typical_cycle.rate)
-        if typical_cycle.q_offset is not None
-        and typical_cycle.r_peak is not None
-        and typical_cycle.rate is not None
+        qrs_offset_ms=typical_cycle.q_offset + scaled_r_peak
+        if typical_cycle.q_offset is not None and scaled_r_peak is not None
         else None,
-        t_offset_ms=typical_cycle.t_offset + typical_cycle.r_peak * 1000 / wire.divisor(typical_cycle.rate)
-        if typical_cycle.t_offset is not None
-        and typical_cycle.r_peak is not None
-        and typical_cycle.rate is not None
+        t_offset_ms=typical_cycle.t_offset + scaled_r_peak
+        if typical_cycle.t_offset is not None and scaled_r_peak is not None
         else None,
         p_axis_deg=typical_cycle.p_axis if typical_cycle.p_axis != 999 else None,
         qrs_axis_deg=typical_cycle.qrs_axis if typical_cycle.qrs_axis != 999 else None,
@@ -619,32 +614,27 @@ def _write_statement(statement: model.Statement, index: int) -> Statement:
 
 
 def _write_typical_cycle(median: wire.Signal, measurements: model.Measurements) -> TypicalCycle:
+    scaled_fiducial = (
+        median.fiducial * 1000 / wire.rounded(median.rate_hz)
+        if median.fiducial is not None and wire.rounded(median.rate_hz)
+        else None
+    )
     return TypicalCycle(
         r_peak=_INTEGER.fit(median.fiducial),
-        p_onset=_INTEGER.fit(
-            measurements.p_onset_ms - median.fiducial * 1000 / wire.divisor(wire.rounded(median.rate_hz))
-        )
-        if measurements.p_onset_ms is not None and median.fiducial is not None
+        p_onset=_INTEGER.fit(measurements.p_onset_ms - scaled_fiducial)
+        if measurements.p_onset_ms is not None and scaled_fiducial is not None
         else None,
-        p_offset=_INTEGER.fit(
-            measurements.p_offset_ms - median.fiducial * 1000 / wire.divisor(wire.rounded(median.rate_hz))
-        )
-        if measurements.p_offset_ms is not None and median.fiducial is not None
+        p_offset=_INTEGER.fit(measurements.p_offset_ms - scaled_fiducial)
+        if measurements.p_offset_ms is not None and scaled_fiducial is not None
         else None,
-        q_onset=_INTEGER.fit(
-            measurements.qrs_onset_ms - median.fiducial * 1000 / wire.divisor(wire.rounded(median.rate_hz))
-        )
-        if measurements.qrs_onset_ms is not None and median.fiducial is not None
+        q_onset=_INTEGER.fit(measurements.qrs_onset_ms - scaled_fiducial)
+        if measurements.qrs_onset_ms is not None and scaled_fiducial is not None
         else None,
-        q_offset=_INTEGER.fit(
-            measurements.qrs_offset_ms - median.fiducial * 1000 / wire.divisor(wire.rounded(median.rate_hz))
-        )
-        if measurements.qrs_offset_ms is not None and median.fiducial is not None
+        q_offset=_INTEGER.fit(measurements.qrs_offset_ms - scaled_fiducial)
+        if measurements.qrs_offset_ms is not None and scaled_fiducial is not None
         else None,
-        t_offset=_INTEGER.fit(
-            measurements.t_offset_ms - median.fiducial * 1000 / wire.divisor(wire.rounded(median.rate_hz))
-        )
-        if measurements.t_offset_ms is not None and median.fiducial is not None
+        t_offset=_INTEGER.fit(measurements.t_offset_ms - scaled_fiducial)
+        if measurements.t_offset_ms is not None and scaled_fiducial is not None
         else None,
         p_duration=_INTEGER.fit(measurements.p_duration_ms),
         pr=_INTEGER.fit(measurements.pr_ms),
@@ -654,11 +644,14 @@ def _write_typical_cycle(median: wire.Signal, measurements: model.Measurements) 
         p_axis=_INTEGER.fit(measurements.p_axis_deg),
         qrs_axis=_INTEGER.fit(measurements.qrs_axis_deg),
         t_axis=_INTEGER.fit(measurements.t_axis_deg),
-        units_per_mv=_INTEGER.fit(1000 / wire.divisor(median.gain_uv))
-        if median.gain_uv is not None
+        units_per_mv=_INTEGER.need(
+            1000 / wire.divisor(median.gain_uv) if median.gain_uv is not None else None,
+            "typical_cycle.units_per_mv",
+        )
+        if median.has_samples
         else None,
         duration=_INTEGER.fit(median.num_samples),
-        rate=_INTEGER.fit(median.rate_hz),
+        rate=_INTEGER.need(median.rate_hz, "typical_cycle.rate") if median.has_samples else None,
         channels=[
             MedianChannel(name=documents.fit_text(lead), samples=row)
             for lead, row in zip(median.leads, median.rows, strict=True)

@@ -1023,18 +1023,20 @@ def _read_measurements(tree: Muse, beat_rate_hz: float, times_in_samples: bool) 
     measurements = tree.measurements or _NO_MEASUREMENTS
     original_measurements = tree.original_measurements or _NO_ORIGINAL_MEASUREMENTS
     return model.Measurements(
-        p_onset_ms=measurements.p_onset * 1000 / wire.divisor(beat_rate_hz) if measurements.p_onset else None,
-        p_offset_ms=measurements.p_offset * 1000 / wire.divisor(beat_rate_hz)
-        if measurements.p_offset
+        p_onset_ms=measurements.p_onset * 1000 / beat_rate_hz
+        if measurements.p_onset and beat_rate_hz
         else None,
-        qrs_onset_ms=measurements.q_onset * 1000 / wire.divisor(beat_rate_hz)
-        if measurements.q_onset
+        p_offset_ms=measurements.p_offset * 1000 / beat_rate_hz
+        if measurements.p_offset and beat_rate_hz
         else None,
-        qrs_offset_ms=measurements.q_offset * 1000 / wire.divisor(beat_rate_hz)
-        if measurements.q_offset
+        qrs_onset_ms=measurements.q_onset * 1000 / beat_rate_hz
+        if measurements.q_onset and beat_rate_hz
         else None,
-        t_offset_ms=measurements.t_offset * 1000 / wire.divisor(beat_rate_hz)
-        if measurements.t_offset
+        qrs_offset_ms=measurements.q_offset * 1000 / beat_rate_hz
+        if measurements.q_offset and beat_rate_hz
+        else None,
+        t_offset_ms=measurements.t_offset * 1000 / beat_rate_hz
+        if measurements.t_offset and beat_rate_hz
         else None,
         p_axis_deg=signed_angle_codec.decode(measurements.p_axis)
         if measurements.p_axis is not None
@@ -1192,19 +1194,19 @@ def _write_measurements(record: model.Record, beat_rate_hz: float) -> Measuremen
         qrs_axis=_INTEGER.fit(_encode_signed_angle(measurements.qrs_axis_deg)),
         t_axis=_INTEGER.fit(_encode_signed_angle(measurements.t_axis_deg)),
         q_onset=_INTEGER.fit(measurements.qrs_onset_ms * beat_rate_hz / 1000)
-        if measurements.qrs_onset_ms is not None
+        if measurements.qrs_onset_ms is not None and beat_rate_hz
         else None,
         q_offset=_INTEGER.fit(measurements.qrs_offset_ms * beat_rate_hz / 1000)
-        if measurements.qrs_offset_ms is not None
+        if measurements.qrs_offset_ms is not None and beat_rate_hz
         else None,
         p_onset=_INTEGER.fit(measurements.p_onset_ms * beat_rate_hz / 1000)
-        if measurements.p_onset_ms is not None
+        if measurements.p_onset_ms is not None and beat_rate_hz
         else None,
         p_offset=_INTEGER.fit(measurements.p_offset_ms * beat_rate_hz / 1000)
-        if measurements.p_offset_ms is not None
+        if measurements.p_offset_ms is not None and beat_rate_hz
         else None,
         t_offset=_INTEGER.fit(measurements.t_offset_ms * beat_rate_hz / 1000)
-        if measurements.t_offset_ms is not None
+        if measurements.t_offset_ms is not None and beat_rate_hz
         else None,
         points_per_second=_INTEGER.fit(beat_rate_hz),
         exponent=0,

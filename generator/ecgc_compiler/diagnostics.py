@@ -9,6 +9,9 @@ from dataclasses import dataclass, field, replace
 
 from ecgc.model import EcgError
 
+_SECTIONS = {"enum": "enums", "type": "types", "option": "options", "read option": "read_options"}
+"""This has the top-level key under which each kind of name is declared."""
+
 
 @dataclass(frozen=True)
 class Position:
@@ -96,6 +99,8 @@ def unknown(at: Position, what: str, name: object, known: Iterable[str]) -> Spec
         suggestion = f"did you mean '{close[0]}'?"
     elif choices:
         suggestion = f"use one of: {', '.join(choices[:24])}{', ...' if len(choices) > 24 else ''}"
+    elif what in _SECTIONS:
+        suggestion = f"add it under the top-level key '{_SECTIONS[what]}'"
     else:
-        suggestion = f"declare the {what} first"
+        suggestion = f"no {what} can be named here"
     return SpecError(at, f"unknown {what} '{name}'", suggestion)

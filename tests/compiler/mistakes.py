@@ -87,7 +87,7 @@ MISTAKES = [
     (with_fields("id: a, type: strz, bind: patient.lastname"), "unknown part of a record.*last_name"),
     (with_fields("id: a, type: u1, bind: patient.id"), "takes str, but is given int"),
     (with_fields("id: a, type: u1, enum: {0: null, 1: mail}, bind: patient.sex"), "unknown value.*male"),
-    (with_fields("id: a, type: u1, bind: annotations.sample"), "in 0 lists.*in 1"),
+    (with_fields("id: a, type: u1, bind: annotations.sample"), "is a single value, but .* is in a list"),
     (with_fields("id: a, type: u1, unit: ms, bind: patient.height_cm"), "is a length.*cm, mm"),
     (with_fields("id: a, type: u1, unit: ms, bind: acquisition.urgency"), "no unit"),
     (with_fields("id: a, type: u1, enum: sexes, default: 0"), "unknown enum"),
@@ -103,14 +103,14 @@ MISTAKES = [
     # What can be read but not written
     (with_fields("id: a, type: u1"), "'a' can be read but not written: nothing gives it a value"),
     (with_fields("id: a, type: u1", "id: b, size: a * a"), "'a' can be read but not written"),
-    (with_fields("id: a, type: u1, bind: patient.height_cm"), "not written: a record may have no.*absent"),
-    (with_fields("id: a, type: u1, enum: {1: male}, bind: patient.sex"), "not written: a record may have no"),
+    (with_fields("id: a, type: u1, bind: patient.height_cm"), "not written: a record may lack.*absent"),
+    (with_fields("id: a, type: u1, enum: {1: male}, bind: patient.sex"), "not written: a record may lack"),
     (with_fields("id: a, type: u1, repeat: rate"), "not written: nothing gives it items"),
     (
         with_fields("id: a, type: u1, write: v") + "values: {v: {type: int, read: rate}}\n",
         "'v' can be read but not written",
     ),
-    (SOUND.replace("bind: rhythm.gain_uv", "default: 1"), "must give the rhythm its gain"),
+    (SOUND.replace("bind: rhythm.gain_uv", "default: 1"), "nothing gives the rhythm its gain"),
     (SOUND.replace("type: s2", "type: u2"), "both signs.*zero: 32768"),
     (SOUND + "signals: {rhythm: {missing: 0}}\n", "would also be a voltage"),
 ]
@@ -181,18 +181,18 @@ MISTAKES += [
     # Documents
     (XML.replace("Patient/Name", "Patient//Name"), "bad path"),
     (XML.replace("fixed: base64", "fixed: $unit"), "unknown parameter 'unit'"),
-    (XML.replace("fixed: base64", "fixed: base64, bind: patient.id"), "no part of the tree"),
+    (XML.replace("fixed: base64", "fixed: base64, bind: patient.id"), "has no value to bind"),
     (XML.replace("type: lead,", "type: lead('x'),"), "takes 0 texts"),
     (XML.replace("at: Leads/Lead,", "at: Leads/@lead,"), "lies at an element"),
     (changed("specs/dicom", "members:\n", "members:\n  - {id: a, at: WaveformSequence}\n"), "holds items"),
     # Layout
     (field("id: a, type: box", types="{box: {seq: []}}"), "has no fields"),
-    (field("id: a, size: 2, shape: [2]"), "only a single field of numbers"),
+    (field("id: a, size: 2, shape: [2]"), "'shape' makes an array"),
     (field("id: a, type: u1, shape: [rest, rest]"), "more than one dimension"),
     (field("id: a, type: u1, repeat: 2, while: true"), "'while' is for"),
     (field("id: a, size: rest, repeat: 2"), "first item of 'a'"),
     (field("id: a, size: 2, align: 2"), "'align' is for"),
-    (field("id: a, type: b8, repeat: 2"), "cannot be repeated"),
+    (field("id: a, type: b8, repeat: 2"), "so it has no 'repeat'"),
     (field("id: a, padding: 0, size: rest"), "padding needs a size"),
     (field("id: a, type: u1, pad: 1"), "are for text"),
     (changed("parts", "id: facts, type: facts", "id: facts, type: u1"), "behind a pointer is a single"),
@@ -238,7 +238,7 @@ MISTAKES += [
     (field("id: a, type: strz, bind: {to: patient.id, where: {a: 1}}"), "in no list to choose from"),
     (field("id: a, type: strz, bind: {to: 'statements[0].text', where: {knd: text}}"), "unknown field 'knd'"),
     (field("id: a, type: u1, write_if: true"), "is always written"),
-    (field("id: a, type: u1, length_of: {from: a, to: samples}, write: 1"), "worked out by the builder"),
+    (field("id: a, type: u1, length_of: {from: a, to: samples}, write: 1"), "which a writer works out"),
     (field(binding="[{value: num_leads, bind: acquisition.urgency}]"), "worked out while"),
     (field(binding="[{field: num_leads, bind: acquisition.urgency}]"), "worked out while.*len"),
     (field("id: a, type: u1, bind: encoding"), "takes str"),
@@ -258,10 +258,10 @@ MISTAKES += [
         ),
         "not those that calendar_date takes",
     ),
-    (SOUND.replace("rhythm.frames", "rhythm.rows"), "'rows' takes a list"),
+    (SOUND.replace("rhythm.frames", "rhythm.rows"), "'rows' takes an array"),
     (
         field(values="{v: {type: int}}", binding="[{field: v, bind: median.fiducial}]"),
-        "only be bound to a part",
+        "cannot be bound to a signal",
     ),
     (field(values="{v: {type: int, write: w}, w: {type: int}}"), "'w' is not known yet"),
     # Pipelines
@@ -276,7 +276,7 @@ MISTAKES += [
     ),
     (
         field("id: a, size: 4", pipelines=PIPE_TO % ("median.rows", "{codec: deflate, if: rate > 1}")),
-        "no tree yet",
+        "fields are not known yet",
     ),
     (
         field(
@@ -294,7 +294,7 @@ MISTAKES += [
     (changed("pages", "bind: rhythm.matrix", "bind: [rhythm.matrix, rhythm.frames]"), "in the blocks of"),
     (field("id: a, size: rate"), "as many bytes as its size says.*pad: 0"),
     (
-        changed("specs/ishne", "      - {id: day,", "      - {id: x, type: u1}\n      - {id: day,"),
+        changed(f"{EXAMPLES}/times", "      - {id: day,", "      - {id: x, type: u1}\n      - {id: day,"),
         "gives it no value",
     ),
     (

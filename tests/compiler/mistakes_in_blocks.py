@@ -21,7 +21,7 @@ def rates(*changes):
 
 NUMBER = "{id: number, type: u4, bind: rhythm.block_numbers}"
 MISTAKES = [
-    (sectors("bind: rhythm.length", "bind: rhythm.block_numbers"), "'num_samples' is in 0 lists"),
+    (sectors("bind: rhythm.length", "bind: rhythm.block_numbers"), "'num_samples' is in no list"),
     (sectors("rhythm.block_numbers", "median.block_numbers"), "the samples of the median are not in these"),
     (sectors("rhythm.block_numbers", "'groups[0].block_numbers'"), "'groups' cannot lie in blocks"),
     (sectors("rhythm.block_numbers", "rhythm.frames"), "is not an array of samples"),

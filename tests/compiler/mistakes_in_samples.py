@@ -30,7 +30,7 @@ MISTAKES = [
     (samples("type: s2, size: rest, via: [differences, deflate]"), "deflate cannot be applied here"),
     (samples("type: s2, absent: 0").replace("language: 1", "language: 2"), "under 'missing'"),
     (samples("type: s2, scale: 2"), "nothing says what 'scale' turns"),
-    (samples("type: s2, unit: mV"), "exactly one thing must give the rhythm its gain"),
+    (samples("type: s2, unit: mV"), "gets its gain from both 'gain_uv' and the samples' own"),
     (samples("type: s2le, endian: be"), "'endian' has no effect on s2le"),
     (samples("type: s2, endian: big"), "unknown byte order 'big'"),
     (samples("type: sb12").replace(", endian: le", "").replace("u2", "u2le"), "byte order of 'sb12'"),

@@ -37,7 +37,7 @@ MISTAKES += [
     (field("id: a, type: u4, time: fields"), "finds no date or time of day"),
     (field(TEXT + "time: hhmm, bind: patient.birth_date"), "has no place for the time"),
     (field(TEXT + "time: hhmm, bind: {to: acquisition, read: a}"), "is read from the field itself"),
-    (field(binding="[{value: rate, time: hhmm, bind: acquisition}]"), "only something stored has"),
+    (field(binding="[{value: rate, time: hhmm, bind: acquisition}]"), "only a stored field can have"),
     (field("id: a, type: clock, time: fields, bind: report", types=CLOCK % "unit: min"), "only have plain"),
     (field("id: a, type: clock, time: fields, bind: report", types=CLOCK % "write: 1"), "written by itself"),
     # Patterns

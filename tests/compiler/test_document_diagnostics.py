@@ -51,7 +51,7 @@ def test_a_path_reaches_python_only_as_text(tmp_path):
         ("id: a, at: A, type: amount, bind: patient.weight_kg", "takes 1 texts"),
         ("id: a, at: '@a', type: amount('kg'), bind: patient.weight_kg", "lies at an element"),
         ("at: A, fixed: $unit", "unknown parameter 'unit'"),
-        ("id: a, at: A, derive: len(rows), bind: patient.weight_kg", "no part of the tree"),
+        ("id: a, at: A, derive: len(rows), bind: patient.weight_kg", "has no value to bind"),
         ("id: a, at: A, derive: len(row)", "unknown name 'row'"),
         ("id: a, at: A, essential: true", "writ"),
         ("id: source, at: A", "source"),

@@ -8,6 +8,7 @@ from ecgc.cli import cli
 from mistakes import changed, field
 
 BOX = "{box: {seq: [{id: n, type: u1, absent: 0, bind: age_years}]}}"
+DAY = ", ".join(f"{{id: {name}, type: u2, default: 1}}" for name in ("year", "month", "day"))
 
 
 def member(text):
@@ -35,6 +36,23 @@ HARMLESS = [
     (member("default: none"), "a member without a value is left out"),
     (member("valid: {min: 0}"), "only whole numbers have a range"),
     (member("type: int, max_size: 3"), "only text and decimals are cut"),
+    (field("id: a, type: u1, default: 0, mismatch: warn"), "'mismatch' has no effect"),
+    (field("id: a, type: strz, message: Too long."), "'message' has no effect"),
+    (field("id: a, contents: A, padding: 0"), "this is no filler"),
+    (field("id: a, contents: A, write_if: true"), "a constant is always written"),
+    (field().replace("shape:", "contents: AB, shape:"), "numbers have no fixed bytes"),
+    (
+        field("id: a, type: strz, scale: 2, extract: {pattern: 'A={}', bind: patient.id}"),
+        "'scale' has no effect",
+    ),
+    (field(binding="[{fixed: Ada, default: x, bind: patient.id}]"), "this entry stores nothing"),
+    (field(signals="{rhythm: {length: {block: 50}}}"), "are not in blocks"),
+    (
+        field("id: a, type: day", types=f"{{day: {{via: calendar_date, seq: [{DAY}]}}}}"),
+        "no field of the type 'day' is bound",
+    ),
+    (member("type: int, without: x, bind: patient.age_years"), "no text is written"),
+    (member("repeat: any, default: x, bind: patient.history"), "no single value is ever missing"),
 ]
 MISLEADING = [
     (field("id: a, type: box, scale: 2, bind: patient", types=BOX), "'a' has several fields"),

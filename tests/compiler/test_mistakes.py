@@ -29,6 +29,10 @@ MAKERS = {
     "refusal",
     "derived_error",
 }
+# These are older spellings of keys, and terms from within the compiler.
+NOT_OUR_WORDS = re.compile(
+    r"'(?:view|means|steps|when|unset)[':]|\b(?:essential|mandatory|m.._samples|builder|tree|subfields?|faulty)\b"
+)
 
 pytestmark = pytest.mark.usefixtures("faulty_codecs")
 
@@ -57,6 +61,7 @@ def test_each_mistake_is_named_with_a_way_out(tmp_path, target, text, complaint)
     found = diagnosed(tmp_path, target, text)
     assert any(re.search(complaint, f"{each.message}; {each.suggestion}") for each in found), found
     assert all(each.suggestion and each.at.line >= 1 for each in found)
+    assert [word for each in found for word in NOT_OUR_WORDS.findall(each.suggestion + each.message)] == []
 
 
 def test_no_diagnostic_lacks_a_mistake(tmp_path, monkeypatch):

@@ -80,6 +80,10 @@ def absent_part(expr: Expr) -> str:
     )
 
 
+def is_safe_divisor(expr: Expr) -> bool:
+    return isinstance(expr, Const) or (isinstance(expr, Apply) and expr.operator == "nonzero")
+
+
 def where_tests(item: str, step: Items) -> list[str]:
     return [
         f"{item}.{name} == {literal(values[0])}"
@@ -239,6 +243,10 @@ class Renderer:
                     chosen = self.expr(body)
                 other = self.expr(otherwise).or_none()
                 return (chosen if other == py.NONE else chosen.or_none()).guarded(*guards).otherwise(other)
+            case "nonzero", (operand,):
+                number = self.certain(self.expr(operand))
+                tested = [guard for guard in number.guards if guard != f"{number.text} is not None"]
+                return replace(number, guards=(*tested, number.at(py.AND)))
             case "first", operands:
                 return first_of([self.expr(operand) for operand in operands])
             case "item", (items, index):
@@ -290,7 +298,7 @@ class Renderer:
         texts = [operand.text for operand in operands]
         if name in py.OPERATORS:
             level, (left, right) = py.OPERATORS[name], operands
-            if name in ("/", "//", "%") and not isinstance(expr.operands[1], Const):
+            if name in ("/", "//", "%") and not is_safe_divisor(expr.operands[1]):
                 right = Code(call(self.divisor, right.text))
             return base.then(f"{left.at(level)} {name} {right.at(level + 1)}", level)
         if name in _OPPOSITES:

@@ -94,6 +94,8 @@ def expression_names(expr: Expr, names_of: Callable[[Place], list[str]]) -> list
             return [str(name)]
         case Apply("min" | "max" as operator, (items,)):
             return [f"{operator}_{name}" for name in expression_names(items, names_of)]
+        case Apply("/", (Apply("*", (Ref(place), _)) | Ref(place), Apply("nonzero"))):
+            return [f"scaled_{name}" for name in names_of(place)]
         case Apply(operator) if "." in operator:
             return [operator.partition(".")[2]]
     return []

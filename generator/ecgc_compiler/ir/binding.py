@@ -106,6 +106,8 @@ class BindingEntry:
     binds: tuple[Bind, ...]
     write: Formula | None
     write_if: Formula | None
+    stated: tuple[str, ...] = ()
+    """These are the keys that the spec gives it."""
 
 
 @dataclass(eq=False)

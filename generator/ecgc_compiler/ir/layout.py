@@ -197,6 +197,8 @@ class Field:
     may_be_missing: bool = False
     """That file is optional."""
     samples: SampleKeys = dataclasses.field(default_factory=SampleKeys)
+    stated: dict[str, Position] = dataclasses.field(default_factory=dict)
+    """These are the keys that the spec gives it, each with the place of its value."""
 
     # Filled in by the passes.
     kind: Kind = "faulty"

@@ -64,6 +64,17 @@ def ends_open(struct: Struct) -> bool:
     return struct.keyed or (bool(struct.fields) and is_open_ended(struct.fields[-1]))
 
 
+def ends_its_region(field: Field, structs: list[Struct]) -> bool:
+    """Say whether no other field follows it in its file, its tag or the field whose size confines it."""
+    owner = next((struct for struct in structs if field in struct.fields), None)
+    if owner is None or owner.keyed or field.extension:
+        return True
+    users = (user for struct in structs for user in struct.fields if user.struct is owner)
+    return field is owner.without_companions().fields[-1] and all(
+        user.size is not None or (user.repeat is None and ends_its_region(user, structs)) for user in users
+    )
+
+
 def fixed_item_size(field: Field) -> int | None:
     """The bytes that one item takes, if they are the same in every file. Bit fields count as none."""
     if field.number and field.size is None:

@@ -20,6 +20,7 @@ def load_field_meaning(field: Field, keys: Keys, embedded: TextSubfields | None 
     """Read the keys of a field that say what it means. `embedded` is the document that it holds."""
     field.conversion, field.binds = _meaning(keys, field.id, embedded)
     field.write, field.write_if = _written(keys), keys.formula("write_if")
+    field.stated = {key: node.at for key, node in keys.items()}
 
 
 def load_type_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:
@@ -43,16 +44,16 @@ def _binding_entry(node: Node) -> BindingEntry:
     value = keys["fixed"].constant() if "fixed" in keys and not path else keys.formula("value")
     if bool(path) == bool(value) or (value and ("write" in keys or "write_if" in keys)):
         suggestion = (
-            "use 'field: path' for something stored, or 'value: expression' with 'bind' for what is only read"
+            "use 'field: path' for something stored, 'fixed' for a constant, or 'value' for an expression"
         )
         raise SpecError(node.at, "a binding is about either a field or a value", suggestion)
     name = re.findall("[a-z][a-z0-9_]*", path.text)[-1:] if path else []
     conversion, binds = _meaning(keys, "codes", None, name[0] if name else "text")
     if value and (conversion.subfields or any(bind.conversion.subfields for bind in binds)):
         suggestion = "use 'field: path', with an entry for each field; the first that has a value counts"
-        raise SpecError(node.at, "only something stored has subfields or a 'time'", suggestion)
+        raise SpecError(node.at, "only a stored field can have a 'pattern', 'words' or a 'time'", suggestion)
     write = _written(keys) if path else None
-    return BindingEntry(node.at, path, value, conversion, binds, write, keys.formula("write_if"))
+    return BindingEntry(node.at, path, value, conversion, binds, write, keys.formula("write_if"), tuple(keys))
 
 
 def _meaning(
@@ -61,7 +62,7 @@ def _meaning(
     conversion, binds = load_conversion(keys, owner), load_binds(keys, owner)
     ways = [way for way in _WAYS if way in keys or (way == "pattern" and "words" in keys)]
     if ways[1:]:
-        suggestion = "keep one; a member can have subfields of its own"
+        suggestion = "keep one; each of its members can be split in turn"
         raise SpecError(keys.at, f"a text cannot be split by both '{ways[0]}' and '{ways[1]}'", suggestion)
     for key, needed in (("members", ("pattern", "document")), ("classes", ("pattern", "extract"))):
         if key in keys and not set(ways) & set(needed):

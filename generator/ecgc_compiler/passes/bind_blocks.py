@@ -31,7 +31,9 @@ def block_target(spec: Spec, stored: Place, target: Place, to: Name) -> Place | 
         raise SpecError(to.at, "the samples of 'groups' cannot lie in blocks", suggestion)
     if not 1 <= len(stored.axes) <= 1 + is_samples:
         where = "a repeated type, or in a list of frames within that" if is_samples else "the repeated type"
-        raise SpecError(to.at, f"'{stored}' is in {len(stored.axes)} lists", f"put it in {where}")
+        raise SpecError(
+            to.at, f"'{stored}' is in {'too many lists' if stored.axes else 'no list'}", f"put it in {where}"
+        )
     blocks = _block_set(spec, target.root, stored.axes[0], to)
     item = spec.place(blocks.value).items(Items())
     if not is_samples:

@@ -48,11 +48,11 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
     ):
         yield (
             f"nothing says where {name} ends",
-            "add 'size: ...', or for text that ends in NUL use 'type: strz'",
+            "add 'size: ...'; or give it a 'type' like u2, or strz for text that ends in NUL",
         )
     if field.shape is not None and (not field.number or field.repeat not in (None, "any") or not field.shape):
         yield (
-            "only a single field of numbers can have a shape",
+            "'shape' makes an array, which needs a type of numbers and no 'repeat'",
             "use a type like s2 with 'shape: [rest, num_leads]'",
         )
     if (field.shape or ()).count(None) > 1:
@@ -69,7 +69,10 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
     if kind in ("bits", "magic", "padding", "payload") and (
         field.repeat is not None or conditional or struct.keyed
     ):
-        yield f"{name} cannot be repeated, conditional or a member", "move it into a type of its own"
+        yield (
+            f"{name} is bits, contents or padding, so it has no 'repeat', 'if', 'optional' or 'key'",
+            "move it into a type of its own",
+        )
     if kind == "padding" and field.size == "rest":
         yield "padding needs a size that can be worked out", "use plain bytes with 'size: rest'"
     if kind != "text" and (field.encoding or field.pad or field.max_size):

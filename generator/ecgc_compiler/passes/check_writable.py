@@ -63,9 +63,7 @@ class _Checker:
         elif field and field.kind == "bytes" and not _may_be_blank(field):
             self.cannot(field, "nothing gives it as many bytes as its size says", "add 'pad: 0'")
         elif field and blank_item(field) is None:
-            suggestion = (
-                "add 'bind', 'write' or 'default'; or use it alone, in a sum or product, as a size or count"
-            )
+            suggestion = "add 'bind', 'fixed' or 'write'; or name it in a 'size', 'repeat' or 'shape'"
             self.cannot(field, "nothing gives it a value", "add 'bind'" if field.shape else suggestion)
 
     def check_subfields(self, field: Field | None, split: list[Place], is_sure: bool) -> None:
@@ -144,7 +142,7 @@ class _Checker:
             return
         signals = self.spec.signal_names
         if all(_may_lack(link, signals) and not self.is_fixed_lead(link.meaning) for link in links):
-            why = f"a record may have no '{links[0].meaning}' that it can hold"
+            why = f"a record may lack '{links[0].meaning}', or have one that the field has no code for"
             self.cannot(field, why, "add 'absent: ...' for the value that means none, or a 'default'")
 
     def is_fixed_lead(self, place: Place) -> bool:

@@ -24,7 +24,8 @@ def derive_fields(spec: Spec, diagnostics: Diagnostics) -> None:
     for struct in (*spec.laid_out, *companions):
         # A list of sizes is itself derived, so it must not be what a count is taken from.
         for sizes_first in (True, False):
-            for field in struct.fields:
+            # A record may lack the median, so a count that it shares follows from the rhythm.
+            for field in sorted(struct.fields, key=_is_of_the_median):
                 for what, formula, dimension in _relations(field):
                     if (what == "sizes") == sizes_first and not (field.measure or field.kind == "padding"):
                         _derive(struct, field, what, formula.checked, dimension, uses)
@@ -39,6 +40,10 @@ def derive_fields(spec: Spec, diagnostics: Diagnostics) -> None:
             if field.pos or placed or any("offset(" in formula.text for formula in field.derive):
                 message = f"'{field.id}' uses an offset in the file, but lies in a tag or behind a pointer"
                 diagnostics.add(SpecError(field.at, message, "use sizes instead of offsets here"))
+
+
+def _is_of_the_median(field: Field) -> bool:
+    return bool(field.binds) and all(bind.to.text.lstrip("/").startswith("median") for bind in field.binds)
 
 
 def _relations(field: Field) -> Iterator[tuple[What, Formula, int]]:
@@ -136,7 +141,7 @@ def _note_capacity(struct: Struct, field: Field) -> None:
 def derived_error(at: Position, place: Place) -> SpecError:
     field = place.source_field
     counted = field.measure.of.id if field and field.measure else "the_list"
-    message = f"'{place}' is worked out while the file is built, so it is not known here"
+    message = f"'{place}' is worked out while the file is written, so it is not known here"
     return SpecError(at, message, f"use what it is worked out from, like len({counted})")
 
 
@@ -147,7 +152,7 @@ def _check_known_in_time(struct: Struct, field: Field) -> None:
     for at, expr in located:
         if "_remaining" in roots(expr) and not (field.size_formula and at == field.size_formula.at):
             raise SpecError(
-                at, "a builder cannot know '_remaining'", "use it only in 'size'; or use 'optional: true'"
+                at, "a writer cannot know '_remaining'", "use it only in 'size'; or use 'optional: true'"
             )
         for place in references(expr):
             used = place.source_field
@@ -161,13 +166,15 @@ def _check_fills_its_size(field: Field) -> None:
         suggestion = (
             f"end '{field.struct.id}' with a field of fixed size, or let a length field give the size"
         )
-        raise SpecError(size.at, f"a builder could not make '{field.id}' exactly this long", suggestion)
+        raise SpecError(size.at, f"a writer could not make '{field.id}' exactly this long", suggestion)
 
 
 def _is_known(struct: Struct, used: Field, place: Place, user: Field) -> bool:
     measure = used.measure
     if measure and measure.of.extension:
         return True
+    if user.extension:
+        return bool(measure and measure.early and measure.of in struct.fields)
     if measure is None or measure.of not in struct.fields:
         return len(place.keys) == 1 and (measure is not None or bool(user.derive))
     solved_here = measure.is_of(user) and place not in references(

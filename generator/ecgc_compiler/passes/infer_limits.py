@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
 from ecgc.wire import SignalLimits
 from ecgc_compiler.diagnostics import Diagnostics, SpecError
 from ecgc_compiler.ir.arrays import SAMPLE_FORMS
-from ecgc_compiler.ir.binding import Affine, Link, Lookup, Pipeline
+from ecgc_compiler.ir.binding import Link, Lookup, Pipeline
 from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
+from ecgc_compiler.passes.calibration_limits import gain_limits, rate_limits
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import count_bounds
 from ecgc_compiler.passes.sample_limits import (
@@ -24,6 +24,11 @@ from ecgc_compiler.passes.sample_limits import (
     with_field_keys,
     with_stored_values,
 )
+
+_WITHOUT_A_FIELD = {
+    "rate": ", or if it is always the same add 'binding: [{fixed: 500, bind: SIGNAL.rate_hz}]'",
+    "gain": ", or if it is always the same give the samples a 'unit' and 'scale'",
+}
 
 
 def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
@@ -106,10 +111,17 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
         ("rate", ("rate_hz",), f"'unit: Hz, bind: {name}.rate_hz'"),
         ("gain", ("gain_uv", "gains_uv", "gains", "unit"), f"'unit: nV, bind: {name}.gain_uv'"),
     ):
-        if len(parts.intersection(choices)) != 1:
-            message = f"exactly one thing must give the {name} its {what}"
-            fixed = "give the samples a 'unit' and 'scale'" if what == "gain" else "bind a fixed 'value'"
-            raise SpecError(settings.at, message, f"give a field {example}, or {fixed}")
+        given = sorted(parts.intersection(choices))
+        if given[1:]:
+            listed = " and ".join(
+                "the samples' own 'unit'" if part == "unit" else f"'{part}'" for part in given
+            )
+            raise SpecError(settings.at, f"the {name} gets its {what} from both {listed}", "keep one of them")
+        if not given:
+            otherwise = _WITHOUT_A_FIELD.get(what, "").replace("SIGNAL", name)
+            raise SpecError(
+                settings.at, f"nothing gives the {name} its {what}", f"give a field {example}{otherwise}"
+            )
     links: dict[object, Link] = {}
     for link in sorted(spec.links, key=lambda link: link.read_only):
         if part := part_of(link.meaning, name):
@@ -149,8 +161,8 @@ def _limits(spec: Spec, name: str, settings: SignalSettings) -> SignalLimits:
     limits |= count_limits(name, settings, field, form)
     limits |= (
         _sizes(form, links, settings, field, in_blocks[0].items if in_blocks else None)
-        | _gain(links.get("gain_uv") or links.get("gains_uv") or links.get("gain"))
-        | _rate(links.get("rate_hz"))
+        | gain_limits(links.get("gain_uv") or links.get("gains_uv") or links.get("gain"))
+        | rate_limits(links.get("rate_hz"))
         | unit_limits(spec, name, arrays, has_gain="gain" in parts)
     )
     limits |= _keyed_leads(spec, name, limits)
@@ -214,73 +226,3 @@ def _keyed_leads(spec: Spec, name: str, limits: dict[str, Any]) -> dict[str, Any
     choices = tuple(dict.fromkeys(map(str, tables[0].meanings.values())))
     most = min(limits.get("max_leads") or len(choices), len(choices))
     return {"lead_choices": choices, "max_leads": most, "min_samples": max(limits["min_samples"], 1)}
-
-
-def _affine(link: Link) -> Affine:
-    return next((step for step in link.steps if isinstance(step, Affine)), Affine(0, Fraction(1)))
-
-
-def _fixed_value(link: Link) -> float | None:
-    if not (isinstance(link.source, Const) and isinstance(link.source.value, int | float)):
-        return None
-    return _meant(_affine(link), link.source.value)
-
-
-def _meant(affine: Affine, value: float) -> float:
-    stored = Fraction(value) + affine.add
-    return float(affine.factor / stored if affine.reciprocal and stored else affine.factor * stored)
-
-
-def _choices(link: Link | None) -> tuple[float, ...]:
-    """The values of a gain or rate that is stored as a code."""
-    tables = [step.enum for step in link.steps if isinstance(step, Lookup)] if link else []
-    listed = [value for enum in tables for value in enum.meanings.values() if isinstance(value, int | float)]
-    return tuple(sorted({_meant(_affine(link), value) for value in listed if value > 0})) if link else ()
-
-
-def _max_steps(link: Link | None) -> int | None:
-    """How many steps an integer field can count, if the value is just a multiple of it."""
-    field = link.stored.source_field if link else None
-    if (
-        not link
-        or not field
-        or field.kind not in ("int", "bits")
-        or any(not isinstance(s, Affine) for s in link.steps)
-    ):
-        return None
-    most = min(field.bounds[1], 1 << 53)
-    while most in link.absent:
-        most -= 1
-    return most + _affine(link).add
-
-
-def _gain(link: Link | None) -> dict[str, Any]:
-    if link and (fixed := _fixed_value(link)):
-        return {"fixed_gain_uv": fixed}
-    if choices := _choices(link):
-        return {"gain_choices_uv": choices}
-    most = _max_steps(link)
-    if not link or not most:
-        return {}
-    affine = _affine(link)
-    return {
-        "gain_span_uv" if affine.reciprocal else "gain_step_uv": float(affine.factor),
-        "max_gain_steps": most,
-    }
-
-
-def _rate(link: Link | None) -> dict[str, Any]:
-    if link and (fixed := _fixed_value(link)):
-        return {"fixed_rate_hz": fixed}
-    if choices := _choices(link):
-        return {"rate_choices_hz": choices}
-    most = _max_steps(link)
-    if not link or not most:
-        return {}
-    affine = _affine(link)
-    step = (
-        {"interval_step_s": float(1 / affine.factor)}
-        if affine.reciprocal
-        else {"rate_step_hz": float(affine.factor)}
-    )
-    return {**step, "max_rate_steps": most}

@@ -100,7 +100,7 @@ class _Linker:
         if not isinstance(holder, Object) or holder.struct is None:
             return
         for field in holder.struct.fields:
-            if field.kind in ("faulty", "magic"):
+            if field.kind in ("faulty", "magic") or field.type == ir.FAULTY:
                 continue
             place = owner.child(field.id)
             context = replace(outer, read_only=True) if field.is_read_only else outer
@@ -174,7 +174,11 @@ class _Linker:
         field = place.source_field
         if write and not context.read_only:
             if field and field.derived and not field.derive:
-                raise SpecError(write.at, f"'{place}' is worked out by the builder", "remove 'write'")
+                raise SpecError(
+                    write.at,
+                    f"'{place}' is a length, count or checksum, which a writer works out",
+                    "remove 'write' or 'fixed'",
+                )
             rounds = ir.present(place.declared) == ir.INT
             self.spec.writes[place] = scopes.check(write, scope, ir.FLOAT if rounds else place.declared)
         if write_if and not context.read_only:
@@ -258,9 +262,9 @@ class _Linker:
         # Each item of a list may state the same value, as where every lead has the rate.
         is_repeated = len(stored.axes) == len(target.axes) + 1
         if len(stored.axes) != len(target.axes) and not is_repeated:
-            message = f"'{stored}' is in {len(stored.axes)} lists, but '{target}' in {len(target.axes)}"
+            message = f"'{stored}' is {_depth(stored)}, but '{target}' is {_depth(target)}"
             raise SpecError(
-                bind.to.at, message, "bind a list to a list, or one item with [0] or 'items: first'"
+                bind.to.at, message, "give the field 'repeat', or bind it to one item like statements[0].text"
             )
         return _with_where(target, bind) if bind.where else target
 
@@ -290,7 +294,9 @@ class _Linker:
         _check_arrival(at, kind, target)
         if stored.root in self.spec.values and target.root != "record":
             raise SpecError(
-                at, "a value can only be bound to a part of the record", "use a pipeline to reach a signal"
+                at,
+                "an entry of 'values' cannot be bound to a signal",
+                "bind the field itself, or use a pipeline",
             )
         enum = next((step.enum for step in steps if isinstance(step, Lookup)), None)
         if target.root == "encoding":
@@ -329,6 +335,10 @@ class _Linker:
             self.varying.append((self.spec.links[-1], conversion, scope))
 
 
+def _depth(place: Place) -> str:
+    return ("a single value", "in a list", "in a list of lists")[min(len(place.axes), 2)]
+
+
 def _with_assumption(source: Expr, assumed: Formula, scope: Scope) -> Expr:
     if not isinstance(source.type, ir.Maybe):
         suggestion = "remove 'assume', or say with 'absent' which stored value means none"
@@ -343,7 +353,9 @@ def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
     wanted = ir.TEXT if target.declared is LEAD else ir.present(target.declared)
     if target.root != "record" and target.parent and target.keys[-1] == "rows":
         raise SpecError(
-            at, "'rows' takes a list of arrays", "bind an array to 'frames' or 'matrix', or use a pipeline"
+            at,
+            "'rows' takes an array for each lead",
+            "put the array in a repeated type, or bind it to 'frames' or 'matrix'",
         )
     if ir.assignable(kind, wanted):
         return
@@ -355,8 +367,16 @@ def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
     elif wanted in (ir.DATE, ir.TIME):
         suggestion = "say how it is stored, like 'time: YYYYMMDD' or 'time: {from: 1970-01-01, unit: s}'"
     else:
-        suggestion = "bind it elsewhere, or convert it with 'enum' or 'via'"
+        suggestion = _conversion_advice(kind, wanted)
     raise SpecError(at, f"'{target}' takes {wanted}, but is given {kind}", suggestion)
+
+
+def _conversion_advice(given: ir.Type, wanted: ir.Type) -> str:
+    if ir.is_text(given) and ir.is_number(wanted):
+        return "give it 'type: int' or 'type: decimal', or take the number out with a 'pattern'"
+    if given == ir.BYTES:
+        return "without a 'type' a field is bytes; give it one like str, strz or u2"
+    return "bind it elsewhere, or convert it with 'enum' or 'via'"
 
 
 def _with_where(target: Place, bind: Bind) -> Place:

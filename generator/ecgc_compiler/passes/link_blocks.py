@@ -35,7 +35,7 @@ def link_blocks(spec: Spec, diagnostics: Diagnostics) -> None:
             settle_samples(spec, blocks)
             settle_layout(blocks)
     timed = {c.stored.source_field for b in spec.block_sets.values() for c in [b.counters.get("time_s")] if c}
-    for field in (field for struct in spec.ordered for field in struct.fields):
+    for field in (field for struct in (*spec.ordered, *spec.embedded) for field in struct.fields):
         if field.samples.tolerance_ms is not None and field not in timed and not diagnostics.found:
             suggestion = "put it on the field that is bound like rhythm.block_times_s"
             diagnostics.add(SpecError(field.at, "'tolerance_ms' is for the time of a block", suggestion))

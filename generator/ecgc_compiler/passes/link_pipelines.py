@@ -89,7 +89,7 @@ def _check_direction(
     spec: Spec, formula: Formula, expr: Expr | None, *, reading: bool, writing: bool
 ) -> None:
     if writing and "tree" in roots(expr):
-        message = "this is needed for writing too, when there is no tree yet"
+        message = "this is needed for writing too, when the file's fields are not known yet"
         raise SpecError(
             formula.at, message, "declare a value under 'values', bind the field to it, and use that"
         )

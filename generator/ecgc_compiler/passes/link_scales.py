@@ -16,6 +16,7 @@ from ecgc.wire.binding.units import is_spelling_of
 from ecgc_compiler.diagnostics import Position, SpecError
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Conversion, Link, Step, UnitChoice
+from ecgc_compiler.ir.defaults import blank_item
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, InUnit, Name, Place, Ref, Value
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.semantics import scopes
@@ -30,6 +31,7 @@ _FOLDED: dict[str, Callable[..., Any]] = {
     "**": lambda base, exponent: base**exponent if abs(exponent) < 64 else None,
     "negative": operator.neg,
     "round": round,
+    "nonzero": lambda number: number,
     "first": lambda first, *_: first,
 }
 _POSITIONS = {"starts", "stops", "fiducial", "qrs_zones"}
@@ -52,10 +54,15 @@ def steps_after_scaling(
 def scaled_links(spec: Spec, link: Link, conversion: Conversion, scope: Scope) -> list[Link]:
     """Return the links that take the place of one that still lacks its offset, scale and unit."""
     add, scale = (_as_expr(part, scope) for part in (conversion.add, conversion.scale))
+    if link.meaning.root == "record" and isinstance(link.meaning.declared, ir.Maybe):
+        add, scale = add and _without_zero_divisors(add), scale and _without_zero_divisors(scale)
     read = _arithmetic("*", _arithmetic("+", link.source, add), scale)
     unit = conversion.unit
     if isinstance(unit, UnitChoice):
         chooser = _Chooser(spec, unit, link, scope)
+        if conversion.assume and isinstance(chooser.code.type, ir.Maybe):
+            message = "a file that lacks this value may lack its unit too"
+            raise SpecError(conversion.assume.at, message, "add 'assume' to the field that names the unit")
         read = InUnit("in_unit", (read, chooser.code), ir.maybe(ir.FLOAT), chooser.factors, _path(link))
         if not (link.read_only or link.steps or add or scale) and chooser.depends_on_value:
             return [
@@ -85,6 +92,17 @@ def _as_expr(part: int | Fraction | Formula | None, scope: Scope) -> Expr | None
     if isinstance(part, Formula):
         return scopes.check(part, scope, ir.FLOAT)
     return _fraction(Fraction(part)) if part else None
+
+
+def _without_zero_divisors(expr: Expr) -> Expr:
+    """Make a scale absent where it would divide by zero, as by the rate of a missing median."""
+    if not (isinstance(expr, Apply) and expr.operator in ("+", "-", "*", "/")):
+        return expr
+    left, right = map(_without_zero_divisors, expr.operands)
+    if expr.operator == "/" and isinstance(right, Ref):
+        right = Apply("nonzero", (right,), ir.maybe(right.type))
+    may_lack = isinstance(left.type, ir.Maybe) or isinstance(right.type, ir.Maybe)
+    return Apply(expr.operator, (left, right), ir.maybe(expr.type) if may_lack else expr.type)
 
 
 def _fraction(number: Fraction) -> Expr:
@@ -218,6 +236,7 @@ class _Chooser:
         """Have the unit's field written by the value, and return the link that writes the number."""
         link, field = self.link, self.link.stored.source_field
         assert self.place
+        assert self.field
         assert field
         is_age = link.meaning.keys[-1] == "age_years"
         least, most = field.bounds if field.kind == "int" else (0, _MAX_AGE_NUMBER)
@@ -228,6 +247,9 @@ class _Chooser:
             for part, place in (("number", link.stored), ("unit", self.place))
         )
         self.spec.writes[self.place] = unit
+        if not isinstance(self.place.declared, ir.Maybe) and blank_item(self.field) is None:
+            any_code = constant(self.factors[0][0])
+            self.spec.writes[self.place] = Apply("first", (unit, any_code), any_code.type)
         return replace(link, written=number, write_only=True, is_read_too=not link.write_only)
 
     def written_unit(self) -> Name:

@@ -136,7 +136,9 @@ def _settings(field: Field, is_in_text: bool) -> dict[str, object]:
     if form and field.shape:
         conversion = field.conversion
         if isinstance(conversion.unit, UnitChoice) or isinstance(conversion.scale, Formula):
-            suggestion = "bind the unit's field like 'enum: {mV: 1000, uV: 1}, bind: rhythm.gain_uv'"
+            suggestion = (
+                "remove them, and give the unit's field 'enum: {mV: 1000, uV: 1}, bind: rhythm.gain_uv'"
+            )
             raise SpecError(field.at, "the samples' own 'unit' and 'scale' are constants", suggestion)
         keys.unit, keys.scale = conversion.unit, conversion.scale
         field.conversion = replace(conversion, unit=None, scale=None)

@@ -78,7 +78,9 @@ def resolve_member(
     if part.fixed or field.derive:
         if field.binds or field.write or field.struct:
             raise SpecError(
-                field.at, "a fixed or derived member is no part of the tree", "remove 'bind' and 'write'"
+                field.at,
+                "a member with 'derive', or with 'fixed' and no 'id', has no value to bind",
+                "remove 'bind', 'write' and any type of the spec; or give a fixed member an 'id'",
             )
         field.kind = "magic"
     if part.separator and item != ir.ARRAY:

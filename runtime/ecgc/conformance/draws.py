@@ -80,6 +80,12 @@ def floats(width: int) -> st.SearchStrategy[float]:
 
 
 @_reused
+def short_decimals(avoid: tuple[float, ...] = ()) -> st.SearchStrategy[float]:
+    """Draw positive numbers of so few digits that any float holds them, also after a change of unit."""
+    return st.integers(1, 999).map(lambda quarters: quarters / 4).filter(lambda number: number not in avoid)
+
+
+@_reused
 def spelled(size: int) -> st.SearchStrategy[float]:
     """Draw decimal numbers that take at most so many characters."""
     most = 10 ** max(size - 3, 1) - 1
@@ -190,9 +196,9 @@ def leftovers() -> st.SearchStrategy[bytes]:
 
 
 @_reused
-def opaque(multiple: int = 1) -> st.SearchStrategy[bytes]:
-    """Draw some bytes that need no padding to reach a multiple, and do not end in any."""
-    return st.binary(max_size=8).map(lambda drawn: drawn + b"\x01" * (multiple - len(drawn) % multiple))
+def opaque(multiple: int = 1, after: int = 0) -> st.SearchStrategy[bytes]:
+    """Draw some bytes that reach a multiple `after` so many others, and do not end in padding."""
+    return st.binary(max_size=8).map(lambda raw: raw + b"\x01" * (multiple - (after + len(raw)) % multiple))
 
 
 @_reused
@@ -282,7 +288,7 @@ def records(
     one rate and gain, and counts well within their range. Write options with `requires` tend to need that.
     """
     signal = draw(waveforms(rhythm, complete=complete))
-    has_median = median and (complete or draw(usually()))
+    has_median = median and (complete or median.is_needed or draw(usually()))
     beat = draw(waveforms(median, like=signal, complete=complete)) if median and has_median else None
     record = Record(signal, median=beat or None, **{name: draw(part) for name, part in parts.items()})
     if further or rhythm.counts_blocks:

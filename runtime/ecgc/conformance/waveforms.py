@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -12,13 +13,14 @@ from hypothesis.extra import numpy as arrays
 
 from ecgc.model import Channel, Lead, QrsZone, Waveform
 from ecgc.wire import SignalLimits
-from ecgc.wire.binding.calibration import usable_range
+from ecgc.wire.binding.calibration import holds_gain, nearest_rate, usable_range
 from ecgc.wire.binding.signals import block_samples, samples_in
 
 _MAX_LEADS = 4
 _MAX_SAMPLES = 40
 _MAX_ZONES = 3
 _MAX_BLOCK_SAMPLES = 5000
+_MAX_STEPS = 1 << 20
 _NO_SAMPLE = -(1 << 62)
 # These are exact in 32-bit floats and in a few decimals.
 _FREE_GAINS_UV = (1.0, 2.5, 0.25, 4.875)
@@ -36,27 +38,36 @@ class Shape(NamedTuple):
     has_fiducial: bool = False
     counts_blocks: bool = False
     """Its blocks have numbers or starts, so a gap of one block is kept at any rate."""
+    is_needed: bool = False
+    """It is a median without which no file can be written."""
+    shared: tuple[str, ...] = ()
+    """These parts of a median are in the rhythm's fields."""
     distinct_leads: bool = False
+
+
+def _steps(least: int, most: int | None) -> st.SearchStrategy[int]:
+    return st.integers(least, min(most or least, least - 1 + _MAX_STEPS))
 
 
 @cache
 def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
     if limits.floats and limits.any_counts and (unit := limits.fixed_gain_uv):
         return st.sampled_from([unit / parts for parts in (1, 4, 200, 1000)])
+    counts = _steps(limits.min_gain_steps, limits.max_gain_steps)
     if span := limits.gain_span_uv:
-        return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda counts: span / counts)
+        return counts.map(lambda count: span / count)
     if limits.fixed_gain_uv or not limits.gain_step_uv:
         free = _FREE_GAINS_UV[:-1] if limits.short_decimals else _FREE_GAINS_UV
         return st.sampled_from(
             [limits.fixed_gain_uv] if limits.fixed_gain_uv else limits.gain_choices_uv or free
         )
     per_microvolt = 1 / limits.gain_step_uv
-    return st.integers(1, min(limits.max_gain_steps or 1, 1 << 20)).map(lambda steps: steps / per_microvolt)
+    return counts.map(lambda steps: steps / per_microvolt)
 
 
 @cache
 def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
-    steps = st.integers(1, min(limits.max_rate_steps or 1, 1 << 20))
+    steps = _steps(limits.min_rate_steps, limits.max_rate_steps)
     if rate_step := limits.rate_step_hz:
         return steps.map(lambda count: count * rate_step)
     if interval_step := limits.interval_step_s:
@@ -97,8 +108,9 @@ def waveforms(
                 unique=shape.distinct_leads or bool(limits.lead_choices),
             )
         )
-    matched = like if complete or draw(st.integers(0, 3)) < 3 else None
-    rate_hz = matched.rate_hz if matched else draw(_rates(limits))
+    matched = like if complete or shape.shared or draw(st.integers(0, 3)) < 3 else None
+    has_rate = matched and math.isclose(nearest_rate(matched.rate_hz, limits), matched.rate_hz, rel_tol=1e-12)
+    rate_hz = matched.rate_hz if matched and (has_rate or "rate_hz" in shape.shared) else draw(_rates(limits))
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MAX_SAMPLES, limits.max_samples or least + _MAX_SAMPLES)))
     block = block_samples(limits, len(leads))
@@ -109,15 +121,21 @@ def waveforms(
     length += -length % (in_milliseconds if limits.short_decimals else limits.length_step)
     if limits.whole_ms:
         length = samples_in(max(int(1000 * length / rate_hz), int(complete)), rate_hz)
-    shared = matched.channels[0].gain if matched else draw(_gains(limits))
+    gains = [channel.gain for channel in matched.channels] if matched else []
+    has_gains = any(part.startswith("gain") for part in shape.shared)
+    if has_gains and len(gains) != len(leads):
+        gains = gains[:1] * len(leads)
+    elif not has_gains:
+        shared = gains[0] if gains and _holds(gains[0], limits) else draw(_gains(limits))
+        gains = [shared if limits.shared_gain else draw(_gains(limits)) for _ in leads]
     channels = tuple(
         Channel(
             Lead(lead),
-            shared if limits.shared_gain else draw(_gains(limits)),
+            gain,
             baseline=limits.zero,
             quality=None if shape.quality is None else draw(shape.quality),
         )
-        for lead in leads
+        for lead, gain in zip(leads, gains, strict=True)
     )
     digital, missing = draw(_counts(limits, len(leads), length, _MAX_ZONES + 1 if complete else 1))
     zones = st.lists(_zones(length, complete), min_size=int(complete), max_size=_MAX_ZONES)
@@ -129,6 +147,14 @@ def waveforms(
         fiducial=draw(st.integers(0, length)) if shape.has_fiducial else None,
         qrs_zones=tuple(draw(zones)) if shape.has_zones and length else (),
     )
+
+
+def _holds(gain_uv: float | None, limits: SignalLimits) -> bool:
+    """Any gain will do for values that are stored as such, but only its own are drawn exactly."""
+    is_free = not (
+        limits.fixed_gain_uv or limits.gain_step_uv or limits.gain_span_uv or limits.gain_choices_uv
+    )
+    return gain_uv is not None and (gain_uv in _FREE_GAINS_UV if is_free else holds_gain(gain_uv, limits))
 
 
 @st.composite

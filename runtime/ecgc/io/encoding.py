@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ecgc._extras import importing_for
 from ecgc.io import registry
+from ecgc.io.wrong_scales import refuse_wrong_scales
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import invented_times, losses
 from ecgc.model.errors import RateError, TooLongError
@@ -128,6 +129,7 @@ def _encode(
     ]
     lost = losses(record, draft.copy, holds)
     lost += invented_times(record, draft.copy, format.placeholder_dates)
+    refuse_wrong_scales(record, draft.copy, lost, format.name)
     if not to_path:
         beside = {
             c.holds: f"dropped: it goes in a {c.extension} file, so write to a path"

@@ -15,7 +15,7 @@ from ecgc_compiler.backends.python.conversions import affine_forward, codec_call
 from ecgc_compiler.backends.python.module import limits_source
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup, Step
-from ecgc_compiler.ir.expressions import Items, Place
+from ecgc_compiler.ir.expressions import Items, Place, references
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
@@ -77,8 +77,7 @@ def write_records(spec: Spec, module: Module) -> Function:
         name: writer.signal(name if name in spec.limits else GROUPS)
         for name in SIGNALS
         if name in spec.limits or name in spec.written_groups
-        # A median of another gain or rate than the rhythm's cannot share its fields without a loss.
-        if name == "rhythm" or not spec.shared_with_median
+        if name == "rhythm" or (_holds_any_median(spec) if name in spec.limits else _tells_groups_apart(spec))
     }
     if further := [writer.signal(name) for name in spec.further if _is_written(spec, name)]:
         signals["further"] = f"[{', '.join(further)}]"
@@ -87,6 +86,37 @@ def write_records(spec: Spec, module: Module) -> Function:
         signals["complete"] = "complete"
     function.add(f"return {call('draws.records', **signals, **parts)}")
     return function
+
+
+def _holds_any_median(spec: Spec) -> bool:
+    """Where a gain is shared and only one of the two is stored as floats, the median's counts may change."""
+    rhythm, median = spec.limits.get("rhythm"), spec.limits["median"]
+    is_alike = rhythm is not None and (rhythm.floats, rhythm.any_counts) == (median.floats, median.any_counts)
+    return is_alike or not spec.shared_with_median - {"rate_hz"}
+
+
+def _tells_groups_apart(spec: Spec) -> bool:
+    """Without a stored kind or a label that a writer works out, only their lengths tell which is which."""
+    parts = {part_of(link.meaning, GROUPS) for link in spec.links if not link.read_only}
+    uses_role = any(
+        place.keys[-1] in ("role", "kind") for e in spec.writes.values() for place in references(e)
+    )
+    return spec.has_whole_groups or "kind" in parts or uses_role or "rhythm" in spec.limits
+
+
+def _needs_median(spec: Spec) -> bool:
+    """Say whether every file has samples of the median: a fixed number, or in a required member."""
+    for link in spec.links:
+        way, field = link.stored.lineage, link.stored.source_field
+        is_optional = any(isinstance(place.declared, ir.Maybe) for place in way) or link.stored.axes
+        if link.meaning.root == "median" and field and not (link.read_only or is_optional):
+            if field.essential or (field.shape and all(fixed(length) for length in field.shape)):
+                return True
+        elif link.meaning.root == "median" and link.stored.axes and not link.read_only:
+            fields = [place.source_field for place in link.stored.axes[0].lineage[1:]]
+            if all(each and (each.essential or fixed(each.count_formula)) for each in fields):
+                return True
+    return False
 
 
 def _is_written(spec: Spec, signal: str) -> bool:
@@ -114,7 +144,9 @@ class _RecordStrategy:
         written = [link for link in reversed(self.spec.links) if not link.read_only]
         links = {part_of(link.meaning, name): link for link in written}
         leads = None if "leads" not in parts else "draws.lead_names()"
-        if "leads" in parts and (self.spec.document or self.spec.has_whole_groups):
+        if "leads" in links and _is_only_codes(links["leads"]):
+            leads = self.meanings(links["leads"])
+        elif "leads" in parts and (self.spec.document or self.spec.has_whole_groups):
             leads = "draws.standard_leads()"
         elif "leads" in links and not links["leads"].steps and (field := links["leads"].stored.source_field):
             leads = call("draws.standard_leads", *[str(field.max_bytes)] * bool(field.max_bytes))
@@ -123,6 +155,7 @@ class _RecordStrategy:
         has_zones = any(
             link.meaning.root == name and link.meaning.keys[-1] == "protected_start" for link in written
         )
+        shared = tuple(sorted(self.spec.shared_with_median))
         follows = bool(settings and settings.same_leads_as) or bool(self.spec.limits[name].fixed_leads)
         return call(
             "draws.Shape",
@@ -132,6 +165,8 @@ class _RecordStrategy:
             else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
             distinct_leads="True" if _are_names(links.get("leads")) else None,
+            is_needed="True" if name == "median" and _needs_median(self.spec) else None,
+            shared=literal(shared) if name == "median" and shared else None,
             has_zones="True" if has_zones else None,
             counts_blocks="True" if _counts_blocks(self.spec, name) else None,
             has_fiducial="True" if "fiducial" in links else None,
@@ -179,7 +214,9 @@ class _RecordStrategy:
             items = self.strategy(
                 place.items(step), [link for link in links if link.meaning.startswith(place.items(step))]
             )
-            segments.append(f"draws.items({items})" if step.iterates else f"st.lists({items}, max_size=1)")
+            lists = (axis.source_field for link in links for axis in link.stored.axes[len(place.axes) :][:1])
+            most = min((field.max_count or 9 for field in lists if field), default=9) if step.iterates else 1
+            segments.append(f"draws.items({items})" if most > 2 else f"st.lists({items}, max_size={most})")
         return call("draws.joined", *segments)
 
     def meanings(self, link: Link) -> str:
@@ -246,6 +283,8 @@ class _RecordStrategy:
         if field.kind == "bytes":
             size = fixed(field.size_formula)
             return f"draws.blob({size})" if size else f"draws.opaque({alignment(self.spec)})"
+        if field.kind == "float" and not any(isinstance(step, Call) for step in link.steps[1:]):
+            return call("draws.short_decimals", *[literal(link.absent)] * bool(link.absent))
         if field.kind != "text":
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
@@ -258,6 +297,10 @@ def _is_whole_part(link: Link) -> bool:
     """Say whether a codec gives a whole part of the record, so that no field says what it can hold."""
     kind = ir.present(link.stored.declared)
     return isinstance(kind, ir.Object) and kind.is_of_the_model
+
+
+def _is_only_codes(link: Link) -> bool:
+    return any(isinstance(step, Lookup) and not step.enum.other for step in link.steps) and not link.secondary
 
 
 def _are_names(link: Link | None) -> bool:

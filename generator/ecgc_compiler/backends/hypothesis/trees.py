@@ -6,6 +6,7 @@ Each draws a type's fields in the order in which a parser would read them.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal, tuple_of
@@ -14,8 +15,8 @@ from ecgc_compiler.backends.hypothesis import stored
 from ecgc_compiler.backends.python.arrays import array_type
 from ecgc_compiler.ir.binding import Enum
 from ecgc_compiler.ir.expressions import Const, Expr, Formula, Place, Value, applications, references, roots
-from ecgc_compiler.ir.layout import Field, Struct
-from ecgc_compiler.ir.sizes import ends_open, evaluate, fixed, is_open_ended
+from ecgc_compiler.ir.layout import Field, Struct, Valid
+from ecgc_compiler.ir.sizes import ends_open, evaluate, fixed, fixed_size, is_open_ended
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
 from ecgc_compiler.passes.derive_fields import MEASURE
@@ -257,7 +258,12 @@ class _TypeStrategyWriter:
     def unknown_entries(self) -> str:
         key = self.struct.unknown_key
         assert key
-        keys = stored.texts(self.spec, key) if key.kind == "text" else stored.numbers(key)
         frame = self.struct.pointers.frame if self.struct.pointers else None
-        values = f"draws.opaque({alignment(self.spec)})"
+        around = [field for field in frame.fields if field.kind != "payload"] if frame else []
+        for field in around:
+            if any("key" in roots(formula.expr) for formula in field.derive):  # the frame repeats the key
+                key = replace(key, valid=Valid(key.bounds[0], min(key.bounds[1], field.bounds[1])))
+        keys = stored.texts(self.spec, key) if key.kind == "text" else stored.numbers(key)
+        after = sum(fixed_size(field) or 0 for field in around) % alignment(self.spec)
+        values = call("draws.opaque", str(alignment(self.spec)), after=str(after) if after else None)
         return call("draws.entries", keys, self.framed(frame, "0", values, True) if frame else values)

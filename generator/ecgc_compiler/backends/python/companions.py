@@ -5,7 +5,7 @@ from __future__ import annotations
 from ecgc_compiler.backends.code import Code, Function, Module, annotation, call, literal
 from ecgc_compiler.backends.python.builder import Builders, SequenceBuilder
 from ecgc_compiler.backends.python.parser import Parser, Parsers
-from ecgc_compiler.ir.expressions import Key, Place
+from ecgc_compiler.ir.expressions import Key, Place, references
 from ecgc_compiler.ir.layout import Field, Measure
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe, present
@@ -66,14 +66,16 @@ class _FileBuilder(SequenceBuilder):
     def __init__(self, builders: Builders, field: Field, function: Function) -> None:
         super().__init__(builders, field.as_file(), function)
         self.render.bindings |= _other_fields(builders.spec, field, "node")
-        self.counts = super().solved_fields()
+        used = [place for formula in field.formulas for place in references(formula.expr)]
+        measures = {place: place.source_field.measure for place in used if place.source_field}
+        self.counts = {place: measure for place, measure in measures.items() if measure}
 
     def solved_fields(self) -> dict[Place, Measure]:
         """The counts lie in the main file, and are in the tree by the time that this file is built."""
         return {}
 
     def write_counts(self) -> bool:
-        """Return a copy of the tree with the counts that follow from this file, and say if there are any."""
+        """Return a copy of the tree with the counts that this file uses, and say if there are any."""
         for place, measure in self.counts.items():
             self.prepare(place, measure)
         changes = {place.root: self.render.bindings[place.root,].text for place in self.counts}

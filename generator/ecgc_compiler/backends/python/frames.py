@@ -14,7 +14,7 @@ from dataclasses import replace
 
 from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, call
-from ecgc_compiler.backends.expressions import Renderer
+from ecgc_compiler.backends.expressions import Renderer, is_safe_divisor
 from ecgc_compiler.backends.naming import expression_names, noun, place_names, plural, singular
 from ecgc_compiler.backends.python.bodies import UNCHANGING, Body
 from ecgc_compiler.backends.python.constants import (
@@ -39,11 +39,11 @@ from ecgc_compiler.ir.expressions import (
     references,
     roots,
 )
-from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.ir.spec import SIGNALS, Spec
 
 _MAX_CHOICES_LENGTH = 50
 """A list of choices whose source is longer becomes a constant."""
-_HARMLESS_OPERATORS = {"first", "item", "column", "min", "max", "len", "list", "+", "-", "*"}
+_HARMLESS_OPERATORS = {"first", "item", "column", "min", "max", "len", "list", "+", "-", "*", "nonzero"}
 """These neither warn nor raise, so they can be evaluated early."""
 _NEVER_EMPTY = (ir.INT, ir.FLOAT, ir.BOOL, ir.DATE, ir.TIME)
 
@@ -257,10 +257,11 @@ class Frame(Renderer):
     def _deserves_hoisting(self, expr: Apply) -> bool:
         is_extreme = expr.operator in ("min", "max") and len(expr.operands) == 1
         is_repeated = expr.operator in ("first", "item") and self.usage.applications[expr] > 1
+        is_repeated |= expr.operator == "/" and self.usage.applications[expr] > 2
         return (
             (is_extreme or is_repeated)
             and not self.usage.per_item
-            and all(applied.operator in _HARMLESS_OPERATORS for applied in applications(expr))
+            and _is_harmless(expr)
             and all(map(self.can_hoist, references(expr)))
         )
 
@@ -271,6 +272,16 @@ class Frame(Renderer):
         if code.is_name and (ir.is_text(kind) or ir.present(kind) == ir.BYTES):
             return (*code.guards, code.text)
         return (call("wire.any_given", code.or_none().text),)
+
+
+def _is_harmless(expr: Expr) -> bool:
+    if not isinstance(expr, Apply):
+        return True
+    if expr.operator == "/":
+        is_guarded = isinstance(expr.operands[1], Apply) and is_safe_divisor(expr.operands[1])
+        return is_guarded and all(map(_is_harmless, expr.operands))
+    is_rounded_rate = expr.operator == "round" and {place.root for place in references(expr)} <= set(SIGNALS)
+    return (expr.operator in _HARMLESS_OPERATORS or is_rounded_rate) and all(map(_is_harmless, expr.operands))
 
 
 def _is_object(place: Place) -> bool:

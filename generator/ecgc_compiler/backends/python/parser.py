@@ -10,7 +10,7 @@ from ecgc_compiler.backends.python.arrays import array_type
 from ecgc_compiler.backends.python.plan import Group, LayoutRenderer, Slot, path_of
 from ecgc_compiler.backends.python.schemes import scheme_constant
 from ecgc_compiler.ir.layout import BlockLayout, Field, Pointers, Quirk, Struct
-from ecgc_compiler.ir.sizes import fixed, min_item_size
+from ecgc_compiler.ir.sizes import ends_its_region, fixed, min_item_size
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.types import Maybe
 
@@ -172,7 +172,7 @@ class Parser:
             uniform="True" if layout.is_uniform else None,
             checked="True" if layout.is_uniform and layout.is_checked else None,
             goes_on=f"lambda: {render.test(field.goes_on.expr).text}" if field.goes_on else None,
-            is_last="True" if field is self.struct.fields[-1] else None,
+            is_last="True" if ends_its_region(field, self.parsers.spec.laid_out) else None,
         )
 
     def items(self, field: Field, indices: str) -> str:

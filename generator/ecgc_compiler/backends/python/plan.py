@@ -8,7 +8,7 @@ from ecgc_compiler.backends import code as py
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal, tuple_of
 from ecgc_compiler.backends.expressions import Renderer, absent_part
 from ecgc_compiler.ir.expressions import Expr, applications, references
-from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct
+from ecgc_compiler.ir.layout import Field, Measure, Number, Pointers, Struct, Valid
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.check_layout import bit_words, covered
@@ -47,7 +47,7 @@ def byte_order(spec: Spec) -> str:
 def _slot(field: Field) -> Slot | None:
     if not field.is_scalar or field.condition or field.pos or (field.number and field.number.spelled):
         return None
-    if field.coding or (field.number and field.number.size == 3):
+    if field.coding or (field.number and (field.number.size == 3 or (field.note and not field.derive))):
         return None
     if number := field.number:
         return Slot([field], number.code, number.size, number.order if number.size > 1 else "")
@@ -149,7 +149,11 @@ def path_of(field: Field | str, index: str = "") -> str:
 
 def validity(field: Field, value: str) -> tuple[str, str] | None:
     """Return a test that holds for a bad value, and the words for a good one."""
-    valid = field.valid
+    found = _validity(field.valid, value)
+    return found and (found[0], f"{found[1]} ({field.note})" if field.note else found[1])
+
+
+def _validity(valid: Valid | None, value: str) -> tuple[str, str] | None:
     if valid and valid.any_of:
         return f"{value} not in {literal(valid.any_of)}", " or ".join(map(repr, valid.any_of))
     if valid and valid.low is not None and valid.high is not None:

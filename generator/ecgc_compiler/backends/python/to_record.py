@@ -17,7 +17,7 @@ from ecgc_compiler.ir.binding import Pipeline
 from ecgc_compiler.ir.expressions import Place, references, roots
 from ecgc_compiler.ir.layout import Quirk
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
-from ecgc_compiler.passes.infer_limits import adjusted
+from ecgc_compiler.passes.infer_limits import adjusted, bound_parts
 
 
 def write_to_record(
@@ -121,6 +121,11 @@ def _waveforms(spec: Spec, limits: dict[str, str], frame: Frame) -> dict[str, st
     parts = {}
     if GROUPS in limits:
         parts["other_waveforms"] = call("wire.other_waveforms", frame.bindings[GROUPS,].text, limits[GROUPS])
+    if _takes_leads_of_rhythm(spec):
+        with frame.body.stage():
+            frame.function.add(
+                f"{frame.bindings['median',].text}.leads = {frame.bindings['rhythm',].text}.leads"
+            )
     for name in SIGNALS:
         if constant := limits.get(name) or limits.get(GROUPS):
             signal = frame.bindings[name,].text
@@ -131,6 +136,12 @@ def _waveforms(spec: Spec, limits: dict[str, str], frame: Frame) -> dict[str, st
         named = (tuple_of([frame.bindings[name,].text, limits[name]]) for name in spec.further)
         parts["other_waveforms"] = call("wire.further_waveforms", *named)
     return parts
+
+
+def _takes_leads_of_rhythm(spec: Spec) -> bool:
+    """In language 1 such a median's leads stay unknown, unless they are bound."""
+    follows = "median" in spec.limits and "median" in spec.signals and spec.signals["median"].same_leads_as
+    return bool(follows) and spec.meta.language > 1 and "leads" not in bound_parts(spec, "median")
 
 
 def _min_samples(spec: Spec, name: str, frame: Frame) -> str | None:

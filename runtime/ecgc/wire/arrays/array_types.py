@@ -364,6 +364,12 @@ def sizes_of(shape: Shape, count: int) -> list[int]:
     return [(count // step if step else 0) if size is None else size for size in shape]
 
 
+def shaped_if_empty(array: Any, kind: ArrayType, shape: Shape) -> Any:
+    """A waveform that the record lacks has no leads either, but its field may be sure to have some."""
+    is_lacking = len(shape) == 2 and np.shape(array) == (0, 0) and (None in shape or 0 in shape)
+    return np.zeros([size or 0 for size in shape], kind.dtype) if is_lacking else array
+
+
 def check_shape(array: Any, shape: Shape) -> None:
     found = np.shape(array)
     if len(found) != len(shape) or any(n not in (None, m) for n, m in zip(shape, found, strict=True)):

@@ -11,7 +11,15 @@ from numpy.typing import NDArray
 
 from ecgc.model.progress import steps
 from ecgc.model.samples import BLOCK_SAMPLES, LONG_SAMPLES, Counts, Rows, Samples, picked
-from ecgc.wire.arrays.array_types import ArrayType, Shape, as_single, check_shape, number_of, sizes_of
+from ecgc.wire.arrays.array_types import (
+    ArrayType,
+    Shape,
+    as_single,
+    check_shape,
+    number_of,
+    shaped_if_empty,
+    sizes_of,
+)
 from ecgc.wire.binding.signals import Frames
 from ecgc.wire.blobs import Blob, Chunk, made
 
@@ -56,6 +64,7 @@ def decoded(kind: ArrayType, raw: memoryview, shape: Shape) -> Any:
 
 def encoded(kind: ArrayType, value: Any, shape: Shape) -> tuple[bytes | Blob, int]:
     """Return what is stored and its size. The frames of a long recording are made while they are written."""
+    value = shaped_if_empty(value, kind, shape)
     check_shape(value, shape)
     if isinstance(value, _MappedFrames) and value.kind.description == kind.description:
         return value.stored, value.stored.size

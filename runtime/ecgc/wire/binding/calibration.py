@@ -160,16 +160,19 @@ def _chosen_rows(waveform: Waveform, limits: SignalLimits, same_leads_as: Signal
     return matched
 
 
-def _fitted_rate(rate_hz: float, limits: SignalLimits, name: str) -> float:
-    most = limits.max_rate_steps or math.inf
+def nearest_rate(rate_hz: float, limits: SignalLimits) -> float:
+    least, most = limits.min_rate_steps, limits.max_rate_steps or math.inf
     if limits.rate_step_hz:
-        nearest = min(max(round(rate_hz / limits.rate_step_hz), 1), most) * limits.rate_step_hz
-    elif limits.interval_step_s:
+        return min(max(round(rate_hz / limits.rate_step_hz), least), most) * limits.rate_step_hz
+    if limits.interval_step_s:
         per_second = 1 / limits.interval_step_s
-        nearest = per_second / min(max(round(per_second / rate_hz), 1), most)
-    else:
-        choices = limits.rate_choices_hz or (limits.fixed_rate_hz or rate_hz,)
-        nearest = min(choices, key=lambda choice: abs(choice - rate_hz))
+        return per_second / min(max(round(per_second / rate_hz), least), most)
+    choices = limits.rate_choices_hz or (limits.fixed_rate_hz or rate_hz,)
+    return min(choices, key=lambda choice: abs(choice - rate_hz))
+
+
+def _fitted_rate(rate_hz: float, limits: SignalLimits, name: str) -> float:
+    nearest = nearest_rate(rate_hz, limits)
     if abs(nearest / rate_hz - 1) > _RATE_TOLERANCE:
         error = RateError(
             f"cannot hold {rate_hz:g} Hz; the nearest rate is {nearest:g} Hz", path=f"{name}.rate_hz"
@@ -288,7 +291,7 @@ def _fits_as_it_is(waveform: Waveform, channels: list[Channel], limits: SignalLi
         and bounds.max <= limits.high
         and waveform.missing == limits.missing
         and all(channel.baseline == limits.zero for channel in channels)
-        and all(gain is None or _holds_gain(gain, limits) for gain in gains)
+        and all(gain is None or holds_gain(gain, limits) for gain in gains)
         and (len(gains) == 1 or not limits.shared_gain)
     )
 
@@ -297,56 +300,58 @@ def _whole(value: float) -> int | None:
     return round(value) if math.isclose(value, round(value), rel_tol=1e-12) else None
 
 
-def _holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
+def holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
     if limits.fixed_gain_uv:
         return math.isclose(gain_uv, limits.fixed_gain_uv, rel_tol=1e-12)
     if limits.gain_choices_uv:
         return any(math.isclose(gain_uv, choice, rel_tol=1e-12) for choice in limits.gain_choices_uv)
+    least, most = limits.min_gain_steps, limits.max_gain_steps or math.inf
     if limits.gain_span_uv:
-        return 1 <= (_whole(limits.gain_span_uv / gain_uv) or 0) <= (limits.max_gain_steps or math.inf)
+        return least <= (_whole(limits.gain_span_uv / gain_uv) or 0) <= most
     if limits.gain_step_uv is None:
         return gain_uv > 0
-    return 1 <= (_whole(gain_uv / limits.gain_step_uv) or 0) <= (limits.max_gain_steps or math.inf)
+    return least <= (_whole(gain_uv / limits.gain_step_uv) or 0) <= most
 
 
 def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float:
     """Choose one gain for these leads: their own, else another that is exact, else the finest that fits."""
     least = max(row.least_gain(*usable_range(limits)) for row in rows) * (1 - 1e-12)
     step = limits.gain_step_uv or _MIN_GAIN_UV
-    most = limits.max_gain_steps or 1 << 53
+    fewest, most = limits.min_gain_steps, limits.max_gain_steps or 1 << 53
     own = abs(rows[0].gain_uv)
     if rows[0].channel.gain is None:
         if least > 1:
             raise WriteError("is uncalibrated, and its counts are too large for the format", path=name)
         return 1.0
     if limits.gain_choices_uv or limits.gain_span_uv:
-        step, most = _listed_gain([abs(row.gain_uv) for row in rows], least, limits), 1
+        step, fewest, most = _listed_gain([abs(row.gain_uv) for row in rows], least, limits), 1, 1
     elif limits.fixed_gain_uv:
-        step, most = limits.fixed_gain_uv, 1
+        step, fewest, most = limits.fixed_gain_uv, 1, 1
     elif all(float(row.channel.baseline).is_integer() for row in rows):
-        if all(abs(row.gain_uv) == own for row in rows) and own >= least and _holds_gain(own, limits):
+        if all(abs(row.gain_uv) == own for row in rows) and own >= least and holds_gain(own, limits):
             return own
         for measure in (lambda row: abs(row.gain_uv), _Row.step_uv):
             exact = _exact_steps([measure(row) / step for row in rows], most)
-            if exact and exact * step >= least:
+            if exact and exact >= fewest and exact * step >= least:
                 return exact / (1 / step)
     if rows[0].channel.gain_uv is None and least and most > 1:  # a nanovolt means nothing in another unit
         step = 10.0 ** (math.floor(math.log10(least)) - 2)
-    steps = max(math.ceil(least / step), 1)
+    steps = max(math.ceil(least / step), fewest)
     if steps > most:
         peak = max(abs(value * row.gain_uv) for row in rows for value in (row.low, row.high))
         reach = most * step * usable_range(limits)[1]
         raise WriteError(f"reaches {peak:g} uV; the format ends at {reach:g} uV", path=name)
-    return steps / (1 / step)
+    return step if most == 1 else steps / (1 / step)
 
 
 def _listed_gain(own: list[float], least: float, limits: SignalLimits) -> float:
     """Of the few gains that there are, the coarsest that is exact, else the finest that fits."""
     choices = list(limits.gain_choices_uv)
     if span := limits.gain_span_uv:
-        finest = max(min(int(span / least) if least else math.inf, limits.max_gain_steps or 1), 1)
+        fewest = limits.min_gain_steps
+        finest = max(min(int(span / least) if least else math.inf, limits.max_gain_steps or 1), fewest)
         exact = (_whole(span * parts / own[0]) for parts in range(1, 1001))
-        choices = sorted(span / count for count in (finest, *exact) if count and count <= finest)
+        choices = sorted(span / count for count in (finest, *exact) if count and fewest <= count <= finest)
     fitting = [gain for gain in choices if gain >= least] or choices[-1:]
     return max((gain for gain in fitting if all(_whole(each / gain) for each in own)), default=fitting[0])
 

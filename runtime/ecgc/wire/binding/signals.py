@@ -98,6 +98,9 @@ class SignalLimits(NamedTuple):
     """The types that a field can choose, each with the range of the whole numbers that it holds."""
     holds_start: bool = False
     """The waveform's start has a field of its own, from which the leads' first samples count."""
+    min_gain_steps: int = 1
+    min_rate_steps: int = 1
+    """These two are more than 1 where a field has an offset or a least value."""
 
 
 def block_samples(limits: SignalLimits, leads: int) -> int:

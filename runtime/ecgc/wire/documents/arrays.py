@@ -18,6 +18,7 @@ from ecgc.wire.arrays.array_types import (
     as_single,
     check_shape,
     number_of,
+    shaped_if_empty,
 )
 from ecgc.wire.binding.values import AbsentError
 from ecgc.wire.blobs import Blob
@@ -50,7 +51,7 @@ class Coded(Scalar):
     def shaped(self, value: Any) -> NDArray[Any]:
         if isinstance(self.type, UnknownType):
             raise ValueError(self.type.reason)
-        array = as_single(value, self.type)
+        array = as_single(shaped_if_empty(value, self.type, self.shape), self.type)
         if array.ndim == 1 and len(self.shape) == 2:  # one of the rows of a signal
             array = array[:, None]
         check_shape(array, self.shape)

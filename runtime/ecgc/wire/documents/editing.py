@@ -162,12 +162,17 @@ class _Editor:
             for trail, _ in held:
                 self.document.put(_end(element, trail), where.attribute, None)
         elif not (held and same(held[0][1], value)):
-            trail = held[0][0] if held else ()
-            self.document.put(
-                _end(element, trail) if held else self.create(element, where),
-                where.attribute,
+            node, spelled = (
+                _end(element, held[0][0]) if held else self.create(element, where),
                 content.spell(value),
             )
+            self.document.put(node, where.attribute, spelled)
+            if (
+                member.essential
+                and not spelled
+                and content.read(self.document, node, where.attribute) is None
+            ):
+                raise ValueError("cannot be left out")
 
     def column(self, element: Any, content: Column, where: Path, value: Any, is_new: bool) -> None:
         """Put one sample into each item. The columns of several leads share their items."""

@@ -132,7 +132,6 @@ class _Matcher:
         return not (self.sheet.own_cells(line) if self.sheet else line.strip())
 
     def match(self, line: str) -> _Found | None:
-        bare = line.strip()[:_MAX_LINE_LENGTH]
         cells = self.sheet.own_cells(line[:_MAX_LINE_LENGTH]) if self.sheet else []
         for name, kind in self.expected():
             for pattern in self.syntax.patterns[name]:
@@ -141,11 +140,22 @@ class _Matcher:
                 elif self.sheet:
                     match = self.sheet.match_whole(pattern, cells)
                 else:
-                    match = None if (values := pattern.read(bare)) is None else Match(values)
+                    match = (
+                        None if (values := _values(pattern, line.strip(), kind)) is None else Match(values)
+                    )
                 if match:
                     self.seen.update([str(name)], (f"{name}/@{value}" for value in match.values))
                     return _Found(name, pattern, match)
         return None
+
+
+def _values(pattern: Pattern, line: str, kind: Kind) -> dict[Hashable, str] | None:
+    """Only the start of a line is matched, which bounds the time. A text at its end takes all the rest."""
+    start = line[:_MAX_LINE_LENGTH].rstrip()
+    values, name = pattern.read(start), pattern.trailing_text
+    if values and name in values and not kind.table:
+        values[name] += line[len(start) :]
+    return values
 
 
 class _Trial(NamedTuple):
@@ -267,7 +277,8 @@ class _Reading:
             return Item(None, place, source=line)
         if found := self.matcher.match(line):
             is_table = self.syntax.kinds[found.kind].table
-            if len(bare) > _MAX_LINE_LENGTH and not is_table:
+            is_whole = not self.matcher.sheet and found.pattern.trailing_text in found.match.values
+            if len(bare) > _MAX_LINE_LENGTH and not (is_table or is_whole):
                 self.reader.log.warn("", f"the line is cut to {_MAX_LINE_LENGTH} characters", place)
             if has_content(found.match.further) and not (is_table or self.has_warned):
                 self.reader.log.warn("", "a further column is no part of the format, and was left out", place)
@@ -347,7 +358,9 @@ class _LinesDocument(Outline):
         if kind.table:
             return before + (item.body or b"")
         line = pattern.write(item.values)
-        found = pattern.read(line.strip())
+        if len(line) > _MAX_LINE_LENGTH and (self.syntax.cells or pattern.trailing_text not in item.values):
+            raise ValueError(f"a line of the kind {item.key} can have {_MAX_LINE_LENGTH} characters")
+        found = _values(pattern, line.strip(), kind)
         if (
             "\n" in line
             or "\r" in line

@@ -1,0 +1,1 @@
+"""This package makes specs at random, and checks what the compiler makes of them."""
