@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ecgc.model.annotations import Annotations
 from ecgc.model.errors import Loss
+from ecgc.model.notes import Annotation
 from ecgc.model.part import Part
 from ecgc.model.record import Record
 from ecgc.model.samples import Counts
@@ -125,6 +126,8 @@ def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[
         before, after = getattr(old, field.name), getattr(new, field.name)
         if isinstance(before, Annotations):
             before, after = tuple(before), tuple(after)
+            if before != after and len(before) == len(after) and _say_the_same(before, after):
+                continue
         if field.metadata.get("unordered"):
             if gone := (Counter(before) - Counter(after)).total():
                 yield Loss(prefix + field.name, f"{gone} of {len(before)} dropped or changed")
@@ -132,6 +135,18 @@ def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[
             yield from _grouped(prefix + field.name, list(_compare(prefix + field.name, before, after, held)))
         else:
             yield from _compare(prefix + field.name, before, after, held)
+
+
+def _say_the_same(old: Sequence[Annotation], new: Sequence[Annotation]) -> bool:
+    """A format that stores marks by waveform or by group may change their order and the groups' numbers."""
+
+    def groups(marks: Sequence[Annotation]) -> Counter[frozenset[tuple[Annotation, int]]]:
+        members = defaultdict[object, Counter[Annotation]](Counter)
+        for index, mark in enumerate(marks):
+            members[(index,) if mark.group is None else mark.group][mark.replace(group=None)] += 1
+        return Counter(frozenset(each.items()) for each in members.values())
+
+    return any(mark.group is not None or mark.waveform for mark in old) and groups(old) == groups(new)
 
 
 def _grouped(path: str, found: list[Loss]) -> list[Loss]:
