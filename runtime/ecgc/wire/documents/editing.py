@@ -297,7 +297,7 @@ class _Editor:
         child = self.attach(parent, step.key, empty=empty)
         if step.is_array:
             self.document.make_array(child)
-        self.satisfy(child, step.tests)
+        self.satisfy(child, (*step.tests, *step.given))
         if step.position is not None and not self.document.passes_all(child, step.tests):
             raise ValueError("a new node would not pass the tests of its path")
         return child

@@ -104,7 +104,7 @@ class JsonDocument(Document):
     def cells(self, node: Node, items: Path, onwards: Path) -> Sequence[Any]:
         """Take the values as they were parsed where that is simple, since a node for each would be slow."""
         *before, last = items.steps
-        if items.tests or last.key == ANY or last.tests or any(step.tests for step in onwards.steps):
+        if items.tests or last.key == ANY or last.tests or any(s.tests or s.onward for s in onwards.steps):
             return super().cells(node, items, onwards)
         arrays = [node]
         for step in (*before, last._replace(is_array=False)):

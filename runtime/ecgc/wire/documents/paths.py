@@ -14,9 +14,9 @@ ANY = "*"
 NAME = "name()"
 """A node's own name, which a path reaches as it does an attribute."""
 
-_NAME = re.compile(r"""'[^']*'|[^/\[\]*|=^!'"][^/\[\]*|=^'"]*|\*|(?=\[)""")
-_POSITION = re.compile(r"\[[0-9]{1,6}\]")
-_SIGN = re.compile(r"\^?=")
+_NAME = re.compile(r"""'[^']*'|[^/\[\]*|=^!'"](?:(?!\?=)[^/\[\]*|=^'"])*|\*|(?=\[)""")
+_POSITION = re.compile(r"\[[0-9]{1,6}:?\]")
+_SIGN = re.compile(r"[?^]?=")
 _VALUE = re.compile(r"'[^']*'(?=[|\]])|[^|\[\]]*")
 _UNQUOTED_IN_JSON = re.compile(r"true|false|-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 
@@ -53,6 +53,10 @@ class Step(NamedTuple):
     """The keys that a step to any child passes over, because other members name them."""
     claims: tuple[tuple[Path, bool], ...] = ()
     """The paths of members whose nodes it passes over, each with whether that member takes all it finds."""
+    onward: bool = False
+    """The children after the one at `position` are meant too."""
+    given: tuple[Test, ...] = ()
+    """A new child passes these too, though reading does not ask for them."""
 
 
 class Path:
@@ -105,13 +109,19 @@ class Path:
                 steps.append(Step(key_of(name)))
             while source.rest.startswith("["):
                 if name != "." and _POSITION.match(source.rest):
-                    steps[-1] = steps[-1]._replace(position=int(source.take(_POSITION)[1:-1]))
+                    number, colon, _ = source.take(_POSITION)[1:-1].partition(":")
+                    steps[-1] = steps[-1]._replace(position=int(number), onward=bool(colon))
+                    continue
+                test, is_given = _test(source, key_of)
+                if is_given and (not steps or test.negated or test.values[1:]):
+                    raise ValueError("?= gives a new node one value, and follows the name of that node")
+                if is_given:
+                    steps[-1] = steps[-1]._replace(given=(*steps[-1].given, test))
                 elif steps:
                     is_single = steps[-1].is_single or (name == "." and not steps[-1].tests)
-                    tests = (*steps[-1].tests, _test(source, key_of))
-                    steps[-1] = steps[-1]._replace(tests=tests, is_single=is_single)
+                    steps[-1] = steps[-1]._replace(tests=(*steps[-1].tests, test), is_single=is_single)
                 else:
-                    self.tests += (_test(source, key_of),)
+                    self.tests += (test,)
             if not source.skips("/"):
                 break
         self.steps = tuple(steps)
@@ -141,16 +151,14 @@ class Path:
 
     @property
     def is_plain(self) -> bool:
-        """It has only named steps, and tests whose own paths have only named steps."""
+        """Loops over named children can follow it. Its tests may have alternatives, but no positions."""
+        paths = list(self.with_inner_paths())
         return (
-            not (self.others or self.tests)
-            and all(step.key != ANY and step.position is None and not step.claims for step in self.steps)
-            and all(way._is_only_names for test in self.all_tests for way in test.path.alternatives)
+            not self.others
+            and not any(path.tests for path in paths)
+            and not any(step.key == ANY or step.claims for path in paths for step in path.steps)
+            and all(step.position is None for path in paths[1:] for step in path.steps)
         )
-
-    @property
-    def _is_only_names(self) -> bool:
-        return not self.all_tests and all(step.key != ANY and step.position is None for step in self.steps)
 
     def _identity(self) -> tuple[object, ...]:
         return self.tests, self.steps, self.attribute, self.others
@@ -183,7 +191,8 @@ class _Text:
         return before != self.rest
 
 
-def _test(source: _Text, key_of: Callable[[str], Hashable]) -> Test:
+def _test(source: _Text, key_of: Callable[[str], Hashable]) -> tuple[Test, bool]:
+    """Return the test, and whether it only says what a new node is given."""
     source.skips("[")
     negated, path = source.skips("!"), Path(source, key_of)
     sign, values = source.take(_SIGN) if _SIGN.match(source.rest) else "", list[str]()
@@ -192,4 +201,4 @@ def _test(source: _Text, key_of: Callable[[str], Hashable]) -> Test:
         values.append(Unquoted(value) if _UNQUOTED_IN_JSON.fullmatch(value) else without_quotes(value))
     if values == [""] or not source.skips("]"):
         raise source.error()
-    return Test(path, tuple(values), sign == "^=", negated)
+    return Test(path, tuple(values), sign == "^=", negated), sign == "?="

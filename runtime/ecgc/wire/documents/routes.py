@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from ecgc.wire.documents.paths import Path, Test
 
 
-@dataclass
+@dataclass(eq=False)
 class Route:
     """A route says which members are sought at a node, and below it."""
 
@@ -18,6 +18,8 @@ class Route:
     """These routes go on through the children that have a key."""
     tested: dict[Test, Route] = field(default_factory=dict)
     """These routes go on if the node passes a test."""
+    placed: dict[tuple[int, bool], Route] = field(default_factory=dict)
+    """These routes go on if the node has a position among those that got here, or if true a later one."""
 
     def add(self, path: Path, goal: int) -> None:
         route = self
@@ -25,4 +27,13 @@ class Route:
             route = route.by_key.setdefault(step.key, Route())
             for test in step.tests:
                 route = route.tested.setdefault(test, Route())
+            if step.position is not None:
+                route = route.placed.setdefault((step.position, step.onward), Route())
         route.goals.append(goal)
+
+    def counting(self) -> Iterator[Route]:
+        """Yield the routes at this node that have to count the nodes which reach them."""
+        if self.placed:
+            yield self
+        for route in self.tested.values():
+            yield from route.counting()

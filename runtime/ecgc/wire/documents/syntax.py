@@ -129,7 +129,9 @@ class Document(ABC):
     def follow(self, node: Any, step: Step) -> Sequence[Any]:
         """The children that a step leads to."""
         children = self.passing(node, step)
-        return children if step.position is None else children[step.position : step.position + 1]
+        if step.position is None or step.onward:
+            return children[step.position :] if step.position else children
+        return children[step.position : step.position + 1]
 
     def walk(self, node: Any, path: Path) -> Sequence[Any]:
         """Return the nodes at a path, in order."""

@@ -10,8 +10,8 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import linecache
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Hashable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -71,6 +71,7 @@ class _Source:
         self.lines: list[str] = []
         self.known: dict[str, Any] = {"FlawedDocumentError": FlawedDocumentError, "value": _value}
         self.depth = self.loops = self.count = 0
+        self.counters: dict[Route, str] = {}
 
     def compiled(self) -> Unrolled:
         members, route, walked = {}, Route(), {}
@@ -152,6 +153,16 @@ class _Source:
         for number in route.goals:
             member, path = self.shape.located[number]
             self.take(f"member_{number}", member, node, path.attribute)
+        if route.placed:
+            self.add(f"{self.counters[route]} += 1")
+        for (position, is_onward), onward in route.placed.items():
+            with self.block(
+                f"if {self.counters[route]} {'>=' if is_onward else '=='} {self.given(position)}"
+            ):
+                self.follow(onward, node)
+        for counting in (each for onward in route.by_key.values() for each in onward.counting()):
+            self.counters[counting] = self.fresh("position")
+            self.add(f"{self.counters[counting]} = -1")
         for child, onward in self.children(node, route.by_key):
             self.follow(onward, child)
         for path in dict.fromkeys(test.path for test in route.tested):
@@ -184,33 +195,45 @@ class _Source:
 
     def choose(self, node: str, path: Path, ways: dict[Test, Route]) -> None:
         """Look once at what lies at a path, for all the tests of it."""
-        texts, is_there = self.fresh("texts"), self.fresh("is_there")
-        self.add(f"{texts}, {is_there} = [], False")
-        for way in path.alternatives:
-            self.look(node, way, 0, texts if any(test.values for test in ways) else None, is_there, ways)
+        texts, is_there = self.look_for(node, path, ways)
         with ExitStack() as blocks:
             if len(ways) > _MAX_KEYS_COMPARED and all(test.is_equality for test in ways):
                 every = frozenset(value for test in ways for value in test.values)
                 blocks.enter_context(self.block(f"if not {self.given(every)}.isdisjoint({texts})"))
             for test, onward in ways.items():
-                condition = is_there
-                if test.prefix:
-                    condition = self.fresh("starts")
-                    self.add(f"{condition} = False")
-                    self.add(
-                        f"for text in {texts}: {condition} |= text.startswith({self.given(test.values)})"
-                    )
-                elif test.values:
-                    condition = f"not {self.given(frozenset(test.values))}.isdisjoint({texts})"
-                with self.block(f"if {'not ' * test.negated}{condition}"):
+                with self.passing(test, texts, is_there):
                     self.follow(onward, node)
 
+    def look_for(self, node: str, path: Path, ways: Collection[Test]) -> tuple[str, str]:
+        """Return the variables for the texts at a path, and for whether anything is there."""
+        texts, is_there = self.fresh("texts"), self.fresh("is_there")
+        self.add(f"{texts}, {is_there} = [], False")
+        needs_texts = any(test.values for test in ways)
+        for number, alternative in enumerate(path.alternatives):
+            with self.block(f"if not {is_there}") if number and not needs_texts else nullcontext():
+                self.look(node, alternative, 0, texts if needs_texts else None, is_there, ways)
+        return texts, is_there
+
+    def passing(self, test: Test, texts: str, is_there: str) -> AbstractContextManager[None]:
+        """Open a block that runs if what was found passes a test."""
+        condition = is_there
+        if test.prefix:
+            condition = self.fresh("starts")
+            self.add(f"{condition} = False")
+            self.add(f"for text in {texts}: {condition} |= text.startswith({self.given(test.values)})")
+        elif test.values:
+            condition = f"not {self.given(frozenset(test.values))}.isdisjoint({texts})"
+        return self.block(f"if {'not ' * test.negated}{condition}")
+
     def look(
-        self, node: str, path: Path, step: int, texts: str | None, is_there: str, ways: dict[Test, Route]
+        self, node: str, path: Path, step: int, texts: str | None, is_there: str, ways: Collection[Test]
     ) -> None:
         if step < len(path.steps):
             for child, _ in self.children(node, {path.steps[step].key: None}):
-                self.look(child, path, step + 1, texts, is_there, ways)
+                with ExitStack() as blocks:
+                    for test in path.steps[step].tests:
+                        blocks.enter_context(self.passing(test, *self.look_for(child, test.path, [test])))
+                    self.look(child, path, step + 1, texts, is_there, ways)
             return
         text = self.text(node, path.attribute)
         if texts:
