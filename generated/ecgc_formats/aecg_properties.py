@@ -14,27 +14,8 @@ from ecgc_formats import aecg as fmt
 
 _CODE = ("male", "female", "other")
 _RACES = ("caucasian", "black", "asian")
-_MARK_KINDS = (
-    "unknown_beat",
-    "normal_beat",
-    "ventricular_beat",
-    "supraventricular_beat",
-    "paced_beat",
-    "sinus_rhythm",
-    "p_wave",
-    "q_wave",
-    "r_wave",
-    "s_wave",
-    "t_wave",
-    "qrs_complex",
-    "qrst_complex",
-    "peak",
-)
 _GROUPS_LIMITS = wire.SignalLimits(
-    form="rows", low=-2147483648, high=2147483647, min_samples=1, holds_offsets=True
-)
-_MEDIAN_LIMITS = wire.SignalLimits(
-    form="rows", low=-2147483648, high=2147483647, holds_offsets=True, states_missing=True
+    form="rows", low=-2147483648, high=2147483647, min_samples=1, holds_offsets=True, states_missing=True
 )
 
 
@@ -44,9 +25,10 @@ def _patient_values() -> st.SearchStrategy[model.Patient]:
         id=st.none() | draws.words(40),
         last_name=st.none() | draws.words(40),
         first_name=st.none() | draws.words(40),
+        middle_name=st.none() | draws.words(40),
         name_prefix=st.none() | draws.words(40),
         name_suffix=st.none() | draws.words(40),
-        birth_date=st.none() | st.dates(),
+        birth_date=draws.dates_from(2001),
         age_years=st.none() | draws.whole(1, 99),
         sex=st.none() | st.sampled_from(_CODE),
         race=st.none() | st.sampled_from(_RACES),
@@ -75,11 +57,39 @@ def _filters_values() -> st.SearchStrategy[model.Filters]:
 def _acquisition_values() -> st.SearchStrategy[model.Acquisition]:
     return st.builds(
         model.Acquisition,
+        date=draws.dates_from(2001),
+        time=draws.times(),
+        utc_offset_min=st.sampled_from((0, 60, -210)),
         device=_device_values(),
         site=st.builds(model.Site, institution=st.none() | draws.words(40)),
         staff=st.builds(model.Staff, technician=st.none() | draws.words(40)),
         filters=_filters_values(),
         comments=draws.joined(draws.items(draws.words(40))),
+    )
+
+
+def _trial_values() -> st.SearchStrategy[model.Trial]:
+    return st.builds(
+        model.Trial,
+        id=st.none() | draws.words(40),
+        id_root=st.none() | draws.words(40),
+        title=st.none() | draws.words(40),
+        sponsor=st.none() | draws.words(40),
+        investigator=st.none() | draws.words(40),
+        protocol_id=st.none() | draws.words(40),
+        protocol_root=st.none() | draws.words(40),
+        protocol_title=st.none() | draws.words(40),
+        site_id=st.none() | draws.words(40),
+        site_root=st.none() | draws.words(40),
+        site_name=st.none() | draws.words(40),
+        subject_root=st.none() | draws.words(40),
+        treatment_group=st.none() | draws.words(40, without=" "),
+        visit=st.none() | draws.words(40, without=" "),
+        visit_name=st.none() | draws.words(40),
+        time_point=st.none() | draws.words(40, without=" "),
+        time_point_name=st.none() | draws.words(40),
+        reference_event=st.none() | draws.words(40, without=" "),
+        time_point_offset_s=st.none() | draws.whole(1, 99),
     )
 
 
@@ -105,13 +115,12 @@ def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
         rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
-        median=draws.Shape(_MEDIAN_LIMITS, leads=draws.standard_leads()),
+        median=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
+        trial=_trial_values(),
         measurements=_measurements_values(),
-        statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),
         report=st.builds(model.Report, summary=st.none() | draws.words(40)),
-        annotations=draws.joined(draws.items(st.nothing())),
     )
 
 
@@ -141,12 +150,21 @@ def test_a_written_record_reads_back_whole(example: tuple[model.Record, properti
 INVENTORY = coverage.Inventory(
     types=(
         coverage.Type("period", fmt.Period, "unknown low center"),
+        coverage.Type("trial_code", fmt.TrialCode, "code system name"),
         coverage.Type("sex", fmt.Sex, "code"),
         coverage.Type("race", fmt.Race, "code"),
         coverage.Type(
-            "person", fmt.Person, "prefix given family suffix whole_name own_id sex birth_date race"
+            "person", fmt.Person, "prefix given middle family suffix whole_name own_id sex birth_date race"
         ),
-        coverage.Type("assignment", fmt.Assignment, "id no_id person"),
+        coverage.Type("protocol", fmt.Protocol, "id root no_id title"),
+        coverage.Type("trial_site", fmt.TrialSite, "id root no_id name"),
+        coverage.Type("investigator", fmt.Investigator, "name"),
+        coverage.Type(
+            "clinical_trial", fmt.ClinicalTrial, "id root no_id title protocol sponsor site investigator"
+        ),
+        coverage.Type("assignment", fmt.Assignment, "id root no_id person group trial"),
+        coverage.Type("seconds", fmt.Seconds, "value unit"),
+        coverage.Type("time_point", fmt.TimePoint, "code pause visit event"),
         coverage.Type("site", fmt.Site, "name"),
         coverage.Type("age", fmt.Age, "value unit"),
         coverage.Type("author", fmt.Author, "serial_number model software manufacturer"),
@@ -154,7 +172,6 @@ INVENTORY = coverage.Inventory(
         coverage.Type("cut_off", fmt.CutOff, "frequency"),
         coverage.Type("notch", fmt.Notch, "frequency"),
         coverage.Type("series", fmt.Series, "time author technician lowpass highpass notch"),
-        coverage.Type("seconds", fmt.Seconds, "value unit"),
         coverage.Type("time_sequence", fmt.TimeSequence, "code kind stamp head increment"),
         coverage.Type("microvolts", fmt.Microvolts, "value unit"),
         coverage.Type("lead", fmt.Lead, "code name origin scale digits"),
@@ -167,17 +184,49 @@ INVENTORY = coverage.Inventory(
             fmt.Measured,
             "heart_rate atrial_rate rr pp p_duration pr qrs qt qtc bazett fridericia p_axis qrs_axis t_axis",
         ),
-        coverage.Type("text", fmt.Text, "value"),
+        coverage.Type("coded", fmt.Coded, "meaning code system system_name"),
+        coverage.Type("text", fmt.Text, "value coded"),
         coverage.Type("interpretation", fmt.Interpretation, "statements summary"),
-        coverage.Type("stretch", fmt.Stretch, "low low_unit high high_unit instant unit"),
+        coverage.Type("quantity", fmt.Quantity, "code value unit lead lead_name further_leads"),
+        coverage.Type("stretch", fmt.Stretch, "kind low low_unit high high_unit instant unit"),
         coverage.Type("stamps", fmt.Stamps, "low high instant"),
-        coverage.Type("mark", fmt.Mark, "code text value label relative absolute lead"),
-        coverage.Type("findings", fmt.Findings, "measured interpretation marks inner_marks"),
+        coverage.Type(
+            "innermost_mark",
+            fmt.InnermostMark,
+            "code purpose text value label relative absolute lead lead_name further_leads quantities",
+        ),
+        coverage.Type(
+            "inner_mark",
+            fmt.InnerMark,
+            "code purpose text value label relative absolute lead lead_name further_leads parts quantities",
+        ),
+        coverage.Type(
+            "mark",
+            fmt.Mark,
+            "code purpose text value label relative absolute lead lead_name further_leads parts quantities",
+        ),
+        coverage.Type(
+            "findings",
+            fmt.Findings,
+            "measured interpretation coded loose_statements quantities marks inner_marks",
+        ),
         coverage.Type("milliseconds", fmt.Milliseconds, "value unit"),
         coverage.Type("extent", fmt.Extent, "low high instant"),
         coverage.Type("wave", fmt.Wave, "extent"),
-        coverage.Type("derived_series", fmt.DerivedSeries, "time beat measured p_wave qrs_complex t_wave"),
-        coverage.Type("aecg", fmt.Aecg, "id time assignment site age comments series sets findings derived"),
+        coverage.Type(
+            "derived_series",
+            fmt.DerivedSeries,
+            "code label time beat further_sets measured quantities marks p_wave qrs_complex t_wave",
+        ),
+        coverage.Type(
+            "further_series", fmt.FurtherSeries, "code label time sets measured quantities marks derived"
+        ),
+        coverage.Type(
+            "aecg",
+            fmt.Aecg,
+            "id time visit assignment time_point site age comments series sets findings "
+            "derived further_derived further_series",
+        ),
     ),
     steps=(),
     quirks=("filler_in_median",),

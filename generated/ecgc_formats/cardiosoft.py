@@ -965,16 +965,10 @@ def _write_patient(patient: model.Patient) -> Patient:
         else None,
         sex=wire.or_else(documents.fit_text(_SEX_WORDS.encode_text(patient.sex)), "UNKNOWN"),
         race=documents.fit_text(_RACE_WORDS.encode_text(patient.race)),
-        height=Height(
-            value=documents.fit_decimal(patient.height_cm),
-            unit=documents.fit_text("CENTIMETERS" if True else None),
-        )
+        height=Height(value=documents.fit_decimal(patient.height_cm), unit=documents.fit_text("CENTIMETERS"))
         if patient.height_cm is not None
         else None,
-        weight=Weight(
-            value=documents.fit_decimal(patient.weight_kg),
-            unit=documents.fit_text("KILOGRAMS" if True else None),
-        )
+        weight=Weight(value=documents.fit_decimal(patient.weight_kg), unit=documents.fit_text("KILOGRAMS"))
         if patient.weight_kg is not None
         else None,
         pacemaker=documents.fit_text(_PACEMAKER_CODES.encode_text(patient.pacemaker)),

@@ -2537,10 +2537,7 @@ def _write_rate(value: float | None) -> Rate | None:
 def _write_interval(value: float | None) -> Interval | None:
     if value is None:
         return None
-    return Interval(
-        value=documents.fit_decimal(value, 16),
-        unit=documents.fit_text("ms" if True else None, 16, without="\\"),
-    )
+    return Interval(value=documents.fit_decimal(value, 16), unit=documents.fit_text("ms", 16, without="\\"))
 
 
 def _write_axis(value: float | None) -> Axis | None:
@@ -2562,13 +2559,13 @@ def _write_measured(measurements: model.Measurements, median: wire.Signal) -> Me
         qtc=_write_interval(measurements.qtc_ms),
         bazett=Interval(
             value=documents.fit_decimal(measurements.qtc_ms, 16),
-            unit=documents.fit_text("ms" if True else None, 16, without="\\"),
+            unit=documents.fit_text("ms", 16, without="\\"),
         )
         if measurements.qtc_ms is not None and measurements.qtc_formula == "bazett"
         else None,
         fridericia=Interval(
             value=documents.fit_decimal(measurements.qtc_ms, 16),
-            unit=documents.fit_text("ms" if True else None, 16, without="\\"),
+            unit=documents.fit_text("ms", 16, without="\\"),
         )
         if measurements.qtc_ms is not None and measurements.qtc_formula == "fridericia"
         else None,

@@ -1156,7 +1156,7 @@ def _write_local_time(record: model.Record) -> str | None:
 def _write_duration(value: float | None) -> Duration | None:
     if value is None:
         return None
-    return Duration(value=documents.fit_decimal(value), unit=documents.fit_text("ms" if True else None))
+    return Duration(value=documents.fit_decimal(value), unit=documents.fit_text("ms"))
 
 
 def _write_angle(value: float | None) -> Angle | None:

@@ -630,14 +630,10 @@ def _write_patient(patient: model.Patient) -> Patient:
         birth_date=documents.fit_text(_DATE_FORM.write(subfields.Moment(date=patient.birth_date))),
         sex=documents.fit_text(_SEX_WORDS.encode_text(patient.sex)),
         race=documents.fit_text(_RACE_WORDS.encode_text(patient.race)),
-        weight=Weight(
-            value=documents.fit_decimal(patient.weight_kg), unit=documents.fit_text("kg" if True else None)
-        )
+        weight=Weight(value=documents.fit_decimal(patient.weight_kg), unit=documents.fit_text("kg"))
         if patient.weight_kg is not None
         else None,
-        height=Height(
-            value=documents.fit_decimal(patient.height_cm), unit=documents.fit_text("cm" if True else None)
-        )
+        height=Height(value=documents.fit_decimal(patient.height_cm), unit=documents.fit_text("cm"))
         if patient.height_cm is not None
         else None,
         pacemaker=documents.fit_text(_PACEMAKER_CODES.encode_text(patient.pacemaker)),

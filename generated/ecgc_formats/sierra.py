@@ -520,7 +520,7 @@ def from_record(record: model.Record) -> Sierra:
             patient=_write_patient(record.patient),
             analysis=_write_analysis(record),
             interpretation=_write_interpretation(record),
-            signal=_write_signal(compressed, labels, rhythm, filters, notched, stored_rhythm),
+            signal=_write_signal_from_compressed(compressed, labels, rhythm, filters, notched, stored_rhythm),
             by_lead=_write_by_lead(rhythm, filters, notched, groups, rearranged),
             beats=_write_beats(median, record.measurements) if median.has_samples else None,
             marks=wire.fitting(lambda _, annotation: _write_mark(annotation, rhythm), selected_annotations),
@@ -2134,7 +2134,7 @@ def _write_interpretation(record: model.Record) -> Interpretation | None:
     )
 
 
-def _write_signal(
+def _write_signal_from_compressed(
     compressed: bool,
     labels: list[str],
     rhythm: wire.Signal,

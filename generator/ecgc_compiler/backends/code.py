@@ -55,6 +55,7 @@ _RESERVED_NAMES = (
         "draws",
         "fmt",
         "model",
+        "serieswise",
         "st",
         "subfields",
         "wire",

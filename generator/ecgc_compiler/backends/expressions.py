@@ -239,6 +239,8 @@ class Renderer:
                 return all_of(self.certain(code).then("True"))
             case "if", (test, body, otherwise):
                 guards = self.test(test).conditions or ("True",)
+                if guards == ("True",):
+                    return self.expr(body)
                 with self.assuming(*guards):
                     chosen = self.expr(body)
                 other = self.expr(otherwise).or_none()

@@ -27,6 +27,8 @@ def snake_case(name: str) -> str:
 
 def singular(name: str) -> str:
     """Return the name for one item of a list: `gain_uv` for `gains_uv`."""
+    if last_word(name) == "series":
+        return name
     for ending, replacement in _SINGULAR_ENDINGS:
         if re.search(ending, name):
             return re.sub(ending, replacement, name)

@@ -188,6 +188,8 @@ class Field:
     note: str = ""
     conversion: Conversion = dataclasses.field(default_factory=Conversion)
     binds: tuple[Bind, ...] = ()
+    binds_nothing: bool = False
+    """It says `bind: []`, so the bindings in its type do not apply here."""
     write: Formula | None = None
     write_if: Formula | None = None
     part: Part | None = None

@@ -21,6 +21,8 @@ SIGNALS = ("rhythm", "median")
 WAVEFORMS = (*SIGNALS, "other_waveforms")
 GROUPS = "groups"
 """A list of signals: the waveforms that have no place of their own in the format."""
+SERIES = "series"
+"""A list of recordings, each with its own groups, marks and measurements."""
 
 Literal = Value | list["Literal"] | dict[str, "Literal"]
 
@@ -102,6 +104,14 @@ class Constant:
     value: Literal
 
 
+@dataclass(frozen=True)
+class NamedPath:
+    """A constant that stands for a stretch of a path into a document."""
+
+    path: Name
+    params: tuple[str, ...]
+
+
 @dataclass
 class SignalSettings:
     """What a spec must say about a waveform because its fields do not."""
@@ -165,6 +175,7 @@ class Spec:
     enums: dict[str, Enum] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
     constants: dict[str, Constant] = field(default_factory=dict)
+    paths: dict[str, NamedPath] = field(default_factory=dict)
     options: dict[str, Option] = field(default_factory=dict)
     read_options: dict[str, ReadOption] = field(default_factory=dict)
     quirks: dict[str, Quirk] = field(default_factory=dict)
@@ -188,6 +199,8 @@ class Spec:
     """For each field that names a unit, these are the parts of the record that are written in it."""
     stored_options: list[str] = field(default_factory=list)
     """These roots are the write options that a field is bound to, which reading therefore knows too."""
+    has_series: bool = False
+    """The name `series` stands for that list, and not for something of the spec's own."""
     shared_with_median: set[str] = field(default_factory=set)
     """These are the parts of the rhythm whose fields serve the median too."""
     warnings: list[Diagnostic] = field(default_factory=list)
@@ -229,6 +242,11 @@ class Spec:
         return [field for field in self.root.fields if field.extension]
 
     @property
+    def list_names(self) -> tuple[str, ...]:
+        """These roots are lists that hold signals."""
+        return (SERIES, GROUPS) if self.has_series else (GROUPS,)
+
+    @property
     def grouped_roles(self) -> tuple[str, ...]:
         """Which of the rhythm and the median are found among the groups."""
         return tuple(name for name in SIGNALS if GROUPS in self.limits and name not in self.limits)
@@ -242,7 +260,7 @@ class Spec:
     def reads_timeline(self) -> bool:
         """Groups state when they start, or leads how late they are, so they are put on one timeline."""
         places = (link.meaning for link in self.links if not link.write_only)
-        return any(
+        return self.has_series or any(
             (place.root in (*SIGNALS, GROUPS) and {"skews", "skews_s"} & set(place.keys))
             or (place.root == GROUPS and {"start_s", "starts"} & set(place.keys))
             for place in places

@@ -28,6 +28,7 @@ Binary layouts:
 Documents:
   member: [A member of a document, "The `members` of a document or of its types each name a node."]
   element_type: [A document type, "A type stands under `types`, and members use it by its name."]
+  named_path: [A named path, "An entry of `constants` that has `at` names a stretch of a path."]
   document: [The syntax, "`document` has exactly one of these keys."]
   xml: [XML, These are the settings of `xml`.]
   json: [JSON, "These are the settings of `json`, which can be `{}`."]

@@ -10,7 +10,7 @@ _shared:
   language!: [whole, "The version of the language: 2."]
   imports: [text*, "Files of shared types, enums, constants or units: beside the spec, or like common/leads."]
   enums: ["{enum}", Code tables by name.]
-  constants: ["{constant}", Fixed values that expressions can name.]
+  constants: ["{constant|named_path}", "Fixed values that expressions can name, and paths that other paths can."]
   units: ["{{scalar}}", "For each dimension, the size of each further unit."]
 _spec:
   <<: _shared
@@ -33,7 +33,7 @@ layout_spec:
 document_spec:
   <<: _spec
   document!: [text|document, "The syntax of a format that is a tree of named parts, or the shared file that has it."]
-  members!: ["[member]", The parts of the root.]
+  members!: ["[member*]", The parts of the root.]
   types: ["{element_type|type}", Named types.]
 imported_file:
   <<: _shared
@@ -230,7 +230,7 @@ pointers:
 element_type:
   <<: _type
   params: [name*, The texts that its users give it.]
-  members!: ["[member]", Its parts.]
+  members!: ["[member*]", Its parts.]
 member:
   <<: [_meaning, _samples]
   encoding: ["=base64,hex,flat", "How bytes are spelled as text; or flat, for a JSON array without inner ones."]
@@ -381,6 +381,10 @@ constant:
   doc: [text, What it is.]
   type!: [text, "Like int or list[str]."]
   value!: [anything, Its value.]
+named_path:
+  doc: [text, What lies there.]
+  at!: [text, "A stretch of a path, for which other paths say $name."]
+  params: [name*, "The texts that its users give it, as in $name(one, two)."]
 signals:
   rhythm: [signal, The recording.]
   median: [signal, The median beat.]

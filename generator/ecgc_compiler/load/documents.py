@@ -121,11 +121,16 @@ _SYNTAXES: dict[str, tuple[Callable[..., Syntax], Callable[[Node], dict[str, Any
 def load_element(name: str, keys: Keys, diagnostics: Diagnostics) -> Struct:
     struct = Struct(name, keys.at, keys.prose("doc"), in_document=True, doc_ref=keys.references())
     struct.params = {param.identifier(): TEXT for param in keys.each("params")}
-    for node in keys["members"].items():
+    for node in _members(keys):
         with diagnostics.collect():
             struct.fields.append(_member(node, len(struct.fields), diagnostics))
     load_type_meaning(struct, keys, diagnostics)
     return struct
+
+
+def _members(keys: Keys) -> list[Node]:
+    """A list among the members stands for its items, so that an alias can give several types the same."""
+    return [node for item in keys["members"].items() for node in item.one_or_more()]
 
 
 def _path(node: Node) -> Name:
@@ -138,7 +143,7 @@ def load_embedded(field: Field, keys: Keys, diagnostics: Diagnostics) -> TextSub
     if "document" not in keys:
         return None
     struct = Struct(field.id, keys.at, in_document=True)
-    for node in keys["members"].items():
+    for node in _members(keys):
         struct.fields.append(_member(node, len(struct.fields), diagnostics))
     return TextSubfields("document", keys["document"].at, struct, document=load_document(keys["document"]))
 

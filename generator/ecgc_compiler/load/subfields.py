@@ -21,6 +21,7 @@ def load_field_meaning(field: Field, keys: Keys, embedded: TextSubfields | None 
     field.conversion, field.binds = _meaning(keys, field.id, embedded)
     field.write, field.write_if = _written(keys), keys.formula("write_if")
     field.stated = {key: node.at for key, node in keys.items()}
+    field.binds_nothing = "bind" in keys and not field.binds and keys["bind"].language > 1
 
 
 def load_type_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:

@@ -30,6 +30,7 @@ from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.companions import load_companion
 from ecgc_compiler.load.detection import implied_rules
 from ecgc_compiler.load.layout import load_struct
+from ecgc_compiler.load.named_paths import load_named_path, spell_out_paths
 from ecgc_compiler.load.nodes import Edit, Keys, Node, read_yaml
 from ecgc_compiler.load.options import load_extension, load_option, load_read_option
 from ecgc_compiler.semantics.charsets import check_encoding
@@ -61,6 +62,7 @@ def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec
     loader.import_file(builtin_specs() / "common" / "units.yaml")
     loader.shared_parts(keys, path.parent)
     _declare_tag_lists(spec)
+    spell_out_paths(spec, diagnostics)
     loader.declare(keys, "options", spec.options, load_option)
     loader.declare(keys, "read_options", spec.read_options, load_read_option)
     loader.declare(keys, "quirks", spec.quirks, _quirk)
@@ -121,7 +123,8 @@ class _Loader:
         self.each(keys, "imports", lambda node: self.import_file(_find_import(node.name(), folder)))
         self.declare(keys, "types", self.spec.structs, self._struct)
         self.declare(keys, "enums", self.spec.enums, load_enum)
-        self.declare(keys, "constants", self.spec.constants, _constant)
+        self.declare(keys, "constants", self.spec.constants, _constant, lambda node: not node.has("at"))
+        self.declare(keys, "constants", self.spec.paths, load_named_path, lambda node: node.has("at"))
         for dimension, units in keys.pairs("units"):
             for name, size in units.pairs():
                 self.spec.units[name.text()] = Unit(dimension.text(), size.fraction())
@@ -134,8 +137,15 @@ class _Loader:
             return documents.load_element(name, node.keys("element_type"), self.diagnostics)
         return load_struct(name, node.keys("type"), self.diagnostics)
 
-    def declare(self, keys: Keys, section: str, table: dict[str, T], read: Callable[[str, Node], T]) -> None:
-        for key, node in keys.pairs(section):
+    def declare(
+        self,
+        keys: Keys,
+        section: str,
+        table: dict[str, T],
+        read: Callable[[str, Node], T],
+        belongs: Callable[[Node], bool] = lambda node: True,
+    ) -> None:
+        for key, node in (pair for pair in keys.pairs(section) if belongs(pair[1])):
             with self.diagnostics.collect():
                 if key.identifier() in table:
                     raise SpecError(

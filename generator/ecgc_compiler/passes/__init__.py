@@ -12,6 +12,7 @@ from ecgc_compiler.passes.check_layout import check_layout
 from ecgc_compiler.passes.check_names import check_names
 from ecgc_compiler.passes.check_needed_parts import check_needed_parts
 from ecgc_compiler.passes.check_paths import check_paths
+from ecgc_compiler.passes.check_series import check_series
 from ecgc_compiler.passes.check_writable import check_writable
 from ecgc_compiler.passes.declare_roots import declare_roots
 from ecgc_compiler.passes.derive_fields import derive_fields
@@ -38,6 +39,7 @@ ANALYSIS: tuple[Pass, ...] = (
     declare_roots,
     resolve_subfields,
     link_bindings,
+    check_series,
     share_signal_parts,
     link_pipelines,
     link_arrays,

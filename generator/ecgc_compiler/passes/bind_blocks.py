@@ -11,7 +11,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import NamedValue
 from ecgc_compiler.ir.blocks import COUNTERS, BlockArray, BlockSet
 from ecgc_compiler.ir.expressions import Formula, Items, Name, Place
-from ecgc_compiler.ir.spec import GROUPS, SignalSettings, Spec
+from ecgc_compiler.ir.spec import SignalSettings, Spec
 from ecgc_compiler.passes.join_blocks import is_in_blocks, join_blocks
 
 _BLOCK = "blockwise.Block"
@@ -20,13 +20,13 @@ _BLOCK = "blockwise.Block"
 def block_target(spec: Spec, stored: Place, target: Place, to: Name) -> Place | None:
     """Return where a field of a block goes, or None if the target is no part of a signal in blocks."""
     part = target.keys[-1]
-    is_of_signal = target.root in (*spec.signal_names, GROUPS) and target.parent is not None
+    is_of_signal = target.root in (*spec.signal_names, *spec.list_names) and target.parent is not None
     is_samples = part in ("frames", "matrix") and len(stored.axes) > len(target.axes)
     if not is_of_signal or not (is_samples or part in COUNTERS):
         return None
     if is_samples and _is_as_in_language_1(spec, stored, target):
         return join_blocks(spec, stored, target, to)
-    if target.root == GROUPS:
+    if target.root not in spec.signal_names:
         suggestion = "bind them to rhythm, median, or a further signal that is named under 'signals'"
         raise SpecError(to.at, "the samples of 'groups' cannot lie in blocks", suggestion)
     if not 1 <= len(stored.axes) <= 1 + is_samples:

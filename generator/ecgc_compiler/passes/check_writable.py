@@ -9,7 +9,7 @@ from ecgc_compiler.ir.defaults import blank_item, follows_its_condition, has_unu
 from ecgc_compiler.ir.expressions import Const, Expr, Items, Place, references, roots
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
-from ecgc_compiler.ir.spec import GROUPS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SERIES, Spec
 from ecgc_compiler.ir.subfields import Time
 from ecgc_compiler.passes.infer_limits import adjusted
 from ecgc_compiler.semantics.scopes import children
@@ -200,7 +200,7 @@ def _lacks(name: str, needed: list[Place], made: list[Place]) -> bool:
 def _may_lack(link: Link, signals: tuple[str, ...]) -> bool:
     if link.meaning.root.startswith("options."):
         return False  # where its choice has no code, writing fails and says so
-    if link.meaning.root in ("record", GROUPS) and link.meaning.axes:
+    if link.meaning.root in ("record", GROUPS, SERIES) and link.meaning.axes:
         return False  # the item is left out, and the loss report says so
     # Fitting a waveform settles its rate and gain.
     settled = link.meaning.root in signals and link.meaning.keys[1] in (

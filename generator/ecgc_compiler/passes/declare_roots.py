@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import ast
 import dataclasses
+import re
 
 from ecgc import model, wire
+from ecgc.wire import serieswise
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Formula, Name
-from ecgc_compiler.ir.spec import GROUPS, WAVEFORMS, Companion, Literal, Spec
+from ecgc_compiler.ir.spec import GROUPS, SERIES, WAVEFORMS, Companion, Literal, Spec
 from ecgc_compiler.ir.types import Attribute, ListOf, Object, Type
 from ecgc_compiler.semantics import codecs, formulas
 from ecgc_compiler.semantics.python_types import from_annotation
@@ -59,6 +61,10 @@ def declare_roots(spec: Spec, diagnostics: Diagnostics) -> None:
         part for struct in (*spec.ordered, *spec.embedded) for part in (*struct.fields, *struct.binding)
     ]
     bound = {bind.to.text for part in holders for bind in part.binds}  # type: ignore[attr-defined]
+    is_taken = SERIES in (*spec.values, *spec.constants, *spec.signals)
+    spec.has_series = not is_taken and any(re.match(rf"/?{SERIES}\b", target) for target in bound)
+    if spec.has_series:
+        declare(SERIES, ListOf(from_annotation(serieswise.Series)), "[]")
     spec.stored_options = [name for name in spec.roots if name.startswith("options.") and name in bound]
     for quirk in spec.quirks.values():
         if not quirk.inside:

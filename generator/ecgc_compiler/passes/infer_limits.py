@@ -12,6 +12,7 @@ from ecgc_compiler.ir.expressions import Apply, Const, Name, Place, Ref
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, SignalSettings, Spec
 from ecgc_compiler.passes.calibration_limits import gain_limits, rate_limits
+from ecgc_compiler.passes.check_series import names_in_series
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.resolve_types import count_bounds
 from ecgc_compiler.passes.sample_limits import (
@@ -49,7 +50,7 @@ def infer_limits(spec: Spec, diagnostics: Diagnostics) -> None:
 
 def part_of(place: Place, signal: str) -> str | None:
     """Return which part of this signal, or of one of the groups, a place is in."""
-    names = [key for key in place.keys if isinstance(key, str)]
+    names = names_in_series(place) or [key for key in place.keys if isinstance(key, str)]
     return names[1] if names[0] == signal and names[1:] else None
 
 

@@ -109,7 +109,7 @@ class _Linker:
                 self.note_writes(place, field.write, field.write_if, context)
             with self.diagnostics.collect():
                 self.bind_all(owner, place, field.conversion, field.binds, context)
-            if not field.binds and not (field.listing and field.repeat):
+            if not (field.binds or field.binds_nothing or (field.listing and field.repeat)):
                 self.walk(place.items(Items()) if field.repeat is not None else place, context)
         for entry in holder.struct.binding:
             with self.diagnostics.collect():

@@ -16,6 +16,7 @@ from ecgc_compiler.ir.expressions import Const
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import SignalSettings, Spec
+from ecgc_compiler.passes.check_series import names_in_series
 from ecgc_compiler.passes.resolve_arrays import widest_type
 from ecgc_compiler.passes.resolve_types import count_bounds
 
@@ -29,7 +30,8 @@ def sample_fields(spec: Spec, name: str) -> list[Field]:
     bound = [
         link.stored.source_field
         for link in links
-        if link.meaning.root == name and set(link.meaning.keys) & set(SAMPLE_FORMS)
+        if name in (link.meaning.root, *names_in_series(link.meaning)[:1])
+        and set(link.meaning.keys) & set(SAMPLE_FORMS)
     ]
     bound += [spec.blocks[name].field] if name in spec.blocks else []
     bound += [found[1].field] if (found := spec.block_array(name)) else []

@@ -179,7 +179,9 @@ class _Checker:
         choices = set(ir.choices_of(kind)) if kind is subject.type else set()
         is_complete = bool(choices) and choices <= {key.verbatim for key, _ in table.rows}
         for number, (key, value) in enumerate(reversed(table.rows)):
-            test = Apply("==", (subject, check(key, self.scope, kind)), BOOL)
+            code = check(key, self.scope, kind)
+            is_plain = subject.type == BOOL and isinstance(code, Const) and code.value is True
+            test = subject if is_plain else Apply("==", (subject, code), BOOL)
             given = check(value, self.scope, result)
             is_last_case = is_complete and not number
             joined = self.joined(ast.Name(value.text), [given, expr])

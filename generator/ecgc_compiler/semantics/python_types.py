@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ecgc import model, wire
+from ecgc.wire import serieswise
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.semantics.codec_names import codec_alias, codec_paths
 
@@ -26,6 +27,8 @@ _SCALARS: dict[object, ir.Type] = {
     datetime.time: ir.TIME,
     type(None): ir.NONE,
 }
+_IMPORTED_PACKAGES = ("serieswise", "subfields")
+"""Generated code imports these parts of `wire` by their own names."""
 _objects: dict[type, ir.Object] = {}
 
 LEAD = ir.Object("Lead", "model.Lead")
@@ -56,7 +59,8 @@ def _python_name(cls: type) -> str:
             return f"{codec_alias(name)}.{cls.__name__}"
     if not cls.__module__.startswith("ecgc."):
         raise TypeError(f"generated code cannot name {cls}")
-    return f"{cls.__module__.split('.')[1]}.{cls.__name__}"
+    _, package, inner, *_ = cls.__module__.split(".")
+    return f"{inner if inner in _IMPORTED_PACKAGES else package}.{cls.__name__}"
 
 
 def _object(cls: Any) -> ir.Object:
@@ -68,8 +72,9 @@ def _object(cls: Any) -> ir.Object:
                 found.attributes[field.name] = ir.Attribute(
                     field.name, from_annotation(hints[field.name]), _default(field)
                 )
-        for name, member in vars(cls).items():
-            if isinstance(member, property) and cls is wire.Signal:
+        has_properties = issubclass(cls, wire.Signal | serieswise.Mark)
+        for name, member in (pair for base in cls.__mro__ for pair in vars(base).items()):
+            if isinstance(member, property) and has_properties:
                 kind = from_annotation(typing.get_type_hints(member.fget)["return"])
                 found.attributes[name] = ir.Attribute(name, kind, settable=False)
     return _objects[cls]

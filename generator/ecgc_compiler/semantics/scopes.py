@@ -8,14 +8,15 @@ from dataclasses import replace
 from ecgc_compiler.diagnostics import AlreadyReportedError, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.expressions import Expr, Formula, Items, Name, Place, references
-from ecgc_compiler.ir.spec import GROUPS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SERIES, Spec
 from ecgc_compiler.ir.types import ListOf, Object, Type
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import Scope
 from ecgc_compiler.semantics.python_types import LEAD
 
-_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\])?")
+_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\]|\[1:\])?")
+_SELECTIONS = {"[]": Items(), "[1:]": Items("rest")}
 
 
 def children(place: Place | None) -> dict[str, Place]:
@@ -35,7 +36,7 @@ def prefixed(spec: Spec, prefix: str) -> dict[str, Place]:
 
 def working(spec: Spec) -> dict[str, Place]:
     """The signals and values, which stand between the tree and the record."""
-    return named(spec, *spec.signal_names, GROUPS, *spec.values)
+    return named(spec, *spec.signal_names, *spec.list_names, *spec.values)
 
 
 def targets(spec: Spec) -> dict[str, Place]:
@@ -69,10 +70,11 @@ def _neighbours(owner: Place) -> dict[str, Place]:
 def writing(spec: Spec, scope: Place | None = None, *, indexed: bool = False) -> Scope:
     """The record, from the top and from where the type is bound; the signals, values and options."""
     names = named(spec, *spec.constants, *["_index"] * indexed) | prefixed(spec, "options.") | targets(spec)
-    return Scope(
-        names | children(scope),
-        hidden=dict.fromkeys(prefixed(spec, "quirks."), "quirks exist only on reading"),
-    )
+    hidden = dict.fromkeys(prefixed(spec, "quirks."), "quirks exist only on reading")
+    for name in (*spec.signal_names, GROUPS) if spec.has_series else ():
+        hidden[name] = f"use the groups of a series, like {SERIES}[0].groups[0]"
+        del names[name]
+    return Scope(names | children(scope), hidden=hidden)
 
 
 def check(formula: Formula, scope: Scope, wanted: Type | None = None) -> Expr:
@@ -102,7 +104,7 @@ def check_value(formula: Formula, scope: Scope, wanted: Type) -> Expr:
 
 
 def follow(path: Name, start: dict[str, Place], what: str) -> Place:
-    """Resolve a dotted path. A list on the way stands for each of its items, or with [0] for its first."""
+    """Resolve a dotted path. A list on the way stands for each of its items, or with [0] or [1:] for some."""
     place, choices, column = None, start, 0
     for part in path.text.split("."):
         match, at = _PATH_STEP.fullmatch(part), path.at.moved(column)
@@ -123,7 +125,7 @@ def follow(path: Name, start: dict[str, Place], what: str) -> Place:
         if match[2]:
             if not isinstance(ir.present(place.declared), ListOf):
                 raise SpecError(at, f"'{place}' is not a list", f"remove '{match[2]}'")
-            place = place.items(Items() if match[2] == "[]" else Items("at", int(match[2][1])))
+            place = place.items(_SELECTIONS.get(match[2]) or Items("at", int(match[2][1])))
         choices, column = children(place), column + len(part) + 1
     assert place
     return place

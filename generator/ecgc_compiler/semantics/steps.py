@@ -165,10 +165,19 @@ def resolve_steps(
 
 def _wanted_unit(spec: Spec, target: Place | None, at: Position) -> Unit:
     name = next(key for key in reversed(target.keys) if isinstance(key, str)) if target else ""
+    if name == "offsets" and not _binds_units(spec):
+        return spec.units["uV"]
     wanted = next((unit for key, unit in spec.units.items() if name.endswith(f"_{key.lower()}")), None)
     if wanted is None or "_per_" in name:
         raise SpecError(at, f"'{target}' is in no unit that can be converted to", "use 'scale' instead")
     return wanted
+
+
+def _binds_units(spec: Spec) -> bool:
+    """Say whether leads have units of their own, in which their offsets are then too."""
+    binds = [bind for struct in spec.ordered for field in struct.fields for bind in field.binds]
+    binds += [bind for struct in spec.ordered for entry in struct.binding for bind in entry.binds]
+    return any(bind.to.text.rpartition(".")[2] == "units" for bind in binds)
 
 
 def _are_reciprocal(one: Unit, other: Unit) -> bool:

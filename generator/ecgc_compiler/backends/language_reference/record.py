@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ecgc import model, wire
+from ecgc.wire import serieswise
 from ecgc_compiler.backends import markdown
 from ecgc_compiler.backends.language_reference.docstrings import attribute_docs, prose
 from ecgc_compiler.backends.language_reference.types import in_words, units
@@ -59,6 +60,12 @@ def blocks() -> Iterator[str]:
     for name, hint in typing.get_type_hints(model.Record).items():
         if name in _attributes(model.Record) and name not in WAVEFORMS and (cls := _class_in(hint)):
             yield from _titled(cls, name, attribute_docs(model.Record)[name], from_annotation(hint), shown)
+    yield "## Series"
+    yield (
+        "A format whose recordings each have their own marks and measurements binds `series` in place of the "
+        "signals. The [guide](../../spec-samples.md#series) says how they become one record."
+    )
+    yield from _titled(serieswise.Series, "series", "", ir.ListOf(from_annotation(serieswise.Series)), shown)
     yield "## Tracks"
     yield (
         'Where each channel has its own rate or coding, declare `tracks: {type: "list[Track]"}` or '

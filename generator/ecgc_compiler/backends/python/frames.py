@@ -110,6 +110,10 @@ class Frame(Renderer):
         """Return the nearest place on the way to this one that is bound to a variable."""
         return next((step for step in reversed(place.lineage) if step.keys in self.bindings), None)
 
+    def is_outside(self, axis: Place) -> bool:
+        """Say whether no variable holds the item of this list, or a part of that item."""
+        return all(keys[: len(axis.keys)] != axis.keys for keys in self.bindings)
+
     def can_hoist(self, place: Place) -> bool:
         base = self.base_of(place)
         if base is None or base in self.loops or (self.loops and place.root == "_index"):

@@ -13,7 +13,9 @@ from ecgc_compiler.backends.source_text import negated
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Place, Ref, roots
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SERIES, SIGNALS, Spec
+from ecgc_compiler.passes.check_series import written_quantities
+from ecgc_compiler.passes.infer_limits import part_of
 
 _DOC = """Return the tree of a file that holds as much of the record as the format can.
 `ecgc.write` also says what did not fit."""
@@ -77,7 +79,9 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
     frame.bindings[GROUPS,] = Code("[]")
     settings = spec.signals.get(GROUPS) if GROUPS in limits else None
     whole = _split_columns(spec, frame) if spec.writes_columns else None
-    if GROUPS in limits:
+    if spec.has_series:
+        _divide_into_series(spec, limits[GROUPS], frame)
+    elif GROUPS in limits:
         bits = frame.expr(settings.bits.expr).or_default("[]") if settings and settings.bits else None
         fitted_groups = call(
             "wire.fit_groups",
@@ -102,7 +106,7 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
                     "wire.fit_median", "record.median", limits[name], frame.bindings["rhythm",].text, shared
                 )
             _assign(spec.place(name), fitted, frame)
-        elif GROUPS in limits:
+        elif GROUPS in limits and not spec.has_series:
             frame.bindings[name,] = frame.hoist(
                 [name, f"{name}_signal"], Code(call("wire.group_with_role", groups, literal(name)))
             )
@@ -126,6 +130,19 @@ def _fit_signals(spec: Spec, limits: dict[str, str], frame: Frame) -> None:
                 frame.function.add(f"{groups} = {fitted_groups}")
         with frame.body.stage(), frame.function.block(f"if {negated(test.text)}"):
             frame.function.add(f"{groups} = [group for group in {groups} if group.role != 'other']")
+
+
+def _divide_into_series(spec: Spec, limits: str, frame: Frame) -> None:
+    names = written_quantities(spec)
+    written = (part_of(link.meaning, GROUPS) for link in spec.links if not link.read_only)
+    divided = call(
+        "serieswise.series_of",
+        "record",
+        limits,
+        quantities=frame.module.constant("quantities", literal(names)) if names else None,
+        in_columns="True" if {"start", "start_s"}.intersection(written) else None,
+    )
+    _assign(spec.place(SERIES), divided, frame)
 
 
 def _split_columns(spec: Spec, frame: Frame) -> str | None:

@@ -134,7 +134,10 @@ class Mapper(ABC):
             names.insert(1, f"{own}_from_{source}")
         if isinstance(kind, ir.Object):
             names.append(snake_case(kind.name))
-        return [self.prefix + name for name in (*names, *qualified[1:-1])]
+        return [
+            self.prefix + name
+            for name in (*names, *qualified[1:-1], *[f"{own}_from_{source}"] * bool(source))
+        ]
 
     def shortened(self, place: Place, code: Code, frame: Frame) -> Code:
         """Return the value of a place, which has no guards, or if it is long a call of a function for it."""
@@ -150,7 +153,7 @@ class Mapper(ABC):
         """Return the fewest places from which a function can reach all that these flows use."""
         reached: dict[Place, list[Place]] = {}
         for flow in flows:
-            open_axes = [axis for axis in flow.axes if axis.keys not in frame.bindings]
+            open_axes = [axis for axis in flow.axes if frame.is_outside(axis)]
             for used in (*references(flow.source), *references(flow.condition), *open_axes):
                 own_index = used.root == "_index" and len(flow.target.axes) > len(place.axes)
                 if (base := frame.base_of(used)) and not own_index:
@@ -185,7 +188,7 @@ class Mapper(ABC):
         """Start a function that makes a place. Return its frame, and the arguments to call it with."""
         path = next((str(stored) for stored in (place, *parameters) if stored.root == "tree"), "")
         function = Function("", annotation(ir.present(place.declared)))
-        inner = self.frame_for(function, flows, path=path, per_item=bool(place.axes))
+        inner = self.frame_for(function, flows, path=path, per_item=any(map(_may_be_long, place.axes)))
         tested = [self.caller_tests(place, flows, parameter) for parameter in parameters]
         return inner, [self._pass(*pair, frame, inner) for pair in zip(parameters, tested, strict=True)]
 
@@ -333,6 +336,12 @@ class Loop:
             return self.items if self.frozen else self.items.then(f"list({self.items.text})")
         items = f"enumerate({self.items.text})" if self.index else self.items.at(py.OR)
         return self.items.then(f"{value.text} for {names} in {items}", GENERATOR)
+
+
+def _may_be_long(axis: Place) -> bool:
+    """A file has few series and groups in them, but any other list may have thousands of items."""
+    item = ir.present(axis.declared)
+    return not (isinstance(item, ir.Object) and item.python in ("serieswise.Series", "serieswise.Group"))
 
 
 def is_frozen(item: Place) -> bool:

@@ -33,6 +33,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Key, Ref, roots
 from ecgc_compiler.ir.spec import GROUPS, Companion, DetectRule, Option, ReadOption, Spec
+from ecgc_compiler.passes.check_series import parts_of_record
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
 
 
@@ -223,6 +224,7 @@ def held_paths(spec: Spec) -> list[str]:
     stored = {"tree", *(link.stored.root for link in spec.links if not link.read_only)}
     links = [link for link in spec.links if link.stored.root in stored and not link.write_only]
     paths = {re.sub(r"\[\d*\]", "", str(link.meaning)) for link in links if link.meaning.root == "record"}
+    paths |= {path for link in links if spec.has_series for path in parts_of_record(link)}
     paths |= {companion.holds.text for companion in spec.companions if companion.format}
     if (blocks := spec.block_sets.get("rhythm")) and any(c.unknown_start for c in blocks.counters.values()):
         paths |= {"acquisition.date", "acquisition.time"}

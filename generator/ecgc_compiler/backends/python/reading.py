@@ -16,7 +16,7 @@ from ecgc_compiler.backends.source_text import return_statements
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Lookup
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Place, Ref, references
-from ecgc_compiler.ir.spec import SIGNALS, Spec
+from ecgc_compiler.ir.spec import SERIES, SIGNALS, Spec
 from ecgc_compiler.semantics.python_types import LEAD
 
 ANNOTATIONS_FROM_COLUMNS = "wire.annotations_from"
@@ -85,7 +85,10 @@ class Reading(Mapper):
 
     def single_item(self, item: Place, flows: list[Flow], frame: Frame) -> Code:
         first = flows[0]
-        if axis := next((axis for axis in first.axes if axis.keys not in frame.bindings), None):
+        if item.root == SERIES and self.spec.has_series:
+            holder = _holder_of(flows, frame)
+            guards = frame.certain(frame.place(holder)).guards if frame.base_of(holder) else ()
+        elif axis := next((axis for axis in first.axes if frame.is_outside(axis)), None):
             guards = frame.given(self.source_list(axis, frame), ir.ListOf(axis.declared))
         else:
             source = frame.expr(first.source).guarded(*self.conditions(first, frame))
@@ -226,6 +229,13 @@ class Reading(Mapper):
 
     def conditions(self, flow: Flow, frame: Frame) -> tuple[str, ...]:
         return frame.test(flow.condition).conditions if flow.condition else ()
+
+
+def _holder_of(flows: list[Flow], frame: Frame) -> Place:
+    """Return the innermost single part of the tree that all of these flows come from."""
+    lineages = zip(*(flow.link.stored.lineage for flow in flows if flow.link), strict=False)
+    shared: list[Place] = [steps[0] for steps in lineages if len(set(steps)) == 1]
+    return [step for step in shared if not any(map(frame.is_outside, step.axes))][-1]
 
 
 def _has_keys(axis: Place) -> bool:

@@ -16,7 +16,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Pipeline
 from ecgc_compiler.ir.expressions import Place, references, roots
 from ecgc_compiler.ir.layout import Quirk
-from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
+from ecgc_compiler.ir.spec import GROUPS, SERIES, SIGNALS, Spec
 from ecgc_compiler.passes.infer_limits import adjusted, bound_parts
 
 
@@ -38,7 +38,7 @@ def write_to_record(
     body, record = frame.body, spec.place("record")
     frame.bindings["tree",] = Code(body.parameter(["tree"], spec.root.object.python))
     options = [name for name in spec.stored_options if name in _consulted(spec)]
-    places = [spec.place(name) for name in (*options, *spec.values, GROUPS, *spec.signal_names)]
+    places = [spec.place(name) for name in (*options, *spec.values, *spec.list_names, *spec.signal_names)]
     names = {
         place.root: body.variable([noun(place), f"{noun(place)}_value"], annotation(place.declared))
         for place in places
@@ -71,6 +71,8 @@ def write_to_record(
     if finishing:
         name = body.variable(["record", "as_stored"], "model.Record")
         function.add(f"{name} = {made}")
+        if spec.has_series:
+            name = call("serieswise.completed", name, frame.bindings[SERIES,].text, "log")
         made = reduce(lambda inner, step: call(step, inner), finishing, name)
     function.add(f"return {made}")
     body.finish([names[name] for name in spec.values])
@@ -89,6 +91,8 @@ def _declare(mapper: Reading, place: Place, name: str, frame: Frame) -> None:
         frame.bindings[place.keys] = Code("[]" if place.root == GROUPS else "wire.Signal()")
         return
     flows, default = mapper.below(place, mapper.flows), place.attribute.default if place.attribute else None
+    if place.root == GROUPS and mapper.spec.has_series:
+        default = call("serieswise.groups_of", frame.bindings[SERIES,].text)
     if value := mapper.complete_value(place, flows, frame).text if flows else default:
         is_signal = place.root in mapper.spec.signal_names
         frame.function.add(f"{name}{'' if is_signal else f': {annotation(place.declared)}'} = {value}")

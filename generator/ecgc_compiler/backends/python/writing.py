@@ -143,7 +143,7 @@ class Writing(Mapper):
         found: dict[Place, tuple[Code, ir.Type]] = {}
         for flow in flows:
             assert flow.link
-            if axis := next((axis for axis in flow.axes if axis.keys not in frame.bindings), None):
+            if axis := next((axis for axis in flow.axes if frame.is_outside(axis)), None):
                 found[axis] = self.source_list(axis, frame), ir.ListOf(axis.declared)
             else:
                 found[flow.link.meaning] = frame.place(flow.link.meaning), flow.link.meaning.declared

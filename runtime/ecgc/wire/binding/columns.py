@@ -51,7 +51,7 @@ def in_columns(record: Record, *, move_marks: bool) -> Record:
             sample of the first, as suits a format that gives annotations a time but no waveform.
     """
     old = record.waveforms
-    split = {number: parts for number, w in _joinable(record).items() if len(parts := _columns_of(w)) > 1}
+    split = {number: parts for number, w in _joinable(record).items() if len(parts := columns_of(w)) > 1}
     if not split:
         return record
     new, places = [split[0][0] if 0 in split else old[0]], {0: [0]}
@@ -261,7 +261,7 @@ def _with_measurements_renumbered(record: Record, ranks: Mapping[int, int]) -> R
 # Splitting
 
 
-def _columns_of(waveform: Waveform) -> list[Waveform]:
+def columns_of(waveform: Waveform) -> list[Waveform]:
     """Return the columns and strips of a waveform, or nothing if it was not recorded that way."""
     if waveform.missing is None or waveform._samples.is_long:
         return []

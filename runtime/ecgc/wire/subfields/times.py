@@ -25,7 +25,12 @@ _MICROSECOND = datetime.timedelta(microseconds=1)
 
 @dataclass(kw_only=True, repr=False, eq=False)
 class Moment:
-    """A local date and time of day, and how far that clock is ahead of UTC. Each may be unknown."""
+    """A local date and time of day, and how far that clock is ahead of UTC. Each may be unknown.
+
+    Attributes:
+        date, time: The date, and the time of day.
+        utc_offset_min: How far the clock is ahead of UTC.
+    """
 
     date: datetime.date | None = None
     time: datetime.time | None = None
