@@ -235,7 +235,7 @@ def test_sierra_is_not_compressed_where_a_derived_lead_would_not_fit():
     assert (b"compression" in data, again.rhythm, losses) == (False, record.rhythm, [])
 
 
-# Other codings of Sierra
+# Other codings
 
 
 @pytest.mark.parametrize("name", [SIERRA, "sierra/v103_mrx.xml"])
@@ -283,6 +283,12 @@ def test_sierra_beats_may_be_plain():
 def test_sierra_samples_that_cannot_be_trusted_are_refused(rows, attributes, message):
     with pytest.raises(ecgc.EcgError, match=message):
         read(sierra_plain(np.full((rows, 5500), 10), **attributes)[0])
+
+
+def test_muse_samples_of_another_size_are_refused():
+    (root := xml(MUSE)).find("Waveform[WaveformType='Rhythm']//LeadSampleSize").text = "4"
+    with pytest.raises(ecgc.EcgError, match="not words of 16 bits"):
+        read(root)
 
 
 # Further waveforms
