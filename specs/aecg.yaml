@@ -356,11 +356,15 @@ types:
       - *of_hl7
       - {id: kind, at: value/@xsi:type, write: {from: *is_absolute, values: {true: GLIST_TS}, other: GLIST_PQ}}
       - id: stamp
-        at: value[@xsi:type=GLIST_TS]/head/@value
+        at: value[!@xsi:type=GLIST_PQ][!head/@unit]/head/@value
         time: *stamp
         write_if: *is_absolute
         bind: start
-      - {id: head, at: "value[@xsi:type=GLIST_PQ]/head", type: seconds, write_if: not (present(start) and start_s == 0)}
+      - id: head
+        doc: A unit shows that the time is relative, also where the name of the type has a prefix.
+        at: ["value[@xsi:type=GLIST_PQ]/head", "value/head[@unit]"]
+        type: seconds
+        write_if: not (present(start) and start_s == 0)
       - {id: increment, at: value/increment, type: seconds, required: true}
     binding:
       - {field: head.value, unit: {from: head.unit}, bind: start_s}

@@ -188,6 +188,7 @@ class TimeSequence(documents.Element):
     kind: str | None = None
     stamp: str | None = None
     head: Seconds | None = None
+    """A unit shows that the time is relative, also where the name of the type has a prefix."""
     increment: Seconds
 
 
@@ -745,8 +746,8 @@ _TIME_SEQUENCE_MEMBERS = documents.Members(
     documents.Member("code", "code/@code", documents.TEXT),
     documents.Member("code/@codeSystem", "code/@codeSystem", documents.TEXT, fixed="2.16.840.1.113883.5.4"),
     documents.Member("kind", "value/@xsi:type", documents.TEXT),
-    documents.Member("stamp", "value[@xsi:type=GLIST_TS]/head/@value", documents.TEXT),
-    documents.Member("head", "value[@xsi:type=GLIST_PQ]/head", _SECONDS_MEMBERS),
+    documents.Member("stamp", "value[!@xsi:type=GLIST_PQ][!head/@unit]/head/@value", documents.TEXT),
+    documents.Member("head", "value[@xsi:type=GLIST_PQ]/head|value/head[@unit]", _SECONDS_MEMBERS),
     documents.Member("increment", "value/increment", _SECONDS_MEMBERS, essential=True),
 )
 _MICROVOLTS_MEMBERS = documents.Members(

@@ -154,6 +154,14 @@ def test_the_beats_of_the_example_lie_at_their_complexes_and_have_their_own_meas
     assert ("qrs_complex", 217, 277, None, 1) in marks(record)
 
 
+def test_what_another_format_cannot_hold_of_the_beats_takes_two_lines():
+    losses = ecgc.write(real("hl7_example"), io.BytesIO(), "scp")
+    assert [loss.path for loss in losses if loss.path.startswith(("measurements", "annotations"))] == [
+        "measurements.other_beats",
+        "annotations",
+    ]
+
+
 def test_the_low_ends_of_philips_are_onsets_and_offsets():
     measurements = real("philips_converted").measurements
     assert measurements.t_offset_ms - measurements.qrs_onset_ms == measurements.qt_ms
@@ -246,6 +254,13 @@ def test_a_date_gets_no_time_and_a_time_no_date():
     assert not found(
         written(SMALL.replace(acquisition=DATED.replace(date=None)), ["acquisition.time"]), "//v:low"
     )
+
+
+@pytest.mark.parametrize("head", [2, "20240501120002"])
+def test_the_start_of_a_set_is_read_where_the_name_of_its_type_has_a_prefix(head):
+    later = samples("V1 V2", head=head).replace('xsi:type="', 'xmlns:v3="urn:hl7-org:v3" xsi:type="v3:')
+    record = read(series(sets=samples() + later))
+    assert (record.rhythm.spans, record.warnings) == ([(0, 200), (0, 200), (200, 400), (200, 400)], ())
 
 
 def test_marks_of_leads_in_turn_lie_on_the_one_timeline():

@@ -213,7 +213,7 @@ class Measurements(BeatMeasurements, kw_only=True):
     atrial_rate_bpm: float | None = None
     pp_ms: float | None = None
     qtc_formula: QtcFormula | None = None
-    other_beats: tuple[BeatMeasurements, ...] = ()
+    other_beats: tuple[BeatMeasurements, ...] = field(default=(), metadata={"one_loss": True})
     beat_types: tuple[int, ...] = ()
     spikes: tuple[PacemakerSpike, ...] = ()
     leads: tuple[LeadMeasurements, ...] = field(default=(), metadata={"one_loss": True})

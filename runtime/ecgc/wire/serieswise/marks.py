@@ -6,11 +6,11 @@ of a kind like `t_offset`.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ecgc.model import Annotation, Lead
+from ecgc.wire.binding.values import MAX_EXACT_INTEGER
 from ecgc.wire.serieswise.parts import Group, Mark, leads_of, with_parts
 
 WAVES = {f"{wave}_wave": wave for wave in "pqrstu"} | {"qrs_complex": "qrs", "qrst_complex": "qrst"}
@@ -95,7 +95,7 @@ def _annotations(mark: Mark, groups: Sequence[Group], number: int | None) -> Ite
 
 def _sample(time_s: float, group: Group) -> int | None:
     position = (time_s - group.start_s) * group.rate_hz
-    return round(position) if math.isfinite(position) else None
+    return round(position) if abs(position) < MAX_EXACT_INTEGER else None
 
 
 def _group_at(time_s: float, lead: str | None, groups: Sequence[Group]) -> Group:
