@@ -159,8 +159,9 @@ def test_damage_in_a_companion_says_which_file_and_where(tmp_path):
     assert (tmp_path / "y.txt").read_text() == "LOGGER 250 Hz, 2 blocks\n"
     assert (tmp_path / "y.blk").read_bytes() == bytes([0, 1, 0, 2, 3, 0, 3, 0, 4, 7])
     (tmp_path / "y.blk").write_bytes(bytes(7))
-    with pytest.raises(ReadError, match=r"in the \.blk file: needs at least 10 bytes for 2 items, 7 remain"):
-        ecgc.read(tmp_path / "y.txt")
+    cut = ecgc.read(tmp_path / "y.txt")
+    assert cut.rhythm.num_samples == 2
+    assert "in the .blk file: " in cut.warnings[0], cut.warnings
 
 
 def test_the_samples_are_mapped_and_streamed(tmp_path, all_is_long):
