@@ -63,7 +63,7 @@ def _member(draft: Draft, part: Part, path: object, syntax: str) -> Keys:
     keys = {key: value for key, value in part.keys.items() if key not in ("count", "counts")}
     member: Keys = {"id": part.id, "at": path} | ({"required": True} if part.is_needed else {})
     if part.is_list:
-        is_joined = part.kind != "group" and "enum" not in keys and draft.chance(0.2)
+        is_joined = part.kind != "group" and not keys.keys() & {"enum", "members"} and draft.chance(0.2)
         member |= {"separator": "|"} if is_joined else {"repeat": "any"}
     if part.kind == "group":
         return (
@@ -73,7 +73,9 @@ def _member(draft: Draft, part: Part, path: object, syntax: str) -> Keys:
         )
     if part.kind == "samples":
         return member | coding(draft, keys, as_text=True)
-    if "bind" in keys and not (part.is_needed or part.is_list):
+    if isinstance(keys.get("bind"), dict) and keys["bind"].get("read_only"):
+        member["read_only"] = True
+    elif "bind" in keys and not (part.is_needed or part.is_list):
         member |= draft.sometimes(0.1, keep_empty=True) | draft.sometimes(
             0.1 * (part.kind == "text"), max_size=part.size or 6
         )

@@ -32,7 +32,11 @@ def layout(draft: Draft) -> Keys:
             for parts in later
         ]
         return {"seq": seq + _surrounded(draft, signal, may_lack=False) + last}
-    members = [{"id": draft.name("signal"), "type": _type(draft, signal), "required": True}]
+    members: list[Keys] = []
+    if ending == "tags" and later and draft.chance(0.3):
+        seq += signal
+    else:
+        members += [{"id": draft.name("signal"), "type": _type(draft, signal), "required": True}]
     members += [_member(draft, parts, is_plain=ending == "tags") for parts in later]
     if ending == "pointers":
         return {"seq": [*seq, {"id": draft.name("sections"), "type": _pointed(draft, members)}]}
@@ -90,7 +94,9 @@ def _count(draft: Draft, part: Part, field: Keys, fields: list[Keys], is_open: b
 def _stored(draft: Draft, part: Part, keys: Keys, fields: list[Keys], is_open: bool) -> Keys:
     if part.kind == "group":
         if "time" in keys or not any(each.is_list for each in part.parts) or draft.chance(0.5):
-            return {"type": _type(draft, _fields(draft, part.parts))} | keys
+            inner = _fields(draft, part.parts)
+            is_plain = "time" in keys or not (part.is_needed and part.is_list)
+            return {"type": _type(draft, inner if is_plain else _checked(draft, inner))} | keys
         inner = [{"id": draft.name("filler"), "size": "width", "padding": 0}, *_fields(draft, part.parts)]
         return {"type": f"{_type(draft, inner, params={'width': 'int'})}({draft.pick(0, 3)})"} | keys
     if part.kind == "samples":
@@ -103,6 +109,20 @@ def _stored(draft: Draft, part: Part, keys: Keys, fields: list[Keys], is_open: b
         stored |= draft.pick({"absent": 0}, {"absent": 0}, {"absent": [255, 0]}, {"default": 0})
         stored |= draft.sometimes(0.2 * ("absent" in stored and isinstance(keys.get("unit"), str)), assume=7)
     return stored | keys
+
+
+def _checked(draft: Draft, fields: list[Keys]) -> list[Keys]:
+    """Perhaps give the item of a list a mark, a length or a checksum of its own."""
+    extent = {"from": fields[0]["id"], "to": fields[-1]["id"]}
+    before: Keys = draft.pick(
+        {"contents": "BK"}, {"type": "u4", "length_of": extent}, {"size": 3, "padding": 0xAA}
+    )
+    after = {"id": draft.name("check"), "type": "u2", "checksum": {"algorithm": "crc16_ccitt", **extent}}
+    return [
+        *[{"id": draft.name("mark"), **before}] * draft.chance(0.4),
+        *fields,
+        *[after] * draft.chance(0.3),
+    ]
 
 
 def _text(draft: Draft, part: Part, fields: list[Keys]) -> Keys:
@@ -136,7 +156,7 @@ def _surrounded(draft: Draft, fields: list[Keys], *, may_lack: bool) -> list[Key
         "checksum",
         "bits",
         "pos",
-        *["if", "switch", "document"] * may_lack,
+        *["if", "each if", "switch", "document"] * may_lack,
     ]
     way, extent = draft.pick(*ways), {"from": fields[0]["id"], "to": fields[-1]["id"]}
     if way == "length":
@@ -150,6 +170,9 @@ def _surrounded(draft: Draft, fields: list[Keys], *, may_lack: bool) -> list[Key
         return [*flags, *fields]
     if way == "plain":
         return fields
+    if way == "each if":
+        flag: Keys = {"id": draft.name("has"), "type": "u1", "write": "min(rhythm.num_leads + 1, 1)"}
+        return [flag, *(f | {"if": f"{flag['id']} == 1"} if "bind" in f else f for f in fields)]
     if way == "document":
         size = {"id": draft.name("len_header"), "type": "u4"}
         return [*fields, size, {"id": draft.name("header"), "size": size["id"], **documents.embedded(draft)}]

@@ -9,7 +9,7 @@ _LEAD_CODES = {0: "Unknown", 1: "I", 2: "II", 3: "V1", 4: "V5"}
 
 def signals(draft: Draft, *, is_flat: bool = False) -> list[Part]:
     """Return the parts for a rhythm and perhaps a median, or for groups. Flat ones have no lists in lists."""
-    way = draft.pick("rhythm", "rhythm", "rhythm", "both", "shared", *["groups"] * (not is_flat))
+    way = draft.pick("rhythm", "rhythm", "rhythm", "both", "shared", "further", *["groups"] * (not is_flat))
     if way == "groups":
         kind = {"enum": {0: None, 1: "rhythm", 2: "median"}, "bind": "kind"}
         label = [Part(draft.name("title"), "text", {"bind": "label"}), Part(draft.name("sort"), "int", kind)]
@@ -18,6 +18,16 @@ def signals(draft: Draft, *, is_flat: bool = False) -> list[Part]:
     if way == "shared":
         return _signal(draft, "rhythm", ["rhythm.", "median."], is_flat)
     parts = _signal(draft, "rhythm", ["rhythm."], is_flat)
+    if way == "further":
+        name = draft.name("motion")
+        draft.signal(name)["leads"] = ["acc_x", "acc_y"]
+        keys = {"shape": ["rest", 2], "unit": "g", "scale": "1/4096", "bind": f"{name}.frames"}
+        own = [*_rate(draft, f"{name}.rate_hz"), Part(draft.name("samples"), "samples", keys)]
+        parts = (
+            [*own, *parts]
+            if is_flat or draft.chance(0.5)
+            else [Part(name + "_part", "group", parts=own), *parts]
+        )
     if way == "both":
         beat = _signal(draft, "median", ["median."], is_flat)
         parts += [Part(draft.name("beat"), "group", parts=beat)] if not is_flat else beat
@@ -79,6 +89,10 @@ def _rows(draft: Draft, prefix: str) -> list[Part]:
         outer = _gain(draft, f"{prefix}gain_uv")
     else:
         parts += _gain(draft, prefix + ("gains_uv" if way == "each" else "gain_uv"))
+    if draft.chance(0.2) and not unit:
+        parts.append(
+            Part(draft.name("baseline"), "int", {"bind": f"{prefix}baselines"}, is_needed=True, types=("s4",))
+        )
     keys = {"shape": ["rest"], **unit, "bind": f"{prefix}rows"}
     parts.append(Part(draft.name("samples"), "samples", keys, is_needed=True))
     return [*outer, Part(draft.name("channels"), "group", parts=parts, is_list=True, is_needed=True)]
@@ -90,7 +104,9 @@ def _blocks(draft: Draft, width: object, unit: Keys) -> list[Part]:
     counters += [{"unit": "ms", "bind": "rhythm.block_times_s"}, {"derive": "_index + 1"}]
     parts = [Part(draft.name("number"), "int", draft.pick(*counters), is_needed=True, types=("u4", "u3"))]
     keys = {"shape": [length, width], **unit, "bind": "rhythm.frames"}
-    parts = [*parts[: draft.pick(0, 1, 1)], Part(draft.name("samples"), "samples", keys, is_needed=True)]
+    valid = Part(draft.name("valid"), "int", {"bind": "rhythm.block_lengths"}, is_needed=True, types=("u2",))
+    parts += [valid] if length != "rest" and draft.chance(0.3) else []
+    parts = [*parts[draft.pick(0, 0, 1) :], Part(draft.name("samples"), "samples", keys, is_needed=True)]
     total = [Part(draft.name("total"), "int", {"bind": "rhythm.length"}, is_needed=True, types=("u4",))]
     blocks = Part(draft.name("blocks"), "group", parts=parts, is_list=True, is_needed=True)
     return [*total[: draft.pick(0, 1)], blocks]

@@ -179,6 +179,33 @@ def _list(draft: Draft) -> list[Part]:
     return [Part(name, "group", {"bind": place}, [first, second], is_list=True)]
 
 
+def _list_of_split_texts(draft: Draft) -> list[Part]:
+    place = draft.place("statements")
+    members: list[Keys] = [{"id": "one", "bind": "text"}, {"id": "two", "bind": "code"}]
+    keys = draft.pick({"pattern": "{one}[ #{two}]"}, {"words": {"separator": "^"}})
+    return [
+        Part(draft.name(place), "text", {**keys, "members": members, "bind": place}, is_list=True, size=40)
+    ]
+
+
+def _chosen_items(draft: Draft) -> list[Part]:
+    """The value goes to one item of a list, or to those of one kind."""
+    place = draft.place("statements", "patient.history", "annotations")
+    if place == "annotations":
+        bind = {"to": "annotations.sample", "where": {"kind": "pacemaker_spike"}}
+        return [Part(draft.name("spikes"), "int", {"bind": bind}, is_list=True, types=("u4",))]
+    return [Part(draft.name("first"), "text", {"bind": f"{place}[0]{'.text' * (place == 'statements')}"})]
+
+
+def _two_fields(draft: Draft) -> list[Part]:
+    """A second field states the value again, or is only read."""
+    first = draft.pick(_text, _number)(draft)[0]
+    bind = {"to": first.keys["bind"], **draft.pick({}, {"read_only": True}, {"write_only": True})}
+    first.keys |= {"absent": 0} if first.kind != "text" else {}
+    keys = first.keys | {"bind": bind}
+    return [first, Part(draft.name("again"), first.kind, keys)]
+
+
 def _scoped(draft: Draft) -> list[Part]:
     """The bindings of a group's parts start from the place that the group is bound to."""
     parts = [part for make in draft.random.choices([_text, _number, _code], k=3) for part in make(draft)]
@@ -191,4 +218,5 @@ def _scoped(draft: Draft) -> list[Part]:
 _MAKERS: list[Callable[[Draft], list[Part]]] = [
     *(_text, _number, _whole_number, _code, _unit_from_a_field, _scale_from_a_field, _constant),
     *(_time, _time, _subfields, _subfields, _list, _list, _scoped),
+    *(_list_of_split_texts, _chosen_items, _two_fields),
 ]

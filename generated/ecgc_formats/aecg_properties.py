@@ -114,8 +114,8 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
-        rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
-        median=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads()),
+        rhythm=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads(), has_reciprocals=True),
+        median=draws.Shape(_GROUPS_LIMITS, leads=draws.standard_leads(), has_reciprocals=True),
         patient=_patient_values(),
         acquisition=_acquisition_values(),
         trial=_trial_values(),

@@ -53,7 +53,7 @@ def _measurements_values() -> st.SearchStrategy[model.Measurements]:
 def records() -> st.SearchStrategy[model.Record]:
     """Draw records of which the format can hold everything."""
     return draws.records(
-        rhythm=draws.Shape(_RHYTHM_LIMITS, leads=draws.standard_leads()),
+        rhythm=draws.Shape(_RHYTHM_LIMITS, leads=draws.standard_leads(), has_reciprocals=True),
         acquisition=_acquisition_values(),
         measurements=_measurements_values(),
         statements=draws.joined(draws.items(st.builds(model.Statement, text=draws.words(40)))),

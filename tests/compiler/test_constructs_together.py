@@ -45,6 +45,21 @@ members:
   - {{id: rate, at: Top/@rate, type: decimal, required: true, bind: rhythm.rate_hz}}
   - {{id: samples, at: Data/@samples, type: decimals, shape: [rest, 1], unit: V, bind: rhythm.frames}}
 """
+GROUPS = f"""{HEAD}document: {{json: {{}}}}
+members: [{{id: waves, at: waves, type: wave, repeat: any, bind: groups}}]
+types:
+  wave:
+    members:
+      - {{id: rate, at: rate, type: decimal, required: true, bind: rate_hz}}
+      - {{id: width, at: width, type: int, required: true}}
+      - {{id: leads, at: leads, separator: ",", bind: leads}}
+      - {{id: samples, at: data, type: s2, shape: [rest, width], unit: uV, required: true, bind: frames}}
+"""
+TAG_AROUND = """tags: {key: u1, length: u4}
+members: [{key: 1, id: signal, type: signal, required: true}]
+types:
+  signal:
+    seq:"""
 POINTERS = """types:
   sections:
     pointers: {table: table.entries, key: key, size: size, offset: offset, frame: frame}
@@ -97,6 +112,11 @@ SOUND_SPECS = {
         RATE,
         SAMPLES,
     ),
+    "a list in one text in each group": GROUPS,
+    "a median in a required tag": with_median(rate="unit: us")
+    .replace("seq:", TAG_AROUND)
+    .replace("  - {id", "      - {id"),
+    "a text for the first item": layout("{id: line, type: strz, bind: 'patient.history[0]'}", RATE, SAMPLES),
     "samples on a long line": LINES,
     "a float with a unit": layout(
         "{id: w, type: f4, absent: 0, unit: lb, bind: patient.weight_kg}", RATE, SAMPLES

@@ -11,7 +11,7 @@ from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.arrays import SAMPLE_FORMS
 from ecgc_compiler.ir.binding import Affine, Link
 from ecgc_compiler.ir.defaults import follows_its_condition
-from ecgc_compiler.ir.expressions import Apply, Place, Ref
+from ecgc_compiler.ir.expressions import Apply, Place, Ref, roots
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.calibration_limits import least_gain_uv, least_rate_hz
 from ecgc_compiler.semantics.formulas import constant
@@ -23,13 +23,16 @@ def write_without_median(spec: Spec, diagnostics: Diagnostics) -> None:
     if "median" not in spec.limits:
         return
     written = [link for link in spec.links if not link.read_only]
-    stated, has_median = set(spec.write_conditions), Ref(spec.place("median").child("has_samples"))
+    stated, has_median = dict(spec.write_conditions), Ref(spec.place("median").child("has_samples"))
     for link in written:
         way, part = link.stored.lineage, link.meaning.keys[-1]
         is_single = link.meaning.root == "median" and part in (*_CALIBRATION, *SAMPLE_FORMS)
-        if not is_single or link.stored.root != "tree" or link.secondary or not stated.isdisjoint(way):
+        if not is_single or link.stored.root != "tree" or link.secondary:
             continue
-        if own := [place for place in way if _may_be_left_out(place) and _is_the_medians(place, written)]:
+        if any("median" in roots(stated.get(place)) for place in way):
+            continue  # the spec says itself when it is written
+        optional = [place for place in way if place not in stated and _may_be_left_out(place)]
+        if own := [place for place in optional if _is_the_medians(place, written)]:
             spec.write_conditions[own[0]] = has_median
         elif part in _CALIBRATION and link.fallback is None and not link.written:
             limits = spec.limits["median"]

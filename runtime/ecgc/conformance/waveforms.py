@@ -42,6 +42,8 @@ class Shape(NamedTuple):
     """It is a median without which no file can be written."""
     shared: tuple[str, ...] = ()
     """These parts of a median are in the rhythm's fields."""
+    has_reciprocals: bool = False
+    """Its gain or rate is stored as a float that is its reciprocal, so that must have few digits too."""
     distinct_leads: bool = False
 
 
@@ -50,14 +52,14 @@ def _steps(least: int, most: int | None) -> st.SearchStrategy[int]:
 
 
 @cache
-def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
+def _gains(limits: SignalLimits, has_reciprocals: bool = False) -> st.SearchStrategy[float]:
     if limits.floats and limits.any_counts and (unit := limits.fixed_gain_uv):
         return st.sampled_from([unit / parts for parts in (1, 4, 200, 1000)])
     counts = _steps(limits.min_gain_steps, limits.max_gain_steps)
     if span := limits.gain_span_uv:
         return counts.map(lambda count: span / count)
     if limits.fixed_gain_uv or not limits.gain_step_uv:
-        free = _FREE_GAINS_UV[:-1] if limits.short_decimals else _FREE_GAINS_UV
+        free = _FREE_GAINS_UV[:-1] if limits.short_decimals or has_reciprocals else _FREE_GAINS_UV
         return st.sampled_from(
             [limits.fixed_gain_uv] if limits.fixed_gain_uv else limits.gain_choices_uv or free
         )
@@ -66,15 +68,14 @@ def _gains(limits: SignalLimits) -> st.SearchStrategy[float]:
 
 
 @cache
-def _rates(limits: SignalLimits) -> st.SearchStrategy[float]:
+def _rates(limits: SignalLimits, has_reciprocals: bool = False) -> st.SearchStrategy[float]:
     steps = _steps(limits.min_rate_steps, limits.max_rate_steps)
     if rate_step := limits.rate_step_hz:
         return steps.map(lambda count: count * rate_step)
     if interval_step := limits.interval_step_s:
         return steps.map(lambda count: 1 / interval_step / count)
-    return st.sampled_from(
-        [limits.fixed_rate_hz] if limits.fixed_rate_hz else limits.rate_choices_hz or _FREE_RATES_HZ
-    )
+    free = [rate_hz for rate_hz in _FREE_RATES_HZ if not (has_reciprocals and 1e7 % rate_hz)]
+    return st.sampled_from([limits.fixed_rate_hz] if limits.fixed_rate_hz else limits.rate_choices_hz or free)
 
 
 @st.composite
@@ -109,8 +110,10 @@ def waveforms(
             )
         )
     matched = like if complete or shape.shared or draw(st.integers(0, 3)) < 3 else None
+    matched = None if shape.has_reciprocals and not (complete or shape.shared) else matched
+    any_rate, any_gain = _rates(limits, shape.has_reciprocals), _gains(limits, shape.has_reciprocals)
     has_rate = matched and math.isclose(nearest_rate(matched.rate_hz, limits), matched.rate_hz, rel_tol=1e-12)
-    rate_hz = matched.rate_hz if matched and (has_rate or "rate_hz" in shape.shared) else draw(_rates(limits))
+    rate_hz = matched.rate_hz if matched and (has_rate or "rate_hz" in shape.shared) else draw(any_rate)
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MAX_SAMPLES, limits.max_samples or least + _MAX_SAMPLES)))
     block = block_samples(limits, len(leads))
@@ -126,8 +129,8 @@ def waveforms(
     if has_gains and len(gains) != len(leads):
         gains = gains[:1] * len(leads)
     elif not has_gains:
-        shared = gains[0] if gains and _holds(gains[0], limits) else draw(_gains(limits))
-        gains = [shared if limits.shared_gain else draw(_gains(limits)) for _ in leads]
+        shared = gains[0] if gains and _holds(gains[0], limits) else draw(any_gain)
+        gains = [shared if limits.shared_gain else draw(any_gain) for _ in leads]
     channels = tuple(
         Channel(
             Lead(lead),

@@ -142,7 +142,7 @@ class _RecordStrategy:
     def signal(self, name: str) -> str:
         parts, settings = bound_parts(self.spec, name), self.spec.signals.get(name)
         written = [link for link in reversed(self.spec.links) if not link.read_only]
-        links = {part_of(link.meaning, name): link for link in written}
+        links = {part: link for link in written if (part := part_of(link.meaning, name))}
         leads = None if "leads" not in parts else "draws.lead_names()"
         if "leads" in links and _is_only_codes(links["leads"]):
             leads = self.meanings(links["leads"])
@@ -165,6 +165,7 @@ class _RecordStrategy:
             else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
             distinct_leads="True" if _are_names(links.get("leads")) else None,
+            has_reciprocals="True" if any(map(_is_float_reciprocal, links.values())) else None,
             is_needed="True" if name == "median" and _needs_median(self.spec) else None,
             shared=literal(shared) if name == "median" and shared else None,
             has_zones="True" if has_zones else None,
@@ -289,6 +290,9 @@ class _RecordStrategy:
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
         texts = stored.texts(self.spec, field, any_script=True)
+        last = link.meaning.keys[-1]
+        if isinstance(last, Items) and not last.iterates:  # an empty field stands for no such item
+            texts = call("draws.nonempty", texts)
         texts += f".filter(lambda text: text not in {literal(link.absent)})" if link.absent else ""
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
 
@@ -297,6 +301,11 @@ def _is_whole_part(link: Link) -> bool:
     """Say whether a codec gives a whole part of the record, so that no field says what it can hold."""
     kind = ir.present(link.stored.declared)
     return isinstance(kind, ir.Object) and kind.is_of_the_model
+
+
+def _is_float_reciprocal(link: Link) -> bool:
+    is_reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
+    return is_reciprocal and ir.present(link.stored.declared) == ir.FLOAT
 
 
 def _is_only_codes(link: Link) -> bool:

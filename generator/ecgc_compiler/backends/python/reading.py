@@ -50,7 +50,8 @@ class Reading(Mapper):
         """Each repeated member of a document is a list of its own, and so is a member with several keys."""
         axes = flow.axes[len(place.axes) :]
         is_own = axes and ((self.spec.document and axes[0].root == "tree") or _has_keys(axes[0]))
-        if is_own and _is_from_row(flow):  # lists within texts that fill different fields are rows of a table
+        # Lists within texts that fill different fields are the rows of a table.
+        if is_own and not axes[1:] and _is_from_row(flow):
             targets = [other.target for other in self.below(place, self.flows) if _is_from_row(other)]
             return "table" if len(set(targets)) == len(targets) else axes[0]
         return axes[0] if is_own else None

@@ -39,8 +39,11 @@ def fit_median(
             fixed_rate_hz=rhythm.rate_hz, rate_step_hz=None, interval_step_s=None, rate_choices_hz=()
         )
     gains = set(rhythm.gains)
-    if len(gains) == 1 and not {"gain_uv", "gains_uv", "gains"}.isdisjoint(shared):
-        limits = limits._replace(fixed_gain_uv=gains.pop(), gain_span_uv=None, gain_choices_uv=())
+    if not {"gain_uv", "gains_uv", "gains"}.isdisjoint(shared):
+        # The rhythm has settled what the field holds. Of several gains, the median's must be the same.
+        only = None if len(gains) > 1 else next(iter(gains), None)
+        limits = limits._replace(fixed_gain_uv=only, gain_step_uv=None, gain_span_uv=None, gain_choices_uv=())
+        limits = limits._replace(min_gain_steps=1, max_gain_steps=None)
     try:
         fitted = fit(median, limits, "median", rhythm if "leads" in shared else None)
     except (RateError, TooLongError):
