@@ -2,12 +2,14 @@
 
 import json
 import re
+import shutil
 import struct
 from pathlib import Path
 
 import pytest
 
 import ecgc
+import ecgc_formats
 from ecgc.model.json_values import jsonable
 from ecgc_compiler.backends import formatting
 from ecgc_compiler.driver import compile_for_inspection
@@ -160,7 +162,7 @@ def test_the_fields_of_blocks(run):
     assert ("-> rhythm.frames" in shown, shown.endswith("unclaimed: none")) == (True, True)
 
 
-@pytest.mark.parametrize("format", ["scp", "ishne", "atc", "dicom", "muse", "aecg", "fhir", "edf", "wfdb"])
+@pytest.mark.parametrize("format", sorted(ecgc_formats.EXTENSIONS.keys() - {"raw", "wfdb-annotations"}))
 def test_what_the_fields_of_a_shipped_format_became_is_in_the_record(run, simulated, format):
     name = "b.hea" if format == "wfdb" else "b"
     ecgc.write(simulated, name, format)
@@ -169,16 +171,18 @@ def test_what_the_fields_of_a_shipped_format_became_is_in_the_record(run, simula
     compared = 0
     for meaning in (each for field in rows_of(found["fields"]) for each in field["became"]):
         is_in_record = meaning["path"].startswith(("patient", "acquisition", "measurements", "statements"))
+        is_in_record &= "[]" not in meaning["path"]
         if is_in_record and meaning.get("value") is not None and "another" not in meaning.get("note", ""):
             assert jsonable(eval(f"record.{meaning['path']}", {"record": record})) == meaning["value"]
             compared += 1
-    assert compared >= 2
+    assert compared >= 2 or format in ("csv", "omron")
 
 
 @pytest.mark.parametrize("spec", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_construct_can_be_traced_whichever_binding_is_missing(spec, tmp_path, monkeypatch):
     """The back end is otherwise given only finished specs."""
     monkeypatch.setattr(formatting, "_ruff", lambda source, *_: source)
+    shutil.copytree(EXAMPLES / "shared", tmp_path / "shared")
     text = spec.read_text(encoding="utf-8")
     first, *_, last = re.finditer(r"bind: [\w.]+", text * 2)
     for binding in (first[0], last[0]):

@@ -11,6 +11,9 @@ from ecgc.model import EcgError
 
 _SECTIONS = {"enum": "enums", "type": "types", "option": "options", "read option": "read_options"}
 """This has the top-level key under which each kind of name is declared."""
+GAP = "TODO"
+"""A draft has this in place of a number that its sample does not state."""
+_GAP_MESSAGE = "this is still a gap: the spec must say what"
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Diagnostic:
     message: str
     suggestion: str
     severity: str = "error"
+
+    @property
+    def is_gap(self) -> bool:
+        return self.message.startswith(_GAP_MESSAGE)
 
     def __str__(self) -> str:
         at = self.at
@@ -90,6 +97,13 @@ class Diagnostics:
     def raise_if_any(self) -> None:
         if self.found:
             raise CompileError(sorted(self.found, key=lambda d: (d.at.file, d.at.line, d.at.column)))
+
+
+def gap_error(at: Position, target: str) -> SpecError:
+    suggestion = (
+        f"put the value that all files have in place of {GAP}, or bind the field that states it instead"
+    )
+    return SpecError(at, f"{_GAP_MESSAGE} '{target}' is", suggestion)
 
 
 def unknown(at: Position, what: str, name: object, known: Iterable[str]) -> SpecError:

@@ -7,6 +7,8 @@ back end only ever sees a sound spec, and a mistake that remains is one of the l
 from __future__ import annotations
 
 import re
+import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -40,23 +42,33 @@ class Unfinished(NamedTuple):
 
 def analyse_unfinished(path: Path) -> Unfinished:
     """Return what is sound of a spec. Raise a CompileError with all its mistakes if its layout has any."""
-    pruner, mistakes = _Pruner(), list[Diagnostic]()
+    pruners, mistakes = defaultdict[str, _Pruner](_Pruner), list[Diagnostic]()
     while True:
         diagnostics = Diagnostics()
         try:
             with diagnostics.collect():
-                spec = load(path, diagnostics, pruner.prune)
+                spec = load(path, diagnostics, lambda file, top: pruners[file].prune(top))
                 for run in passes.ANALYSIS:
                     run(spec, diagnostics)
             diagnostics.raise_if_any()
         except CompileError as error:
             # Those of later rounds only follow from what was taken out.
             mistakes = mistakes or error.diagnostics
-            own = [found for found in error.diagnostics if found.at.file == str(path)]
-            if not pruner.take_out(own):
+            if not sum(pruners[found.at.file].take_out(found) for found in error.diagnostics):
                 raise CompileError(mistakes) from None
         else:
-            return Unfinished(spec, mistakes, _lacks(spec))
+            gaps, lacks = [found for found in mistakes if found.is_gap], _lacks(spec)
+            return Unfinished(spec, [found for found in mistakes if not found.is_gap], gaps or lacks)
+
+
+def findings_in(text: str, name: str) -> tuple[list[Diagnostic], list[Diagnostic]]:
+    """Return all the mistakes of a spec that is not saved yet, and what it lacks."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, name)).write_text(text, encoding="utf-8")
+        try:
+            return analyse_unfinished(path)[1:]
+        except CompileError as error:
+            return error.diagnostics, []
 
 
 def _lacks(spec: Spec) -> list[Diagnostic]:
@@ -83,6 +95,8 @@ def _children(node: yaml.Node) -> list[_Child]:
 
 
 class _Pruner:
+    """This takes entries out of one file."""
+
     def __init__(self) -> None:
         self._top: yaml.Node | None = None
         self._unwanted: set[tuple[_Mark, bool]] = set()
@@ -99,9 +113,9 @@ class _Pruner:
             node.value = [entry for entry, child in pairs if _identity(child) not in self._unwanted]
             waiting += [value for _, _, value in _children(node)]
 
-    def take_out(self, mistakes: list[Diagnostic]) -> bool:
-        """From now on, leave out the bindings that have these mistakes. Say whether there were any."""
-        entries = {_identity(child) for mistake in mistakes for child in self._entries_with(mistake)}
+    def take_out(self, mistake: Diagnostic) -> bool:
+        """From now on, leave out the binding that has this mistake. Say whether there is one."""
+        entries = set(map(_identity, self._entries_with(mistake)))
         self._unwanted |= entries
         return bool(entries)
 

@@ -18,8 +18,8 @@ from ecgc_compiler.ir.spec import Literal
 from ecgc_compiler.language.hints import unknown_key
 from ecgc_compiler.language.vocabulary import vocabulary
 
-Edit = Callable[[yaml.Node], None]
-"""This changes the YAML of a spec before it is loaded. What stays keeps its position."""
+Edit = Callable[[str, yaml.Node], None]
+"""Given a file's name, this changes its YAML before that is loaded. What stays keeps its position."""
 
 # YAML 1.2's rules. PyYAML's own would make `no` false and `1:30` ninety.
 _WORDS: dict[str, Value] = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -65,7 +65,7 @@ def read_yaml(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) ->
     if top is None:
         raise SpecError(source.position(0, 0), "the spec is empty", "start it with 'language: 2'")
     if edit:
-        edit(top)
+        edit(str(path), top)
     return Node(top, source)
 
 

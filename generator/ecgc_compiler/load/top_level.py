@@ -58,7 +58,7 @@ def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec
     else:
         raise SpecError(keys.at, "this spec has no 'seq'", "add 'seq:' with the fields of the file in order")
     spec.root.doc = "A whole file."
-    loader = _Loader(spec, diagnostics, {path.resolve()})
+    loader = _Loader(spec, diagnostics, {path.resolve()}, edit)
     loader.import_file(builtin_specs() / "common" / "units.yaml")
     loader.shared_parts(keys, path.parent)
     _declare_tag_lists(spec)
@@ -111,13 +111,13 @@ def _top_level(
 
 
 class _Loader:
-    def __init__(self, spec: Spec, diagnostics: Diagnostics, seen: set[Path]) -> None:
-        self.spec, self.diagnostics, self.seen = spec, diagnostics, seen
+    def __init__(self, spec: Spec, diagnostics: Diagnostics, seen: set[Path], edit: Edit | None) -> None:
+        self.spec, self.diagnostics, self.seen, self.edit = spec, diagnostics, seen, edit
 
     def import_file(self, path: Path) -> None:
         if path.resolve() not in self.seen:
             self.seen.add(path.resolve())
-            self.shared_parts(_top_level(path, self.diagnostics, is_imported=True), path.parent)
+            self.shared_parts(_top_level(path, self.diagnostics, self.edit, is_imported=True), path.parent)
 
     def shared_parts(self, keys: Keys, folder: Path) -> None:
         self.each(keys, "imports", lambda node: self.import_file(_find_import(node.name(), folder)))

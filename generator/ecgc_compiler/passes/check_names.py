@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ecgc.model import Record
 from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError
 from ecgc_compiler.ir.binding import NamedValue
@@ -31,6 +33,11 @@ _CLASSES = {
 }
 _BUILT_IN_TYPES = {"bytes", "data", "file", "int", "decimal", "str", "strz", "payload"}
 _ROOTS = {"tree", "record", "encoding", "groups", *Record.__dataclass_fields__} - {"format", "warnings"}
+
+
+RESERVED_FIELDS = {*_IN_ANNOTATIONS, *_WORDS, "warnings", "source", "source_type", "place_of", "documents"}
+RESERVED_TYPES = {*_BUILT_IN_TYPES, *(re.sub(r"(?<=.)(?=[A-Z])", "_", name).lower() for name in _CLASSES)}
+"""A draft avoids these two sets of names wherever it is."""
 
 
 def class_name(struct: Struct) -> str:

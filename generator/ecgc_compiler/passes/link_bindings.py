@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from ecgc_compiler.diagnostics import Diagnostics, Position, SpecError, unknown
+from ecgc_compiler.diagnostics import GAP, Diagnostics, Position, SpecError, gap_error, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
@@ -359,6 +359,8 @@ def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
         )
     if ir.assignable(kind, wanted):
         return
+    if ir.choices_of(kind) == (GAP,):
+        raise gap_error(at, str(target))
     if isinstance(wanted, ir.Scalar) and wanted.choices:
         if isinstance(kind, ir.Scalar) and kind.choices:
             stray = next(choice for choice in kind.choices if choice not in wanted.choices)

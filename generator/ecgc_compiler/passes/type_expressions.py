@@ -35,6 +35,12 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
         if struct.in_document:
             with diagnostics.collect():
                 type_shapes(spec.root, struct)
+    tops = {
+        id(document): struct for struct, document in spec.embedded.items()
+    }  # the last of each holds the others
+    for struct, document in spec.embedded.items():
+        with diagnostics.collect():
+            type_shapes(tops[id(document)], struct)
     for struct in spec.laid_out:
         for field in struct.fields:
             _type_field(struct, field, diagnostics)

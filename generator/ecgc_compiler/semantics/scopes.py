@@ -15,7 +15,7 @@ from ecgc_compiler.semantics import formulas
 from ecgc_compiler.semantics.formulas import Scope
 from ecgc_compiler.semantics.python_types import LEAD
 
-_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]?\]|\[1:\])?")
+_PATH_STEP = re.compile(r"([a-z0-9_]+)(\[[0-9]{0,3}\]|\[1:\])?")
 _SELECTIONS = {"[]": Items(), "[1:]": Items("rest")}
 
 
@@ -125,7 +125,7 @@ def follow(path: Name, start: dict[str, Place], what: str) -> Place:
         if match[2]:
             if not isinstance(ir.present(place.declared), ListOf):
                 raise SpecError(at, f"'{place}' is not a list", f"remove '{match[2]}'")
-            place = place.items(_SELECTIONS.get(match[2]) or Items("at", int(match[2][1])))
+            place = place.items(_SELECTIONS.get(match[2]) or Items("at", int(match[2][1:-1])))
         choices, column = children(place), column + len(part) + 1
     assert place
     return place

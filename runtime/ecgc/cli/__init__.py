@@ -24,6 +24,7 @@ from ecgc.cli.demo import demo
 from ecgc.cli.dump import dump
 from ecgc.cli.formats import formats
 from ecgc.cli.info import info
+from ecgc.cli.new import new
 from ecgc.cli.output import report
 from ecgc.cli.plot import plot
 from ecgc.cli.rr import rr
@@ -71,6 +72,7 @@ class _Commands(click.Group):
         dump,
         formats,
         info,
+        new,
         plot,
         rr,
         rr_tools,

@@ -19,9 +19,9 @@ from ecgc_compiler.backends.python.module import limits_source
 from ecgc_compiler.backends.python.reading import Reading
 from ecgc_compiler.backends.python.to_record import write_to_record
 from ecgc_compiler.ir import types as ir
-from ecgc_compiler.ir.binding import Link
+from ecgc_compiler.ir.binding import Call, Link
 from ecgc_compiler.ir.blocks import COUNTERS
-from ecgc_compiler.ir.expressions import Items, Place, Ref, references
+from ecgc_compiler.ir.expressions import Items, Place, Ref, references, roots
 from ecgc_compiler.ir.spec import GROUPS, Spec
 from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.passes.infer_limits import adjusted, bound_parts
@@ -116,10 +116,21 @@ class _Tracer:
             for name, found in spec.limits.items()
         }
 
+        # A value that is only for writing has a name here, but is never assigned.
+        exprs = [expr for link in self.links for expr in (link.source, link.condition, Ref(link.meaning))]
+        exprs += [
+            expr
+            for link in self.links
+            for s in link.steps
+            if isinstance(s, Call)
+            for expr in s.arguments.values()
+        ]
+        used = {(root,) for expr in exprs for root in roots(expr)} | {(GROUPS,)}
+
         def keep(frame: Frame) -> None:
             name = frame.body.parameter(["known"], "dict[str, object]")
-            roots = [(keys[0], code) for keys, code in frame.bindings.items() if not keys[1:]]
-            pairs = ", ".join(f"{literal(str(root))}: {code.text}" for root, code in roots)
+            known = [(keys[0], code) for keys, code in frame.bindings.items() if keys in used]
+            pairs = ", ".join(f"{literal(str(root))}: {code.text}" for root, code in known)
             frame.function.add(f"{name}.update({{{pairs}}})")
 
         # The back end counts on a finished spec. Without a record, each binding is still shown by itself.

@@ -145,10 +145,12 @@ class Document(ABC):
 
     def cells(self, node: Any, items: Path, onwards: Path) -> Sequence[Any]:
         """Return the text or number that lies onwards from each of the items, or None where there is none."""
-        return [
+        texts = (
             next((self.text(found, onwards.attribute) for found in self.walk(item, onwards)), None)
             for item in self.walk(node, items)
-        ]
+        )
+        # Each is one number, so a comma is its decimal mark, as in any member of the type decimal.
+        return [text and text.replace(",", ".") for text in texts]
 
     def passes_all(self, node: Any, tests: Iterable[Test]) -> bool:
         return all(self.passes(node, test) for test in tests)
