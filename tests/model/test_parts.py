@@ -201,3 +201,15 @@ def test_a_spec_can_bind_them(filed, tmp_path):
         ("median", 400),
     ]
     assert copy.other_measurements == (WaveformMeasurements(waveform=1, heart_rate_bpm=140),)
+
+
+def test_a_part_with_many_fields_checks_its_arguments():
+    measured = ecgc.model.LeadMeasurements(qt_ms=400, lead="avr")
+    assert (measured.lead, measured.qt_ms, measured.pr_ms) == ("aVR", 400, None)
+    assert list(vars(measured)) == list(inspect.signature(type(measured)).parameters)
+    with pytest.raises(TypeError, match="unexpected keyword argument 'qt'"):
+        measured.replace(qt=400)
+    with pytest.raises(TypeError, match="required keyword-only argument: 'lead'"):
+        ecgc.model.LeadMeasurements(qt_ms=400)
+    with pytest.raises(TypeError, match="positional argument"):
+        ecgc.model.Measurements(60)

@@ -50,19 +50,23 @@ def _checker(hint: Any) -> Check:
 
         return check_items
     is_instance = _expecting(
-        lambda value: isinstance(value, _WIDER.get(hint, hint)), f"of type {hint.__name__}"
+        lambda value: type(value) is hint or isinstance(value, _WIDER.get(hint, hint)),
+        f"of type {hint.__name__}",
     )
     if not issubclass(hint, Part):
         return is_instance
     hints = typing.get_type_hints(hint)
     # A waveform checks its samples itself, and looking at them would read a long recording.
     names = [field.name for field in dataclasses.fields(hint) if field.compare and field.name != "digital"]
-    members = [(name, _checker(hints[name])) for name in names]
+    members = [
+        (name, _checker(hints[name]), types.NoneType in typing.get_args(hints[name])) for name in names
+    ]
 
     def check_part(part: Any, path: str) -> None:
         is_instance(part, path)
-        for name, check in members:
-            check(getattr(part, name), f"{path}.{name}")
+        for name, check, is_optional in members:
+            if (value := getattr(part, name)) is not None or not is_optional:
+                check(value, f"{path}.{name}")
 
     return check_part
 

@@ -6,7 +6,8 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import Field, fields
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -121,9 +122,16 @@ def _dropped(path: str, held: set[str]) -> Loss:
     return Loss(path, f"dropped: {'the value does not fit' if path in held else _NO_PLACE}")
 
 
+@cache
+def _compared_fields(cls: type) -> list[Field[Any]]:
+    return [field for field in fields(cls) if field.compare and "provenance" not in field.metadata]
+
+
 def _compare_parts(prefix: str, old: Any, new: Any, held: set[str]) -> Iterator[Loss]:
-    for field in (field for field in fields(old) if field.compare and "provenance" not in field.metadata):
-        before, after = getattr(old, field.name), getattr(new, field.name)
+    for field in _compared_fields(old.__class__):
+        if (before := getattr(old, field.name)) is None:
+            continue
+        after = getattr(new, field.name)
         if isinstance(before, Annotations):
             before, after = tuple(before), tuple(after)
             if before != after and len(before) == len(after) and _say_the_same(before, after):

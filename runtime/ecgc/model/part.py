@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, Field, FrozenInstanceError
 from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 
 P = TypeVar("P", bound="Part")
+
+_MANY_FIELDS = 20
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
@@ -101,7 +104,25 @@ def _initialiser(cls: type, fields: tuple[Field[Any], ...]) -> Any:
     function.__defaults__ = tuple(defaults[name] for name in positional if name in defaults)
     function.__kwdefaults__ = {name: defaults[name] for name in keywords if name in defaults}
     function.__qualname__ = f"{cls.__name__}.__init__"
-    return function
+    return function if positional or len(keywords) < _MANY_FIELDS else _from_defaults(cls, function)
+
+
+def _from_defaults(cls: type, by_signature: Callable[..., None]) -> Callable[..., None]:
+    """Make an `__init__` that copies the defaults, as Python is slow to match so many keywords."""
+    blank = {field.name: field.default for field in dataclasses.fields(cls)}
+    required = {name for name, default in blank.items() if default is MISSING}
+    finish = getattr(cls, "__post_init__", None)
+
+    @functools.wraps(by_signature)
+    def initialise(self: Part, /, *unnamed: object, **given: object) -> None:
+        state = blank | given
+        if unnamed or len(state) > len(blank) or not given.keys() >= required:
+            by_signature(self, *unnamed, **given)  # it raises Python's own error
+        object.__setattr__(self, "__dict__", state)
+        if finish:
+            finish(self)
+
+    return initialise
 
 
 def merged(parts: tuple[P, ...], key: str) -> tuple[P, ...]:
@@ -114,9 +135,13 @@ def merged(parts: tuple[P, ...], key: str) -> tuple[P, ...]:
         declared = part.__dataclass_fields__
         own = {n: v for n, v in vars(part).items() if v is not None and v != declared[n].default}
         earlier = latest.get(name := getattr(part, key), {})
-        lists = {n: earlier[n] + v for n, v in own.items() if n in earlier and isinstance(v, tuple)}
-        if own.keys() & earlier.keys() == {key, *lists} and len(own) > 1:
-            earlier |= own | lists
+        shared = own.keys() & earlier.keys()
+        lists = (
+            {n: earlier[n] + own[n] for n in shared if isinstance(own[n], tuple)} if shared != {key} else {}
+        )
+        if shared == {key, *lists} and len(own) > 1:
+            earlier |= own
+            earlier |= lists
         else:
             latest[name] = own
             joined.append((part, own))

@@ -146,11 +146,10 @@ class _Editor:
     def scalar(
         self, element: Any, member: Member, content: Scalar, where: Path, trails: list[Trail], value: Any
     ) -> None:
-        held = [
-            (trail, found)
-            for trail in trails
-            if (found := self.held(element, content, where, trail)) is not None
-        ]
+        held = []
+        for trail in trails:
+            if (found := self.held(element, content, where, trail)) is not None:
+                held.append((trail, found))
         if member.repeats:
             if not same([found for _, found in held], value):
                 self.remove([trail for trail, _ in held])
@@ -221,19 +220,28 @@ class _Editor:
         return children
 
     def trails(self, element: Any, where: Path) -> list[Trail]:
+        if not where.others:
+            return self.trails_along(element, where)
         found: dict[int, Trail] = {}
         for path in where.alternatives:
-            trails: list[Trail] = [()] if self.document.passes_all(element, path.tests) else []
-            for number, step in enumerate(path.steps):
-                trails = [
-                    (*trail, _Edge(parent, step.key, child, number == path.anchor))
-                    for trail in trails
-                    for parent in [_end(element, trail)]
-                    for child in self.document.follow(parent, step)
-                ]
-            for trail in trails:
+            for trail in self.trails_along(element, path):
                 found.setdefault(id(_end(element, trail)), trail)
         return list(found.values())
+
+    def trails_along(self, element: Any, path: Path) -> list[Trail]:
+        """Return the trails of one alternative of a path."""
+        if path.tests and not self.document.passes_all(element, path.tests):
+            return []
+        trails: list[Trail] = [()]
+        for number, step in enumerate(path.steps):
+            shorter, trails = trails, []
+            for trail in shorter:
+                parent = trail[-1].child if trail else element
+                for child in self.document.follow(parent, step):
+                    trails.append((*trail, _Edge(parent, step.key, child, number == path.anchor)))
+            if not trails:
+                break
+        return trails
 
     def reach(self, trail: Trail) -> None:
         for parent, _, child, _ in trail:
@@ -264,7 +272,7 @@ class _Editor:
 
     def create(self, element: Any, where: Path, *, another: bool = False) -> Any:
         """Return the element at a path, making what is missing so that it passes the tests for a value."""
-        if not self.document.passes_all(element, where.tests):
+        if where.tests and not self.document.passes_all(element, where.tests):
             self.satisfy(element, where.tests)
         for number, step in enumerate(where.steps):
             element = self.child(element, step, another=another and number == where.anchor)
@@ -297,7 +305,8 @@ class _Editor:
         child = self.attach(parent, step.key, empty=empty)
         if step.is_array:
             self.document.make_array(child)
-        self.satisfy(child, (*step.tests, *step.given))
+        if step.tests or step.given:
+            self.satisfy(child, step.tests + step.given)
         if step.position is not None and not self.document.passes_all(child, step.tests):
             raise ValueError("a new node would not pass the tests of its path")
         return child

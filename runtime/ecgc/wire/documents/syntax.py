@@ -120,6 +120,8 @@ class Document(ABC):
     def passing(self, node: Any, step: Step) -> Sequence[Any]:
         """The children that have a step's key and pass its tests."""
         children = self.children(node, step)
+        if not children:
+            return children
         if step.claims:
             found = (self.walk(node, path)[: None if takes_all else 1] for path, takes_all in step.claims)
             claimed = {id(child): child for nodes in found for child in nodes}
@@ -128,20 +130,27 @@ class Document(ABC):
 
     def follow(self, node: Any, step: Step) -> Sequence[Any]:
         """The children that a step leads to."""
-        children = self.passing(node, step)
+        children = self.passing(node, step) if step.tests or step.claims else self.children(node, step)
         if step.position is None or step.onward:
             return children[step.position :] if step.position else children
         return children[step.position : step.position + 1]
 
     def walk(self, node: Any, path: Path) -> Sequence[Any]:
         """Return the nodes at a path, in order."""
-        found: list[Any] = []
-        for alternative in path.alternatives:
-            nodes = [node] if self.passes_all(node, alternative.tests) else []
-            for step in alternative.steps:
-                nodes = [child for parent in nodes for child in self.follow(parent, step)]
-            found += nodes
-        return list({id(each): each for each in found}.values()) if path.others else found
+        if not path.others:
+            return self._along(node, path)
+        return list({id(each): each for way in path.alternatives for each in self._along(node, way)}.values())
+
+    def _along(self, node: Any, path: Path) -> list[Any]:
+        """Return the nodes at one alternative of a path."""
+        if path.tests and not self.passes_all(node, path.tests):
+            return []
+        nodes = [node]
+        for step in path.steps:
+            parents, nodes = nodes, []
+            for parent in parents:
+                nodes += self.follow(parent, step)
+        return nodes
 
     def cells(self, node: Any, items: Path, onwards: Path) -> Sequence[Any]:
         """Return the text or number that lies onwards from each of the items, or None where there is none."""
@@ -153,15 +162,18 @@ class Document(ABC):
         return [text and text.replace(",", ".") for text in texts]
 
     def passes_all(self, node: Any, tests: Iterable[Test]) -> bool:
-        return all(self.passes(node, test) for test in tests)
+        for test in tests:  # noqa: SIM110  # a generator would take longer than most tests do
+            if not self.passes(node, test):
+                return False
+        return True
 
     def passes(self, node: Any, test: Test) -> bool:
         path, values, prefix, negated = test
         for found in self.walk(node, path):
             if values:
-                texts = filter(None, self.texts(found, path.attribute))
-                if any(text.startswith(values) if prefix else text in values for text in texts):
-                    return not negated
+                for text in self.texts(found, path.attribute):
+                    if text and (text.startswith(values) if prefix else text in values):
+                        return not negated
             elif (path.attribute is None and self.has_children(found)) or self.text(found, path.attribute):
                 return not negated
         return negated

@@ -26,6 +26,8 @@ from ecgc.wire.documents.syntax import Document, Spelling
 Unrolled = Callable[[Document, Any, int], Any]
 
 _MAX_KEYS_COMPARED = 3
+_KEYS_IN_GROUP = 6
+"""Among many keys a reader finds the group first, which spares it most comparisons."""
 _MAX_LOOPS = 18
 """Python nests no more than twenty loops."""
 
@@ -189,9 +191,14 @@ class _Source:
                     keys = [str(number + 1) for number in range(len(ways))]
                 else:
                     self.add(f"key = {found}")
-                for key, onward in zip(keys, ways.values(), strict=True):
-                    with self.block(f"{'if' if key == keys[0] else 'elif'} key == {key}"):
-                        yield child, onward
+                cases = list(zip(keys, ways.values(), strict=True))
+                for start in range(0, len(cases), _KEYS_IN_GROUP):
+                    stop = start + _KEYS_IN_GROUP
+                    header = f"{'elif' if start else 'if'} key <= {stop}"
+                    with self.block(header) if len(cases) > _KEYS_IN_GROUP else nullcontext():
+                        for key, onward in cases[start:stop]:
+                            with self.block(f"{'if' if key == keys[start] else 'elif'} key == {key}"):
+                                yield child, onward
 
     def choose(self, node: str, path: Path, ways: dict[Test, Route]) -> None:
         """Look once at what lies at a path, for all the tests of it."""

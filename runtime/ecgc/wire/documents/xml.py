@@ -52,10 +52,15 @@ class Xml(Syntax):
         text="(document.text({node}, None) if len({node}) else ({node}.text or '').strip() or None)",
         attribute="({node}.get({attribute}, '').strip() or None)",
         integer=(
-            "(int(text) if (text := {node}.text) and text.isdecimal() and len(text) < 19 and not len({node})"
-            " else {otherwise})"
+            "(int(text) if (text := {node}.text) and text.removeprefix('-').isdecimal() and len(text) < 19"
+            " and not len({node}) else {otherwise})"
+        ),
+        decimal=(
+            "(float(text) if (text := {node}.text) and text.removeprefix('-').isdecimal() and len(text) < 19"
+            " and not len({node}) else {otherwise})"
         ),
         has_children="len({node})",
+        children="{node}[:]",  # lxml makes a list of them in half the time that iterating takes
         key="{node}.tag",
     )
 
@@ -183,6 +188,11 @@ class _XmlDocument(Document):
         return children
 
     def children(self, node: Any, step: Step) -> Sequence[Any]:
+        if (count := len(node)) < 2:  # setting up lxml's search takes longer than looking at one child
+            if not count:
+                return ()
+            if (child := node[0]).tag == step.key:
+                return (child,)
         if step.key == ANY:
             return [child for child in node.iterchildren("*") if child.tag not in step.taken]
         return list(node.iterchildren(step.key))
@@ -222,6 +232,8 @@ class _XmlDocument(Document):
     def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
         if child is None:
             child = etree.SubElement(parent, _renamed(parent.tag, _UNNAMED) if key == ANY else str(key))
+            if child.getprevious() is after:
+                return child
         if after is None:
             parent.insert(0, child)
         else:

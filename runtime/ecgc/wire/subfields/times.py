@@ -62,7 +62,8 @@ class TimeText:
         yield from (pattern.lenient for pattern in self._iso_patterns)
 
     def read(self, text: str | None, warn: Warn) -> Moment:
-        text = (text or "").strip()
+        if not (text := (text or "").strip()):
+            return Moment()
         # The commonest forms, which `time: fields` also gives, need no regular expression.
         try:
             if self._texts[0] == "YYYY-MM-DD" and text[4::3] == "--" and len(text) == 10:
@@ -71,7 +72,7 @@ class TimeText:
                 return Moment(time=datetime.time.fromisoformat(text))
         except ValueError:
             pass
-        for regex in self._regexes() if text else ():
+        for regex in self._regexes():
             if match := regex.fullmatch(text):
                 return self._moment(match.groupdict(), warn)
         if text.strip("0-/.: "):
