@@ -118,6 +118,24 @@ SOUND_SPECS = {
     .replace("  - {id", "      - {id"),
     "a text for the first item": layout("{id: line, type: strz, bind: 'patient.history[0]'}", RATE, SAMPLES),
     "samples on a long line": LINES,
+    "a count that includes another": layout(
+        RATE,
+        "{id: total, type: u2}",
+        "{id: num_leads, type: u1}",
+        "{id: leads, type: strz, repeat: num_leads, bind: rhythm.leads}",
+        "{id: lines, type: strz, repeat: total - num_leads, bind: acquisition.comments}",
+        SAMPLES.replace("1]", "num_leads]"),
+    ),
+    "a length that includes a count": layout(
+        RATE,
+        "{id: total, type: u4}",
+        "{id: num_leads, type: u1}",
+        "{id: leads, type: strz, repeat: num_leads, bind: rhythm.leads}",
+        SAMPLES.replace("rest, 1]", "total - num_leads, num_leads]"),
+    ),
+    "the first comment in a field of fixed size": layout(
+        "{id: note, type: str, size: 8, bind: 'acquisition.comments[0]'}", RATE, SAMPLES
+    ),
     "a float with a unit": layout(
         "{id: w, type: f4, absent: 0, unit: lb, bind: patient.weight_kg}", RATE, SAMPLES
     ),

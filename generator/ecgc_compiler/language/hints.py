@@ -52,6 +52,9 @@ def unknown_key(at: Position, what: str, name: str, kind: str, *, has_value: boo
     keys, message = vocabulary()[kind].keys, f"unknown {what} key '{name}'"
     if not has_value and name not in keys and "," in at.source[: at.column]:
         return SpecError(at, message, "within {...}, a text or an expression that holds a comma needs quotes")
+    if name == "choices" and kind == "range":
+        suggestion = 'to refuse other values, add a quirk like {if: kind != "ECG", refuse: it is no ECG}'
+        return SpecError(at, "'choices' is for a field of a binary layout", suggestion)
     examples = next((found for words, found in _OTHER_WORDS.items() if name in words.split()), [])
     if fitting := [f"'{example}'" for example in examples if example.partition(":")[0] in keys]:
         return SpecError(at, message, f"here that is written like {' or '.join(fitting)}")

@@ -25,6 +25,7 @@ from ecgc_compiler.ir.layout import BlockLayout, Field, Struct
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.derive_fields import reach
 from ecgc_compiler.passes.link_arrays import located, owner_of
+from ecgc_compiler.passes.parallel_lists import written_to
 
 _USUAL_BLOCK_SAMPLES = 1000
 _MAX_LISTED_LEADS = 32
@@ -61,7 +62,7 @@ def _on_writing(spec: Spec, expr: Expr, lead_count: Expr | None, leads: int) -> 
     if expr == lead_count:
         return leads
     if isinstance(expr, Ref):
-        field, written = expr.place.source_field, spec.writes.get(expr.place)
+        field, written = expr.place.source_field, written_to(spec, expr.place)
         if written is not None:
             return _on_writing(spec, written, None, leads) if isinstance(written, Const) else None
         is_bound = any(link.stored == expr.place and not link.read_only for link in spec.links)

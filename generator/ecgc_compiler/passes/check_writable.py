@@ -103,7 +103,9 @@ class _Checker:
             fixed(field.count_formula) is not None and blank_item(field) is not None
         ):
             self.cannot(
-                field, "nothing gives it items", "add 'bind', or for a fixed count of numbers a 'default'"
+                field,
+                "nothing gives it items",
+                "add 'bind'; or 'default', if its count is fixed or that of a bound list",
             )
 
     def check_unused_slot(self, place: Place, links: list[Link]) -> None:

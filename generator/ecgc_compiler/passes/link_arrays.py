@@ -11,6 +11,7 @@ from ecgc_compiler.ir.arrays import SAMPLE_FORMS, Choice, Coding
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Items, Place, Ref, Value, references
 from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.passes.parallel_lists import written_to
 from ecgc_compiler.passes.resolve_arrays import sample_form, widest_type
 from ecgc_compiler.semantics.formulas import constant
 from ecgc_compiler.semantics.scopes import children
@@ -147,7 +148,7 @@ def _is_within(code: Value, field: Field) -> bool:
 
 def _stated_code(spec: Spec, chooser: Place, choices: list[Choice]) -> Value:
     """Return the code that the spec itself writes in a choosing field, if it does."""
-    field, write = chooser.source_field, spec.writes.get(chooser)
+    field, write = chooser.source_field, written_to(spec, chooser)
     assert field
     code = write.value if isinstance(write, Const) else field.conversion.default
     is_listed = all(code in choice.names or None in choice.names for choice in choices)

@@ -19,6 +19,7 @@ from ecgc_compiler.passes.bind_blocks import block_target
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.passes.link_scales import scaled_links, steps_after_scaling, write_units
 from ecgc_compiler.passes.link_times import time_links
+from ecgc_compiler.passes.parallel_lists import item_if_single, link_parallel_lists
 from ecgc_compiler.semantics import scopes
 from ecgc_compiler.semantics.charsets import check_encoding
 from ecgc_compiler.semantics.codecs import find_codec
@@ -71,6 +72,7 @@ def link_bindings(spec: Spec, diagnostics: Diagnostics) -> None:
             place = spec.links.index(link)
             spec.links[place : place + 1] = scaled_links(spec, link, conversion, scope)
     write_units(spec)
+    link_parallel_lists(spec, diagnostics)
 
 
 class _Linker:
@@ -179,6 +181,8 @@ class _Linker:
                     f"'{place}' is a length, count or checksum, which a writer works out",
                     "remove 'write' or 'fixed'",
                 )
+            place = item_if_single(self.spec, place, write, context.scope)
+            scope = scopes.writing(self.spec, context.scope, indexed=bool(place.axes))
             rounds = ir.present(place.declared) == ir.INT
             self.spec.writes[place] = scopes.check(write, scope, ir.FLOAT if rounds else place.declared)
         if write_if and not context.read_only:
@@ -275,7 +279,8 @@ class _Linker:
         conversion = conversion.overridden_by(bind.conversion)
         target = self.target(stored, bind, context)
         source: Expr = Ref(stored, conversion.absent)
-        scope = scopes.reading(self.spec, owner, for_record=target.root == "record")
+        has_index = bool(stored.axes) and len(stored.axes) == len(target.axes)
+        scope = scopes.reading(self.spec, owner, for_record=target.root == "record", indexed=has_index)
         if bind.read:
             hint = None if conversion.changes_value or conversion.via else target.declared
             source = scopes.check_for(bind.read, scope, hint)

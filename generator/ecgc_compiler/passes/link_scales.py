@@ -19,6 +19,7 @@ from ecgc_compiler.ir.binding import Affine, Conversion, Link, Step, UnitChoice
 from ecgc_compiler.ir.defaults import blank_item
 from ecgc_compiler.ir.expressions import Apply, Const, Expr, Formula, InUnit, Name, Place, Ref, Value
 from ecgc_compiler.ir.spec import Spec
+from ecgc_compiler.passes.parallel_lists import written_to
 from ecgc_compiler.semantics import scopes
 from ecgc_compiler.semantics.formulas import Scope, constant
 from ecgc_compiler.semantics.steps import affine_step, find_enum, resolve_steps, units_for
@@ -159,7 +160,7 @@ def _as_written(spec: Spec, expr: Expr, at: Position) -> Expr:
         return expr
     place, field = expr.place, expr.place.source_field
     links = [link for link in spec.links if link.stored == place and not link.read_only]
-    written = Ref(links[0].meaning) if links and not links[0].steps else spec.writes.get(place)
+    written = Ref(links[0].meaning) if links and not links[0].steps else written_to(spec, place)
     if not links and written is None and field and field.conversion.default is not None:
         written = spec.writes[place] = constant(field.conversion.default)
     if written is None:

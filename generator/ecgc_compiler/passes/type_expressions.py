@@ -51,7 +51,7 @@ def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
             note_item_number(spec, struct)
     for field in spec.companion_fields if spec.document else ():
         _type_field(spec.root, field, diagnostics)
-    for struct in spec.ordered if spec.document else ():
+    for struct in (*(spec.ordered if spec.document else ()), *spec.embedded):
         with diagnostics.collect():
             note_item_number(spec, struct)
 

@@ -342,7 +342,7 @@ class _Checker:
     def arithmetic(self, node: ast.BinOp) -> Expr:
         whole = type(node.op) in _WHOLE
         symbol = {**_ARITHMETIC, **_WHOLE}[type(node.op)]
-        left, right = (self.typed(side, INT if whole else FLOAT) for side in (node.left, node.right))
+        left, right = (self.operand(side, symbol, whole) for side in (node.left, node.right))
         if symbol in ("/", "//", "%") and isinstance(right, Const) and not right.value:
             raise self.error(node.right, "division by zero", "divide by another number")
         if symbol in ("<<", ">>") and not (isinstance(right, Const) and right.value in range(65)):
@@ -351,6 +351,17 @@ class _Checker:
             )
         fractional = symbol in ("/", "**") or FLOAT in (ir.present(left.type), ir.present(right.type))
         return Apply(symbol, (left, right), _absent_if_any(FLOAT if fractional else INT, left, right))
+
+    def operand(self, node: ast.expr, symbol: str, whole: bool) -> Expr:
+        expr, text = self.visit(node), ast.unparse(node)
+        if symbol == "+" and ir.is_text(expr.type):
+            raise self.error(
+                node, f"'{text}' is text, and + adds numbers", 'join texts like join("", [a, b])'
+            )
+        if isinstance(ir.present(expr.type), ListOf):
+            suggestion = f"take one item, like {text}[_index] in the 'read' or 'write' of another list"
+            raise self.error(node, f"'{text}' is a list, and {symbol} takes numbers", suggestion)
+        return self.as_wanted(node, expr, INT if whole else FLOAT)
 
     def comparison(self, left_node: ast.expr, operator: ast.cmpop, right_node: ast.expr) -> Expr:
         if type(operator) in _ORDERINGS:

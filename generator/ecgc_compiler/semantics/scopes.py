@@ -43,13 +43,13 @@ def targets(spec: Spec) -> dict[str, Place]:
     return children(spec.place("record")) | working(spec) | named(spec, "encoding")
 
 
-def reading(spec: Spec, owner: Place, *, for_record: bool = False) -> Scope:
+def reading(spec: Spec, owner: Place, *, for_record: bool = False, indexed: bool = False) -> Scope:
     """The fields beside a binding, the whole tree as `_root`, and the quirks.
 
     What goes straight to the record is read last, and so can use the signals and values as well.
     """
     names = (
-        named(spec, *spec.constants)
+        named(spec, *spec.constants, *["_index"] * indexed)
         | prefixed(spec, "quirks.")
         | named(spec, *spec.stored_options)
         | {"_root": spec.place("tree")}

@@ -236,11 +236,21 @@ class SequenceBuilder(_Builder):
             isinstance(formula.expr, Ref) and self.solved_by(field, formula) is not None
         )
 
+    def is_solved_late(self, field: Field, formula: Formula) -> bool:
+        """Say whether a count is worked out with the help of another one, and so is patched afterwards."""
+        counter = self.solved_by(field, formula)
+        return bool(counter and counter.measure and not counter.measure.early)
+
     def write_field(self, field: Field) -> None:
         function, value, path = self.function, self.held(field), path_of(field)
         if field.pos:
             self.settle(field, field.pos, Code("w.pos"), "as its offset", path)
-        if field.count_formula and not self.is_settled(field, field.count_formula):
+        for axis, length in enumerate(field.shape or ()):
+            if length and self.is_solved_late(field, length):
+                self.settle(field, length, Code(call("wire.extent", value, str(axis))), "samples", path)
+        if field.count_formula and self.is_solved_late(field, field.count_formula):
+            self.settle(field, field.count_formula, Code(f"len({value})"), "items", path)
+        elif field.count_formula and not self.is_settled(field, field.count_formula):
             self.expect(f"len({value})", self.number(field.count_formula), "items", path)
         if field.kind == "magic":
             function.add(f"w.put({literal(field.contents)})")

@@ -45,7 +45,7 @@ def table_constant(spec: Spec, module: Module, step: Lookup) -> str:
         "wire.CodeTable", literal(enum.meanings), other=None if enum.other is None else literal(enum.other)
     )
     holders = {
-        other.enum: snake_case(str(ir.present(link.stored.parent.declared)))
+        other.enum: _holder_name(link.stored)
         for link in reversed(spec.links)
         for other in link.steps
         if isinstance(other, Lookup) and other.enum.id == enum.id and link.stored.parent
@@ -56,6 +56,12 @@ def table_constant(spec: Spec, module: Module, step: Lookup) -> str:
     meanings = [m for m in enum.meanings.values() if isinstance(m, str) and m.isidentifier() and m.isascii()]
     names = [name, *(f"{meaning}_codes" for meaning in meanings[:1])]
     return module.constant(names, table, f"wire.CodeTable[{annotation(step.type)}]", enum.doc)
+
+
+def _holder_name(stored: Place) -> str:
+    """Name the type that has a field, also where the field is a list."""
+    kinds = (ir.present(step.declared) for step in reversed(stored.lineage[:-1]))
+    return next((snake_case(str(kind)) for kind in kinds if isinstance(kind, ir.Object)), stored.root)
 
 
 def sentinels_constant(spec: Spec, module: Module, values: tuple[Value, ...]) -> str:

@@ -361,12 +361,10 @@ class _LinesDocument(Outline):
         if len(line) > _MAX_LINE_LENGTH and (self.syntax.cells or pattern.trailing_text not in item.values):
             raise ValueError(f"a line of the kind {item.key} can have {_MAX_LINE_LENGTH} characters")
         found = _values(pattern, line.strip(), kind)
-        if (
-            "\n" in line
-            or "\r" in line
-            or found != {n: v for n, v in item.values.items() if n in pattern.kinds}
-        ):
-            raise ValueError(f"the values of a line of the kind {item.key} do not fit '{pattern.text}'")
+        given = {name: value for name, value in item.values.items() if name in pattern.kinds}
+        if "\n" in line or "\r" in line or found != given:
+            problem = f"the values of a line of the kind {item.key} do not fit '{pattern.text}'"
+            raise ValueError(f"{problem}: {line!r} would not be read back as it was meant")
         return before + f"{line}\n".encode()
 
 

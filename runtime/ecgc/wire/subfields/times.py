@@ -20,6 +20,7 @@ ISO_8601 = "YYYY-MM-DD[Thh:mm:ss.f[+hh:mm]]"
 _ISO_DATES = ("YYYY-MM-DDThh:mm:ss.f", "YYYYMMDDhhmmss.f", "YYYYMMDDThhmmss.f", "YYYYMMDDThh:mm:ss.f")
 _ISO_TIMES = ("hh:mm:ss.f", "hhmmss.f")
 _ISO_CLOCKS = ("hh:mm:ss", "hh:mm:ss.f")
+_FINE_STEP_US = 100
 _MICROSECOND = datetime.timedelta(microseconds=1)
 
 
@@ -172,13 +173,20 @@ class TimeCount:
             else:
                 elapsed_us = round((Fraction(count) + self._add) * self._step_us)
             # A float of days is some microseconds off.
-            if not self._whole and math.ulp(count) * self._step_us > 1:
+            if (not self._whole and math.ulp(count) * self._step_us > 1) or self._is_nearly_a_millisecond(
+                elapsed_us
+            ):
                 elapsed_us = round(elapsed_us, -3)
             found = self._epoch + elapsed_us * _MICROSECOND
         except OverflowError:
             warn("is not a time within the years 1 to 9999")
             return Moment()
         return Moment(date=found.date(), time=found.time(), utc_offset_min=0 if self._is_utc else None)
+
+    def _is_nearly_a_millisecond(self, elapsed_us: int) -> bool:
+        """A fine step such as a day / 2**32 cannot say 16:35:07, so a count next to that stands for it."""
+        is_fine = self._whole and self._step_us.denominator > 1 and 1 < self._step_us < _FINE_STEP_US
+        return is_fine and abs(round(elapsed_us, -3) - elapsed_us) <= self._step_us
 
     def write(self, moment: Moment) -> float | None:
         if moment.date is None:
