@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import settings
 
 import ecgc
+from ecgc.conformance import properties
 from support import counts_record, load_compiled, noise, tool
 
 SPECS = Path(__file__).with_name("specs")
@@ -16,14 +18,16 @@ STARTED = ecgc.Acquisition(date=datetime.date(2017, 5, 4), time=datetime.time(16
 PATIENT = ecgc.Patient(
     id="P17", sex="male", height_cm=175, weight_kg=80, birth_date=datetime.date(1951, 5, 2)
 )
-BEATS = [ecgc.Annotation(sample, label="Stimulus", kind="normal_beat") for sample in (100, 400)]
+BEATS = [ecgc.Annotation(sample, label="Stimulus", text="S  1", kind="normal_beat") for sample in (100, 400)]
 RECORD = counts_record(noise(3, 500), patient=PATIENT, acquisition=STARTED, annotations=BEATS)
 
 
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("public")
-    return {name: load_compiled(SPECS / f"{name}.yaml", folder) for name in ("gdf", "brainvision")}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(properties, "SETTINGS", settings(properties.SETTINGS, max_examples=15))
+        return {name: load_compiled(SPECS / f"{name}.yaml", folder) for name in ("gdf", "brainvision")}
 
 
 @pytest.fixture(autouse=True)
@@ -107,3 +111,11 @@ def test_brainvision_with_one_lead_after_another_is_refused(tmp_path):
     path.write_text(path.read_text().replace("MULTIPLEXED", "VECTORIZED"))
     with pytest.raises(ecgc.EcgError, match="not binary and multiplexed"):
         ecgc.read(path)
+
+
+@pytest.mark.parametrize("name", ["gdf", "brainvision"])
+def test_both_have_their_round_trip_properties(compiled, name):
+    tests = [test for key, test in vars(compiled[name][1]).items() if key.startswith("test_")]
+    assert tests
+    for test in tests:
+        test()

@@ -105,7 +105,7 @@ class _Checker:
             self.cannot(
                 field,
                 "nothing gives it items",
-                "add 'bind'; or 'default', if its count is fixed or that of a bound list",
+                "add 'bind', or a 'default' if its count is fixed or that of a bound list",
             )
 
     def check_unused_slot(self, place: Place, links: list[Link]) -> None:

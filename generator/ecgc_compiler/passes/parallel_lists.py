@@ -36,8 +36,8 @@ def link_parallel_lists(spec: Spec, diagnostics: Diagnostics) -> None:
         if place in spec.writes or any(link.stored.startswith(place) for link in links):
             continue
         written, leader = spec.writes.pop(item, None), _leading_list(place, field, links)
-        if written is None and default is not None and fixed(field.count_formula) is None:
-            written = leader and constant(default)
+        if leader and written is None and default is not None and fixed(field.count_formula) is None:
+            written = constant(default)
         if written and leader:
             spec.links.append(
                 Link(field.at, item, leader, Ref(item), fallback=default, write_only=True, written=written)

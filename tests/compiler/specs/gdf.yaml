@@ -76,11 +76,9 @@ seq:
 quirks:
   mixed_channels:
     if: min(per_record) != max(per_record) or min(sample_types) != max(sample_types)
-    in: gdf
-    before: records
     refuse: its channels differ in their rate or their type of sample
   sparse_channels:
-    if: max(per_record) == 0
+    if: per_record[0] == 0
     in: gdf
     before: records
     refuse: its samples are in the table of events

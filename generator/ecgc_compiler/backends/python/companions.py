@@ -59,7 +59,13 @@ def _other_fields(spec: Spec, field: Field, tree: str) -> dict[tuple[Key, ...], 
 
 class _FileParser(Parser):
     def finish(self, stored: dict[str, str]) -> None:
-        self.function.add(f"return {self.locals[self.struct.fields[0].id]}")
+        field = self.struct.fields[0]
+        value = self.locals[field.id]
+        if field.coding:  # the reader cannot know whether it decodes an array or a number
+            name = self.function.names.fresh("decoded")
+            self.function.add(f"{name}: {self.function.returns} = {value}")
+            value = name
+        self.function.add(f"return {value}")
 
 
 class _FileBuilder(SequenceBuilder):
