@@ -26,7 +26,7 @@ RECORD = counts_record(noise(3, 500), patient=PATIENT, acquisition=STARTED, anno
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("public")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(properties, "SETTINGS", settings(properties.SETTINGS, max_examples=15))
+        patch.setattr(properties, "HEALTH_CHECKED", settings(properties.HEALTH_CHECKED, max_examples=25))
         return {name: load_compiled(SPECS / f"{name}.yaml", folder) for name in ("gdf", "brainvision")}
 
 
