@@ -157,7 +157,7 @@ def test_unknown_tags_and_companions(run, simulated):
 def test_the_fields_of_blocks(run):
     spec = f"--spec {EXAMPLES / 'blocks_with_sequence_numbers.yaml'}"
     run(f"convert a.scp a.out --to plover {spec}")
-    shown = words(run(f"dump a.out {spec}"))
+    shown = words(run(f"{spec} dump a.out"))
     assert "= 1 -> rhythm.block_numbers[1] = 1" in shown
     assert ("-> rhythm.frames" in shown, shown.endswith("unclaimed: none")) == (True, True)
 

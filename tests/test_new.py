@@ -79,6 +79,9 @@ SAMPLES = {
     "labels.txt": "Okafor, Adaeze\nOkafor: dizzy since 2024\nPatient ID: P-4711\n"
     "Sample rate: 250 Hz\nResolution (uV): 2\nLeads: I, II\n[Data]\n" + rows("{a}\t{b}"),
     "headings.csv": "Okafor;Adaeze\nSampling rate;250\nGain uV;2,0\nI;II\n" + rows("{a};{b}"),
+    "quoted.csv": '"Sampling rate","250"\n"Gain (uV)","2"\n"I","II","Note"\n'
+    + rows('"{a}","{b}","ok"')
+    + ",,\n",
     "commas.csv": "fs=250\nunit=mV\nindex;I;II\n"
     + "".join(f"{n};{a / 500};{b / 500}\n".replace(".", ",") for n, (a, b) in enumerate(BOTH.T)),
     "embedded.xml": f"<Ecg><Json>{json.dumps(FRAMES)}</Json></Ecg>",
@@ -238,6 +241,7 @@ def test_a_binary_sample_gives_its_magic_number(run):
         ("a.txt", "", "is empty"),
         ("a.txt", " \n\n", "no line"),
         ("a.txt", "1 2\n3 4\n5 6\n7\n8 9\n", "line 4"),
+        ("a.csv", "1,2,3\n4,5,x\n7,8,9\n1,2,3\n", "line 2"),
         ("a.gz", b"\x1f\x8b\x08", "unpack it first"),
         ("a.ksy", "meta: [", "invalid YAML"),
         ("a.ksy", "- 1", "no Kaitai Struct file"),

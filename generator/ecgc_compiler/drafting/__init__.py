@@ -20,8 +20,9 @@ from ecgc_compiler.drafting.tree_samples import json_sample, xml_sample
 
 _MAGIC_BYTES = 4
 _JSON_START = re.compile(
-    r'\s*+(?://.*+\s*+|/\*(?s:.*?)\*/\s*+)*+(?:\{\s*+["}/\']|\[\s*+(?:[\[{"\]]|[-0-9][-+.0-9eE]*+\s*+[,\]]))'
+    r'\s*+(?:(?://|```).*+\s*+|/\*(?s:.*?)\*/\s*+)*+(?:\{\s*+["}/\']|\[\s*+(?:[\[{"\]]|[-0-9][-+.0-9eE]*+\s*+[,\]]))'
 )
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _PACKED = {b"PK\x03\x04": "a ZIP archive", b"\x1f\x8b": "compressed with gzip"}
 _SAMPLE_NOTE = """\
 #
@@ -69,13 +70,13 @@ def from_sample(name: str, data: bytes | memoryview, extension: str, kind: str |
 
 
 def _kind_of(head: bytes) -> str:
-    text = charsets.head_text(head)
-    start = text or charsets.text_of(head[:256], charsets.encoding_of(head), "ignore")
+    start = charsets.text_of(head, charsets.encoding_of(head), "ignore")
+    is_text = len(_CONTROL.findall(start)) * 100 < len(start)  # a stray control leaves a text a text
     # Some texts have lines like <Header>, around lines that are no XML.
     is_tagged_text = re.match(r"\s*<\w+>\s*\n\s*[^<\s]", start)
     if (root_name(head) and not is_tagged_text) or re.match(r"\s*<[?!]", start):
         return "xml"
-    return "json" if _JSON_START.match(start) else "text" if text else "binary"
+    return "json" if _JSON_START.match(start) else "text" if is_text else "binary"
 
 
 def _title(name: str) -> str:

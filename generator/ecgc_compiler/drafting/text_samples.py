@@ -131,6 +131,7 @@ class _Drafter:
         self.result.left_out += [what] * (what not in self.result.left_out)
 
     def _add_line(self, line: str) -> None:
+        line, is_quoted = re.subn(r'^"([^",;]*)"(?=[,;])', r"\1", line) if self.has_cells else (line, 0)
         if len(line) > _MAX_LINE_LENGTH and self.has_cells:
             self._leave_out(f"the end of each line of over {_MAX_LINE_LENGTH} characters")
             line = line[:_MAX_LINE_LENGTH]
@@ -140,9 +141,19 @@ class _Drafter:
         elif match := self._labelled(line):
             start, label, before, sign, after, value = match.groups()
             is_cell = sign in ",;\t" and self.has_cells
-            joint = "," if is_cell else " " if sign.isspace() else f"{before[:1]}{sign}"
+            joint = (
+                "[ ],"
+                if is_cell and before
+                else ","
+                if is_cell
+                else " "
+                if sign.isspace()
+                else f"{before[:1]}{sign}"
+            )
             slot = "[ {value:text}]" if after and not is_cell and not sign.isspace() else "{value:text}"
-            kind = self._kind(label, f"{_literal(start + label)}{joint}{slot}")
+            kind = self._kind(label, pattern := f"{_literal(start + label)}{joint}{slot}")
+            if is_quoted:
+                self.kinds[kind] = {"pattern": [pattern, f'"{_literal(start + label)}"{joint}{slot}']}
             self.result.labelled_lines.append(kind)
             self._add_node(
                 kind, label, {"value": value.rstrip(",;\t ").strip('"') if self.has_cells else value}
@@ -251,7 +262,6 @@ class _Drafter:
         titles = [[cell.strip("'\"") for cell in self._heading_cells(number)] for number in headings]
         for number, name in zip(headings, ("headings", "units"), strict=False):
             line, cells = self.others[number], self._heading_cells(number)
-            cells = [cell.strip('"') if self.has_cells else cell for cell in cells]
             start = line[: len(line) - len(line.lstrip("#% "))]
             words = [
                 _literal(cell) if is_all_technical(cell) else f"{{_{':cell' * (joint == ',')}}}"
@@ -278,7 +288,12 @@ class _Drafter:
         table = self.result.table = Table(
             [names[n] for n in chosen], units.pop() if len(units) == 1 else None
         )
-        if len(chosen) == width and not any(number > rows.numbers[0] for number in self.others):
+        # Quotes, and rows of nothing but separators, are understood only line by line.
+        body, own = self.lines[rows.numbers[0] :], set(rows.numbers)
+        is_bare = not any(
+            '"' in line or (line.strip() and n not in own) for n, line in enumerate(body, rows.numbers[0])
+        )
+        if len(chosen) == width and is_bare:
             self._add_array(rows, table, np.stack(arrays, axis=1), is_wide)
             return
         has_commas = any("," in columns[n][row] for n in numeric for row in range(len(rows.cells)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import itertools
 import re
 from collections import Counter
@@ -17,6 +18,7 @@ from ecgc_compiler.drafting.value_types import NUMBER
 from ecgc_compiler.drafting.words import VOLTAGES, is_all_technical, unit_in
 
 _MIN_ROWS = 2
+_MAX_QUOTED_LENGTH = 1 << 16
 MISSING = ("NaN", "nan", "NA")
 CELL = re.compile(rf"{NUMBER}|[-+]?[0-9]*,[0-9]+|{'|'.join(MISSING)}")
 _MOMENT = re.compile(r"[\[\"']?[0-9]+[-:/][-0-9:./T +Z]+[\]\"']*")
@@ -38,14 +40,22 @@ class Rows(NamedTuple):
 def cells_of(line: str, separator: str) -> list[str]:
     if separator == " ":
         return line.split()
-    return [cell.strip() for cell in line.strip().rstrip(f"{separator} \t").split(separator)]
+    line = line.strip().rstrip(f"{separator} \t")
+    is_quoted = '"' in line and len(line) < _MAX_QUOTED_LENGTH and "\0" not in line
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        if is_quoted
+        else line.split(separator)
+    )
+    return [cell.strip() for cell in cells]
 
 
 def _width(line: str, separator: str) -> int:
-    """Return how many cells a row of numbers has, or 0 for any other line. It may start with a time."""
+    """Return how many cells a row of numbers has, or 0 for another line. It may have a time and a remark."""
     first, *others = cells_of(line, separator) or [""]
+    has_remark = separator != " " and others[1:] and others[-1][:1].isalpha()
     is_row = (CELL.fullmatch(first) or (others and _MOMENT.fullmatch(first))) and all(
-        map(CELL.fullmatch, others)
+        map(CELL.fullmatch, others[:-1] if has_remark else others)
     )
     return 1 + len(others) if is_row else 0
 
@@ -81,7 +91,15 @@ def find_rows(lines: list[str]) -> Rows | None:
             )
             raise EcgError(reason, line=number + 1)
     numbers = [number for number in widths if number >= start and widths[number] == width]
-    return Rows(numbers, separator, [cells_of(lines[number], separator) for number in numbers[:MAX_ITEMS]])
+    rows = Rows(numbers, separator, [cells_of(lines[number], separator) for number in numbers[:MAX_ITEMS]])
+    worded = [
+        number for number, cells in zip(numbers, rows.cells, strict=False) if not CELL.fullmatch(cells[-1])
+    ]
+    if 0 < 2 * len(worded) < len(rows.cells):
+        raise EcgError(
+            "a column of numbers has a word in this line; draft from a sound file", line=worded[0] + 1
+        )
+    return rows
 
 
 def are_headings(cells: list[str]) -> bool:

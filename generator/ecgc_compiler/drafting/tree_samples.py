@@ -26,6 +26,7 @@ from ecgc_compiler.drafting.words import is_all_technical, lead_named, may_ident
 MAX_FRAME_WIDTH = 64
 _START_BYTES = 1 << 20
 _PLAIN_KEY = re.compile(r"(?!@)\w[\w .()%#:-]*(?<! )")
+_NUMBER_AS_TEXT = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]+)?")
 _OF_PEOPLE = {"patients", "subjects", "users", "people", "persons", "participants"}
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 
@@ -167,7 +168,9 @@ def _array(items: list[Any]) -> Any:
     if width is not None and not 0 < width < min(len(items), MAX_FRAME_WIDTH + 1):
         return None
     cells: Iterable[Any] = items if width is None else (cell for row in items for cell in row)
-    kinds = set(map(type, cells))
+    kinds = {
+        float if isinstance(cell, str) and _NUMBER_AS_TEXT.fullmatch(cell) else type(cell) for cell in cells
+    }
     if not kinds & {int, float} or kinds - {int, float, type(None)}:
         return None
     with contextlib.suppress(OverflowError):

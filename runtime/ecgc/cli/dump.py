@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -116,10 +117,13 @@ def _inspected(format: Format[Any]) -> tuple[ModuleType, Inspection] | None:
     except ModuleNotFoundError as error:
         report("note", f"showing what each field became needs the package {error.name}")
         return None
-    if not registry.is_shipped(format):
+    # A --spec before the command's name was compiled before anything knew that this is a dump.
+    given = dict(zip(options.added_formats(), map(Path, options.spec_paths()), strict=True))
+    if not (format in given or registry.is_shipped(format)):
         report("note", f"to see what each field became, name the spec of {format.name} with --spec")
         return None
-    inspection = compile_for_inspection(builtin_specs() / f"{format.name}.yaml", only_parses=True)
+    spec = given.get(format) or builtin_specs() / f"{format.name}.yaml"
+    inspection = compile_for_inspection(spec, only_parses=True)
     return import_sources(inspection.sources), inspection
 
 
