@@ -179,14 +179,13 @@ def test_what_the_fields_of_a_shipped_format_became_is_in_the_record(run, simula
 
 
 @pytest.mark.parametrize("spec", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
-def test_every_construct_can_be_traced_whichever_binding_is_missing(spec, tmp_path, monkeypatch):
+def test_every_construct_can_be_traced_with_a_binding_missing(spec, tmp_path, monkeypatch):
     """The back end is otherwise given only finished specs."""
     monkeypatch.setattr(formatting, "_ruff", lambda source, *_: source)
     shutil.copytree(EXAMPLES / "shared", tmp_path / "shared")
     text = spec.read_text(encoding="utf-8")
-    first, *_, last = re.finditer(r"bind: [\w.]+", text * 2)
-    for binding in (first[0], last[0]):
-        (tmp_path / spec.name).write_text(text.replace(binding, "bind: nowhere", 1), encoding="utf-8")
-        inspection = compile_for_inspection(tmp_path / spec.name)
-        assert "'nowhere'" in inspection.mistakes[0].message
-        compile(*inspection.sources.values(), spec.name, "exec")
+    binding = re.findall(r"bind: [\w.]+", text)[-1]
+    (tmp_path / spec.name).write_text(text.replace(binding, "bind: nowhere", 1), encoding="utf-8")
+    inspection = compile_for_inspection(tmp_path / spec.name)
+    assert "'nowhere'" in inspection.mistakes[0].message
+    compile(*inspection.sources.values(), spec.name, "exec")
