@@ -145,3 +145,9 @@ def test_one_file_wakes_nothing_heavy_and_an_archive_wakes_numba(path):
     assert not heavy & imported_by("import ecgc; ecgc.read(sys.argv[1]).rhythm.microvolts()", path)
     assert "numba" in imported_by("import ecgc; [ecgc.read(sys.argv[1]) for _ in range(30)]", path)
     assert "numpy" not in imported_by("import ecgc.cli")
+
+
+def test_detecting_xml_imports_only_the_format_of_its_root(tmp_path):
+    (path := tmp_path / "rest.xml").write_text("<restingecgdata/>")
+    imported = imported_by("import ecgc; assert ecgc.detect(sys.argv[1]) == 'sierra'", path)
+    assert {name for name in imported if name.startswith("ecgc_formats.")} == {"ecgc_formats.sierra"}

@@ -25,6 +25,16 @@ EXTENSIONS: dict[str, tuple[str, ...]] = {
     "wfdb-annotations": (".atr", ".qrs"),
 }
 
+#: The root element of each XML format, since they all share one extension.
+ROOT_ELEMENTS: dict[str, str] = {
+    "aecg": "AnnotatedECG",
+    "cardiosoft": "CardiologyXML",
+    "mortara": "ECG",
+    "muse": "RestingECG",
+    "schiller": "com.xiriuz.sema.xml.schillerEDI.SchillerEDI",
+    "sierra": "restingecgdata",
+}
+
 #: For a format whose main file names others, their extensions. Their paths stand for the main file's.
 REACHED_FROM: dict[str, tuple[str, ...]] = {
     "wfdb": ("", ".dat", ".mat"),

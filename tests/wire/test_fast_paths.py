@@ -11,11 +11,11 @@ import pytest
 
 import ecgc
 from ecgc import wire
-from ecgc.wire import kernels
+from ecgc.wire import documents, kernels
 from ecgc.wire.binary.crc import Crc
 from ecgc.wire.containers.csv import body
 from ecgc.wire.containers.dicom import coding
-from ecgc.wire.documents import reading, unrolled
+from ecgc.wire.documents import reading
 from ecgc.wire.kernels import Kernel
 from ecgc_formats import dicom, muse
 from support import counts_record, format_module, noise
@@ -95,7 +95,7 @@ def test_a_value_where_a_sequence_belongs_is_read_alike_by_both_readers(small, t
 def test_a_bug_in_an_unrolled_reader_is_raised_with_its_source_line(small, monkeypatch):
     data = written(small, "muse")
     reading.start_unrolling(muse.parse(data).source_type)
-    monkeypatch.setattr(unrolled.DECIMAL, "read", lambda *_: None.text, raising=False)
+    monkeypatch.setattr(documents.Packed, "read", lambda *_: None.text)
     monkeypatch.setattr(reading, "_TableReader", None)
     linecache.checkcache()
     with pytest.raises(AttributeError, match="text") as caught:

@@ -118,27 +118,31 @@ def by_extension(path: str) -> Format[Any]:
     raise EcgError(f"cannot tell a format from the name {os.path.basename(path)!r}; name one of {known}")
 
 
-def _likeliest_first(suffix: str) -> Iterator[Format[Any]]:
+def _likeliest_first(head: bytes, suffix: str) -> Iterator[Format[Any]]:
     """Yield the formats in the order of detection, importing each module only when it is reached."""
     yield from map(by_name, _added)
-    yield from map(by_name, sorted(_shipped(), key=lambda name: suffix not in ecgc_formats.EXTENSIONS[name]))
+    root, extensions, roots = root_name(head), ecgc_formats.EXTENSIONS, ecgc_formats.ROOT_ELEMENTS
+    ordered = sorted(
+        _shipped(), key=lambda name: (suffix not in extensions[name], roots.get(name, root) != root)
+    )
+    yield from map(by_name, ordered)
     yield from _importable(_installed())
 
 
 def by_signature(head: bytes, suffix: str = "") -> Format[Any] | None:
     """Return the format that a file which begins so is sure to be of."""
-    return next((format for format in _likeliest_first(suffix) if format.detect(head)), None)
+    return next((format for format in _likeliest_first(head, suffix) if format.detect(head)), None)
 
 
 def by_content(head: bytes, suffix: str = "") -> Format[Any]:
     """Return the format of a file that begins so. The suffix counts only where nothing has a signature."""
-    own = next(_likeliest_first(suffix))
+    own = next(_likeliest_first(head, suffix))
     # A binary file that is what its name says need not wait for every other format to be ruled out.
     if own.resembles and suffix in own.extensions and own.resembles(head, "") and not head_text(head[:256]):
         return own
     if found := by_signature(head, suffix):
         return found
-    candidates = _likeliest_first(suffix) if head and not _other_kind(head) else ()
+    candidates = _likeliest_first(head, suffix) if head and not _other_kind(head) else ()
     for format in sorted(candidates, key=lambda format: suffix not in format.extensions):
         if format.resembles and format.resembles(head, suffix):
             return format

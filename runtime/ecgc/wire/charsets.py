@@ -20,8 +20,9 @@ STRAY_BYTES = {0xDC00 + byte: WINDOWS_1252.get(byte, chr(byte)) for byte in rang
 
 _LEGACY = "cp1252"
 # The sign for micro is the one character beyond ASCII that nearly every such file has.
-_BY_MICROVOLT = {"µV".encode(name): name for name in (_LEGACY, "cp850")} | {
-    "μV".encode(name): name for name in ("cp932", "gbk", "cp949", "big5", "cp1253")
+_MICROVOLTS = {
+    **dict.fromkeys((_LEGACY, "cp850"), "µV"),
+    **dict.fromkeys(("cp932", "gbk", "cp949", "big5", "cp1253"), "μV"),
 }
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0e-\x19\x1b-\x1f]")
 _LINE_ENDS = re.compile(r"\r+\n|\r")
@@ -38,7 +39,8 @@ def encoding_of(data: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
-        return next((name for sign, name in _BY_MICROVOLT.items() if sign in data), _LEGACY)
+        by_sign = {text.encode(name): name for name, text in _MICROVOLTS.items()}
+        return next((name for sign, name in by_sign.items() if sign in data), _LEGACY)
     return "utf-8"
 
 

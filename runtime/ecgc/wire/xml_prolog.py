@@ -9,6 +9,7 @@ from ecgc.wire.charsets import MARKS, STRAY_BYTES, WINDOWS_1252
 from ecgc.wire.log import Warn
 
 _MARKS = (*MARKS, (b"<\0", "utf-16-le"), (b"\0<", "utf-16-be"))
+_EVERY_MARK = tuple(mark for mark, _ in _MARKS)
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
 _PROLOG = re.compile(rb"(?:\s+|<\?.*?\?>|<!--.*?-->|<!(?!--)[^>\[]*[>\[]|\]\s*>|%\w+;)*+", re.S)
 _ROOT = re.compile(rb"<(?:[\w.-]+:)?([\w.-]+)")
@@ -16,7 +17,9 @@ _UNICODE = ("utf", "ascii", "ucs", "unicode", "us-ascii")
 
 
 def _marked(data: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if not data.startswith(_EVERY_MARK):
+        return None
+    return next(encoding for mark, encoding in _MARKS if data.startswith(mark))
 
 
 def prolog(data: bytes) -> bytes:

@@ -9,6 +9,10 @@ from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.ir.spec import Spec
 
 
+def _root_element(spec: Spec) -> str | None:
+    return spec.document.settings.get("root") if spec.document else None
+
+
 def render_index(specs: Collection[Spec], source_name: str) -> str:
     """Return the tables of these formats, in the order in which detection is to try them."""
     # The registry spells every name with hyphens.
@@ -17,6 +21,7 @@ def render_index(specs: Collection[Spec], source_name: str) -> str:
         "package.py.j2",
         source_name=source_name,
         formats={name: literal(spec.meta.extensions) for name, spec in named.items()},
+        roots={name: literal(root) for name, spec in named.items() if (root := _root_element(spec))},
         reached={name: literal(s.meta.reached_from) for name, s in named.items() if s.meta.reached_from},
         headers={literal(c.format): name for name, s in named.items() for c in s.companions if c.format},
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ecgc.wire.log import Warn
@@ -92,6 +93,7 @@ class Units:
         return next((factor for symbol, factor in factors if is_spelling_of(str(unit), str(symbol))), None)
 
 
+@lru_cache(maxsize=256)
 def is_spelling_of(text: str, symbol: str) -> bool:
     """Say whether a text is a unit's symbol in any letter case, or one of its words."""
     word = text.strip().lower().replace("µ", "u").replace("\u03bc", "u")

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable
 from typing import Any
 
@@ -21,7 +21,7 @@ from ecgc.wire.json_text import Unquoted
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-class Scalar(ABC):
+class Scalar:  # as an ABC it would make the editor's many calls of isinstance several times as slow
     is_signal = False
     """A bad spelling is an error, not a warning."""
 
@@ -205,9 +205,9 @@ def fit_text(text: str | None, max_bytes: int | None = None, without: str = "") 
     """Return the text as a document gives it back: trimmed, cut, with spaces for what it cannot hold."""
     if text is None:
         return None
-    safe = _NOT_IN_TEXT.sub(" ", text).translate(
-        dict.fromkeys(map(ord, without), "_" if " " in without else " ")
-    )
+    safe = _NOT_IN_TEXT.sub(" ", text)
+    if without:
+        safe = safe.translate(dict.fromkeys(map(ord, without), "_" if " " in without else " "))
     return safe.strip().encode()[:max_bytes].decode(errors="ignore").strip() or None
 
 

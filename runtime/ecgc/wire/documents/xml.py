@@ -28,7 +28,7 @@ try:
 except ImportError:  # it only makes decoding quicker
     pybase64 = None  # type: ignore[assignment]
 
-_BASE64_LINE = 57
+_BASE64_LINE = 76
 _MAX_SHOWN = 120
 _WHITE_SPACE = b" \t\r\n"
 _NAME = re.compile(r"@?[^\W\d][\w.:-]*")
@@ -56,8 +56,8 @@ class Xml(Syntax):
             " and not len({node}) else {otherwise})"
         ),
         decimal=(
-            "(float(text) if (text := {node}.text) and text.removeprefix('-').isdecimal() and len(text) < 19"
-            " and not len({node}) else {otherwise})"
+            "(float(text) if (text := {node}.text) and text.removeprefix('-').replace('.', '', 1).isdecimal()"
+            " and len(text) < 19 and not len({node}) else {otherwise})"
         ),
         has_children="len({node})",
         children="{node}[:]",  # lxml makes a list of them in half the time that iterating takes
@@ -252,8 +252,8 @@ class _XmlDocument(Document):
 
     def put(self, node: Any, attribute: Hashable, value: str | bytes | None) -> None:
         if isinstance(value, bytes):
-            lines = (value[at : at + _BASE64_LINE] for at in range(0, len(value), _BASE64_LINE))
-            value = b"".join(map(binascii.b2a_base64, lines)).decode().rstrip()
+            text = binascii.b2a_base64(value, newline=False).decode()
+            value = "\n".join([text[at : at + _BASE64_LINE] for at in range(0, len(text), _BASE64_LINE)])
         if attribute == NAME:
             if not (value and _NAME.fullmatch(value)):
                 raise ValueError(f"an XML element cannot be named {value!r}")
