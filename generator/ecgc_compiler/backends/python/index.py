@@ -9,7 +9,7 @@ from ecgc_compiler.backends.formatting import lay_out
 from ecgc_compiler.ir.spec import Spec
 
 
-def _root_element(spec: Spec) -> str | None:
+def _root_element(spec: Spec) -> object:
     return spec.document.settings.get("root") if spec.document else None
 
 

@@ -353,7 +353,7 @@ class Signal:
         first = min((start for start, _ in placed), default=0)
         length = max((start + len(row) - first for start, row in placed), default=0)
         if all(len(row) == length for row in self.rows):
-            return np.stack(self.rows), missing, first
+            return np.concatenate(self.rows).reshape(len(self.rows), length), missing, first
         size = length * len(self.rows)
         if size > MAX_SPARSENESS * sum(map(len, self.rows)) + (1 << 20):
             raise ReadError(f"the leads lie too far apart: they span {length} samples")

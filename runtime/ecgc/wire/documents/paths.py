@@ -151,13 +151,15 @@ class Path:
 
     @property
     def is_plain(self) -> bool:
-        """Loops over named children can follow it. Its tests may have alternatives, but no positions."""
-        paths = list(self.with_inner_paths())
+        """Loops over named children can follow each alternative. The paths in its tests have no positions."""
+        tests = (test for path in self.alternatives for test in path.all_tests)
+        inner = [path for test in tests for path in test.path.with_inner_paths()]
         return (
-            not self.others
-            and not any(path.tests for path in paths)
-            and not any(step.key == ANY or step.claims for path in paths for step in path.steps)
-            and all(step.position is None for path in paths[1:] for step in path.steps)
+            not any(path.tests for path in inner)
+            and not any(
+                step.key == ANY or step.claims for path in self.with_inner_paths() for step in path.steps
+            )
+            and all(step.position is None for path in inner for step in path.steps)
         )
 
     def _identity(self) -> tuple[object, ...]:

@@ -22,7 +22,10 @@ class Route:
     """These routes go on if the node has a position among those that got here, or if true a later one."""
 
     def add(self, path: Path, goal: int) -> None:
+        """Add the first alternative of a path."""
         route = self
+        for test in path.tests:
+            route = route.tested.setdefault(test, Route())
         for step in path.steps:
             route = route.by_key.setdefault(step.key, Route())
             for test in step.tests:

@@ -76,20 +76,28 @@ class _Source:
         self.counters: dict[Route, str] = {}
 
     def compiled(self) -> Unrolled:
-        members, route, walked = {}, Route(), {}
+        members, route, walked, alternatives = {}, Route(), {}, []
         for number, (member, path) in enumerate(self.shape.located):
             if member.fixed is None:
                 members[f"member_{number}"] = member
-                if self.spell.walks or member.pick or member.is_column or not path.is_plain:
+                # A list must not take a node twice, to which several alternatives lead.
+                is_plain = path.is_plain and not (path.others and member.is_list)
+                if self.spell.walks or member.pick or member.is_column or not is_plain:
                     walked[f"member_{number}"] = path
                 else:
                     route.add(path, number)
+                    alternatives += [(other, number) for other in path.others]
         with self.block("def read(document, node, number)"):
             for name, member in members.items():
                 self.add(
                     f"{name} = {'[]' if member.is_list or isinstance(member.content, Dependent) else None}"
                 )
             self.follow(route, "node")
+            for path, number in alternatives:
+                (route := Route()).add(path, number)
+                waits = isinstance(members[f"member_{number}"].content, Dependent)
+                with nullcontext() if waits else self.block(f"if member_{number} is None"):
+                    self.follow(route, "node")
             for name, path in walked.items():
                 self.walk(name, members[name], path)
             self.read_dependents(members)

@@ -85,9 +85,9 @@ class TimeText:
         warn(f"is not a {'whole date' if what == 'date' else 'time'} of the form {self._texts[0]}")
 
     def _moment(self, parts: dict[str, str | None], warn: Warn) -> Moment:
-        moment = Moment()
-        date = [parts.get(unit) or "" for unit in ("year", "month", "day")]
-        clock = [parts.get(unit) or "" for unit in ("hour", "minute", "second")]
+        moment, part = Moment(), parts.get
+        date = part("year") or "", part("month") or "", part("day") or ""
+        clock = part("hour") or "", part("minute") or "", part("second") or ""
         if date[0] and "".join(date).strip("0"):
             moment.date = self._date(*date)
             if moment.date is None:
@@ -131,7 +131,7 @@ def _month(name: str) -> int:
 
 
 def _time(clock: Sequence[str], fraction: str, half: str | None) -> datetime.time | None:
-    hour, minute, second = (int(part or 0) for part in clock)
+    hour, minute, second = int(clock[0] or 0), int(clock[1] or 0), int(clock[2] or 0)
     if half and 1 <= hour <= 12:
         hour = hour % 12 + 12 * (half.upper() == "P")
     if hour > 23 or minute > 59 or second > 60:
