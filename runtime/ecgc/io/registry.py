@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -118,14 +118,19 @@ def by_extension(path: str) -> Format[Any]:
     raise EcgError(f"cannot tell a format from the name {os.path.basename(path)!r}; name one of {known}")
 
 
+@lru_cache(maxsize=64)
+def _shipped_in_order(suffix: str, root: str) -> list[str]:
+    """The formats with this suffix come first, and those with another root element after their peers."""
+    extensions, roots = ecgc_formats.EXTENSIONS, ecgc_formats.ROOT_ELEMENTS
+    return sorted(
+        extensions, key=lambda name: (suffix not in extensions[name], roots.get(name, root) != root)
+    )
+
+
 def _likeliest_first(head: bytes, suffix: str) -> Iterator[Format[Any]]:
     """Yield the formats in the order of detection, importing each module only when it is reached."""
     yield from map(by_name, _added)
-    root, extensions, roots = root_name(head), ecgc_formats.EXTENSIONS, ecgc_formats.ROOT_ELEMENTS
-    ordered = sorted(
-        _shipped(), key=lambda name: (suffix not in extensions[name], roots.get(name, root) != root)
-    )
-    yield from map(by_name, ordered)
+    yield from (by_name(name) for name in _shipped_in_order(suffix, root_name(head)) if name not in _added)
     yield from _importable(_installed())
 
 

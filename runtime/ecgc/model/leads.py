@@ -60,7 +60,6 @@ def _mdc_id(name: str) -> str | None:
 _BY_FOLDED_MDC_ID = {mdc_id.casefold(): name for name in _NAMES if (mdc_id := _mdc_id(name))}
 
 
-@lru_cache(maxsize=1024)
 def _canonical(spelling: str) -> str:
     name = spelling.strip("\0 \t\r\n")
     decoration = _PLAIN_DECORATION.match(name)
@@ -89,7 +88,12 @@ class Lead(str):
     def __new__(cls, name: str) -> Self:
         if not isinstance(name, str):
             raise EcgError(f"a lead's name must be text, not {type(name).__name__}")
-        return super().__new__(cls, _canonical(name))
+        return cls._named(name)
+
+    @classmethod
+    @lru_cache(maxsize=1024)
+    def _named(cls, name: str) -> Self:
+        return str.__new__(cls, _canonical(name))
 
     @classmethod
     def from_code(cls, code: int) -> Self:

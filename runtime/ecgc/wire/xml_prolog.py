@@ -32,7 +32,8 @@ def root_name(head: bytes) -> str:
     """Return the name of the root element without its prefix, or nothing if this is not XML."""
     if encoding := _marked(head):
         head = head.decode(encoding, "ignore").encode()
-    match = _ROOT.match(head, len(prolog(head)))
+    before = _PROLOG.match(head)
+    match = before and _ROOT.match(head, before.end())
     return match[1].decode() if match else ""
 
 

@@ -7,6 +7,7 @@ The code 0 means that the lead is unspecified. A code may also be added to one o
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ecgc.model import Lead
 
@@ -20,6 +21,11 @@ def decode(text: str, *, prefixes: Sequence[str], origins: Sequence[int] = (0,))
         prefixes: The texts that may come before the code.
         origins: The numbers that may have been added to the code.
     """
+    return _lead(text, tuple(prefixes), tuple(origins))
+
+
+@lru_cache(maxsize=256)
+def _lead(text: str, prefixes: tuple[str, ...], origins: tuple[int, ...]) -> str | None:
     digits = next((text.removeprefix(prefix) for prefix in prefixes if text.startswith(prefix)), "")
     codes = [int(digits) - origin for origin in origins if digits.isdecimal() and len(digits) < 20]
     return next((Lead.from_code(code) for code in codes if 1 <= code <= _LAST_CODE), None)

@@ -161,10 +161,13 @@ class _Editor:
             for trail, _ in held:
                 self.document.put(_end(element, trail), where.attribute, None)
         elif not (held and same(held[0][1], value)):
-            node, spelled = (
-                _end(element, held[0][0]) if held else self.create(element, where),
-                content.spell(value),
-            )
+            if held:
+                node = _end(element, held[0][0])
+            elif not trails and where.is_one_child:
+                node = self.new_child(element, where.steps[0])
+            else:
+                node = self.create(element, where)
+            spelled = content.spell(value)
             self.document.put(node, where.attribute, spelled)
             if (
                 member.essential

@@ -131,6 +131,12 @@ class Path:
     def alternatives(self) -> tuple[Path, ...]:
         return (self, *self.others)
 
+    @property
+    def is_one_child(self) -> bool:
+        """It leads to children by their key alone, so where it finds nothing there is no such child."""
+        steps = self.steps
+        return len(steps) == 1 and not (self.tests or steps[0].tests) and steps[0].position is None
+
     def split(self) -> tuple[Path, Path]:
         """Return the path to the nodes that a list repeats, and the path onwards from each of them."""
         items, onwards = copy.copy(self), copy.copy(self)

@@ -21,6 +21,7 @@ class Spelling(NamedTuple):
     integer: str = "(found[0] if (found := document.whole_numbers({node})) else {otherwise})"
     integers: str = "([*found] if (found := document.whole_numbers({node})) else {otherwise})"
     decimal: str = "{otherwise}"
+    by_key: str = "document.index({node})"
     has_children: str = "document.index({node})"
     children: str = "{node}"
     key: str = ""

@@ -31,6 +31,13 @@ _KEYS_IN_GROUP = 6
 _MAX_LOOPS = 18
 """Python nests no more than twenty loops."""
 
+_PLAIN_NUMBERS: dict[Scalar, str] = {
+    scalar: f"(None if (text := {{text}}) is None else {convert}(text)"
+    f" if len(text) < 16 and text.removeprefix('-'){point}.isdecimal() else {{otherwise}})"
+    for scalar, convert, point in ((INTEGER, "int", ""), (DECIMAL, "float", ".replace('.', '', 1)"))
+}
+"""These expressions read a number that is simply spelled, which spares a reader four calls."""
+
 _source_numbers = itertools.count(1)
 
 
@@ -74,6 +81,8 @@ class _Source:
         self.known: dict[str, Any] = {"FlawedDocumentError": FlawedDocumentError, "value": _value}
         self.depth = self.loops = self.count = 0
         self.counters: dict[Route, str] = {}
+        self.looks: dict[Hashable, tuple[str, str]] = {}
+        """These variables hold what was found at a path, and are set wherever the next line runs."""
 
     def compiled(self) -> Unrolled:
         members, route, walked, alternatives = {}, Route(), {}, []
@@ -123,8 +132,9 @@ class _Source:
         if self.loops > _MAX_LOOPS:
             self.lines[-1] = "    " * (self.depth - 1) + "if True:"
             self.add("raise FlawedDocumentError")
+        looks = dict(self.looks)
         yield
-        self.depth, self.loops = self.depth - 1, self.loops - is_loop
+        self.depth, self.loops, self.looks = self.depth - 1, self.loops - is_loop, looks
 
     def fresh(self, stem: str) -> str:
         self.count += 1
@@ -185,7 +195,7 @@ class _Source:
         child = self.fresh("child")
         if ways and not self.spell.key:
             # A file may have a plain value where the spec expects children. Its index is empty.
-            self.add(f"{(index := self.fresh('index'))} = document.index({node})")
+            self.add(f"{(index := self.fresh('index'))} = {self.spell.by_key.format(node=node)}")
             for key, onward in ways.items():
                 given = self.given(key)
                 with self.block(f"for {child} in {index}.get({given}, ())"):
@@ -221,9 +231,11 @@ class _Source:
 
     def look_for(self, node: str, path: Path, ways: Collection[Test]) -> tuple[str, str]:
         """Return the variables for the texts at a path, and for whether anything is there."""
-        texts, is_there = self.fresh("texts"), self.fresh("is_there")
-        self.add(f"{texts}, {is_there} = [], False")
         needs_texts = any(test.values for test in ways)
+        if (look := (node, path, needs_texts, all(test.values for test in ways))) in self.looks:
+            return self.looks[look]
+        texts, is_there = self.looks[look] = self.fresh("texts"), self.fresh("is_there")
+        self.add(f"{texts}, {is_there} = [], False")
         for number, alternative in enumerate(path.alternatives):
             with self.block(f"if not {is_there}") if number and not needs_texts else nullcontext():
                 self.look(node, alternative, 0, texts if needs_texts else None, is_there, ways)
@@ -270,6 +282,8 @@ class _Source:
         else:
             blanks = frozenset() if member.essential else self.shape.syntax.no_value
             read = f"value(document, {node}, {', '.join(map(self.given, (attribute, content, blanks)))})"
+            if content in _PLAIN_NUMBERS:
+                read = _PLAIN_NUMBERS[content].format(text=self.text(node, attribute), otherwise=read)
             if content in (INTEGER, DECIMAL) and not attribute:
                 form = self.spell.integer if content is INTEGER else self.spell.decimal
                 read = form.format(node=node, otherwise=read)

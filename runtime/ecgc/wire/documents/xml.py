@@ -51,14 +51,7 @@ class Xml(Syntax):
     spelling = Spelling(
         text="(document.text({node}, None) if len({node}) else ({node}.text or '').strip() or None)",
         attribute="({node}.get({attribute}, '').strip() or None)",
-        integer=(
-            "(int(text) if (text := {node}.text) and text.removeprefix('-').isdecimal() and len(text) < 19"
-            " and not len({node}) else {otherwise})"
-        ),
-        decimal=(
-            "(float(text) if (text := {node}.text) and text.removeprefix('-').replace('.', '', 1).isdecimal()"
-            " and len(text) < 19 and not len({node}) else {otherwise})"
-        ),
+        integer="{otherwise}",
         has_children="len({node})",
         children="{node}[:]",  # lxml makes a list of them in half the time that iterating takes
         key="{node}.tag",

@@ -83,6 +83,7 @@ class DicomSyntax(Syntax):
             " and 0x1B not in raw else document.text({node}, None))"
         ),
         decimal="(found if (found := document.plain_decimal({node})) is not None else {otherwise})",
+        by_key="(document.index({node}) if type({node}) is list or {node} is document.root else {node})",
         has_children="(type({node}) is not list and document.index({node}))",
     )
 
@@ -311,10 +312,9 @@ class _DataSet(Document):
         return document, copies
 
     def add(self, parent: Any, key: Hashable, after: Any, child: Any = None) -> Any:
-        self.add_empty(parent, key, after)
-        if isinstance(parent[key], Sequence):
-            parent[key].append(new_item() if child is None else child)
-        return parent[key][-1]
+        if type(content := self.add_empty(parent, key, after)) is Sequence:
+            content.append(new_item() if child is None else child)
+        return content[-1]
 
     def add_empty(self, parent: Any, key: Hashable, after: Any) -> Any:
         assert isinstance(key, int)
