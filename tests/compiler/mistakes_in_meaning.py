@@ -11,6 +11,39 @@ BEAT = "id: beat, type: s2, shape: [4, 1], bind: median.frames"
 SAME_RATE = "{value: rate, bind: median.rate_hz}"
 UNITS = f"{EXAMPLES}/units_from_fields"
 MISTAKES = [
+    (current(BEAT, binding=f"[{SAME_RATE}, {{fixed: 0, bind: median.gain_uv}}]"), "a gain of 0"),
+    (
+        current(binding="[{fixed: 1, bind: [median.gain_uv, median.rate_hz]}]").replace(
+            "rhythm.frames", "[rhythm.frames, median.frames]"
+        ),
+        "cannot hold both 'rhythm.frames' and 'median.frames'",
+    ),
+    (
+        current("id: a, type: strz, size: 4, repeat: 12, absent: '', bind: rhythm.leads"),
+        r"would need 12 leads.*size: \(12 - num_leads\) \* 4",
+    ),
+    (current().replace("unit: Hz", "scale: -1"), "a rate is never negative"),
+    (changed(f"{EXAMPLES}/blocks_with_times", "scale: 1/1024", "scale: -1"), "count upwards"),
+    (
+        changed(f"{EXAMPLES}/text_header_and_columns", ", holds: [rhythm, leads, gains, units, missing]", ""),
+        "the groups hold",
+    ),
+    (
+        changed(f"{EXAMPLES}/key_value_header_beside_samples", "key=Channels", "key=Subject"),
+        "both written at",
+    ),
+    (changed(UNITS, "root: Recording", "root: 1"), "'1' is not a name in XML"),
+    (changed(UNITS, "id: started,", "id: leads, at: A}\n  - {id: started,"), "used twice"),
+    (current("id: a, type: u1, default: 0, repeat: -1"), "-1 is no size or count"),
+    (current("id: a, type: u1, absent: true"), "True is not a value of 'a'"),
+    (current(detect="[{if: '_extension == \".a\"', weak: true, refuse: old}]"), "unknown name '_extension'"),
+    (
+        current(
+            "id: a, type: u1, repeat: num_leads, bind: {to: annotations.sample, where: {waveform: 0}}",
+            "id: b, type: strz, repeat: num_leads, bind: annotations.label",
+        ),
+        "needs its 'sample'.*the same 'where'",
+    ),
     (current("id: a, type: strz, repeat: 4, bind: statements.text"), 'would be read as one more.*absent: ""'),
     (
         current(BEAT, binding=f"[{SAME_RATE}, {{value: gain / 500, bind: median.gain_uv}}]"),

@@ -12,6 +12,7 @@ from support import counts_record, noise, paths
 HEAD = "language: 2\nmeta: {id: tiny, extensions: [.tny], endian: le}\n"
 RATE = "{id: rate, type: u2, bind: rhythm.rate_hz}"
 SAMPLES = "{id: samples, type: s2, shape: [rest, 1], unit: uV, bind: rhythm.frames}"
+COUNTS = SAMPLES.replace(" unit: uV,", "")
 
 
 def layout(*fields, rest=""):
@@ -95,7 +96,7 @@ SOUND_SPECS = {
     "a gain and a rate with offsets": layout(
         "{id: rate, type: u2, add: 100, bind: rhythm.rate_hz}",
         "{id: gain, type: u2, add: 500, unit: nV, bind: rhythm.gain_uv}",
-        SAMPLES.replace(" unit: uV,", ""),
+        COUNTS,
     ),
     "a companion that uses the count of a list": layout(
         RATE,
@@ -117,6 +118,14 @@ SOUND_SPECS = {
     .replace("seq:", TAG_AROUND)
     .replace("  - {id", "      - {id"),
     "a text for the first item": layout("{id: line, type: strz, bind: 'patient.history[0]'}", RATE, SAMPLES),
+    "a gain that inverts": layout(
+        RATE, "{id: gain, type: u2, scale: -1, unit: nV, bind: rhythm.gain_uv}", COUNTS
+    ),
+    "a gain that is a constant expression": layout(
+        RATE, COUNTS, rest="binding: [{value: 5000 / 4096, bind: rhythm.gain_uv}]"
+    ),
+    "a rate with a few valid values": layout(RATE.replace("u2", "u2, valid: {any_of: [250, 1000]}"), SAMPLES),
+    "a rate in decimal digits": layout(RATE.replace("u2", "u2, via: bcd"), SAMPLES),
     "samples on a long line": LINES,
     "a count that includes another": layout(
         RATE,
@@ -167,6 +176,7 @@ def write(tmp_path, monkeypatch):
     [
         ("rhythm.gain_uv", "{to: rhythm.gain_uv, read: gain * 2}", r"uV in I would come back as -?\d+ uV"),
         ("rhythm.gain_uv", "{to: rhythm.gain_uv, read: 0 - gain}", "uV in I would come back as"),
+        ("unit: nV", "unit: nV, absent: 2500", "would come back without its gain"),
         ("rhythm.rate_hz", "{to: rhythm.rate_hz, read: rate / 2}", "500 Hz would come back as 250 Hz"),
     ],
 )
@@ -180,6 +190,11 @@ def test_coarse_counts_are_a_loss_and_no_wrong_scale(write):
     spec = layout(RATE, SAMPLES.replace("uV", "mV"))
     record = counts_record(np.arange(-300, 300), leads=["Unknown"])
     assert paths(write(spec, record)) == ["rhythm.samples"]
+
+
+def test_an_inverted_signal_that_is_too_tall_is_refused(write):
+    with pytest.raises(ecgc.EcgError, match="the format ends at"):
+        write(layout(RATE, SAMPLES.replace("uV", "nV, scale: -1")), counts_record(noise(1, 20)))
 
 
 def test_a_line_that_would_be_cut_on_reading_is_not_written(write):

@@ -46,6 +46,7 @@ HARMLESS = [
         "'scale' has no effect",
     ),
     (field(binding="[{fixed: Ada, default: x, bind: patient.id}]"), "this entry stores nothing"),
+    (field(binding="[{fixed: [I, II]}]"), "a value has no effect here: this entry binds nothing"),
     (field(signals="{rhythm: {length: {block: 50}}}"), "are not in blocks"),
     (
         field("id: a, type: day", types=f"{{day: {{via: calendar_date, seq: [{DAY}]}}}}"),

@@ -44,6 +44,12 @@ versions:
   A key that has no effect where it stands:
     - It draws a warning, unless a value would be wrong without it.
     - It is an error.
+  A rate or gain that nothing writes, one field for two values, or a binding that is never read:
+    - It draws a warning.
+    - It is an error.
+  "A median with `leads: rhythm` whose leads are not bound":
+    - Its leads are read as unknown.
+    - It is read with the rhythm's leads.
   An item of the record without a part that it needs, such as an annotation without its `sample`:
     - It draws a warning.
     - It is an error.

@@ -7,19 +7,20 @@ from typing import Any
 
 from ecgc.wire import SignalLimits
 from ecgc.wire.binding.values import MAX_EXACT_INTEGER
-from ecgc_compiler.ir.binding import Affine, Link, Lookup
-from ecgc_compiler.ir.expressions import Const
+from ecgc_compiler.ir import types as ir
+from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup
+from ecgc_compiler.passes.link_scales import folded
 
 
 def gain_limits(link: Link | None) -> dict[str, Any]:
     if link is None:
         return {}
-    if fixed := _fixed_value(link):
+    if fixed := fixed_value(link):
         return {"fixed_gain_uv": fixed}
     if choices := _choices(link):
         return {"gain_choices_uv": choices}
     if not (steps := _steps(link)):
-        return {}
+        return {"gain_step_uv": 1.0} if _comes_out_whole(link) else {}
     affine = _affine(link)
     size = {"gain_span_uv" if affine.reciprocal else "gain_step_uv": float(affine.factor)}
     return {**size, "min_gain_steps": steps[0], "max_gain_steps": steps[-1]}
@@ -28,12 +29,12 @@ def gain_limits(link: Link | None) -> dict[str, Any]:
 def rate_limits(link: Link | None) -> dict[str, Any]:
     if link is None:
         return {}
-    if fixed := _fixed_value(link):
+    if fixed := fixed_value(link):
         return {"fixed_rate_hz": fixed}
     if choices := _choices(link):
         return {"rate_choices_hz": choices}
     if not (steps := _steps(link)):
-        return {}
+        return {"rate_step_hz": 1.0} if _comes_out_whole(link) else {}
     affine = _affine(link)
     name, size = (
         ("interval_step_s", 1 / affine.factor) if affine.reciprocal else ("rate_step_hz", affine.factor)
@@ -63,22 +64,29 @@ def _affine(link: Link) -> Affine:
     return next((step for step in link.steps if isinstance(step, Affine)), Affine(0, Fraction(1)))
 
 
-def _fixed_value(link: Link) -> float | None:
-    if not (isinstance(link.source, Const) and isinstance(link.source.value, int | float)):
-        return None
-    return _meant(_affine(link), link.source.value)
+def fixed_value(link: Link) -> float | None:
+    value = folded(link.source)
+    return None if value is None else _meant(_affine(link), value)
 
 
-def _meant(affine: Affine, value: float) -> float:
+def _meant(affine: Affine, value: float | Fraction) -> float:
     stored = Fraction(value) + affine.add
     return float(affine.factor / stored if affine.reciprocal and stored else affine.factor * stored)
 
 
 def _choices(link: Link) -> tuple[float, ...]:
-    """The values of a gain or rate that is stored as a code."""
+    """The values of a gain or rate that is stored as a code, or that has only a few valid values."""
     tables = [step.enum for step in link.steps if isinstance(step, Lookup)]
-    listed = [value for enum in tables for value in enum.meanings.values() if isinstance(value, int | float)]
+    field, values = link.stored.source_field, [value for enum in tables for value in enum.meanings.values()]
+    if field and field.valid and all(isinstance(step, Affine) for step in link.steps):
+        values = list(field.valid.any_of)
+    listed = [value for value in values if isinstance(value, int | float)]
     return tuple(sorted({_meant(_affine(link), value) for value in listed if value > 0}))
+
+
+def _comes_out_whole(link: Link) -> bool:
+    last = link.steps[-1] if link.steps else None
+    return isinstance(last, Call) and ir.present(last.codec.decode.result) == ir.INT
 
 
 def _steps(link: Link) -> range | None:

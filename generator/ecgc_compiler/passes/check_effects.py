@@ -109,7 +109,7 @@ def _in_type(struct: Struct, uses: _Uses) -> Iterator[_IdleKey]:
         for key in sorted(unused.intersection(entry.stated)):
             yield _IdleKey(entry.at, f"'{key}'", "this entry stores nothing that it applies to", "remove it")
         if not entry.binds and not entry.conversion.subfields:
-            for key in _steps(entry.conversion):
+            for key in _steps(entry.conversion) + ["a value"] * bool(entry.value):
                 yield _IdleKey(entry.at, key, "this entry binds nothing", "add 'bind', or remove it")
         for bind in entry.binds:
             yield from _in_bind(bind, False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
@@ -22,7 +23,10 @@ def check_layout(spec: Spec, diagnostics: Diagnostics) -> None:
             )
         for field in struct.fields:
             if field.kind != "faulty":
-                for message, suggestion in (*_conflicts(struct, field), *_bad_values(field)):
+                for message, suggestion in (
+                    *_conflicts(struct, field),
+                    *_bad_values(field, spec.meta.language),
+                ):
                     diagnostics.add(SpecError(field.at, message, suggestion))
                 with diagnostics.collect():
                     _check_extents(struct, field)
@@ -100,12 +104,16 @@ def _conflicts(struct: Struct, field: Field) -> Iterator[tuple[str, str]]:
         yield f"{name} holds no information", "remove 'bind' and 'write'"
 
 
-def _bad_values(field: Field) -> Iterator[tuple[str, str]]:
+def _bad_values(field: Field, language: int) -> Iterator[tuple[str, str]]:
+    for formula in filter(None, (field.count_formula, field.size_formula, *(field.shape or ()))):
+        if re.fullmatch(r"-\d+|true|false", formula.text):
+            yield f"{formula.text} is no size or count", "give a whole number from 0 up, or a field's name"
     conversion = field.conversion
     given = [*conversion.absent, *(field.valid.any_of if field.valid else ())]
     for value in given + [conversion.default] * (conversion.default is not None):
         kind = ir.INT if field.kind == "bits" else field.item_type
-        if not ir.assignable(constant(value).type, kind):
+        is_flag = isinstance(value, bool) and field.kind in ("int", "float") and language > 1
+        if is_flag or not ir.assignable(constant(value).type, kind):
             yield (
                 f"{value!r} is not a value of '{field.id}', which is {field.item_type}",
                 "say 'missing' for the count that is no sample" if field.shape else "correct or remove it",

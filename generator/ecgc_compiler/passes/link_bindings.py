@@ -105,6 +105,8 @@ class _Linker:
             if field.kind in ("faulty", "magic") or field.type == ir.FAULTY:
                 continue
             place = owner.child(field.id)
+            if place.source_field is not field:  # its name is used twice, which is reported
+                continue
             context = replace(outer, read_only=True) if field.is_read_only else outer
             with self.diagnostics.collect():
                 find_enum(self.spec, field.conversion.enum)

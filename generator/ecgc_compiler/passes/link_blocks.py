@@ -68,6 +68,8 @@ def _of_number(link: Link) -> BlockCounter:
     if not (field and is_direct and all(isinstance(step, Affine) and not step.reciprocal for step in steps)):
         return BlockCounter(link.stored, is_whole=False)
     affine = next((step for step in steps if isinstance(step, Affine)), Affine(0, Fraction(1)))
+    if affine.factor < 0:
+        raise SpecError(link.at, "the numbers and times of blocks count upwards", "use a positive 'scale'")
     is_whole, (low, high) = field.kind in ("int", "bits"), field.bounds
     low, high = low + (low in link.absent), high - (high in link.absent)
     return BlockCounter(

@@ -133,8 +133,8 @@ def _forward(unit: Affine, stored: Expr) -> Expr:
 
 
 def _writing_link(spec: Spec, link: Link, unit: Name | None, add: Expr | None, scale: Expr | None) -> Link:
-    offset = Fraction(0) if add is None else _folded(add)
-    factor = Fraction(1) if scale is None else _folded(scale)
+    offset = Fraction(0) if add is None else folded(add)
+    factor = Fraction(1) if scale is None else folded(scale)
     if offset is not None and offset.denominator == 1 and factor:
         step = affine_step(spec, Conversion(add=int(offset), scale=factor, unit=unit), link.meaning)
         steps = link.steps if step == Affine(0, Fraction(1)) else (step, *link.steps)
@@ -172,13 +172,13 @@ def _as_written(spec: Spec, expr: Expr, at: Position) -> Expr:
     return Apply("round", (written,), expr.type) if is_rounded else written
 
 
-def _folded(expr: Expr) -> Fraction | None:
+def folded(expr: Expr) -> Fraction | None:
     """Return the value of an expression of constants."""
     if isinstance(expr, Const):
         return Fraction(str(expr.value)) if type(expr.value) in (int, float) else None
     if not isinstance(expr, Apply) or expr.operator not in _FOLDED:
         return None
-    operands = [_folded(operand) for operand in expr.operands[: 1 if expr.operator == "first" else None]]
+    operands = [folded(operand) for operand in expr.operands[: 1 if expr.operator == "first" else None]]
     try:
         return None if None in operands else Fraction(_FOLDED[expr.operator](*operands))
     except (ZeroDivisionError, TypeError):

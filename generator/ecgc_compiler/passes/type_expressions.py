@@ -23,7 +23,7 @@ from ecgc_compiler.semantics.formulas import MARKS, PEEKS, Scope
 
 def type_expressions(spec: Spec, diagnostics: Diagnostics) -> None:
     for rule in spec.detect:
-        seen = [Attribute("_head", BYTES), *[Attribute("_extension", TEXT)] * rule.weak]
+        seen = [Attribute("_head", BYTES), *[Attribute("_extension", TEXT)] * (rule.weak and not rule.refuse)]
         names = {attribute.name: Place.root_of(attribute) for attribute in seen}
         _settle(rule.when, Scope(names, (*PEEKS, "text", "root", "has")), BOOL, diagnostics)
         with diagnostics.collect():

@@ -235,6 +235,8 @@ def items(item: st.SearchStrategy[T], exactly: int | None = None) -> st.SearchSt
     """Draw short lists, or lists of exactly so many items."""
     if exactly is None:
         return st.just([]) if item.is_empty else st.lists(item, max_size=_MAX_ITEMS)
+    if item.is_empty:
+        return st.nothing() if exactly else st.just([])
     return st.lists(item, min_size=exactly, max_size=exactly) if 0 <= exactly <= 1024 else st.nothing()
 
 

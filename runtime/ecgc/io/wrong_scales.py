@@ -38,6 +38,8 @@ def _faults(old: Waveform, new: Waveform) -> Iterator[str]:
     before, after = _excerpt(old, length), _excerpt(new, length)
     for row, new_row in _same_leads(old, new):
         one, other = old.channels[row], new.channels[new_row]
+        if one.gain_uv and other.gain is None:
+            yield f"{one.lead} would come back without its gain"
         known = ~np.isnan(before[row] + after[new_row])
         written, read, step = before[row][known], after[new_row][known], abs(other.gain_uv or other.gain or 0)
         is_comparable = (

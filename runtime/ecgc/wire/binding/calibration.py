@@ -315,6 +315,8 @@ def holds_gain(gain_uv: float, limits: SignalLimits) -> bool:
 
 def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float:
     """Choose one gain for these leads: their own, else another that is exact, else the finest that fits."""
+    if (limits.fixed_gain_uv or limits.gain_span_uv or limits.gain_step_uv or 0) < 0:
+        return -_fitted_gain(rows, _upright(limits), name)
     least = max(row.least_gain(*usable_range(limits)) for row in rows) * (1 - 1e-12)
     step = limits.gain_step_uv or _MIN_GAIN_UV
     fewest, most = limits.min_gain_steps, limits.max_gain_steps or 1 << 53
@@ -342,6 +344,16 @@ def _fitted_gain(rows: Sequence[_Row], limits: SignalLimits, name: str) -> float
         reach = most * step * usable_range(limits)[1]
         raise WriteError(f"reaches {peak:g} uV; the format ends at {reach:g} uV", path=name)
     return step if most == 1 else steps / (1 / step)
+
+
+def _upright(limits: SignalLimits) -> SignalLimits:
+    """Return the limits of a format whose gain is negative, as they would be without the inversion."""
+    fixed, span, step = (
+        size and -size for size in (limits.fixed_gain_uv, limits.gain_span_uv, limits.gain_step_uv)
+    )
+    low, high = usable_range(limits)
+    upright = limits._replace(fixed_gain_uv=fixed, gain_span_uv=span, gain_step_uv=step)
+    return upright._replace(low=-high, high=-low, zero=0, missing=None)
 
 
 def _listed_gain(own: list[float], least: float, limits: SignalLimits) -> float:

@@ -354,6 +354,8 @@ class _LinesDocument(Outline):
         if item.source is not None:
             return f"{item.source}\n".encode()
         kind, pattern = self.syntax.kinds[item.key], self.syntax.patterns[item.key][0]
+        if item.children and not kind.include:
+            raise ValueError(f"a line of the kind {item.key} has no lines within it")
         before = b"" if item.place else b"\n" * kind.blank_lines_before
         if kind.table:
             return before + (item.body or b"")

@@ -67,6 +67,9 @@ class Xml(Syntax):
         self.root, self.namespace, self.prefixes = root, namespace, dict(prefixes or {})
         self.no_value = frozenset(no_value)
 
+    def check(self) -> None:
+        self.key_of(self.root)
+
     def key_of(self, name: str) -> Hashable:
         if name in (ANY, NAME):
             return name

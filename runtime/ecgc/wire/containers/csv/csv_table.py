@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgc.model import OptionError, ReadError
+from ecgc.model import OptionError, ReadError, WriteError
 from ecgc.model.limits import check_document, check_expansion
 from ecgc.wire import charsets
 from ecgc.wire.blobs import Blob, made
@@ -254,7 +254,12 @@ def encode(tracks: Sequence[Track], *, separator: str) -> Blob:
     Args:
         separator: What is written between cells: comma, tab or semicolon.
     """
-    sign = cells.SEPARATORS[separator]
+    if not (sign := cells.SEPARATORS.get(separator)):
+        raise WriteError(
+            f"a table cannot be written with the separator {separator!r}; use comma, tab or semicolon"
+        )
+    if len({track.rate_hz for track in tracks}) > 1 or len({track.length for track in tracks}) > 1:
+        raise WriteError("the columns of a table must all have one rate and length")
     names = [
         f"{' '.join((t.name or '').split())} ({'counts' if t.unit == naming.COUNTS else t.unit})"
         for t in tracks
