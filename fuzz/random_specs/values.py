@@ -200,7 +200,8 @@ def _chosen_items(draft: Draft) -> list[Part]:
 def _two_fields(draft: Draft) -> list[Part]:
     """A second field states the value again, or is only read."""
     first = draft.pick(_text, _number)(draft)[0]
-    bind = {"to": first.keys["bind"], **draft.pick({}, {"read_only": True}, {"write_only": True})}
+    ways: list[Keys] = [{}, {"read_only": True}, {"write_only": True}]
+    bind = {"to": first.keys["bind"], **draft.pick(*ways)}
     first.keys |= {"absent": 0} if first.kind != "text" else {}
     keys = first.keys | {"bind": bind}
     return [first, Part(draft.name("again"), first.kind, keys)]

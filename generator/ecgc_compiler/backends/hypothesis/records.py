@@ -290,8 +290,8 @@ class _RecordStrategy:
             reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
             return stored.numbers(field, avoid=(*link.absent, *[0] * reciprocal))
         texts = stored.texts(self.spec, field, any_script=True)
-        last = link.meaning.keys[-1]
-        if isinstance(last, Items) and not last.iterates:  # an empty field stands for no such item
+        is_one_item = any(isinstance(key, Items) and not key.iterates for key in link.meaning.keys)
+        if is_one_item and not isinstance(link.meaning.declared, ir.Maybe):  # an empty field is no item
             texts = call("draws.nonempty", texts)
         texts += f".filter(lambda text: text not in {literal(link.absent)})" if link.absent else ""
         return f"draws.items({texts})" if isinstance(ir.present(link.stored.declared), ir.ListOf) else texts
