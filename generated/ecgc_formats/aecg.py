@@ -2941,6 +2941,988 @@ def _write_further_series(each_series: serieswise.Series, acquisition: model.Acq
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "id": wire.Use(structure=True, needs="file"),
+            "site": "acquisition.site.institution",
+            "age": "patient.age_years",
+            "comments": "acquisition.comments",
+        },
+        "time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min"),
+            "center": wire.Use(
+                "acquisition.date acquisition.time acquisition.utc_offset_min", after="time.low"
+            ),
+        },
+        "visit": {
+            "code": "trial.visit",
+            "system": "trial.code_system",
+            "name": wire.Use("trial.visit_name", after="time_point.visit.name"),
+        },
+        "assignment": {
+            "id": wire.Use("patient.id", needs="trial.subject_id"),
+            "root": "trial.subject_root",
+            "no_id": wire.Use(blank=("NI",)),
+        },
+        "assignment.person": {
+            "prefix": "patient.name_prefix",
+            "given": "patient.first_name",
+            "middle": "patient.middle_name",
+            "family": "patient.last_name",
+            "suffix": "patient.name_suffix",
+            "whole_name": wire.Use("patient.last_name", after="assignment.person.family"),
+            "own_id": wire.Use("patient.id", after="assignment.id"),
+            "sex": wire.Use("patient.sex", blank=("U",), codes=_SEX_CODES),
+            "birth_date": "patient.birth_date",
+            "race": wire.Use("patient.race", codes=_RACES),
+        },
+        "assignment.group": {
+            "code": "trial.treatment_group",
+            "system": wire.Use("trial.code_system", after="visit.system"),
+        },
+        "assignment.trial": {
+            "id": "trial.id",
+            "root": "trial.id_root",
+            "no_id": wire.Use(blank=("NI",)),
+            "title": "trial.title",
+            "sponsor": "trial.sponsor",
+            "investigator": "trial.investigator",
+        },
+        "assignment.trial.protocol": {
+            "id": "trial.protocol_id",
+            "root": "trial.protocol_root",
+            "no_id": wire.Use(blank=("NI",)),
+            "title": "trial.protocol_title",
+        },
+        "assignment.trial.site": {
+            "id": "trial.site_id",
+            "root": "trial.site_root",
+            "no_id": wire.Use(blank=("NI",)),
+            "name": "trial.site_name",
+        },
+        "time_point.code": {
+            "code": "trial.time_point",
+            "system": wire.Use("trial.code_system", after="visit.system assignment.group.system"),
+            "name": "trial.time_point_name",
+        },
+        "time_point": {"pause": "trial.time_point_offset_s"},
+        "time_point.visit": {
+            "code": wire.Use("trial.visit", after="visit.code"),
+            "system": wire.Use(
+                "trial.code_system", after="visit.system assignment.group.system time_point.code.system"
+            ),
+            "name": "trial.visit_name",
+        },
+        "time_point.event": {
+            "code": "trial.reference_event",
+            "system": wire.Use(
+                "trial.code_system",
+                after="visit.system assignment.group.system time_point.code.system time_point.visit.system",
+            ),
+        },
+        "series.time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "center": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+        },
+        "series.author": {
+            "serial_number": "acquisition.device.serial_number",
+            "model": "acquisition.device.model",
+            "software": "acquisition.device.software_version",
+            "manufacturer": "acquisition.device.manufacturer",
+        },
+        "series": {
+            "technician": "acquisition.staff.technician",
+            "lowpass": "acquisition.filters.lowpass_hz",
+            "highpass": "acquisition.filters.highpass_hz",
+            "notch": "acquisition.filters.notch_hz",
+        },
+        "sets.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "sets.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="sets.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "findings.measured": {
+            "heart_rate": "measurements.heart_rate_bpm",
+            "atrial_rate": "measurements.atrial_rate_bpm",
+            "rr": "measurements.rr_ms",
+            "pp": "measurements.pp_ms",
+            "p_duration": "measurements.p_duration_ms",
+            "pr": "measurements.pr_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+        },
+        "findings.measured.qtc": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": "measurements.qtc_ms",
+        },
+        "findings.measured.bazett": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": wire.Use(
+                "measurements.qtc_ms", after="findings.measured.qtc.value findings.measured.qtc.unit"
+            ),
+        },
+        "findings.measured.fridericia": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": wire.Use(
+                "measurements.qtc_ms",
+                after="findings.measured.qtc.value findings.measured.qtc.unit "
+                "findings.measured.bazett.value findings.measured.bazett.unit",
+            ),
+        },
+        "findings.interpretation.statements": {"value": "statements"},
+        "findings.interpretation.statements.coded": {
+            "meaning": wire.Use("statements", after="findings.interpretation.statements.value"),
+            "code": "statements",
+            "system": "statements",
+            "system_name": wire.Use("statements", after="findings.interpretation.statements.coded.system"),
+        },
+        "findings.interpretation.summary": {"value": "report.summary"},
+        "findings.interpretation.summary.coded": {
+            "meaning": wire.Use("report.summary", after="findings.interpretation.summary.value")
+        },
+        "findings.coded": {"value": "statements"},
+        "findings.coded.coded": {
+            "meaning": wire.Use("statements", after="findings.coded.value"),
+            "code": "statements",
+            "system": "statements",
+            "system_name": wire.Use("statements", after="findings.coded.coded.system"),
+        },
+        "findings.loose_statements": {"value": "statements"},
+        "findings.loose_statements.coded": {
+            "meaning": wire.Use("statements", after="findings.loose_statements.value"),
+            "code": "statements",
+            "system": "statements",
+            "system_name": wire.Use("statements", after="findings.loose_statements.coded.system"),
+        },
+        "findings.quantities": {
+            "code": wire.Use("measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "measurements other_measurements",
+            "unit": "measurements other_measurements",
+            "lead": "measurements other_measurements",
+            "lead_name": wire.Use("measurements other_measurements", after="findings.quantities.lead"),
+            "further_leads": "measurements other_measurements",
+        },
+        "findings.marks": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use("annotations measurements other_measurements", after="findings.marks.lead"),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "findings.marks.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="findings.marks.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="findings.marks.parts.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="findings.marks.parts.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "findings.marks.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="findings.marks.parts.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "findings.marks.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="findings.marks.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived": {"code": wire.Use("leads", codes=_SERIES_KINDS), "label": "leads"},
+        "derived.time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "center": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+        },
+        "derived.beat.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "derived.beat.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="derived.beat.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "derived.further_sets.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "derived.further_sets.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="derived.further_sets.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "derived.measured": {
+            "heart_rate": "measurements.heart_rate_bpm other_measurements",
+            "atrial_rate": "measurements.atrial_rate_bpm other_measurements",
+            "rr": "measurements.rr_ms other_measurements",
+            "pp": "measurements.pp_ms other_measurements",
+            "p_duration": "measurements.p_duration_ms other_measurements",
+            "pr": "measurements.pr_ms other_measurements",
+            "qrs": "measurements.qrs_ms other_measurements",
+            "qt": "measurements.qt_ms other_measurements",
+            "p_axis": "measurements.p_axis_deg other_measurements",
+            "qrs_axis": "measurements.qrs_axis_deg other_measurements",
+            "t_axis": "measurements.t_axis_deg other_measurements",
+        },
+        "derived.measured.qtc": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": "measurements.qtc_ms other_measurements",
+        },
+        "derived.measured.bazett": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="derived.measured.qtc.value derived.measured.qtc.unit",
+            ),
+        },
+        "derived.measured.fridericia": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="derived.measured.qtc.value derived.measured.qtc.unit "
+                "derived.measured.bazett.value derived.measured.bazett.unit",
+            ),
+        },
+        "derived.quantities": {
+            "code": wire.Use("measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "measurements other_measurements",
+            "unit": "measurements other_measurements",
+            "lead": "measurements other_measurements",
+            "lead_name": wire.Use("measurements other_measurements", after="derived.quantities.lead"),
+            "further_leads": "measurements other_measurements",
+        },
+        "derived.marks": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use("annotations measurements other_measurements", after="derived.marks.lead"),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.marks.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="derived.marks.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="derived.marks.parts.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="derived.marks.parts.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.marks.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="derived.marks.parts.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.marks.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="derived.marks.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "derived.p_wave.extent": {
+            "low": "measurements.p_onset_ms other_measurements",
+            "high": "measurements.p_offset_ms other_measurements",
+        },
+        "derived.qrs_complex.extent": {
+            "low": "measurements.qrs_onset_ms other_measurements",
+            "high": "measurements.qrs_offset_ms other_measurements",
+        },
+        "derived.t_wave.extent": {"high": "measurements.t_offset_ms other_measurements"},
+        "further_derived": {"code": wire.Use("leads", codes=_SERIES_KINDS), "label": "leads"},
+        "further_derived.time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "center": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+        },
+        "further_derived.beat.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "further_derived.beat.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="further_derived.beat.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "further_derived.further_sets.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "further_derived.further_sets.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="further_derived.further_sets.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "further_derived.measured": {
+            "heart_rate": "measurements.heart_rate_bpm other_measurements",
+            "atrial_rate": "measurements.atrial_rate_bpm other_measurements",
+            "rr": "measurements.rr_ms other_measurements",
+            "pp": "measurements.pp_ms other_measurements",
+            "p_duration": "measurements.p_duration_ms other_measurements",
+            "pr": "measurements.pr_ms other_measurements",
+            "qrs": "measurements.qrs_ms other_measurements",
+            "qt": "measurements.qt_ms other_measurements",
+            "p_axis": "measurements.p_axis_deg other_measurements",
+            "qrs_axis": "measurements.qrs_axis_deg other_measurements",
+            "t_axis": "measurements.t_axis_deg other_measurements",
+        },
+        "further_derived.measured.qtc": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": "measurements.qtc_ms other_measurements",
+        },
+        "further_derived.measured.bazett": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_derived.measured.qtc.value further_derived.measured.qtc.unit",
+            ),
+        },
+        "further_derived.measured.fridericia": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_derived.measured.qtc.value further_derived.measured.qtc.unit "
+                "further_derived.measured.bazett.value further_derived.measured.bazett.unit",
+            ),
+        },
+        "further_derived.quantities": {
+            "code": wire.Use("measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "measurements other_measurements",
+            "unit": "measurements other_measurements",
+            "lead": "measurements other_measurements",
+            "lead_name": wire.Use("measurements other_measurements", after="further_derived.quantities.lead"),
+            "further_leads": "measurements other_measurements",
+        },
+        "further_derived.marks": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_derived.marks.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_derived.marks.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_derived.marks.parts.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_derived.marks.parts.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_derived.marks.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.marks.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_derived.marks.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_derived.p_wave.extent": {
+            "low": "measurements.p_onset_ms other_measurements",
+            "high": "measurements.p_offset_ms other_measurements",
+        },
+        "further_derived.qrs_complex.extent": {
+            "low": "measurements.qrs_onset_ms other_measurements",
+            "high": "measurements.qrs_offset_ms other_measurements",
+        },
+        "further_derived.t_wave.extent": {"high": "measurements.t_offset_ms other_measurements"},
+        "further_series": {"code": wire.Use("leads", codes=_SERIES_KINDS), "label": "leads"},
+        "further_series.time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "center": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+        },
+        "further_series.sets.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "further_series.sets.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="further_series.sets.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "further_series.measured": {
+            "heart_rate": "measurements.heart_rate_bpm other_measurements",
+            "atrial_rate": "measurements.atrial_rate_bpm other_measurements",
+            "rr": "measurements.rr_ms other_measurements",
+            "pp": "measurements.pp_ms other_measurements",
+            "p_duration": "measurements.p_duration_ms other_measurements",
+            "pr": "measurements.pr_ms other_measurements",
+            "qrs": "measurements.qrs_ms other_measurements",
+            "qt": "measurements.qt_ms other_measurements",
+            "p_axis": "measurements.p_axis_deg other_measurements",
+            "qrs_axis": "measurements.qrs_axis_deg other_measurements",
+            "t_axis": "measurements.t_axis_deg other_measurements",
+        },
+        "further_series.measured.qtc": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": "measurements.qtc_ms other_measurements",
+        },
+        "further_series.measured.bazett": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_series.measured.qtc.value further_series.measured.qtc.unit",
+            ),
+        },
+        "further_series.measured.fridericia": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_series.measured.qtc.value further_series.measured.qtc.unit "
+                "further_series.measured.bazett.value further_series.measured.bazett.unit",
+            ),
+        },
+        "further_series.quantities": {
+            "code": wire.Use("measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "measurements other_measurements",
+            "unit": "measurements other_measurements",
+            "lead": "measurements other_measurements",
+            "lead_name": wire.Use("measurements other_measurements", after="further_series.quantities.lead"),
+            "further_leads": "measurements other_measurements",
+        },
+        "further_series.marks": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.marks.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.marks.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.marks.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.marks.parts.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.marks.parts.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.marks.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.marks.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.marks.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.marks.quantities.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived": {"code": wire.Use("leads", codes=_SERIES_KINDS), "label": "leads"},
+        "further_series.derived.time": {
+            "unknown": wire.Use(blank=("NI",)),
+            "low": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "center": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+        },
+        "further_series.derived.beat.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "further_series.derived.beat.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="further_series.derived.beat.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "further_series.derived.further_sets.time": {
+            "code": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "kind": wire.Use(needs="acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "stamp": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min timing"),
+            "head": "timing",
+            "increment": "timing",
+        },
+        "further_series.derived.further_sets.leads": {
+            "code": "leads",
+            "name": wire.Use("leads", after="further_series.derived.further_sets.leads.code"),
+            "origin": "samples",
+            "scale": "samples",
+            "digits": "samples",
+        },
+        "further_series.derived.measured": {
+            "heart_rate": "measurements.heart_rate_bpm other_measurements",
+            "atrial_rate": "measurements.atrial_rate_bpm other_measurements",
+            "rr": "measurements.rr_ms other_measurements",
+            "pp": "measurements.pp_ms other_measurements",
+            "p_duration": "measurements.p_duration_ms other_measurements",
+            "pr": "measurements.pr_ms other_measurements",
+            "qrs": "measurements.qrs_ms other_measurements",
+            "qt": "measurements.qt_ms other_measurements",
+            "p_axis": "measurements.p_axis_deg other_measurements",
+            "qrs_axis": "measurements.qrs_axis_deg other_measurements",
+            "t_axis": "measurements.t_axis_deg other_measurements",
+        },
+        "further_series.derived.measured.qtc": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": "measurements.qtc_ms other_measurements",
+        },
+        "further_series.derived.measured.bazett": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_series.derived.measured.qtc.value further_series.derived.measured.qtc.unit",
+            ),
+        },
+        "further_series.derived.measured.fridericia": {
+            "value": wire.Use("measurements.qtc_formula measurements.qtc_ms other_measurements"),
+            "unit": wire.Use(
+                "measurements.qtc_ms other_measurements",
+                after="further_series.derived.measured.qtc.value "
+                "further_series.derived.measured.qtc.unit "
+                "further_series.derived.measured.bazett.value "
+                "further_series.derived.measured.bazett.unit",
+            ),
+        },
+        "further_series.derived.quantities": {
+            "code": wire.Use("measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "measurements other_measurements",
+            "unit": "measurements other_measurements",
+            "lead": "measurements other_measurements",
+            "lead_name": wire.Use(
+                "measurements other_measurements", after="further_series.derived.quantities.lead"
+            ),
+            "further_leads": "measurements other_measurements",
+        },
+        "further_series.derived.marks": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.derived.marks.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements", after="further_series.derived.marks.parts.lead"
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts.parts": {
+            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
+            "text": "annotations measurements other_measurements",
+            "value": "annotations measurements other_measurements",
+            "label": "annotations measurements other_measurements",
+            "absolute": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.derived.marks.parts.parts.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts.parts.relative": {
+            "kind": wire.Use(blank=("PQ",)),
+            "low": "annotations measurements other_measurements",
+            "low_unit": "annotations measurements other_measurements",
+            "high": "annotations measurements other_measurements",
+            "high_unit": "annotations measurements other_measurements",
+            "instant": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.derived.marks.parts.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.parts.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.derived.marks.parts.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.marks.quantities": {
+            "code": wire.Use("annotations measurements other_measurements", codes=_MEASUREMENT_NAMES),
+            "value": "annotations measurements other_measurements",
+            "unit": "annotations measurements other_measurements",
+            "lead": "annotations measurements other_measurements",
+            "lead_name": wire.Use(
+                "annotations measurements other_measurements",
+                after="further_series.derived.marks.quantities.lead",
+            ),
+            "further_leads": "annotations measurements other_measurements",
+        },
+        "further_series.derived.p_wave.extent": {
+            "low": "measurements.p_onset_ms other_measurements",
+            "high": "measurements.p_offset_ms other_measurements",
+        },
+        "further_series.derived.qrs_complex.extent": {
+            "low": "measurements.qrs_onset_ms other_measurements",
+            "high": "measurements.qrs_offset_ms other_measurements",
+        },
+        "further_series.derived.t_wave.extent": {"high": "measurements.t_offset_ms other_measurements"},
+    }
+
+
 # Detection
 
 
@@ -3166,4 +4148,5 @@ FORMAT: wire.Format[Aecg] = wire.Format(
         "trial.visit",
         "trial.visit_name",
     ),
+    account=documents.Account(_uses, members=_AECG_MEMBERS),
 )

@@ -282,6 +282,28 @@ def _write_recorded_parts(acquisition: model.Acquisition) -> subfields.Moment:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "name": "patient.first_name patient.last_name",
+            "birth_date": "patient.birth_date",
+            "recorded": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min"),
+            "classification": "statements",
+            "symptoms": "patient.referral_reasons",
+            "version": "acquisition.device.software_version",
+            "device": "acquisition.device.model",
+            "rate": wire.Use("leads samples timing", needs="timing.rhythm"),
+            "lead": wire.Use("leads samples timing", needs="leads.rhythm"),
+            "unit": "leads samples timing",
+            "samples": "leads samples timing",
+        }
+    }
+
+
 # Detection
 
 
@@ -327,4 +349,5 @@ FORMAT: wire.Format[AppleWatch] = wire.Format(
         "rhythm.samples",
         "statements.text",
     ),
+    account=documents.Account(_uses, members=_APPLE_WATCH_MEMBERS),
 )

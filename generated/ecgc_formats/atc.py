@@ -827,6 +827,54 @@ def _write_tags(record: model.Record, rhythm: wire.Signal, median: wire.Signal) 
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {"version": wire.Use(structure=True, needs="leads.median leads.rhythm")},
+        "tags.info": {
+            "started": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min"),
+            "recording_uuid": "acquisition.sequence_number",
+            "phone_id": "acquisition.analysing_device.serial_number",
+            "phone_model": "acquisition.analysing_device.model",
+            "software": "acquisition.device.software_version",
+            "hardware": "acquisition.device.model",
+            "device_data": wire.Use("acquisition.device.serial_number", subfields=_DEVICE_DATA_FORM),
+        },
+        "tags.info.device_data": {"serial_number": "acquisition.device.serial_number"},
+        "tags.format": {
+            "sample_type": wire.Use(blank=(1,)),
+            "rate": "timing.median timing.rhythm",
+            "resolution": "samples.median samples.rhythm",
+            "polarity": wire.Use(blank=(0,)),
+            "mains": wire.Use(
+                "acquisition.device.mains_hz acquisition.filters.notch_hz", blank=(0,), codes=_MAINS
+            ),
+            "mains_filter": wire.Use("acquisition.filters.notch_hz", blank=(0,), is_test=True),
+            "lowpass_filter": wire.Use(blank=(0,)),
+            "baseline_filter": "acquisition.filters.baseline",
+            "notch_filter": wire.Use("acquisition.filters.notch_hz", is_test=True),
+            "enhanced_filter": "acquisition.filters.artefact",
+            "multi_lead_enhanced_filter": wire.Use(blank=(0,)),
+            "reserved": wire.Use(blank=(0,)),
+        },
+        "tags.leads": {"key": wire.Use("leads.rhythm", codes=_RHYTHM_KEYS), "value": "samples.rhythm"},
+        "tags.averages": {
+            "key": wire.Use("leads.median", conditional=True, codes=_AVERAGE_KEYS),
+            "value": wire.Use("samples.median", conditional=True),
+        },
+        "tags.medians": {"key": wire.Use("leads.median", codes=_MEDIAN_KEYS), "value": "samples.median"},
+        "tags.annotations": {"tick_rate": wire.Use("annotations", needs="timing.rhythm")},
+        "tags.annotations.beats": {
+            "ticks": wire.Use("annotations", needs="timing.rhythm"),
+            "code": "annotations",
+        },
+        "tags": {"unknown": "vendor_blocks"},
+    }
+
+
 # Detection
 
 
@@ -872,4 +920,5 @@ FORMAT: wire.Format[Atc] = wire.Format(
         "vendor_blocks.data",
         "vendor_blocks.tag",
     ),
+    account=wire.Account(_uses),
 )

@@ -1391,6 +1391,92 @@ def _write_full_disclosure(first_group: wire.Signal | None) -> FullDisclosure | 
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "observed": {"time": "acquisition.time", "date": "acquisition.date"},
+        "": {
+            "study_uid": "study.uid",
+            "reasons": "patient.referral_reasons",
+            "technician": "acquisition.staff.technician",
+            "comments": "acquisition.comments",
+            "diagnosis": "statements",
+            "beats": "annotations",
+        },
+        "device": {
+            "model": "acquisition.device.model",
+            "software": "acquisition.device.software_version",
+            "analysis": "acquisition.device.analysis_version",
+        },
+        "visit": {
+            "room": "acquisition.site.room",
+            "referrer": "acquisition.staff.referring_physician",
+            "institution": "acquisition.site.institution",
+            "systolic": "patient.systolic_mmhg",
+            "diastolic": "patient.diastolic_mmhg",
+            "history": "patient.history",
+            "order": "study.order_number",
+            "drugs": "patient.drugs",
+        },
+        "patient": {
+            "id": "patient.id",
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+            "age": "patient.age_years",
+            "birth_date": "patient.birth_date",
+            "sex": wire.Use("patient.sex", blank=("UNKNOWN",), codes=_SEX_WORDS),
+            "race": "patient.race",
+            "height": "patient.height_cm",
+            "weight": "patient.weight_kg",
+            "pacemaker": wire.Use("patient.pacemaker", codes=_PACEMAKER_CODES),
+        },
+        "filters": {
+            "spline": wire.Use("acquisition.filters.baseline", codes=_SPLINE_CODES),
+            "notch_50_hz": wire.Use("acquisition.filters.notch_hz", blank=("No",), codes=_NOTCH_50_HZ_CODES),
+            "notch_60_hz": wire.Use(
+                "acquisition.filters.notch_hz",
+                blank=("No",),
+                after="filters.notch_50_hz",
+                codes=_NOTCH_60_HZ_CODES,
+            ),
+            "lowpass": "acquisition.filters.lowpass_hz",
+            "highpass": "acquisition.filters.highpass_hz",
+        },
+        "measurements": {
+            "heart_rate": "measurements.heart_rate_bpm",
+            "pr": "measurements.pr_ms",
+            "p_duration": "measurements.p_duration_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "qtc": "measurements.qtc_ms",
+            "rr": "measurements.rr_ms",
+            "pp": "measurements.pp_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+            "table": "measurements.leads",
+            "p_onset": "measurements.p_onset_ms",
+            "p_offset": "measurements.p_offset_ms",
+            "qrs_onset": "measurements.qrs_onset_ms",
+            "qrs_offset": "measurements.qrs_offset_ms",
+            "t_offset": "measurements.t_offset_ms",
+        },
+        "median": {"rate": "timing.median", "resolution": "samples.median"},
+        "median.leads": {"name": "leads.median", "samples": "samples.median"},
+        "strip": {"rate": "timing.rhythm", "resolution": "samples.rhythm"},
+        "strip.leads": {"name": "leads.rhythm", "samples": "samples.rhythm"},
+        "full_disclosure": {
+            "rate": "samples timing",
+            "resolution": "samples",
+            "leads": "leads samples",
+            "samples": wire.Use("samples", needs="timing"),
+        },
+    }
+
+
 # Detection
 
 
@@ -1496,4 +1582,5 @@ FORMAT: wire.Format[Cardiosoft] = wire.Format(
         "study.order_number",
         "study.uid",
     ),
+    account=documents.Account(_uses, members=_CARDIOSOFT_MEMBERS),
 )

@@ -186,6 +186,14 @@ def _read_acquisition(started_parts: subfields.Moment) -> model.Acquisition:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {"": {"table": "leads samples timing"}}
+
+
 # Detection
 
 
@@ -231,4 +239,5 @@ FORMAT: wire.Format[Csv] = wire.Format(
     rhythm=_GROUPS_LIMITS,
     stores_counts=False,
     holds=("rhythm.leads", "rhythm.missing", "rhythm.rate_hz", "rhythm.samples"),
+    account=wire.Account(_uses),
 )

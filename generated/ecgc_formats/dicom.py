@@ -2719,6 +2719,394 @@ def _make_tree(
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "meta_version": wire.Use(blank=(b"\x00\x01",)),
+            "stored_class": wire.Use(structure=True, needs="leads samples timing"),
+            "stored_instance": wire.Use(structure=True, needs="file"),
+            "transfer_syntax": wire.Use(blank=("1.2.840.10008.1.2.1",)),
+            "character_sets": wire.Use(blank=("ISO_IR 192",)),
+            "class_uid": wire.Use(structure=True, needs="leads samples timing"),
+            "instance_uid": wire.Use(structure=True, needs="file"),
+            "study_uid": wire.Use("study.uid", needs="file"),
+            "series_uid": wire.Use("study.series_uid", needs="file"),
+            "study_id": "study.id",
+            "study_description": "study.description",
+            "accession_number": "acquisition.sequence_number study.accession_number",
+            "order_number": "study.order_number",
+            "requested_order": wire.Use("study.order_number", after="order_number"),
+            "admission_id": "study.admission_id",
+            "series_number": "study.series_number",
+            "modality": wire.Use(blank=("ECG",)),
+            "numbers": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "num_frames": "timing",
+            "frame_ms": wire.Use("timing", blank=(0,), conditional=True),
+        },
+        "when": {
+            "acquired": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min annotations"),
+            "acquisition_date": wire.Use("acquisition.date", after="when.acquired"),
+            "acquisition_time": wire.Use("acquisition.time", after="when.acquired"),
+            "study_date": wire.Use("acquisition.date", after="when.acquired when.acquisition_date"),
+            "study_time": wire.Use("acquisition.time", after="when.acquired when.acquisition_time"),
+            "content_date": wire.Use(
+                "acquisition.date",
+                blank=("19000101",),
+                after="when.acquired when.acquisition_date when.study_date",
+            ),
+            "content_time": wire.Use(
+                "acquisition.time",
+                blank=("000000",),
+                after="when.acquired when.acquisition_time when.study_time",
+            ),
+            "zone": "acquisition.utc_offset_min annotations",
+        },
+        "patient": {
+            "name": wire.Use(
+                "patient.first_name patient.last_name patient.middle_name patient.name_prefix "
+                "patient.name_suffix",
+                only=((0,), (1,), (2,), (3,), (4,)),
+            ),
+            "ideographic_name": "patient.ideographic_name",
+            "phonetic_name": "patient.phonetic_name",
+            "id": "patient.id",
+            "birth_date": "patient.birth_date",
+            "sex": wire.Use("patient.sex", blank=("U",), codes=_SEX_CODES),
+            "age": "patient.age_years",
+            "size": "patient.height_cm",
+            "weight": "patient.weight_kg",
+            "ethnic_group": "patient.race",
+            "history": "patient.history",
+        },
+        "trial": {
+            "sponsor": "trial.sponsor",
+            "protocol_id": "trial.protocol_id",
+            "protocol": "trial.protocol_title",
+            "site_id": "trial.site_id",
+            "site_name": "trial.site_name",
+            "subject_id": "trial.subject_id",
+            "time_point": "trial.time_point",
+            "time_point_name": "trial.time_point_name",
+        },
+        "equipment": {
+            "manufacturer": wire.Use("acquisition.device.manufacturer", needs="leads samples timing"),
+            "model": "acquisition.device.model",
+            "serial_number": "acquisition.device.serial_number",
+            "software": "acquisition.device.software_version",
+            "institution": "acquisition.site.institution",
+            "department": "acquisition.site.department",
+            "room": "acquisition.site.room",
+            "referrer": "acquisition.staff.referring_physician",
+            "reader": "acquisition.staff.confirming_physician",
+            "operator": "acquisition.staff.technician",
+            "identity_removed": wire.Use("acquisition.deidentification", blank=("YES",), is_test=True),
+            "method": wire.Use("acquisition.deidentification", conditional=True),
+        },
+        "placement": {
+            "code": wire.Use("acquisition.electrode_placement", codes=_PLACEMENTS),
+            "meaning": wire.Use(needs="acquisition.electrode_placement"),
+        },
+        "multiplex_groups": {
+            "originality": wire.Use("leads", codes=_ORIGINALITIES),
+            "rate": "timing",
+            "label": "leads",
+            "offset": "timing",
+            "is_synchronised": wire.Use(blank=("Y",)),
+            "trigger": "timing",
+            "samples": "samples",
+            "padding": "samples",
+        },
+        "multiplex_groups.channels": {
+            "code": "leads",
+            "label": wire.Use(
+                "leads",
+                after="multiplex_groups.channels.code multiplex_groups.channels.meaning",
+                conditional=True,
+            ),
+            "meaning": wire.Use(
+                "leads", after="multiplex_groups.channels.code multiplex_groups.channels.label"
+            ),
+            "sensitivity": "samples",
+            "correction": "samples",
+            "baseline": "samples",
+            "sample_skew": wire.Use("timing", blank=(0,), conditional=True),
+            "time_skew": "timing",
+            "offset": "timing",
+            "bits_stored": wire.Use(structure=True, needs="samples"),
+            "low_edge": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz",
+                blank=(0,),
+                only=((None, 0),),
+                after="multiplex_groups.channels.high_edge",
+                conditional=True,
+            ),
+            "high_edge": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz",
+                blank=(0,),
+                only=((None, 0),),
+                after="multiplex_groups.channels.low_edge",
+                conditional=True,
+            ),
+            "notch": wire.Use("acquisition.filters.notch_hz", blank=(0,), only=((None, 0),)),
+        },
+        "multiplex_groups.channels.unit": {
+            "code": "samples",
+            "meaning": wire.Use("samples", after="multiplex_groups.channels.unit.code"),
+        },
+        "statements": {"text": "statements"},
+        "statements.finding": {
+            "code": "statements",
+            "scheme": "statements",
+            "version": wire.Use(blank=("1.3",)),
+            "meaning": wire.Use("statements", after="statements.text"),
+            "long_code": wire.Use("statements", after="statements.finding.code"),
+        },
+        "statements.topic": {
+            "code": "statements",
+            "scheme": wire.Use(
+                "statements", blank=("DCM",), after="statements.finding.scheme", conditional=True
+            ),
+            "meaning": wire.Use(
+                "statements",
+                blank=("Finding",),
+                after="statements.text statements.finding.meaning",
+                conditional=True,
+            ),
+        },
+        "texts_of_numbers": {"text": "statements"},
+        "texts_of_numbers.finding": {
+            "code": "statements",
+            "scheme": "statements",
+            "meaning": wire.Use("statements", after="texts_of_numbers.text"),
+            "long_code": wire.Use("statements", after="texts_of_numbers.finding.code"),
+        },
+        "texts_of_numbers.topic": {
+            "code": "statements",
+            "scheme": wire.Use("statements", after="texts_of_numbers.finding.scheme", conditional=True),
+            "meaning": wire.Use(
+                "statements", after="texts_of_numbers.text texts_of_numbers.finding.meaning", conditional=True
+            ),
+        },
+        "measured.heart_rate": {
+            "value": wire.Use("measurements.heart_rate_bpm", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.heart_rate_bpm", is_test=True),
+            "range": wire.Use("measurements.heart_rate_bpm", is_test=True),
+        },
+        "measured.atrial_rate": {
+            "value": wire.Use("measurements.atrial_rate_bpm", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.atrial_rate_bpm", is_test=True),
+            "range": wire.Use("measurements.atrial_rate_bpm", is_test=True),
+        },
+        "measured.rr": {
+            "value": wire.Use("measurements.rr_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.rr_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.rr_ms", is_test=True),
+            "range": wire.Use("measurements.rr_ms", is_test=True),
+        },
+        "measured.pp": {
+            "value": wire.Use("measurements.pp_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.pp_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.pp_ms", is_test=True),
+            "range": wire.Use("measurements.pp_ms", is_test=True),
+        },
+        "measured.p_duration": {
+            "value": wire.Use("measurements.p_duration_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.p_duration_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.p_duration_ms", is_test=True),
+            "range": wire.Use("measurements.p_duration_ms", is_test=True),
+        },
+        "measured.pr": {
+            "value": wire.Use("measurements.pr_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.pr_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.pr_ms", is_test=True),
+            "range": wire.Use("measurements.pr_ms", is_test=True),
+        },
+        "measured.qrs": {
+            "value": wire.Use("measurements.qrs_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.qrs_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.qrs_ms", is_test=True),
+            "range": wire.Use("measurements.qrs_ms", is_test=True),
+        },
+        "measured.qt": {
+            "value": wire.Use("measurements.qt_ms", blank=(0,), conditional=True),
+            "unit": wire.Use("measurements.qt_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.qt_ms", is_test=True),
+            "range": wire.Use("measurements.qt_ms", is_test=True),
+        },
+        "measured.qtc": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": wire.Use("measurements.qtc_ms", blank=(0,), conditional=True),
+            "channels": wire.Use("measurements.qtc_ms", is_test=True),
+            "range": wire.Use("measurements.qtc_ms", is_test=True),
+        },
+        "measured.bazett": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": wire.Use(
+                "measurements.qtc_ms",
+                blank=(0,),
+                after="measured.qtc.value measured.qtc.unit",
+                conditional=True,
+            ),
+            "channels": wire.Use("measurements.qtc_formula measurements.qtc_ms", is_test=True),
+            "range": wire.Use("measurements.qtc_ms", is_test=True),
+        },
+        "measured.fridericia": {
+            "value": "measurements.qtc_formula measurements.qtc_ms",
+            "unit": wire.Use(
+                "measurements.qtc_ms",
+                blank=(0,),
+                after="measured.qtc.value measured.qtc.unit measured.bazett.value measured.bazett.unit",
+                conditional=True,
+            ),
+            "channels": wire.Use("measurements.qtc_formula measurements.qtc_ms", is_test=True),
+            "range": wire.Use("measurements.qtc_ms", is_test=True),
+        },
+        "measured.p_axis": {
+            "value": wire.Use("measurements.p_axis_deg", conditional=True),
+            "channels": wire.Use("measurements.p_axis_deg", is_test=True),
+            "range": wire.Use("measurements.p_axis_deg", is_test=True),
+        },
+        "measured.qrs_axis": {
+            "value": wire.Use("measurements.qrs_axis_deg", conditional=True),
+            "channels": wire.Use("measurements.qrs_axis_deg", is_test=True),
+            "range": wire.Use("measurements.qrs_axis_deg", is_test=True),
+        },
+        "measured.t_axis": {
+            "value": wire.Use("measurements.t_axis_deg", conditional=True),
+            "channels": wire.Use("measurements.t_axis_deg", is_test=True),
+            "range": wire.Use("measurements.t_axis_deg", is_test=True),
+        },
+        "measured.p_onset": {
+            "channels": wire.Use("measurements.p_onset_ms", needs="samples.median", is_test=True),
+            "seconds": wire.Use("measurements.p_onset_ms", conditional=True),
+        },
+        "measured.p_offset": {
+            "channels": wire.Use("measurements.p_offset_ms", needs="samples.median", is_test=True),
+            "seconds": wire.Use("measurements.p_offset_ms", conditional=True),
+        },
+        "measured.qrs_onset": {
+            "channels": wire.Use("measurements.qrs_onset_ms", needs="samples.median", is_test=True),
+            "seconds": wire.Use("measurements.qrs_onset_ms", conditional=True),
+        },
+        "measured.qrs_offset": {
+            "channels": wire.Use("measurements.qrs_offset_ms", needs="samples.median", is_test=True),
+            "seconds": wire.Use("measurements.qrs_offset_ms", conditional=True),
+        },
+        "measured.t_offset": {
+            "channels": wire.Use("measurements.t_offset_ms", needs="samples.median", is_test=True),
+            "seconds": wire.Use("measurements.t_offset_ms", conditional=True),
+        },
+        "further_numbers": {
+            "channels": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "value": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "seconds": wire.Use("measurements.leads other_measurements", by_codec=True),
+        },
+        "further_numbers.concept": {
+            "code": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "scheme": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "version": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "meaning": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "long_code": wire.Use(
+                "measurements.leads other_measurements", after="further_numbers.concept.code", by_codec=True
+            ),
+        },
+        "further_numbers.unit": {
+            "code": wire.Use("measurements.leads other_measurements", by_codec=True),
+            "meaning": wire.Use(
+                "measurements.leads other_measurements", after="further_numbers.unit.code", by_codec=True
+            ),
+        },
+        "marks": {
+            "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "group": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "value": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "unit": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "finding": wire.Use(
+                "annotations measurements.leads other_measurements", after="marks.text", by_codec=True
+            ),
+        },
+        "marks.concept": {
+            "code": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "scheme": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "version": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "meaning": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "long_code": wire.Use(
+                "annotations measurements.leads other_measurements", after="marks.concept.code", by_codec=True
+            ),
+        },
+        "timed_marks": {
+            "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "group": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "value": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "unit": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "finding": wire.Use(
+                "annotations measurements.leads other_measurements", after="timed_marks.text", by_codec=True
+            ),
+        },
+        "timed_marks.concept": {
+            "code": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "scheme": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "version": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "meaning": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "long_code": wire.Use(
+                "annotations measurements.leads other_measurements",
+                after="timed_marks.concept.code",
+                by_codec=True,
+            ),
+        },
+        "dated_marks": {
+            "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "group": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "value": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "unit": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "finding": wire.Use(
+                "annotations measurements.leads other_measurements", after="dated_marks.text", by_codec=True
+            ),
+        },
+        "dated_marks.concept": {
+            "code": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "scheme": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "version": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "meaning": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "long_code": wire.Use(
+                "annotations measurements.leads other_measurements",
+                after="dated_marks.concept.code",
+                by_codec=True,
+            ),
+        },
+        "curves": {
+            "dimensions": "samples",
+            "points": "samples timing",
+            "units": "samples timing",
+            "value_type": "samples timing",
+            "stored_axes": "samples",
+            "step": "timing",
+            "label": "leads",
+            "data": "samples",
+        },
+    }
+
+
 # Detection
 
 
@@ -2849,4 +3237,5 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "trial.time_point",
         "trial.time_point_name",
     ),
+    account=documents.Account(_uses, members=_DICOM_MEMBERS),
 )

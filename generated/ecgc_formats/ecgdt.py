@@ -229,6 +229,24 @@ def _read_patient(tree: Ecgdt, log: wire.Log) -> model.Patient:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "name": wire.Use("patient.id", needs="trial.subject_id"),
+            "rate": wire.Use("leads samples timing", needs="timing.rhythm"),
+            "num_samples": wire.Use("leads samples timing", needs="timing.rhythm"),
+            "leads": wire.Use("leads samples timing", needs="leads.rhythm"),
+            "gender": wire.Use("patient.sex", codes=_SEX_LETTERS),
+            "conditions": "patient.history",
+            "table": "leads samples timing",
+        }
+    }
+
+
 # Detection
 
 
@@ -273,4 +291,5 @@ FORMAT: wire.Format[Ecgdt] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
     ),
+    account=documents.Account(_uses, members=_ECGDT_MEMBERS),
 )

@@ -690,6 +690,48 @@ def _make_tree(
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "version": wire.Use("options", codes=_VERSION_CODES),
+            "patient_text": wire.Use(
+                "patient.birth_date patient.first_name patient.id patient.last_name patient.sex",
+                needs="trial.subject_id",
+            ),
+            "recording_text": wire.Use(
+                "acquisition.comments acquisition.date acquisition.device.model "
+                "acquisition.sequence_number acquisition.staff.technician acquisition.time",
+                needs="study.accession_number",
+            ),
+            "start_date": wire.Use(
+                "acquisition.date", blank=("01.01.85",), after="recording_text", conditional=True
+            ),
+            "start_time": "acquisition.time",
+            "variant": wire.Use(
+                "annotations leads samples timing",
+                needs="acquisition.filters.highpass_hz acquisition.filters.lowpass_hz "
+                "acquisition.filters.notch_hz acquisition.time options",
+            ),
+            "num_records": "annotations leads samples timing",
+            "record_duration": "annotations leads samples timing",
+            "labels": "annotations leads samples timing",
+            "transducers": "annotations leads samples timing",
+            "dimensions": "annotations leads samples timing",
+            "physical_minima": "annotations leads samples timing",
+            "physical_maxima": "annotations leads samples timing",
+            "digital_minima": "annotations leads samples timing",
+            "digital_maxima": "annotations leads samples timing",
+            "prefiltering": "annotations leads samples timing",
+            "samples_per_record": "annotations leads samples timing",
+            "records": "annotations leads samples timing",
+        }
+    }
+
+
 # Detection
 
 
@@ -740,4 +782,5 @@ FORMAT: wire.Format[Edf] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
     ),
+    account=wire.Account(_uses),
 )

@@ -1210,6 +1210,184 @@ def _write_observation(
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "observation.own_patient": {
+            "id": wire.Use(
+                "patient.birth_date patient.first_name patient.id patient.last_name "
+                "patient.middle_name patient.name_prefix patient.name_suffix patient.sex",
+                blank=("patient",),
+                is_test=True,
+            ),
+            "identifier": wire.Use("patient.id", conditional=True),
+            "gender": wire.Use("patient.sex", blank=("unknown",), conditional=True, codes=_GENDER_CODES),
+            "born": wire.Use("patient.birth_date", conditional=True),
+        },
+        "observation.own_patient.name": {
+            "family": wire.Use("patient.last_name", conditional=True),
+            "given": wire.Use("patient.first_name", conditional=True),
+            "middle": wire.Use("patient.middle_name", conditional=True),
+            "prefix": wire.Use("patient.name_prefix", conditional=True),
+            "suffix": wire.Use("patient.name_suffix", conditional=True),
+        },
+        "observation.own_device": {
+            "id": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.serial_number acquisition.device.software_version",
+                blank=("device",),
+                is_test=True,
+            ),
+            "manufacturer": wire.Use("acquisition.device.manufacturer", conditional=True),
+            "serial_number": wire.Use("acquisition.device.serial_number", conditional=True),
+            "model": wire.Use("acquisition.device.model", conditional=True),
+            "version": wire.Use("acquisition.device.software_version", conditional=True),
+        },
+        "observation": {
+            "status": wire.Use(blank=("final",)),
+            "subject": wire.Use(
+                "patient.birth_date patient.first_name patient.id patient.last_name "
+                "patient.middle_name patient.name_prefix patient.name_suffix patient.sex"
+            ),
+            "moment": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min"),
+            "start": wire.Use(
+                "acquisition.date acquisition.time acquisition.utc_offset_min",
+                after="observation.moment observation.local_time",
+                conditional=True,
+            ),
+            "end": wire.Use(
+                "acquisition.date acquisition.time acquisition.utc_offset_min",
+                after="observation.moment observation.start observation.local_time",
+                conditional=True,
+            ),
+            "notes": "acquisition.comments",
+            "findings": "statements",
+            "device": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.serial_number acquisition.device.software_version",
+                blank=("device",),
+                is_test=True,
+            ),
+            "local_time": "acquisition.time",
+            "healthkit": "samples.rhythm",
+            "classification": "statements",
+            "subject_name": wire.Use(
+                "patient.last_name", after="observation.own_patient.name.family entries.patient.name.family"
+            ),
+            "subject_id": wire.Use(
+                "patient.id", after="observation.own_patient.identifier entries.patient.identifier"
+            ),
+            "device_name": wire.Use(
+                "acquisition.device.model", after="observation.own_device.model entries.device.model"
+            ),
+        },
+        "observation.leads": {
+            "code": "leads.rhythm",
+            "name": wire.Use("leads.rhythm", after="observation.leads.code"),
+            "display": wire.Use(
+                "leads.rhythm",
+                blank=("MDC_ECG_ELEC_POTL",),
+                after="observation.leads.code observation.leads.name",
+            ),
+        },
+        "observation.leads.samples": {
+            "origin": "samples.rhythm",
+            "unit": "samples.rhythm",
+            "period": wire.Use("timing.rhythm", conditional=True),
+            "interval": wire.Use("timing.rhythm", after="observation.leads.samples.period"),
+            "interval_unit": wire.Use(
+                "timing.rhythm", blank=("ms",), after="observation.leads.samples.period"
+            ),
+            "factor": wire.Use("samples.rhythm", conditional=True),
+            "dimensions": wire.Use(structure=True),
+            "data": "samples.rhythm",
+        },
+        "observation.measurements": {
+            "heart_rate": "measurements.heart_rate_bpm",
+            "rr": "measurements.rr_ms",
+            "pr": "measurements.pr_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "qtc": "measurements.qtc_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+        },
+        "entries": {
+            "url": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.serial_number acquisition.device.software_version "
+                "patient.birth_date patient.first_name patient.id patient.last_name "
+                "patient.middle_name patient.name_prefix patient.name_suffix patient.sex",
+                is_test=True,
+            )
+        },
+        "entries.patient": {
+            "id": wire.Use(
+                "patient.birth_date patient.first_name patient.id patient.last_name "
+                "patient.middle_name patient.name_prefix patient.name_suffix patient.sex",
+                is_test=True,
+            ),
+            "identifier": wire.Use(
+                "patient.id", after="observation.own_patient.identifier", conditional=True
+            ),
+            "gender": wire.Use(
+                "patient.sex",
+                blank=("unknown",),
+                after="observation.own_patient.gender",
+                conditional=True,
+                codes=_GENDER_CODES,
+            ),
+            "born": wire.Use("patient.birth_date", after="observation.own_patient.born", conditional=True),
+        },
+        "entries.patient.name": {
+            "family": wire.Use(
+                "patient.last_name", after="observation.own_patient.name.family", conditional=True
+            ),
+            "given": wire.Use(
+                "patient.first_name", after="observation.own_patient.name.given", conditional=True
+            ),
+            "middle": wire.Use(
+                "patient.middle_name", after="observation.own_patient.name.middle", conditional=True
+            ),
+            "prefix": wire.Use(
+                "patient.name_prefix", after="observation.own_patient.name.prefix", conditional=True
+            ),
+            "suffix": wire.Use(
+                "patient.name_suffix", after="observation.own_patient.name.suffix", conditional=True
+            ),
+        },
+        "entries.device": {
+            "id": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.serial_number acquisition.device.software_version",
+                is_test=True,
+            ),
+            "manufacturer": wire.Use(
+                "acquisition.device.manufacturer",
+                after="observation.own_device.manufacturer",
+                conditional=True,
+            ),
+            "serial_number": wire.Use(
+                "acquisition.device.serial_number",
+                after="observation.own_device.serial_number",
+                conditional=True,
+            ),
+            "model": wire.Use(
+                "acquisition.device.model", after="observation.own_device.model", conditional=True
+            ),
+            "version": wire.Use(
+                "acquisition.device.software_version",
+                after="observation.own_device.version",
+                conditional=True,
+            ),
+        },
+    }
+
+
 # Detection
 
 
@@ -1281,4 +1459,5 @@ FORMAT: wire.Format[Fhir] = wire.Format(
         "rhythm.samples",
         "statements.text",
     ),
+    account=documents.Account(_uses, members=_FHIR_MEMBERS),
 )

@@ -732,6 +732,42 @@ def _write_annotations(steps: list[int], labels: list[str], magic: str) -> Annot
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {"magic": "options", "variable_block": "vendor_blocks", "samples": "samples.rhythm"},
+        "header": {
+            "version": wire.Use(blank=(1,)),
+            "first_name": "patient.first_name",
+            "last_name": "patient.last_name",
+            "subject_id": "patient.id",
+            "sex": wire.Use("patient.sex", blank=(0,), codes=_SEX_CODES),
+            "race": wire.Use("patient.race", blank=(0, -9), codes=_RACES),
+            "birth_date": "patient.birth_date",
+            "recording_date": "acquisition.date",
+            "file_date": "acquisition.file_date",
+            "start_time": "acquisition.time",
+            "leads": "leads.rhythm",
+            "quality": wire.Use("leads.rhythm", blank=(0, -9), codes=_QUALITY_CODES),
+            "resolutions": "samples.rhythm",
+            "pacemaker": wire.Use("patient.pacemaker", blank=(-9,), codes=_PACEMAKER_CODES),
+            "recorder": "acquisition.device.model",
+            "rate": "timing.rhythm",
+            "owner": "acquisition.owner",
+            "copyright": "acquisition.copyright",
+        },
+        "annotations": {"origin": "annotations"},
+        "annotations.entries": {
+            "label": "annotations",
+            "second_label": wire.Use(blank=(35,)),
+            "step": "annotations",
+        },
+    }
+
+
 # Detection
 
 
@@ -777,4 +813,5 @@ FORMAT: wire.Format[Ishne] = wire.Format(
         "rhythm.samples",
         "vendor_blocks.data",
     ),
+    account=wire.Account(_uses),
 )

@@ -797,6 +797,75 @@ def _write_frame(segment: wire.Segment) -> Frame:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "preamble": wire.Use(blank=("MFR Electrocardiogram",)),
+            "maker": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.serial_number acquisition.device.software_version",
+                only=((0,), (1,), (2,), (3,)),
+            ),
+            "filters": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz acquisition.filters.notch_hz",
+                subfields=_FILTERS_FORM,
+            ),
+            "notes": "acquisition.comments",
+            "name": wire.Use(
+                "patient.first_name patient.last_name patient.middle_name", only=((0,), (2,), (4,))
+            ),
+            "patient_id": wire.Use("patient.id", needs="trial.subject_id"),
+            "sex": wire.Use("patient.sex", blank=(0,), codes=_SEX_CODES),
+        },
+        "filters": {
+            "highpass_hz": "acquisition.filters.highpass_hz",
+            "lowpass_hz": "acquisition.filters.lowpass_hz",
+            "notch_hz": "acquisition.filters.notch_hz",
+        },
+        "events": {
+            "code": wire.Use(blank=(0,)),
+            "start": "annotations",
+            "duration": "annotations",
+            "text": "annotations",
+        },
+        "age": {"years": "patient.age_years", "days": wire.Use(blank=(65535,)), "born": "patient.birth_date"},
+        "time": {"day": "acquisition.date", "clock": "acquisition.time"},
+        "frames": {
+            "kind": "leads samples timing",
+            "position": "leads samples timing",
+            "samples": "leads samples timing",
+        },
+        "frames.channels": {
+            "byte_order": wire.Use("leads samples timing", codes=_BIG_ENDIAN_ORDERS),
+            "sampling": "leads samples timing",
+            "unit": "leads samples timing",
+            "resolution": "leads samples timing",
+            "sample_type": "leads samples timing",
+            "float_offset": wire.Use("leads samples timing", conditional=True),
+            "unsigned_offset": wire.Use(
+                "leads samples timing",
+                blank=(128, 32768, 2147483648),
+                after="frames.channels.float_offset",
+                conditional=True,
+            ),
+            "offset": wire.Use(
+                "leads samples timing", after="frames.channels.float_offset frames.channels.unsigned_offset"
+            ),
+            "compression": "leads samples timing",
+            "skew": "leads samples timing",
+            "no_data": "leads samples timing",
+            "block_length": "leads samples timing",
+            "num_sequences": "leads samples timing",
+            "lead": "leads samples timing",
+            "label": wire.Use("leads samples timing", after="frames.channels.lead"),
+        },
+    }
+
+
 # Detection
 
 
@@ -859,4 +928,5 @@ FORMAT: wire.Format[Mfer] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
     ),
+    account=documents.Account(_uses, members=_MFER_MEMBERS),
 )

@@ -670,6 +670,95 @@ def _write_channel(gain_uv: float | None, rhythm: wire.Signal, lead: str, row: w
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "time_with_zone": wire.Use("acquisition.date acquisition.time acquisition.utc_offset_min"),
+            "time": wire.Use("acquisition.date acquisition.time", after="time_with_zone"),
+            "room": "acquisition.site.room",
+            "location": "acquisition.site.department",
+            "comment": "acquisition.comments",
+            "age": "patient.age_years",
+            "age_units": "patient.age_years",
+            "height": "patient.height_cm",
+            "height_units": "patient.height_cm",
+            "weight": "patient.weight_kg",
+            "weight_units": "patient.weight_kg",
+            "rr": "measurements.rr_ms",
+            "heart_rate": "measurements.heart_rate_bpm",
+            "technician": "acquisition.staff.technician",
+            "systolic": "patient.systolic_mmhg",
+            "diastolic": "patient.diastolic_mmhg",
+            "sequence_number": "acquisition.sequence_number",
+            "drugs": "patient.drugs",
+        },
+        "subject": {
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+            "gender": wire.Use("patient.sex", codes=_GENDERS),
+            "id": "patient.id",
+            "born": "patient.birth_date",
+            "born_in_iso": wire.Use("patient.birth_date", after="subject.born"),
+        },
+        "demographics": {
+            "last_name": wire.Use("patient.last_name", after="subject.last_name"),
+            "first_name": wire.Use("patient.first_name", after="subject.first_name"),
+            "id": wire.Use("patient.id", after="subject.id"),
+            "sex": wire.Use("patient.sex", after="subject.gender", codes=_GENDERS),
+        },
+        "cart": {
+            "manufacturer": "acquisition.device.manufacturer",
+            "model": "acquisition.device.model",
+            "lowpass": "acquisition.filters.lowpass_hz",
+            "software": "acquisition.device.software_version",
+            "analysis": "acquisition.device.analysis_version",
+            "serial_number": "acquisition.device.serial_number",
+            "institution": "acquisition.site.institution",
+        },
+        "statements": {
+            "number": wire.Use(structure=True, needs="index"),
+            "text": "statements",
+            "reason": "statements",
+        },
+        "typical_cycle": {
+            "r_peak": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing.median"
+            ),
+            "p_onset": wire.Use("measurements.p_onset_ms", needs="timing.median"),
+            "p_offset": wire.Use("measurements.p_offset_ms", needs="timing.median"),
+            "q_onset": wire.Use("measurements.qrs_onset_ms", needs="timing.median"),
+            "q_offset": wire.Use("measurements.qrs_offset_ms", needs="timing.median"),
+            "t_offset": wire.Use("measurements.t_offset_ms", needs="timing.median"),
+            "p_duration": "measurements.p_duration_ms",
+            "pr": "measurements.pr_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "qtc": "measurements.qtc_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+            "units_per_mv": "samples.median",
+            "duration": wire.Use(structure=True, needs="timing.median"),
+            "rate": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing.median"
+            ),
+        },
+        "typical_cycle.channels": {"name": "leads.median", "samples": "samples.median"},
+        "channels": {
+            "units_per_mv": "samples.rhythm",
+            "rate": "timing.rhythm",
+            "name": "leads.rhythm",
+            "samples": "samples.rhythm",
+        },
+    }
+
+
 # Detection
 
 
@@ -745,4 +834,5 @@ FORMAT: wire.Format[Mortara] = wire.Format(
         "statements.reason",
         "statements.text",
     ),
+    account=documents.Account(_uses, members=_MORTARA_MEMBERS),
 )

@@ -1315,6 +1315,243 @@ def _write_waveform(signal: wire.Signal, filters: model.Filters) -> Waveform:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "patient": {
+            "id": "patient.id",
+            "age": "patient.age_years",
+            "birth_date": "patient.birth_date",
+            "sex": wire.Use("patient.sex", blank=("UNKNOWN",), codes=_SEX_WORDS),
+            "race": "patient.race",
+            "height_cm": "patient.height_cm",
+            "height_in": wire.Use("patient.height_cm", blank=(0,), after="patient.height_cm"),
+            "weight_kg": "patient.weight_kg",
+            "weight_lb": wire.Use("patient.weight_kg", blank=(0,), after="patient.weight_kg"),
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+        },
+        "test": {
+            "site": "acquisition.device.institution_number",
+            "site_name": "acquisition.site.institution",
+            "device": "acquisition.device.model",
+            "status": wire.Use("report.status", blank=("UNCONFIRMED",), codes=_STATUS),
+            "location_name": "acquisition.site.department",
+            "room": "acquisition.site.room",
+            "time": "acquisition.time",
+            "date": "acquisition.date",
+            "cart": "acquisition.device.device_number",
+            "software": "acquisition.device.software_version",
+            "analysis": "acquisition.device.analysis_version",
+            "edit_time": "report.time",
+            "edit_date": "report.date",
+            "reasons": "patient.referral_reasons",
+            "referrer_last_name": "acquisition.staff.referring_physician",
+            "referrer_first_name": "acquisition.staff.referring_physician",
+            "reader_last_name": "acquisition.staff.confirming_physician",
+            "reader_first_name": "acquisition.staff.confirming_physician",
+            "technician_last_name": "acquisition.staff.technician",
+            "technician_first_name": "acquisition.staff.technician",
+        },
+        "order": {
+            "requisition": "study.order_number",
+            "his_order": "study.accession_number",
+            "his_account": "study.admission_id",
+        },
+        "measurements": {
+            "systolic": "patient.systolic_mmhg",
+            "diastolic": "patient.diastolic_mmhg",
+            "heart_rate": "measurements.heart_rate_bpm",
+            "atrial_rate": "measurements.atrial_rate_bpm",
+            "pr": "measurements.pr_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "qtc": "measurements.qtc_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+            "q_onset": wire.Use(
+                "measurements.qrs_onset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "q_offset": wire.Use(
+                "measurements.qrs_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "p_onset": wire.Use("measurements.p_onset_ms", needs="leads.median timing.median timing.rhythm"),
+            "p_offset": wire.Use(
+                "measurements.p_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "t_offset": wire.Use(
+                "measurements.t_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "points_per_second": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms",
+                needs="leads.median timing.median timing.rhythm",
+            ),
+            "exponent": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms"
+            ),
+        },
+        "original_measurements": {
+            "heart_rate": wire.Use(
+                "measurements.heart_rate_bpm", blank=(0,), after="measurements.heart_rate"
+            ),
+            "pr": wire.Use("measurements.pr_ms", blank=(0,), after="measurements.pr"),
+            "qrs": wire.Use("measurements.qrs_ms", blank=(0,), after="measurements.qrs"),
+            "qt": wire.Use("measurements.qt_ms", blank=(0,), after="measurements.qt"),
+            "qtc": wire.Use("measurements.qtc_ms", blank=(0,), after="measurements.qtc"),
+            "p_axis": wire.Use("measurements.p_axis_deg", after="measurements.p_axis"),
+            "qrs_axis": wire.Use("measurements.qrs_axis_deg", after="measurements.qrs_axis"),
+            "t_axis": wire.Use("measurements.t_axis_deg", after="measurements.t_axis"),
+        },
+        "diagnosis.fragments": {"ends_line": "statements", "text": wire.Use("statements", by_codec=True)},
+        "intervals": {"mode": wire.Use("measurements.leads", blank=("Medians",), is_test=True)},
+        "intervals.leads": {
+            "name": wire.Use("measurements.leads", conditional=True),
+            "p_onset": wire.Use("measurements.leads", blank=(0,), conditional=True),
+            "p_offset": wire.Use("measurements.leads", blank=(0,), conditional=True),
+            "q_onset": wire.Use("measurements.leads", blank=(0,), conditional=True),
+            "q_offset": wire.Use("measurements.leads", blank=(0,), conditional=True),
+            "t_offset": wire.Use("measurements.leads", blank=(0,), conditional=True),
+        },
+        "amplitudes": {
+            "name": wire.Use("measurements.leads", conditional=True),
+            "wave": wire.Use("measurements.leads", is_test=True),
+            "peak": "measurements.leads",
+        },
+        "complexes": {
+            "number": wire.Use(structure=True, needs="index"),
+            "shape": "timing.rhythm",
+            "time": "annotations timing.rhythm",
+        },
+        "": {
+            "global_rr": wire.Use("measurements.rr_ms", needs="timing.rhythm"),
+            "investigator": "trial.investigator",
+            "visit": "trial.visit",
+            "visit_type": "trial.visit_name",
+            "pp": "measurements.pp_ms",
+            "cart_id": "acquisition.device.serial_number",
+            "project": "trial.id",
+        },
+        "median": {
+            "kind": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz acquisition.filters.notch_hz",
+                blank=("Median",),
+                is_test=True,
+            ),
+            "start": "timing.median",
+            "rate": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing.median"
+            ),
+            "exponent": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing.median"
+            ),
+            "highpass": wire.Use("acquisition.filters.highpass_hz", blank=(0,), conditional=True),
+            "lowpass": wire.Use("acquisition.filters.lowpass_hz", blank=(0,), conditional=True),
+            "notch": wire.Use(
+                "acquisition.filters.notch_hz", blank=("NONE",), conditional=True, codes=_NOTCH_CODES
+            ),
+        },
+        "median.leads": {
+            "time_offset": wire.Use("timing.median", blank=(0,), after="median.leads.first_sample"),
+            "gain": "samples.median",
+            "name": "leads.median",
+            "first_sample": "timing.median",
+            "baseline": "samples.median",
+            "sample_size": wire.Use(blank=(2,)),
+            "samples": "samples.median",
+        },
+        "rhythm": {
+            "kind": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz acquisition.filters.notch_hz",
+                blank=("Rhythm",),
+                is_test=True,
+            ),
+            "start": "timing.rhythm",
+            "rate": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.rr_ms measurements.t_offset_ms "
+                "timing.rhythm"
+            ),
+            "exponent": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing.rhythm"
+            ),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz", blank=(0,), after="median.highpass", conditional=True
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz", blank=(0,), after="median.lowpass", conditional=True
+            ),
+            "notch": wire.Use(
+                "acquisition.filters.notch_hz",
+                blank=("NONE",),
+                after="median.notch",
+                conditional=True,
+                codes=_NOTCH_CODES,
+            ),
+        },
+        "rhythm.leads": {
+            "time_offset": wire.Use("timing.rhythm", blank=(0,), after="rhythm.leads.first_sample"),
+            "gain": "samples.rhythm",
+            "name": "leads.rhythm",
+            "first_sample": "timing.rhythm",
+            "baseline": "samples.rhythm",
+            "sample_size": wire.Use(blank=(2,)),
+            "samples": "samples.rhythm",
+        },
+        "further_waveforms": {
+            "kind": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz "
+                "acquisition.filters.notch_hz leads"
+            ),
+            "start": "timing",
+            "rate": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing"
+            ),
+            "exponent": wire.Use(
+                "measurements.p_offset_ms measurements.p_onset_ms measurements.qrs_offset_ms "
+                "measurements.qrs_onset_ms measurements.t_offset_ms timing"
+            ),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz",
+                blank=(0,),
+                after="median.highpass rhythm.highpass",
+                conditional=True,
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz",
+                blank=(0,),
+                after="median.lowpass rhythm.lowpass",
+                conditional=True,
+            ),
+            "notch": wire.Use(
+                "acquisition.filters.notch_hz",
+                blank=("NONE",),
+                after="median.notch rhythm.notch",
+                conditional=True,
+                codes=_NOTCH_CODES,
+            ),
+        },
+        "further_waveforms.leads": {
+            "time_offset": wire.Use("timing", blank=(0,), after="further_waveforms.leads.first_sample"),
+            "gain": "samples",
+            "name": "leads",
+            "first_sample": "timing",
+            "baseline": "samples",
+            "sample_size": wire.Use(blank=(2,)),
+            "samples": "samples",
+        },
+    }
+
+
 # Detection
 
 
@@ -1427,4 +1664,5 @@ FORMAT: wire.Format[Muse] = wire.Format(
         "trial.visit",
         "trial.visit_name",
     ),
+    account=documents.Account(_uses, members=_MUSE_MEMBERS),
 )

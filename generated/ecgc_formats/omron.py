@@ -176,6 +176,21 @@ def _read_rhythm(tree: Omron) -> wire.Signal:
     return wire.Signal(rate_hz=tree.rate, leads=["Unknown"], gain_uv=10)
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "started": "acquisition.date acquisition.time",
+            "num_samples": wire.Use("samples.rhythm", needs="timing.rhythm"),
+            "rate": "timing.rhythm",
+            "samples": "samples.rhythm",
+        }
+    }
+
+
 # Detection
 
 
@@ -196,4 +211,5 @@ FORMAT: wire.Format[Omron] = wire.Format(
     matches=_is_of_this_format,
     rhythm=_RHYTHM_LIMITS,
     holds=("acquisition.date", "acquisition.time", "rhythm.rate_hz", "rhythm.samples"),
+    account=wire.Account(_uses),
 )

@@ -231,6 +231,14 @@ def _write_tree(w: wire.Writer, tree: Raw) -> None:
     _build_raw(w, tree, "")
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {"": {"samples": "leads samples timing"}}
+
+
 # Detection
 
 
@@ -291,4 +299,5 @@ FORMAT: wire.Format[Raw] = wire.Format(
     ),
     rhythm=_GROUPS_LIMITS,
     holds=("rhythm.samples",),
+    account=wire.Account(_uses),
 )

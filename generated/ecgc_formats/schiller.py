@@ -779,6 +779,94 @@ def _write_event(
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "patient": {
+            "id": "patient.id",
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+            "birth_date": "patient.birth_date",
+            "sex": wire.Use("patient.sex", blank=("UNKNOWN",), codes=_SEX_WORDS),
+            "race": "patient.race",
+            "weight": "patient.weight_kg",
+            "height": "patient.height_cm",
+            "pacemaker": wire.Use("patient.pacemaker", codes=_PACEMAKER_CODES),
+        },
+        "exam": {
+            "date": "acquisition.date",
+            "time": "acquisition.time",
+            "case": "study.admission_id",
+            "order": "study.order_number",
+            "room": "acquisition.site.room",
+            "technician": "acquisition.staff.technician",
+            "department": "acquisition.site.department",
+            "institution": "acquisition.site.institution",
+            "referrer": "acquisition.staff.referring_physician",
+            "analysing_institution": "acquisition.analysing_site.institution",
+            "analysing_department": "acquisition.analysing_site.department",
+            "vendor": "acquisition.device.manufacturer",
+            "model": "acquisition.device.model",
+            "software": "acquisition.device.software_version",
+        },
+        "event.averages": {
+            "kind": wire.Use(blank=("ECG_AVERAGES",)),
+            "rate": "timing.median",
+            "gain": "samples.median",
+        },
+        "event.averages.channels": {"name": "leads.median", "samples": "samples.median"},
+        "event.rhythms": {
+            "kind": wire.Use(blank=("ECG_RHYTHMS",)),
+            "rate": "timing.rhythm",
+            "gain": "samples.rhythm",
+        },
+        "event.rhythms.channels": {"name": "leads.rhythm", "samples": "samples.rhythm"},
+        "event.further_waveforms": {
+            "kind": wire.Use("leads", codes=_WAVEFORM_CODES),
+            "rate": "timing",
+            "gain": "samples",
+        },
+        "event.further_waveforms.channels": {"name": "leads", "samples": "samples"},
+        "event": {
+            "measured_leads": "measurements.leads",
+            "heart_rate": "measurements.heart_rate_bpm",
+            "rr": "measurements.rr_ms",
+            "p_duration": "measurements.p_duration_ms",
+            "pr": "measurements.pr_ms",
+            "qrs": "measurements.qrs_ms",
+            "qt": "measurements.qt_ms",
+            "qtc": "measurements.qtc_ms",
+            "p_onset": wire.Use("measurements.p_onset_ms", needs="leads.median timing.median timing.rhythm"),
+            "p_offset": wire.Use(
+                "measurements.p_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "qrs_onset": wire.Use(
+                "measurements.qrs_onset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "qrs_offset": wire.Use(
+                "measurements.qrs_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "t_offset": wire.Use(
+                "measurements.t_offset_ms", needs="leads.median timing.median timing.rhythm"
+            ),
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+            "diastolic": "patient.diastolic_mmhg",
+            "systolic": "patient.systolic_mmhg",
+            "notch": "acquisition.filters.notch_hz",
+            "baseline_filter": wire.Use("acquisition.filters.baseline", codes=_BASELINE_FILTER_CODES),
+            "highpass": "acquisition.filters.highpass_hz",
+            "lowpass": "acquisition.filters.lowpass_hz",
+            "interpretation": "statements",
+            "medication": "patient.drugs",
+        },
+    }
+
+
 # Detection
 
 
@@ -875,4 +963,5 @@ FORMAT: wire.Format[Schiller] = wire.Format(
         "study.admission_id",
         "study.order_number",
     ),
+    account=documents.Account(_uses, members=_SCHILLER_MEMBERS),
 )

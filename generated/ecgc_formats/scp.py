@@ -4227,6 +4227,291 @@ def _encode_median(
     return tables, median_order, stored_median
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "sections.header": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.header.body": {
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+            "patient_id": "patient.id",
+            "second_last_name": "patient.second_last_name",
+            "age": "patient.age_years",
+            "birth_date": "patient.birth_date",
+            "height": "patient.height_cm",
+            "weight": "patient.weight_kg",
+            "sex": wire.Use("patient.sex", blank=(0,), codes=_SEX_CODES),
+            "race": wire.Use("patient.race", blank=(0,), codes=_RACES),
+            "drugs": "patient.drugs",
+            "systolic_pressure": "patient.systolic_mmhg",
+            "diastolic_pressure": "patient.diastolic_mmhg",
+            "referral_reasons": "patient.referral_reasons",
+            "acquiring_institution": "acquisition.site.institution",
+            "analysing_institution": "acquisition.analysing_site.institution",
+            "acquiring_department": "acquisition.site.department",
+            "analysing_department": "acquisition.analysing_site.department",
+            "referring_physician": "acquisition.staff.referring_physician",
+            "confirming_physician": "acquisition.staff.confirming_physician",
+            "technician": "acquisition.staff.technician",
+            "room": "acquisition.site.room",
+            "urgency": "acquisition.urgency",
+            "date": "acquisition.date",
+            "time": "acquisition.time",
+            "highpass": "acquisition.filters.highpass_hz",
+            "lowpass": "acquisition.filters.lowpass_hz",
+            "comments": "acquisition.comments",
+            "sequence_number": "acquisition.sequence_number",
+            "coded_history": "patient.coded_history",
+            "history": "patient.history",
+            "unknown": "vendor_blocks",
+        },
+        "sections.header.body.acquiring_device": {
+            "institution_number": "acquisition.device.institution_number",
+            "department_number": "acquisition.device.department_number",
+            "device_number": "acquisition.device.device_number",
+            "kind": wire.Use("acquisition.device.kind", blank=(0,), codes=_DEVICE_KIND_CODES),
+            "manufacturer_code": wire.Use(
+                "acquisition.device.manufacturer",
+                blank=(255,),
+                after="sections.header.body.acquiring_device.manufacturer",
+                codes=_MANUFACTURERS,
+            ),
+            "model": "acquisition.device.model",
+            "protocol_version": wire.Use(structure=True),
+            "conformance": wire.Use(structure=True, needs="leads.median"),
+            "character_set": wire.Use("options", blank=(1,), codes=_CHARACTER_SETS),
+            "abilities": wire.Use(blank=(192,)),
+            "mains": wire.Use("acquisition.device.mains_hz", blank=(0,), codes=_MAINS),
+            "analysis_version": "acquisition.device.analysis_version",
+            "serial_number": "acquisition.device.serial_number",
+            "software_version": "acquisition.device.software_version",
+            "scp_software": wire.Use(blank=("ecgc",)),
+            "manufacturer": "acquisition.device.manufacturer",
+        },
+        "sections.header.body.analysing_device": {
+            "institution_number": "acquisition.analysing_device.institution_number",
+            "department_number": "acquisition.analysing_device.department_number",
+            "device_number": "acquisition.analysing_device.device_number",
+            "kind": wire.Use("acquisition.analysing_device.kind", blank=(0,), codes=_DEVICE_KIND_CODES),
+            "manufacturer_code": wire.Use(
+                "acquisition.analysing_device.manufacturer",
+                blank=(255,),
+                after="sections.header.body.analysing_device.manufacturer",
+                codes=_MANUFACTURERS,
+            ),
+            "model": "acquisition.analysing_device.model",
+            "protocol_version": wire.Use(structure=True),
+            "conformance": wire.Use(structure=True, needs="leads.median"),
+            "character_set": wire.Use(blank=(1,)),
+            "abilities": wire.Use(blank=(192,)),
+            "mains": wire.Use("acquisition.analysing_device.mains_hz", blank=(0,), codes=_MAINS),
+            "analysis_version": "acquisition.analysing_device.analysis_version",
+            "serial_number": "acquisition.analysing_device.serial_number",
+            "software_version": "acquisition.analysing_device.software_version",
+            "scp_software": wire.Use(blank=("ecgc",)),
+            "manufacturer": "acquisition.analysing_device.manufacturer",
+        },
+        "sections.header.body.filters": {
+            "notch_60_hz": wire.Use("acquisition.filters.notch_hz", blank=(0,), codes=_NOTCH_60_HZ_CODES),
+            "notch_50_hz": wire.Use(
+                "acquisition.filters.notch_hz",
+                blank=(0,),
+                after="sections.header.body.filters.notch_60_hz",
+                codes=_NOTCH_50_HZ_CODES,
+            ),
+            "artefact": "acquisition.filters.artefact",
+            "baseline": "acquisition.filters.baseline",
+            "reserved": wire.Use(blank=(0,)),
+        },
+        "sections.header.body.electrodes": {
+            "twelve_leads": wire.Use("acquisition.electrode_placement", blank=(0,), codes=_TWELVE_LEADS),
+            "xyz": wire.Use("acquisition.xyz_placement", blank=(0,), codes=_XYZ_CODES),
+        },
+        "sections.header.body.time_zone": {
+            "minutes_ahead_of_utc": "acquisition.utc_offset_min",
+            "index": wire.Use(blank=(0,)),
+            "name": "acquisition.time_zone",
+        },
+        "sections.huffman": {
+            "version": wire.Use(blank=(20,)),
+            "protocol_version": wire.Use(blank=(20,)),
+            "body": "samples.median samples.rhythm timing.rhythm",
+        },
+        "sections.leads": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.leads.body": {
+            "median_subtracted": "options",
+            "reserved": wire.Use(blank=(False,)),
+            "all_simultaneous": wire.Use(structure=True, needs="leads.rhythm"),
+            "num_simultaneous": wire.Use(structure=True, needs="leads.rhythm"),
+        },
+        "sections.leads.body.leads": {
+            "first_sample": "timing.rhythm",
+            "last_sample": "timing.rhythm",
+            "code": "leads.median leads.rhythm",
+        },
+        "sections.zones": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.zones.body": {
+            "median_length": "timing.median",
+            "median_fiducial": "timing.median",
+            "protected_areas": "timing.rhythm",
+        },
+        "sections.zones.body.zones": {
+            "beat_type": "timing.rhythm",
+            "start": wire.Use("timing.rhythm", blank=(0,), conditional=True),
+            "fiducial": "timing.rhythm",
+            "end": wire.Use("timing.rhythm", blank=(0,), conditional=True),
+        },
+        "sections.median": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.median.body": {
+            "amplitude_unit": "samples.median",
+            "sample_interval": "timing.median timing.rhythm",
+            "difference_order": wire.Use("samples.median", needs="options"),
+            "bimodal": wire.Use(blank=(0,)),
+            "leads": "samples.median",
+        },
+        "sections.rhythm": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.rhythm.body": {
+            "amplitude_unit": "samples.rhythm",
+            "sample_interval": "timing.rhythm",
+            "difference_order": wire.Use("samples.rhythm timing.rhythm", needs="options"),
+            "bimodal": wire.Use(
+                "samples.rhythm timing.rhythm", needs="options", blank=(0,), codes=_BIMODAL_FLAGS
+            ),
+            "leads": "samples.rhythm timing.rhythm",
+        },
+        "sections.measurements": {
+            "version": wire.Use(blank=(20,)),
+            "protocol_version": wire.Use(blank=(20,)),
+            "trailer": "vendor_blocks",
+        },
+        "sections.measurements.body": {
+            "rr": "measurements.rr_ms",
+            "pp": "measurements.pp_ms",
+            "spikes": "measurements.spikes",
+            "complexes": "measurements.beat_types",
+            "tagged": "vendor_blocks",
+        },
+        "sections.measurements.body.blocks": {
+            "p_onset": wire.Use(
+                "measurements.other_beats measurements.p_duration_ms measurements.p_onset_ms "
+                "measurements.pr_ms"
+            ),
+            "p_offset": wire.Use(
+                "measurements.other_beats measurements.p_duration_ms measurements.p_offset_ms "
+                "measurements.pr_ms"
+            ),
+            "qrs_onset": wire.Use(
+                "measurements.other_beats measurements.pr_ms measurements.qrs_ms "
+                "measurements.qrs_onset_ms measurements.qt_ms"
+            ),
+            "qrs_offset": wire.Use("measurements.other_beats measurements.qrs_ms measurements.qrs_offset_ms"),
+            "t_offset": wire.Use("measurements.other_beats measurements.qt_ms measurements.t_offset_ms"),
+            "p_axis": "measurements.other_beats measurements.p_axis_deg",
+            "qrs_axis": "measurements.other_beats measurements.qrs_axis_deg",
+            "t_axis": "measurements.other_beats measurements.t_axis_deg",
+        },
+        "sections.measurements.body.spike_details": {
+            "triggers": wire.Use("measurements.spikes", blank=(0,), codes=_TRIGGERS),
+            "source": wire.Use("measurements.spikes", blank=(0,), codes=_SOURCE_CODES),
+            "qrs_number": "measurements.spikes",
+            "width": "measurements.spikes",
+        },
+        "sections.measurements.body.rates": {
+            "ventricular": "measurements.heart_rate_bpm",
+            "atrial": "measurements.atrial_rate_bpm",
+            "qtc": "measurements.qtc_ms",
+            "qtc_formula": wire.Use("measurements.qtc_formula", blank=(0,), codes=_QTC_FORMULA_CODES),
+        },
+        "sections.statements": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.statements.body.report": {
+            "status": wire.Use("report.status", blank=(0,), codes=_STATUS),
+            "time": "report.time",
+        },
+        "sections.statements.body.report.date": {
+            "year": "report.date report.time",
+            "month": "report.date",
+            "day": "report.date",
+        },
+        "sections.statements.body.statements": {
+            "number": wire.Use(structure=True, needs="index"),
+            "text": "statements",
+        },
+        "sections.lead_measurements": {
+            "version": wire.Use(blank=(20,)),
+            "protocol_version": wire.Use(blank=(20,)),
+        },
+        "sections.lead_measurements.body": {"vendor_word": wire.Use(blank=(0,))},
+        "sections.lead_measurements.body.leads": {"code": "measurements.leads"},
+        "sections.lead_measurements.body.leads.values": {
+            "p_duration": "measurements.leads",
+            "pr": "measurements.leads",
+            "qrs": "measurements.leads",
+            "qt": "measurements.leads",
+            "q_duration": "measurements.leads",
+            "r_duration": "measurements.leads",
+            "s_duration": "measurements.leads",
+            "r2_duration": "measurements.leads",
+            "s2_duration": "measurements.leads",
+            "q_amplitude": "measurements.leads",
+            "r_amplitude": "measurements.leads",
+            "s_amplitude": "measurements.leads",
+            "r2_amplitude": "measurements.leads",
+            "s2_amplitude": "measurements.leads",
+            "j_amplitude": "measurements.leads",
+            "p_positive": "measurements.leads",
+            "p_negative": "measurements.leads",
+            "t_positive": "measurements.leads",
+            "t_negative": "measurements.leads",
+            "st_slope": "measurements.leads",
+            "p_morphology": wire.Use("measurements.leads", blank=(29999, 29998, 19999), codes=_MORPHOLOGIES),
+            "t_morphology": wire.Use("measurements.leads", blank=(29999, 29998, 19999), codes=_MORPHOLOGIES),
+            "isoelectric_at_qrs_onset": "measurements.leads",
+            "isoelectric_at_qrs_offset": "measurements.leads",
+            "intrinsicoid_deflection": "measurements.leads",
+            "quality_code": "measurements.leads",
+            "st_j20": "measurements.leads",
+            "st_j60": "measurements.leads",
+            "st_j80": "measurements.leads",
+            "st_rr16": "measurements.leads",
+            "st_rr8": "measurements.leads",
+            "vendor_data": "measurements.leads",
+        },
+        "sections.coded_statements": {
+            "version": wire.Use(blank=(20,)),
+            "protocol_version": wire.Use(blank=(20,)),
+        },
+        "sections.coded_statements.body.report": {
+            "status": wire.Use(
+                "report.status", blank=(0,), after="sections.statements.body.report.status", codes=_STATUS
+            ),
+            "time": wire.Use("report.time", after="sections.statements.body.report.time", conditional=True),
+        },
+        "sections.coded_statements.body.report.date": {
+            "year": wire.Use(
+                "report.date report.time",
+                blank=(0,),
+                after="sections.statements.body.report.date sections.statements.body.report.time",
+            ),
+            "month": wire.Use("report.date", blank=(0,), after="sections.statements.body.report.date"),
+            "day": wire.Use("report.date", blank=(0,), after="sections.statements.body.report.date"),
+        },
+        "sections.coded_statements.body.statements": {"number": wire.Use(structure=True, needs="index")},
+        "sections.coded_statements.body.statements.content": {
+            "kind": wire.Use("statements", blank=(2,), codes=_CODED_CONTENT_KIND_CODES),
+            "acronyms": "statements",
+        },
+        "sections.unknown": {"key": "vendor_blocks"},
+        "sections.unknown.value": {
+            "version": wire.Use(blank=(20,)),
+            "protocol_version": wire.Use(blank=(20,)),
+            "body": "vendor_blocks",
+        },
+    }
+
+
 # Detection
 
 
@@ -4425,4 +4710,5 @@ FORMAT: wire.Format[Scp] = wire.Format(
         "vendor_blocks.data",
         "vendor_blocks.tag",
     ),
+    account=wire.Account(_uses),
 )

@@ -2251,6 +2251,316 @@ def _write_mark(annotation: model.Annotation, rhythm: wire.Signal) -> Mark:
     )
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "status": wire.Use("report.status", blank=("Not yet determined",), codes=_STATUS),
+            "name": wire.Use(structure=True, needs="file"),
+            "version": wire.Use(blank=("1.04.01",)),
+        },
+        "order": {
+            "number": "study.order_number",
+            "unique_id": "study.accession_number",
+            "reason": "patient.referral_reasons",
+        },
+        "printout": {
+            "date": wire.Use(needs="acquisition.date", blank=("1900-01-01",)),
+            "time": wire.Use(needs="acquisition.time", blank=("00:00:00",)),
+            "findings": "leads.rhythm samples.rhythm timing.rhythm",
+            "time_sequence": "leads.rhythm samples.rhythm timing.rhythm",
+            "leads": "leads.rhythm samples.rhythm timing.rhythm",
+            "columns": "leads.rhythm samples.rhythm timing.rhythm",
+            "notch": "leads.rhythm samples.rhythm timing.rhythm",
+        },
+        "acquisition": {
+            "date": "acquisition.date acquisition.time",
+            "time": "acquisition.time",
+            "machine": "acquisition.device.model",
+            "serial_number": "acquisition.device.serial_number",
+            "description": wire.Use(
+                "acquisition.device.manufacturer acquisition.device.model "
+                "acquisition.device.software_version",
+                only=((0,), (1,), (2,)),
+            ),
+        },
+        "acquisition.people": {
+            "encounter": "study.admission_id",
+            "operator": "acquisition.staff.technician",
+            "operator_1_03": wire.Use("acquisition.staff.technician", after="acquisition.people.operator"),
+            "room": "acquisition.site.room",
+            "department": "acquisition.site.department",
+            "institution": "acquisition.site.institution",
+            "referrer": "acquisition.staff.referring_physician",
+        },
+        "acquisition.signal": {
+            "rate": wire.Use("timing.rhythm", after="signal.rate by_lead.rhythm.rate"),
+            "resolution": wire.Use("samples.rhythm", after="signal.resolution by_lead.rhythm.resolution"),
+            "resolution_1_03": wire.Use(
+                "samples.rhythm",
+                after="signal.resolution by_lead.rhythm.resolution acquisition.signal.resolution",
+            ),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz",
+                blank=(0,),
+                after="acquisition.signal.band_1_03 signal.highpass by_lead.rhythm.highpass "
+                "by_lead.further.highpass",
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz",
+                blank=(99999,),
+                after="acquisition.signal.band_1_03 signal.lowpass by_lead.rhythm.lowpass "
+                "by_lead.further.lowpass",
+            ),
+            "band_1_03": wire.Use(
+                "acquisition.filters.highpass_hz acquisition.filters.lowpass_hz", only=((0,), (1,))
+            ),
+            "mains": wire.Use("acquisition.device.mains_hz", blank=("None",), codes=_MAINS),
+            "notched": wire.Use("acquisition.filters.notch_hz", is_test=True),
+            "notch": wire.Use("acquisition.filters.notch_hz", blank=(0,), only=((0,),), conditional=True),
+            "bits": wire.Use(blank=(16,)),
+            "offset": "leads.rhythm samples.rhythm timing.rhythm",
+            "signed": wire.Use(
+                "leads.rhythm samples.rhythm timing.rhythm", blank=("True",), after="signal.signed"
+            ),
+            "num_allocated": wire.Use(structure=True, needs="leads.rhythm"),
+            "num_valid": wire.Use(structure=True, needs="leads.rhythm"),
+            "placement": wire.Use("acquisition.electrode_placement", blank=("Unknown",), codes=_PLACEMENTS),
+            "derived": wire.Use(structure=True, needs="samples.rhythm"),
+        },
+        "patient": {
+            "id": "patient.id",
+            "last_name": "patient.last_name",
+            "first_name": "patient.first_name",
+            "middle_name": "patient.middle_name",
+            "paced": wire.Use("patient.pacemaker", blank=("Unknown",), codes=_PACED_CODES),
+            "sex": wire.Use("patient.sex", blank=("Unknown",), codes=_SEX_CODES),
+            "race": "patient.race",
+            "height_cm": "patient.height_cm",
+            "height_in": wire.Use("patient.height_cm", blank=(0,), after="patient.height_cm"),
+            "weight_kg": "patient.weight_kg",
+            "weight_lb": wire.Use("patient.weight_kg", blank=(0,), after="patient.weight_kg"),
+        },
+        "patient.age": {
+            "birth_date": "patient.birth_date",
+            "years": "patient.age_years",
+            "months": wire.Use("patient.age_years", blank=(0,), after="patient.age.years"),
+            "weeks": wire.Use("patient.age_years", after="patient.age.years patient.age.months"),
+            "days": wire.Use(
+                "patient.age_years", after="patient.age.years patient.age.months patient.age.weeks"
+            ),
+            "hours": wire.Use(
+                "patient.age_years",
+                after="patient.age.years patient.age.months patient.age.weeks patient.age.days",
+            ),
+            "minutes": wire.Use(
+                "patient.age_years",
+                after="patient.age.years patient.age.months patient.age.weeks patient.age.days "
+                "patient.age.hours",
+            ),
+        },
+        "patient.pressure": {"systolic": "patient.systolic_mmhg", "diastolic": "patient.diastolic_mmhg"},
+        "analysis": {
+            "date": wire.Use(needs="acquisition.date", blank=("1900-01-01",)),
+            "time": wire.Use(needs="acquisition.time", blank=("00:00:00",)),
+        },
+        "analysis.leads": {
+            "name": "measurements.leads",
+            "p_amplitude": "measurements.leads",
+            "p_duration": "measurements.leads",
+            "p_area": "measurements.leads",
+            "p2_amplitude": "measurements.leads",
+            "p2_duration": "measurements.leads",
+            "p2_area": "measurements.leads",
+            "q_amplitude": "measurements.leads",
+            "q_duration": "measurements.leads",
+            "r_amplitude": "measurements.leads",
+            "r_duration": "measurements.leads",
+            "s_amplitude": "measurements.leads",
+            "s_duration": "measurements.leads",
+            "r2_amplitude": "measurements.leads",
+            "r2_duration": "measurements.leads",
+            "s2_amplitude": "measurements.leads",
+            "s2_duration": "measurements.leads",
+            "intrinsicoid_deflection": "measurements.leads",
+            "qrs_peak_to_peak": "measurements.leads",
+            "qrs": "measurements.leads",
+            "qrs_area": "measurements.leads",
+            "j_amplitude": "measurements.leads",
+            "st_mid": "measurements.leads",
+            "st_j80": "measurements.leads",
+            "st_end": "measurements.leads",
+            "st_duration": "measurements.leads",
+            "st_slope": "measurements.leads",
+            "st_shape": wire.Use("measurements.leads", codes=_ST_SHAPES),
+            "t_amplitude": "measurements.leads",
+            "t_duration": "measurements.leads",
+            "t_area": "measurements.leads",
+            "t2_amplitude": "measurements.leads",
+            "t2_duration": "measurements.leads",
+            "t2_area": "measurements.leads",
+            "pr": "measurements.leads",
+            "pr_segment": "measurements.leads",
+            "qt": "measurements.leads",
+        },
+        "interpretation": {
+            "date": "report.date report.time",
+            "time": "report.time",
+            "confirmed_by": "acquisition.staff.confirming_physician",
+            "severity": "report.summary",
+            "statements": "statements",
+        },
+        "interpretation.measured": {
+            "heart_rate": "measurements.heart_rate_bpm",
+            "rr": "measurements.rr_ms",
+            "atrial_rate": "measurements.atrial_rate_bpm",
+            "p_duration": "measurements.p_duration_ms",
+            "pr": "measurements.pr_ms",
+            "qrs_onset": "measurements.qrs_onset_ms",
+            "qrs": "measurements.qrs_ms",
+            "t_onset": "measurements.t_onset_ms",
+            "qt": "measurements.qt_ms",
+            "bazett": "measurements.qtc_formula measurements.qtc_ms",
+            "fridericia": "measurements.qtc_formula measurements.qtc_ms",
+            "p_axis": "measurements.p_axis_deg",
+            "qrs_axis": "measurements.qrs_axis_deg",
+            "t_axis": "measurements.t_axis_deg",
+        },
+        "interpretation.measured_1_03": {
+            "heart_rate": wire.Use(
+                "measurements.heart_rate_bpm", blank=(0,), after="interpretation.measured.heart_rate"
+            ),
+            "pr": wire.Use("measurements.pr_ms", blank=(0,), after="interpretation.measured.pr"),
+            "qrs": wire.Use("measurements.qrs_ms", blank=(0,), after="interpretation.measured.qrs"),
+            "qt": wire.Use("measurements.qt_ms", blank=(0,), after="interpretation.measured.qt"),
+            "qtc": wire.Use(
+                "measurements.qtc_ms",
+                blank=(0,),
+                after="interpretation.measured.bazett interpretation.measured.fridericia",
+            ),
+            "p_axis": wire.Use("measurements.p_axis_deg", after="interpretation.measured.p_axis"),
+            "qrs_axis": wire.Use("measurements.qrs_axis_deg", after="interpretation.measured.qrs_axis"),
+            "t_axis": wire.Use("measurements.t_axis_deg", after="interpretation.measured.t_axis"),
+        },
+        "signal": {
+            "encoding": wire.Use(blank=("Base64",)),
+            "compression": wire.Use("leads.rhythm samples.rhythm timing.rhythm", codes=_COMPRESSIONS),
+            "compressed_1_03": wire.Use(
+                "leads.rhythm samples.rhythm timing.rhythm", after="signal.compression", codes=_FLAGS
+            ),
+            "leads": "leads.rhythm samples.rhythm timing.rhythm",
+            "duration": "leads.rhythm samples.rhythm timing.rhythm",
+            "rate": "leads.rhythm samples.rhythm timing.rhythm",
+            "resolution": "samples.rhythm",
+            "offset": "leads.rhythm samples.rhythm timing.rhythm",
+            "signed": "leads.rhythm samples.rhythm timing.rhythm",
+            "bits": wire.Use(blank=(16,)),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz", blank=(0,), after="acquisition.signal.band_1_03"
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz", blank=(99999,), after="acquisition.signal.band_1_03"
+            ),
+            "notched": wire.Use("acquisition.filters.notch_hz", is_test=True),
+            "notch": wire.Use(
+                "acquisition.filters.notch_hz",
+                blank=(0,),
+                only=((0,),),
+                after="acquisition.signal.notch",
+                conditional=True,
+            ),
+            "data": "leads.rhythm samples.rhythm timing.rhythm",
+            "hex_data": "leads.rhythm samples.rhythm timing.rhythm",
+            "numbers": "leads.rhythm samples.rhythm timing.rhythm",
+        },
+        "by_lead.rhythm": {
+            "labels": wire.Use(structure=True, needs="leads.rhythm"),
+            "duration": wire.Use(structure=True, needs="timing.rhythm"),
+            "rate": "timing.rhythm",
+            "resolution": wire.Use("samples.rhythm", after="signal.resolution"),
+            "signed": wire.Use(blank=("True",)),
+            "bits": wire.Use(blank=(16,)),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz",
+                blank=(0,),
+                after="acquisition.signal.band_1_03 signal.highpass",
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz",
+                blank=(99999,),
+                after="acquisition.signal.band_1_03 signal.lowpass",
+            ),
+            "notched": wire.Use(needs="acquisition.filters.notch_hz"),
+        },
+        "by_lead.rhythm.leads": {
+            "name": "leads.rhythm",
+            "start": "timing.rhythm",
+            "duration": wire.Use(structure=True, needs="index timing.rhythm"),
+            "samples": "samples.rhythm",
+        },
+        "by_lead.rhythm.plain_leads": {
+            "name": "leads.rhythm",
+            "start": "timing.rhythm",
+            "samples": "samples.rhythm",
+        },
+        "by_lead.further": {
+            "labels": wire.Use(structure=True, needs="leads"),
+            "duration": wire.Use(structure=True, needs="timing"),
+            "rate": "timing",
+            "resolution": "samples",
+            "signed": wire.Use(blank=("True",)),
+            "bits": wire.Use(blank=(16,)),
+            "highpass": wire.Use(
+                "acquisition.filters.highpass_hz",
+                blank=(0,),
+                after="acquisition.signal.band_1_03 signal.highpass by_lead.rhythm.highpass",
+            ),
+            "lowpass": wire.Use(
+                "acquisition.filters.lowpass_hz",
+                blank=(99999,),
+                after="acquisition.signal.band_1_03 signal.lowpass by_lead.rhythm.lowpass",
+            ),
+            "notched": wire.Use(needs="acquisition.filters.notch_hz"),
+        },
+        "by_lead.further.leads": {
+            "name": "leads",
+            "start": "timing",
+            "duration": wire.Use(structure=True, needs="index timing"),
+            "samples": "samples",
+        },
+        "by_lead.further.plain_leads": {"name": "leads", "start": "timing", "samples": "samples"},
+        "beats": {"rate": "timing.median", "resolution": "samples.median"},
+        "beats.leads": {
+            "name": "leads.median measurements.leads",
+            "qrs_onset": wire.Use("measurements.leads", needs="index leads.median"),
+            "t_onset": wire.Use("measurements.leads", needs="index leads.median"),
+            "samples": "samples.median",
+            "duration": wire.Use(structure=True, needs="timing.median"),
+            "samples_1_03": wire.Use("samples.median", after="beats.leads.samples"),
+            "duration_1_03": wire.Use("timing.median", only=((0,),)),
+            "p_onset_1_03": "measurements.leads",
+            "p_offset_1_03": "measurements.leads",
+            "qrs_onset_1_03": "measurements.leads",
+            "qrs_offset_1_03": "measurements.leads",
+            "t_onset_1_03": "measurements.leads",
+            "t_offset_1_03": "measurements.leads",
+        },
+        "beats.plain_leads": {
+            "name": "leads.median",
+            "samples": "samples.median",
+            "duration_1_03": wire.Use("timing.median", only=((0,),), after="beats.leads.duration_1_03"),
+        },
+        "marks": {
+            "lead": "annotations",
+            "time": wire.Use("annotations", needs="timing.rhythm"),
+            "label": "annotations",
+        },
+    }
+
+
 # Detection
 
 
@@ -2388,4 +2698,5 @@ FORMAT: wire.Format[Sierra] = wire.Format(
         "study.admission_id",
         "study.order_number",
     ),
+    account=documents.Account(_uses, members=_SIERRA_MEMBERS),
 )

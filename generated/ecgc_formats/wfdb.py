@@ -504,6 +504,57 @@ def _write_comments(record: model.Record) -> list[str]:
     ]
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {
+        "": {
+            "name": wire.Use(structure=True, needs="options"),
+            "num_signals": wire.Use(structure=True, needs="leads samples timing"),
+            "rate": "leads samples timing",
+            "length": "leads samples timing",
+            "time": "acquisition.time",
+            "date": "acquisition.date",
+            "comments": "acquisition.comments patient.age_years patient.sex",
+            "ecg_count": "leads samples timing",
+        },
+        "signals": {
+            "file": "leads samples timing",
+            "format": "leads samples timing",
+            "per_frame": "leads samples timing",
+            "skew": "leads samples timing",
+            "offset": "leads samples timing",
+            "gain": "leads samples timing",
+            "baseline": "leads samples timing",
+            "unit": "leads samples timing",
+            "bits": wire.Use(structure=True, needs="leads samples timing"),
+            "zero": wire.Use("leads samples timing", blank=(0,), after="signals.baseline signals.first"),
+            "first": "leads samples timing",
+            "checksum": "leads samples timing",
+            "name": "leads samples timing",
+        },
+        "segments": {"length": "leads samples timing", "rate": "leads samples timing"},
+        "segments.signals": {
+            "file": "leads samples timing",
+            "format": "leads samples timing",
+            "per_frame": "leads samples timing",
+            "skew": "leads samples timing",
+            "offset": "leads samples timing",
+            "gain": "leads samples timing",
+            "baseline": "leads samples timing",
+            "unit": "leads samples timing",
+            "zero": wire.Use(
+                "leads samples timing", after="segments.signals.baseline segments.signals.first"
+            ),
+            "first": "leads samples timing",
+            "checksum": "leads samples timing",
+            "name": "leads samples timing",
+        },
+    }
+
+
 # Detection
 
 
@@ -562,4 +613,5 @@ FORMAT: wire.Format[Wfdb] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
     ),
+    account=documents.Account(_uses, members=_WFDB_MEMBERS),
 )

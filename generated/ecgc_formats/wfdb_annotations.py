@@ -175,6 +175,14 @@ def _write_tree(w: wire.Writer, tree: WfdbAnnotations) -> None:
     _build_wfdb_annotations(w, tree, "")
 
 
+# What becomes of each field
+
+
+def _uses() -> dict[str, dict[str, wire.Use | str]]:
+    """Return the use of each field by the part that it lies in. Text is what it is read into."""
+    return {"": {"words": "annotations timing.rhythm"}}
+
+
 # Detection
 
 
@@ -213,4 +221,5 @@ FORMAT: wire.Format[WfdbAnnotations] = wire.Format(
         "annotations.text",
         "rhythm.rate_hz",
     ),
+    account=wire.Account(_uses),
 )

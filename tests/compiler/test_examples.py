@@ -6,6 +6,11 @@ import sys
 import pytest
 from hypothesis import settings
 
+import ecgc
+from ecgc.io.encoding import encode, files_of, settings_for
+from ecgc.io.files import save
+from ecgc.io.reading import read_found
+from ecgc.io.sources import open_source
 from support import ROOT, load_compiled
 
 EXAMPLES = sorted((ROOT / "generator/ecgc_compiler/language/examples").glob("*.yaml"))
@@ -31,6 +36,16 @@ def test_an_example_round_trips(properties, name):
     assert tests
     for test in tests:
         test()
+
+
+@pytest.mark.parametrize("name", [spec.stem for spec in EXAMPLES])
+def test_a_file_that_an_example_wrote_has_no_uninterpreted_content(properties, name, tmp_path):
+    format = properties[name].fmt.FORMAT
+    path = tmp_path / f"own{format.extension}"
+    record = ecgc.dsp.select_leads(ecgc.datasets.simulate(duration_s=1), ["I", "II", "V5"])
+    encoded = encode(format, record, settings_for(format, path, {}), to_path=True, whole=False)
+    save(files_of(path, encoded))
+    assert list(read_found(format, open_source(path), str(path), encoded.read_options).uninterpreted) == []
 
 
 @pytest.mark.parametrize(

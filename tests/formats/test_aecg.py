@@ -92,8 +92,8 @@ def schema():
 
 
 def written(record, lost=()):
-    """Return the valid document of a record, which must have lost just these paths."""
-    losses = ecgc.write(record, file := io.BytesIO(), "aecg")
+    """Return the valid document of a record alone, which must have lost just these paths."""
+    losses = ecgc.write(record.replace(uninterpreted=()), file := io.BytesIO(), "aecg")
     assert sorted(paths(losses)) == sorted(lost)
     schema().assertValid(root := etree.fromstring(file.getvalue()))
     return root

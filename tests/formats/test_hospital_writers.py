@@ -37,7 +37,8 @@ TARGETS = ("dicom", "aecg", "muse", "sierra", "cardiosoft", "schiller")
 
 @functools.cache
 def source(name):
-    return ecgc.read(corpus_file(name))
+    """Without its uninterpreted content, a record gives a new file, and not the source's faults."""
+    return ecgc.read(corpus_file(name)).replace(uninterpreted=())
 
 
 def written(record, format, **options):

@@ -116,9 +116,10 @@ def test_rebuilding(name):
 
 
 @pytest.mark.parametrize("name", READABLE)
-def test_rewriting_loses_nothing(name, tmp_path):
+def test_rewriting_loses_nothing_but_damage(name, tmp_path):
     record = ecgc.read(corpus_file(name))
-    assert paths(ecgc.write(record, tmp_path / "copy.scp")) == (["rhythm.leads"] if "pc80b" in name else [])
+    lost = [loss for loss in ecgc.write(record, tmp_path / "copy.scp") if "cannot be read" not in loss.reason]
+    assert paths(lost) == (["rhythm.leads"] if "pc80b" in name else [])
     copy = ecgc.read(tmp_path / "copy.scp")
     np.testing.assert_array_equal(copy.rhythm.digital, record.rhythm.digital)
     assert (copy.patient, copy.measurements, copy.median) == (

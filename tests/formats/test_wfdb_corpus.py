@@ -120,6 +120,9 @@ def test_rewriting_changes_no_value_and_wfdb_reads_it(name, tmp_path):
     record = ecgc.read(corpus_file(name))
     losses = ecgc.write(record, tmp_path / "copy.hea")
     # The gains of its segments have no common step that 32 bits can count.
+    # One header cannot hold what those of the segments say besides.
+    assert any(loss.path == "uninterpreted" for loss in losses) == ("s25047" in name or "041s.hea" in name)
+    losses = [loss for loss in losses if loss.path != "uninterpreted"]
     assert [loss.path for loss in losses] == ["rhythm.samples"] * ("s25047" in name)
     copy, _ = assert_as_wfdb_reads(tmp_path / "copy.hea")
     assert copy.warnings == ()

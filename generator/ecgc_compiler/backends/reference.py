@@ -106,7 +106,18 @@ def _targets(binds: Iterable[Bind]) -> str:
     return ", ".join(map(described, binds))
 
 
+def _declared_paths(spec: Spec) -> Iterator[Row]:
+    if paths := spec.declared_paths.structure:
+        yield "Mere structure", _values(path.text for path in paths)
+    for part, paths in spec.declared_paths.depends_on.items():
+        yield f"Depends on {_code(part.text)}", _values(path.text for path in paths)
+
+
 def _relations(field: Field) -> Iterator[str]:
+    if (declared := field.declaration) and declared.structure is not None:
+        yield "Mere structure." if declared.structure else "It does not reach the record."
+    if declared and declared.depends_on:
+        yield f"Depends on {_values(part.text for part in declared.depends_on)}."
     if field.extension:
         yield f"It fills the {_code(field.extension)} file{', which may be missing' * field.may_be_missing}."
     if field.condition:
@@ -384,6 +395,7 @@ def render(spec: Spec, source_name: str) -> Rendering:
             for struct in _outermost_first(spec.root)
             for block in (f"### Type {struct.id}", *_type(struct))
         ),
+        *_section("## Uninterpreted content", _table(("Kind", "Paths"), _declared_paths(spec))),
         *_section("## Pipelines", _table(("From", "To", "Codecs"), pipelines)),
         *_section("## Quirks", _table(("Quirk", "When", "Meaning"), quirks)),
         *_section(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ecgc_compiler.diagnostics import Position
+from ecgc_compiler.ir.accounting import Declaration
 from ecgc_compiler.ir.arrays import Coding, SampleKeys
 from ecgc_compiler.ir.binding import Bind, BindingEntry, CodecUse, Conversion
 from ecgc_compiler.ir.checksums import ChecksumAlgorithm, ChecksumQuirk
@@ -192,6 +193,7 @@ class Field:
     """It says `bind: []`, so the bindings in its type do not apply here."""
     write: Formula | None = None
     write_if: Formula | None = None
+    declaration: Declaration | None = None
     part: Part | None = None
     """Where it lies, if it is a member of a document's type."""
     extension: str | None = None

@@ -8,6 +8,7 @@ from fractions import Fraction
 from ecgc.wire.binding.signals import SignalLimits
 from ecgc.wire.documents.syntax import Syntax
 from ecgc_compiler.diagnostics import Diagnostic, Position
+from ecgc_compiler.ir.accounting import DeclaredPaths, FieldUse
 from ecgc_compiler.ir.binding import Call, Conversion, Enum, Link, NamedValue, Pipeline, PipelineSource
 from ecgc_compiler.ir.blocks import BlockArray, BlockSet
 from ecgc_compiler.ir.checksums import ChecksumQuirk
@@ -184,6 +185,7 @@ class Spec:
     detect: list[DetectRule] = field(default_factory=list)
     companions: list[Companion] = field(default_factory=list)
     pipeline_sources: list[PipelineSource] = field(default_factory=list)
+    declared_paths: DeclaredPaths = field(default_factory=DeclaredPaths)
 
     # Filled in by the passes.
     ordered: list[Struct] = field(default_factory=list)
@@ -214,6 +216,7 @@ class Spec:
     block_sets: dict[str, BlockSet] = field(default_factory=dict)
     """These are all other blocks, by the name of their first signal."""
     limits: dict[str, SignalLimits] = field(default_factory=dict)
+    uses: dict[str, FieldUse] = field(default_factory=dict)
 
     def place(self, root: str) -> Place:
         return Place.root_of(self.roots[root])

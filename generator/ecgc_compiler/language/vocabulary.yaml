@@ -24,6 +24,8 @@ _spec:
   binding: [binding*, "Bindings of fields further down, of computed values, and of constants that the format implies."]
   pipelines: [pipeline*, Chains of codecs from a field to a signal or value.]
   quirks: ["{quirk}", "Known deviations of producers, by name."]
+  structure: [text*, "Patterns of the paths that are mere structure, like \"@xsi:schemaLocation\"."]
+  depends_on: ["{text*}", "For timing, leads, samples, identity or a part of the record, the paths that are true only while that is."]
 layout_spec:
   <<: _spec
   seq: ["[field|switch]", The fields of the file in order.]
@@ -97,8 +99,11 @@ _samples:
     - scalar
     - "For the time of a block, how far it may be off without making a gap. By default it is half a block, and at most
       100 ms."
+_unbound:
+  structure: [flag, "What it holds is mere structure, so that dropping it is no loss."]
+  depends_on: [text*, "What its uninterpreted content is about: timing, leads, samples, identity, or a part of the record."]
 _stored:
-  <<: _meaning
+  <<: [_meaning, _unbound]
   id!: [name, "Its name in lower_snake_case, which expressions and the tree use."]
   doc: [text, A description for the generated code and the reference page.]
   doc-ref: [text*, The clause of the standard that defines it.]
@@ -232,7 +237,7 @@ element_type:
   params: [name*, The texts that its users give it.]
   members!: ["[member*]", Its parts.]
 member:
-  <<: [_meaning, _samples]
+  <<: [_meaning, _samples, _unbound]
   encoding: ["=base64,hex,flat", "How bytes are spelled as text; or flat, for a JSON array without inner ones."]
   id: [name, "Its name, unless it is fixed."]
   doc: [text, What it is.]
@@ -303,7 +308,7 @@ mfer:
   encoding: ["{text}", What the names of character sets mean.]
 
 _subfield:
-  <<: _meaning
+  <<: [_meaning, _unbound]
   doc: [text, What it is.]
   doc-ref: [text*, The clause of the standard that defines it.]
   type: ["=str,int,decimal", "What it is, where its class does not say."]

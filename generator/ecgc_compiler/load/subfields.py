@@ -10,6 +10,7 @@ from ecgc_compiler.ir.binding import Bind, BindingEntry, Conversion
 from ecgc_compiler.ir.expressions import Formula, Name
 from ecgc_compiler.ir.layout import Field, Struct
 from ecgc_compiler.ir.subfields import TextSubfields
+from ecgc_compiler.load.accounting import load_declaration
 from ecgc_compiler.load.binding import load_binds, load_codec_use, load_conversion
 from ecgc_compiler.load.nodes import Keys, Node
 
@@ -22,6 +23,7 @@ def load_field_meaning(field: Field, keys: Keys, embedded: TextSubfields | None 
     field.write, field.write_if = _written(keys), keys.formula("write_if")
     field.stated = {key: node.at for key, node in keys.items()}
     field.binds_nothing = "bind" in keys and not field.binds and keys["bind"].language > 1
+    field.declaration = load_declaration(keys)
 
 
 def load_type_meaning(struct: Struct, keys: Keys, diagnostics: Diagnostics) -> None:

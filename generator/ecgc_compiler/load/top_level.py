@@ -26,6 +26,7 @@ from ecgc_compiler.ir.spec import (
     Unit,
 )
 from ecgc_compiler.load import documents
+from ecgc_compiler.load.accounting import load_declared_paths
 from ecgc_compiler.load.binding import load_enum, load_pipeline
 from ecgc_compiler.load.companions import load_companion
 from ecgc_compiler.load.detection import implied_rules
@@ -72,6 +73,7 @@ def load(path: Path, diagnostics: Diagnostics, edit: Edit | None = None) -> Spec
     spec.detect = loader.each(keys, "detect", _detect_rule) if "detect" in keys else implied_rules(spec)
     loader.each(keys, "companions", lambda node: load_companion(node, spec, diagnostics))
     spec.pipeline_sources = loader.each(keys, "pipelines", load_pipeline)
+    spec.declared_paths = load_declared_paths(keys)
     return spec
 
 

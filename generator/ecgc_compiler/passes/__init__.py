@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ecgc_compiler.diagnostics import Diagnostics
 from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.passes.absent_median import write_without_median
+from ecgc_compiler.passes.account_fields import account_fields
 from ecgc_compiler.passes.check_checksums import check_checksums
 from ecgc_compiler.passes.check_contradictions import check_contradictions
 from ecgc_compiler.passes.check_effects import check_effects
@@ -50,5 +51,5 @@ ANALYSIS: tuple[Pass, ...] = (
 COMPLETENESS: tuple[Pass, ...] = (infer_limits, check_writable, check_needed_parts)
 """These look for what is missing, which means something only once all that is there is sound."""
 
-EFFECTS: tuple[Pass, ...] = (check_effects, check_contradictions, write_without_median)
+EFFECTS: tuple[Pass, ...] = (check_effects, check_contradictions, write_without_median, account_fields)
 """These need a spec that is complete, to find what is idle or contradictory and to add what follows."""

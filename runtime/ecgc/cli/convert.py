@@ -16,7 +16,7 @@ from ecgc.cli.privacy_options import privacy
 from ecgc.cli.processing_options import processed, processing
 
 if TYPE_CHECKING:
-    from ecgc.model import Record
+    from ecgc.model import Loss, Record
     from ecgc.privacy.leaks import LeakSearch
 
 _SHARED = (
@@ -28,6 +28,7 @@ _SHARED = (
     options.window,
     processing,
     options.strict,
+    click.option("--details", is_flag=True, help="List each part that a loss sums up."),
     options.force,
     options.as_json,
 )
@@ -48,6 +49,12 @@ def _protected(
     )
 
 
+def _described(loss: Loss, in_detail: bool) -> str:
+    if in_detail:
+        return "\n  ".join((loss, *loss.details))
+    return f"{loss}; see --details" if loss.details else loss
+
+
 def _convert(
     source: str,
     target: str,
@@ -61,6 +68,8 @@ def _convert(
     strict: bool,
     force: bool,
     as_json: bool,
+    details: bool,
+    drop_uninterpreted: bool = False,
 ) -> None:
     from ecgc.api.writing import write_record
 
@@ -72,18 +81,22 @@ def _convert(
     for warning in read.warnings:
         report("warning", warning)
     record, search = (read, None) if anonymize is False else _protected(read, source, target, anonymize)
+    record = record.replace(uninterpreted=()) if drop_uninterpreted else record
     with progress_bar():
         file = sys.stdout.buffer if target == "-" else target
         losses = write_record(processed(process, record), file, format, strict, force, chosen, search)
     for loss in losses:
-        report("loss", loss)
+        report("loss", _described(loss, details))
     if as_json:
-        lost = [{"path": loss.path, "reason": loss.reason} for loss in losses]
+        lost = [{"path": loss.path, "reason": loss.reason, "details": loss.details} for loss in losses]
         print_json({"from": read.format, "to": format, "warnings": read.warnings, "losses": lost})
 
 
 @click.command()
 @options.all_of(*_SHARED, privacy())
+@click.option(
+    "--drop-uninterpreted", is_flag=True, help="Leave out what ecgc does not interpret in IN, as no loss."
+)
 def convert(**given: Any) -> None:
     """Convert IN to OUT, and list what OUT cannot hold. A dash stands for standard input or output."""
     _convert(**given)

@@ -38,6 +38,7 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
     """
     from ecgc.cli import dump_output
     from ecgc.cli.dump_meanings import Explainer, Row
+    from ecgc.io.reading import read_found
     from ecgc.wire.observer import ReadObserver
 
     opened, format = _open_with_format(options.source_of(file), how)
@@ -58,6 +59,10 @@ def dump(file: str, how: options.Input, as_json: bool) -> None:
     if failure:
         found.failed_file = _companion_with(failure)
         found.failed_data = _data_of(opened, found.failed_file)
+    else:
+        # Fields that give no record are reported below.
+        with contextlib.suppress(ecgc.EcgError):
+            found.uninterpreted = read_found(format, opened, None, how.options, sparing=True).uninterpreted
     if inspected := _inspected(format):
         module, inspection = inspected
         found.mistakes, found.lacks = inspection.mistakes, inspection.lacks

@@ -15,11 +15,11 @@ from ecgc.cli.dump_meanings import UNKNOWN, Meaning, Row
 from ecgc.cli.output import escape_controls
 
 if TYPE_CHECKING:
-    from ecgc.model import EcgError, Flaw
+    from ecgc.model import EcgError, Flaw, UninterpretedValue
     from ecgc.wire import Format
     from ecgc_compiler.diagnostics import Diagnostic
 
-_MAX_SHOWN = 16
+_MAX_SHOWN, _MAX_CHARACTERS = 16, 200
 _MAX_ITEM_ROWS = 64
 """A longer list of plain values takes one row of the table."""
 _BYTES_SHOWN, _BYTES_IN_JSON = 8, 64
@@ -44,6 +44,7 @@ class Dump:
     record_failure: str | None = None
     mistakes: list[Diagnostic] = dataclasses.field(default_factory=list)
     lacks: list[Diagnostic] = dataclasses.field(default_factory=list)
+    uninterpreted: Sequence[UninterpretedValue] = ()
 
     def context(self) -> list[str]:
         """Return the file around the place at which reading failed."""
@@ -82,6 +83,7 @@ def described(found: Dump) -> dict[str, object]:
         "stopped_at": stop,
         "unclaimed": stretches if is_known else None,
         "unclaimed_bytes": sum(len(each.raw) for each in found.unclaimed or ()) if is_known else None,
+        "uninterpreted": list(found.uninterpreted),
         "record": {"warnings": found.record_flaws, "error": found.record_failure},
         "spec": {
             "mistakes": list(map(_described_diagnostic, found.mistakes)),
@@ -138,10 +140,12 @@ def lines_of(found: Dump) -> list[str]:
         text = "(reading stops here)" + _file_note(found.failed_file)
         lines.append((failure.offset, "", _hex(found.failed_data[failure.offset :]), text))
     width = len(_hex(bytes(_BYTES_SHOWN + 1)))
-    shown = [
-        f"{at:>8}  {text}" if counts_lines else f"{at:>8} {size:>8}  {raw:<{width}}  {text}"
-        for at, size, raw, text in lines
-    ]
+
+    def laid_out(line: _Line) -> str:
+        at, size, raw, text = line
+        return f"{at:>8}  {text}" if counts_lines else f"{at:>8} {size:>8}  {raw:<{width}}  {text}"
+
+    shown = list(map(laid_out, lines))
     if context := found.context():
         shown += ["", *context]
     if found.unclaimed:
@@ -149,7 +153,20 @@ def lines_of(found: Dump) -> list[str]:
         shown.append(f"unclaimed: {_counted(total, 'byte')} in {_counted(places, 'place')}")
     elif found.unclaimed is not None and not failure:
         shown.append("unclaimed: none")
+    if values := found.uninterpreted:
+        amount = f"{_counted(len(values), 'value')} in {_counted(sum(v.size for v in values), 'byte')}"
+        shown += [f"uninterpreted: {amount}", *(laid_out(_uninterpreted_line(value)) for value in values)]
     return shown
+
+
+def _uninterpreted_line(found: UninterpretedValue) -> _Line:
+    place, value = found.line or found.offset, found.value
+    if isinstance(value, str) and len(value) > _MAX_CHARACTERS:
+        text = f"{value[:_MAX_CHARACTERS]!r} ..."
+    else:
+        text = "(not kept)" if value is None else _brief(list(value) if isinstance(value, tuple) else value)
+    raw = _hex(value) if isinstance(value, bytes) else ""
+    return "" if place is None else place, found.size, raw, escape_controls(f"{found.path} = {text}")
 
 
 def _counted(count: int, noun: str) -> str:

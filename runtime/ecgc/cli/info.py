@@ -45,6 +45,7 @@ def _annotation_counts(record: Record) -> dict[str, int]:
 def _described(record: Record, preview: bool) -> dict[str, Any]:
     described = record.replace(annotations=()).metadata() | {"annotation_counts": _annotation_counts(record)}
     del described["annotations"]
+    described["uninterpreted"] = {"count": len(record.uninterpreted), "size": record.uninterpreted.size}
     listed = filter(None, [described["rhythm"], described["median"], *described["other_waveforms"]])
     for waveform, facts in zip(record.waveforms, listed, strict=True) if preview else ():
         facts["preview"] = ecgc.preview(waveform).round(2).tolist()
@@ -86,6 +87,9 @@ def _print(record: Record) -> None:
         )
     if record.vendor_blocks:
         rows.append(("vendor blocks", str(len(record.vendor_blocks))))
+    if count := len(record.uninterpreted):
+        amount = f"{count} value{'s' * (count > 1)} in {record.uninterpreted.size} bytes"
+        rows.append(("uninterpreted", f"{amount} (see `ecgc dump`)"))
     print_table(rows)
     parts = [(name, getattr(record, name)) for name in _PARTS]
     for name, part in parts + [("other measurements", other) for other in record.other_measurements]:

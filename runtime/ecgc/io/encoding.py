@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ecgc._extras import importing_for
 from ecgc.io import registry
+from ecgc.io.carrying import carried
 from ecgc.io.wrong_scales import refuse_wrong_scales
 from ecgc.model import EcgError, Loss, OptionError, Record, WriteError
 from ecgc.model.compare import invented_times, losses
@@ -17,6 +18,7 @@ from ecgc.model.errors import RateError, TooLongError
 from ecgc.wire import Companion, Format, Writer
 from ecgc.wire.binary.digits import format_number
 from ecgc.wire.blobs import Chunk
+from ecgc.wire.formats import File
 from ecgc.wire.options import Setting, how_to_give
 from ecgc.wire.stems import companion_path
 
@@ -31,10 +33,12 @@ class Encoded(NamedTuple):
 
 
 class _Draft(NamedTuple):
-    writers: dict[Companion | None, Writer]
-    copy: Record
-    """This is the record that reading the files would give."""
-    read_options: Mapping[str, object]
+    record: Record
+    """This is the record that was written."""
+    main: File
+    companions: dict[Companion, Writer]
+    beside: dict[Companion, Record]
+    """These are the records that the companions give."""
 
 
 def files_of(path: Path, encoded: Encoded) -> Mapping[Path, Iterable[Chunk]]:
@@ -127,31 +131,36 @@ def _encode(
         *format.holds,
         *(p for c in format.companions if c.format for p in registry.by_name(c.format).holds),
     ]
-    lost = losses(record, draft.copy, holds)
-    lost += invented_times(record, draft.copy, format.placeholder_dates)
-    refuse_wrong_scales(record, draft.copy, lost, format.name)
+    main, uncarried = carried(format, draft.record, draft.main, has_options=bool(settings))
+    copy, read_options = main.record, format.options_for(draft.main.tree)
+    for companion, own in draft.beside.items():
+        copy = companion.joined(copy, own)
+    lost = losses(record, copy, holds)
+    lost += invented_times(record, copy, format.placeholder_dates)
+    refuse_wrong_scales(record, copy, lost, format.name)
     if not to_path:
         beside = {
             c.holds: f"dropped: it goes in a {c.extension} file, so write to a path"
             for c in format.companions
         }
         lost = [Loss(loss.path, beside.get(loss.path, loss.reason)) for loss in lost]
-    companions = {part: writer for part, writer in draft.writers.items() if part}
-    lost = _losses_of_unstored_options(format, draft.read_options) + lost
-    return Encoded(draft.writers[None], companions, lost, draft.read_options)
+    lost = _losses_of_unstored_options(format, read_options) + lost + uncarried
+    return Encoded(main.writer, draft.companions, lost, read_options)
 
 
 def _draft(format: Format[Any], record: Record, settings: Mapping[str, Setting], to_path: bool) -> _Draft:
     trees: Mapping[Companion | None, Any] = (
         format.trees(record, settings) if to_path else {None: format.from_record(record, **settings)}
     )
-    writers, copy = {part: format.build(tree) for part, tree in trees.items()}, format.record(trees)
+    writers = {part: format.build(tree) for part, tree in trees.items()}
+    beside = {part: format.to_record(tree) for part, tree in trees.items() if part}
     for companion in format.companions:
         if to_path and companion.format and getattr(record, companion.holds):
             own = registry.by_name(companion.format)
             tree = own.from_record(record)
-            writers[companion], copy = own.build(tree), companion.joined(copy, own.to_record(tree))
-    return _Draft(writers, copy, format.options_for(trees[None]))
+            writers[companion], beside[companion] = own.build(tree), own.to_record(tree)
+    main = File(trees[None], writers.pop(None), format.to_record(trees[None]))
+    return _Draft(record, main, {part: writer for part, writer in writers.items() if part}, beside)
 
 
 def _with_fallbacks(

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ecgc.io import companions, registry
+from ecgc.io.kept_source import keep_source, own_copy
 from ecgc.io.one_file import read_file
 from ecgc.io.sources import Opened, Source, open_source, suffix_of
 from ecgc.model import LimitError, ReadError, Record, Waveform
@@ -189,9 +190,11 @@ def read_found(
     if path:
         options = {**companions.defaults_from_main(format, path), **options}
     try:
-        record, tree = read_file(format, opened.data, opened.folder(sparing=sparing), options)
+        data, folder = own_copy(format, opened.data), opened.folder(sparing=sparing)
+        record, tree = read_file(format, data, folder, options)
         for companion in format.companions:
             record = companions.joined(record, tree, format, companion, path)
+        keep_source(record, format, data, tree, folder)
     except MemoryError:
         raise LimitError("there is not enough memory to read it", format=format.name) from None
     return record

@@ -24,6 +24,7 @@ from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
 from ecgc.model.patient import CodedHistory, Drug, Patient
 from ecgc.model.record import Record
 from ecgc.model.study import Study, Trial
+from ecgc.model.uninterpreted import Uninterpreted, UninterpretedValue
 from ecgc.model.waveform import Channel, QrsZone, Waveform
 
 __all__ = [
@@ -55,6 +56,8 @@ __all__ = [
     "Statement",
     "Study",
     "Trial",
+    "Uninterpreted",
+    "UninterpretedValue",
     "UnsupportedError",
     "VendorBlock",
     "Waveform",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Self
 
 _MAX_QUOTED, _MAX_NAME, _MAX_PATH = 40, 255, 1024
@@ -160,11 +161,13 @@ class Loss(str):
 
     path: str
     reason: str
+    details: tuple[str, ...]
+    """A loss that sums up many parts has a line here for each of them."""
 
-    def __new__(cls, path: str, reason: str) -> Self:
+    def __new__(cls, path: str, reason: str, details: Iterable[str] = ()) -> Self:
         self = super().__new__(cls, f"{path}: {reason}")
-        self.path, self.reason = path, reason
+        self.path, self.reason, self.details = path, reason, tuple(details)
         return self
 
-    def __reduce__(self) -> tuple[type[Loss], tuple[str, str]]:
-        return Loss, (self.path, self.reason)
+    def __reduce__(self) -> tuple[type[Loss], tuple[object, ...]]:
+        return Loss, (self.path, self.reason, self.details)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import datetime
 import math
 from collections.abc import Iterable, Sequence
@@ -19,6 +20,7 @@ from ecgc.model.notes import Annotation, Report, Statement, VendorBlock
 from ecgc.model.part import Part, merged
 from ecgc.model.patient import Patient
 from ecgc.model.study import Study, Trial
+from ecgc.model.uninterpreted import Uninterpreted
 from ecgc.model.waveform import Waveform
 
 METADATA_VERSION = 1
@@ -54,6 +56,7 @@ class Record(Part):
         vendor_blocks: Bytes that only their maker understands.
         format: The name of the format that the record was read from.
         warnings: The flaws of the file that reading survived.
+        uninterpreted: The values in that file which have not reached the record.
 
     Example:
         >>> record = ecgc.datasets.simulate()
@@ -77,6 +80,7 @@ class Record(Part):
     vendor_blocks: tuple[VendorBlock, ...] = field(default=(), metadata={"unordered": True})
     format: str | None = field(default=None, compare=False)
     warnings: tuple[Flaw, ...] = field(default=(), compare=False)
+    uninterpreted: Uninterpreted = field(default=Uninterpreted(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         self._freeze("other_waveforms", "other_measurements", "statements", "vendor_blocks", "warnings")
@@ -86,6 +90,8 @@ class Record(Part):
             object.__setattr__(self, "other_measurements", merged(others, "waveform"))
         if type(self.annotations) is not Annotations:
             object.__setattr__(self, "annotations", Annotations(self.annotations))
+        if type(self.uninterpreted) is not Uninterpreted:
+            object.__setattr__(self, "uninterpreted", Uninterpreted(self.uninterpreted))
         if any(isinstance(line, str) for line in self.statements):
             lines = (Statement(line) if isinstance(line, str) else line for line in self.statements)
             object.__setattr__(self, "statements", tuple(lines))
@@ -216,6 +222,17 @@ class Record(Part):
             rhythm.num_samples if duration_s is None else min(duration_s * rhythm.rate_hz, rhythm.num_samples)
         )
         return start, min(start + round(length), rhythm.num_samples)
+
+    def __getstate__(self) -> dict[str, Any]:
+        if not (origin := self.uninterpreted._origin):
+            return vars(self)
+        return vars(self) | {"uninterpreted": Uninterpreted(_origin=origin.for_pickling(self))}
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self.replace(**copy.deepcopy(vars(self), memo))
 
     def __repr__(self) -> str:
         # No patient details: a repr ends up in logs and tracebacks.

@@ -154,6 +154,7 @@ def _masked(record: Record) -> Record:
         acquisition=taken.replace(sequence_number=taken.sequence_number and "1"),
         study=study.replace(accession_number=study.accession_number and "1"),
         trial=trial.replace(subject_id=trial.subject_id and "*" * len(trial.subject_id)),
+        uninterpreted=(),
     )
 
 

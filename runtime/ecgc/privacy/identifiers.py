@@ -11,6 +11,7 @@ from typing import Literal
 
 from ecgc.model import Record
 from ecgc.privacy.spellings import folded, reduced, spellings
+from ecgc.privacy.uninterpreted import uninterpreted_identifiers
 from ecgc.privacy.vocabulary import is_ordinary
 
 _TOKEN = re.compile(r"[^\W_]+")
@@ -61,6 +62,7 @@ def identifying_texts(record: Record) -> Iterator[tuple[Kind, str | None]]:
         ],
     }
     yield from ((kind, text) for kind, texts in by_kind.items() for text in texts)
+    yield from uninterpreted_identifiers(record)
 
 
 def _words_of(kind: Kind, text: str) -> Iterator[str]:

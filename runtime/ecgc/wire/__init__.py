@@ -4,6 +4,7 @@ Modules that users have compiled depend on the names exported here, so none is e
 """
 
 from ecgc.model.annotations import annotations_from
+from ecgc.wire.accounts import Account, Use
 from ecgc.wire.arrays.array_types import ArrayType, BytesCodec, ChosenType
 from ecgc.wire.binary.checksums import ALGORITHMS as CHECKSUMS
 from ecgc.wire.binary.checksums import ChecksumQuirk, WordSum, checksum_of
@@ -86,6 +87,7 @@ __all__ = [
     "U4",
     "U8",
     "UNREAD",
+    "Account",
     "Array",
     "ArrayType",
     "Blob",
@@ -129,6 +131,7 @@ __all__ = [
     "Track",
     "Tree",
     "Units",
+    "Use",
     "Warn",
     "WordSum",
     "Writer",

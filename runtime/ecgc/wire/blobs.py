@@ -167,8 +167,13 @@ class Folder:
     @classmethod
     def holding(cls, files: Mapping[str, Blob]) -> Folder:
         """A folder of files that are in memory."""
+        return cls.of_blobs({name: Blob(bytes(blob), name) for name, blob in files.items()})
+
+    @classmethod
+    def of_blobs(cls, files: Mapping[str, Blob]) -> Folder:
+        """A folder of these very blobs, of which a long one is made only if its bytes are asked for."""
         folder = cls()
-        folder._files = {name: Blob(bytes(blob), name) for name, blob in files.items()}
+        folder._files = dict(files)
         return folder
 
     @property

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar
 
 from ecgc.model import EcgError, Record, UnsupportedError
+from ecgc.wire.accounts import Account
 from ecgc.wire.binary.reader import Data, Reader, Span
 from ecgc.wire.binary.writer import Writer
 from ecgc.wire.binding.signals import SignalLimits
@@ -45,6 +46,14 @@ class Companion:
     def joined(self, main: Record, own: Record) -> Record:
         """Return the main file's record with the part that this companion holds."""
         return main.replace(**{self.holds: getattr(own, self.holds)}, warnings=main.warnings + own.warnings)
+
+
+class File(NamedTuple):
+    """This is a file that has been built, with its tree and the record that reading it gives."""
+
+    tree: Any
+    writer: Writer
+    record: Record
 
 
 class Refusal(NamedTuple):
@@ -88,6 +97,8 @@ class Format(Generic[T]):
     """Places in a file are lines, not offsets."""
     placeholder_dates: tuple[str, ...] = ()
     """Where one of these is unknown, a file states a date that only ecgc knows to mean none."""
+    account: Account | None = None
+    """This says what becomes of each field. A module that an earlier release compiled has none."""
 
     def __post_init__(self) -> None:
         if self.interface > INTERFACE_VERSION:

@@ -20,6 +20,7 @@ from ecgc_compiler.backends.code import (
 )
 from ecgc_compiler.backends.expressions import Renderer
 from ecgc_compiler.backends.formatting import lay_out
+from ecgc_compiler.backends.python.accounts import write_account
 from ecgc_compiler.backends.python.builder import Builders
 from ecgc_compiler.backends.python.classes import describe_class
 from ecgc_compiler.backends.python.companions import write_files_reader, write_files_writer
@@ -74,8 +75,10 @@ def render(
         section("From the tree to a record")
         conversions.append(write_from_record(spec, module, limits, options))
         section("From a record to the tree")
+    account = None if only_parses else write_account(spec, module)
+    section("What becomes of each field")
     rhythm = None if only_parses else limits.get("rhythm") or limits.get(GROUPS)
-    description = _format_source(spec, module, options, rhythm)
+    description = _format_source(spec, module, options, rhythm, account)
     section("Detection")
     if extend:
         extend(module)
@@ -257,7 +260,9 @@ def _placeholder_dates(spec: Spec) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: str | None) -> str:
+def _format_source(
+    spec: Spec, module: Module, options: dict[str, str], rhythm: str | None, account: str | None
+) -> str:
     """Return the source of `FORMAT`. `rhythm` names its limits, which a module that only parses lacks."""
     meta, accepted = spec.meta, [rule for rule in spec.detect if not (rule.refuse or rule.weak)]
     matches = _detector(spec, module, "_is_of_this_format", accepted) if accepted else None
@@ -296,4 +301,5 @@ def _format_source(spec: Spec, module: Module, options: dict[str, str], rhythm: 
         stores_counts="False" if any(limits.any_counts for limits in spec.limits.values()) else None,
         placeholder_dates=literal(dates) if rhythm and (dates := _placeholder_dates(spec)) else None,
         holds=rhythm and literal(tuple(held_paths(spec))),
+        account=account,
     )

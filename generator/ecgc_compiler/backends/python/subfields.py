@@ -15,7 +15,7 @@ from ecgc_compiler.ir.subfields import Splitting, TextSubfields, Time
 from ecgc_compiler.semantics.steps import find_enum
 
 
-def _constant(spec: Spec, module: Module, splitting: Splitting) -> str:
+def subfields_constant(spec: Spec, module: Module, splitting: Splitting) -> str:
     """Define the object that reads and writes the subfields, and return its name."""
     subfields, name = splitting.subfields, splitting.name
     if isinstance(subfields, Time):
@@ -94,7 +94,7 @@ def read_subfields(mapper: Mapper, place: Place, frame: Frame) -> Code:
     for step in link.steps:
         code = read_step(mapper, link, step, code, frame)
     form, warn = (
-        _constant(mapper.spec, mapper.module, place.splitting),
+        subfields_constant(mapper.spec, mapper.module, place.splitting),
         f"log.at({literal(str(link.stored))})",
     )
     return Code(
@@ -122,7 +122,7 @@ def with_subfields_joined(mapper: Mapper, place: Place, flows: list[Flow], frame
         if is_extracted and others:
             arguments, others = [*arguments, mapper.value(place, others, frame).or_none().text], []
         method = "write_bytes" if splitting.source == ir.BYTES else "write"
-        joined = call(f"{_constant(mapper.spec, mapper.module, splitting)}.{method}", *arguments)
+        joined = call(f"{subfields_constant(mapper.spec, mapper.module, splitting)}.{method}", *arguments)
         is_sure = isinstance(splitting.source, ir.ListOf) or isinstance(split.declared, ir.Maybe)
         result = Place.root_of(ir.Attribute(f"{split.keys[-1]}.{splitting.name}_text", splitting.source))
         frame.bindings[result.keys] = Code(joined, nullable=not is_sure, names=(splitting.name,))

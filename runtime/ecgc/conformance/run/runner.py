@@ -42,7 +42,9 @@ def run(formats: Sequence[Format[Any]], sample_path: Path | None, settings: Sett
             if files := samples.samples_of(format, found):
                 offered = {option.name for option in format.read_options}
                 options = {k: v for k, v in settings.read_options.items() if k in offered or not formats[1:]}
-                samples.check_samples(report, format, files, options)
+                samples.check_samples(
+                    report, format, files, options, max(settings.examples // 10, 1), settings.seed
+                )
             if sample_path and not formats[1:]:
                 report.results += _unchecked_files(report, [file for file in found if file not in files])
             yield report

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ecgc
 from ecgc.conformance.coverage import Coverage
 from ecgc.conformance.run import damage, expected
+from ecgc.conformance.run.accounting import silent_parts
 from ecgc.conformance.run.file_sets import FileSet, fault_of
 from ecgc.conformance.run.generated import properties_of
 from ecgc.conformance.run.results import Report, Verdict
@@ -27,6 +29,7 @@ from ecgc.wire.observer import ReadObserver
 
 # These lie beside samples: specs, notes, and the list of where the files came from.
 _NO_SAMPLE = re.compile(r"(^|/)(\.|readme|sources\.|licen[cs]e)|\.(expected\.json|ya?ml|md|pyc?)$", re.I)
+_MAX_CHANGED_BYTES = 1 << 24
 _OF_THE_SIGNAL = re.compile(r"(rhythm|median)\b")
 _OF_THE_SAMPLES = re.compile(r"(rhythm|median)(\.samples|\.digital)?")
 
@@ -147,6 +150,19 @@ class _SampleChecks:
                 )
         return verdict
 
+    def accounting(self, count: int, seed: int) -> Verdict:
+        opened = open_source(self.path)
+        if len(opened.data) > _MAX_CHANGED_BYTES:
+            return Verdict("skipped", "it is too large to change again and again")
+        options = companions.defaults_from_main(self.format, str(self.path)) | self.options
+        silent, tried = silent_parts(self.format, opened, options, count=count, seed=seed)
+        if not silent:
+            return Verdict("passed", f"{tried} changed")
+        reason = (
+            f"changing {', '.join(silent)} makes no difference; add 'structure: true' or 'structure: false'"
+        )
+        return Verdict("failed" if registry.is_shipped(self.format) else "warning", reason)
+
     def compare(self) -> Verdict:
         assert self.record is not None
         return expected.compare(self.record, self.facts or {})
@@ -192,7 +208,12 @@ def _pieces(waveform: ecgc.Waveform, length: int = 1 << 18) -> Iterator[ecgc.Wav
 
 
 def check_samples(
-    report: Report, format: Format[Any], files: list[Candidate], options: Mapping[str, object]
+    report: Report,
+    format: Format[Any],
+    files: list[Candidate],
+    options: Mapping[str, object],
+    changes: int,
+    seed: int,
 ) -> None:
     """Add the checks of each sample to a report, and how much of the spec the samples cover."""
     coverage, unexpected_warnings = Coverage(properties_of(format).INVENTORY), []
@@ -205,6 +226,8 @@ def check_samples(
         unexpected_warnings.append(sample.unexpected_warnings())
         report.run(file.name, "rebuild", sample.rebuild)
         report.run(file.name, "record round trip", sample.round_trip)
+        if format.account:
+            report.run(file.name, "changed parts", partial(sample.accounting, changes, seed))
         if sample.facts is not None:
             report.run(file.name, "expected values", sample.compare)
     report.coverage = coverage.tallies()

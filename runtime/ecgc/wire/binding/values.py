@@ -59,6 +59,13 @@ class CodeTable(Generic[V]):
             log.warn(path, f"has the unknown code {quoted(code)}")
         return None
 
+    def lists(self, code: object) -> bool:
+        """Say whether the table has a code, be it for no meaning."""
+        is_word = isinstance(code, str) and len(code) > 1
+        return code in self.meanings or (
+            is_word and any(str(listed).casefold() == str(code).casefold() for listed in self.meanings)
+        )
+
     def encode(self, meaning: object) -> int | None:
         """Return the first code that has this meaning, or None if there is none."""
         code = self._codes.get(cast(V, meaning))

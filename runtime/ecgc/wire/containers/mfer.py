@@ -303,7 +303,38 @@ class _SettingsDocument(Outline):
     def serialised(self) -> bytes:
         return b"".join(_Writing(self.syntax).file(self.root.children))
 
+    def parts(self, node: Item) -> list[tuple[tuple[str, ...], Hashable, Item]]:
+        """An item that describes frames is shown in each of them, and not where the file has it."""
+        roles, found = self.syntax.roles, list[tuple[tuple[str, ...], Hashable, Item]]()
+        is_in_file = node is self.root or (
+            node.key == roles["channel"] and node.source is not _MADE and node.source
+        )
+        for child in node.children:
+            if child.key is None and child.source.data.strip(b"\0"):
+                found.append(((f"tag_0x{child.source.data[0]:02x}",), None, child))
+            elif child.key in (None, roles["byte_order"], roles["character_set"], roles["channel_count"]):
+                continue
+            elif (
+                not is_in_file or child.key in (FRAME, roles["channel"]) or self.syntax.scope(child) == "file"
+            ):
+                found.append(((str(child.key),), child.key, child))
+        return found
+
+    def attributes(self, node: Item) -> list[tuple[Hashable, str, str]]:
+        return [] if node.key == self.syntax.roles["channel"] else super().attributes(node)
+
+    def value(self, node: Item) -> bytes | None:
+        if node is self.root or not node.source or node.key not in (None, self.syntax.roles["end"]):
+            return node.body
+        raw: bytes = node.source.data
+        # After its tag, an item has a length of one byte, or a byte that says how long the length is.
+        return raw[1:] if node.key else raw[2 + max(raw[1] - 0x80, 0) :]
+
     def remove(self, parent: Item, key: Hashable, child: Item) -> Item | None:
+        if parent.key == self.syntax.roles["channel"] and parent.source not in (None, _MADE):
+            # The file's own item cannot be changed, so the frames are written afresh without it.
+            for frame in (item for item in self.root.children if item.key == FRAME):
+                frame.source = None
         parent.source = None
         return super().remove(parent, key, child)
 

@@ -3,6 +3,7 @@
 A spec names the parts that it knows by paths. Everything else stays in the document, which building edits.
 """
 
+from ecgc.wire.documents.accounts import Account
 from ecgc.wire.documents.arrays import Coded, Dependent, Encoded, stated
 from ecgc.wire.documents.columns import Column
 from ecgc.wire.documents.editing import build
@@ -33,6 +34,7 @@ __all__ = [
     "FILE",
     "INTEGER",
     "TEXT",
+    "Account",
     "Argument",
     "Coded",
     "Column",

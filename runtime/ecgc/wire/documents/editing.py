@@ -6,7 +6,7 @@ The copy is changed only where the tree differs from it.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 from ecgc.wire.binary.writer import Writer, write_error
@@ -36,7 +36,24 @@ def _end(element: Any, trail: Trail) -> Any:
 
 def build(writer: Writer, tree: Root, root: Members[Any]) -> None:
     document, copies = tree.source.copied() if tree.source else (root.syntax.new(), {})
+    build_into(writer, tree, root, document, copies)
+
+
+def build_into(
+    writer: Writer,
+    tree: Root,
+    root: Members[Any],
+    document: Document,
+    copies: dict[int, Any],
+    removed: Iterable[tuple[Any, Hashable]] = (),
+) -> None:
+    """Edit this document, which is a copy of the tree's source with the copy of each node by its id.
+
+    `removed` has the parent and the key of each node that has been taken from it.
+    """
     editor = _Editor(document, copies, tree)
+    for parent, key in removed:
+        editor.removed.setdefault(id(parent), set()).add(key)
     if tree.source:
         document.folder = tree.source.folder
     else:
@@ -55,6 +72,7 @@ class _Editor:
         self.files: dict[str, Blob] = {}
         # These hold on to their nodes, whose ids might otherwise be used again.
         self.fresh: dict[int, Any] = {}
+        self.removed: dict[int, set[Hashable]] = {}
         self.last: dict[int, tuple[Any, Any]] = {}
         """For each parent the latest child that a member has reached. Members are in document order."""
 
@@ -75,6 +93,8 @@ class _Editor:
                 member = member._replace(content=member.content.for_node(node, self.tree))
             if member.content is FILE or member.read_only:
                 self.note_files(getattr(node, member.name, None))
+            for trail in self.trails(element, where) if member.read_only and not is_new else ():
+                self.reach(trail)  # so that a new node of a later member comes after it
             try:
                 if not member.read_only:
                     value = self.value_of(member, node, arguments, index)
@@ -103,6 +123,10 @@ class _Editor:
         trails, content = self.trails(element, where), member.content
         for trail in trails:
             self.reach(trail)
+        if not trails and where.steps and (keys := self.removed.get(id(element))):
+            # What was taken away may have stood in for a part that every file must have.
+            is_at_top = element is self.document.root
+            is_new = is_new or (where.steps[0].key in keys if member.fixed is None else not is_at_top)
         if not is_new and member.fixed is not None:
             return
         if not is_new and member.derive:

@@ -136,6 +136,20 @@ class JsonDocument(Document):
     def has_children(self, node: Node) -> bool:
         return bool(node.children if node.is_open else isinstance(node.value, dict | list) and node.value)
 
+    def parts(self, node: Node) -> list[tuple[tuple[str, ...], Hashable, Node]]:
+        children = () if self._is_one_value(node) else node.children
+        return [(() if child.name is None else (child.name,), child.name, child) for child in children]
+
+    def value(self, node: Node) -> str | None:
+        if self._is_one_value(node):
+            return json_text.spelled(node.value, None) if node.value else None
+        return None if node.is_array else self.text(node, None)
+
+    @staticmethod
+    def _is_one_value(node: Node) -> bool:
+        """An array without objects counts as one value, unless a path has led to its items."""
+        return node.is_array and not node.is_open and dict not in set(map(type, node.value))
+
     def binary(self, node: Node) -> bytes | None:
         if node.value is not None and not isinstance(node.value, str):
             raise ValueError(f"expected text in base64, found {kind_of(node.value)}")

@@ -46,6 +46,16 @@ class Outline(Document):
     def text(self, node: Item, attribute: Hashable) -> str | None:
         return node.values.get(attribute) or None
 
+    def parts(self, node: Item) -> list[tuple[tuple[str, ...], Hashable, Item]]:
+        return [((str(child.key),), child.key, child) for child in node.children if child.key is not None]
+
+    def attributes(self, node: Item) -> list[tuple[Hashable, str, str]]:
+        """The values of a table's first line are only what it was recognised by."""
+        return [] if node.body else [(key, f"@{key}", text) for key, text in node.values.items()]
+
+    def value(self, node: Item) -> bytes | None:
+        return node.body
+
     def binary(self, node: Item) -> bytes | None:
         return node.body
 

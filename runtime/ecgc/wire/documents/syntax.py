@@ -80,6 +80,31 @@ class Document(ABC):
         """Return the nodes that a copy of the document makes anew, in the same order in both."""
         return []
 
+    # These show all of a document, for finding what the spec does not name.
+
+    def parts(self, node: Any) -> Iterable[tuple[tuple[str, ...], Hashable, Any]]:
+        """Return the names, the key and the node of each child in order. An item of an array has no name."""
+        return [((str(key),), key, child) for key, children in self.index(node).items() for child in children]
+
+    def attributes(self, node: Any) -> Iterable[tuple[Hashable, str, str]]:
+        """Return the key, the name in a path and the text of each attribute."""
+        return ()
+
+    def value(self, node: Any) -> str | bytes | None:
+        """Return a node's own text, or its bytes if it is no text."""
+        return self.text(node, None)
+
+    def is_name(self, node: Any) -> bool:
+        """Say whether the syntax marks a node's value as the name of a person."""
+        return False
+
+    def extras(self) -> Sequence[tuple[str, str | bytes | memoryview, int]]:
+        """Return the name, the content and the place of all that lies outside the nodes, such as comments."""
+        return ()
+
+    def drop_extras(self, numbers: Sequence[int]) -> None:  # noqa: B027  # most have none
+        """Remove those of the extras from a copy."""
+
     def included(self) -> dict[str, Blob]:
         """The further files whose parts are among its nodes."""
         return {}
@@ -185,6 +210,8 @@ class Syntax(ABC):
 
     is_text = False
     """Its places are lines."""
+    attributes_describe_values = False
+    """An unknown attribute is about the value beside it, and not a further value of the same node."""
     spelling = Spelling()
     no_value: frozenset[str] = frozenset()
     """What a producer writes for a number that it does not have."""

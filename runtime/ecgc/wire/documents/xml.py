@@ -34,6 +34,7 @@ _WHITE_SPACE = b" \t\r\n"
 _NAME = re.compile(r"@?[^\W\d][\w.:-]*")
 _START_TAG = re.compile(rb"""<[\w.:-]+(?:\s+[\w.:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*""")
 _UNNAMED = "_"
+_REMARKS = "//comment() | //processing-instruction()"
 _LOCATION = re.compile(r", line \d+, column \d+.*", re.S)
 # With no entities to multiply it, a text may be as long as the file: a Holter's lead is.
 # Leave collect_ids alone: turning it off makes libxml2 load the DTD.
@@ -47,7 +48,7 @@ _SETTINGS: dict[str, Any] = {
 
 
 class Xml(Syntax):
-    is_text = True
+    is_text = attributes_describe_values = True
     spelling = Spelling(
         text="(document.text({node}, None) if len({node}) else ({node}.text or '').strip() or None)",
         attribute="({node}.get({attribute}, '').strip() or None)",
@@ -153,6 +154,15 @@ def _before_damage(data: bytes, namespace: str) -> Document | None:
     return None
 
 
+def _prefixed(node: Any, key: str) -> str:
+    """Return an attribute's name as the file spells it."""
+    if not key.startswith("{"):
+        return key
+    namespace, _, name = key[1:].partition("}")
+    prefix = next((prefix for prefix, each in node.nsmap.items() if prefix and each == namespace), "xml")
+    return f"{prefix}:{name}"
+
+
 def _renamed(tag: str, name: str) -> str:
     """Return a tag with this name in the namespace of another."""
     return tag[: tag.rfind("}") + 1] + name
@@ -215,6 +225,35 @@ class _XmlDocument(Document):
             return binascii.a2b_base64(text.encode().translate(None, _WHITE_SPACE), strict_mode=True)
         except binascii.Error as error:
             raise ValueError(f"is not valid base64: {error}") from None
+
+    def parts(self, node: Any) -> list[tuple[tuple[str, ...], Hashable, Any]]:
+        return [((child.tag.rpartition("}")[2],), child.tag, child) for child in node.iterchildren("*")]
+
+    def attributes(self, node: Any) -> list[tuple[Hashable, str, str]]:
+        return [(key, f"@{_prefixed(node, key)}", text.strip()) for key, text in node.items()]
+
+    def extras(self) -> list[tuple[str, str, int]]:
+        if not self._file or (b"<!--" not in self._file and self._file.rfind(b"<?") <= 0):
+            return []
+        remarks = etree.fromstring(self._file, _parser(bare=False)).xpath(_REMARKS)
+        return [
+            (
+                "comment()" if each.tag is etree.Comment else "instruction()",
+                (each.text or "").strip(),
+                each.sourceline or 1,
+            )
+            for each in remarks
+        ]
+
+    def drop_extras(self, numbers: Sequence[int]) -> None:
+        remarks = self.root.xpath(_REMARKS) if numbers else []
+        for remark in map(remarks.__getitem__, numbers):
+            before, parent = remark.getprevious(), remark.getparent()
+            if (remark.tail or "").strip() and before is not None:
+                before.tail = (before.tail or "") + remark.tail
+            elif (remark.tail or "").strip():
+                parent.text = (parent.text or "") + remark.tail
+            etree.Element(_UNNAMED).append(remark)  # only moving it takes one from beside the root
 
     def place(self, node: Any) -> int:
         return int(node.sourceline or 1)

@@ -163,6 +163,14 @@ class _Extracted(_Subfields[T]):
         found = {name: self._find(name, items) for name in self._texts} if items else {}
         return self._typed({name: place[1]["value"].strip() for name, place in found.items() if place}, warn)
 
+    def _remainder(self, items: Sequence[str]) -> list[str]:
+        """Return the items that say more than the subfields which were found in them."""
+        left = list(items)
+        for name in self._texts:
+            if place := self._find(name, items):
+                left[place[0]] = left[place[0]].replace(place[1][0], " ", 1)
+        return [" ".join(item.split()) for item in left if any(map(str.isalnum, item))]
+
     def _written(self, subfields: T, items: list[str]) -> list[str]:
         """Change each value where the items state it already, and add an item for each of the others."""
         for key, text in self._spelled(subfields).items():
@@ -195,6 +203,9 @@ class ExtractedFromText(_Extracted[T]):
     def read(self, text: str | None, warn: Warn) -> T:
         return self._read(self._items(text), warn)
 
+    def remainder(self, text: str | None) -> list[str]:
+        return self._remainder(self._items(text))
+
     def write(self, subfields: T, text: str | None = None) -> str | None:
         """Return the text with the subfields stated in it."""
         return (self._separator or " ").join(self._written(subfields, self._items(text))) or None
@@ -205,6 +216,9 @@ class ExtractedFromList(_Extracted[T]):
 
     def read(self, texts: Sequence[str] | None, warn: Warn) -> T:
         return self._read(texts or (), warn)
+
+    def remainder(self, texts: Sequence[str] | None) -> list[str]:
+        return self._remainder(texts or ())
 
     def write(self, subfields: T, texts: Sequence[str] | None = None) -> list[str]:
         """Return the texts with the subfields stated in them."""

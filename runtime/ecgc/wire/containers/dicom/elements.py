@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 import re
 import struct
-from collections.abc import Hashable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ecgc.model import ReadError, WriteError
@@ -59,6 +59,8 @@ CODINGS = {
 }
 
 _NUMBER_CODES = {vr.encode(): code for vr, code in NUMBER_CODES.items()}
+_TEXT_VRS = {vr.encode() for vr in (*MAX_BYTES, "UC", "UR", "UT")}
+_PLAIN_TEXT = re.compile(rb"[ -~\r\n\t]{2,}\0?")
 _PREAMBLE_BYTES, _MAGIC = 128, b"DICM"
 _META_END = 0x00030000
 _COPY_BELOW_BYTES = 1 << 22
@@ -143,6 +145,15 @@ class DicomSyntax(Syntax):
             if each.attribute and not (isinstance(key, int) and self.vrs.get(key) == b"PN"):
                 raise ValueError(f"only a person's name has the group {each.attribute}")
 
+    def names_of(self, tag: int) -> tuple[str, ...]:
+        """Return what an element is called in a path: its name in the dictionary, if any, and its tag."""
+        name = self._names.get(tag & 0xFF00FFFF if tag >> 24 == 0x50 else tag)
+        return (name, tag_name(tag)) if name else (tag_name(tag),)
+
+    @cached_property
+    def _names(self) -> dict[Hashable, str]:
+        return {tag: name for name, tag in self.keys.items()}
+
     def _meta_end(self, data: bytes | memoryview, at: int) -> int:
         """A deflated stream may happen to look like more elements, so there the stated length counts."""
         stated = min(at + 12 + int.from_bytes(data[at + 8 : at + 12], "little"), len(data))
@@ -171,7 +182,7 @@ class DicomSyntax(Syntax):
         at = Decoder(data, document.coding, self.dictionary, log).fill(
             root, at, len(data), until=self.opaque_from
         )
-        document.tail = data[at:]
+        document.tail, document.tail_at = data[at:], at
         document.check_character_set()
         return document
 
@@ -195,6 +206,7 @@ class _DataSet(Document):
         """`guess` is the coding of a file that does not state it."""
         self.syntax, self.root, self.preamble, self._guess, self._log = syntax, root, preamble, guess, log
         self.tail: bytes | memoryview = b""
+        self.tail_at = 0
         self._changed = False
         self._own_sets: dict[int, CharacterSets] | None = None
         """The sets of the values in items that name their own, by the id of the value."""
@@ -299,6 +311,40 @@ class _DataSet(Document):
     def binary(self, node: Any) -> bytes | None:
         return (node[1] or None) if type(node) is list else None
 
+    def parts(self, node: Any) -> list[tuple[tuple[str, ...], Hashable, Any]]:
+        """Group lengths and the names of private blocks only say where other elements lie."""
+        tags = (
+            tag for tag in (node if type(node) is Item else ()) if tag & (0xFF00 if tag >> 16 & 1 else 0xFFFF)
+        )
+        return [(self.syntax.names_of(tag), tag, child) for tag in tags for child in node[tag]]
+
+    def value(self, node: Any) -> str | bytes | None:
+        if type(node) is not list:
+            return None
+        is_text = node[0] in _TEXT_VRS or (node[0] == b"UN" and _PLAIN_TEXT.fullmatch(node[1]))
+        if not is_text:
+            return self.text(node, None) if node[0] in _NUMBER_CODES else bytes(node[1])
+        raw = node[1]
+        is_plain = raw.isascii() and _ESCAPE_BYTE not in raw
+        text: str = (raw.decode() if is_plain else self._sets_of(node).decoded(raw, node[0])).strip(
+            " \0\t\r\n"
+        )
+        return text if text.strip("^=\\ ") else None
+
+    def is_name(self, node: Any) -> bool:
+        return type(node) is list and node[0] == b"PN"
+
+    def extras(self) -> list[tuple[str, bytes | memoryview, int]]:
+        preamble = self.preamble[: -len(_MAGIC)]
+        return [
+            ("(preamble)", preamble, 0),
+            (self.syntax.names_of(self.syntax.opaque_from)[0], self.tail, self.tail_at),
+        ]
+
+    def drop_extras(self, numbers: Collection[int]) -> None:
+        self.preamble = bytes(_PREAMBLE_BYTES) + _MAGIC if 0 in numbers else self.preamble
+        self.tail = b"" if 1 in numbers else self.tail
+
     def raw(self, node: Any) -> bytes | None:
         return self.binary(node)
 
@@ -383,4 +429,5 @@ def _copied(item: Item, copies: dict[int, Any]) -> Item:
             copy[tag].vr, copy[tag].undefined = content.vr, content.undefined
         else:
             copy[tag] = (list(content[0]),)
+            copies[id(content[0])] = copy[tag][0]
     return copy
