@@ -49,6 +49,17 @@ constants:
       [!$code^=MDC_ECG_INTERPRETATION]/annotation"
   quantities: {at: "component*[annotation/value/@value]"}
 
+# HL7 fixes these attributes in its schema, or uses them for the wording of a code. The id is the file's own.
+structure: [
+  "@xsi:*", "/@type", "@classCode", "@moodCode", "@typeCode", "@determinerCode", "@context*", "@inclusive",
+  "@codeSystem*", "@displayName", /id,
+]
+depends_on:
+  identity: ["*Person/name", "*Performer/id/@extension", "trialInvestigator/id/@extension", "assignedEntity/id/@extension"]
+  # An annotation's codes, units and positions name nobody, unlike its free text.
+  timing: &of_annotations [annotation/code, annotation/value/@code, annotation/support]
+  leads: *of_annotations
+
 members:
   - {id: id, at: id/@root, write: uuid()}
   - {at: code/@code, fixed: "93000"}
@@ -543,6 +554,7 @@ types:
       - &mark
         - id: code
           at: code/@code
+          absent: MDC_ECG_WAVC_TYPE  # This older code of a wave says no more than the one that is written.
           write: >
             "MDC_ECG_BEAT" if is_beat
             else "MDC_ECG_RHY" if kind == "sinus_rhythm" or starts(kind, "MDC_ECG_RHY") else "MDC_ECG_WAVC"

@@ -316,6 +316,7 @@ class Stamps(documents.Element):
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class InnermostMark(documents.Element):
     code: str | None = None
+    """'MDC_ECG_WAVC_TYPE' stands for no value."""
     purpose: str | None = None
     text: str | None = None
     value: str | None = None
@@ -332,6 +333,7 @@ class InnermostMark(documents.Element):
 @dataclasses.dataclass(kw_only=True, repr=False, eq=False)
 class InnerMark(documents.Element):
     code: str | None = None
+    """'MDC_ECG_WAVC_TYPE' stands for no value."""
     purpose: str | None = None
     text: str | None = None
     value: str | None = None
@@ -351,6 +353,7 @@ class Mark(documents.Element):
     """A beat contains its waves and measurements, and a wave its peak. A container need have no region."""
 
     code: str | None = None
+    """'MDC_ECG_WAVC_TYPE' stands for no value."""
     purpose: str | None = None
     text: str | None = None
     value: str | None = None
@@ -3122,7 +3125,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "further_leads": "measurements other_measurements",
         },
         "findings.marks": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3142,7 +3147,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "findings.marks.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3164,7 +3171,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "findings.marks.parts.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3216,6 +3225,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             ),
             "further_leads": "annotations measurements other_measurements",
         },
+        "findings.inner_marks": {"code": wire.Use(blank=("MDC_ECG_WAVC_TYPE",))},
+        "findings.inner_marks.parts": {"code": wire.Use(blank=("MDC_ECG_WAVC_TYPE",))},
+        "findings.inner_marks.parts.parts": {"code": wire.Use(blank=("MDC_ECG_WAVC_TYPE",))},
         "derived": {"code": wire.Use("leads", codes=_SERIES_KINDS), "label": "leads"},
         "derived.time": {
             "unknown": wire.Use(blank=("NI",)),
@@ -3291,7 +3303,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "further_leads": "measurements other_measurements",
         },
         "derived.marks": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3311,7 +3325,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "derived.marks.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3333,7 +3349,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "derived.marks.parts.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3469,7 +3487,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "further_leads": "measurements other_measurements",
         },
         "further_derived.marks": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3491,7 +3511,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_derived.marks.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3513,7 +3535,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_derived.marks.parts.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3636,7 +3660,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "further_leads": "measurements other_measurements",
         },
         "further_series.marks": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3658,7 +3684,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_series.marks.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3680,7 +3708,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_series.marks.parts.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3812,7 +3842,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "further_leads": "measurements other_measurements",
         },
         "further_series.derived.marks": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3834,7 +3866,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_series.derived.marks.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -3856,7 +3890,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "unit": "annotations measurements other_measurements",
         },
         "further_series.derived.marks.parts.parts": {
-            "code": wire.Use(needs="annotations measurements other_measurements"),
+            "code": wire.Use(
+                needs="annotations measurements other_measurements", blank=("MDC_ECG_WAVC_TYPE",)
+            ),
             "purpose": wire.Use("annotations measurements other_measurements", codes=_PURPOSES),
             "text": "annotations measurements other_measurements",
             "value": "annotations measurements other_measurements",
@@ -4148,5 +4184,31 @@ FORMAT: wire.Format[Aecg] = wire.Format(
         "trial.visit",
         "trial.visit_name",
     ),
-    account=documents.Account(_uses, members=_AECG_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_AECG_MEMBERS,
+        structure=(
+            "@xsi:*",
+            "/@type",
+            "@classCode",
+            "@moodCode",
+            "@typeCode",
+            "@determinerCode",
+            "@context*",
+            "@inclusive",
+            "@codeSystem*",
+            "@displayName",
+            "/id",
+        ),
+        depends_on={
+            "identity": (
+                "*Person/name",
+                "*Performer/id/@extension",
+                "trialInvestigator/id/@extension",
+                "assignedEntity/id/@extension",
+            ),
+            "timing": ("annotation/code", "annotation/value/@code", "annotation/support"),
+            "leads": ("annotation/code", "annotation/value/@code", "annotation/support"),
+        },
+    ),
 )
