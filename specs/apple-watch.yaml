@@ -56,6 +56,9 @@ document:
       Unit: {pattern: ["Unit,{unit:voltage}", "{key:key},{unit:voltage}"], once: true, after: Lead}
       Samples: {pattern: "{first:sample}", table: true, after: Unit, blank_lines_before: 1}
 
+# These are the words of the user's language.
+structure: ["@key", "@word"]
+
 members:
   - id: name
     doc: The last word is taken for the last name.

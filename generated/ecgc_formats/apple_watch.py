@@ -349,5 +349,5 @@ FORMAT: wire.Format[AppleWatch] = wire.Format(
         "rhythm.samples",
         "statements.text",
     ),
-    account=documents.Account(_uses, members=_APPLE_WATCH_MEMBERS),
+    account=documents.Account(_uses, members=_APPLE_WATCH_MEMBERS, structure=("@key", "@word")),
 )
