@@ -21,6 +21,13 @@ signals:
   rhythm: {length: {min: 1}}
   groups: {type: s4}
 
+structure: ["@units"]
+depends_on:
+  identity: [DICOMStudyUID]
+  samples: [MeasurementTable, VectorLoops, SokolovLVHIndex]
+  timing: [ArrhythmiaResults, EventList]
+  statements: [Conclusion]
+
 members:
   - {at: ObservationType, fixed: RestECG}
   - {id: observed, at: ObservationDateTime, type: moment, write_if: true, bind: acquisition}

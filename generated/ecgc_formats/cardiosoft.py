@@ -1582,5 +1582,15 @@ FORMAT: wire.Format[Cardiosoft] = wire.Format(
         "study.order_number",
         "study.uid",
     ),
-    account=documents.Account(_uses, members=_CARDIOSOFT_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_CARDIOSOFT_MEMBERS,
+        structure=("@units",),
+        depends_on={
+            "identity": ("DICOMStudyUID",),
+            "samples": ("MeasurementTable", "VectorLoops", "SokolovLVHIndex"),
+            "timing": ("ArrhythmiaResults", "EventList"),
+            "statements": ("Conclusion",),
+        },
+    ),
 )
