@@ -2813,7 +2813,7 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         "multiplex_groups": {
             "originality": wire.Use("leads", codes=_ORIGINALITIES),
             "rate": "timing",
-            "label": "leads",
+            "label": wire.Use("leads", structure=False),
             "offset": "timing",
             "is_synchronised": wire.Use(blank=("Y",)),
             "trigger": "timing",
@@ -2892,11 +2892,13 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             ),
         },
         "measured.heart_rate": {
+            "MeasurementUnitsCodeSequence/CodeValue": wire.Use(structure=True),
             "value": wire.Use("measurements.heart_rate_bpm", blank=(0,), conditional=True),
             "channels": wire.Use("measurements.heart_rate_bpm", is_test=True),
             "range": wire.Use("measurements.heart_rate_bpm", is_test=True),
         },
         "measured.atrial_rate": {
+            "MeasurementUnitsCodeSequence/CodeValue": wire.Use(structure=True),
             "value": wire.Use("measurements.atrial_rate_bpm", blank=(0,), conditional=True),
             "channels": wire.Use("measurements.atrial_rate_bpm", is_test=True),
             "range": wire.Use("measurements.atrial_rate_bpm", is_test=True),
@@ -2966,16 +2968,19 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "range": wire.Use("measurements.qtc_ms", is_test=True),
         },
         "measured.p_axis": {
+            "MeasurementUnitsCodeSequence/CodeValue": wire.Use(structure=True),
             "value": wire.Use("measurements.p_axis_deg", conditional=True),
             "channels": wire.Use("measurements.p_axis_deg", is_test=True),
             "range": wire.Use("measurements.p_axis_deg", is_test=True),
         },
         "measured.qrs_axis": {
+            "MeasurementUnitsCodeSequence/CodeValue": wire.Use(structure=True),
             "value": wire.Use("measurements.qrs_axis_deg", conditional=True),
             "channels": wire.Use("measurements.qrs_axis_deg", is_test=True),
             "range": wire.Use("measurements.qrs_axis_deg", is_test=True),
         },
         "measured.t_axis": {
+            "MeasurementUnitsCodeSequence/CodeValue": wire.Use(structure=True),
             "value": wire.Use("measurements.t_axis_deg", conditional=True),
             "channels": wire.Use("measurements.t_axis_deg", is_test=True),
             "range": wire.Use("measurements.t_axis_deg", is_test=True),
@@ -3024,7 +3029,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         "marks": {
             "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
-            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use(
+                "annotations measurements.leads other_measurements", structure=True, by_codec=True
+            ),
             "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
@@ -3047,7 +3054,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         "timed_marks": {
             "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
-            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use(
+                "annotations measurements.leads other_measurements", structure=True, by_codec=True
+            ),
             "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
@@ -3072,7 +3081,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         "dated_marks": {
             "channels": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "text": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
-            "range": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
+            "range": wire.Use(
+                "annotations measurements.leads other_measurements", structure=True, by_codec=True
+            ),
             "positions": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "seconds": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
             "moments": wire.Use("annotations measurements.leads other_measurements", by_codec=True),
@@ -3237,5 +3248,41 @@ FORMAT: wire.Format[Dicom] = wire.Format(
         "trial.time_point",
         "trial.time_point_name",
     ),
-    account=documents.Account(_uses, members=_DICOM_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_DICOM_MEMBERS,
+        structure=(
+            "(0002,*)",
+            "(0008,001[234])",
+            "SpecificCharacterSet",
+            "Coding*",
+            "CodeMeaning",
+            "AnnotationGroupNumber",
+            "(preamble)",
+        ),
+        depends_on={
+            "file": (
+                "(0002,001[0236])",
+                "(0008,001[234])",
+                "(preamble)",
+                "PixelData",
+                "(4FFE,0001)",
+                "(FFFA,FFFA)",
+            ),
+            "identity": (
+                "(0010,100[0-5])",
+                "(0010,10[469]0)",
+                "(0010,2154)",
+                "(0038,0010)",
+                "(0038,0060)",
+                "(0040,1001)",
+                "(0040,201[67])",
+                "(0008,1050)",
+                "(0008,1048)",
+                "(0032,1032)",
+            ),
+            "timing": ("WaveformAnnotationSequence",),
+            "leads": ("WaveformAnnotationSequence",),
+        },
+    ),
 )

@@ -165,7 +165,7 @@ types:
       - *named_by_mdc
       - *meaning
       - {id: value, at: NumericValue, type: decimal, absent: 0, bind: *overall}
-      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: "{H.B.}/min"}
+      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: "{H.B.}/min", structure: true}
       - *unit_of_ucum
       - {at: MeasurementUnitsCodeSequence/CodeMeaning, fixed: beats per minute}
       - *channels
@@ -180,7 +180,7 @@ types:
       - *named_by_mdc
       - *meaning
       - {id: value, at: NumericValue, type: decimal, via: signed_angle, bind: *overall}
-      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: deg}
+      - {at: MeasurementUnitsCodeSequence/CodeValue, fixed: deg, structure: true}
       - *unit_of_ucum
       - {at: MeasurementUnitsCodeSequence/CodeMeaning, fixed: degree}
       - *channels
@@ -234,7 +234,7 @@ types:
       - {id: channels, at: ReferencedWaveformChannels, type: int, separator: '\', bind: channels}
       - {id: concept, at: ConceptNameCodeSequence, type: concept}
       - {id: text, at: UnformattedTextValue, bind: text}
-      - {id: range, at: TemporalRangeType, bind: range}
+      - {id: range, at: TemporalRangeType, bind: range, structure: true}
       - {id: positions, at: ReferencedSamplePositions, type: int, separator: '\', bind: positions}
       - {id: seconds, at: ReferencedTimeOffsets, type: decimal, separator: '\', read_only: true, bind: seconds}
       - {id: moments, at: ReferencedDateTime, separator: '\', read_only: true, bind: moments}
