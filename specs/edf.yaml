@@ -104,6 +104,7 @@ seq:
   - {id: len_header, type: int, size: 8, derive: offset(records)}
   - id: variant
     doc: EDF+ says here whether its records are continuous (C) or have gaps between them (D).
+    structure: true
     type: str
     size: 44
     pad: 0x20
@@ -119,13 +120,16 @@ seq:
   - {id: num_signals, type: int, size: 4, valid: {min: 0}}
   # Each of the following fields comes once for every signal.
   - {id: labels, type: str, size: 16, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.name}
-  - {id: transducers, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.sensor}
+  # A record has no place for a channel's transducer, and has only the filters of the ECG.
+  - {id: transducers, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.sensor,
+     structure: false, depends_on: leads}
   - {id: dimensions, type: str, size: 8, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.unit}
   - {id: physical_minima, type: decimal, size: 8, repeat: num_signals, bind: ranges.low_value}
   - {id: physical_maxima, type: decimal, size: 8, repeat: num_signals, bind: ranges.high_value}
   - {id: digital_minima, type: decimal, size: 8, repeat: num_signals, bind: ranges.low_count}
   - {id: digital_maxima, type: decimal, size: 8, repeat: num_signals, bind: ranges.high_count}
-  - {id: prefiltering, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.filters}
+  - {id: prefiltering, type: str, size: 80, pad: 0x20, repeat: num_signals, via: ascii_text, bind: tracks.filters,
+     structure: false, depends_on: [samples, acquisition.filters]}
   - {id: samples_per_record, type: int, size: 8, repeat: num_signals, bind: tracks.per_frame}
   - {id: reserved, size: 32 * num_signals, pad: 0x20}
   - {id: records, type: data, size: rest}

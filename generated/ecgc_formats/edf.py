@@ -713,19 +713,22 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "start_time": "acquisition.time",
             "variant": wire.Use(
                 "annotations leads samples timing",
+                structure=True,
                 needs="acquisition.filters.highpass_hz acquisition.filters.lowpass_hz "
                 "acquisition.filters.notch_hz acquisition.time options",
             ),
             "num_records": "annotations leads samples timing",
             "record_duration": "annotations leads samples timing",
             "labels": "annotations leads samples timing",
-            "transducers": "annotations leads samples timing",
+            "transducers": wire.Use("annotations leads samples timing", structure=False, depends_on="leads"),
             "dimensions": "annotations leads samples timing",
             "physical_minima": "annotations leads samples timing",
             "physical_maxima": "annotations leads samples timing",
             "digital_minima": "annotations leads samples timing",
             "digital_maxima": "annotations leads samples timing",
-            "prefiltering": "annotations leads samples timing",
+            "prefiltering": wire.Use(
+                "annotations leads samples timing", structure=False, depends_on="samples acquisition.filters"
+            ),
             "samples_per_record": "annotations leads samples timing",
             "records": "annotations leads samples timing",
         }
