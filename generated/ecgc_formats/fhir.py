@@ -1459,5 +1459,22 @@ FORMAT: wire.Format[Fhir] = wire.Format(
         "rhythm.samples",
         "statements.text",
     ),
-    account=documents.Account(_uses, members=_FHIR_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_FHIR_MEMBERS,
+        structure=(
+            "coding/display",
+            "coding/system",
+            "valueQuantity/system",
+            "origin/unit",
+            "/category",
+            "text/status",
+            "fullUrl",
+            "contained/id",
+        ),
+        depends_on={
+            "identity": ("identifier/value", "subject/display", "performer", "encounter", "basedOn"),
+            "record": ("text/div", "meta"),
+        },
+    ),
 )
