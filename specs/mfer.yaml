@@ -94,7 +94,7 @@ enums:
     values: {1: null, 9: median, 8: median}
 
 members:
-  - {id: preamble, at: PRE/@text, fixed: MFR Electrocardiogram}
+  - {id: preamble, at: PRE/@text, fixed: MFR Electrocardiogram, structure: true}
   - {id: maker, doc: "It is like maker^model^version^serial.", at: MAN/@text, separator: ^, default: ""}
   - id: filters
     at: FLT/@text
@@ -173,7 +173,7 @@ types:
     doc: A frame is the data of one WAV item, with all that is in force for it.
     doc-ref: ISO 22077, tag WAV
     members:
-      - {id: kind, at: WFM/@kind, type: int, enum: waveform_kinds, write_if: true, bind: kind}
+      - {id: kind, at: WFM/@kind, type: int, enum: waveform_kinds, write_if: true, bind: kind, structure: false}
       - {id: position, at: PNT/@position, type: int, read_only: true, bind: position}
       - {id: channels, at: ATT, type: channel, repeat: any, bind: tracks}
       - {id: samples, at: WAV, type: data, required: true, bind: data}

@@ -804,7 +804,7 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
     """Return the use of each field by the part that it lies in. Text is what it is read into."""
     return {
         "": {
-            "preamble": wire.Use(blank=("MFR Electrocardiogram",)),
+            "preamble": wire.Use(structure=True),
             "maker": wire.Use(
                 "acquisition.device.manufacturer acquisition.device.model "
                 "acquisition.device.serial_number acquisition.device.software_version",
@@ -835,7 +835,7 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         "age": {"years": "patient.age_years", "days": wire.Use(blank=(65535,)), "born": "patient.birth_date"},
         "time": {"day": "acquisition.date", "clock": "acquisition.time"},
         "frames": {
-            "kind": "leads samples timing",
+            "kind": wire.Use("leads samples timing", structure=False),
             "position": "leads samples timing",
             "samples": "leads samples timing",
         },
