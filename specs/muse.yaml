@@ -28,6 +28,16 @@ constants:
     type: list[str]
     value: [IE_P, IE_PPM, IE_Q, IE_R, IE_S, IE_RPM, IE_SPM, IE_STJ, IE_STJ40, IE_STJ60, IE_STJ80, IE_T, IE_TPM]
 
+structure: [MuseInfo, OriginalDiagnosis/Modality, StmtFlag, LeadHighLimit, LeadLowLimit]
+depends_on:
+  identity: ["*MDLastName", "*MDFirstName", "*MDID", "*HISID", "Editor*", "Overreader*", SecondaryID, RequisitionNumber,
+             "HIS*Number", PharmaUniqueECGID]
+  samples: [MeasurementMatrix, AmplitudeMeasurements, ACITIPIAnalysis]
+  timing: [IntervalMeasurements]
+  leads: [IntervalMeasurements]
+  # The cart's own findings stay what they were, whatever a reader makes of them.
+  nothing: [OriginalDiagnosis]
+
 members:
   - {at: MuseInfo/MuseVersion, fixed: 9.0.0.0}
   - {id: version, at: MuseInfo/MuseVersion, read_only: true}

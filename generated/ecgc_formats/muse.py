@@ -1664,5 +1664,27 @@ FORMAT: wire.Format[Muse] = wire.Format(
         "trial.visit",
         "trial.visit_name",
     ),
-    account=documents.Account(_uses, members=_MUSE_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_MUSE_MEMBERS,
+        structure=("MuseInfo", "OriginalDiagnosis/Modality", "StmtFlag", "LeadHighLimit", "LeadLowLimit"),
+        depends_on={
+            "identity": (
+                "*MDLastName",
+                "*MDFirstName",
+                "*MDID",
+                "*HISID",
+                "Editor*",
+                "Overreader*",
+                "SecondaryID",
+                "RequisitionNumber",
+                "HIS*Number",
+                "PharmaUniqueECGID",
+            ),
+            "samples": ("MeasurementMatrix", "AmplitudeMeasurements", "ACITIPIAnalysis"),
+            "timing": ("IntervalMeasurements",),
+            "leads": ("IntervalMeasurements",),
+            "nothing": ("OriginalDiagnosis",),
+        },
+    ),
 )
