@@ -21,6 +21,11 @@ signals:
 read_options:
   event_number: {doc: "Read this one of several events, counting from 1.", type: int}
 
+depends_on:
+  identity: [user_id, "*_user"]
+  samples: [annotation_lead]
+  timing: [rhythm_global]
+
 members:
   - {id: patient, at: patdata, type: patient, write_if: true, bind: patient}
   - {id: exam, at: examdescript, type: exam, write_if: true, bind: acquisition}

@@ -963,5 +963,13 @@ FORMAT: wire.Format[Schiller] = wire.Format(
         "study.admission_id",
         "study.order_number",
     ),
-    account=documents.Account(_uses, members=_SCHILLER_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_SCHILLER_MEMBERS,
+        depends_on={
+            "identity": ("user_id", "*_user"),
+            "samples": ("annotation_lead",),
+            "timing": ("rhythm_global",),
+        },
+    ),
 )
