@@ -85,6 +85,11 @@ constants:
         [10, 18, 1, 0, 511], [10, 26, 1, 0, 1023]
       ]
 
+# These say what the writer of the file can do, or mean nothing.
+structure: [abilities, character_set, scp_software, zones.start, zones.end, huffman.body]
+depends_on:
+  samples: [lead_measurements, measurements.trailer]
+
 seq:
   - {id: crc, type: u2, checksum: {algorithm: crc16_ccitt, from: len_record, to: sections}}
   - {id: len_record, type: u4, length_of: {from: crc, to: sections, mismatch: warn}}
@@ -134,9 +139,9 @@ types:
       - {id: id, type: u2, derive: key, mismatch: error}
       - {id: len_section, type: u4, length_of: {from: crc, to: trailer}}
       # Versions count in tenths. Version 1.0 leaves junk in these three fields.
-      - {id: version, type: u1, default: 20}
-      - {id: protocol_version, type: u1, default: 20}
-      - {id: reserved, doc: Section 0 has SCPECG here., size: 6}
+      - {id: version, type: u1, default: 20, structure: true}
+      - {id: protocol_version, type: u1, default: 20, structure: true}
+      - {id: reserved, doc: Section 0 has SCPECG here., size: 6, structure: true}
       - {id: body, type: payload}
       - {id: trailer, doc: A section may hold more than its known fields., size: rest, align: 2}
 
@@ -341,7 +346,7 @@ types:
     doc-ref: EN 1064, section 3
     seq:
       - {id: num_leads, type: u1, valid: {min: 1}}
-      - {id: median_subtracted, type: b1, bind: options.subtract_median}
+      - {id: median_subtracted, type: b1, bind: options.subtract_median, structure: true}
       - {id: reserved, type: b1, default: false}
       - {id: all_simultaneous, type: b1, write: rhythm.num_simultaneous == rhythm.num_leads}
       - {id: num_simultaneous, type: b5, write: "min(rhythm.num_simultaneous, 31)"}

@@ -4233,7 +4233,11 @@ def _encode_median(
 def _uses() -> dict[str, dict[str, wire.Use | str]]:
     """Return the use of each field by the part that it lies in. Text is what it is read into."""
     return {
-        "sections.header": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.header": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.header.body": {
             "last_name": "patient.last_name",
             "first_name": "patient.first_name",
@@ -4336,13 +4340,18 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "name": "acquisition.time_zone",
         },
         "sections.huffman": {
-            "version": wire.Use(blank=(20,)),
-            "protocol_version": wire.Use(blank=(20,)),
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
             "body": "samples.median samples.rhythm timing.rhythm",
         },
-        "sections.leads": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.leads": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.leads.body": {
-            "median_subtracted": "options",
+            "median_subtracted": wire.Use("options", structure=True),
             "reserved": wire.Use(blank=(False,)),
             "all_simultaneous": wire.Use(structure=True, needs="leads.rhythm"),
             "num_simultaneous": wire.Use(structure=True, needs="leads.rhythm"),
@@ -4352,7 +4361,11 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "last_sample": "timing.rhythm",
             "code": "leads.median leads.rhythm",
         },
-        "sections.zones": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.zones": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.zones.body": {
             "median_length": "timing.median",
             "median_fiducial": "timing.median",
@@ -4364,7 +4377,11 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "fiducial": "timing.rhythm",
             "end": wire.Use("timing.rhythm", blank=(0,), conditional=True),
         },
-        "sections.median": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.median": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.median.body": {
             "amplitude_unit": "samples.median",
             "sample_interval": "timing.median timing.rhythm",
@@ -4372,7 +4389,11 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "bimodal": wire.Use(blank=(0,)),
             "leads": "samples.median",
         },
-        "sections.rhythm": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.rhythm": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.rhythm.body": {
             "amplitude_unit": "samples.rhythm",
             "sample_interval": "timing.rhythm",
@@ -4383,8 +4404,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "leads": "samples.rhythm timing.rhythm",
         },
         "sections.measurements": {
-            "version": wire.Use(blank=(20,)),
-            "protocol_version": wire.Use(blank=(20,)),
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
             "trailer": "vendor_blocks",
         },
         "sections.measurements.body": {
@@ -4425,7 +4447,11 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "qtc": "measurements.qtc_ms",
             "qtc_formula": wire.Use("measurements.qtc_formula", blank=(0,), codes=_QTC_FORMULA_CODES),
         },
-        "sections.statements": {"version": wire.Use(blank=(20,)), "protocol_version": wire.Use(blank=(20,))},
+        "sections.statements": {
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
+        },
         "sections.statements.body.report": {
             "status": wire.Use("report.status", blank=(0,), codes=_STATUS),
             "time": "report.time",
@@ -4440,8 +4466,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "text": "statements",
         },
         "sections.lead_measurements": {
-            "version": wire.Use(blank=(20,)),
-            "protocol_version": wire.Use(blank=(20,)),
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
         },
         "sections.lead_measurements.body": {"vendor_word": wire.Use(blank=(0,))},
         "sections.lead_measurements.body.leads": {"code": "measurements.leads"},
@@ -4480,8 +4507,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
             "vendor_data": "measurements.leads",
         },
         "sections.coded_statements": {
-            "version": wire.Use(blank=(20,)),
-            "protocol_version": wire.Use(blank=(20,)),
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
         },
         "sections.coded_statements.body.report": {
             "status": wire.Use(
@@ -4505,8 +4533,9 @@ def _uses() -> dict[str, dict[str, wire.Use | str]]:
         },
         "sections.unknown": {"key": "vendor_blocks"},
         "sections.unknown.value": {
-            "version": wire.Use(blank=(20,)),
-            "protocol_version": wire.Use(blank=(20,)),
+            "version": wire.Use(structure=True),
+            "protocol_version": wire.Use(structure=True),
+            "reserved": wire.Use(structure=True),
             "body": "vendor_blocks",
         },
     }
@@ -4710,5 +4739,9 @@ FORMAT: wire.Format[Scp] = wire.Format(
         "vendor_blocks.data",
         "vendor_blocks.tag",
     ),
-    account=wire.Account(_uses),
+    account=wire.Account(
+        _uses,
+        structure=("abilities", "character_set", "scp_software", "zones.start", "zones.end", "huffman.body"),
+        depends_on={"samples": ("lead_measurements", "measurements.trailer")},
+    ),
 )
