@@ -32,6 +32,18 @@ constants:
     type: list[str]
     value: [HeartstartMRx, IntelliVue, PageWriter, PageWriter XL, PageWriter Touch, PageWriter Trim, PageWriter TC]
 
+# These say how the document is laid out and how the report was printed.
+structure: [
+  "@xsi:schemaLocation", "@lang", "@locale", documentinfo/documenttype, documentinfo/documentversion,
+  reportlabel, reportdescription, reporttype, reportformat, reportgain, userdefine/@index,
+]
+depends_on:
+  identity: [
+    documentinfo/editor, MRN, uniquepatientid, secondaryid, ordernumber, uniqueorderid, viperuniqueorderid,
+    encounterid, "*clinician", operator,
+  ]
+  samples: [/internalmeasurements, /measurements]
+
 members:
   - id: status
     at: "@status"
