@@ -87,6 +87,9 @@ document:
           {checksum:integer}[ {block_size:integer}[ {name:text}]]]]]]]
         after: Record
 
+# These check the samples, or say how a record is cut into segments.
+structure: ["@num_segments", "@first", "@checksum", Record/@length, Segment/@name, Segment/Record/@name, Segment/Signal/@bits]
+
 members:
   - {id: name, at: Record/@name, required: true, write: wfdb_signal_files.file_stem(options.record_name)}
   - {id: num_segments, at: Record/@num_segments, type: int, read_only: true}

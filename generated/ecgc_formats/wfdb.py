@@ -613,5 +613,17 @@ FORMAT: wire.Format[Wfdb] = wire.Format(
         "rhythm.rate_hz",
         "rhythm.samples",
     ),
-    account=documents.Account(_uses, members=_WFDB_MEMBERS),
+    account=documents.Account(
+        _uses,
+        members=_WFDB_MEMBERS,
+        structure=(
+            "@num_segments",
+            "@first",
+            "@checksum",
+            "Record/@length",
+            "Segment/@name",
+            "Segment/Record/@name",
+            "Segment/Signal/@bits",
+        ),
+    ),
 )
