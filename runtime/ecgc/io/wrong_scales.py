@@ -45,12 +45,16 @@ def _faults(old: Waveform, new: Waveform) -> Iterator[str]:
         is_comparable = (
             one.gain and other.gain and ((one.gain_uv and other.gain_uv) or one.unit == other.unit)
         )
-        if not (is_comparable and known.any() and _is_linear(written, read, step)):
+        if not (is_comparable and known.any()):
             continue
-        if abs(new.rate_hz / old.rate_hz - 1) > _TOLERANCE:
-            yield f"{old.rate_hz:g} Hz would come back as {new.rate_hz:g} Hz"
         worst = int(np.abs(read - written).argmax())
-        if abs(read[worst] - written[worst]) > step + _TOLERANCE * np.abs(written).max():
+        has_other_rate = abs(new.rate_hz / old.rate_hz - 1) > _TOLERANCE
+        has_other_scale = abs(read[worst] - written[worst]) > step + _TOLERANCE * np.abs(written).max()
+        if not ((has_other_rate or has_other_scale) and _is_linear(written, read, step)):
+            continue
+        if has_other_rate:
+            yield f"{old.rate_hz:g} Hz would come back as {new.rate_hz:g} Hz"
+        if has_other_scale:
             unit = "uV" if one.gain_uv else one.unit
             yield f"{written[worst]:g} {unit} in {one.lead} would come back as {read[worst]:g} {unit}"
 

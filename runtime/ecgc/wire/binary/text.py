@@ -126,5 +126,5 @@ def _texts(value: object) -> Iterator[str]:
             yield from _texts(item)
     elif dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
-            if field.compare:
-                yield from _texts(getattr(value, field.name))
+            if field.compare and not isinstance(part := getattr(value, field.name), int | float | None):
+                yield from _texts(part)

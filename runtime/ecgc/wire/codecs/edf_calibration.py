@@ -75,7 +75,11 @@ def encode(tracks: Sequence[Track], *, characters: int, bits: int) -> Encoded:
             low, high = min(low or 0, most - 2), max(high or 0, min(low or 0, most - 2) + 1)
             track = track if track.gain else track.replace(gain=1.0)
             units = [track.unit, "mV", "V"] if track.unit == "uV" else [track.unit]
-            choices = [_best_range(_in_unit(track, unit), low, high, most, characters) for unit in units]
+            choices = []
+            for unit in units:
+                choices.append(_best_range(_in_unit(track, unit), low, high, most, characters))
+                if not choices[-1][0]:  # nothing is better than exact
+                    break
             error, chosen, ends = min(choices, key=lambda choice: choice[0])
             if not math.isfinite(error):
                 raise WriteError(f"the values of {track.name} cannot be spelled in {characters} characters")
@@ -101,7 +105,8 @@ def _best_end(track: Track, inner: int, outer: int, characters: int) -> tuple[in
     """From `inner` to `outer`, take the outermost count whose value is exact, or else the most exact."""
     way = 1 if outer >= inner else -1
     round_counts = [n for bits in range(24, 0, -1) for n in (way << bits, (way << bits) - way)]
-    usual = np.array([outer, *(n for n in round_counts if min(inner, outer) <= n <= max(inner, outer))])
+    least, most = sorted((inner, outer))
+    usual = np.array([outer, *(n for n in round_counts if least <= n <= most)])
     for counts in (usual, inner + way * np.arange(min(abs(outer - inner), _MAX_TRIES), -1, -1)):
         values = (counts - track.baseline) * (track.gain or 1)
         spelled = _spelled(values, characters)
