@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -118,6 +118,11 @@ class Account:
 
 def overlap(some: Iterable[str], others: Iterable[str]) -> bool:
     """Say whether two sets of parts share anything. `patient` has `patient.id` in it."""
+    return _overlap(tuple(some), tuple(others))
+
+
+@lru_cache(maxsize=8192)
+def _overlap(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
     ends = tuple(f"{other}." for other in others)
     starts = [f"{part}." for part in some] if ends else []
     return any(start.startswith(ends) for start in starts) or any(

@@ -23,6 +23,7 @@ from ecgc.wire.uninterpreted.leftovers import without_item_numbers
 from ecgc.wire.uninterpreted.pruning import SomeBlocks
 
 _MAX_TRIALS = 100
+_SINGLE_VALUES = (str, int, float, bytes)
 # Generated code does not expect a tree that lacks a required value.
 _FAILURES = (EcgError, TypeError, AttributeError, ValueError, IndexError)
 
@@ -78,7 +79,9 @@ def stored_values(
         if (value := getattr(node, name)) is None:
             continue
         inner, inner_shown = child_path(path, name), child_path(shown, name)
-        if is_node(value):
+        if isinstance(value, _SINGLE_VALUES):
+            yield Stored(node, name, inner, inner_shown, numbers, value)
+        elif is_node(value):
             yield from stored_values(value, inner, inner_shown, numbers)
         elif holds_nodes(value):
             total = value.total if isinstance(value, SomeBlocks) else 0

@@ -259,8 +259,10 @@ class DocumentSurvey:
             self.leftovers += [leftover] if leftover.values else []
 
     def _children(self, node: Any, at: Place) -> Iterator[tuple[Hashable, Any, Place]]:
-        parts = list(self._document.parts(node))
-        totals, seen = Counter(names for names, _, _ in parts) if parts[1:] else {}, Counter[Step]()
+        if not (parts := list(self._document.parts(node))):
+            return
+        totals = Counter([names for names, _, _ in parts]) if parts[1:] else {}
+        seen: dict[Step, int] = defaultdict(int)
         for names, key, child in parts:
             self.parents[id(child)] = (node, key)
             number = f"[{seen[names]}]" if totals.get(names, 1) > 1 or not names else ""

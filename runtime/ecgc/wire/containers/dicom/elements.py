@@ -313,9 +313,9 @@ class _DataSet(Document):
 
     def parts(self, node: Any) -> list[tuple[tuple[str, ...], Hashable, Any]]:
         """Group lengths and the names of private blocks only say where other elements lie."""
-        tags = (
-            tag for tag in (node if type(node) is Item else ()) if tag & (0xFF00 if tag >> 16 & 1 else 0xFFFF)
-        )
+        if type(node) is not Item:
+            return []
+        tags = [tag for tag in node if tag & (0xFF00 if tag >> 16 & 1 else 0xFFFF)]
         return [(self.syntax.names_of(tag), tag, child) for tag in tags for child in node[tag]]
 
     def value(self, node: Any) -> str | bytes | None:
