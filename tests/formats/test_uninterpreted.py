@@ -439,7 +439,8 @@ def long_file(format):
 @pytest.mark.parametrize("format", ["ishne", "dicom", "mfer", "muse"])
 def test_a_large_file_is_kept_without_its_samples(format, tmp_path):
     (path := tmp_path / "long").write_bytes(data := long_file(format))
-    ecgc.read(path, duration_s=1)
+    # Imports and unrolled readers stay in memory too, so they must come before the count starts.
+    ecgc.read(rewritten(with_patient(ecgc.read(path, format), sex="male"))[0])
     tracemalloc.start()
     record = ecgc.read(path, format)
     content, samples = record.uninterpreted, weakref.ref(record.rhythm)
