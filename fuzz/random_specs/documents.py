@@ -79,7 +79,9 @@ def _member(draft: Draft, part: Part, path: object, syntax: str) -> Keys:
         member |= draft.sometimes(0.1, keep_empty=True) | draft.sometimes(
             0.1 * (part.kind == "text"), max_size=part.size or 6
         )
-        member |= draft.sometimes(0.15 * isinstance(keys.get("unit"), str), assume=7)
+        member |= draft.sometimes(
+            0.15 * ("absent" not in keys and isinstance(keys.get("unit"), str)), assume=7
+        )
     return member | _TYPES[part.kind] | keys
 
 

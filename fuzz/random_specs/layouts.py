@@ -107,7 +107,10 @@ def _stored(draft: Draft, part: Part, keys: Keys, fields: list[Keys], is_open: b
     stored: Keys = {"type": kind} | ({"size": 10} if kind in ("int", "decimal") else {})
     if "bind" in keys and not part.is_needed and "enum" not in keys:
         stored |= draft.pick({"absent": 0}, {"absent": 0}, {"absent": [255, 0]}, {"default": 0})
-        stored |= draft.sometimes(0.2 * ("absent" in stored and isinstance(keys.get("unit"), str)), assume=7)
+        stored |= draft.sometimes(
+            0.2 * ("absent" in stored and "absent" not in keys and isinstance(keys.get("unit"), str)),
+            assume=7,
+        )
     return stored | keys
 
 

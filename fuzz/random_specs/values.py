@@ -182,7 +182,7 @@ def _list(draft: Draft) -> list[Part]:
 def _list_of_split_texts(draft: Draft) -> list[Part]:
     place = draft.place("statements")
     members: list[Keys] = [{"id": "one", "bind": "text"}, {"id": "two", "bind": "code"}]
-    keys = draft.pick({"pattern": "{one}[ #{two}]"}, {"words": {"separator": "^"}})
+    keys: Keys = draft.pick({"pattern": "{one}[ #{two}]"}, {"words": {"separator": "^"}})
     return [
         Part(draft.name(place), "text", {**keys, "members": members, "bind": place}, is_list=True, size=40)
     ]

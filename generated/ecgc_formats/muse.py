@@ -272,12 +272,13 @@ def to_record(tree: Muse) -> model.Record:
             )
         measurements = tree.measurements or _NO_MEASUREMENTS
         beat_rate_hz: float = (
-            measurements.points_per_second * wire.power(10, wire.or_else(measurements.exponent, 0))
+            wire.times_power(measurements.points_per_second, 10, wire.or_else(measurements.exponent, 0))
             if measurements.points_per_second
-            else tree.median.rate
-            * wire.power(10, wire.or_else(tree.median.exponent if tree.median else None, 0))
+            else wire.times_power(
+                tree.median.rate, 10, wire.or_else(tree.median.exponent if tree.median else None, 0)
+            )
             if tree.median
-            else tree.rhythm.rate * wire.power(10, wire.or_else(tree.rhythm.exponent, 0))
+            else wire.times_power(tree.rhythm.rate, 10, wire.or_else(tree.rhythm.exponent, 0))
         )
         fragments: list[str | None] = (
             [fragment.text for fragment in tree.diagnosis.fragments] if tree.diagnosis else []
@@ -755,7 +756,7 @@ def _read_signal_gains_uv(waveform: Waveform, log: wire.Log) -> list[float | Non
 
 def _read_signal(waveform: Waveform, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=waveform.rate * wire.power(10, wire.or_else(waveform.exponent, 0)),
+        rate_hz=wire.times_power(waveform.rate, 10, wire.or_else(waveform.exponent, 0)),
         leads=[wire.or_else(lead.name, "Unknown") for lead in waveform.leads],
         gains_uv=_read_signal_gains_uv(waveform, log),
         baselines=[wire.or_else(lead.baseline, 0) for lead in waveform.leads],
@@ -772,7 +773,7 @@ def _read_signal(waveform: Waveform, log: wire.Log) -> wire.Signal:
 def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Signal:
     rhythm = tree.rhythm
     return wire.Signal(
-        rate_hz=rhythm.rate * wire.power(10, wire.or_else(rhythm.exponent, 0)),
+        rate_hz=wire.times_power(rhythm.rate, 10, wire.or_else(rhythm.exponent, 0)),
         leads=[wire.or_else(lead.name, "Unknown") for lead in rhythm.leads],
         gains_uv=[
             _GAIN_UNITS.convert(
@@ -803,7 +804,7 @@ def _read_rhythm(tree: Muse, times_in_samples: bool, log: wire.Log) -> wire.Sign
 
 def _read_median(median: Waveform, log: wire.Log) -> wire.Signal:
     return wire.Signal(
-        rate_hz=median.rate * wire.power(10, wire.or_else(median.exponent, 0)),
+        rate_hz=wire.times_power(median.rate, 10, wire.or_else(median.exponent, 0)),
         leads=[wire.or_else(lead.name, "Unknown") for lead in median.leads],
         gains_uv=[
             _GAIN_UNITS.convert(

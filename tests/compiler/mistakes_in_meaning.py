@@ -11,6 +11,16 @@ BEAT = "id: beat, type: s2, shape: [4, 1], bind: median.frames"
 SAME_RATE = "{value: rate, bind: median.rate_hz}"
 UNITS = f"{EXAMPLES}/units_from_fields"
 MISTAKES = [
+    (current("id: a, type: strz, time: [], bind: report"), "this time has no pattern"),
+    (changed(f"{EXAMPLES}/numbers_as_text", "[rest, dimensions]", "[rest, -1]"), "-1 is no length"),
+    (
+        changed(
+            f"{EXAMPLES}/further_waveforms_and_a_table",
+            "  - {id: names",
+            "  - {id: last, at: Strip}\n  - {id: names",
+        ),
+        "'last' must come before it",
+    ),
     (current(BEAT, binding=f"[{SAME_RATE}, {{fixed: 0, bind: median.gain_uv}}]"), "a gain of 0"),
     (
         current(binding="[{fixed: 1, bind: [median.gain_uv, median.rate_hz]}]").replace(

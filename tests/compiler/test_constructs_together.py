@@ -126,6 +126,12 @@ SOUND_SPECS = {
     ),
     "a rate with a few valid values": layout(RATE.replace("u2", "u2, valid: {any_of: [250, 1000]}"), SAMPLES),
     "a rate in decimal digits": layout(RATE.replace("u2", "u2, via: bcd"), SAMPLES),
+    "one text in two fields": layout(
+        "{id: short, type: strz, size: 2, bind: patient.id}",
+        "{id: long, type: strz, bind: patient.id}",
+        RATE,
+        SAMPLES,
+    ),
     "samples on a long line": LINES,
     "a count that includes another": layout(
         RATE,
@@ -227,3 +233,9 @@ def test_zeros_after_a_type_of_blocks_are_the_next_fields(write, tmp_path):
         counts_record(noise(1, 8), patient=ecgc.Patient(age_years=0)),
     )
     assert ecgc.read(tmp_path / "out.tny", "tiny").patient.age_years == 0
+
+
+def test_a_negative_exponent_gives_the_shortest_decimal(write):
+    age = "{id: age, type: u1, absent: 0, scale: 10 ** exponent, bind: patient.age_years}"
+    write(layout(age, "{id: exponent, type: s1, fixed: -1}", RATE, SAMPLES), counts_record(noise(1, 8)))
+    assert ecgc.read(bytes([3, 0xFF, 1, 1, 0, 0]), "tiny").patient.age_years == 0.3

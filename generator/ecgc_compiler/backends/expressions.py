@@ -43,6 +43,7 @@ _PEEK_CODES = {"1": "B", "2": "H", "4": "I"}
 _IN_WIRE = {
     "round": "wire.rounded",
     "**": "wire.power",
+    "times_power": "wire.times_power",
     "crc32": "wire.crc32",
     "index": "wire.index_of",
     "join": "wire.joined",

@@ -29,6 +29,8 @@ def load_time(node: Node) -> Time:
 
 
 def _patterns(node: Node) -> tuple[Name, ...]:
+    if not node.one_or_more():
+        raise SpecError(node.at, "this time has no pattern", "give one like YYYY-MM-DD, or iso8601")
     return tuple(
         Name(ISO_8601, each.at) if each.is_word("iso8601") else each.name() for each in node.one_or_more()
     )

@@ -137,8 +137,15 @@ def _unmarked_slots(spec: Spec) -> Iterator[SpecError]:
 def _at_one_path(struct: Struct, written: set[Field]) -> Iterator[SpecError]:
     """A member may overwrite a constant, but not another member's value."""
     writers: dict[str, Field] = {}
+    rests: dict[str, Field] = {}
     for field in struct.fields:
         part = field.part
+        if part and (earlier := rests.get(part.path.text)):
+            message = (
+                f"'{earlier.id}' takes the rest at {part.path.text}, so '{field.id}' must come before it"
+            )
+            yield SpecError(field.at, message, "swap the two members")
+        rests |= {part.path.text: field} if part and part.takes_rest else {}
         if (
             part is None
             or part.view

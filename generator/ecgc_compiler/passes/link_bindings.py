@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from ecgc_compiler.diagnostics import GAP, Diagnostics, Position, SpecError, gap_error, unknown
+from ecgc_compiler.diagnostics import Diagnostics, SpecError, unknown
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Bind, BindingEntry, Call, Conversion, Link, Lookup
 from ecgc_compiler.ir.expressions import Apply, Expr, Formula, Items, Name, Place, Ref, roots
@@ -16,6 +16,7 @@ from ecgc_compiler.ir.spec import Spec
 from ecgc_compiler.ir.subfields import TextSubfields, Time
 from ecgc_compiler.ir.types import ListOf, Object
 from ecgc_compiler.passes.bind_blocks import block_target
+from ecgc_compiler.passes.bind_targets import check_arrival, with_where
 from ecgc_compiler.passes.derive_fields import derived_error
 from ecgc_compiler.passes.link_scales import scaled_links, steps_after_scaling, write_units
 from ecgc_compiler.passes.link_times import time_links
@@ -272,7 +273,7 @@ class _Linker:
             raise SpecError(
                 bind.to.at, message, "give the field 'repeat', or bind it to one item like statements[0].text"
             )
-        return _with_where(target, bind) if bind.where else target
+        return with_where(target, bind) if bind.where else target
 
     def link(
         self, owner: Place, stored: Place, conversion: Conversion, bind: Bind, context: _Context
@@ -298,7 +299,7 @@ class _Linker:
         else:
             steps, kind = resolve_steps(self.spec, at, ir.present(source.type), conversion, target)
             steps = (Call(find_codec(Name("short_float", at)), {}), *steps) if is_single else steps
-        _check_arrival(at, kind, target)
+        check_arrival(at, kind, target)
         if stored.root in self.spec.values and target.root != "record":
             raise SpecError(
                 at,
@@ -354,55 +355,3 @@ def _with_assumption(source: Expr, assumed: Formula, scope: Scope) -> Expr:
     return Apply(
         "first", (source, other), source.type if isinstance(other.type, ir.Maybe) else source.type.inner
     )
-
-
-def _check_arrival(at: Position, kind: ir.Type, target: Place) -> None:
-    wanted = ir.TEXT if target.declared is LEAD else ir.present(target.declared)
-    if target.root != "record" and target.parent and target.keys[-1] == "rows":
-        raise SpecError(
-            at,
-            "'rows' takes an array for each lead",
-            "put the array in a repeated type, or bind it to 'frames' or 'matrix'",
-        )
-    if ir.assignable(kind, wanted):
-        return
-    if ir.choices_of(kind) == (GAP,):
-        raise gap_error(at, str(target))
-    if isinstance(wanted, ir.Scalar) and wanted.choices:
-        if isinstance(kind, ir.Scalar) and kind.choices:
-            stray = next(choice for choice in kind.choices if choice not in wanted.choices)
-            raise unknown(at, f"value of {target}", stray, wanted.choices)
-        suggestion = f"add an 'enum' whose meanings are among: {', '.join(wanted.choices)}"
-    elif wanted in (ir.DATE, ir.TIME):
-        suggestion = "say how it is stored, like 'time: YYYYMMDD' or 'time: {from: 1970-01-01, unit: s}'"
-    else:
-        suggestion = _conversion_advice(kind, wanted)
-    raise SpecError(at, f"'{target}' takes {wanted}, but is given {kind}", suggestion)
-
-
-def _conversion_advice(given: ir.Type, wanted: ir.Type) -> str:
-    if ir.is_text(given) and ir.is_number(wanted):
-        return "give it 'type: int' or 'type: decimal', or take the number out with a 'pattern'"
-    if given == ir.BYTES:
-        return "without a 'type' a field is bytes; give it one like str, strz or u2"
-    return "bind it elsewhere, or convert it with 'enum' or 'via'"
-
-
-def _with_where(target: Place, bind: Bind) -> Place:
-    """Put the condition on the last list on the way to the target."""
-    lists = [place for place in target.lineage if isinstance(place.keys[-1], Items)]
-    if not lists:
-        raise SpecError(bind.where[0][0].at, f"'{target}' is in no list to choose from", "remove 'where'")
-    item, attributes = lists[-1], scopes.children(lists[-1])
-    for name, values in bind.where:
-        if name.text not in attributes:
-            raise unknown(name.at, "field", name.text, attributes)
-        for value in values:
-            _check_arrival(name.at, constant(value).type, attributes[name.text])
-    step = item.keys[-1]
-    assert item.parent
-    assert isinstance(step, Items)
-    place = item.parent.items(replace(step, where=tuple((name.text, values) for name, values in bind.where)))
-    for key in target.keys[len(item.keys) :]:
-        place = place.step(key)
-    return place

@@ -31,6 +31,7 @@ _FOLDED: dict[str, Callable[..., Any]] = {
     "/": operator.truediv,
     "**": lambda base, exponent: base**exponent if abs(exponent) < 64 else None,
     "negative": operator.neg,
+    "times_power": lambda number, base, exponent: number * base**exponent if abs(exponent) < 64 else None,
     "round": round,
     "nonzero": lambda number: number,
     "first": lambda first, *_: first,
@@ -114,6 +115,9 @@ def _fraction(number: Fraction) -> Expr:
 def _arithmetic(symbol: str, left: Expr, right: Expr | None) -> Expr:
     if right is None or (symbol in "*/" and right == constant(1)):
         return left
+    if symbol == "*" and isinstance(right, Apply) and right.operator == "**":
+        may_lack = isinstance(left.type, ir.Maybe) or isinstance(right.type, ir.Maybe)
+        return Apply("times_power", (left, *right.operands), ir.maybe(ir.FLOAT) if may_lack else ir.FLOAT)
     if symbol in "*/" and isinstance(right, Apply) and right.operator == "/":
         # Dividing last keeps a whole result whole.
         above, below = right.operands if symbol == "*" else right.operands[::-1]

@@ -225,6 +225,9 @@ def _conflicts(field: Field, coding: Coding, language: int, is_in_tag: bool) -> 
         )
     if "differences" in coding.settings and any(each.is_float for each in coding.array_types):
         yield f"differences of {name} need whole numbers, of which none is missing", "use a type like s2"
+    for length in field.shape or () if field.part else ():
+        if length and re.fullmatch(r"-\d+|true|false", length.text):
+            yield f"{length.text} is no length", "give a whole number from 0 up, a member's name, or rest"
     if (field.shape or ()).count(None) > 1 and field.part:
         yield f"{name} has 'rest' in more than one dimension", "give the size of all but one"
     if field.shape and field.conversion.absent and language > 1:

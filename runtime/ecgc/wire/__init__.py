@@ -64,6 +64,7 @@ from ecgc.wire.binding.values import (
     power,
     rounded,
     single,
+    times_power,
 )
 from ecgc.wire.blobs import Blob, Folder
 from ecgc.wire.formats import Companion, Format, Refusal
@@ -186,6 +187,7 @@ __all__ = [
     "rounded",
     "same_in_all",
     "single",
+    "times_power",
     "unpadded",
     "with_own_measurements",
     "write_companion",

@@ -5,6 +5,8 @@ Each bound part of a record takes the values that its field can mean.
 
 from __future__ import annotations
 
+import math
+
 from ecgc.wire.documents.paths import NAME
 from ecgc_compiler.backends.code import Code, Function, Module, call, literal
 from ecgc_compiler.backends.expressions import TRUE, Renderer
@@ -16,6 +18,7 @@ from ecgc_compiler.backends.python.module import limits_source
 from ecgc_compiler.ir import types as ir
 from ecgc_compiler.ir.binding import Affine, Call, Link, Lookup, Step
 from ecgc_compiler.ir.expressions import Items, Place, references
+from ecgc_compiler.ir.layout import Field
 from ecgc_compiler.ir.sizes import fixed
 from ecgc_compiler.ir.spec import GROUPS, SIGNALS, Spec
 from ecgc_compiler.passes.infer_limits import bound_parts, part_of
@@ -195,6 +198,8 @@ class _RecordStrategy:
             may_lack = isinstance(place.declared, ir.Maybe) and (
                 not place.axes or all(map(_can_say_none, ending))
             )
+            if all(_is_plain_text(link) for link in ending):  # it is written to each, so the shortest decides
+                ending = [min(ending, key=lambda link: _room(link.stored.source_field))]
             return " | ".join(["st.none()"] * may_lack + list(dict.fromkeys(map(self.meanings, ending))))
         if isinstance(kind, ir.Object):
             drawn = self.attributes(place, links)
@@ -306,6 +311,14 @@ def _is_whole_part(link: Link) -> bool:
 def _is_float_reciprocal(link: Link) -> bool:
     is_reciprocal = any(isinstance(step, Affine) and step.reciprocal for step in link.steps)
     return is_reciprocal and ir.present(link.stored.declared) == ir.FLOAT
+
+
+def _is_plain_text(link: Link) -> bool:
+    return ir.is_text(link.stored.declared) and not link.steps
+
+
+def _room(field: Field | None) -> float:
+    return (field and field.max_bytes) or math.inf
 
 
 def _is_only_codes(link: Link) -> bool:

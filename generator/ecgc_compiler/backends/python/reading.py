@@ -267,5 +267,6 @@ def _has_optional_items(spec: Spec, flow: Flow) -> bool:
 def _needs(expr: Expr, place: Place) -> bool:
     """Say whether an expression is sure to be absent if a place is."""
     if isinstance(expr, Apply):
-        return expr.operator in py.OPERATORS and any(_needs(operand, place) for operand in expr.operands)
+        is_strict = expr.operator in (*py.OPERATORS, "times_power")
+        return is_strict and any(_needs(operand, place) for operand in expr.operands)
     return isinstance(expr, Ref) and expr.place.startswith(place)

@@ -167,6 +167,11 @@ def power(base: float, exponent: float) -> float:
     return int(result) if result.is_integer() and abs(result) < 1 << 53 else result
 
 
+def times_power(value: float, base: float, exponent: float) -> float:
+    """Divide for a negative exponent, so that 3 tenths are 0.3 and not 0.30000000000000004."""
+    return value / divisor(power(base, -exponent)) if exponent < 0 else value * power(base, exponent)
+
+
 def divisor(value: Number) -> Number:
     """Return a number that is about to be divided by. Zero raises an `EcgError`."""
     if not value:
