@@ -146,10 +146,10 @@ def test_a_sound_spec_passes_in_every_form(device):
     Path("samples/README").write_text("Two notes")
     Path("samples/photo <1>.jpg").write_bytes(b"\xff\xd8\xff")
     table = device(status=0, more="--examples 10").stdout
-    assert "9 passed, 0 warning, 1 skipped, 0 failed" in table
+    assert "10 passed, 0 warning, 1 skipped, 0 failed" in table
     assert "    chunk_list.notes\n" in table
     suites = ElementTree.fromstring(device(status=0, more="--examples 0 --junit").stdout_bytes)
-    assert [suites.get(key) for key in ("tests", "failures", "skipped")] == ["6", "0", "1"]
+    assert [suites.get(key) for key in ("tests", "failures", "skipped")] == ["7", "0", "1"]
     assert suites.find("*/testcase[skipped]").get("name") == "photo <1>.jpg: parse"
 
 
