@@ -346,12 +346,16 @@ def test_the_commands_show_it(tmp_path):
     assert b"STAT" in source.read_bytes()
 
 
-def test_a_table_of_recordings_reports_it():
+def test_a_table_of_recordings_reports_it_and_counts_it_only_if_strict(tmp_path):
     pytest.importorskip("pyarrow")
-    from ecgc.batch.rows import row_of
-
-    row_of(ecgc.read(muse("<Priority>STAT</Priority>")), [], losses := [])
-    assert "uninterpreted" in [loss.path for loss in losses]
+    (folder := tmp_path / "in").mkdir()
+    (folder / "own.xml").write_bytes(muse(""))
+    (folder / "more.xml").write_bytes(muse("<Priority>STAT</Priority>"))
+    summary = ecgc.run_batch(folder, tmp_path / "strict", "parquet", workers=1, strict=True)
+    assert (summary.converted, list(summary.failed)) == (1, ["more.xml"])
+    assert "uninterpreted: 1 value" in summary.failed["more.xml"]
+    summary = ecgc.run_batch(folder, tmp_path / "quick", "parquet", workers=1)
+    assert (summary.converted, summary.with_losses) == (2, 2)
 
 
 # Privacy

@@ -13,7 +13,6 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ecgc.io.carrying import uninterpreted_loss
 from ecgc.model import EcgError, Lead, Loss, Record, Waveform
 from ecgc.model.measurements import OVERALL, stated
 from ecgc.model.part import Part
@@ -161,7 +160,6 @@ def row_of(record: Record, leads: list[Lead], losses: list[Loss]) -> Row:
         for name in ("other_waveforms", "other_measurements", "vendor_blocks")
         if getattr(record, name)
     ]
-    losses += uninterpreted_loss(record)
     texts = {"patient_id": patient.id, "last_name": patient.last_name, "first_name": patient.first_name}
     texts |= {"manufacturer": taken.device.manufacturer, "model": taken.device.model, "format": record.format}
     num_kept = 1 + (record.median is not None)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ecgc.batch.job import Item, Job
 from ecgc.batch.rows import FREE_TEXT, SIGNALS, Row, findings_of, row_of, schema, storable
 from ecgc.dsp.lead_sets import TWELVE, is_available
+from ecgc.io.carrying import uncounted_loss, uninterpreted_loss
 from ecgc.model import EcgError, Lead, Loss, Record
 from ecgc.privacy.leaks import LeakSearch
 
@@ -60,7 +61,9 @@ class ShardWriter:
             process = process._replace(leads=there, twelve_leads=False)
             if absent := [lead for lead in self._leads if lead not in there]:
                 losses.append(Loss("rhythm.leads", f"{', '.join(absent)} not recorded, so NaN"))
-        row = row_of(process(record), self._leads, losses)
+        row = row_of(processed := process(record), self._leads, losses)
+        # Listing that content takes many times as long as making the row.
+        losses += uninterpreted_loss(processed) if job.strict else uncounted_loss(processed)
         if job.strict and losses:
             raise EcgError(f"strict writing refuses these losses: {'; '.join(losses)}")
         row |= findings_of(record) if job.analyze else {}

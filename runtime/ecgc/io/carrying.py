@@ -32,6 +32,13 @@ def uninterpreted_loss(record: Record, why: str = "ecgc does not know what they 
     return loss_of(_leftovers(record), len(record.uninterpreted), why)
 
 
+def uncounted_loss(record: Record) -> list[Loss]:
+    """Return the loss of a record's uninterpreted content without looking whether its file has any."""
+    if isinstance(record.uninterpreted._origin, KeptSource):
+        return [Loss("uninterpreted", "dropped, if the file has any: only a strict run counts it")]
+    return uninterpreted_loss(record)
+
+
 def carried(
     format: Format[Any], record: Record, fresh: File, *, has_options: bool
 ) -> tuple[File, list[Loss]]:
