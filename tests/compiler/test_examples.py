@@ -26,7 +26,7 @@ def properties(folder):
     from ecgc.conformance import properties
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(properties, "SETTINGS", settings(properties.SETTINGS, max_examples=25))
+        patch.setattr(properties, "HEALTH_CHECKED", settings(properties.HEALTH_CHECKED, max_examples=25))
         return {spec.stem: load_compiled(spec, folder)[1] for spec in EXAMPLES}
 
 

@@ -21,8 +21,11 @@ def test_a_date_or_time_that_is_invented_or_dropped_is_a_loss(name, given, tmp_p
     record = counts_record(noise(12, 500, 200), gain=10, acquisition=ecgc.Acquisition(**given))
     lost = {loss.path for loss in ecgc.write(record, tmp_path / "copy.out", name)}
     copy = ecgc.read(tmp_path / "copy.out", name).acquisition
-    for part in ("date", "time"):
-        assert (f"acquisition.{part}" in lost) == (getattr(copy, part) != given.get(part))
+    changed = {part for part in ("date", "time") if getattr(copy, part) != given.get(part)}
+    if given == {"time": TIME} and name in ("dicom", "edf", "sierra"):
+        # ecgc knows their placeholder date, but beside a real time other programs take it for a fact.
+        changed.add("date")
+    assert {part for part in ("date", "time") if f"acquisition.{part}" in lost} == changed
 
 
 @pytest.mark.parametrize("name", ["edf", "wfdb", "omron"])

@@ -191,7 +191,8 @@ types:
 def test_a_spec_can_bind_them(filed, tmp_path):
     (tmp_path / "filed.yaml").write_text(SPEC)
     module, _ = load_compiled(tmp_path / "filed.yaml", tmp_path)
-    record = filed.replace(median=filed.rhythm.window(0, 300))
+    rates = [WaveformMeasurements(waveform=rank, heart_rate_bpm=bpm) for rank, bpm in ((1, 70), (2, 140))]
+    record = filed.replace(median=filed.rhythm.window(0, 300), other_measurements=rates)
     copy = module.to_record(module.parse(module.build(module.from_record(record))))
     assert (copy.study, copy.acquisition.sequence_number) == (Study(accession_number="A1001"), "A1001")
     assert copy.trial == Trial(visit="V3")
@@ -200,7 +201,8 @@ def test_a_spec_can_bind_them(filed, tmp_path):
         ("rhythm", 2000),
         ("median", 400),
     ]
-    assert copy.other_measurements == (WaveformMeasurements(waveform=1, heart_rate_bpm=140),)
+    # What is measured in the median is the record's own.
+    assert (copy.measurements.heart_rate_bpm, copy.other_measurements) == (70, (rates[1],))
 
 
 def test_a_part_with_many_fields_checks_its_arguments():
