@@ -55,7 +55,8 @@ structure: [
   "@codeSystem*", "@displayName", /id,
 ]
 depends_on:
-  identity: ["*Person/name", "*Performer/id/@extension", "trialInvestigator/id/@extension", "assignedEntity/id/@extension"]
+  identity: ["*Person/name", "*Performer/id/@extension", "trialInvestigator/id/@extension",
+    "assignedEntity/id/@extension"]
   # An annotation's codes, units and positions name nobody, unlike its free text.
   timing: &of_annotations [annotation/code, annotation/value/@code, annotation/support]
   leads: *of_annotations

@@ -63,12 +63,14 @@ values:
   by_lead: {type: "list[LeadMeasurements]"}
 
 # These say how the file is coded and who wrote it, or are the scheme and the wording of a code.
-structure: ["(0002,*)", "(0008,001[234])", SpecificCharacterSet, "Coding*", CodeMeaning, AnnotationGroupNumber, "(preamble)"]
+structure: ["(0002,*)", "(0008,001[234])", SpecificCharacterSet, "Coding*", CodeMeaning,
+  AnnotationGroupNumber, "(preamble)"]
 depends_on:
   # A new file has its own coding, in which an image would be misread. Signatures cover the old one.
   file: ["(0002,001[0236])", "(0008,001[234])", "(preamble)", PixelData, "(4FFE,0001)", "(FFFA,FFFA)"]
   # These are other ids and names of the patient, the address, and the numbers of the visit and the order.
-  identity: ["(0010,100[0-5])", "(0010,10[469]0)", "(0010,2154)", "(0038,0010)", "(0038,0060)", "(0040,1001)", "(0040,201[67])",
+  identity: ["(0010,100[0-5])", "(0010,10[469]0)", "(0010,2154)", "(0038,0010)", "(0038,0060)",
+    "(0040,1001)", "(0040,201[67])",
              "(0008,1050)", "(0008,1048)", "(0032,1032)"]
   timing: [WaveformAnnotationSequence]
   leads: [WaveformAnnotationSequence]

@@ -69,7 +69,8 @@ binding:
   - {field: observation.device_name, bind: acquisition.device.model}
 
 # These are the wording of codes, the standard's own tables, and the names by which resources refer to each other.
-structure: [coding/display, coding/system, valueQuantity/system, origin/unit, /category, text/status, fullUrl, contained/id]
+structure: [coding/display, coding/system, valueQuantity/system, origin/unit, /category, text/status,
+  fullUrl, contained/id]
 depends_on:
   identity: [identifier/value, subject/display, performer, encounter, basedOn]
   record: [text/div, meta]

@@ -88,7 +88,8 @@ document:
         after: Record
 
 # These check the samples, or say how a record is cut into segments.
-structure: ["@num_segments", "@first", "@checksum", Record/@length, Segment/@name, Segment/Record/@name, Segment/Signal/@bits]
+structure: ["@num_segments", "@first", "@checksum", Record/@length, Segment/@name, Segment/Record/@name,
+  Segment/Signal/@bits]
 
 members:
   - {id: name, at: Record/@name, required: true, write: wfdb_signal_files.file_stem(options.record_name)}
