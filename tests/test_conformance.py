@@ -38,7 +38,7 @@ def failed(result):
 
 
 @pytest.mark.parametrize(
-    "name", [*ecgc_formats.EXTENSIONS, *sorted(SPECS.iterdir())], ids=lambda n: Path(n).stem
+    "name", [*ecgc_formats.EXTENSIONS, *sorted(SPECS.glob("*.yaml"))], ids=lambda n: Path(n).stem
 )
 def test_generated_files_pass(run, name):
     trees, records, truncation, mutation = checks(run(f"conformance {name} --json")).values()
