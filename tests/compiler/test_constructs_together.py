@@ -132,6 +132,9 @@ SOUND_SPECS = {
         RATE,
         SAMPLES,
     ),
+    "a median whose rate has fewer digits": with_median()
+    .replace("beat_rate, type: u2", "beat_rate, type: f4")
+    .replace("id: rate, type: u2", "id: rate, type: u2, unit: us"),
     "samples on a long line": LINES,
     "a count that includes another": layout(
         RATE,

@@ -112,7 +112,7 @@ def waveforms(
     matched = like if complete or shape.shared or draw(st.integers(0, 3)) < 3 else None
     matched = None if shape.has_reciprocals and not (complete or shape.shared) else matched
     any_rate, any_gain = _rates(limits, shape.has_reciprocals), _gains(limits, shape.has_reciprocals)
-    has_rate = matched and math.isclose(nearest_rate(matched.rate_hz, limits), matched.rate_hz, rel_tol=1e-12)
+    has_rate = matched and _holds_rate(matched.rate_hz, limits)
     rate_hz = matched.rate_hz if matched and (has_rate or "rate_hz" in shape.shared) else draw(any_rate)
     least = max(limits.min_samples, 1)
     length = draw(st.integers(least, min(least + _MAX_SAMPLES, limits.max_samples or least + _MAX_SAMPLES)))
@@ -150,6 +150,13 @@ def waveforms(
         fiducial=draw(st.integers(0, length)) if shape.has_fiducial else None,
         qrs_zones=tuple(draw(zones)) if shape.has_zones and length else (),
     )
+
+
+def _holds_rate(rate_hz: float, limits: SignalLimits) -> bool:
+    """A rate that is stored as a float may have few digits, so only those that are drawn for it count."""
+    if limits.fixed_rate_hz or limits.rate_step_hz or limits.interval_step_s or limits.rate_choices_hz:
+        return math.isclose(nearest_rate(rate_hz, limits), rate_hz, rel_tol=1e-12)
+    return rate_hz in _FREE_RATES_HZ
 
 
 def _holds(gain_uv: float | None, limits: SignalLimits) -> bool:
