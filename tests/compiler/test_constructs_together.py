@@ -135,6 +135,7 @@ SOUND_SPECS = {
     "a median whose rate has fewer digits": with_median()
     .replace("beat_rate, type: u2", "beat_rate, type: f4")
     .replace("id: rate, type: u2", "id: rate, type: u2, unit: us"),
+    "names for the rhythm's leads only": with_median() + "signals: {rhythm: {leads: [II]}}",
     "samples on a long line": LINES,
     "a count that includes another": layout(
         RATE,

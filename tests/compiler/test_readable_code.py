@@ -23,12 +23,12 @@ FILLER = (
 
 
 def long_functions(source):
-    """Parsers and builders have a line or two for each field, however many a type has."""
+    """Parsers, builders and the table of `_uses` have a line or two for each field, however many."""
     functions = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
     return [
         node.name
         for node in functions
-        if not node.name.startswith(("_parse_", "_build_"))
+        if not node.name.startswith(("_parse_", "_build_", "_uses"))
         and node.end_lineno - node.lineno + 1 > MAX_BINDING_LINES
     ]
 

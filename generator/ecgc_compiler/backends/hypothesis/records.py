@@ -160,11 +160,13 @@ class _RecordStrategy:
         )
         shared = tuple(sorted(self.spec.shared_with_median))
         follows = bool(settings and settings.same_leads_as) or bool(self.spec.limits[name].fixed_leads)
+        if name == "median" and "leads" not in parts:  # otherwise it would be drawn with the rhythm's
+            leads = call("st.just", literal("Unknown"))
         return call(
             "draws.Shape",
             self.module.constant(f"{name}_limits", limits_source(self.spec.limits[name])),
             leads=None
-            if follows or (self.spec.limits[name].max_leads == 1 and "leads" not in links)
+            if follows or (self.spec.limits[name].max_leads == 1 and "leads" in parts - links.keys())
             else leads,
             quality=self.meanings(links["quality"]) if "quality" in links else None,
             distinct_leads="True" if _are_names(links.get("leads")) else None,
