@@ -130,3 +130,9 @@ def test_a_column_beside_the_header_too_is_left_out(more):
 def test_a_bad_file_is_refused_with_its_cause(text, reason):
     with pytest.raises(ecgc.EcgError, match=reason):
         ecgc.read(text.encode())
+
+
+def test_a_very_long_run_of_digits_is_refused_without_trying_each_split():
+    data = written(counts_record([1, 2], gain=10))[1] + b"0" * 300_000 + b"x\n"
+    with pytest.raises(ecgc.EcgError, match="expected a number"):
+        ecgc.read(io.BytesIO(data), "ecgdt")

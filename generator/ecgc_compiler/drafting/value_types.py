@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ecgc.wire.arrays import number_text
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 NO_SAMPLE_WORDS = ("NaN", "nan", "NA", "null", "E", "L", "U")
 
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})")

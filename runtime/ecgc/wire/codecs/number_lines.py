@@ -21,7 +21,7 @@ from ecgc.wire.options import how_to_give
 from ecgc.wire.tracks import Track, naming, without_float_noise
 
 _INDEX_START = [0, 1, 2, 3]
-_NUMBER = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|NA|NaN|-)(?!\S)"
+_NUMBER = r"(?:[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|NA|NaN|-)(?!\S)"
 _LEADING_NUMBERS = re.compile(rf"(?:\s*{_NUMBER})*")
 _QUOTES_AND_EMPTY_CELLS_AT_THE_END = re.compile(r'"|(?<![,;])[,;]++(?=[^\S\n]*+$)', re.M)
 _EMPTY_CELLS_BEFORE_A_NOTE = re.compile(r"(?<=[,;])[,;]++(?!NA)(?=[^\W0-9])")

@@ -12,7 +12,7 @@ CLASSES = {
     "word": r"\S+?",
     "text": r".*?",
     "integer": r"[-+]?[0-9]+",
-    "number": r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
+    "number": r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?",
 }
 IGNORED = "_"
 """A value of this name is matched and then dropped. A value without a name is called `value`."""

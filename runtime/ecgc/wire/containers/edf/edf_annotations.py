@@ -24,7 +24,7 @@ from ecgc.wire.containers.edf.record_duration import Need, exact_size, record_si
 from ecgc.wire.log import Warn
 from ecgc.wire.tracks import Track, alike, extended, free_count, marked, smallest_frame, with_rows, zero_count
 
-_LIST = re.compile(rb"([-+][0-9]+\.?[0-9]*)(?:\x15([0-9]+\.?[0-9]*))?\x14([^\0]*)")
+_LIST = re.compile(rb"([-+][0-9]+(?:\.[0-9]*)?)(?:\x15([0-9]+(?:\.[0-9]*)?))?\x14([^\0]*)")
 _SCAN_BYTES = 1 << 23
 _MAX_ONSET_S = 1e12
 # Many programs refuse a file with gaps, which a few missing samples are not worth.
