@@ -132,7 +132,8 @@ def test_a_bad_file_is_refused_with_its_cause(text, reason):
         ecgc.read(text.encode())
 
 
-def test_a_very_long_run_of_digits_is_refused_without_trying_each_split():
+def test_a_very_long_run_of_digits_is_read_without_trying_each_split():
     data = written(counts_record([1, 2], gain=10))[1] + b"0" * 300_000 + b"x\n"
-    with pytest.raises(ecgc.EcgError, match="expected a number"):
-        ecgc.read(io.BytesIO(data), "ecgdt")
+    record = ecgc.read(io.BytesIO(data), "ecgdt")
+    assert record.rhythm.num_samples == 2
+    assert "is no row of the table" in record.warnings[0]
