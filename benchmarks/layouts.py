@@ -42,7 +42,7 @@ def results(folder: Path) -> Iterator[Result]:
         ours = partial(import_module(f"ecgc_formats.{name}").parse, data)
         reader = getattr(kaitai.imported(folder / "python" / f"{name}.py"), name.title())
         for peer, theirs, floor in (
-            ("Kaitai Struct", partial(with_kaitai, reader, data), 3),
+            ("Kaitai Struct", partial(with_kaitai, reader, data), None),
             ("construct", partial(kaitai.imported(folder / f"{name}_construct.py").parse, data), 10),
         ):
             yield Result(

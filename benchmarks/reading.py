@@ -31,6 +31,8 @@ _PEER_DIFFERS = (
     *("derived_big_endian.dcm", "ge_maclab_deflated.dcm", "ge_maclab_hemodynamic.dcm"),
     "ecghelper_12lead_mv.xml",
 )
+# ecgc holds the floats of the FHIR file as whole numbers of this step.
+_FLOAT_STEP_UV = 1e-6
 _DICOM_METADATA = (
     *("PatientName", "PatientID", "PatientBirthDate", "PatientSex"),
     *("AcquisitionDateTime", "Manufacturer", "ManufacturerModelName"),
@@ -152,9 +154,8 @@ def results() -> Iterator[Result]:
             if path.name not in _PEER_DIFFERS:
                 # ecgdatakit adds the limb leads that a file does not store, and sorts them.
                 others = theirs(path)
-                assert all(any(np.allclose(lead, other) for other in others) for lead in with_ecgc(path)), (
-                    path
-                )
+                for lead in with_ecgc(path):
+                    assert any(np.allclose(lead, other, atol=_FLOAT_STEP_UV) for other in others), path
             times = time_both(partial(with_ecgc, path), partial(theirs, path), turns=20)
             yield Result(f"`{path.parent.name}/{path.name}`", peer, *times, floor)
     with tempfile.TemporaryDirectory() as folder:
