@@ -159,11 +159,13 @@ types:
       - {id: race, at: raceCode, type: race, write_if: 'race in ["caucasian", "black", "asian"]', bind: race}
 
   sex:
+    doc-ref: HL7 version 3 data types, CE
     members:
       - {id: code, at: "@code", enum: {M: male, F: female, UN: other, U: null}, bind: .}
       - {at: "@codeSystem", fixed: 2.16.840.1.113883.5.1}
 
   race:
+    doc-ref: HL7 version 3 data types, CE
     members:
       - {id: code, at: "@code", enum: races, bind: .}
       - {at: "@codeSystem", fixed: 2.16.840.1.113883.5.104}
@@ -227,6 +229,7 @@ types:
 
   trial_code:
     doc: The sponsor defines these codes.
+    doc-ref: HL7 version 3 data types, CE
     members:
       - {id: code, at: "@code", without: " ", bind: .}
       - {id: system, at: "@codeSystem", bind: {to: /trial.code_system, secondary: true}}
@@ -344,6 +347,7 @@ types:
       - {id: frequency, at: "$filter(component, NOTCH_FREQ)", type: hertz, bind: .}
 
   hertz:
+    doc-ref: PORT_MT020001, ControlVariable
     members: [*of_mdc, *is_quantity, *quantity, {id: unit, at: value/@unit, assume: Hz}]
 
   sequence_set:
@@ -394,16 +398,19 @@ types:
       - {id: digits, at: value/digits, type: integers, required: true, bind: rows}
 
   seconds:
+    doc-ref: HL7 version 3 data types, PQ
     members:
       - {id: value, at: "@value", type: decimal}
       - {id: unit, at: "@unit", assume: s, fixed: s}
 
   milliseconds:
+    doc-ref: HL7 version 3 data types, PQ
     members:
       - {id: value, at: "@value", type: decimal}
       - {id: unit, at: "@unit", assume: ms}
 
   microvolts:
+    doc-ref: HL7 version 3 data types, PQ
     members:
       - {id: value, at: "@value", type: decimal, unit: {from: unit}, bind: .}
       - {id: unit, at: "@unit", assume: uV}
@@ -477,10 +484,12 @@ types:
 
   interval:
     doc: Philips gives no unit, and means milliseconds.
+    doc-ref: PORT_MT020001, Annotation
     members: [*of_mdc, *is_quantity, *quantity, {id: unit, at: value/@unit, assume: ms}]
 
   rate:
     doc: Producers spell the unit in several ways.
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *of_mdc
       - *is_quantity
@@ -488,6 +497,7 @@ types:
       - {at: value/@unit, fixed: /min}
 
   axis:
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *of_mdc
       - *is_quantity
@@ -509,6 +519,7 @@ types:
         - {id: further_leads, at: "$lead([1:])/@code", repeat: any, via: mdc_lead_id, bind: further_leads}
 
   interpretation:
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *of_mdc
       - id: statements
@@ -523,6 +534,7 @@ types:
 
   text:
     doc: A statement is plain text, or else a code with its meaning.
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *of_mdc
       - id: value
@@ -573,6 +585,7 @@ types:
       - &inner_quantities {id: quantities, at: $quantities/annotation, type: quantity, repeat: any, bind: quantities}
 
   inner_mark:
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *mark
       - *leads
@@ -580,6 +593,7 @@ types:
       - *inner_quantities
 
   innermost_mark:
+    doc-ref: PORT_MT020001, Annotation
     members: [*mark, *leads, *inner_quantities]
 
   stretch:
@@ -605,6 +619,7 @@ types:
 
   wave:
     doc: This is a second look at the first mark of a wave over all leads. A new file has it among the marks.
+    doc-ref: PORT_MT020001, Annotation
     members:
       - *of_mdc
       - *is_code
@@ -612,6 +627,7 @@ types:
       - {id: extent, at: $time(TIME_RELATIVE), type: extent}
 
   extent:
+    doc-ref: PORT_MT020001, Boundary
     members:
       - *of_hl7
       - {at: value/@xsi:type, fixed: IVL_PQ}

@@ -155,12 +155,14 @@ types:
       - {id: clock, at: ., type: clock, bind: {to: time, secondary: true}}
 
   date:
+    doc-ref: ISO 22077, tags AGE and TIM
     members:
       - {id: year, at: "@year", type: int, absent: 65535}
       - {id: month, at: "@month", type: int, absent: 255}
       - {id: day, at: "@day", type: int, absent: 255}
 
   clock:
+    doc-ref: ISO 22077, tag TIM
     via: fine_time
     members:
       - {id: hour, at: "@hour", type: int}
